@@ -1,0 +1,1 @@
+"""Code generated from protos/ by scripts/protos. Do not edit."""

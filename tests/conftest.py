@@ -1,0 +1,35 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.processes import running_sidecar
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def sidecar():
+    with running_sidecar() as running:
+        yield running
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_skipped((yield))
+
+
+def _fail_if_skipped(report):
+    """Where everything is installed, as in CI, a skip is a failure."""
+    if report.skipped and os.environ.get("QOLLAPSE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped, but QOLLAPSE_NO_SKIPS is set: {report.longrepr}"
+    return report
