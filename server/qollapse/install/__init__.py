@@ -1,0 +1,1 @@
+"""Putting the addons into their editors."""
