@@ -404,10 +404,13 @@ class Pattern(_message.Message):
     CELLS_FIELD_NUMBER: _builtins.int
     WEIGHT_FIELD_NUMBER: _builtins.int
     GROUND_FIELD_NUMBER: _builtins.int
+    SEAM_FIELD_NUMBER: _builtins.int
     weight: _builtins.float
     """The default is 1."""
     ground: _builtins.bool
-    """If any pattern is ground, the lowest windows are ground patterns and no others are."""
+    """If any pattern is ground, each window that rests on the bottom of the box is a ground pattern."""
+    seam: _builtins.bool
+    """The pattern joins the sample's bottom to its top, so it lies only where a content does the same."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Indices into the model's tiles."""
@@ -418,10 +421,11 @@ class Pattern(_message.Message):
         cells: _abc.Iterable[_builtins.int] | None = ...,
         weight: _builtins.float | None = ...,
         ground: _builtins.bool = ...,
+        seam: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "cells", b"cells", "ground", b"ground", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "cells", b"cells", "ground", b"ground", "seam", b"seam", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015

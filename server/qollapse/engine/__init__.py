@@ -1,0 +1,1 @@
+"""From a request to verified contents. The service, the API and the command line share it."""

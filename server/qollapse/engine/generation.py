@@ -1,0 +1,112 @@
+"""Run a job's method, and pass each of its drafts through the verifier."""
+
+import itertools
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from qollapse.engine.jobs import Job
+from qollapse.engine.methods import METHODS
+from qollapse.model.arrays import Ints, indices
+from qollapse.model.content import Content, Draft
+from qollapse.model.errors import QollapseError
+from qollapse.model.run import Run
+from qollapse.model.task import Task
+from qollapse.model.verify import violations
+
+
+def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
+    """The job's contents in order. They do not depend on the number of workers."""
+    assert job.seed is not None
+    task = Task(job.problem, job.seed, job.options, job.backend, job.count, run)
+    if METHODS[job.method].compiled or job.options.on_invalid == "repair":
+        warm_up(run)
+    # Only the fast solver frees the interpreter for other threads while it works.
+    if job.method == "wfc" and workers > 1 and job.count != 1:
+        yield from _side_by_side(job, task, workers)
+    else:
+        yield from _one_by_one(job, task)
+
+
+def warm_up(run: Run | None = None) -> None:
+    """Load the fast solver, and compile it if that was never done. The run is told of that."""
+    from qollapse.classical.solver.warming import warm
+
+    warm(run or Run())
+
+
+def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
+    method = METHODS[job.method].load()
+    task.run.start_clock(job.time_limit)
+    drafts = method(task)
+    for _ in itertools.islice(itertools.count(), task.count):
+        task.run.start_clock(job.time_limit)
+        task.run.check()
+        started = time.perf_counter()
+        draft = next(drafts)
+        draft.stats.milliseconds = 1000 * (time.perf_counter() - started)
+        yield _verified(job, task, draft)
+
+
+def _side_by_side(job: Job, task: Task, workers: int) -> Iterator[Content]:
+    def solve(seed: int, run: Run) -> Content:
+        return next(_one_by_one(job, replace(task, seed=seed, count=1, run=run)))
+
+    seeds = itertools.islice(task.seeds(), task.count)
+    pending: deque[tuple[Future[Content], Run]] = deque()
+    with ThreadPoolExecutor(workers, "qollapse-solver") as pool:
+        try:
+            while True:
+                for seed in itertools.islice(seeds, 2 * workers - len(pending)):
+                    branch = task.run.branch()
+                    pending.append((pool.submit(solve, seed, branch), branch))
+                if not pending:
+                    return
+                yield pending[0][0].result()
+                pending.popleft()
+        finally:
+            for _, branch in pending:
+                branch.cancel()
+
+
+def _verified(job: Job, task: Task, draft: Draft) -> Content:
+    problem, cells = task.problem, draft.cells
+    broken = violations(problem, cells)
+    repaired: list[int] = []
+    if len(broken) and job.options.on_invalid == "repair":
+        cells = _repair(task, draft, broken)
+        repaired = indices(cells != draft.cells).tolist()
+        draft.stats.repaired_cells = len(repaired)
+        broken = violations(problem, cells)
+    if len(broken) and job.options.on_invalid != "keep":
+        raise QollapseError(
+            f"{job.method} made a content that is invalid at {problem.topology.place(broken[0])}, "
+            f"with seed {draft.seed}. This is a fault in Qollapse: please report it."
+        )
+    return Content(
+        tiles=problem.model.names,
+        size=problem.topology.size,
+        cells=cells,
+        valid=len(broken) == 0,
+        violations=broken.tolist(),
+        seed=draft.seed,
+        index=draft.index,
+        method=job.method,
+        backend=job.backend,
+        stats=draft.stats,
+        lattice=problem.model.lattice,
+        layout=problem.topology.layout,
+        repaired=repaired,
+        circuits=draft.circuits,
+    )
+
+
+def _repair(task: Task, draft: Draft, broken: Ints) -> Ints:
+    from qollapse.classical.solver.method import repaired
+
+    started = time.perf_counter()
+    cells = repaired(task.problem, draft, broken, task.run)
+    draft.stats.milliseconds += 1000 * (time.perf_counter() - started)
+    return cells

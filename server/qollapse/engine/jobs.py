@@ -1,0 +1,100 @@
+"""A job: everything that decides which contents are made."""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from qollapse.engine.methods import backend_for, method_named, options_for
+from qollapse.engine.sources import resolve
+from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError
+from qollapse.model.limits import limit
+from qollapse.model.model import Model
+from qollapse.model.problem import Problem
+from qollapse.model.region import Region
+from qollapse.model.task import Options
+from qollapse.v1 import content_pb2
+from qollapse.v1.generator_pb2 import GenerateRequest, SampleRequest
+from qollapse.wire.values import from_message
+
+DEFAULT_SECONDS = 60.0
+
+_MOST_CELLS_KEPT = 128 * 128
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Checked when it is made, and then holds names in their plain spelling, and a seed."""
+
+    model: Model
+    region: Region = field(default_factory=Region)
+    controls: Controls = field(default_factory=Controls)
+    method: str = "wfc"
+    backend: str = ""
+    seed: int | None = None
+    options: Options = field(default_factory=Options)
+    count: int | None = 1
+    """None makes contents until the caller stops taking them."""
+
+    def __post_init__(self) -> None:
+        if self.count is not None and self.count < 1:
+            raise BadInputError(f"the count must be at least 1, not {self.count}.")
+        method = method_named(self.method)
+        vars(self).update(
+            method=method,
+            backend=backend_for(method, self.backend),
+            options=options_for(method, self.options),
+            seed=seed_or_drawn(self.seed),
+        )
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.model, self.region, self.controls)
+
+    @property
+    def time_limit(self) -> float:
+        """Seconds for each content. A device's queue can take hours."""
+        if self.options.time_limit is not None:
+            return self.options.time_limit
+        longest = float(limit("seconds"))
+        return longest if self.backend.startswith("ibm") else min(DEFAULT_SECONDS, longest)
+
+
+def seed_or_drawn(seed: int | None) -> int:
+    if seed is None:
+        return secrets.randbits(32)
+    if not 0 <= seed < 2**32 or seed != int(seed):
+        raise BadInputError(f"a seed is a whole number from 0 to {2**32 - 1}, not {seed}.")
+    return int(seed)
+
+
+def job_of(request: GenerateRequest | SampleRequest) -> Job:
+    job = Job(
+        resolve(request.model),
+        from_message(Region, request.region),
+        from_message(Controls, request.controls),
+        request.method,
+        request.backend,
+        request.seed if request.HasField("seed") else None,
+        from_message(Options, request.options),
+        (request.count or None) if isinstance(request, SampleRequest) else 1,
+    )
+    if _is_small(job.region):
+        parts = (part.SerializeToString() for part in (request.region, request.controls))
+        vars(job)["problem"] = _shared_problem(job.model, *parts)
+    return job
+
+
+def _is_small(region: Region) -> bool:
+    width, height, depth = (*region.size, 1, 1, 1)[:3]
+    return len(region.size) > 0 and width * height * depth <= _MOST_CELLS_KEPT
+
+
+@lru_cache(maxsize=8)
+def _shared_problem(model: Model, region: bytes, controls: bytes) -> Problem:
+    """Methods keep their tables with a problem, so a request that comes again costs less."""
+    return Problem(
+        model,
+        from_message(Region, content_pb2.Region.FromString(region)),
+        from_message(Controls, content_pb2.Controls.FromString(controls)),
+    )

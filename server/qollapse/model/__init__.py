@@ -1,0 +1,1 @@
+"""Tiles, rules, regions, constraints and verification. This layer needs only NumPy."""

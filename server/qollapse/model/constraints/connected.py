@@ -1,0 +1,89 @@
+"""Tiles that can all be reached from each other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.setting import Setting, holding, listed_tiles
+from qollapse.model.errors import BadInputError, listing, unknown
+
+
+@dataclass(frozen=True)
+class Connected:
+    """The cells with these tiles form one area. With sockets, a step crosses only those."""
+
+    tiles: Sequence[str] = ()
+    sockets: Sequence[str] = ()
+
+    def describe(self) -> str:
+        if self.sockets:
+            return f"the connection along {listing(self.sockets)}"
+        return f"the connection of {listing(self.tiles)}"
+
+    def members(self, setting: Setting) -> Bools:
+        if self.tiles or not self.sockets:
+            self._with_sockets(setting)
+            return listed_tiles(setting, self.tiles)
+        return np.asarray(self._with_sockets(setting).any(axis=0))
+
+    def open_sides(self, setting: Setting) -> Bools:
+        """[direction, tile]: whether a step can leave the tile on that side."""
+        return self._with_sockets(setting) & self.members(setting)
+
+    def steps(self, setting: Setting) -> list[tuple[Ints, Ints, int, int]]:
+        """Per direction: the cells left, the cells entered, the side left and the side entered."""
+        topology = setting.topology
+        return [
+            (*topology.links(d), d, topology.lattice.opposite(d) if self.sockets else d)
+            for d in range(len(topology.lattice.directions))
+        ]
+
+    def violations(self, setting: Setting, cells: Ints) -> Bools:
+        """The cells outside the largest area."""
+        held = holding(self.members(setting), cells)
+        if not held.any():
+            return held
+        sides = [holding(side, cells) for side in self.open_sides(setting)]
+        ends = [
+            np.stack([source, target])[:, sides[leaving][source] & sides[entering][target]]
+            for source, target, leaving, entering in self.steps(setting)
+        ]
+        area = _areas(len(cells), np.concatenate(ends, axis=1))
+        broken: Bools = held & (area != np.bincount(area[held]).argmax())
+        return broken
+
+    def _with_sockets(self, setting: Setting) -> Bools:
+        lattice = setting.topology.lattice
+        if not self.sockets:
+            return np.ones((len(lattice.directions), len(setting.model.names)), bool)
+        if lattice.name == "graph":
+            raise BadInputError("sockets need a square, hex or cube lattice.")
+        sides = [
+            [_plain(socket) for socket in setting.model.sockets(d)]
+            for d in range(len(lattice.directions))
+        ]
+        wanted = [_plain(socket) for socket in self.sockets]
+        known = sorted({socket for side in sides for socket in side if socket})
+        for socket in wanted:
+            if socket not in known:
+                raise unknown("socket", socket, known)
+        return np.isin(sides, wanted)
+
+
+def _plain(socket: str) -> str:
+    """A socket's name without its handedness or its turn."""
+    return socket.partition("@")[0].rstrip("<>")
+
+
+def _areas(count: int, ends: Ints) -> Ints:
+    """Label each cell with the least cell of its area, by hooking trees and flattening them."""
+    area = np.arange(count, dtype=np.int32)
+    while ends.size:
+        np.minimum.at(area, ends.max(axis=0), ends.min(axis=0))
+        while (area[area] != area).any():
+            area = area[area]
+        ends = area[ends]
+        ends = ends[:, ends[0] != ends[1]]
+    return area

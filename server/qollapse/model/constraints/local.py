@@ -1,0 +1,136 @@
+"""Controls that speak of single cells: pins, bans, borders, weight maps and existing tiles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.model.arrays import UNPLACED, Bools, Floats, Ints, indices
+from qollapse.model.constraints.setting import Setting, listed_tiles
+from qollapse.model.errors import BadInputError, listing, quote
+from qollapse.model.rules import check_weight
+from qollapse.model.topology import check_ranges, size_text
+
+
+class Scale(NamedTuple):
+    """Multiply the weight of these tiles in these cells."""
+
+    cells: Ints
+    tiles: Bools
+    times: float | Floats = 0.0
+
+
+@dataclass(frozen=True)
+class Pin:
+    """The cell holds one of these tiles."""
+
+    at: Sequence[int]
+    tiles: Sequence[str]
+
+    def describe(self) -> str:
+        return f"the pin of {listing(self.tiles, 'or')} at ({', '.join(map(str, self.at))})"
+
+    def scale(self, setting: Setting) -> Scale:
+        cell = setting.topology.cell_at(self.at)
+        return Scale(np.array([cell], np.int32), ~listed_tiles(setting, self.tiles))
+
+
+@dataclass(frozen=True)
+class Ban:
+    """These tiles are kept out of a box, or out of everywhere."""
+
+    tiles: Sequence[str]
+    x: Sequence[int] = ()
+    y: Sequence[int] = ()
+    z: Sequence[int] = ()
+
+    def describe(self) -> str:
+        return f"the ban on {listing(self.tiles)}"
+
+    def scale(self, setting: Setting) -> Scale:
+        check_ranges(self.x, self.y, self.z)
+        cells = setting.topology.within(self.x, self.y, self.z)
+        return Scale(cells, listed_tiles(setting, self.tiles))
+
+
+@dataclass(frozen=True)
+class Border:
+    """Cells that lack a neighbour on one of these sides, or on any, hold only these tiles."""
+
+    tiles: Sequence[str]
+    sides: Sequence[str] = ()
+
+    def describe(self) -> str:
+        return f"the border of {listing(self.tiles, 'or')}"
+
+    def scale(self, setting: Setting) -> Scale:
+        topology = setting.topology
+        enclosed = topology.inside.copy()
+        for side in self.sides or topology.lattice.directions:
+            sources = topology.links(topology.lattice.direction(side)).source
+            enclosed &= np.bincount(sources, minlength=topology.count) > 0
+        cells = indices(topology.inside & ~enclosed)
+        if len(cells) == 0:
+            raise BadInputError("the region has no edge there, since it wraps around.")
+        return Scale(cells, ~listed_tiles(setting, self.tiles))
+
+
+@dataclass(frozen=True)
+class WeightMap:
+    """Multiplies the weight of these tiles, cell by cell. The map is stretched over the box."""
+
+    tiles: Sequence[str]
+    values: Sequence[float]
+    size: Sequence[int] = ()
+
+    def describe(self) -> str:
+        return f"the weight map of {listing(self.tiles)}"
+
+    def scale(self, setting: Setting) -> Scale:
+        topology = setting.topology
+        size = tuple(self.size or topology.size)
+        values = np.array(self.values, np.float64)
+        if len(size) > 3 or min(size) < 1 or len(values) != math.prod(size):
+            raise BadInputError(f"{len(values)} values do not fill a map of {size_text(size)}.")
+        check_weight(values.min())
+        check_weight(values.max())
+        sides = (*size, 1, 1)[:3]
+        x, y, z = (
+            (2 * np.arange(box) + 1) * side // (2 * box)
+            for box, side in zip(topology.box, sides, strict=True)
+        )
+        stretched = values.reshape(sides[::-1])[np.ix_(z, y, x)].ravel()
+        return Scale(topology.cells, listed_tiles(setting, self.tiles), stretched[topology.cells])
+
+
+@dataclass(frozen=True)
+class Existing:
+    """What is already there: for each cell of the box an index into `tiles`, or -1 to fill it."""
+
+    tiles: Sequence[str]
+    cells: Sequence[int]
+
+    def describe(self) -> str:
+        return "the existing tiles"
+
+    def placed(self, setting: Setting) -> Ints:
+        """The model's tile in each cell, or UNPLACED."""
+        topology = setting.topology
+        cells = np.array(self.cells, np.int64)
+        if len(cells) != topology.count:
+            raise BadInputError(
+                f"{len(cells)} cells do not fill a size of {size_text(topology.size)}."
+            )
+        if cells.max() >= len(self.tiles):
+            raise BadInputError(
+                f"a cell has index {cells.max()}, past the {len(self.tiles)} tiles."
+            )
+        tiles = np.full(len(self.tiles) + 1, UNPLACED, np.int32)
+        cells[(cells < 0) | ~topology.inside] = -1
+        for index in np.unique(cells[cells >= 0]):
+            tiles[index], *others = setting.model.tiles_named(self.tiles[index])
+            if others:
+                raise BadInputError(f"{quote(self.tiles[index])} has variants: name one of them.")
+        return tiles[cells]

@@ -1,0 +1,48 @@
+"""What a control may ask of the problem that it is part of."""
+
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.errors import BadInputError
+from qollapse.model.topology import Topology
+
+
+class TileNames(Protocol):
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    def tiles_named(self, name: str) -> tuple[int, ...]: ...
+    def tile_set(self, names: Iterable[str]) -> Bools: ...
+    def counterparts(self, change: str) -> Ints: ...
+    def sockets(self, direction: int) -> list[str]: ...
+
+
+class Setting(Protocol):
+    @property
+    def model(self) -> TileNames: ...
+    @property
+    def topology(self) -> Topology: ...
+
+
+def listed_tiles(setting: Setting, names: Sequence[str]) -> Bools:
+    if not names:
+        raise BadInputError("it lists no tiles.")
+    return setting.model.tile_set(names)
+
+
+def holding(tiles: Bools, cells: Ints) -> Bools:
+    """Which cells hold one of the tiles. The values -1 and -2 hold none."""
+    return np.append(tiles, [False, False])[cells]
+
+
+def both_ways(topology: Topology) -> tuple[Ints, Ints]:
+    """All neighbours, in any direction: those of cell c are `other[first[c]:first[c + 1]]`."""
+    links = [topology.links(d) for d in range(len(topology.lattice.directions))]
+    source, target = (np.concatenate(ends) for ends in zip(*links, strict=True))
+    if topology.graph is not None:
+        source, target = np.append(source, target), np.append(target, source)
+    order = np.argsort(source, kind="stable")
+    first = np.searchsorted(source[order], np.arange(topology.count + 1))
+    return first.astype(np.int32), target[order]

@@ -1,0 +1,49 @@
+"""What a designer asks of a content beyond the rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+from qollapse.model.constraints.connected import Connected
+from qollapse.model.constraints.count import CountLimit
+from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
+from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.constraints.separation import Separation
+
+LocalControl = Pin | Ban | Border | WeightMap
+"""These scale the weights of tiles cell by cell, so every method honours them."""
+
+Constraint = CountLimit | MaxRun | Separation | Mirror | Connected
+"""These tie cells to each other. Each can `describe` itself and list its `violations`."""
+
+
+@dataclass(frozen=True)
+class Controls:
+    pins: Sequence[Pin] = ()
+    bans: Sequence[Ban] = ()
+    borders: Sequence[Border] = ()
+    weight_maps: Sequence[WeightMap] = ()
+    existing: Existing | None = None
+    limits: Sequence[CountLimit] = ()
+    max_runs: Sequence[MaxRun] = ()
+    separations: Sequence[Separation] = ()
+    mirror: Sequence[str] = ()
+    connected: Sequence[Connected] = ()
+
+    @property
+    def local(self) -> list[LocalControl]:
+        return [*self.pins, *self.bans, *self.borders, *self.weight_maps]
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        mirrors = [Mirror(axis.strip().lower()) for axis in dict.fromkeys(self.mirror)]
+        return [*self.limits, *self.max_runs, *self.separations, *mirrors, *self.connected]
+
+    def plus(self, other: "Controls") -> "Controls":
+        """Both sets of controls. The other's existing tiles replace these."""
+        lists = {
+            each.name: (*getattr(self, each.name), *getattr(other, each.name))
+            for each in fields(self)
+            if each.name != "existing"
+        }
+        return Controls(existing=other.existing or self.existing, **lists)

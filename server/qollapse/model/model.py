@@ -1,0 +1,130 @@
+"""The model: tiles, and the rules or patterns that place them."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError, located, quote, unknown
+from qollapse.model.lattice import Lattice, lattice_named
+from qollapse.model.limits import require_within
+from qollapse.model.patterns import PatternTable, pattern_table
+from qollapse.model.region import Region
+from qollapse.model.rules import RuleTable, rule_table
+from qollapse.model.tiles import Patterns, Rule, Tile
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A model as users write it, checked when it is made. Its tables are built once."""
+
+    tiles: Sequence[Tile]
+    rules: Sequence[Rule] = ()
+    lattice: str = "square"
+    directions: Sequence[str] = ()
+    patterns: Patterns | None = None
+    controls: Controls = field(default_factory=Controls)
+    region: Region = field(default_factory=Region)
+    order: str = ""
+    name: str = ""
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    version: int = FORMAT_VERSION
+
+    def __post_init__(self) -> None:
+        if self.version > FORMAT_VERSION:
+            raise BadInputError(
+                f"the model has format version {self.version}, and this Qollapse reads up to "
+                f"{FORMAT_VERSION}. Upgrade Qollapse."
+            )
+        object.__setattr__(self, "lattice", self.geometry.name)
+        self._check_tiles()
+        if self.patterns is not None and self.rules:
+            raise BadInputError("a model has rules or patterns, not both.")
+        _ = self.rule_table, self.pattern_table
+
+    def __repr__(self) -> str:
+        placing = (
+            f"{len(self.patterns.items)} patterns" if self.patterns else f"{len(self.rules)} rules"
+        )
+        return f"<Model {self.name!r}: {self.lattice}, {len(self.tiles)} tiles, {placing}>"
+
+    @cached_property
+    def geometry(self) -> Lattice:
+        return lattice_named(self.lattice, self.directions)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(tile.name for tile in self.tiles)
+
+    @cached_property
+    def rule_table(self) -> RuleTable:
+        return rule_table(self.rules, self.geometry, len(self.tiles), self.tiles_named)
+
+    @cached_property
+    def pattern_table(self) -> PatternTable | None:
+        if self.patterns is None:
+            return None
+        return pattern_table(self.patterns, self.geometry, len(self.tiles))
+
+    def tiles_named(self, name: str) -> tuple[int, ...]:
+        """The tile of this name, or else all variants of the tile of this name."""
+        if name not in self._by_name:
+            raise unknown("tile", name, self._by_name)
+        return self._by_name[name]
+
+    def tile_set(self, names: Iterable[str]) -> Bools:
+        chosen = np.zeros(len(self.tiles), bool)
+        for name in names:
+            chosen[list(self.tiles_named(name))] = True
+        return chosen
+
+    def counterparts(self, change: str) -> Ints:
+        """What each tile becomes: `change` is a field of Counterparts, such as "mirrored_x"."""
+        names = [getattr(tile.counterparts, change, "") or tile.name for tile in self.tiles]
+        return np.array([self.tiles_named(name)[0] for name in names], np.int32)
+
+    def sockets(self, direction: int) -> list[str]:
+        """Each tile's socket on one side, or ""."""
+        return [sides.get(direction, "") for sides in self._sockets]
+
+    @cached_property
+    def _sockets(self) -> list[dict[int, str]]:
+        return [
+            {self.geometry.direction(side): socket for side, socket in tile.sockets.items()}
+            for tile in self.tiles
+        ]
+
+    @cached_property
+    def _by_name(self) -> dict[str, tuple[int, ...]]:
+        families: dict[str, tuple[int, ...]] = {}
+        for index, tile in enumerate(self.tiles):
+            if tile.variant is not None:
+                families[tile.variant.of] = (*families.get(tile.variant.of, ()), index)
+        return families | {name: (index,) for index, name in enumerate(self.names)}
+
+    def _check_tiles(self) -> None:
+        if not self.tiles:
+            raise BadInputError("the model has no tiles.")
+        require_within("tiles", len(self.tiles), "the model has")
+        for index, tile in enumerate(self.tiles):
+            with located(f"tile {index + 1}"):
+                if not tile.name:
+                    raise BadInputError("it has no name.")
+                if self._by_name[tile.name] != (index,):
+                    raise BadInputError(f"the name {quote(tile.name)} is used twice.")
+                if tile.color and not re.fullmatch(r"#([0-9a-fA-F]{2}){3,4}", tile.color):
+                    raise BadInputError(
+                        f"the colour {quote(tile.color)} is not #rrggbb or #rrggbbaa."
+                    )
+                for side in tile.sockets:
+                    self.geometry.direction(side)
+                for name in filter(
+                    None, vars(tile.counterparts).values() if tile.counterparts else ()
+                ):
+                    self.tiles_named(name)

@@ -1,0 +1,134 @@
+"""A model, a region and controls, resolved against each other."""
+
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.model.arrays import OUTSIDE, UNPLACED, Bools, Floats, Ints, indices
+from qollapse.model.constraints.local import Scale
+from qollapse.model.controls import Controls, LocalControl
+from qollapse.model.errors import BadInputError, located
+from qollapse.model.limits import require_within
+from qollapse.model.model import Model
+from qollapse.model.patterns import Windows, windows_of
+from qollapse.model.region import Region
+from qollapse.model.rules import MergedRules
+from qollapse.model.tiles import Factor
+from qollapse.model.topology import Links, Topology, topology_of
+from qollapse.model.zones import ZoneBuilder, Zones
+
+
+class Problem:
+    """What a method fills. It never changes, so threads may share it."""
+
+    def __init__(
+        self, model: Model, region: Region | None = None, controls: Controls | None = None
+    ) -> None:
+        if not model.rules and model.patterns is None:
+            raise BadInputError(
+                "the model has no rules, sockets or patterns to place its tiles by."
+            )
+        self.model: Model = model
+        self.topology: Topology = topology_of(
+            (region or Region()).over(model.region), model.geometry
+        )
+        self.controls = model.controls.plus(controls or Controls())
+        self.constraints = self.controls.constraints
+        require_within("constraints", len(self.constraints), "there are")
+        for constraint in self.constraints:
+            with located(constraint.describe()):
+                constraint.members(self)
+
+        self.existing = self._existing()
+        """The tile that is already in each cell, or UNPLACED."""
+        self.free: Bools = self.topology.inside & (self.existing == UNPLACED)
+        """The cells to fill."""
+        self.tile_scales = self._tile_scales()
+        """What the local controls multiply each tile's weight by."""
+        self.rule_weights = self._rule_weights()
+        """Each rule's weight with its factors. All of an existing tile's rules are switched on."""
+
+    def links(self, direction: int) -> Links:
+        """The neighbours that rules speak of: all but pairs of existing tiles."""
+        source, target = self.topology.links(direction)
+        if self.controls.existing is None:
+            return Links(source, target)
+        judged = self.free[source] | self.free[target]
+        return Links(source[judged], target[judged])
+
+    def weights_at(self, cell: int) -> Floats:
+        """Each rule's weight in one cell: the paper's u(i), local controls included."""
+        scales = self.tile_scales.rows[self.tile_scales.of[cell]]
+        weights: Floats = self.rule_weights.rows[self.rule_weights.of[cell]]
+        return np.asarray(weights * scales[self.model.rule_table.tile])
+
+    @cached_property
+    def zones(self) -> tuple[Ints, Ints]:
+        """Each cell's zone, and one cell of each zone. A zone's cells have the same weights."""
+        if len(self.rule_weights.rows) == len(self.tile_scales.rows) == 1:
+            return self.tile_scales.of, np.zeros(1, np.int32)
+        key = self.tile_scales.of.astype(np.int64) * len(self.rule_weights.rows)
+        _, one, zone = np.unique(key + self.rule_weights.of, return_index=True, return_inverse=True)
+        return zone.astype(np.int32), one.astype(np.int32)
+
+    @cached_property
+    def start(self) -> Ints:
+        """The content before any choice: existing tiles and pins of a single tile."""
+        cells = np.where(self.topology.inside, self.existing, OUTSIDE).astype(np.int32)
+        for pin in self.controls.pins:
+            tiles = indices(self.model.tile_set(pin.tiles))
+            cell = self.topology.cell_at(pin.at)
+            if len(tiles) == 1 and self.free[cell]:
+                cells[cell] = tiles[0]
+        return cells
+
+    @cached_property
+    def merged_rules(self) -> MergedRules:
+        crowded = frozenset(
+            direction
+            for direction, links in enumerate(self.topology.graph or ())
+            if len(np.unique(links.source)) < len(links.source)
+        )
+        return self.model.rule_table.merged(crowded)
+
+    @cached_property
+    def windows(self) -> Windows:
+        assert self.model.pattern_table is not None
+        return windows_of(self.model.pattern_table, self.topology, self.free)
+
+    def scale_of(self, control: LocalControl) -> Scale:
+        with located(control.describe()):
+            return control.scale(self)
+
+    def _existing(self) -> Ints:
+        if self.controls.existing is None:
+            return np.full(self.topology.count, UNPLACED, np.int32)
+        with located(self.controls.existing.describe()):
+            return self.controls.existing.placed(self)
+
+    def _tile_scales(self) -> Zones:
+        """An existing tile stays whatever a ban or a border says, but a pin still binds it."""
+        tiles = np.arange(len(self.model.tiles))
+        builder = ZoneBuilder(self.topology.count, np.ones(len(tiles)))
+        for tile in np.unique(self.existing[self.existing >= 0]):
+            builder.replace(indices(self.existing == tile), (tiles == tile).astype(np.float64))
+        for pin in self.controls.pins:
+            builder.scale(*self.scale_of(pin))
+        for control in self.controls.local[len(self.controls.pins) :]:
+            cells, scaled, times = self.scale_of(control)
+            free = self.free[cells]
+            builder.scale(cells[free], scaled, np.broadcast_to(times, cells.shape)[free])
+        return builder.build()
+
+    def _rule_weights(self) -> Zones:
+        table = self.model.rule_table
+        uses: dict[tuple[Factor, int], list[int]] = {}
+        for rule, factors in enumerate(table.factors):
+            for position, factor in enumerate(factors):
+                uses.setdefault((factor, factors[:position].count(factor)), []).append(rule)
+        builder = ZoneBuilder(self.topology.count, table.weight)
+        for (factor, _), rules in uses.items():
+            cells = self.topology.within(factor.x, factor.y, factor.z)
+            builder.scale(cells, np.isin(np.arange(len(table.tile)), rules), factor.times or 0.0)
+        builder.replace(indices(self.existing >= 0), np.ones(len(table.tile)))
+        return builder.build()

@@ -1,0 +1,70 @@
+"""The line between running work and whoever waits for it: time limit, cancellation, progress."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from qollapse.model.errors import CancelledError, NotFoundError
+
+ProgressListener = Callable[[float, str], None]
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class Run:
+    """Work calls `check` at least every few tenths of a second. Any thread may `cancel`."""
+
+    def __init__(self, on_progress: ProgressListener | None = None) -> None:
+        self._on_progress = on_progress
+        self._cancelled = threading.Event()
+        self._trunk: Run | None = None
+        self.start_clock(math.inf)
+
+    def branch(self) -> "Run":
+        """A run with a clock of its own and no listener, which is cancelled with this one."""
+        branch = Run()
+        branch._trunk = self
+        return branch
+
+    def start_clock(self, seconds: float) -> None:
+        """Allow this long for the next content."""
+        self._seconds = seconds
+        self._started = self._reported = time.monotonic()
+        self._message = ""
+
+    @property
+    def seconds_left(self) -> float:
+        return self._started + self._seconds - time.monotonic()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set() or (self._trunk is not None and self._trunk.cancelled)
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise CancelledError("cancelled.")
+        if self.seconds_left < 0:
+            raise NotFoundError(
+                f"no result was found in time ({self._seconds:g} s). One may still exist: "
+                "raise the time limit or try another seed."
+            )
+
+    def sleep(self, seconds: float) -> None:
+        self._cancelled.wait(max(0.0, min(seconds, self.seconds_left)))
+        self.check()
+
+    def report(self, fraction: float, message: str = "") -> None:
+        """Pass progress on, if the message is new or the last report is a while ago."""
+        now = time.monotonic()
+        if self._on_progress and (
+            message != self._message or now - self._reported >= _SECONDS_BETWEEN_REPORTS
+        ):
+            self._reported, self._message = now, message
+            self._on_progress(fraction, message)
+
+    def before_device_job(self) -> None:
+        """Called before each job on a real device. A sidecar overrides it to cap them."""

@@ -1,0 +1,120 @@
+"""Copy between a message and the dataclass whose fields have the same names."""
+
+import dataclasses
+import keyword
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from types import UnionType
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+from google.protobuf.descriptor import Descriptor
+from google.protobuf.message import Message
+
+from qollapse.model.errors import BadInputError, located
+
+V = TypeVar("V")
+M = TypeVar("M", bound=Message)
+
+
+class _Field(NamedTuple):
+    attribute: str
+    name: str
+    required: bool
+    has_presence: bool
+    shape: str
+    """Either "one", "list", "array" or "map"."""
+    inner: type | None
+    """The dataclass of a message field."""
+
+
+def from_message(kind: type[V], message: Message) -> V:
+    """A field that the message leaves unset keeps the dataclass's default."""
+    values = {}
+    for field in _fields(cast(Any, kind), message.DESCRIPTOR):
+        value = getattr(message, field.name)
+        present = message.HasField(field.name) if field.has_presence else bool(value)
+        if present or field.required:
+            values[field.attribute] = _reader(field)(value)
+    return kind(**values)
+
+
+def to_message(value: object, kind: type[M]) -> M:
+    message = kind()
+    _fill(message, value)
+    return message
+
+
+def _reader(field: _Field) -> Callable[[Any], Any]:
+    inner = field.inner
+    if inner is not None and field.shape == "list":
+        return lambda items: tuple(from_message(inner, item) for item in items)
+    if inner is not None:
+        return lambda item: from_message(inner, item)
+    return _READERS[field.shape]
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "one": lambda value: value,
+    "list": tuple,
+    "array": lambda items: np.array(items, np.int32),
+    "map": lambda items: dict(sorted(items.items())),
+}
+
+
+def _fill(message: Message, value: object) -> None:
+    for field in _fields(cast(Any, type(value)), message.DESCRIPTOR):
+        item = getattr(value, field.attribute)
+        if item is None:
+            continue
+        try:
+            _set(message, field, item)
+        except (TypeError, ValueError, AttributeError) as error:
+            with located(f"{type(value).__name__}.{field.attribute}"):
+                raise BadInputError(f"{error}.") from None
+
+
+def _set(message: Message, field: _Field, item: Any) -> None:
+    target = getattr(message, field.name)
+    if field.shape == "map":
+        target.update(item)
+    elif field.inner is not None:
+        for each in item if field.shape == "list" else [item]:
+            if not isinstance(each, field.inner):
+                raise TypeError(f"expected a {field.inner.__name__}, not {type(each).__name__}")
+            _fill(target.add() if field.shape == "list" else target, each)
+    elif field.shape == "one":
+        setattr(message, field.name, item)
+    elif isinstance(item, str):
+        raise TypeError("expected a list, not a string")
+    else:
+        target.extend(item.ravel().tolist() if isinstance(item, np.ndarray) else item)
+
+
+@cache
+def _fields(kind: Any, descriptor: Descriptor) -> list[_Field]:
+    hints = typing.get_type_hints(kind)
+    found = []
+    for each in dataclasses.fields(kind):
+        name = each.name[:-1] if keyword.iskeyword(each.name[:-1]) else each.name
+        if name not in descriptor.fields_by_name:
+            continue
+        hint = hints[each.name]
+        origin = typing.get_origin(hint)
+        shapes: dict[Any, str] = {Sequence: "list", Mapping: "map"}
+        inner = typing.get_args(hint)[0] if origin in (Sequence, UnionType) else hint
+        described = descriptor.fields_by_name[name]
+        found.append(
+            _Field(
+                attribute=each.name,
+                name=name,
+                required=each.default is each.default_factory is dataclasses.MISSING,
+                has_presence=described.has_presence,
+                shape=shapes.get(origin, "array" if described.is_repeated else "one"),
+                inner=inner
+                if isinstance(inner, type) and dataclasses.is_dataclass(inner)
+                else None,
+            )
+        )
+    return found
