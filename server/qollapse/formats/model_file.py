@@ -1,0 +1,121 @@
+"""The model file: the JSON form of the Model message."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from google.protobuf.json_format import MessageToDict
+
+from qollapse.formats.bundle import Source
+from qollapse.formats.json_text import message_from, parse_json
+from qollapse.formats.sockets import expand
+from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError
+from qollapse.model.lattice import lattice_named
+from qollapse.model.limits import require_within
+from qollapse.model.model import FORMAT_VERSION, Model
+from qollapse.model.region import Region
+from qollapse.model.tiles import Patterns, Rule, Tile
+from qollapse.v1 import content_pb2
+from qollapse.wire.models import model_message
+from qollapse.wire.values import from_message
+
+_LINE = 100
+
+
+def from_model_message(message: content_pb2.Model) -> Model:
+    """Sockets are expanded first, so rules and controls may name variants."""
+    require_within("tiles", len(message.tiles), "the model has")
+    require_within("rules", len(message.rules), "the model has")
+    require_within("patterns", len(message.patterns.items), "the model has")
+    patterns = from_message(Patterns, message.patterns) if message.HasField("patterns") else None
+    tiles, rules = expand(
+        tuple(from_message(Tile, tile) for tile in message.tiles),
+        tuple(from_message(Rule, rule) for rule in message.rules),
+        lattice_named(message.lattice, message.directions),
+        patterns is not None,
+    )
+    return Model(
+        tiles=tiles,
+        rules=rules,
+        lattice=message.lattice,
+        directions=tuple(message.directions),
+        patterns=patterns,
+        controls=from_message(Controls, message.controls),
+        region=from_message(Region, message.region),
+        order=message.order,
+        name=message.name,
+        metadata=dict(sorted(message.metadata.items())),
+        version=message.version or FORMAT_VERSION,
+    )
+
+
+def read(source: Source) -> Model:
+    value = parse_json(source.data)
+    _refuse_newer(value)
+    message = message_from(value, content_pb2.Model)
+    for tile in message.tiles:
+        picture = source.companion(source.resolve(tile.image)) if tile.image else None
+        if picture is not None and not tile.image_data:
+            tile.image, tile.image_data = "", picture.data
+    return from_model_message(message)
+
+
+def references(source: Source) -> list[str]:
+    if b"image" not in source.data.replace(b"\0", b"").lower():
+        return []
+    pictures = [_entry(tile, "image") for tile in _listed(_entry(parse_json(source.data), "tiles"))]
+    return [source.resolve(each) for each in pictures if isinstance(each, str)]
+
+
+def _entry(value: Any, key: str) -> Any:
+    entries = value.items() if isinstance(value, dict) else ()
+    return next((item for name, item in entries if name.strip().lower() == key), None)
+
+
+def _listed(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _refuse_newer(value: Any) -> None:
+    """A later format has keys that this one lacks, and its version explains them best."""
+    version = _entry(value, "version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise BadInputError(
+            f"the model has format version {version}, and this Qollapse reads up to "
+            f"{FORMAT_VERSION}. Upgrade Qollapse."
+        )
+
+
+def model_text(model: Model) -> str:
+    """JSON to read and edit: whatever fits on a line stays on one."""
+    value = MessageToDict(model_message(model))
+    head = {key: value[key] for key in ("version", "name", "lattice") if key in value}
+    return _laid_out(_tidied(head | value), "") + "\n"
+
+
+def _tidied(value: Any) -> Any:
+    """Whole numbers lose their ".0", and maps get an order."""
+    if isinstance(value, list):
+        return [_tidied(item) for item in value]
+    if isinstance(value, dict):
+        return {
+            key: dict(sorted(item.items()))
+            if key in ("sockets", "metadata") and isinstance(item, dict)
+            else _tidied(item)
+            for key, item in value.items()
+        }
+    return int(value) if isinstance(value, float) and value.is_integer() and value < 1e15 else value
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    flat = json.dumps(value, ensure_ascii=False)
+    inner = indent + "  "
+    if indent and len(flat) + len(indent) <= _LINE:
+        return flat
+    if isinstance(value, dict) and len(indent) < 8:
+        lines = [f"{json.dumps(key)}: {_laid_out(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}}}"
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return flat

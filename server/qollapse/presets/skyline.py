@@ -1,0 +1,26 @@
+"""The paper's voxel skyline: nothing solid lies above air."""
+
+from qollapse.model.model import Model
+from qollapse.model.region import Region
+from qollapse.model.tiles import Neighbors, Rule, Tile
+
+_STACKS = (
+    ("solid", "solid", "solid"),
+    ("solid", "solid", "air"),
+    ("solid", "air", "air"),
+    ("air", "air", "air"),
+)
+
+
+def model() -> Model:
+    return Model(
+        name="skyline",
+        lattice="cube",
+        tiles=(Tile("air", "#00000000"), Tile("solid", "#8fb4e8")),
+        rules=[
+            Rule(tile, neighbors=(Neighbors(("down",), (below,)), Neighbors(("up",), (above,))))
+            for below, tile, above in _STACKS
+        ],
+        region=Region(size=(10, 10, 5)),
+        order="bottom-up",
+    )
