@@ -1,0 +1,1 @@
+"""The Python API. `public` lists the names that `qollapse` offers."""

@@ -1,0 +1,37 @@
+"""A connection to one sidecar, in either protocol."""
+
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from qollapse.api.arguments import Location
+from qollapse.api.links.link import Link
+from qollapse.formats.files import read_whole
+from qollapse.model.errors import BadInputError, quote
+from qollapse.service.settings import GRPC_PORT, require_sendable
+
+__all__ = ["Link", "link_to"]
+
+
+def link_to(address: str, token: str, tls: bool | Location) -> Link:
+    require_sendable(token)
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        host = None
+    if not host or parts.scheme not in ("", "http", "https") or not address.isprintable():
+        raise BadInputError(
+            f"{quote(address)} is not a sidecar's address. Give HOST:PORT for gRPC, "
+            "or a URL such as http://127.0.0.1:50552 for Connect."
+        )
+    trusted = None if isinstance(tls, bool) else read_whole(Path(tls))
+    if parts.scheme:
+        from qollapse.api.links.connect_link import ConnectLink
+
+        if tls and parts.scheme == "http":
+            raise BadInputError(f"TLS needs an https URL, not {quote(address)}.")
+        return ConnectLink(address.rstrip("/"), host, token, trusted)
+    from qollapse.api.links.grpc_link import GrpcLink
+
+    target = parts.netloc if port is not None else f"{parts.netloc}:{GRPC_PORT}"
+    return GrpcLink(target, host, token, bool(tls), trusted)

@@ -1,0 +1,125 @@
+"""Models from presets, files and arrays."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qollapse.api.arguments import Location, require_known, understood
+from qollapse.engine.sources import resolve
+from qollapse.formats import model_file
+from qollapse.formats.reading import gather
+from qollapse.formats.sockets import expanded
+from qollapse.model.errors import BadInputError
+from qollapse.model.model import Model
+from qollapse.v1 import content_pb2
+from qollapse.v1.generator_pb2 import Grid, ModelSource, Reading, Samples
+from qollapse.wire.models import model_message
+
+ModelLike = Model | Location
+
+_files: WeakKeyDictionary[Model, tuple[Path, ...]] = WeakKeyDictionary()
+_presets: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
+
+
+class ReadingArguments(TypedDict, total=False):
+    subset: str
+    pattern_size: int | None
+    symmetry: int | None
+    periodic_sample: bool | None
+    ground: bool
+    blank_is_tile: bool
+
+
+def load(
+    source: Location,
+    *more: Location,
+    negatives: Sequence[Location] = (),
+    **reading: Unpack[ReadingArguments],
+) -> Model:
+    """A preset by name, a model file, a tile set XML, or the model learned from sample files."""
+    options = _reading(reading)
+    if isinstance(source, str) and _is_bare_name(source) and not more and not negatives:
+        with understood("the preset's name"):
+            model = resolve(ModelSource(preset=source, reading=options))
+        _presets[model] = source
+        return model
+    with understood("a path"):
+        paths = [Path(each) for each in (source, *more)]
+        forbidding = [Path(each) for each in _several(negatives)]
+    model = resolve(ModelSource(files=gather(paths, forbidding), reading=options))
+    _files[model] = tuple(path.absolute() for path in (*paths, *forbidding))
+    return model
+
+
+def learn(
+    *samples: ArrayLike,
+    negatives: Sequence[ArrayLike] = (),
+    lattice: str = "",
+    layout: str = "",
+    **reading: Unpack[ReadingArguments],
+) -> Model:
+    """The model that arrays of tile names or numbers show, indexed [y, x] or [z, y, x].
+
+    None and "" lie outside the sample.
+    """
+    names: dict[str, int] = {}
+    grids = []
+    for index, sample in enumerate((*samples, *negatives)):
+        array = np.asarray(sample, object)
+        if array.ndim not in (2, 3):
+            raise BadInputError(
+                f"sample {index + 1} is not a grid with rows of equal length. For a file, use load."
+            )
+        cells = [
+            -1 if cell is None or cell == "" else names.setdefault(str(cell), len(names))
+            for cell in array.flat
+        ]
+        negative = index >= len(samples)
+        grids.append(Grid(size=array.shape[::-1], cells=cells, layout=layout, negative=negative))
+    message = Samples(
+        lattice=lattice or ("cube" if grids and len(grids[0].size) == 3 else "square"),
+        tiles=[content_pb2.Tile(name=name) for name in names],
+        grids=grids,
+    )
+    return resolve(ModelSource(samples=message, reading=_reading(reading)))
+
+
+def save_model(model: ModelLike, path: Location) -> None:
+    """Write a model file."""
+    model = model_of(model)
+    model_file.save_model(model, Path(path), files_of(model))
+
+
+def model_of(model: ModelLike) -> Model:
+    return expanded(model) if isinstance(model, Model) else load(model)
+
+
+def files_of(model: Model) -> tuple[Path, ...]:
+    """The files that the model was last loaded from."""
+    return _files.get(model, ())
+
+
+def source_of(model: Model) -> ModelSource:
+    """The model in a form that any sidecar understands."""
+    if model in _presets:
+        return ModelSource(preset=_presets[model])
+    return ModelSource(inline=model_message(model))
+
+
+def _is_bare_name(source: str) -> bool:
+    return not any(sign in source for sign in "./\\")
+
+
+def _several(paths: Sequence[Location] | Location) -> Sequence[Location]:
+    return [paths] if isinstance(paths, str | PathLike) else paths
+
+
+def _reading(arguments: Any) -> Reading:
+    require_known(arguments, ReadingArguments)
+    with understood("a reading option"):
+        return Reading(**arguments)

@@ -1,0 +1,71 @@
+"""Every name that `qollapse` offers. No module here may import Qiskit or Numba at its top."""
+
+from qollapse.api.loading import learn, load, save_model
+from qollapse.api.result import Chunk, Result
+from qollapse.api.session import Session, connect, in_process
+from qollapse.model.constraints.connected import Connected
+from qollapse.model.constraints.count import CountLimit
+from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
+from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.separation import Separation
+from qollapse.model.controls import Controls
+from qollapse.model.errors import (
+    BackendError,
+    BadInputError,
+    ForbiddenError,
+    ImpossibleError,
+    NotFoundError,
+    OverloadedError,
+    QollapseError,
+    TooLargeError,
+    UnavailableError,
+)
+from qollapse.model.model import Model
+from qollapse.model.region import Edge, Graph, Region
+from qollapse.model.tiles import Factor, Neighbors, Rule, Tile
+
+_here = in_process()
+generate, sample, chunks = _here.generate, _here.sample, _here.chunks
+check, describe = _here.check, _here.describe
+
+__all__ = [
+    "BackendError",
+    "BadInputError",
+    "Ban",
+    "Border",
+    "Chunk",
+    "Connected",
+    "Controls",
+    "CountLimit",
+    "Edge",
+    "Existing",
+    "Factor",
+    "ForbiddenError",
+    "Graph",
+    "ImpossibleError",
+    "MaxRun",
+    "Model",
+    "Neighbors",
+    "NotFoundError",
+    "OverloadedError",
+    "Pin",
+    "QollapseError",
+    "Region",
+    "Result",
+    "Rule",
+    "Separation",
+    "Session",
+    "Tile",
+    "TooLargeError",
+    "UnavailableError",
+    "WeightMap",
+    "check",
+    "chunks",
+    "connect",
+    "describe",
+    "generate",
+    "learn",
+    "load",
+    "sample",
+    "save_model",
+]

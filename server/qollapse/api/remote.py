@@ -1,0 +1,136 @@
+"""Have sidecars answer requests, and carry on when one is lost."""
+
+import itertools
+import time
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+from qollapse.api.links import Link
+from qollapse.api.loading import source_of
+from qollapse.model.content import Content
+from qollapse.model.errors import (
+    BadInputError,
+    OverloadedError,
+    UnavailableError,
+    UnknownModelError,
+)
+from qollapse.model.model import Model
+from qollapse.model.run import ProgressListener
+from qollapse.v1 import generator_pb2 as pb
+from qollapse.wire.values import from_message
+
+if TYPE_CHECKING:
+    from qollapse.engine.checking import Finding
+
+_Responses = Generator[Any, None, None]
+
+_FIRST_PAUSE_SECONDS = 0.05
+_LONGEST_PAUSE_SECONDS = 1.0
+
+
+class Remote:
+    """A request holds its seed, so every replica gives the same answer to it."""
+
+    def __init__(self, links: Sequence[Link], retry_seconds: float) -> None:
+        if not links:
+            raise BadInputError("there is no address to connect to.")
+        self._links, self._retry_seconds = links, retry_seconds
+        self._current = 0
+        self._ever_answered = False
+        self._hashes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
+
+    def contents(
+        self, model: Model, request: pb.SampleRequest, progress: ProgressListener | None
+    ) -> Generator[Content, None, None]:
+        request.progress = progress is not None
+        delivered = 0
+
+        def attempt(link: Link) -> _Responses:
+            nonlocal delivered
+            seen = 0
+            for response in self._ask(link, "Sample", model, request):
+                if response.HasField("content") and (seen := seen + 1) > delivered:
+                    delivered = seen
+                    yield from_message(Content, response.content)
+                elif response.HasField("progress") and progress:
+                    progress(response.progress.fraction, response.progress.message)
+
+        if request.backend.strip().lower().startswith("ibm"):
+            # A device would be paid twice, and would not give the same contents again.
+            return attempt(self._links[self._current])
+        return self._persisting(attempt)
+
+    def chunks(
+        self, model: Model, request: pb.GenerateChunksRequest, progress: ProgressListener | None
+    ) -> Generator[pb.GenerateChunksResponse, None, None]:
+        def attempt(link: Link) -> _Responses:
+            delivered = 0
+            try:
+                for response in self._ask(link, "GenerateChunks", model, request):
+                    delivered += 1
+                    request.world_version = response.world_version
+                    yield response
+            except (UnavailableError, OverloadedError):
+                del request.chunks[:delivered]
+                if request.chunks or not delivered:
+                    raise
+
+        return self._persisting(attempt)
+
+    def check(
+        self, model: Model, request: pb.CheckRequest, progress: ProgressListener | None
+    ) -> "list[Finding]":
+        from qollapse.engine.checking import Finding
+
+        (response,) = self._persisting(lambda link: self._ask(link, "Check", model, request))
+        return [from_message(Finding, problem) for problem in response.problems]
+
+    def describe(self) -> pb.DescribeResponse:
+        (response,) = self._persisting(lambda link: link.call("Describe", pb.DescribeRequest()))
+        assert isinstance(response, pb.DescribeResponse)
+        return response
+
+    def close(self) -> None:
+        for link in self._links:
+            link.close()
+
+    def _ask(self, link: Link, rpc: str, model: Model, request: Any) -> _Responses:
+        """Name the model by its hash if it was sent before, and send it if that is not enough."""
+        if model in self._hashes:
+            request.model.CopyFrom(pb.ModelSource(hash=self._hashes[model]))
+            try:
+                yield from link.call(rpc, request)
+                return
+            except UnknownModelError:
+                pass
+        request.model.CopyFrom(source_of(model))
+        with closing(link.call(rpc, request)) as responses:
+            for response in responses:
+                self._ever_answered = True
+                if response.model_hash and not request.model.preset:
+                    self._hashes[model] = response.model_hash
+                yield response
+
+    def _persisting(self, attempt: Callable[[Link], _Responses]) -> _Responses:
+        """Try each address in turn. Wait between rounds only if a sidecar was ever there."""
+        failures, first_failure = 0, 0.0
+        for turn in itertools.count(self._current):
+            self._current = turn % len(self._links)
+            try:
+                with closing(attempt(self._links[self._current])) as items:
+                    for item in items:
+                        failures, self._ever_answered = 0, True
+                        yield item
+                return
+            except (UnavailableError, OverloadedError) as error:
+                first_failure = first_failure if failures else time.monotonic()
+                failures += 1
+                rounds, within_round = divmod(failures, len(self._links))
+                if within_round:
+                    continue
+                hopeful = self._ever_answered or isinstance(error, OverloadedError)
+                if not hopeful or time.monotonic() - first_failure >= self._retry_seconds:
+                    raise
+                time.sleep(min(_FIRST_PAUSE_SECONDS * rounds**2, _LONGEST_PAUSE_SECONDS))

@@ -1,0 +1,80 @@
+"""The API's arguments as requests without their model, whoever is to answer them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from qollapse.api.arguments import (
+    GenerateArguments,
+    ProblemArguments,
+    WorldArguments,
+    axes_of,
+    options_of,
+    region_and_controls,
+    require_known,
+    understood,
+)
+from qollapse.engine.jobs import seed_or_drawn
+from qollapse.model.errors import BadInputError
+from qollapse.model.model import Model
+from qollapse.v1 import content_pb2
+from qollapse.v1 import generator_pb2 as pb
+from qollapse.wire.values import to_message
+
+
+def sample_request(
+    model: Model, count: int | None, arguments: Mapping[str, Any]
+) -> pb.SampleRequest:
+    require_known(arguments, GenerateArguments)
+    request = pb.SampleRequest(**_problem(model, arguments))
+    with understood("count"):
+        if count is not None and count < 1:
+            raise BadInputError(f"the count must be at least 1, not {count}.")
+        request.count = count or 0
+    _set_method(request, arguments)
+    return request
+
+
+def check_request(model: Model, arguments: Mapping[str, Any]) -> pb.CheckRequest:
+    require_known(arguments, ProblemArguments)
+    return pb.CheckRequest(**_problem(model, arguments))
+
+
+def chunks_request(
+    model: Model, at: Iterable[Sequence[int]], size: Sequence[int], arguments: Mapping[str, Any]
+) -> pb.GenerateChunksRequest:
+    require_known(arguments, WorldArguments)
+    request = pb.GenerateChunksRequest()
+    controls = _problem(model, arguments)["controls"]
+    if controls.ByteSize():
+        request.controls.CopyFrom(controls)
+    _set_method(request, arguments)
+    with understood("size"):
+        request.size.extend(size)
+    with understood("at, a list of chunk coordinates,"):
+        request.chunks.extend(pb.ChunkPosition(at=list(position)) for position in at)
+    with understood("endless"):
+        request.endless.extend(axes_of(arguments.get("endless")))
+    with understood("world_version"):
+        request.world_version = arguments.get("world_version") or 0
+    request.layout = arguments.get("layout") or ""
+    return request
+
+
+def _problem(model: Model, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    region, controls = region_and_controls(model, arguments)
+    return {
+        "region": to_message(region, content_pb2.Region),
+        "controls": to_message(controls, content_pb2.Controls),
+    }
+
+
+def _set_method(
+    request: pb.SampleRequest | pb.GenerateChunksRequest, arguments: Mapping[str, Any]
+) -> None:
+    for name in ("method", "backend"):
+        with understood(name):
+            setattr(request, name, arguments.get(name) or "")
+    if arguments.get("seed") is not None:
+        with understood("seed"):
+            request.seed = seed_or_drawn(arguments["seed"])
+    request.options.CopyFrom(to_message(options_of(arguments), pb.Options))

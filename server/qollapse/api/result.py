@@ -1,0 +1,137 @@
+"""What the API returns."""
+
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.api.arguments import Location
+from qollapse.api.loading import files_of
+from qollapse.formats.files import write_whole
+from qollapse.model.content import Content
+from qollapse.model.errors import BadInputError
+from qollapse.model.model import Model
+from qollapse.model.region import Region
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+
+class Result:
+    """A filled region."""
+
+    def __init__(self, content: Content, model: Model, region: Region | None = None) -> None:
+        self._content, self._region = content, region
+        self.model = model
+        self.tiles = tuple(content.tiles)
+        """The names that `cells` indexes."""
+        self.size = tuple(content.size)
+        """(W, H), (W, H, D), or (cells,) for a graph."""
+        self.cells: NDArray[np.int32] = np.asarray(content.cells, np.int32).reshape(self.size[::-1])
+        """Indexed [y, x] or [z, y, x]. -1 is outside the region, and -2 has no tile."""
+        self.valid = content.valid
+        self.violations = tuple(content.violations)
+        """The cells that break a rule or a control, as indices into `cells.flat`."""
+        self.repaired = tuple(content.repaired)
+        """The cells that were solved classically under on_invalid="repair"."""
+        self.seed, self.index = content.seed, content.index
+        """`sample` with this seed gives this result at this position. `generate` gives the 0th."""
+        self.method, self.backend = content.method, content.backend
+        self.lattice, self.layout = content.lattice, content.layout
+        self.stats = content.stats
+        self.circuits = tuple(content.circuits)
+        """With record_circuits: each circuit that ran, with `qasm`, `outcome`, `cells`, `job`."""
+
+    def __repr__(self) -> str:
+        size = "x".join(map(str, self.size))
+        state = "" if self.valid else ", invalid"
+        return f"<{type(self).__name__} {size} by {self.method}, seed {self.seed}{state}>"
+
+    @property
+    def names(self) -> NDArray[np.str_]:
+        """Like `cells`, with each tile's name, and "" where there is none."""
+        names: NDArray[np.str_] = np.array([*self.tiles, "", ""])[self.cells]
+        return names
+
+    def picture(self) -> "Image":
+        from qollapse.formats.pictures import picture
+
+        return picture(self._content, self.model, self._region)
+
+    def _repr_png_(self) -> bytes:
+        """Notebooks show this."""
+        data = io.BytesIO()
+        self.picture().save(data, "PNG")
+        return data.getvalue()
+
+    def save(self, path: Location) -> None:
+        """Write a PNG, TMX, TMJ, CSV, VOX or JSON file, by the path's extension."""
+        from qollapse.formats.saving import save
+
+        sources = files_of(self.model)
+        save(self._content, self.model, Path(path), region=self._region, sources=sources)
+
+    def save_circuits(self, folder: Location) -> None:
+        """Write each circuit as OpenQASM 3, and outcomes.json with what each one measured."""
+        if not self.circuits and self.stats.circuits:
+            raise BadInputError("the circuits were not kept: ask with record_circuits=True.")
+        files: dict[str, str] = {}
+        outcomes = [
+            {
+                "circuit": files.setdefault(run.qasm, f"circuit-{len(files) + 1:04}.qasm"),
+                "job": run.job,
+                "cells": [int(cell) for cell in run.cells],
+                "outcome": run.outcome,
+            }
+            for run in self.circuits
+        ]
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise BadInputError(
+                f"{folder}: the folder cannot be made ({error.strerror})."
+            ) from None
+        for qasm, name in files.items():
+            write_whole(Path(folder, name), qasm.encode())
+        lines = ",\n".join(map(json.dumps, outcomes))
+        write_whole(Path(folder, "outcomes.json"), f"[\n{lines}\n]\n".encode())
+
+    def as_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        plain = ("valid", "seed", "index", "method", "backend", "lattice", "layout")
+        return {
+            "tiles": list(self.tiles),
+            "size": list(self.size),
+            "cells": self.cells.ravel().tolist(),
+            "violations": list(self.violations),
+            "repaired": list(self.repaired),
+            **{name: getattr(self, name) for name in plain},
+            "stats": {
+                _camel_case(name): np.asarray(value).item()
+                for name, value in asdict(self.stats).items()
+            },
+        }
+
+
+class Chunk(Result):
+    """A piece of an endless world."""
+
+    def __init__(self, content: Content, model: Model, at: Sequence[int], version: int) -> None:
+        super().__init__(content, model)
+        self.at = tuple(at)
+        """Counted in chunks."""
+        self.world_version = version
+        """Save it with the seed, and later releases will make the same world."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {"at": list(self.at), "worldVersion": self.world_version, **super().as_json()}
+
+
+def _camel_case(name: str) -> str:
+    first, *others = name.split("_")
+    return first + "".join(word.title() for word in others)

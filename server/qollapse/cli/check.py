@@ -1,0 +1,30 @@
+"""`qollapse check`."""
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.options import Json, ModelOptions, RegionOptions, ServerOptions
+from qollapse.cli.output import show, show_json
+from qollapse.cli.progress import Progress
+from qollapse.cli.sketch import counted
+
+
+def check(
+    source: ModelOptions,
+    region: RegionOptions,
+    controls: ControlOptions,
+    server: ServerOptions,
+    json: Json = False,
+) -> None:
+    """Find likely mistakes in a model, and with a region, whether anything fits there."""
+    model = source.model
+    with server.session() as session, Progress("checking") as progress:
+        findings = session.check(
+            model, progress=progress.report, **region.arguments(), **controls.arguments(model)
+        )
+    if json:
+        problems = [{"message": f.message, "tiles": f.tiles, "kind": f.kind} for f in findings]
+        show_json({"tiles": model.names, "problems": problems})
+        return
+    for finding in findings:
+        show(f"{finding.kind}: {finding.message}")
+    found = counted(len(findings), "problem") if findings else "no problems found"
+    show(f"{counted(len(model.tiles), 'tile')}, {found}.")

@@ -1,0 +1,96 @@
+"""The controls as options. Each may be repeated."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from qollapse.cli.groups import given
+
+if TYPE_CHECKING:
+    from qollapse.api.arguments import ControlArguments
+    from qollapse.model.model import Model
+
+_control = partial(typer.Option, rich_help_panel="Controls (repeat them; TILES is a list: a,b)")
+_Texts = list[str] | None
+
+
+@dataclass(frozen=True)
+class ControlOptions:
+    pin: Annotated[
+        _Texts, _control(metavar="X,Y[,Z]=TILES", help="Fix a cell. -1 is the last of an axis.")
+    ] = None
+    ban: Annotated[
+        _Texts,
+        _control(metavar="[BOX=]TILES", help="Keep tiles out, or out of a box such as 0:3,2:-1."),
+    ] = None
+    border: Annotated[
+        _Texts,
+        _control(metavar="[SIDES=]TILES", help="The only tiles of the outermost cells."),
+    ] = None
+    weight_map: Annotated[
+        _Texts,
+        _control(
+            metavar="TILES=FILE",
+            help="Multiply weights by a PNG's brightness, a CSV's numbers or one number.",
+        ),
+    ] = None
+    existing: Annotated[
+        Path | None, _control(metavar="FILE", help="Keep this map's tiles and fill its blanks.")
+    ] = None
+    limit: Annotated[
+        _Texts, _control(metavar="TILES=MIN:MAX", help="How many cells these tiles fill.")
+    ] = None
+    max_run: Annotated[
+        _Texts,
+        _control(metavar="TILES=N[:SIDES]", help="The most of these tiles in a straight line."),
+    ] = None
+    separation: Annotated[
+        _Texts, _control(metavar="TILES=N", help="The fewest steps between two of these tiles.")
+    ] = None
+    mirror: Annotated[
+        _Texts, _control(metavar="AXES", help="Make the result its own mirror image: x, y, z.")
+    ] = None
+    connected: Annotated[
+        _Texts, _control(metavar="TILES", help="All cells of these tiles reach each other.")
+    ] = None
+    connected_sockets: Annotated[
+        _Texts,
+        _control(metavar="SOCKETS", help="All tiles with these sockets are joined through them."),
+    ] = None
+    controls: Annotated[
+        Path | None, _control(metavar="FILE", help="More controls, as JSON like a model's own.")
+    ] = None
+
+    def arguments(self, model: "Model") -> "ControlArguments":
+        from qollapse.cli.control_syntax import ControlReader
+
+        read = ControlReader(model)
+
+        def each(reader: Callable[[str], Any], texts: _Texts) -> list[Any]:
+            return [reader(text) for text in texts or ()]
+
+        arguments: ControlArguments = given(
+            pins=each(read.pin, self.pin),
+            bans=each(read.ban, self.ban),
+            borders=each(read.border, self.border),
+            weight_maps=each(read.weight_map, self.weight_map),
+            existing=self.existing,
+            limits=each(read.limit, self.limit),
+            max_runs=each(read.max_run, self.max_run),
+            separations=each(read.separation, self.separation),
+            mirror=self.mirror and ",".join(self.mirror),
+            connected=each(read.connected, self.connected)
+            + each(read.connected_sockets, self.connected_sockets),
+            controls=self.controls,
+        )
+        return arguments
+
+    @property
+    def paths(self) -> list[Path]:
+        maps = [Path(re.sub(".*=", "", text)) for text in self.weight_map or ()]
+        return [path for path in (self.existing, self.controls, *maps) if path and path.is_file()]

@@ -1,0 +1,134 @@
+"""`qollapse generate`."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.groups import given
+from qollapse.cli.options import (
+    CircuitOptions,
+    Json,
+    MethodOptions,
+    ModelOptions,
+    RegionOptions,
+    ServerOptions,
+)
+from qollapse.cli.output import numbered, show, show_json, tell
+from qollapse.cli.progress import Progress
+from qollapse.cli.sketch import sketch, summary
+
+if TYPE_CHECKING:
+    from qollapse.api.result import Result
+    from qollapse.model.model import Model
+
+
+def generate(
+    source: ModelOptions,
+    region: RegionOptions,
+    method: MethodOptions,
+    circuit: CircuitOptions,
+    controls: ControlOptions,
+    server: ServerOptions,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A PNG, TMX, TMJ, CSV, VOX or JSON."),
+    ] = None,
+    count: Annotated[
+        int, typer.Option(metavar="N", help="How many results. Their files are numbered.")
+    ] = 1,
+    json: Json = False,
+    partitions: Annotated[
+        str | None,
+        typer.Option(
+            metavar="H|SHAPE",
+            help="The partitions of hwfc: a number, rows, columns, blocks:WxH, or 0,1/2,3.",
+            rich_help_panel="Method",
+        ),
+    ] = None,
+    save_circuits: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="Save the circuits that ran as OpenQASM 3, with their outcomes.",
+            rich_help_panel="Method",
+        ),
+    ] = None,
+    request: Annotated[
+        bool,
+        typer.Option(
+            "--request",
+            help="Print the request's JSON in place of running it.",
+            rich_help_panel="Sidecar",
+        ),
+    ] = False,
+) -> None:
+    """Fill a region with a model's tiles."""
+    from qollapse.formats.saving import implied_layout
+
+    model = source.model
+    arguments: Any = {
+        "layout": implied_layout(model, output) if output else "",
+        **region.arguments(),
+        **controls.arguments(model),
+        **method.arguments(),
+        **circuit.arguments(),
+        **given(partitions=partitions, record_circuits=save_circuits is not None),
+    }
+    if request:
+        _show_request(model, count, arguments)
+        return
+    if output:
+        _require_writable(model, output, count, [*source.paths, *region.paths, *controls.paths])
+    with (
+        server.session() as session,
+        Progress("generating", count) as progress,
+        closing(session.sample(model, count, progress=progress.report, **arguments)) as results,
+    ):
+        for number, result in enumerate(results, 1):
+            path = output and numbered(output, number, count)
+            if save_circuits:
+                result.save_circuits(
+                    save_circuits / numbered(Path("result"), number, count)
+                    if count > 1
+                    else save_circuits
+                )
+            if path:
+                result.save(path)
+            progress.advance()
+            with progress.aside():
+                _show(result, path, json)
+
+
+def _require_writable(model: "Model", output: Path, count: int, inputs: Sequence[Path]) -> None:
+    """Refuse an output before any work is done for it."""
+    from qollapse.formats.saving import check_output
+
+    check_output(model, numbered(output, 1, count), inputs)
+    for path in inputs:
+        number = path.stem.rpartition("-")[2]
+        if number.isdecimal() and 1 <= int(number) <= count:
+            check_output(model, numbered(output, int(number), count), inputs)
+
+
+def _show_request(model: "Model", count: int, arguments: Any) -> None:
+    from qollapse.api.loading import source_of
+    from qollapse.api.requests import sample_request
+    from qollapse.service.codecs import json_value
+
+    message = sample_request(model, count, arguments)
+    message.model.CopyFrom(source_of(model))
+    if count == 1:
+        message.ClearField("count")
+    show_json(json_value(message))
+
+
+def _show(result: "Result", path: Path | None, json: bool) -> None:
+    if json:
+        show_json(result.as_json())
+    else:
+        show(str(path) if path else sketch(result))
+        tell(summary(result))

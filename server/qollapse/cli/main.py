@@ -1,0 +1,93 @@
+"""The commands by name, and how errors and Ctrl-C end them."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from qollapse.cli.check import check
+from qollapse.cli.generate import generate
+from qollapse.cli.groups import with_groups
+from qollapse.cli.output import tell
+from qollapse.cli.serve import serve
+from qollapse.model.errors import CancelledError, QollapseError
+
+COMMANDS = [
+    generate,
+    check,
+    serve,
+]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    if isinstance(command, typer.Typer):
+        app.add_typer(command)
+    else:
+        app.command()(with_groups(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"qollapse {version('qollapse')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _qollapse(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Wave function collapse for games and 3D art, classical or on quantum circuits."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        app(arguments, prog_name="qollapse")
+    except SystemExit as exit_:
+        return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
+    except QollapseError as error:
+        tell(f"error: {error}")
+        return error.exit_status
+    except MemoryError:
+        tell("error: the computer ran out of memory. Ask for less at once.")
+        return 1
+    return 0
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    interrupted = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        if interrupted:
+            os._exit(CancelledError.exit_status)
+        interrupted = True
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        status = run()
+    except BaseException:
+        # Compiled code and imports turn a KeyboardInterrupt into errors of their own.
+        if not interrupted:
+            raise
+    if interrupted:
+        tell("cancelled.")
+        status = CancelledError.exit_status
+    sys.exit(status)

@@ -1,0 +1,70 @@
+"""A result in words and characters, for a terminal."""
+
+import string
+from typing import TYPE_CHECKING
+
+from qollapse.model.errors import quote
+
+if TYPE_CHECKING:
+    from qollapse.api.result import Result
+
+_SIGNS = string.ascii_letters + string.digits + "#%&*+=@~^$<>/|:;!"
+
+
+def summary(result: "Result") -> str:
+    stats = result.stats
+    parts = [
+        f"{'x'.join(map(str, result.size))} by {result.method}"
+        + (f" on {result.backend}" if result.backend else ""),
+        f"seed {result.seed}" + (f" (number {result.index + 1})" if result.index else ""),
+        f"{stats.milliseconds:.1f} ms",
+    ]
+    if stats.circuits:
+        parts.append(f"{counted(stats.circuits, 'circuit')} of up to {stats.max_qubits} qubits")
+    if stats.repaired_cells:
+        parts.append(f"{counted(stats.repaired_cells, 'cell')} repaired classically")
+    if not result.valid:
+        parts.append(f"invalid at {counted(len(result.violations), 'cell')}")
+    return ", ".join(parts)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def sketch(result: "Result") -> str:
+    """A character for each cell, level by level, and what the characters stand for."""
+    import numpy as np
+
+    used = [int(tile) for tile in np.unique(result.cells) if tile >= 0]
+    signs = _signs({tile: result.tiles[tile] for tile in used})
+    width = max(map(len, signs.values()), default=1)
+    shown = {tile: sign.rjust(width) for tile, sign in (signs | {-1: "", -2: "?"}).items()}
+    levels = result.cells.reshape((1, 1, *result.cells.shape)[-3:])
+    lines = []
+    for z, level in enumerate(levels):
+        if len(levels) > 1:
+            lines.append(f"z = {z}")
+        for y, row in enumerate(level.tolist()):
+            lines.append(
+                (" " * _indent(result, y) + " ".join(map(shown.__getitem__, row))).rstrip()
+            )
+    legend = (f"{sign} {quote(result.tiles[tile])}" for tile, sign in signs.items())
+    return "\n".join([*lines, "", "  ".join(legend)])
+
+
+def _signs(names: dict[int, str]) -> dict[int, str]:
+    """A letter of each tile's name while there is one to spare."""
+    if len(names) > len(_SIGNS):
+        return {tile: str(tile) for tile in names}
+    signs: dict[int, str] = {}
+    for tile, name in names.items():
+        wishes = name[:1] + name[:1].swapcase() + name[1:] + _SIGNS
+        signs[tile] = next(c for c in wishes if c in _SIGNS and c not in signs.values())
+    return signs
+
+
+def _indent(result: "Result", y: int) -> int:
+    if result.layout.endswith("rows"):
+        return (y + (result.layout == "even-rows")) % 2
+    return y if (result.lattice, result.layout) == ("hex", "plain") else 0

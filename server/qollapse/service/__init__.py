@@ -1,0 +1,1 @@
+"""The sidecar: each RPC once, and thin bindings for gRPC and the Connect protocol."""

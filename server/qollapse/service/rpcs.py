@@ -1,0 +1,99 @@
+"""What each RPC does, whichever protocol it came by. These run in worker threads."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from google.protobuf.message import Message
+
+from qollapse.engine.description import describe
+from qollapse.engine.generation import contents
+from qollapse.engine.jobs import job_of
+from qollapse.engine.sources import resolve
+from qollapse.model.controls import Controls
+from qollapse.model.region import Region
+from qollapse.service.call import Call
+from qollapse.v1 import content_pb2
+from qollapse.v1 import generator_pb2 as pb
+from qollapse.wire.models import model_hash, model_message
+from qollapse.wire.values import from_message, to_message
+
+SERVICE = pb.DESCRIPTOR.services_by_name["GeneratorService"].full_name
+
+
+def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
+    call.will_use(request.method, request.backend)
+    job = job_of(request)
+    (content,) = contents(job, call)
+    return pb.GenerateResponse(
+        content=to_message(content, content_pb2.Content), model_hash=model_hash(job.model)
+    )
+
+
+def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse]:
+    call.will_use(request.method, request.backend)
+    call.endless = request.count == 0
+    job = job_of(request)
+    unsent_hash = [model_hash(job.model)]
+
+    def response(**event: Any) -> pb.SampleResponse:
+        return pb.SampleResponse(model_hash=unsent_hash.pop() if unsent_hash else "", **event)
+
+    if request.progress:
+        call.listen(
+            lambda fraction, message: call.interject(
+                response(progress=pb.Progress(fraction=fraction, message=message))
+            )
+        )
+    for content in contents(job, call):
+        yield response(content=to_message(content, content_pb2.Content))
+
+
+def _generate_chunks(
+    request: pb.GenerateChunksRequest, call: Call
+) -> Iterator[pb.GenerateChunksResponse]:
+    from qollapse.engine.worlds import chunks
+
+    call.will_use(request.method, request.backend)
+    return chunks(request, call)
+
+
+def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
+    model = resolve(request.model)
+    return pb.LearnResponse(model=model_message(model), model_hash=model_hash(model))
+
+
+def _check(request: pb.CheckRequest, call: Call) -> pb.CheckResponse:
+    from qollapse.engine.checking import check
+
+    model = resolve(request.model)
+    region = from_message(Region, request.region)
+    findings = check(model, region, from_message(Controls, request.controls), call)
+    return pb.CheckResponse(
+        tiles=model.names,
+        problems=[to_message(finding, pb.Finding) for finding in findings],
+        model_hash=model_hash(model),
+    )
+
+
+def _describe(request: pb.DescribeRequest, call: Call) -> pb.DescribeResponse:
+    response = pb.DescribeResponse()
+    response.CopyFrom(describe())
+    response.backends[:] = filter(call.devices.allows, list(response.backends))
+    return response
+
+
+class Rpc(NamedTuple):
+    name: str
+    request: type[Message]
+    answer: Callable[[Any, Call], Any]
+    streams: bool = False
+
+
+RPCS = (
+    Rpc("Generate", pb.GenerateRequest, _generate),
+    Rpc("Sample", pb.SampleRequest, _sample, streams=True),
+    Rpc("GenerateChunks", pb.GenerateChunksRequest, _generate_chunks, streams=True),
+    Rpc("Learn", pb.LearnRequest, _learn),
+    Rpc("Check", pb.CheckRequest, _check),
+    Rpc("Describe", pb.DescribeRequest, _describe),
+)

@@ -1,0 +1,154 @@
+"""A sidecar's life: listen, warm up, serve, drain."""
+
+import asyncio
+import signal
+import socket
+import ssl
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import psutil
+import uvicorn
+
+from qollapse.engine.generation import warm_up
+from qollapse.model.errors import BadInputError, quote
+from qollapse.service.dispatch import Dispatcher
+from qollapse.service.grpc_binding import GrpcBinding
+from qollapse.service.settings import Settings
+from qollapse.service.web import WebApplication
+
+Announce = Callable[[str, str], None]
+"""Is given the gRPC address and the HTTP URL."""
+
+_SECONDS_TO_CLOSE = 1
+
+
+def serve(settings: Settings, announce: Announce) -> None:
+    """Serve until a signal comes or the parent process ends."""
+    # The event loop waits this long for its turn whenever a worker is running Python code.
+    sys.setswitchinterval(0.001)
+    asyncio.run(_serve(settings, announce))
+
+
+async def _serve(settings: Settings, announce: Announce) -> None:
+    stop, hurry = _stop_requests()
+    parent = _parent(settings.parent_pid)
+    dispatcher = Dispatcher(settings)
+    http = _HttpServer(dispatcher)
+    # gRPC does not say why it cannot listen, so the port is tried here first.
+    _listening(settings, settings.grpc_port, "--grpc-port").close()
+    rpc = GrpcBinding(dispatcher)
+    grpc_address = settings.address(await rpc.start(settings.grpc_port))
+    try:
+        listener = _listening(settings, settings.http_port, "--http-port")
+    except BadInputError:
+        await rpc.stop(0)
+        raise
+    scheme = "https" if settings.tls_key else "http"
+    url = f"{scheme}://{settings.address(listener.getsockname()[1])}"
+    http_task = asyncio.create_task(http.serve([listener]))
+
+    async def get_ready() -> None:
+        try:
+            await dispatcher.workers.run(warm_up)
+            dispatcher.warm.set()
+            await rpc.set_serving(True)
+            announce(grpc_address, url)
+        except BaseException:
+            stop.set()
+            raise
+
+    readiness = asyncio.create_task(get_ready())
+    while not stop.is_set():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(stop.wait(), 0.25)
+        if parent is not None and not _is_alive(parent):
+            stop.set()
+            hurry.set()
+
+    readiness.cancel()
+    await rpc.set_serving(False)
+    await dispatcher.drain(hurry)
+    http.should_exit = True
+    await asyncio.gather(rpc.stop(_SECONDS_TO_CLOSE), http_task)
+    dispatcher.monitor.close()
+    with suppress(asyncio.CancelledError):
+        await readiness
+
+
+class _HttpServer(uvicorn.Server):
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        settings = dispatcher.settings
+        config = uvicorn.Config(
+            WebApplication(dispatcher),
+            interface="asgi3",
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            log_level="critical",
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            timeout_keep_alive=300,
+            timeout_graceful_shutdown=_SECONDS_TO_CLOSE,
+            ssl_certfile=settings.tls_certificate,
+            ssl_keyfile=settings.tls_key,
+        )
+        try:
+            config.load()
+        except (ssl.SSLError, OSError):
+            raise BadInputError(
+                f"{settings.tls_certificate} and {settings.tls_key} are not a certificate and "
+                "its key in PEM form."
+            ) from None
+        super().__init__(config)
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are the sidecar's, which drains both ports together."""
+        yield
+
+
+def _listening(settings: Settings, port: int, option: str) -> socket.socket:
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        listener = socket.create_server((settings.host, port), family=family)
+    except (OSError, TypeError) as error:
+        reason = str(getattr(error, "strerror", error)).split(" (")[0].lower()
+        raise BadInputError(
+            f"cannot listen on {quote(settings.address(port))}: {reason}. "
+            f"Check --host, stop the program that has the port, or choose another with {option}."
+        ) from None
+    # Connections inherit this. Without it each response waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _stop_requests() -> tuple[asyncio.Event, asyncio.Event]:
+    """The first signal asks to drain, and a second one not to wait."""
+    loop, stop, hurry = asyncio.get_running_loop(), asyncio.Event(), asyncio.Event()
+
+    def on_signal(*_: object) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(lambda: (hurry if stop.is_set() else stop).set())
+
+    # Windows has no loop.add_signal_handler, and is alone in having SIGBREAK.
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), on_signal)
+    return stop, hurry
+
+
+def _parent(pid: int | None) -> psutil.Process | None:
+    try:
+        return None if pid is None else psutil.Process(pid)
+    except (psutil.Error, OverflowError):
+        raise BadInputError(f"--parent-pid: no process has the id {pid}.") from None
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
