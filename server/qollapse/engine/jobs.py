@@ -68,9 +68,10 @@ def seed_or_drawn(seed: int | None) -> int:
     return int(seed)
 
 
-def job_of(request: GenerateRequest | SampleRequest) -> Job:
+def job_of(request: GenerateRequest | SampleRequest, model: Model | None = None) -> Job:
+    """A model given here stands in for the request's: no message carries a Python function."""
     job = Job(
-        resolve(request.model),
+        model or resolve(request.model),
         from_message(Region, request.region),
         from_message(Controls, request.controls),
         request.method,

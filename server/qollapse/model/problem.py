@@ -32,7 +32,17 @@ class Problem:
         self.topology: Topology = topology_of(
             (region or Region()).over(model.region), model.geometry
         )
-        self.controls = model.controls.plus(controls or Controls())
+        self._apply(model.controls.plus(controls or Controls()))
+
+    def with_controls(self, controls: Controls) -> "Problem":
+        """The same model and region under these controls alone, without the model's own."""
+        other = Problem.__new__(Problem)
+        other.model, other.topology = self.model, self.topology
+        other._apply(controls)
+        return other
+
+    def _apply(self, controls: Controls) -> None:
+        self.controls = controls
         self.constraints = self.controls.constraints
         require_within("constraints", len(self.constraints), "there are")
         for constraint in self.constraints:

@@ -1,0 +1,69 @@
+"""Local repair: clear a patch around a dead end, wider the more often that area has failed.
+
+Erasing only widens the domains of a settled board, so the propagation after it cannot fail.
+"""
+
+from typing import NamedTuple
+
+from qollapse.classical.solver.kernels.bits import below
+from qollapse.classical.solver.kernels.compiling import kernel
+from qollapse.classical.solver.kernels.constraints.count import make_room
+from qollapse.classical.solver.kernels.constraints.watch import COUNT, Watch
+from qollapse.classical.solver.kernels.domains import (
+    DECIDED,
+    Domains,
+    enqueue,
+    save,
+    show_constraints,
+)
+from qollapse.classical.solver.kernels.graph import Ball, Graph, end_walk, walk
+from qollapse.model.arrays import Ints, Words
+
+
+class Eraser(NamedTuple):
+    base: Words
+    """The domains before any choice."""
+    heat: Ints
+    """How many dead ends each node has been near."""
+    ball: Ball
+    reach: int
+    """How many steps away a constraint can rule out a tile."""
+    tune: Ints
+
+
+@kernel
+def erase_dead_end(graph: Graph, watch: Watch, domains: Domains, eraser: Eraser) -> None:
+    now = domains.now
+    heat = eraser.heat[now.node] + 1
+    t = eraser.tune
+    radius = t[0] + below(now, 1 + heat * t[1] // 16)
+    for row in watch.rows:
+        row.checked = 0
+        cell = make_room(watch, now, row) if row.kind == COUNT else -1
+        if cell >= 0:
+            _erase(graph, domains, eraser, watch.places[cell, 0], radius, 0)
+    _erase(graph, domains, eraser, now.node, radius, heat)
+
+
+@kernel
+def _erase(
+    graph: Graph, domains: Domains, eraser: Eraser, centre: int, radius: int, heat: int
+) -> None:
+    """Undecided nodes are cleared further out, since the patch is what narrowed them."""
+    ball = eraser.ball
+    t = eraser.tune
+    outer = radius + t[2]
+    count = walk(graph, ball, centre, outer + eraser.reach)
+    for node in ball.order[:count]:
+        steps = ball.steps[node]
+        if steps <= radius or (steps <= outer and not domains.flags[node] & DECIDED):
+            save(domains, node)
+            for word in range(domains.words.shape[1]):
+                domains.words[node, word] = eraser.base[node, word]
+        else:
+            enqueue(domains, node)
+            show_constraints(domains, node)
+        if steps <= t[3] + radius * t[4] // 16:
+            eraser.heat[node] = heat if t[5] and heat else max(eraser.heat[node], heat)
+    end_walk(ball, count)
+    domains.now.fuel -= count

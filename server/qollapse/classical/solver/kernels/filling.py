@@ -1,0 +1,160 @@
+"""The solver's loop: choose, propagate, and on a conflict forbid the choice or erase a patch."""
+
+from typing import NamedTuple
+
+from qollapse.classical.solver.kernels.bits import ALL, NONE, below, uniform
+from qollapse.classical.solver.kernels.compiling import entry, inline, kernel
+from qollapse.classical.solver.kernels.constraints.count import any_cell, pace
+from qollapse.classical.solver.kernels.constraints.watch import COUNT, MAYBE, SURELY, Watch
+from qollapse.classical.solver.kernels.domains import Domains, narrow
+from qollapse.classical.solver.kernels.erasing import Eraser, erase_dead_end
+from qollapse.classical.solver.kernels.frontier import Frontier, rank, untouched_node
+from qollapse.classical.solver.kernels.options import entropy_of, keep_option, option_at
+from qollapse.classical.solver.kernels.propagation import PAUSED, SETTLED, look_up
+from qollapse.classical.solver.kernels.settling import Board, go_back, settle
+from qollapse.model.arrays import Words
+
+IMPOSSIBLE = 3
+
+STARTING, RESTING, OFFERING, GIVEN, CHOSEN, FORBIDDEN, ERASED = range(7)
+"""`now.phase`: what the changes on the trail come from, or what Python asks for next."""
+
+_MOST_CUT_OFFS = 200
+_STEPS_PER_JUMP = 16
+
+
+class Solver(NamedTuple):
+    board: Board
+    frontier: Frontier
+    eraser: Eraser
+    choice: Words
+    """The states that were chosen, or are on offer, for `now.node`."""
+
+
+@entry
+def advance(solver: Solver, choosing: bool) -> int:
+    """Work until the board has settled, and if `choosing`, until every node is decided.
+
+    SETTLED, PAUSED for lack of fuel, or IMPOSSIBLE for a conflict before any choice. All steps
+    share this one entry, since each entry compiles its own copy of all that it calls.
+    """
+    board, now = solver.board, solver.board.domains.now
+    while True:
+        if now.phase == OFFERING or (now.phase == RESTING and choosing):
+            if now.open == 0:
+                return SETTLED
+            if choosing or now.node < 0:
+                now.node = _next_node(solver)
+            _offer(solver)
+            if not choosing:
+                now.phase = RESTING
+                return SETTLED
+            zone = board.weights.zone_of[now.node]
+            option = option_at(board.weights, solver.choice, zone, uniform(now))
+            keep_option(board.weights, solver.choice, option)
+            now.phase = GIVEN
+        if now.phase == GIVEN:
+            narrow(board.domains, now.node, solver.choice, NONE)
+            now.phase, now.strict = CHOSEN, now.cut_off < _MOST_CUT_OFFS
+        outcome = settle(board)
+        if outcome == PAUSED:
+            return PAUSED
+        if outcome == SETTLED:
+            _commit(solver)
+            if not choosing:
+                return SETTLED
+        elif now.phase == CHOSEN or now.phase == FORBIDDEN:
+            _retreat(solver)
+        else:
+            return IMPOSSIBLE
+
+
+@inline
+def _retreat(solver: Solver) -> None:
+    board, now = solver.board, solver.board.domains.now
+    go_back(board.watch, board.domains, 0)
+    now.failures += 1
+    if now.phase == CHOSEN and narrow(board.domains, now.node, solver.choice, ALL):
+        now.phase = FORBIDDEN
+    else:
+        erase_dead_end(board.graph, board.watch, board.domains, solver.eraser)
+        now.phase, now.strict = ERASED, False
+        now.stuck += 1
+
+
+@inline
+def _commit(solver: Solver) -> None:
+    """Accept what is on the trail. At the start, rank the nodes that are narrower than the rest."""
+    board, now = solver.board, solver.board.domains.now
+    starting = now.phase == STARTING
+    count = len(board.domains.flags)
+    widest = 0
+    for index in range(2 * count if starting else now.trail):
+        node = index % count if starting else board.domains.trail_nodes[index]
+        entropy = _entropy(board, node)
+        if starting and index < count:
+            widest = max(widest, entropy)
+        elif not starting or entropy < widest or entropy == 0:
+            rank(solver.frontier, board.domains, node, entropy)
+    if now.open < now.fewest_open:
+        now.fewest_open, now.stuck = now.open, 0
+    now.trail, now.phase = 0, RESTING
+    now.epoch += 1
+
+
+@inline
+def _entropy(board: Board, node: int) -> int:
+    slot = look_up(board.relations, board.memo, board.domains.words, node)
+    known, zone = board.memo.entropies, board.weights.zone_of[node]
+    if known[slot, 0] != zone:
+        known[slot, 0] = zone
+        known[slot, 1] = entropy_of(board.weights, board.domains.words[node], zone)
+    entropy: int = known[slot, 1]
+    return entropy
+
+
+@inline
+def _next_node(solver: Solver) -> int:
+    domains = solver.board.domains
+    node = _overdue_node(solver.board.watch, domains) if domains.now.watching else -1
+    if node >= 0:
+        return node
+    return solver.frontier.nodes[0] if domains.now.heap else untouched_node(domains)
+
+
+@kernel
+def _overdue_node(watch: Watch, domains: Domains) -> int:
+    """Now and then, a far node for a tile that is due: a rare one may never fit at the frontier."""
+    for row in watch.rows:
+        if row.kind == COUNT and pace(watch, row) == SURELY:
+            due = below(domains.now, _STEPS_PER_JUMP) == 0
+            cell = any_cell(watch, domains.now, row.set, MAYBE) if due else -1
+            if cell >= 0:
+                node: int = watch.places[cell, 0]
+                return node
+    return -1
+
+
+@inline
+def _offer(solver: Solver) -> None:
+    domains = solver.board.domains
+    for word in range(len(solver.choice)):
+        solver.choice[word] = domains.words[domains.now.node, word]
+    if domains.now.watching:
+        _keep_pace(solver.board.watch, domains.now.node, solver.choice)
+
+
+@kernel
+def _keep_pace(watch: Watch, node: int, states: Words) -> None:
+    for row in watch.rows:
+        wanted = pace(watch, row) if row.kind == COUNT else MAYBE
+        if wanted == MAYBE:
+            continue
+        flip = NONE if wanted == SURELY else ALL
+        for arc in range(watch.cells.first[node], watch.cells.first[node + 1]):
+            members = watch.states[row.set, watch.places[watch.cells.arcs[arc, 0], 1]]
+            left = NONE
+            for word in range(len(states)):
+                left |= states[word] & (members[word] ^ flip)
+            for word in range(len(states) if left else 0):
+                states[word] &= members[word] ^ flip

@@ -1,0 +1,56 @@
+"""Which states may be neighbours, as classes of states with the same partners."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.classical.solver.kernels.bits import packed
+from qollapse.classical.solver.kernels.propagation import Relations
+from qollapse.model.arrays import Bools, Ints, Words
+from qollapse.model.limits import require_within
+
+
+class Relation(NamedTuple):
+    class_of: Ints
+    partners: Words
+    """[class, word]"""
+
+
+def from_pairs(allowed: Bools) -> Relation:
+    """From [state, the state at the arc's far end]."""
+    rows = packed(allowed)
+    class_of, one = _classes(rows)
+    return Relation(class_of, rows[one])
+
+
+def from_keys(near: Ints, far: Ints) -> Relation:
+    """A state goes with those whose row in `far` equals its own row in `near`."""
+    count = len(near)
+    key_of, one = _classes(np.concatenate([near, far]))
+    require_within("table_bytes", len(one) * count // 8, "the model's patterns need")
+    partners = np.zeros((len(one), -(-count // 64)), np.uint64)
+    state = np.arange(count)
+    np.bitwise_or.at(partners, (key_of[count:], state // 64), 1 << (state % 64).astype(np.uint64))
+    return Relation(key_of[:count], partners)
+
+
+def joined(relations: Sequence[Relation]) -> Relations:
+    offsets = np.cumsum([0, *(len(each.partners) for each in relations)])
+    partners = np.concatenate([each.partners for each in relations])
+    group, word = np.nonzero(partners)
+    return Relations(
+        np.array([each.class_of + offsets[i] for i, each in enumerate(relations)], np.int32),
+        np.searchsorted(group, np.arange(len(partners) + 1)).astype(np.int32),
+        word.astype(np.int32),
+        partners[group, word],
+    )
+
+
+def _classes(rows: Ints | Words) -> tuple[Ints, Ints]:
+    """Each row's class of equal rows, and one row of each class."""
+    if rows.shape[1] == 0:
+        return np.zeros(len(rows), np.int32), np.zeros(1, np.int32)
+    whole = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    _, one, class_of = np.unique(whole, return_index=True, return_inverse=True)
+    return class_of.astype(np.int32), one.astype(np.int32)

@@ -1,0 +1,41 @@
+"""Compile or load the kernels ahead of the first content, so that its time is solving time."""
+
+import threading
+
+from numba.core import event
+
+from qollapse.classical.solver.prover import Prover
+from qollapse.classical.solver.wave import Wave
+from qollapse.model.model import Model
+from qollapse.model.problem import Problem
+from qollapse.model.region import Region
+from qollapse.model.run import Run
+from qollapse.model.tiles import Rule, Tile
+
+COMPILING = "compiling the solver, once for this installation"
+
+_lock = threading.Lock()
+_warm = threading.Event()
+
+
+class _Announcer(event.Listener):
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def on_start(self, _: event.Event) -> None:
+        self._run.report(0.0, COMPILING)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def warm(run: Run) -> None:
+    if _warm.is_set():
+        return
+    with _lock, event.install_listener("numba:compile", _Announcer(run)):
+        problem = Problem(Model([Tile("a")], [Rule("a")]), Region((2, 2)))
+        wave = Wave(problem, 0, Run())
+        prover = Prover(wave.network, wave.domains, Run())
+        while not prover.attempt(0, dead_ends=2**30):
+            pass
+        _warm.set()
