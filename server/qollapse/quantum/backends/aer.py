@@ -1,0 +1,40 @@
+"""The noise-free simulator."""
+
+import weakref
+
+from qollapse.model.arrays import Bools
+from qollapse.model.run import Run
+from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
+from qollapse.quantum.circuit import Circuit
+
+_SPARE_SECONDS = 0.0003, 0.02
+
+
+class Aer:
+    name = "aer"
+    noisy = real = False
+    easy_qubits = 14
+
+    def __init__(self) -> None:
+        self._simulations = weakref.WeakKeyDictionary[Circuit, Simulation]()
+
+    def start(self) -> None:
+        simulator()
+
+    def require_fit(self, circuit: Circuit) -> None:
+        self._simulation(circuit).require_fit()
+
+    def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
+        first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
+        return min(first, 15), most
+
+    def fault_chance(self, circuit: Circuit) -> float:
+        return 0.0
+
+    def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
+        return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)
+
+    def _simulation(self, circuit: Circuit) -> Simulation:
+        simulation = Simulation(circuit.gates, circuit.qubits, circuit.classical_bits)
+        return self._simulations.setdefault(circuit, simulation)

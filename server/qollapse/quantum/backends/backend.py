@@ -1,0 +1,35 @@
+"""What the methods ask of a simulator or a device."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from qollapse.model.arrays import Bools
+from qollapse.model.run import Run
+from qollapse.quantum.circuit import Circuit
+
+Job = Sequence[tuple[Circuit, int]]
+"""Circuits, each with its number of shots."""
+
+
+class Backend(Protocol):
+    name: str
+    noisy: bool
+    real: bool
+    """A device: its jobs queue and cost money, and no seed repeats them."""
+    easy_qubits: int
+    """Any circuit this narrow runs."""
+
+    def start(self) -> None:
+        """Load what the first job would have to wait for."""
+
+    def require_fit(self, circuit: Circuit) -> None:
+        """Raise TooLargeError with the reason, if the circuit cannot run."""
+
+    def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
+        """How many shots cost next to nothing beside a job, and how many are worth stocking."""
+
+    def fault_chance(self, circuit: Circuit) -> float:
+        """About how likely a shot is to suffer a fault."""
+
+    def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
+        """[shot, classical bit] for each circuit, with at least the shots asked for."""

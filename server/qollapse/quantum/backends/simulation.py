@@ -1,0 +1,151 @@
+"""Running gates on Aer, in calls short enough that a cancel is noticed between them."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from qollapse.model.arrays import Bools
+from qollapse.model.errors import BackendError, TooLargeError
+from qollapse.model.run import Run
+from qollapse.quantum.conversion import to_qiskit
+from qollapse.quantum.gates import Gate
+from qollapse.quantum.reuse import reusing_qubits
+
+# Estimates, never measured at run time: they decide which shots a seed gives.
+_SECONDS_PER_GATE = 1e-6
+_SECONDS_PER_AMPLITUDE = 4.5e-9
+_SECONDS_PER_SAMPLE = 5e-6
+_SECONDS_TO_LOAD_A_GATE = 2.5e-5
+_NOISE_SLOWDOWN = 8
+
+_SECONDS_PER_CALL = 0.1
+"""Aer holds the interpreter's lock while it works."""
+_LONGEST_SHOT = 0.8
+_WIDEST_STATE = 24
+_SHOTS_IN_A_SHARED_CALL = 1024
+"""Aer spaces the seeds of one call's circuits only about 2000 shots apart."""
+
+_CLIFFORD = {"h", "x", "cx", "measure", "reset"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Way:
+    gates: Sequence[Gate]
+    qubits: int
+    bits: int
+    method: str
+    once: float
+    per_shot: float
+
+    def seconds(self, shots: int) -> float:
+        return self.once + self.per_shot * shots
+
+    @cached_property
+    def circuit(self) -> Any:
+        return to_qiskit(self.gates, self.qubits, self.bits)
+
+
+class Simulation:
+    """Aer either samples the whole final state, or runs shot by shot on the frontier's qubits."""
+
+    def __init__(self, gates: Sequence[Gate], qubits: int, bits: int, noise: Any = None) -> None:
+        self.gates, self._qubits, self._bits, self.noise = gates, qubits, bits, noise
+
+    def require_fit(self) -> None:
+        if not self._ways:
+            raise TooLargeError(
+                f"simulating it takes {len(self.gates):,} gates on a state of at least "
+                f"{self._narrow.qubits} qubits"
+            )
+
+    def way_for(self, shots: int) -> _Way:
+        return min(self._ways, key=lambda way: way.seconds(shots))
+
+    def shots_within(self, seconds: float) -> int:
+        """How many shots add this much time to the first."""
+        return int(seconds / self.way_for(1).per_shot)
+
+    @cached_property
+    def _ways(self) -> list[_Way]:
+        ways = []
+        if self.noise is None and all(gate.name != "reset" for gate in self.gates):
+            once = self._evolving(self._qubits)
+            shape = self.gates, self._qubits, self._bits
+            ways.append(_Way(*shape, "statevector", once, _SECONDS_PER_SAMPLE))
+        if not ways or ways[0].once > _SECONDS_TO_LOAD_A_GATE * len(self.gates) / 4:
+            ways.append(self._narrow)
+        return [way for way in ways if way.seconds(1) <= _LONGEST_SHOT]
+
+    @cached_property
+    def _narrow(self) -> _Way:
+        gates, width = reusing_qubits(self.gates)
+        if self.noise is None and {gate.name for gate in gates} <= _CLIFFORD:
+            per_shot = len(gates) * (_SECONDS_PER_GATE + 3e-10 * width**2)
+            return _Way(gates, width, self._bits, "stabilizer", 0, per_shot)
+        slowdown = 1 if self.noise is None else _NOISE_SLOWDOWN
+        return _Way(gates, width, self._bits, "statevector", 0, slowdown * self._evolving(width))
+
+    def _evolving(self, qubits: int) -> float:
+        if qubits > _WIDEST_STATE:
+            return float("inf")
+        return len(self.gates) * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << qubits))
+
+
+def simulate(job: Sequence[tuple[Simulation, int]], seed: int, run: Run) -> list[Bools]:
+    """[shot, classical bit] for each simulation."""
+    calls: list[tuple[int, Any, list[tuple[int, _Way]]]] = []
+    sharing: dict[tuple[str, int], tuple[list[tuple[int, _Way]], float]] = {}
+    for number, (simulation, shots) in enumerate(job):
+        way = simulation.way_for(shots)
+        at_once = max(1, int(max(_SECONDS_PER_CALL, way.once) / way.per_shot))
+        if simulation.noise is not None or shots > min(at_once, _SHOTS_IN_A_SHARED_CALL):
+            sizes = [min(at_once, shots - done) for done in range(0, shots, at_once)]
+            calls += [(size, simulation.noise, [(number, way)]) for size in sizes]
+            continue
+        seconds = way.seconds(shots) + _SECONDS_TO_LOAD_A_GATE * len(way.gates)
+        members, taken = sharing.get((way.method, shots), ([], _SECONDS_PER_CALL))
+        if not members or taken + seconds > _SECONDS_PER_CALL:
+            members, taken = [], 0.0
+            calls.append((shots, None, members))
+        members.append((number, way))
+        sharing[way.method, shots] = members, taken + seconds
+
+    seeds = random.Random(seed)
+    pieces: list[list[Bools]] = [[] for _ in job]
+    for shots, noise, members in calls:
+        run.check()
+        results = _call([way for _, way in members], shots, noise, seeds.getrandbits(56))
+        for (number, _), bits in zip(members, results, strict=True):
+            pieces[number].append(bits)
+    return [np.vstack(each) for each in pieces]
+
+
+def _call(ways: Sequence[_Way], shots: int, noise: Any, seed: int) -> list[Bools]:
+    options = {"method": ways[0].method} | ({} if noise is None else {"noise_model": noise})
+    circuits = [way.circuit for way in ways]
+    job = simulator().run(circuits, shots=shots, memory=True, seed_simulator=seed, **options)
+    result = job.result()
+    if not result.success:
+        raise BackendError(f"Aer could not run a circuit: {result.status}")
+    return [
+        _bits(each.data.memory, way.bits) for each, way in zip(result.results, ways, strict=True)
+    ]
+
+
+def _bits(memory: Sequence[str], count: int) -> Bools:
+    length = (count + 7) // 8
+    data = b"".join(int(shot, 16).to_bytes(length, "little") for shot in memory)
+    packed = np.frombuffer(data, np.uint8).reshape(len(memory), length)
+    return np.unpackbits(packed, axis=1, count=count, bitorder="little").view(bool)
+
+
+@cache
+def simulator() -> Any:
+    from qiskit_aer import AerSimulator
+
+    # For circuits this small, threads and gate fusion cost more than they save.
+    return AerSimulator(max_parallel_threads=1, fusion_enable=False)

@@ -1,0 +1,180 @@
+"""Fill a region partition by partition from circuits: the work that QWFC and HWFC share."""
+
+import itertools
+import math
+import time
+import weakref
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.classical.retries import attempts_for, gave_up
+from qollapse.classical.selection import TileSelection
+from qollapse.model.arrays import UNPLACED, Bools, Ints
+from qollapse.model.content import Draft
+from qollapse.model.errors import ImpossibleError, NotFoundError, TooLargeError
+from qollapse.model.task import Task
+from qollapse.model.verify import violations
+from qollapse.quantum.backends import backend_named
+from qollapse.quantum.cache import Cache
+from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.parts import Part, Partitioning, leaders
+from qollapse.quantum.planning import plan_for
+from qollapse.quantum.shots import Shots
+from qollapse.quantum.sizes import bits_per_cell, require_few_cells, require_few_qubits
+from qollapse.quantum.synthesis import Style, synthesize
+
+_NOISE_RETRIES = 1000
+_DEVICE_ATTEMPTS = 10
+
+_circuits: Cache[Circuit] = Cache(300_000, lambda circuit: circuit.size)
+
+
+class Filling:
+    def __init__(self, task: Task, partitions: Sequence[Ints]) -> None:
+        started = time.perf_counter()
+        self._task, self._problem, options = task, task.problem, task.options
+        self._selection = TileSelection(task.problem, task.run)
+        self._backend = backend_named(task.backend)
+        self._partitioning = Partitioning(self._selection, partitions)
+        self._single = len(self._partitioning) == 1
+        thorough = self._single or self._backend.noisy
+        self._style = Style(options.conflict_qubit, options.reuse_qubits, thorough)
+        self._shots = Shots(self._backend, task.seed, task.run, options.record_circuits)
+        self._retry = options.on_invalid == "retry"
+        self._attempts = attempts_for(self._partitioning.longest_run * len(self._partitioning))
+        if self._backend.real and not self._single:
+            self._attempts = _DEVICE_ATTEMPTS
+        self._first = self._first_parts() if len(self._partitioning) else []
+        self._shots.stats.milliseconds = 1000 * (time.perf_counter() - started)
+
+    def drafts(self) -> Iterator[Draft]:
+        """The backend starts only now: a refusal need not wait for it, and no content counts it."""
+        self._backend.start()
+        return self._drafts()
+
+    def _drafts(self) -> Iterator[Draft]:
+        for index in itertools.count():
+            cells = self._content()
+            self._shots.stats.measured_cells = len(self._partitioning.cells)
+            yield Draft(cells, self._task.seed, index, self._shots.stats, self._shots.records)
+            self._shots.start_content()
+
+    def _content(self) -> Ints:
+        """Islands are valid or not on their own, so only the broken ones start over."""
+        start = self._problem.start
+        content, waiting = start.copy(), start == UNPLACED
+        for _ in range(self._attempts):
+            conflicts = self._attempt(content, waiting)
+            if not self._retry:
+                return content
+            broken = violations(self._problem, content)
+            if len(broken) == 0:
+                return content
+            self._shots.stats.retries += 1
+            waiting = self._islands_of(broken) & (start == UNPLACED)
+            content[waiting] = UNPLACED
+        raise gave_up(self._problem, self._attempts, int((conflicts or broken)[0]))
+
+    def _attempt(self, content: Ints, waiting: Bools) -> list[int]:
+        """Measure the waiting cells into the content, and list those where nothing fitted."""
+        conflicts: list[int] = []
+        for number in range(len(self._partitioning)):
+            self._task.run.report(number / len(self._partitioning))
+            parts = self._first if number == 0 else self._parts(number, content, waiting)
+            wanted = [(circuit, cells[waiting[cells[:, 0]]]) for circuit, cells in parts]
+            stuck = self._measure(wanted, content)
+            conflicts += stuck
+            if stuck and self._retry:
+                waiting = waiting & ~self._islands_of(np.array(stuck))
+                if not waiting.any():
+                    break
+        return conflicts
+
+    def _measure(self, wanted: list[tuple[Circuit, Ints]], content: Ints) -> list[int]:
+        stuck: list[int] = []
+        for _ in range(_NOISE_RETRIES):
+            wanted = [(circuit, cells) for circuit, cells in wanted if len(cells)]
+            again = []
+            for (circuit, cells), shots in zip(wanted, self._shots.measure(wanted), strict=True):
+                content[cells] = shots.tiles
+                stuck += cells[shots.conflict[:, None] & (shots.tiles == UNPLACED)].tolist()
+                if self._retry and shots.noise.any():
+                    again.append((circuit, cells[shots.noise]))
+                    self._shots.stats.dropped_measurements += again[-1][1].size
+            if not again:
+                return stuck
+            self._shots.stats.retries += 1
+            wanted = again
+        raise NotFoundError(
+            f"noise on {self._backend.name} broke {_NOISE_RETRIES} shots in a row of a circuit "
+            f"with {wanted[0][0].two_qubit_gates} two-qubit gates. Use hwfc with more partitions, "
+            "or set on-invalid to repair or keep."
+        )
+
+    def _first_parts(self) -> list[tuple[Circuit, Ints]]:
+        """The first partition follows no other, so all contents share its circuits."""
+        start = self._problem.start
+        parts = self._parts(0, start, start == UNPLACED)
+        for circuit, cells in parts if self._retry and not self._selection.functional else ():
+            for step, cell in zip(circuit.plan, cells[0].tolist(), strict=True):
+                if step.conflicts.all():
+                    topology = self._problem.topology
+                    raise ImpossibleError(
+                        f"nothing fits at {topology.place(cell)}, whatever the cells before it "
+                        "hold. The method wfc explains why.",
+                        at=topology.position(cell),
+                    )
+        return parts
+
+    def _parts(self, number: int, content: Ints, waiting: Bools) -> list[tuple[Circuit, Ints]]:
+        parts = self._partitioning.parts(number, content)
+        parts = [Part(key, cells[waiting[cells[:, 0]]]) for key, cells in parts]
+        return [(self._circuit(part, content), part.cells) for part in parts if len(part.cells)]
+
+    def _circuit(self, part: Part, content: Ints) -> Circuit:
+        def make() -> Circuit:
+            plan = plan_for(self._selection, part.cells[0].tolist(), content)
+            if not self._style.reuse_qubits:
+                require_few_qubits(sum(step.bits for step in plan), self._task.options)
+            return synthesize(plan, self._style, self._task.run)
+
+        key = weakref.ref(self._problem.model), part.fingerprint, self._style
+        try:
+            require_few_cells(part.cells.shape[1], self._task.options)
+            circuit = make() if self._selection.functional else _circuits.get(key, make)
+            require_few_qubits(circuit.qubits, self._task.options)
+            self._backend.require_fit(circuit)
+        except TooLargeError as error:
+            raise self._too_large(part.cells.shape[1], error.message) from None
+        return circuit
+
+    def _too_large(self, linked: int, reason: str) -> TooLargeError:
+        qubits = min(self._backend.easy_qubits, self._task.options.max_qubits or 1 << 30)
+        room = qubits - self._style.conflict_qubit
+        fitting = min(room // bits_per_cell(self._problem.model), max(linked // 2, 1))
+        advice = "Use the method guided, which narrows a cell over several circuits."
+        if fitting:
+            partitions = math.ceil(len(self._problem.topology.cells) / fitting)
+            advice = (
+                f"Circuits of up to {qubits} qubits fit: use the method hwfc with {partitions} "
+                "partitions, or guided."
+            )
+        return TooLargeError(
+            f"the circuit for {linked:,} linked cells is too large: {reason}. {advice}"
+        )
+
+    @cached_property
+    def _island(self) -> Ints:
+        count, (source, _, target) = self._problem.topology.count, self._selection.links
+        return (
+            np.zeros(count, np.int32)
+            if self._selection.functional
+            else leaders(count, source, target)
+        )
+
+    def _islands_of(self, cells: Ints) -> Bools:
+        chosen = np.zeros(len(self._island), bool)
+        chosen[self._island[cells]] = True
+        return chosen[self._island]

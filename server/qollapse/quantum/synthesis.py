@@ -1,0 +1,94 @@
+"""From a plan to a circuit."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from qollapse.model.errors import TooLargeError
+from qollapse.model.run import Run
+from qollapse.quantum.cache import Cache
+from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.codes import Code, best_codes, context_states, step_loads
+from qollapse.quantum.gates import Gate, multiplexed_ry
+from qollapse.quantum.loading import Load, load_for
+from qollapse.quantum.plan import Plan, plan_key
+from qollapse.quantum.reuse import reusing_qubits
+
+_MOST_GATES = 200_000
+_MOST_CONTROLS = 16
+
+_circuits: Cache[Circuit] = Cache(300_000, lambda circuit: circuit.size)
+
+
+class Style(NamedTuple):
+    conflict_qubit: bool = False
+    reuse_qubits: bool = False
+    thorough: bool = True
+    """Search for the best code. A circuit that runs once, free of noise, is not worth it."""
+
+
+def synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
+    """The circuit whose shots follow the plan."""
+    return _circuits.get((plan_key(plan), style), lambda: _synthesize(plan, style, run))
+
+
+def _synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
+    codes = best_codes(plan, style.thorough, run)
+    ends = list(itertools.accumulate((step.bits for step in plan), initial=0))
+    bits = [range(first, end) for first, end in itertools.pairwise(ends)]
+    flag = ends[-1] if style.conflict_qubit else None
+    gates: list[Gate] = []
+    flag_is_fresh = True
+    for number, step in enumerate(plan):
+        run.check()
+        wires = [wire for each in (*step.parents, number) for wire in bits[each]]
+        if flag is not None and step.conflicts.any():
+            gates += _rewired(_flag_conflict(plan, codes, number, flag_is_fresh), [*wires, flag])
+            flag_is_fresh = False
+        for load in step_loads(plan, codes, number):
+            gates += _rewired(_affordable(load).gates, wires)
+        if len(gates) > _MOST_GATES:
+            raise TooLargeError(f"it needs more than {_MOST_GATES:,} gates")
+    count = ends[-1] + style.conflict_qubit
+    gates += [Gate("measure", (wire,), bit=wire) for wire in range(count)]
+    if style.reuse_qubits:
+        gates, count = reusing_qubits(gates)
+    return Circuit(plan, codes, bits, flag, gates, count)
+
+
+def _affordable(load: Load) -> Load:
+    if len(load.controls) > _MOST_CONTROLS and load.cost > len(load.controls):
+        raise TooLargeError(f"one of its qubits depends on {len(load.controls)} others")
+    return load
+
+
+def _rewired(gates: Iterable[Gate], wires: Sequence[int]) -> list[Gate]:
+    return [Gate(gate.name, tuple([wires[w] for w in gate.qubits]), gate.angle) for gate in gates]
+
+
+def _flag_conflict(plan: Plan, codes: Sequence[Code], number: int, fresh: bool) -> Sequence[Gate]:
+    """Set the flag, the wire after the cell's, if nothing fits the cell.
+
+    A second conflict must not clear the flag again, and OR cannot be undone, so it needs a spare
+    qubit. The cell's first one is spare in a conflict: it copies the flag, and the flag flips
+    only if the copy is 0. Costs 2^(k+2) - 1 CX if k wires decide the conflict.
+    """
+    step = plan[number]
+    states, spare = context_states(plan, codes, step)
+    flag = spare + step.bits
+    angles = dict(zip(states, (step.conflicts * math.pi).tolist(), strict=True))
+    load = load_for(angles, flag)
+    if len(load.controls) >= _MOST_CONTROLS:
+        raise TooLargeError(f"a conflict depends on {len(load.controls)} qubits")
+    # Contexts that a conflict leads to are not listed, so both halves get the same full table.
+    size = 1 << len(load.controls)
+    if fresh:
+        return load.gates
+    stuck = [load.angles.get(value, 0.0) for value in range(size)]
+    copy = dict(enumerate([0.0] * size + stuck))
+    flip = dict(enumerate(stuck + [0.0] * size))
+    return [
+        *multiplexed_ry(copy, [*load.controls, flag], spare),
+        *multiplexed_ry(flip, [*load.controls, spare], flag, fresh=False),
+    ]
