@@ -30,6 +30,9 @@ class Controls:
     mirror: Sequence[str] = ()
     connected: Sequence[Connected] = ()
 
+    def __bool__(self) -> bool:
+        return bool(self.local or self.constraints or self.existing)
+
     @property
     def local(self) -> list[LocalControl]:
         return [*self.pins, *self.bans, *self.borders, *self.weight_maps]

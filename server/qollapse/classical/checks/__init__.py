@@ -1,0 +1,1 @@
+"""Likely mistakes in a model: in its pairs of neighbours, and in what can be placed."""
