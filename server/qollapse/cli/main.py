@@ -11,6 +11,7 @@ import typer
 from qollapse.cli.check import check
 from qollapse.cli.generate import generate
 from qollapse.cli.groups import with_groups
+from qollapse.cli.install import install
 from qollapse.cli.output import tell
 from qollapse.cli.serve import serve
 from qollapse.model.errors import CancelledError, QollapseError
@@ -19,6 +20,7 @@ COMMANDS = [
     generate,
     check,
     serve,
+    install,
 ]
 
 app = typer.Typer(

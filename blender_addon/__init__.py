@@ -1,0 +1,27 @@
+"""The Qollapse extension: it describes what to make, and builds what the sidecar sends back."""
+
+import bpy
+
+from . import preferences, settings
+from .interface import operators, panels, running, status
+from .sidecar import bridge, client
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (preferences.Preferences, *settings.CLASSES, *operators.CLASSES, *panels.CLASSES)
+)
+
+
+def register() -> None:
+    _register_classes()
+    settings.attach()
+    bpy.types.VIEW3D_MT_mesh_add.append(panels.add_menu)
+
+
+def unregister() -> None:
+    bpy.types.VIEW3D_MT_mesh_add.remove(panels.add_menu)
+    running.abandon()
+    status.stop_watching()
+    bridge.stop()
+    client.disconnect()
+    settings.detach()
+    _unregister_classes()

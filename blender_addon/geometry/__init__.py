@@ -1,0 +1,1 @@
+"""Arithmetic on arrays, which needs no Blender."""

@@ -1,0 +1,133 @@
+"""The Qollapse tab of the 3D viewport's sidebar."""
+
+import textwrap
+
+import bpy
+
+from .. import settings
+from ..sidecar import client, process
+from . import running, status
+
+_LAYOUTS = {
+    "SKYLINE": ("size", "voxel_size", "density", "image", "steer"),
+    "CITY": ("size", "voxel_size", "density", "image", "steer"),
+    "MODULES": (
+        *("collection", "rules", "example", "inside", "size"),
+        *("cell_size", "empty_weight", "rotate", "closed"),
+    ),
+    "FILE": (
+        *("filepath", "size", "voxel_size", "pattern_size"),
+        *("symmetry", "periodic_sample", "ground", "subset"),
+    ),
+}
+_SOLVING = ("seed", "method", "backend", "on_invalid", "partitions", "max_qubits", "time_limit")
+
+
+class _Sidebar:
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Qollapse"
+
+
+class QOLLAPSE_PT_sidecar(_Sidebar, bpy.types.Panel):
+    bl_label = "Sidecar"
+    bl_options = {"HIDE_HEADER"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        status.watch()
+        row = self.layout.row()
+        _paragraph(row, client.state.text, "LINKED" if client.state.ready else "UNLINKED")
+        if process.is_running():
+            row.operator("qollapse.stop_sidecar", text="", icon="QUIT")
+        elif not client.state.ready:
+            row.operator("qollapse.start_sidecar", text="", icon="PLAY")
+        if progress := running.progress():
+            self.layout.progress(factor=progress.fraction, text=f"{progress.text} (Esc cancels)")
+
+
+class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
+    bl_label = "Selected Result"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return settings.result_of(context.object) is not None
+
+    def draw(self, context: bpy.types.Context) -> None:
+        saved = settings.result_of(context.object).qollapse
+        if saved.version > settings.VERSION:
+            _paragraph(self.layout, "A newer Qollapse made this object.", "ERROR")
+            return
+        _paragraph(self.layout, saved.summary, "INFO")
+        row = self.layout.row(align=True)
+        row.scale_y = 1.3
+        row.operator("qollapse.reroll", icon="FILE_REFRESH")
+        row.operator("qollapse.reroll", text="Update").seed = settings.chosen(saved).seed
+        header, body = self.layout.panel("qollapse_saved", default_closed=True)
+        header.label(text="Saved Settings")
+        if body is not None:
+            _fields(body, saved, (*_LAYOUTS[saved.kind], *_SOLVING))
+
+
+class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
+    bl_label = "Generate"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        planned = context.scene.qollapse
+        self.layout.row().prop(planned, "kind", expand=True)
+        row = self.layout.row(align=True)
+        row.scale_y = 1.3
+        _button(row, planned.kind.lower(), planned, text="Generate", icon="ADD")
+        _fields(self.layout, planned, (*_LAYOUTS[planned.kind], *_SOLVING, "count", "arrange"))
+
+
+def _form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    return column
+
+
+def _fields(
+    layout: bpy.types.UILayout, held: settings.QollapseSettings, names: tuple[str, ...]
+) -> None:
+    group, column = settings.chosen(held), _form(layout)
+    hidden = {
+        "steer": getattr(group, "image", None) is None,
+        "example": getattr(group, "rules", "") != "EXAMPLE",
+        "size": getattr(group, "inside", None) is not None,
+        "arrange": group.count == 1,
+    }
+    for name in names:
+        if name in ("seed", "count"):
+            column.separator()
+        if name == "image":
+            column.template_ID(group, name, open="image.open", text="Image")
+        elif settings.applies(name, group.method) and not hidden.get(name):
+            column.prop(group, name)
+
+
+def _button(
+    layout: bpy.types.UILayout, operator: str, planned: settings.QollapseSettings, **look: str
+) -> None:
+    button = layout.operator(f"qollapse.{operator}", **look)
+    for name, value in settings.as_arguments(settings.stored(planned)).items():
+        setattr(button, name, value)
+
+
+def _paragraph(layout: bpy.types.UILayout, text: str, icon: str = "NONE") -> None:
+    """Labels do not wrap by themselves."""
+    width = bpy.context.region.width / bpy.context.preferences.system.ui_scale
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    for line in textwrap.wrap(text, max(int((width - 80) / 6), 16)):
+        column.label(text=line, icon=icon, translate=False)
+        icon = "NONE" if icon == "NONE" else "BLANK1"
+
+
+def add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    layout = menu.layout
+    layout.operator_context = "INVOKE_REGION_WIN"
+    layout.separator()
+    layout.operator("qollapse.skyline", text="Qollapse Skyline", icon="MOD_REMESH")
+
+
+CLASSES = (QOLLAPSE_PT_sidecar, QOLLAPSE_PT_result, QOLLAPSE_PT_generate)

@@ -1,0 +1,1 @@
+"""From settings to a request, and from its contents to objects."""

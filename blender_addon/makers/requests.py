@@ -1,0 +1,42 @@
+"""The part of a request that all kinds share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..settings import Values
+from ..sidecar import client
+from ..sidecar.bridge import Message
+from ..steps import QollapseError, Steps
+
+
+def check_size(size: Sequence[int]) -> None:
+    """Refuse before any array of this size is made."""
+    text = "×".join(map(str, size))
+    if min(size) < 1:
+        raise QollapseError(f"The size is {text}. Give it at least 1 cell along each axis.")
+    most = client.state.limits.get("cells", math.inf)
+    if math.prod(size) > most:
+        raise QollapseError(f"The size is {text}, and the sidecar's limit is {most:,.0f} cells.")
+
+
+def weight_map(tiles: Sequence[str], weights: np.ndarray) -> Message:
+    return {"tiles": tiles, "size": weights.shape, "values": client.flattened(weights)}
+
+
+def contents(request: Message, values: Values, skip: int = 0) -> Steps[list[client.Content]]:
+    """One Sample call. Defaults are left out, since a method refuses options it lacks."""
+    options = {
+        "onInvalid": "" if values.on_invalid == "RETRY" else values.on_invalid.lower(),
+        "partitions": values.partitions,
+        "maxQubits": values.max_qubits,
+        "timeLimit": values.time_limit,
+    }
+    request = request | {
+        "method": values.method.lower(),
+        "backend": "" if values.backend == "aer" else values.backend,
+        "seed": None if values.seed is None else values.seed % 2**32,
+        "options": {name: value for name, value in options.items() if value},
+    }
+    return (yield from client.sample(request, skip + values.count))[skip:]

@@ -1,0 +1,81 @@
+"""A content as one mesh of outer faces."""
+
+import base64
+
+import bpy
+import numpy as np
+
+from ..geometry.hexagons import hexagon_surface
+from ..geometry.surface import EMPTY, Surface, voxel_surface
+from ..sidecar.bridge import Message
+from ..sidecar.client import UNFILLED, Content
+from .materials import VIOLATION, Look, material_for
+
+_TILES = "qollapse_tiles"
+
+
+class Palette:
+    """A model's visible tiles, one for each material slot. Variants share their tile's slot."""
+
+    def __init__(self, model: Message) -> None:
+        self.is_hex = model.get("lattice") == "hex"
+        slots: dict[Look, int] = {}
+        self._slot_of: dict[str, int] = {}
+        for tile in model["tiles"]:
+            name, color = tile.get("variant", {}).get("of", tile["name"]), tile.get("color", "")
+            look = Look(name, color, base64.b64decode(tile.get("imageData", "")))
+            unseen = color[7:] == "00" or (name == "air" and model.get("lattice") == "cube")
+            self._slot_of[tile["name"]] = EMPTY if unseen else slots.setdefault(look, len(slots))
+        self.looks = list(slots)
+
+    def surface(self, content: Content) -> Surface:
+        """A label is twice the slot, plus 1 for a violation. An unfilled cell is past the slots."""
+        # The last two serve the cells -2, which is unfilled, and -1, which is outside.
+        slot_of = np.array([*map(self._slot_of.get, content.tiles), len(self.looks), EMPTY])
+        slots = slot_of[content.cells]
+        labels = np.where(slots == EMPTY, EMPTY, 2 * slots + content.violations)
+        return hexagon_surface(labels) if self.is_hex else voxel_surface(labels)
+
+
+def new_mesh(name: str, surface: Surface, palette: Palette, voxel_size: float) -> bpy.types.Mesh:
+    mesh = bpy.data.meshes.new(name)
+    mesh.vertices.add(len(surface.points))
+    mesh.loops.add(len(surface.corners))
+    mesh.polygons.add(len(surface.starts))
+    mesh.vertices.foreach_set("co", _flat(surface.points * voxel_size, np.float32))
+    mesh.loops.foreach_set("vertex_index", _flat(surface.corners, np.int32))
+    mesh.polygons.foreach_set("loop_start", _flat(surface.starts, np.int32))
+    mesh.update(calc_edges=True)
+    mesh.shade_flat()
+    mesh.uv_layers.new(do_init=False).uv.foreach_set("vector", _flat(surface.uvs, np.float32))
+
+    slot, violation = np.divmod(surface.labels, 2)
+    past = len(palette.looks)
+    for attribute, kind, domain, values in (
+        ("material_index", "INT", "FACE", _flat(np.where(violation, past, slot), np.int32)),
+        ("tile", "INT", "FACE", _flat(np.where(slot == past, UNFILLED, slot), np.int32)),
+        ("violation", "BOOLEAN", "FACE", _flat(violation, bool)),
+        ("height", "FLOAT", "POINT", _flat(surface.points[:, 2], np.float32)),
+    ):
+        mesh.attributes.new(attribute, kind, domain).data.foreach_set("value", values)
+    for look in [*palette.looks, VIOLATION] if violation.any() else palette.looks:
+        mesh.materials.append(material_for(look))
+    mesh[_TILES] = [look.name for look in palette.looks]
+    return mesh
+
+
+def replace_mesh(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
+    """Swap the mesh, and keep the materials that the artist put in its slots."""
+    old, name = obj.data, obj.data.name
+    if list(old.get(_TILES, ())) == list(mesh[_TILES]):
+        for slot, material in enumerate(old.materials[: len(mesh[_TILES])]):
+            mesh.materials[slot] = material
+    obj.data = mesh
+    if old.users == 0:
+        bpy.data.meshes.remove(old)
+        mesh.name = name
+
+
+def _flat(values: np.ndarray, kind: type) -> np.ndarray:
+    """`foreach_set` copies in one go only from a flat array of the property's own type."""
+    return np.ascontiguousarray(values, kind).ravel()

@@ -1,0 +1,326 @@
+"""What artists choose. Operators take these values, and scenes and results store them."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from .sidecar import client
+from .steps import QollapseError
+
+VERSION = 1
+SIDES = ("east", "north", "west", "south", "up", "down")
+
+Values = SimpleNamespace
+"""One kind's settings, detached from the operator or the object that held them."""
+
+# Files store an item's position, so these lists may only grow at their ends.
+_KINDS = [
+    ("SKYLINE", "Skyline", "The paper's voxel skyline"),
+    ("FILE", "File", "A model file or a sample"),
+]
+_METHODS = [
+    ("WFC", "WFC", "Classical, with propagation and repair. The fastest"),
+    ("CWFC", "CWFC", "The paper's classical method, without propagation"),
+    ("QWFC", "QWFC", "The paper's quantum method, for small or independent parts"),
+    ("HWFC", "HWFC", "The paper's hybrid method: one circuit for each partition"),
+    ("GUIDED", "Guided", "Measured circuits with classical propagation, for any model"),
+]
+_ON_INVALID = [
+    ("RETRY", "Retry", "Measure again"),
+    ("REPAIR", "Repair", "Solve the broken places classically"),
+    ("KEEP", "Keep", "Build what was measured, and mark the violations"),
+]
+_ARRANGEMENTS = [
+    ("SIDE_BY_SIDE", "Side by Side", "Lay the variations out on a grid"),
+    ("FRAMES", "One per Frame", "Show one variation on each frame, from the current one"),
+]
+_STEERS = [
+    ("HEIGHT", "Height", "Buildings rise high where the image is light"),
+    ("DENSITY", "Density", "More is built where the image is light"),
+]
+_RULES = [
+    ("GEOMETRY", "Geometry", "Sides fit if they have the same outline on the cell's boundary"),
+    ("SOCKETS", "Sockets", "Sides fit if their named sockets do"),
+    ("EXAMPLE", "Example", "Sides fit if they touch in an example that you built"),
+]
+_LAYERS = [
+    ("ANY", "Anywhere", "In any layer"),
+    ("BOTTOM", "On the Ground", "Only in the bottom layer"),
+    ("ABOVE", "Above the Ground", "Never in the bottom layer"),
+]
+_METHODS_OF_OPTION = {
+    "backend": ("QWFC", "HWFC", "GUIDED"),
+    "max_qubits": ("QWFC", "HWFC", "GUIDED"),
+    "on_invalid": ("CWFC", "QWFC", "HWFC", "GUIDED"),
+    "partitions": ("HWFC",),
+}
+
+# Files store pointers, which survive renaming. Operators cannot, so they take names.
+REFERENCES = {
+    "image": (bpy.types.Image, "images", "A picture of the ground that steers the buildings"),
+    "collection": (bpy.types.Collection, "collections", "The meshes to use as modules"),
+    "example": (bpy.types.Collection, "collections", "Copies of the modules, placed on the grid"),
+    "inside": (bpy.types.Object, "objects", "A closed mesh to fill in place of a box"),
+}
+_REFERENCES_OF_KIND = {
+    "SKYLINE": ("image",),
+    "CITY": ("image",),
+    "MODULES": ("collection", "example", "inside"),
+    "FILE": (),
+}
+
+
+def _field(make: Any, name: str, description: str, **more: Any) -> Any:
+    """A property that cannot be animated, and that an operator forgets between calls."""
+    return make(name=name, description=description, options={"SKIP_SAVE"}, **more)
+
+
+def _backends(self: Any, context: bpy.types.Context, text: str) -> list[str]:
+    return client.state.backends or ["aer"]
+
+
+def _common(size: tuple[int, int, int], method: str) -> dict[str, Any]:
+    return {
+        "size": _field(
+            IntVectorProperty,
+            "Size",
+            "Cells along each axis",
+            default=size,
+            soft_min=1,
+            subtype="XYZ",
+        ),
+        "seed": _field(IntProperty, "Seed", "The same seed gives the same result", soft_min=0),
+        "method": _field(EnumProperty, "Method", "How to choose", items=_METHODS, default=method),
+        "backend": _field(
+            StringProperty,
+            "Backend",
+            "aer simulates without noise, fake:NAME is a noise model, and ibm:NAME is a device",
+            default="aer",
+            search=_backends,
+        ),
+        "on_invalid": _field(
+            EnumProperty, "On Invalid", "What noise or a conflict leads to", items=_ON_INVALID
+        ),
+        "partitions": _field(StringProperty, "Partitions", "A number, rows, columns or blocks:WxH"),
+        "max_qubits": _field(
+            IntProperty, "Max Qubits", "The widest circuit. 0 leaves it to the method", min=0
+        ),
+        "time_limit": _field(
+            FloatProperty,
+            "Time Limit",
+            "Seconds for each result. 0 leaves it to the sidecar",
+            min=0,
+        ),
+        "count": _field(IntProperty, "Variations", "How many to make", default=1, min=1, max=1000),
+        "arrange": _field(EnumProperty, "Arrange", "Where variations go", items=_ARRANGEMENTS),
+    }
+
+
+_VOXELS = {
+    "voxel_size": _field(
+        FloatProperty, "Voxel Size", "A cell's edge", default=1, min=1e-4, subtype="DISTANCE"
+    )
+}
+_STEERING = {
+    "density": _field(
+        FloatProperty,
+        "Density",
+        "How much is built. 0.5 leaves the model's weights as they are",
+        default=0.5,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+    ),
+    "steer": _field(EnumProperty, "Steers", "What the image decides", items=_STEERS),
+}
+_MODULES = {
+    "rules": _field(EnumProperty, "Rules From", "What decides which sides fit", items=_RULES),
+    "cell_size": _field(
+        FloatVectorProperty,
+        "Cell Size",
+        "The grid's spacing. 0 measures it from the modules",
+        min=0,
+        subtype="XYZ_LENGTH",
+    ),
+    "rotate": _field(BoolProperty, "Rotate", "Also use quarter turns about Z", default=True),
+    "empty_weight": _field(
+        FloatProperty, "Empty Weight", "The weight of a cell with no module", default=1, min=0
+    ),
+    "closed": _field(BoolProperty, "Closed", "The sides and the top must fit empty space"),
+}
+_FILE = {
+    "filepath": _field(StringProperty, "File", "A model file or a sample", subtype="FILE_PATH"),
+    "pattern_size": _field(
+        IntProperty,
+        "Pattern Size",
+        "1 learns pairs of neighbours from a sample, and more learns windows. 0 is automatic",
+        min=0,
+    ),
+    "symmetry": _field(
+        IntProperty,
+        "Symmetry",
+        "How many of a sample's turns and mirror images to learn. 0 is automatic",
+        min=0,
+        max=8,
+    ),
+    "periodic_sample": _field(
+        EnumProperty,
+        "Sample Wraps",
+        "Whether a sample's opposite edges join",
+        items=[("AUTO", "Automatic", "Images wrap"), ("YES", "Yes", ""), ("NO", "No", "")],
+    ),
+    "ground": _field(BoolProperty, "Ground", "The sample's bottom lies only at the bottom"),
+    "subset": _field(StringProperty, "Subset", "A subset of a tile set XML"),
+}
+_FIELDS = {
+    "SKYLINE": _common((10, 10, 5), "QWFC") | _VOXELS | _STEERING,
+    "CITY": _common((40, 40, 20), "WFC") | _VOXELS | _STEERING,
+    "MODULES": _common((8, 8, 4), "WFC") | _MODULES,
+    "FILE": _common((16, 16, 8), "WFC") | _VOXELS | _FILE,
+}
+
+
+def arguments(kind: str) -> type:
+    """A base class that gives an operator this kind's settings."""
+    names = {
+        name: _field(StringProperty, name.title(), REFERENCES[name][2])
+        for name in _REFERENCES_OF_KIND[kind]
+    }
+    return type("Arguments", (), {"__annotations__": _FIELDS[kind] | names, "kind": kind})
+
+
+def _group(kind: str) -> type:
+    pointers = {
+        name: PointerProperty(
+            type=REFERENCES[name][0], name=name.title(), description=REFERENCES[name][2]
+        )
+        for name in _REFERENCES_OF_KIND[kind]
+    }
+    members = {"__annotations__": _FIELDS[kind] | pointers}
+    return type(f"Qollapse{kind.title()}Settings", (bpy.types.PropertyGroup,), members)
+
+
+_GROUPS = {kind: _group(kind) for kind in _FIELDS}
+
+
+class QollapseSettings(bpy.types.PropertyGroup):
+    """On a scene, what to make next. On an object, how it was made, unless `version` is 0."""
+
+    version: IntProperty(options={"HIDDEN"})
+    kind: _field(EnumProperty, "Make", "What to make", items=_KINDS)
+    skyline: PointerProperty(type=_GROUPS["SKYLINE"])
+    city: PointerProperty(type=_GROUPS["CITY"])
+    modules: PointerProperty(type=_GROUPS["MODULES"])
+    file: PointerProperty(type=_GROUPS["FILE"])
+    index: IntProperty(description="The result's position among its seed's", options={"HIDDEN"})
+    summary: StringProperty(description="How the result came about", options={"HIDDEN"})
+
+
+class QollapseModuleSettings(bpy.types.PropertyGroup):
+    """What an object is as a module, or as a placed copy of one."""
+
+    __annotations__ = {
+        "weight": _field(FloatProperty, "Weight", "How often it is chosen", default=1, min=0),
+        "rotate": _field(BoolProperty, "May Rotate", "Allow its quarter turns", default=True),
+        "layers": _field(EnumProperty, "Place", "Where it may lie", items=_LAYERS),
+        "pinned": _field(BoolProperty, "Pinned", "Keep this copy, and build around it"),
+        "source": PointerProperty(type=bpy.types.Object, options={"HIDDEN"}),
+    } | {
+        side: _field(
+            StringProperty,
+            f"{side.title()} {axis}",
+            'This side\'s socket. "a" fits "a", "a<" fits "a>", and "a@0" turns with a top',
+        )
+        for side, axis in zip(SIDES, ("+X", "+Y", "-X", "-Y", "+Z", "-Z"), strict=True)
+    }
+
+
+CLASSES = (*_GROUPS.values(), QollapseSettings, QollapseModuleSettings)
+
+
+def attach() -> None:
+    bpy.types.Scene.qollapse = PointerProperty(type=QollapseSettings)
+    bpy.types.Object.qollapse = PointerProperty(type=QollapseSettings)
+    bpy.types.Object.qollapse_module = PointerProperty(type=QollapseModuleSettings)
+
+
+def detach() -> None:
+    del bpy.types.Scene.qollapse, bpy.types.Object.qollapse, bpy.types.Object.qollapse_module
+
+
+def chosen(settings: QollapseSettings) -> bpy.types.PropertyGroup:
+    return getattr(settings, settings.kind.lower())
+
+
+def applies(option: str, method: str) -> bool:
+    return method in _METHODS_OF_OPTION.get(option, (method,))
+
+
+def result_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
+    """The result that an object is, or is a piece of."""
+    while obj is not None and not obj.qollapse.version:
+        obj = obj.parent
+    return obj
+
+
+def given(operator: bpy.types.Operator) -> Values:
+    """An operator's arguments. Without a seed, the sidecar draws one."""
+    values = _values(operator, operator.kind)
+    if not operator.properties.is_property_set("seed"):
+        values.seed = None
+    for name in _REFERENCES_OF_KIND[operator.kind]:
+        wanted, store = getattr(operator, name), REFERENCES[name][1]
+        setattr(values, name, getattr(bpy.data, store).get(wanted))
+        if wanted and getattr(values, name) is None:
+            raise QollapseError(f'There is no "{wanted}" among this file\'s {store}.')
+    return values
+
+
+def stored(settings: QollapseSettings) -> Values:
+    """What a panel shows: options that it hides for this method have their defaults."""
+    if settings.version > VERSION:
+        raise QollapseError("A newer Qollapse made this object. Upgrade the extension.")
+    group = chosen(settings)
+    values = _values(group, settings.kind)
+    for option in _METHODS_OF_OPTION:
+        if not applies(option, values.method):
+            setattr(values, option, group.bl_rna.properties[option].default)
+    return values
+
+
+def as_arguments(values: Values) -> dict[str, Any]:
+    names = {
+        name: getattr(getattr(values, name), "name", "")
+        for name in _REFERENCES_OF_KIND[values.kind]
+    }
+    return {name: getattr(values, name) for name in _FIELDS[values.kind]} | names
+
+
+def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None:
+    """Store what makes exactly this content again."""
+    saved = obj.qollapse
+    saved.version, saved.kind = VERSION, values.kind
+    saved.index, saved.summary = content.index, content.summary
+    # Blender's integers are signed, so the upper half of the seeds shows as negative.
+    own = vars(values) | {"seed": (content.seed + 2**31) % 2**32 - 2**31, "count": 1}
+    for name in (*_FIELDS[values.kind], *_REFERENCES_OF_KIND[values.kind]):
+        setattr(chosen(saved), name, own[name])
+
+
+def _values(holder: Any, kind: str) -> Values:
+    values = Values(kind=kind)
+    for name in (*_FIELDS[kind], *_REFERENCES_OF_KIND[kind]):
+        value = getattr(holder, name)
+        setattr(values, name, tuple(value) if name in ("size", "cell_size") else value)
+    return values

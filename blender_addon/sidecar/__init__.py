@@ -1,0 +1,1 @@
+"""Reaching the sidecar without a thread in Blender."""

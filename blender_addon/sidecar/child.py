@@ -1,0 +1,49 @@
+"""A child process with a private folder and a log."""
+
+import contextlib
+import subprocess
+import tempfile
+from pathlib import Path
+
+
+class Child:
+    def __init__(self, command: list[str], environment: dict[str, str]) -> None:
+        self._temporary = tempfile.TemporaryDirectory(
+            prefix="qollapse-", ignore_cleanup_errors=True
+        )
+        self.folder = Path(self._temporary.name)
+        with (self.folder / "log").open("wb") as log:
+            self._process = subprocess.Popen(
+                command,
+                env=environment,
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                bufsize=0,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def tell(self, line: str) -> None:
+        """Write a short line to its input. One that has ended is found out by `is_running`."""
+        with contextlib.suppress(OSError, ValueError):
+            self._process.stdin.write(line.encode() + b"\n")
+
+    def last_words(self) -> str:
+        log = self.folder / "log"
+        lines = log.read_text("utf-8", "replace").strip().splitlines() if log.exists() else []
+        return lines[-1] if lines else f"exit status {self._process.returncode}"
+
+    def stop(self) -> None:
+        """Ask it to end, so that it can cancel a device's job, and then insist."""
+        self._process.terminate()
+        try:
+            self._process.wait(2)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._process.stdin.close()
+        self._temporary.cleanup()

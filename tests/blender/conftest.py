@@ -1,0 +1,26 @@
+import pytest
+
+from tests.blender import editors
+
+
+@pytest.fixture(scope="session")
+def home(tmp_path_factory):
+    """Gives the settings folder of a flavour of Blender in which the extension is installed."""
+    homes = {}
+
+    def installed(flavour):
+        if reason := editors.MISSING[flavour]:
+            pytest.skip(reason)
+        if flavour not in homes:
+            folder = tmp_path_factory.mktemp(flavour) / "Zoë's settings"
+            editors.install(flavour, folder)
+            homes[flavour] = folder
+        return homes[flavour]
+
+    return installed
+
+
+@pytest.fixture(scope="session", params=["blender", "bpy"])
+def editor(request, home, sidecar):
+    with editors.running(request.param, home(request.param), sidecar.grpc) as running:
+        yield running
