@@ -4,20 +4,25 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
 
 from qollapse.cli.check import check
+from qollapse.cli.demo import demo
 from qollapse.cli.generate import generate
 from qollapse.cli.groups import with_groups
 from qollapse.cli.install import install
+from qollapse.cli.learn import learn
 from qollapse.cli.output import tell
 from qollapse.cli.serve import serve
 from qollapse.model.errors import CancelledError, QollapseError
 
-COMMANDS = [
+COMMANDS: list[Callable[..., None]] = [
+    demo,
     generate,
+    learn,
     check,
     serve,
     install,

@@ -12,6 +12,7 @@ class Source:
     name: str
     data: bytes
     companions: Mapping[str, bytes] = field(default_factory=dict)
+    negative: bool = False
 
     @property
     def stem(self) -> str:

@@ -80,4 +80,4 @@ def mean_color(pixels: Pixels) -> str:
     if not alpha.any():
         return CLEAR
     mean = np.tensordot(alpha, pixels[..., :3], 2) / alpha.sum()
-    return "#" + mean.round().astype(np.uint8).tobytes().hex()
+    return "#" + bytes(mean.round().astype(np.uint8)).hex()

@@ -1,7 +1,7 @@
 """The model file: the JSON form of the Model message."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from google.protobuf.json_format import MessageToDict
@@ -87,35 +87,35 @@ def _refuse_newer(value: Any) -> None:
         )
 
 
-def model_text(model: Model) -> str:
+def model_text(model: Model, only_ascii: bool = False) -> str:
     """JSON to read and edit: whatever fits on a line stays on one."""
     value = MessageToDict(model_message(model))
     head = {key: value[key] for key in ("version", "name", "lattice") if key in value}
-    return _laid_out(_tidied(head | value), "") + "\n"
+    encode = json.JSONEncoder(ensure_ascii=only_ascii).encode
+    return _laid_out(_tidied(head | value), "", encode) + "\n"
 
 
-def _tidied(value: Any) -> Any:
-    """Whole numbers lose their ".0", and maps get an order."""
+def _tidied(value: Any, key: str = "") -> Any:
+    """Whole numbers lose their ".0", maps get an order, and an empty side shows its empty list."""
     if isinstance(value, list):
-        return [_tidied(item) for item in value]
+        return [_tidied(item, key) for item in value]
     if isinstance(value, dict):
-        return {
-            key: dict(sorted(item.items()))
-            if key in ("sockets", "metadata") and isinstance(item, dict)
-            else _tidied(item)
-            for key, item in value.items()
-        }
+        if key in ("sockets", "metadata"):
+            return dict(sorted(value.items()))
+        if key == "neighbors":
+            return value | {"tiles": value.get("tiles", [])}
+        return {name: _tidied(item, name) for name, item in value.items()}
     return int(value) if isinstance(value, float) and value.is_integer() and value < 1e15 else value
 
 
-def _laid_out(value: Any, indent: str) -> str:
-    flat = json.dumps(value, ensure_ascii=False)
-    inner = indent + "  "
+def _laid_out(value: Any, indent: str, encode: Callable[[Any], str]) -> str:
+    flat, inner = encode(value), indent + "  "
     if indent and len(flat) + len(indent) <= _LINE:
         return flat
     if isinstance(value, dict) and len(indent) < 8:
-        lines = [f"{json.dumps(key)}: {_laid_out(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}}}"
-    if isinstance(value, list) and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
-    return flat
+        lines = [f"{encode(key)}: {_laid_out(item, inner, encode)}" for key, item in value.items()]
+    elif isinstance(value, list) and isinstance(value[0], dict):
+        lines = [_laid_out(item, inner, encode) for item in value]
+    else:
+        return flat
+    return f"{flat[0]}\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}{flat[-1]}"

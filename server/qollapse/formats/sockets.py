@@ -5,10 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-from PIL import Image
-
-from qollapse.formats.images import Pixels, pixels_of, png_of
+from qollapse.formats.images import pixels_of, png_of
 from qollapse.formats.symmetry import Move, counterpart_moves, full_turn
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.lattice import Lattice
@@ -116,14 +113,6 @@ def _moved(sides: Sides, move: Move, lattice: Lattice) -> Sides:
     return tuple(moved)
 
 
-def _moved_picture(pixels: Pixels, move: Move, lattice: Lattice) -> Pixels:
-    pixels = pixels[:, ::-1] if move.mirrored else pixels
-    degrees = move.turns * 360 // full_turn(lattice) % 360
-    if degrees % 90 == 0:
-        return np.rot90(pixels, degrees // 90)
-    return np.asarray(Image.fromarray(pixels).rotate(degrees, Image.Resampling.BICUBIC))
-
-
 def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
     """Variants count as one where their sockets agree and, on squares, their pictures too."""
     sides = _sides(tile, lattice)
@@ -134,7 +123,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
     def looks(move: Move) -> tuple[Sides, bytes]:
         if pixels is None or lattice.name != "square":
             return _moved(sides, move, lattice), b""
-        return _moved(sides, move, lattice), _moved_picture(pixels, move, lattice).tobytes()
+        return _moved(sides, move, lattice), move.picture(lattice, pixels).tobytes()
 
     distinct: dict[tuple[Sides, bytes], Move] = {}
     for mirrored in (False, True)[: 1 + tile.mirror]:
@@ -151,7 +140,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
             counterparts=None,
         )
         if pixels is not None and move != Move():
-            variant = replace(variant, image_data=png_of(_moved_picture(pixels, move, lattice)))
+            variant = replace(variant, image_data=png_of(move.picture(lattice, pixels)))
         counterparts = {
             change: names.get(looks(move.then(other)), "")
             for change, other in counterpart_moves(lattice).items()

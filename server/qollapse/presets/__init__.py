@@ -6,17 +6,25 @@ from importlib import import_module
 
 from qollapse.model.errors import keyword
 from qollapse.model.model import Model
+from qollapse.presets.art import example
 
-_NAMES = ("checkerboard", "pipes", "hexmap", "platformer", "skyline")
+_NAMES = ("checkerboard", "pipes", "hexmap", "platformer", "skyline", "city")
+"""Each has a module."""
+_EXAMPLES = ("coast", "dungeon", "rivers")
+"""Each is a model file with sockets, beside its art."""
 
 
 @cache
 def _built(name: str) -> Model:
+    if name in _EXAMPLES:
+        return example(name)
     model: Model = import_module(f"{__name__}.{name}").model()
     return model
 
 
-PRESETS: dict[str, Callable[[], Model]] = {name: partial(_built, name) for name in _NAMES}
+PRESETS: dict[str, Callable[[], Model]] = {
+    name: partial(_built, name) for name in (*_NAMES, *_EXAMPLES)
+}
 
 
 def preset(name: str) -> Model:

@@ -3,6 +3,7 @@
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 from qollapse.model.tiles import Neighbors, Rule, Tile
+from qollapse.presets.art import art
 
 _STACKS = (
     ("solid", "solid", "solid"),
@@ -16,7 +17,10 @@ def model() -> Model:
     return Model(
         name="skyline",
         lattice="cube",
-        tiles=(Tile("air", "#00000000"), Tile("solid", "#8fb4e8")),
+        tiles=(
+            Tile("air", "#00000000"),
+            Tile("solid", "#8fb4e8", image_data=art("skyline", "solid")),
+        ),
         rules=[
             Rule(tile, neighbors=(Neighbors(("down",), (below,)), Neighbors(("up",), (above,))))
             for below, tile, above in _STACKS

@@ -3,20 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from qollapse.formats.learning.overlapping import learn_patterns
 from qollapse.formats.learning.pairs import learn_pairs
-from qollapse.formats.learning.sample import Sample, Settings
-from qollapse.formats.symmetry import sample_moves
+from qollapse.formats.learning.sample import Sample, Settings, over_tiles
+from qollapse.formats.learning.windows import tile_images
+from qollapse.formats.symmetry import Move, sample_moves
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.region import Region
+from qollapse.model.tiles import Counterparts, Tile
 
 
 def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int] = ()) -> Model:
     """The model keeps the sample's tiles in order. It fills `size`, or else the sample's own."""
-    moves = sample_moves(sample.lattice)
-    if not 1 <= settings.symmetry <= len(moves):
-        raise BadInputError(f"the symmetry must be 1 to {len(moves)}, not {settings.symmetry}.")
+    moves = _moves(sample, settings)
     if settings.pattern_size < 1:
         raise BadInputError(f"the pattern size must be 1 or more, not {settings.pattern_size}.")
     drawn = [grid for grid in sample.grids if not grid.negative and (grid.cells >= 0).any()]
@@ -26,7 +28,7 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
     unruled = Model(
         tiles=[
             replace(tile, weight=None, factors=(), rotate=False, mirror=False)
-            for tile in sample.tiles
+            for tile in _with_mutual_mirrors(sample.tiles)
         ],
         lattice=sample.lattice.name,
         region=Region(size=tuple(size or sample.size(drawn[0]))),
@@ -34,5 +36,38 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
         metadata=sample.metadata,
     )
     if settings.pattern_size == 1:
-        return replace(unruled, rules=learn_pairs(sample, settings, moves[: settings.symmetry]))
-    return replace(unruled, patterns=learn_patterns(sample, settings, moves[: settings.symmetry]))
+        return replace(unruled, rules=learn_pairs(sample, settings, moves))
+    return replace(unruled, patterns=learn_patterns(sample, settings, moves))
+
+
+def without_unseen_tiles(sample: Sample, settings: Settings) -> Sample:
+    """Drop the tiles that no turn or mirror image of a positive grid shows."""
+    drawn = np.zeros(len(sample.tiles) + 1, bool)
+    for grid in sample.grids:
+        drawn[grid.cells] |= not grid.negative
+    seen = np.unique([tile_images(sample, move)[drawn[:-1]] for move in _moves(sample, settings)])
+    tiles = [sample.tiles[tile] for tile in seen]
+    return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
+
+
+def _moves(sample: Sample, settings: Settings) -> list[Move]:
+    moves = sample_moves(sample.lattice)
+    if not 1 <= settings.symmetry <= len(moves):
+        raise BadInputError(f"the symmetry must be 1 to {len(moves)}, not {settings.symmetry}.")
+    return moves[: settings.symmetry]
+
+
+def _with_mutual_mirrors(tiles: Sequence[Tile]) -> list[Tile]:
+    """Keep the counterparts that are among the tiles and, if they are mirror images, point back."""
+    named = {tile.name: tile for tile in tiles}
+
+    def kept(tile: Tile) -> Counterparts | None:
+        found = {
+            change: name
+            for change, name in vars(tile.counterparts or Counterparts()).items()
+            if name in named
+            and (change == "turned" or getattr(named[name].counterparts, change, "") == tile.name)
+        }
+        return Counterparts(**found) if found else None
+
+    return [replace(tile, counterparts=kept(tile)) for tile in tiles]

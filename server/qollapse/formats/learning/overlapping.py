@@ -78,7 +78,7 @@ def _forbidden(
     for part in {(width, height, depth), (height, width, depth)}:
         shown = joined(list(views(sample, grid, _window(part), moves, False, "patterns"))).cells
         stack = patterns.reshape(-1, *box[::-1])
-        pieces = sliding_window_view(stack, part[::-1], axis=(1, 2, 3))  # type: ignore[call-overload]
+        pieces = sliding_window_view(stack, part[::-1], axis=(1, 2, 3))
         require_within("table_bytes", 8 * pieces.size, "comparing it with the patterns needs")
         rows = np.concatenate([shown, pieces.reshape(-1, math.prod(part))])
         _, kind = distinct_rows(iter(rows.T), len(rows))

@@ -53,7 +53,7 @@ def pair_rules(
     factors: Sequence[tuple[Factor, ...]] = (),
 ) -> list[Rule]:
     """`allowed` is [direction, tile, neighbour]. Sides that allow the same tiles share an entry."""
-    require_within("table_bytes", _BYTES_PER_PAIR * np.count_nonzero(allowed), "the pairs need")
+    require_within("table_bytes", _BYTES_PER_PAIR * int(allowed.sum()), "the pairs need")
     rules = []
     for tile, name in enumerate(names):
         sides: dict[tuple[str, ...], list[str]] = {}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -54,6 +54,34 @@ class Settings:
             reading.periodic_sample if reading.HasField("periodic_sample") else self.periodic,
             reading.ground,
         )
+
+
+def indexed(values: np.ndarray) -> tuple[list[int], Ints]:
+    """The distinct values in order, and the array as indices into them."""
+    distinct = np.unique(values)
+    require_within("tiles", len(distinct), "the sample has")
+    return distinct.tolist(), np.searchsorted(distinct, values).astype(np.int32)
+
+
+def combined(samples: Sequence[Sample]) -> Sample:
+    """One sample of all their grids. Tiles of the same name are the same tile."""
+    tiles: dict[str, Tile] = {}
+    for sample in samples:
+        for tile in sample.tiles:
+            tiles.setdefault(tile.name, tile)
+    require_within("tiles", len(tiles), "the samples have")
+    return replace(
+        samples[0],
+        tiles=list(tiles.values()),
+        grids=[grid for sample in samples for grid in over_tiles(sample, list(tiles))],
+    )
+
+
+def over_tiles(sample: Sample, names: Sequence[str]) -> list[Grid]:
+    """The grids as indices into other tiles. A tile that is not among them lies outside."""
+    index = {name: number for number, name in enumerate(names)}
+    lookup = np.array([*(index.get(tile.name, -1) for tile in sample.tiles), -1], np.int32)
+    return [replace(grid, cells=lookup[grid.cells]) for grid in sample.grids]
 
 
 def sample_of(message: generator_pb2.Samples) -> Sample:

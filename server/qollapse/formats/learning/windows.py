@@ -22,7 +22,7 @@ class Seen(NamedTuple):
 
     cells: Ints
     """[window, place in it]"""
-    count: Floats
+    times: Floats
     grounded: Bools
     """It was seen resting on the sample's bottom."""
     unbroken: Bools
@@ -48,7 +48,7 @@ def views(
         seen = by_shape[shape]
         upright = sample.lattice.dimensions == 3 or move.turns == 0
         cells = tile_images(sample, move)[seen.cells[:, np.argsort(order)]]
-        yield Seen(cells, seen.count, seen.grounded & upright, seen.unbroken)
+        yield Seen(cells, seen.times, seen.grounded & upright, seen.unbroken)
 
 
 def joined(parts: Sequence[Seen]) -> Seen:

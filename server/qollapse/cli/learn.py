@@ -1,0 +1,38 @@
+"""`qollapse learn`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qollapse.cli.options import ModelOptions
+from qollapse.cli.output import show, tell
+from qollapse.cli.sketch import counted
+
+
+def learn(
+    source: ModelOptions,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="MODEL.json",
+            help="The model file to write. Without one, the model is printed.",
+        ),
+    ] = None,
+) -> None:
+    """Write the model that samples, a tile set or sockets stand for, to edit or to reuse."""
+    from qollapse.api.loading import files_of
+    from qollapse.formats.saving import model_json, save_model
+
+    model = source.model
+    if output is None:
+        show(model_json(model, "model.json", files_of(model), only_ascii=True).rstrip())
+    else:
+        save_model(model, output, files_of(model))
+    placing = (
+        (len(model.patterns.items), "pattern") if model.patterns else (len(model.rules), "rule")
+    )
+    found = f"{counted(len(model.tiles), 'tile')} and {counted(*placing)}"
+    tell(f"{output}: {found}." if output else f"{found}.")

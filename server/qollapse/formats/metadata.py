@@ -1,0 +1,16 @@
+"""The notes that formats leave in a model, so that a saved model writes what its sample would."""
+
+FORMAT = "format"
+"""The format of the samples: "png", "csv", "vox" or "tiled"."""
+
+LAYOUT = "layout"
+"""The layout of a staggered sample."""
+
+TILED = "tiled"
+"""A Tiled map as JSON, without its cells. Its paths are relative to the model's file."""
+
+PALETTE = "vox-palette"
+"""MagicaVoxel's 256 colours, as hexadecimal RGBA."""
+
+MATERIALS = "vox-materials"
+"""MagicaVoxel's MATL chunks of the colours in use, as hexadecimal."""

@@ -1,0 +1,48 @@
+"""What each tile looks like, also where the model does not say."""
+
+import colorsys
+
+from qollapse.formats.images import CLEAR, Pixels, color_name, mean_color, pixels_of
+from qollapse.model.errors import located, quote
+from qollapse.model.limits import require_within
+from qollapse.model.model import Model
+
+VIOLATION = "#ff2d55"
+UNPLACED_COLOR = "#55505c"
+MOST_PIXELS = 2**26
+"""A picture that would have more is drawn with smaller cells."""
+
+_AIR = ("air", "empty", "void")
+_GOLDEN_TURN = 0.381966
+
+
+def tile_pixels(model: Model) -> list[Pixels | None]:
+    found: list[Pixels | None] = []
+    size = 0
+    for tile in model.tiles:
+        with located(f"the picture of {quote(tile.name)}"):
+            pixels = pixels_of(tile.image_data) if tile.image_data else None
+        size += 0 if pixels is None else pixels.size
+        require_within("decompressed_bytes", size, "the tiles' pictures need at least")
+        found.append(pixels)
+    return found
+
+
+def tile_colors(model: Model) -> list[str]:
+    """A tile's own colour, its picture's mean, or a hue that it shares with its variants."""
+    families: dict[str, int] = {}
+    colors = []
+    for tile, pixels in zip(model.tiles, tile_pixels(model), strict=True):
+        family = tile.variant.of if tile.variant else tile.name
+        if tile.color or pixels is not None:
+            colors.append(tile.color if tile.color or pixels is None else mean_color(pixels))
+        elif model.lattice == "cube" and family.lower() in _AIR:
+            colors.append(CLEAR)
+        else:
+            colors.append(_hue(families.setdefault(family, len(families))))
+    return colors
+
+
+def _hue(number: int) -> str:
+    hue, value = (0.57 + number * _GOLDEN_TURN) % 1, (0.9, 0.76, 0.62)[number // 3 % 3]
+    return color_name(bytes(round(255 * c) for c in (*colorsys.hsv_to_rgb(hue, 0.55, value), 1)))

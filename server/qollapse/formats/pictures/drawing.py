@@ -1,0 +1,43 @@
+"""Which kind of picture suits a content."""
+
+import numpy as np
+from PIL import Image
+
+from qollapse.formats import metadata
+from qollapse.formats.images import CLEAR, rgba_of
+from qollapse.formats.pictures.colors import tile_colors
+from qollapse.formats.pictures.flat import flat_picture
+from qollapse.formats.pictures.graphs import graph_picture
+from qollapse.formats.pictures.voxels import voxel_picture
+from qollapse.model.content import Content
+from qollapse.model.errors import BadInputError, quote
+from qollapse.model.model import Model
+from qollapse.model.region import Region
+
+
+def check(model: Model) -> None:
+    for tile in model.tiles:
+        if tile.image and not tile.image_data and not tile.color:
+            raise BadInputError(
+                f"the picture of {quote(tile.name)}, {quote(tile.image)}, was not found. "
+                "Put it there, or write another format, such as .csv or .json."
+            )
+
+
+def picture(content: Content, model: Model, region: Region | None = None) -> Image.Image:
+    """An RGBA picture with the violations marked. A graph's edges come from its region."""
+    check(model)
+    if len(content.size) == 1:
+        graph = (region or Region()).over(model.region).graph
+        return graph_picture(content, model, graph.edges if graph else ())
+    if len(content.size) == 3:
+        return voxel_picture(content, model)
+    if model.metadata.get(metadata.FORMAT) == "png" and content.layout in ("", "plain"):
+        return _pixel_for_cell(content, model)
+    return flat_picture(content, model)
+
+
+def _pixel_for_cell(content: Content, model: Model) -> Image.Image:
+    colors = b"".join(rgba_of(color) for color in (*tile_colors(model), CLEAR, CLEAR))
+    pixels = np.frombuffer(colors, np.uint8).reshape(-1, 4)[content.cells]
+    return Image.fromarray(pixels.reshape(*content.size[::-1], 4))

@@ -1,0 +1,1 @@
+"""Maps of the Tiled editor, as XML (TMX) and as JSON (TMJ)."""

@@ -1,0 +1,218 @@
+"""A Tiled map or tile set in the form of Tiled's JSON, from either syntax and back to XML."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from qollapse.formats.json_text import parse_json
+from qollapse.formats.xml_text import parse_xml
+from qollapse.model.errors import BadInputError, quote
+
+Node = dict[str, Any]
+
+_NUMBER = re.compile(
+    "(image|tile)?(width|height)|(first)?gid|(tile|nextlayer|nextobject)?id|tile(count)?|columns|"
+    "(offset|parallax|parallaxorigin)?[xy]|hexsidelength|margin|spacing|opacity|probability|"
+    "rotation|duration|compressionlevel"
+)
+_SWITCHES = ("hflip", "infinite", "locked", "preferuntransformed", "rotate", "vflip", "visible")
+_LISTS = {
+    "tileset": "tilesets",
+    "tile": "tiles",
+    "object": "objects",
+    "wangcolor": "colors",
+    "wangtile": "wangtiles",
+    "chunk": "chunks",
+}
+"""An element that repeats, and its list in JSON."""
+_WRAPPED = {
+    "animation": ("animation", "frame"),
+    "wangsets": ("wangsets", "wangset"),
+    "terraintypes": ("terrains", "terrain"),
+}
+"""An element around a list: the list in JSON, and the elements in it."""
+_SINGLE = ("tileoffset", "grid", "transformations", "objectgroup")
+_LAYERS = {"layer": "tilelayer", "group": "group"}
+_IMAGE = {
+    "source": "image",
+    "width": "imagewidth",
+    "height": "imageheight",
+    "trans": "transparentcolor",
+}
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@contextmanager
+def well_formed(what: str) -> Iterator[None]:
+    """Report a value of the wrong kind, or a missing one, anywhere in a document as bad input."""
+    try:
+        yield
+    except KeyError as error:
+        raise BadInputError(f"{what} lacks {quote(str(error.args[0]))}.") from None
+    except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError) as error:
+        raise BadInputError(f"{what} holds a value that Tiled would not write: {error}.") from None
+
+
+def parse_document(data: bytes, kind: str) -> Node:
+    """`kind` is "map" or "tileset". The data tells its syntax, whatever the file is called."""
+    if data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] != b"<":
+        node = _lowered(parse_json(data))
+        if not isinstance(node, dict) or str(node.get("type", kind)).lower() != kind:
+            raise BadInputError(f"this is not a Tiled {kind}.")
+        return node
+    root = parse_xml(data)
+    if root.tag != kind:
+        raise BadInputError(f"a Tiled {kind} starts with <{kind}>, not with {quote(root.tag)}.")
+    with well_formed(f"the {kind}"):
+        return _node(root)
+
+
+def _lowered(value: Any) -> Any:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return [_lowered(item) for item in value]
+    if isinstance(value, dict):
+        return {k.lower(): v if k.lower() == "value" else _lowered(v) for k, v in value.items()}
+    return value
+
+
+def _number(text: str) -> float:
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
+def _attribute(name: str, text: str) -> Any:
+    if name in _SWITCHES:
+        return text.strip().lower() in ("1", "true")
+    if name == "terrain" or (name == "wangid" and "," in text):
+        return [int(each or -1) for each in text.split(",")]
+    try:
+        return _number(text) if _NUMBER.fullmatch(name) else text
+    except ValueError:
+        raise BadInputError(f'"{name}" must be a number, not {quote(text)}.') from None
+
+
+def _node(element: Element) -> Node:
+    node = {name: _attribute(name, text) for name, text in element.items()}
+    for child in element:
+        tag = child.tag
+        if tag == "data":
+            node |= _data(child)
+        elif tag == "properties":
+            node[tag] = [each.attrib | {"value": _property_value(each)} for each in child]
+        elif tag == "image":
+            node |= {_IMAGE[k]: _attribute(k, v) for k, v in child.items() if k in _IMAGE}
+        elif tag in _LAYERS:
+            node.setdefault("layers", []).append(_node(child) | {"type": _LAYERS[tag]})
+        elif tag in _LISTS:
+            node.setdefault(_LISTS[tag], []).append(_node(child))
+        elif tag in _WRAPPED:
+            node[_WRAPPED[tag][0]] = [_node(each) for each in child]
+        elif tag in _SINGLE and element.tag in ("tileset", "tile"):
+            node[tag] = _node(child) | ({"type": tag} if tag == "objectgroup" else {})
+        elif tag in ("polygon", "polyline"):
+            points = [point.split(",") for point in child.attrib["points"].split()]
+            node[tag] = [{"x": _number(x), "y": _number(y)} for x, y in points]
+        elif tag in ("ellipse", "point"):
+            node[tag] = True
+    if "transparentcolor" in node:
+        node["transparentcolor"] = "#" + node["transparentcolor"].lstrip("#")
+    return node
+
+
+def _data(element: Element) -> Node:
+    def cells(part: Element) -> str | list[int]:
+        if element.get("encoding"):
+            return part.text or ""
+        return [int(tile.get("gid", 0)) for tile in part]
+
+    if element.find("chunk") is None and (element.text or "").strip() + "".join(
+        c.tag for c in element[:1]
+    ):
+        return element.attrib | {"data": cells(element)}
+    chunks = [{k: int(v) for k, v in each.items()} | {"data": cells(each)} for each in element]
+    return element.attrib | {"chunks": chunks}
+
+
+def _property_value(element: Element) -> Any:
+    kind, text = element.get("type", "string"), element.get("value", element.text or "")
+    if kind == "class":
+        members = element.findall("properties/property")
+        return {each.attrib["name"]: _property_value(each) for each in members}
+    if kind == "bool":
+        return text.lower() == "true"
+    return _number(text) if kind in ("int", "float", "object") else text
+
+
+def xml_of(node: Node) -> bytes:
+    root = Element("map")
+    _fill(root, node)
+    indent(root, " ")
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode").encode() + b"\n"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join("" if each == -1 else str(each) for each in value)
+    return _NOT_XML.sub("\ufffd", str(int(value) if isinstance(value, bool) else value))
+
+
+def _fill(element: Element, node: Node) -> None:
+    lists = {key: tag for tag, key in _LISTS.items()} | {"layers": "layer"}
+    wrapped = {key: (outer, inner) for outer, (key, inner) in _WRAPPED.items()}
+    if node.get("properties"):
+        _fill_properties(element, node["properties"])
+    if "image" in node:
+        image = {name: _text(node[key]) for name, key in _IMAGE.items() if key in node}
+        SubElement(
+            element,
+            "image",
+            image | ({"trans": image["trans"].lstrip("#")} if "trans" in image else {}),
+        )
+    for key, value in node.items():
+        implied = key == "type" and element.tag in ("map", "layer", "tileset", "objectgroup")
+        if (
+            implied
+            or key == "properties"
+            or key in _IMAGE.values()
+            or not re.fullmatch("[a-z]+", key)
+        ):
+            continue
+        if key == "data":
+            width = node["width"]
+            rows = [
+                ",".join(map(str, value[at : at + width])) for at in range(0, len(value), width)
+            ]
+            SubElement(element, key, encoding="csv").text = "\n" + ",\n".join(rows) + "\n"
+        elif key in lists or key in wrapped:
+            parent = SubElement(element, wrapped[key][0]) if key in wrapped else element
+            for item in value:
+                _fill(SubElement(parent, wrapped[key][1] if key in wrapped else lists[key]), item)
+        elif key in _SINGLE:
+            _fill(SubElement(element, key), value)
+        elif key in ("polygon", "polyline"):
+            SubElement(element, key, points=" ".join(f"{p['x']},{p['y']}" for p in value))
+        elif key in ("ellipse", "point"):
+            element.extend([Element(key)] if value else [])
+        elif not isinstance(value, dict):
+            element.set(key, _text(value))
+
+
+def _fill_properties(element: Element, properties: list[Node]) -> None:
+    kinds = {bool: "bool", int: "int", float: "float", dict: "class"}
+    parent = SubElement(element, "properties")
+    for each in properties:
+        value = each["value"]
+        kept: dict[str, str] = {
+            key: _text(each[key]) for key in ("name", "type", "propertytype") if key in each
+        }
+        child = SubElement(parent, "property", kept)
+        if isinstance(value, dict):
+            members = [
+                {"name": name, "type": kinds.get(type(item), "string"), "value": item}
+                for name, item in value.items()
+            ]
+            _fill_properties(child, members)
+        else:
+            child.set("value", str(value).lower() if isinstance(value, bool) else _text(value))

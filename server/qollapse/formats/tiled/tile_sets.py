@@ -1,0 +1,139 @@
+"""The tile sets of one or more maps, under one numbering, and the pictures of their tiles."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qollapse.formats.bundle import Source
+from qollapse.formats.images import Pixels, pixels_of, rgba_of
+from qollapse.formats.tiled.document import Node, parse_document, well_formed
+from qollapse.formats.tiled.flags import ID_BITS, flipped
+from qollapse.formats.tiled.layers import Gids
+from qollapse.formats.tiled.notes import with_paths
+from qollapse.model.errors import BadInputError, located
+from qollapse.model.limits import require_within
+
+_ROOM_FOR_UNKNOWN_SETS = 65_536
+
+
+class MissingFileError(Exception):
+    """A picture needs this file. The map can be learned and written without it."""
+
+
+@dataclass
+class _TileSet:
+    entry: Node
+    """As a map lists it."""
+    body: Node | None
+    """What the entry's file holds, if it has one that was found."""
+
+    @property
+    def first(self) -> int:
+        return int(self.entry["firstgid"])
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return tuple(self.entry.get(key) for key in ("source", "name", "image"))
+
+    @property
+    def count(self) -> int:
+        if self.body is None or "tilecount" not in self.body:
+            return _ROOM_FOR_UNKNOWN_SETS
+        return max([int(self.body["tilecount"]), *(n + 1 for n in self.tiles())])
+
+    def tiles(self) -> dict[int, Node]:
+        tiles = (self.body or {}).get("tiles", [])
+        pairs = tiles.items() if isinstance(tiles, dict) else ((each["id"], each) for each in tiles)
+        return {int(number): tile for number, tile in pairs}
+
+
+def body_of(entry: Node, source: Source) -> Node | None:
+    """A tile set, with paths as the bundle names them. The entry's already are."""
+    if "source" not in entry:
+        return entry
+    file = source.companion(entry["source"])
+    if file is None:
+        return None
+    with located(file.name), well_formed("the tile set"):
+        body: Node = with_paths(parse_document(file.data, "tileset"), file.resolve)
+        return body
+
+
+@dataclass
+class TileSets:
+    files: Source
+    _sets: list[_TileSet] = field(default_factory=list)
+    _images: dict[tuple[str, str], Pixels] = field(default_factory=dict)
+
+    @property
+    def entries(self) -> list[Node]:
+        return [each.entry for each in self._sets]
+
+    def add(self, entries: list[Node], gids: Gids) -> Gids:
+        """Take in a map's tile sets, and return its ids under the common numbering."""
+        own = [_TileSet(entry, body_of(entry, self.files)) for entry in entries]
+        own.sort(key=lambda each: each.first)
+        if not self._sets:
+            self._sets = own
+            return gids
+        shifts = [0]
+        for each in own:
+            same = next((known for known in self._sets if known.identity == each.identity), None)
+            if same is None:
+                first = self._sets[-1].first + self._sets[-1].count
+                same = _TileSet(each.entry | {"firstgid": first}, each.body)
+                self._sets.append(same)
+            shifts.append(same.first - each.first)
+        which = np.searchsorted([each.first for each in own], gids & ID_BITS, side="right")
+        renumbered: Gids = (gids + np.array(shifts)[which]).astype(np.uint32)
+        return renumbered
+
+    def sprite(self, gid: int, hexagons: bool) -> tuple[Pixels, int, int]:
+        """A tile's picture, and its tile set's offset."""
+        tile_set = next((s for s in reversed(self._sets) if s.first <= gid & ID_BITS), None)
+        if tile_set is None:
+            raise MissingFileError("a tile set")
+        if tile_set.body is None:
+            raise MissingFileError(tile_set.entry["source"])
+        body, number = tile_set.body, (gid & ID_BITS) - tile_set.first
+        if body.get("image"):
+            pixels = _cut(self._image(body), body, number)
+        else:
+            tile = tile_set.tiles().get(number, {})
+            x, y = int(tile.get("x", 0)), int(tile.get("y", 0))
+            pixels = self._image(tile)[y:, x:][: tile.get("height"), : tile.get("width")]
+        if pixels.size == 0:
+            raise MissingFileError(f"tile {number} of {body.get('image') or body.get('name')}")
+        offset = body.get("tileoffset", {})
+        return flipped(pixels, gid, hexagons), int(offset.get("x", 0)), int(offset.get("y", 0))
+
+    def _image(self, node: Node) -> Pixels:
+        name, clear = (
+            node.get("image", "a picture in its tile set"),
+            node.get("transparentcolor", ""),
+        )
+        if (name, clear) not in self._images:
+            file = self.files.companion(name)
+            if file is None:
+                raise MissingFileError(name)
+            with located(name):
+                pixels = pixels_of(file.data)
+            size = pixels.size + sum(each.size for each in self._images.values())
+            require_within("decompressed_bytes", size, "the tile sets' pictures need")
+            if clear:
+                pixels[(pixels[..., :3] == tuple(rgba_of(clear)[:3])).all(axis=-1)] = 0
+            self._images[name, clear] = pixels
+        return self._images[name, clear]
+
+
+def _cut(atlas: Pixels, body: Node, number: int) -> Pixels:
+    width, height = int(body["tilewidth"]), int(body["tileheight"])
+    margin, spacing = int(body.get("margin", 0)), int(body.get("spacing", 0))
+    if min(width, height) < 1 or min(margin, spacing) < 0:
+        raise BadInputError("a tile set's tiles have no size.")
+    columns = int(body.get("columns", 0)) or (atlas.shape[1] - margin + spacing) // (
+        width + spacing
+    )
+    row, column = divmod(number, max(columns, 1))
+    x, y = margin + column * (width + spacing), margin + row * (height + spacing)
+    return atlas[y : y + height, x : x + width]

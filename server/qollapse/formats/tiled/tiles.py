@@ -1,0 +1,108 @@
+"""The tiles of a Tiled sample. Each is a stack of global ids, one for each layer."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image
+
+from qollapse.formats.images import Pixels, png_of
+from qollapse.formats.learning.sample import SQUARE
+from qollapse.formats.symmetry import Move, counterpart_moves
+from qollapse.formats.tiled import flags
+from qollapse.formats.tiled.notes import MapNotes
+from qollapse.formats.tiled.tile_sets import MissingFileError, TileSets
+from qollapse.model.limits import require_within
+from qollapse.model.tiles import Counterparts, Tile
+
+Stack = tuple[int, ...]
+
+
+def name_of(stack: Stack) -> str:
+    return "+".join(map(str, stack))
+
+
+def tiles_of(
+    stacks: Sequence[Stack], notes: MapNotes, tile_sets: TileSets, turn: bool
+) -> list[Tile]:
+    """The stacks' tiles in order. With `turn`, all their turns and mirror images follow."""
+    stacks = list(stacks)
+    counterparts: dict[Stack, dict[str, str]] = {}
+    if notes.orientation == "orthogonal":
+        counterparts = _counterparts(stacks, tile_sets, turn)
+    tiles, size = [], 0
+    for stack in stacks:
+        name, others = name_of(stack), counterparts.get(stack)
+        try:
+            pixels, missing = _picture(stack, notes, tile_sets), ""
+            size += pixels.size
+        except MissingFileError as error:
+            missing = str(error)
+        require_within("decompressed_bytes", size, "the tiles' pictures need at least")
+        tiles.append(
+            Tile(
+                name,
+                image=missing,
+                image_data=b"" if missing else png_of(pixels),
+                reference=name,
+                counterparts=Counterparts(**others) if others else None,
+            )
+        )
+    return tiles
+
+
+def _counterparts(
+    stacks: list[Stack], tile_sets: TileSets, grow: bool
+) -> dict[Stack, dict[str, str]]:
+    """A moved tile is itself if it looks the same, else its flipped id or a tile that looks so."""
+    digests: dict[int, object] = {0: None}
+
+    def looks(stack: Stack) -> tuple[object, ...]:
+        for gid in stack:
+            if gid not in digests:
+                try:
+                    pixels = tile_sets.sprite(gid, False)[0]
+                    digests[gid] = pixels.shape, hashlib.sha256(pixels.tobytes()).digest()
+                except MissingFileError:
+                    digests[gid] = gid
+        return tuple(digests[gid] for gid in stack)
+
+    known = set(stacks)
+    by_looks = {looks(stack): stack for stack in reversed(stacks)}
+
+    def counterpart(stack: Stack, move: Move) -> Stack:
+        moved = tuple(flags.moved(gid, move) for gid in stack)
+        if looks(moved) == looks(stack):
+            return stack
+        if grow and looks(moved) not in by_looks:
+            by_looks[looks(moved)] = moved
+            stacks.append(moved)
+            require_within("tiles", len(stacks), "turned and mirrored, the sample has at least")
+        return moved if moved in known else by_looks.get(looks(moved), stack)
+
+    found = {}
+    for stack in stacks:
+        others = {key: counterpart(stack, move) for key, move in counterpart_moves(SQUARE).items()}
+        found[stack] = {key: name_of(other) for key, other in others.items() if other != stack}
+    return found
+
+
+def _picture(stack: Stack, notes: MapNotes, tile_sets: TileSets) -> Pixels:
+    """Tiled stands a picture on its cell's bottom left corner. Ours is centred on the cell."""
+    width, height = notes.cell_size
+    parts = []
+    for gid, layer in zip(stack, notes.node["layers"], strict=True):
+        if gid and layer.get("visible", True):
+            pixels, x, y = tile_sets.sprite(gid, notes.lattice == "hex")
+            opacity = min(max(float(layer.get("opacity", 1)), 0), 1)
+            if opacity < 1:
+                pixels = (pixels * (1, 1, 1, opacity)).astype(np.uint8)
+            parts.append((Image.fromarray(pixels), x, y + height - len(pixels)))
+    across = max([0, *(max(-x, x + part.width - width) for part, x, _ in parts)])
+    down = max([0, *(max(-y, y + part.height - height) for part, _, y in parts)])
+    size = width + 2 * across, height + 2 * down
+    require_within("decompressed_bytes", 64 * size[0] * size[1], "drawing a tile needs")
+    canvas = Image.new("RGBA", size)
+    for part, x, y in parts:
+        canvas.alpha_composite(part, (x + across, y + down))
+    return np.asarray(canvas)

@@ -1,0 +1,139 @@
+"""A content as a Tiled map."""
+
+import json
+import math
+from collections.abc import Callable
+
+import numpy as np
+from PIL import Image
+
+from qollapse.formats.images import png_of
+from qollapse.formats.pictures import drawing
+from qollapse.formats.pictures.sprites import cell_shape, tile_sprites
+from qollapse.formats.tiled.document import Node, well_formed, xml_of
+from qollapse.formats.tiled.notes import noted_map, with_paths
+from qollapse.model.arrays import OUTSIDE, Ints
+from qollapse.model.content import Content
+from qollapse.model.errors import BadInputError, quote
+from qollapse.model.lattice import from_lattice
+from qollapse.model.model import Model
+
+_FORMAT_VERSION = "1.10"
+_PLAIN_CELL = 32
+
+
+def check(model: Model) -> None:
+    if model.geometry.dimensions != 2:
+        raise BadInputError(f"a Tiled map is flat, and this model's lattice is {model.lattice}.")
+    if noted_map(model) is None:
+        drawing.check(model)
+
+
+def written(
+    content: Content, model: Model, as_json: bool, moved: Callable[[str], str], atlas_name: str
+) -> tuple[bytes, bytes]:
+    """The map, and the picture to save as `atlas_name` if the model has no tile set of its own.
+
+    `moved` turns a path of the model's into one from the map's folder.
+    """
+    notes = noted_map(model)
+    cells, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
+    with well_formed("the model's note of a Tiled map"):
+        if notes is None:
+            frame, atlas = _own_tile_set(model, layout, atlas_name)
+            gids = [[number] for number in range(1, len(model.tiles) + 1)]
+        else:
+            frame, atlas = with_paths(notes.node, moved), b""
+            gids = [
+                _gids(tile.reference or tile.name, len(frame["layers"])) for tile in model.tiles
+            ]
+        blank = [0] * len(frame["layers"])
+        document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], layout)
+        if as_json:
+            return json.dumps(document, separators=(",", ":")).encode() + b"\n", atlas
+        return xml_of(document), atlas
+
+
+def _gids(name: str, layers: int) -> list[int]:
+    parts = name.split("+")
+    if len(parts) != layers or not all(part.isdecimal() for part in parts):
+        raise BadInputError(
+            f'the tile {quote(name)} needs a "reference" with an id for each layer.'
+        )
+    return [int(part) for part in parts]
+
+
+def _staggered(content: Content, model: Model, usual: str) -> tuple[Ints, str]:
+    """Tiled has no axial hexagons, so those move to a staggered box with blank corners."""
+    cells, layout = content.cells.reshape(content.size[::-1]), content.layout or "plain"
+    if layout != "plain" or model.lattice != "hex":
+        return cells, layout
+    v, u = (each.astype(np.int32) for each in np.nonzero(cells != OUTSIDE))
+    x, y = from_lattice(model.geometry, usual, u, v)
+    x, y = x - x.min() // 2 * 2, y - y.min() // 2 * 2
+    box = np.full((y.max() + 1, x.max() + 1), OUTSIDE, np.int32)
+    box[y, x] = cells[v, u]
+    return box, usual
+
+
+def _document(frame: Node, gids: np.ndarray, layout: str) -> Node:
+    height, width, _ = gids.shape
+    size = {"width": width, "height": height}
+    document = {key: value for key, value in frame.items() if not key.startswith("stagger")}
+    if layout != "plain":
+        index, lines = layout.split("-")
+        document |= {"staggeraxis": "y" if lines == "rows" else "x", "staggerindex": index}
+        document["orientation"] = (
+            "hexagonal" if frame["orientation"] == "hexagonal" else "staggered"
+        )
+    elif frame["orientation"] == "staggered":
+        document["orientation"] = "isometric"
+    usual = {"type": "tilelayer", "name": "Tiles", "x": 0, "y": 0, "opacity": 1, "visible": True}
+    layers = [
+        usual | layer | size | {"id": number + 1, "data": gids[..., number].ravel().tolist()}
+        for number, layer in enumerate(document.pop("layers"))
+    ]
+    head = {
+        "type": "map",
+        "version": _FORMAT_VERSION,
+        "renderorder": "right-down",
+        "infinite": False,
+    }
+    return (
+        head
+        | document
+        | size
+        | {"nextlayerid": len(layers) + 1, "nextobjectid": 1, "layers": layers}
+    )
+
+
+def _own_tile_set(model: Model, layout: str, atlas_name: str) -> tuple[Node, bytes]:
+    shape = cell_shape(model, layout, _PLAIN_CELL)
+    sprites = tile_sprites(model, shape)
+    columns = math.ceil(math.sqrt(len(sprites)))
+    rows = math.ceil(len(sprites) / columns)
+    atlas = Image.new("RGBA", (columns * shape.width, rows * shape.height))
+    for number, sprite in enumerate(sprites):
+        x, y = (sprite.width - shape.width) // 2, (sprite.height - shape.height) // 2
+        cut = sprite.crop((x, y, x + shape.width, y + shape.height))
+        atlas.paste(cut, (number % columns * shape.width, number // columns * shape.height))
+    cell = {"tilewidth": shape.width, "tileheight": shape.height}
+    tile_set = cell | {
+        "firstgid": 1,
+        "name": model.name or "tiles",
+        "tilecount": rows * columns,
+        "columns": columns,
+        "margin": 0,
+        "spacing": 0,
+        "image": atlas_name,
+        "imagewidth": atlas.width,
+        "imageheight": atlas.height,
+        "tiles": [
+            {"id": number, "properties": [{"name": "tile", "type": "string", "value": name}]}
+            for number, name in enumerate(model.names)
+        ],
+    }
+    frame: Node = cell | {"orientation": "orthogonal", "tilesets": [tile_set], "layers": [{}]}
+    if model.lattice == "hex":
+        frame |= {"orientation": "hexagonal", "hexsidelength": shape.side}
+    return frame, png_of(atlas)
