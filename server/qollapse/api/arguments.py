@@ -102,13 +102,18 @@ def understood(what: str) -> Iterator[None]:
 
 
 def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Region, Controls]:
-    """A mask or existing tiles give the region its size, if nothing else does."""
+    """A mask or existing tiles give the region its size and layout, if nothing else does."""
     region, controls = _region(arguments), _controls(arguments)
     if arguments.get("existing") is not None:
         with understood("existing"):
             size, existing = _existing(model, arguments["existing"])
         region = _sized_by(region, size, "existing tiles have")
         controls = replace(controls, existing=existing)
+    for name in ("existing", "mask"):
+        if not region.layout and isinstance(arguments.get(name), str | PathLike):
+            from qollapse.formats.saving import implied_layout
+
+            region = replace(region, layout=implied_layout(model, Path(arguments[name])))
     return region, controls
 
 
@@ -248,7 +253,7 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
 
 
 def _count_limit(tiles: Tiles, counts: Any) -> CountLimit:
-    least, most = (counts, counts) if isinstance(counts, Integral) else counts
+    least, most = (counts, counts) if np.ndim(counts) == 0 else counts
     return CountLimit(_names(tiles), least or 0, most)
 
 

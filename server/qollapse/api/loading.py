@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from qollapse.api.arguments import Location, require_known, understood
 from qollapse.engine.sources import resolve
-from qollapse.formats import model_file
 from qollapse.formats.reading import gather
 from qollapse.formats.sockets import expanded
 from qollapse.model.errors import BadInputError
@@ -91,8 +90,10 @@ def learn(
 
 def save_model(model: ModelLike, path: Location) -> None:
     """Write a model file."""
+    from qollapse.formats import saving
+
     model = model_of(model)
-    model_file.save_model(model, Path(path), files_of(model))
+    saving.save_model(model, Path(path), files_of(model))
 
 
 def model_of(model: ModelLike) -> Model:

@@ -2,22 +2,18 @@
 
 import os
 from collections.abc import Generator
-from typing import TYPE_CHECKING
 
 from qollapse.engine.generation import contents
-from qollapse.engine.jobs import Job
+from qollapse.engine.jobs import job_of
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
+from qollapse.model.finding import Finding
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 from qollapse.model.run import ProgressListener, Run
-from qollapse.model.task import Options
 from qollapse.v1 import generator_pb2 as pb
 from qollapse.wire.models import model_message
 from qollapse.wire.values import from_message
-
-if TYPE_CHECKING:
-    from qollapse.engine.checking import Finding
 
 
 class Local:
@@ -26,16 +22,7 @@ class Local:
     def contents(
         self, model: Model, request: pb.SampleRequest, progress: ProgressListener | None
     ) -> Generator[Content, None, None]:
-        job = Job(
-            model,
-            from_message(Region, request.region),
-            from_message(Controls, request.controls),
-            request.method,
-            request.backend,
-            request.seed,
-            from_message(Options, request.options),
-            request.count or None,
-        )
+        job = job_of(request, model)
         # Working ahead pays only where it is known how many contents will be taken.
         return contents(job, Run(progress), workers=_cores() if request.count else 1)
 
@@ -49,7 +36,7 @@ class Local:
 
     def check(
         self, model: Model, request: pb.CheckRequest, progress: ProgressListener | None
-    ) -> "list[Finding]":
+    ) -> list[Finding]:
         from qollapse.engine.checking import check
 
         controls = from_message(Controls, request.controls)

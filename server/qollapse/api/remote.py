@@ -4,7 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from qollapse.api.links import Link
@@ -16,13 +16,11 @@ from qollapse.model.errors import (
     UnavailableError,
     UnknownModelError,
 )
+from qollapse.model.finding import Finding
 from qollapse.model.model import Model
 from qollapse.model.run import ProgressListener
 from qollapse.v1 import generator_pb2 as pb
 from qollapse.wire.values import from_message
-
-if TYPE_CHECKING:
-    from qollapse.engine.checking import Finding
 
 _Responses = Generator[Any, None, None]
 
@@ -81,9 +79,7 @@ class Remote:
 
     def check(
         self, model: Model, request: pb.CheckRequest, progress: ProgressListener | None
-    ) -> "list[Finding]":
-        from qollapse.engine.checking import Finding
-
+    ) -> list[Finding]:
         (response,) = self._persisting(lambda link: self._ask(link, "Check", model, request))
         return [from_message(Finding, problem) for problem in response.problems]
 

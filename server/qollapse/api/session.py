@@ -12,6 +12,7 @@ from qollapse.api.requests import check_request, chunks_request, sample_request
 from qollapse.api.result import Chunk, Result
 from qollapse.engine.jobs import seed_or_drawn
 from qollapse.model.content import Content
+from qollapse.model.finding import Finding
 from qollapse.model.region import Region
 from qollapse.model.run import ProgressListener
 from qollapse.service.settings import GRPC_PORT, TOKEN_VARIABLE
@@ -19,7 +20,6 @@ from qollapse.wire.values import from_message
 
 if TYPE_CHECKING:
     from qollapse.api.remote import Remote
-    from qollapse.engine.checking import Finding
 
 
 class Session:
@@ -97,7 +97,7 @@ class Session:
         *,
         progress: ProgressListener | None = None,
         **arguments: Unpack[ProblemArguments],
-    ) -> "list[Finding]":
+    ) -> list[Finding]:
         """Likely mistakes in a model, each with a `message`, its `tiles` and a `kind`."""
         loaded = model_of(model)
         return self._worker.check(loaded, check_request(loaded, arguments), progress)

@@ -18,7 +18,7 @@ class Call(Run):
         self.responses = 0
         self.endless = False
         """A draining sidecar does not wait for such a call."""
-        self.interject: Callable[[Message], object] = lambda message: None
+        self.interject: Callable[[Message], None] = lambda message: None
         """Sends a response from the middle of the work."""
 
     def will_use(self, method: str, backend: str) -> None:

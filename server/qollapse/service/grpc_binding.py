@@ -17,7 +17,8 @@ from qollapse.wire.failures import FAILURE_KEY, failure_text
 
 _Context = grpc.aio.ServicerContext[bytes, bytes]
 
-_LONGEST_DETAILS = 500
+_DETAIL_BYTES = 1200
+"""Clients take 8 KB of metadata. The Failure has half of that, and a byte here may cost three."""
 
 
 class GrpcBinding:
@@ -91,6 +92,6 @@ class GrpcBinding:
 
 
 async def _abort(context: _Context, error: QollapseError) -> NoReturn:
-    details = error.message[:_LONGEST_DETAILS].encode(errors="replace").decode()
+    details = error.message.encode(errors="replace")[:_DETAIL_BYTES].decode(errors="ignore")
     trailers = ((FAILURE_KEY, failure_text(error)),)
     await context.abort(grpc.StatusCode[error.rpc_status], details, trailers)

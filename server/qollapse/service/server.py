@@ -7,12 +7,14 @@ import ssl
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 import psutil
 import uvicorn
 
 from qollapse.engine.generation import warm_up
 from qollapse.model.errors import BadInputError, quote
+from qollapse.model.run import Run
 from qollapse.service.dispatch import Dispatcher
 from qollapse.service.grpc_binding import GrpcBinding
 from qollapse.service.settings import Settings
@@ -51,7 +53,8 @@ async def _serve(settings: Settings, announce: Announce) -> None:
 
     async def get_ready() -> None:
         try:
-            await dispatcher.workers.run(warm_up)
+            say_once = cache(dispatcher.monitor.say)
+            await dispatcher.workers.run(lambda: warm_up(Run(lambda _, news: say_once(news))))
             dispatcher.warm.set()
             await rpc.set_serving(True)
             announce(grpc_address, url)
