@@ -1,0 +1,146 @@
+@tool
+extends RefCounted
+# One RPC, over as many exchanges as it takes. It names a known model by its hash and sends it again
+# when a sidecar has forgotten it, waits for one that is starting, and resumes a broken stream.
+
+const Exchange := preload("exchange.gd")
+const Launcher := preload("launcher.gd")
+const Link := preload("link.gd")
+
+const STREAMS: Array[String] = ["Sample", "GenerateChunks"]
+const FIRST_PAUSE_MSEC := 100
+const LONGEST_PAUSE_MSEC := 1000
+
+# Set once the call is over.
+var outcome: QollapseOutcome
+var keep_trying := false
+var may_start_sidecar := true
+# How long the sidecar may be silent; 0 is for ever.
+var timeout_msec := 0
+var _link: Link
+var _rpc: String
+var _request: Dictionary
+var _model: Variant
+var _model_id := ""
+var _exchange: Exchange
+var _send_model := false
+var _delivered := 0
+var _to_skip := 0
+var _pause_msec := FIRST_PAUSE_MSEC
+var _resume_msec := 0
+var _waiting_since := 0
+
+
+func _init(link: Link, rpc: String, request: Dictionary) -> void:
+	_link = link
+	_rpc = rpc
+	_request = request.duplicate()
+	_model = request.get("model")
+	if _model is String:
+		_model = {"preset": _model}
+	if _model is QollapseRules:
+		_model_id = _model._identity()
+	elif _model is Dictionary and rpc != "Learn":
+		_model_id = JSON.stringify(_model, "", true, true).sha256_text()
+
+
+# The next response, or null if there is none yet.
+func read() -> Variant:
+	if outcome or (_exchange == null and not _begin()):
+		return null
+	var response: Variant = _exchange.read()
+	if response != null:
+		_waiting_since = 0
+		_pause_msec = FIRST_PAUSE_MSEC
+		_link.note_answer()
+		return response if _accept(response) else {}
+	if _exchange.outcome:
+		_conclude(_exchange.outcome)
+	elif _has_waited_too_long():
+		var why := "The sidecar at %s did not answer in time." % _link.address.url
+		_conclude(QollapseOutcome._failure(why, "unavailable"))
+	return null
+
+
+func cancel() -> void:
+	if _exchange:
+		_exchange.close()
+	outcome = QollapseOutcome._cancelled()
+
+
+func _begin() -> bool:
+	if _link.address.host.is_empty():
+		var why := '"%s" is not a sidecar\'s address. One looks like http://127.0.0.1:50552.'
+		outcome = QollapseOutcome._failure(why % _link.address.url)
+	if outcome or Time.get_ticks_msec() < _resume_msec:
+		return false
+	var known := "" if _send_model else _link.hash_of(_model_id)
+	if known:
+		_request["model"] = {"hash": known}
+	elif _model != null:
+		_request["model"] = _model._source() if _model is QollapseRules else _model
+	# A seed gives the same samples again, so a new stream catches up with the broken one.
+	_to_skip = _delivered if _rpc == "Sample" else 0
+	_waiting_since = 0
+	_exchange = Exchange.new(_link, _rpc, _request, _rpc in STREAMS)
+	return true
+
+
+# Notes what a new exchange would need to know, and tells whether the response is news.
+func _accept(response: Dictionary) -> bool:
+	if _model_id and response.has("modelHash"):
+		_link.remember(_model_id, response["modelHash"])
+		_send_model = false
+	if not response.has("content"):
+		return true
+	if _to_skip > 0:
+		_to_skip -= 1
+		return false
+	_delivered += 1
+	_request["seed"] = int(response["content"].get("seed", 0))
+	if _rpc == "GenerateChunks":
+		_request["chunks"] = _request["chunks"].slice(1)
+		_request["worldVersion"] = int(response.get("worldVersion", 0))
+	return true
+
+
+func _has_waited_too_long() -> bool:
+	if _waiting_since == 0:
+		_waiting_since = Time.get_ticks_msec()
+	return timeout_msec > 0 and Time.get_ticks_msec() - _waiting_since > timeout_msec
+
+
+func _conclude(result: QollapseOutcome) -> void:
+	var refused := not _exchange.was_sent()
+	_exchange.close()
+	_exchange = null
+	var is_starting := false
+	if refused and may_start_sidecar:
+		var advice := Launcher.summon(_link.address)
+		is_starting = advice.is_empty()
+		result.message = (result.message + " " + advice).strip_edges()
+	if result.kind != "unavailable":
+		_link.note_answer()
+	elif _link.reachable or not is_starting:
+		_link.note_silence(result.message)
+	# A listener may have cancelled the call.
+	if outcome:
+		return
+	if result.kind == "unknown-model" and not _send_model:
+		_send_model = true
+	elif is_starting:
+		_resume_msec = Time.get_ticks_msec() + FIRST_PAUSE_MSEC
+	elif _is_worth_repeating(result, refused):
+		_resume_msec = Time.get_ticks_msec() + _pause_msec
+		_pause_msec = mini(2 * _pause_msec, LONGEST_PAUSE_MSEC)
+	else:
+		outcome = result
+
+
+func _is_worth_repeating(result: QollapseOutcome, refused: bool) -> bool:
+	if _rpc == "GenerateChunks" and _request["chunks"].is_empty():
+		return false
+	# Time on a real device costs money, and a seed doesn't repeat it.
+	if str(_request.get("backend")).begins_with("ibm") and not refused:
+		return false
+	return result.kind in ["unavailable", "overloaded"] and (keep_trying or _delivered > 0)

@@ -1,0 +1,36 @@
+@tool
+class_name QollapseOutcome
+extends RefCounted
+## How a call ended: with a result, or with the reason why there is none.
+
+## Whether the call succeeded.
+var ok := true
+## What went wrong and what to do about it, or a summary of a fill. Show it as plain text.
+var message := ""
+## The kind of failure: "bad-input", "too-large", "impossible", "not-found", "forbidden",
+## "overloaded", "unavailable", "backend" or "cancelled". Empty on success.
+var kind := ""
+## The names of the tiles that [member message] speaks of.
+var tiles := PackedStringArray()
+## The cells at fault, also those that [constant QollapseGenerator.KEEP] left invalid. From a
+## [QollapseFill] they are cells of its target: [Vector2i], or [Vector3i] in a [GridMap]. From a
+## [QollapseClient] they are [Vector3i] in the request's region.
+var cells: Array = []
+## The content that was generated. Of a stream, the last one.
+var content: QollapseContent
+## The rules that were learned.
+var rules: QollapseRules
+## The sidecar's whole answer to a call that is not a stream, in the JSON form of the schema.
+var response := {}
+
+
+static func _failure(why: String, failure_kind := "bad-input") -> QollapseOutcome:
+	var outcome := QollapseOutcome.new()
+	outcome.ok = false
+	outcome.message = why
+	outcome.kind = failure_kind
+	return outcome
+
+
+static func _cancelled() -> QollapseOutcome:
+	return _failure("Cancelled.", "cancelled")

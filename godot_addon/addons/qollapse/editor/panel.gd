@@ -1,0 +1,157 @@
+@tool
+extends VBoxContainer
+# The bottom panel: tools, actions, the sidecar's state and how the last action ended.
+
+const BakeDialog := preload("bake_dialog.gd")
+const Session := preload("session.gd")
+const SidecarStatus := preload("sidecar_status.gd")
+const Widgets := preload("widgets.gd")
+
+const MOST_TILES := 16
+const TOOLS := {
+	Session.Tool.RECTANGLE: ["Rectangle", "Drag in the viewport to set the region."],
+	Session.Tool.PAINT:
+	["Paint", "Paint the cells to fill. The right button erases, and Shift drags a rectangle."],
+	Session.Tool.SELECT: ["Select", "Drag over a part of the result, then press Reroll Selection."],
+}
+
+var _session: Session
+var _selected: QollapseGenerator
+var _bar := HFlowContainer.new()
+var _fill_controls: Array[Control] = []
+var _actions: Array[Button] = []
+var _brush := SpinBox.new()
+var _reroll_selection: Button
+var _bake: Button
+var _cancel: Button
+var _bake_dialog := BakeDialog.new()
+var _status := SidecarStatus.new()
+var _progress := ProgressBar.new()
+var _message: Label
+var _tiles := HFlowContainer.new()
+
+
+func _init(session: Session) -> void:
+	_session = session
+	name = "Qollapse"
+	custom_minimum_size.y = 130 * EditorInterface.get_editor_scale()
+	add_child(_bar)
+	_add_tools()
+	_add_actions()
+	_status.size_flags_horizontal = SIZE_EXPAND_FILL
+	_status.alignment = ALIGNMENT_END
+	_bar.add_child(_status)
+	_progress.max_value = 1
+	add_child(_progress)
+	_message = Widgets.label(self)
+	_message.autowrap_mode = TextServer.AUTOWRAP_WORD_SMART
+	add_child(_tiles)
+	add_child(_bake_dialog)
+	_bake_dialog.chosen.connect(session.bake)
+	session.changed.connect(_refresh)
+	session.progressed.connect(_on_progressed)
+	_refresh()
+
+
+func _add_tools() -> void:
+	var group := ButtonGroup.new()
+	for each: Session.Tool in TOOLS:
+		var button := Widgets.button(_bar, TOOLS[each][0], TOOLS[each][1], _choose.bind(each))
+		button.toggle_mode = true
+		button.button_group = group
+		button.button_pressed = each == _session.active_tool
+		_fill_controls.append(button)
+	_brush.prefix = "Brush"
+	_brush.min_value = 1
+	_brush.max_value = 32
+	_brush.value = _session.brush_size
+	_brush.value_changed.connect(func(side: float) -> void: _session.brush_size = int(side))
+	_bar.add_child(_brush)
+	_fill_controls.append(VSeparator.new())
+	_bar.add_child(_fill_controls[-1])
+
+
+func _add_actions() -> void:
+	_action("Fill", "Fill the region. Tiles that are already drawn stay.", _session.fill)
+	_action("Reroll", "Fill again with a new seed. Tiles drawn by hand stay.", _session.reroll)
+	_reroll_selection = _action(
+		"Reroll Selection", "Fill again what the Select tool marked.", _session.reroll_selection
+	)
+	_fill_controls.append_array(_actions)
+	_bake = _action(
+		"Bake…", "Save chunks, so the game needs no sidecar.", _bake_dialog.popup_centered
+	)
+	_action("Save Rules…", "Save the learned rules, with weights to edit.", _ask_where_to_save)
+	_cancel = Widgets.button(_bar, "Cancel", "Stop, and leave the map as it is.", _session.cancel)
+
+
+func _action(text: String, tip: String, action: Callable) -> Button:
+	_actions.append(Widgets.button(_bar, text, tip, action))
+	return _actions[-1]
+
+
+func _choose(chosen: Session.Tool) -> void:
+	_session.active_tool = chosen
+	_session.forget_outcome()
+
+
+func _refresh() -> void:
+	var node := _session.node()
+	var busy := _session.is_busy()
+	for control in _fill_controls:
+		control.visible = node is not QollapseWorld
+	for action in _actions:
+		action.disabled = busy or node == null
+	_reroll_selection.disabled = _reroll_selection.disabled or not _session.selection.has_area()
+	_brush.visible = node is QollapseFill and _session.active_tool == Session.Tool.PAINT
+	_bake.visible = node is QollapseWorld
+	_cancel.disabled = not busy
+	_progress.visible = busy
+	_progress.indeterminate = true
+	_show_outcome(_session.outcome)
+	if node and (node != _selected or _session.outcome):
+		_status.check(_session.outcome == null)
+	_selected = node
+
+
+func _show_outcome(outcome: QollapseOutcome) -> void:
+	var has_failed := outcome and not outcome.ok and outcome.kind != "cancelled"
+	_message.text = outcome.message if outcome and outcome.message else _hint()
+	var color := Widgets.color("error_color" if has_failed else "font_color")
+	_message.add_theme_color_override("font_color", color)
+	Widgets.clear(_tiles)
+	if outcome and outcome.tiles:
+		var palette := _session.palette()
+		for tile in outcome.tiles.slice(0, MOST_TILES):
+			var entry := HBoxContainer.new()
+			Widgets.icon(entry, palette, tile)
+			Widgets.label(entry, tile + "  ")
+			_tiles.add_child(entry)
+
+
+func _hint() -> String:
+	var node := _session.node()
+	if _session.is_busy():
+		return "Working…"
+	if node == null:
+		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
+	var warnings := node._get_configuration_warnings()
+	if warnings:
+		return warnings[0]
+	if node is QollapseWorld:
+		return "Run the scene to see the world."
+	return TOOLS[_session.active_tool][1]
+
+
+func _on_progressed(fraction: float, message: String) -> void:
+	_progress.indeterminate = false
+	_progress.value = fraction
+	_message.text = message if message else _hint()
+
+
+func _ask_where_to_save() -> void:
+	var dialog := EditorFileDialog.new()
+	dialog.file_mode = EditorFileDialog.FILE_MODE_SAVE_FILE
+	dialog.add_filter("*.tres", "Rules")
+	dialog.current_file = "rules.tres"
+	Widgets.ask_for_path(dialog, "Save Rules", _session.save_rules)

@@ -1,0 +1,80 @@
+@tool
+extends EditorPlugin
+# Ties the panel, the viewport tools and the inspector to the selected generator.
+
+const Inspector := preload("inspector.gd")
+const Launcher := preload("../client/launcher.gd")
+const MainPanel := preload("panel.gd")
+const Overlay := preload("overlay.gd")
+const Pointer := preload("pointer.gd")
+const Session := preload("session.gd")
+const Settings := preload("../client/settings.gd")
+const View := preload("view.gd")
+
+var _session: Session
+var _pointer: Pointer
+var _panel: MainPanel
+var _inspector: Inspector
+
+
+func _enter_tree() -> void:
+	Settings.register()
+	_session = Session.new(get_undo_redo())
+	_session.changed.connect(update_overlays)
+	_pointer = Pointer.new(_session)
+	_panel = MainPanel.new(_session)
+	_inspector = Inspector.new(_session)
+	add_control_to_bottom_panel(_panel, "Qollapse")
+	add_inspector_plugin(_inspector)
+	EditorInterface.get_inspector().property_edited.connect(_on_property_edited)
+	get_undo_redo().version_changed.connect(_on_undone)
+
+
+func _exit_tree() -> void:
+	remove_inspector_plugin(_inspector)
+	remove_control_from_bottom_panel(_panel)
+	_panel.queue_free()
+	Launcher.stop()
+
+
+func _get_plugin_name() -> String:
+	return "Qollapse"
+
+
+func _handles(object: Object) -> bool:
+	return object is QollapseGenerator
+
+
+func _edit(object: Object) -> void:
+	_session.select(object as QollapseGenerator)
+
+
+func _make_visible(visible: bool) -> void:
+	if visible:
+		make_bottom_panel_item_visible(_panel)
+
+
+func _forward_canvas_gui_input(event: InputEvent) -> bool:
+	return _pointer.handle(event, View.of(_session.filler(), null))
+
+
+func _forward_canvas_draw_over_viewport(canvas: Control) -> void:
+	Overlay.draw(canvas, View.of(_session.filler(), null), _session)
+
+
+func _forward_3d_gui_input(camera: Camera3D, event: InputEvent) -> int:
+	var handled := _pointer.handle(event, View.of(_session.filler(), camera))
+	return AFTER_GUI_INPUT_STOP if handled else AFTER_GUI_INPUT_PASS
+
+
+func _forward_3d_draw_over_viewport(canvas: Control) -> void:
+	for viewport in canvas.get_parent().find_children("", "SubViewport", true, false):
+		Overlay.draw(canvas, View.of(_session.filler(), viewport.get_camera_3d()), _session)
+
+
+func _on_property_edited(_property: String) -> void:
+	_session.changed.emit()
+
+
+func _on_undone() -> void:
+	_session.forget_outcome()

@@ -1,0 +1,64 @@
+@tool
+extends RefCounted
+# Converts between a target's cells and the pixels of the 2D or a 3D viewport.
+
+var map: QollapseMap
+var filler: QollapseFill
+var _camera: Camera3D
+
+
+# Null if there is no target, or it is not shown in this kind of viewport.
+static func of(node: QollapseFill, camera: Camera3D) -> RefCounted:
+	var target := node._target_map() if node else null
+	if target == null or (target._frame.lattice == "cube") != (camera != null):
+		return null
+	if not node.target.is_inside_tree() or target._corners(Vector3i.ZERO).is_empty():
+		return null
+	var view := new()
+	view.map = target
+	view.filler = node
+	view._camera = camera
+	return view
+
+
+# The place under a pixel, or null if that is the sky.
+func place_at(pixel: Vector2) -> Variant:
+	if _camera == null:
+		return map._frame.flatten(map.get_cell_at(_canvas_transform().affine_inverse() * pixel))
+	var corners := map._corners(map._frame.lift(Vector2i.ZERO, filler.level))
+	var hit: Variant = Plane(corners[0], corners[1], corners[2]).intersects_ray(
+		_camera.project_ray_origin(pixel), _camera.project_ray_normal(pixel)
+	)
+	if hit == null:
+		return null
+	return map._frame.flatten(map.get_cell_at(hit))
+
+
+# The closed outline around some places, in pixels. Empty if part of it is behind the camera.
+func outline(places: Array, level: int) -> PackedVector2Array:
+	var pixels := PackedVector2Array()
+	for place: Vector2i in places:
+		for corner in map._corners(map._frame.lift(place, level)):
+			if _camera == null:
+				pixels.append(_canvas_transform() * Vector2(corner.x, corner.y))
+			elif _camera.is_position_behind(corner):
+				return PackedVector2Array()
+			else:
+				pixels.append(_camera.unproject_position(corner))
+	return Geometry2D.convex_hull(pixels)
+
+
+func rect_outline(rect: Rect2i, level: int) -> PackedVector2Array:
+	if not rect.has_area():
+		return PackedVector2Array()
+	# Two cells at each corner along each axis, since in a staggered map the second can stick out.
+	var places := []
+	var last := rect.end - Vector2i.ONE
+	for y: int in [rect.position.y, rect.position.y + 1, last.y - 1, last.y]:
+		for x: int in [rect.position.x, rect.position.x + 1, last.x - 1, last.x]:
+			places.append(Vector2i(x, y).clamp(rect.position, last))
+	return outline(places, level)
+
+
+static func _canvas_transform() -> Transform2D:
+	return EditorInterface.get_editor_viewport_2d().global_canvas_transform

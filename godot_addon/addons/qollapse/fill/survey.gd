@@ -1,0 +1,137 @@
+@tool
+extends RefCounted
+# Sorts a region's cells into those to fill and those that stay, and finds the tiles around it.
+
+const Box := preload("../maps/box.gd")
+const Budget := preload("../budget.gd")
+const Palette := preload("../maps/palette.gd")
+
+var box := Box.new()
+# The tile in each cell of the region.
+var area := {}
+# The cells to fill. One that is drawn in some layers lists the names that would complete it.
+var free := {}
+# The index of the tile in each cell that stays, in the region and around it.
+var existing := {}
+var rim := PackedStringArray()
+var _palette: Palette
+var _map: QollapseMap
+var _placed: Dictionary
+var _budget: Budget
+var _has_blanks := false
+var _has_own_tiles := false
+
+
+# `placed` holds what earlier fills of the same node put into each cell.
+func _init(palette: Palette, placed: Dictionary, budget: Budget) -> void:
+	_palette = palette
+	_map = palette.map
+	_placed = placed
+	_budget = budget
+
+
+# Each step tells whether the work should go on.
+func read(places: Array[Vector2i], rects: Array[Rect2i], levels: Array) -> bool:
+	for level: int in levels:
+		for place in places:
+			_read_cell(_map._frame.lift(place, level))
+			if _budget.is_spent() and not await _rest():
+				return false
+		for rect in rects:
+			for y in range(rect.position.y, rect.end.y):
+				for x in range(rect.position.x, rect.end.x):
+					_read_cell(_map._frame.lift(Vector2i(x, y), level))
+					if _budget.is_spent() and not await _rest():
+						return false
+	return true
+
+
+# Gives a failure, or null. With a selection, only cells inside it are free.
+func sort(replace: bool, selection: Rect2i) -> QollapseOutcome:
+	replace = replace or not _has_blanks
+	for cell: Vector3i in area:
+		var tile: String = area[cell]
+		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
+		var own := _is_own(cell, tile)
+		if chosen and (replace if own else tile.is_empty()):
+			free[cell] = null
+		elif _palette.index_of(tile) >= 0 and (tile or own):
+			existing[cell] = _palette.index_of(tile)
+		elif tile and chosen:
+			free[cell] = _palette.completions(tile)
+			if free[cell].is_empty():
+				return _unknown(cell, tile)
+		if _budget.is_spent() and not await _rest():
+			return QollapseOutcome._cancelled()
+	return null
+
+
+# Adds the known tiles within reach of a free cell. `open` is 0 on an axis that wraps.
+func look_around(reach: int, open: Vector3i) -> bool:
+	var frame := _map._frame
+	var margin := open * reach * (2 if reach > 1 and frame.layout != "plain" else 1)
+	var wider := Box.new()
+	wider.include(box.first - margin)
+	wider.include(box.last + margin)
+	var size := box.size()
+	var is_full := area.size() == box.count()
+	var inner := Box.new()
+	inner.include(box.first)
+	inner.include(box.last)
+	var index := 0
+	while index < wider.count():
+		var at := wider.at_index(index)
+		index += size.x if is_full and inner.has(at) else 1
+		var cell := frame.to_cell(at)
+		if not area.has(cell):
+			var tile := _map.get_tile(cell)
+			var known := _palette.index_of(tile)
+			if known >= 0 and (tile or _is_own(cell, tile)) and _is_near(at, reach, margin):
+				existing[cell] = known
+				rim.append(_palette.names[known])
+				box.include(at)
+		if _budget.is_spent() and not await _rest():
+			return false
+	return true
+
+
+func _read_cell(cell: Vector3i) -> void:
+	var tile := _map.get_tile(cell)
+	area[cell] = tile
+	box.include(_map._frame.to_lattice(cell))
+	if _placed.get(cell) == tile:
+		_has_own_tiles = _has_own_tiles or not tile.is_empty()
+	elif tile.is_empty():
+		_has_blanks = true
+
+
+# A blank that a fill chose stays, unless all else that it placed was erased.
+func _is_own(cell: Vector3i, tile: String) -> bool:
+	return _placed.get(cell) == tile and (_has_own_tiles or not tile.is_empty())
+
+
+func _is_near(at: Vector3i, reach: int, margin: Vector3i) -> bool:
+	var frame := _map._frame
+	if reach == 1:
+		return frame.steps_from(at).any(
+			func(step: Vector3i) -> bool: return free.has(frame.to_cell(at + step))
+		)
+	var around := Box.new()
+	around.include(at - margin)
+	around.include(at + margin)
+	for index in around.count():
+		if free.has(frame.to_cell(around.at_index(index))):
+			return true
+	return false
+
+
+func _unknown(cell: Vector3i, tile: String) -> QollapseOutcome:
+	var why := 'Unknown tile "%s" at %s of %s: the rules lack it. Erase it, or add it to the sample.'
+	var outcome := QollapseOutcome._failure(why % [tile, _map._frame.native(cell), _map._node.name])
+	outcome.cells = [_map._frame.native(cell)]
+	outcome.tiles = [tile]
+	return outcome
+
+
+func _rest() -> bool:
+	return await _budget.rest() and _map._is_alive()

@@ -1,0 +1,132 @@
+@tool
+extends QollapseMap
+# A GridMap. A tile is named after its item, or "#id" if that name is not its own, and a turned one
+# adds "@orientation".
+
+const BLANK := Vector2i(GridMap.INVALID_CELL_ITEM, 0)
+const ORIENTATIONS := 24
+
+var _map: GridMap
+var _library: MeshLibrary
+var _item_names := {}
+var _names := {BLANK: ""}
+var _parsed := {"": BLANK}
+
+
+func _init(map: GridMap) -> void:
+	super("cube")
+	_map = map
+	_borrow([map.mesh_library])
+
+
+func get_tile(cell: Vector3i) -> String:
+	return _name_of(
+		Vector2i(_map.get_cell_item(cell), maxi(_map.get_cell_item_orientation(cell), 0))
+	)
+
+
+func set_tile(cell: Vector3i, tile: String) -> void:
+	var item := _parse(tile)
+	_map.set_cell_item(cell, item.x, item.y)
+
+
+func get_used_cells() -> Array[Vector3i]:
+	return _map.get_used_cells()
+
+
+func get_cell_at(position: Variant) -> Vector3i:
+	return _map.local_to_map(_map.to_local(position))
+
+
+func _find(tile_name: String) -> Variant:
+	var item := _parse(tile_name)
+	if not _item_names.has(item.x):
+		return null
+	return _name_of(item)
+
+
+func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
+	var item := _parse(tile)
+	if item == BLANK:
+		return tile
+	if mirrored:
+		return null
+	var basis := Basis(Vector3.UP, turns * PI / 2) * _map.get_basis_with_orthogonal_index(item.y)
+	return _name_of(Vector2i(item.x, _map.get_orthogonal_index_from_basis(basis)))
+
+
+func _labels(tile: String) -> PackedStringArray:
+	var mesh := _mesh(tile)
+	var labels := PackedStringArray([_item_names.get(_parse(tile).x, "")])
+	for entry: StringName in mesh.get_meta_list() if mesh else []:
+		if mesh.get_meta(entry) is bool and mesh.get_meta(entry):
+			labels.append(entry)
+	return labels
+
+
+func _probability(tile: String) -> float:
+	var mesh := _mesh(tile)
+	return float(mesh.get_meta("probability", 1.0)) if mesh else 1.0
+
+
+func _pictures(tile: String) -> Array[Texture2D]:
+	var pictures: Array[Texture2D] = []
+	if _mesh(tile) and _library.get_item_preview(_parse(tile).x):
+		pictures.append(_library.get_item_preview(_parse(tile).x))
+	return pictures
+
+
+func _corners(cell: Vector3i) -> PackedVector3Array:
+	var corners := PackedVector3Array()
+	for step: Vector3i in [Vector3i.ZERO, Vector3i(1, 0, 0), Vector3i(1, 0, 1), Vector3i(0, 0, 1)]:
+		corners.append(_map.to_global(Vector3(cell + step) * _map.cell_size))
+	return corners
+
+
+func _get_art() -> Array[Resource]:
+	return [_library]
+
+
+func _borrow(art: Array[Resource]) -> void:
+	if _library or art.is_empty() or art[0] is not MeshLibrary:
+		return
+	_library = art[0]
+	for id in _library.get_item_list():
+		var own := _library.get_item_name(id)
+		var usable := own and own != "empty" and not own.begins_with("#") and "@" not in own
+		_item_names[id] = own if usable and _library.find_item_by_name(own) == id else "#%d" % id
+
+
+func _loans() -> Array[Array]:
+	var loans: Array[Array] = []
+	if _map.mesh_library == null and _library:
+		loans.append([_map, "mesh_library", _library])
+	return loans
+
+
+func _art_name() -> String:
+	return "MeshLibrary"
+
+
+func _mesh(tile: String) -> Mesh:
+	return _library.get_item_mesh(_parse(tile).x) if _item_names.has(_parse(tile).x) else null
+
+
+func _name_of(item: Vector2i) -> String:
+	if not _names.has(item):
+		_names[item] = _item_names.get(item.x, "#%d" % item.x) + ("@%d" % item.y if item.y else "")
+	return _names[item]
+
+
+func _parse(tile: String) -> Vector2i:
+	if not _parsed.has(tile):
+		var item := Vector2i(_library.find_item_by_name(tile) if _library else -1, 0)
+		var parts := tile.split("@")
+		if item.x < 0 or tile.begins_with("#"):
+			var id: Variant = _item_names.find_key(parts[0])
+			item.x = id if id != null else -1
+			if parts[0].begins_with("#") and parts[0].substr(1).is_valid_int():
+				item.x = parts[0].substr(1).to_int()
+			item.y = posmod(parts[1].to_int(), ORIENTATIONS) if parts.size() > 1 else 0
+		_parsed[tile] = item
+	return _parsed[tile]

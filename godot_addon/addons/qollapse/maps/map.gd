@@ -1,0 +1,106 @@
+@tool
+class_name QollapseMap
+extends RefCounted
+## Reads and writes the cells of one kind of map node.
+##
+## [TileMapLayer], [TileMap] and [GridMap] need no work. To learn from or fill a node of your own,
+## extend this class, and give the node a method [code]get_qollapse_map()[/code] that returns it.
+## A tile is any text, and the empty text is a blank cell. A flat map's cells have z = 0.
+
+const _Frame := preload("frame.gd")
+
+var _frame := _Frame.new()
+var _node: Node
+
+
+## [param lattice] is "square", "hex" (axial coordinates) or "cube" (y is up, as in a [GridMap]).
+func _init(lattice := "square") -> void:
+	if lattice == "cube":
+		_frame.fit_grid_map()
+	elif lattice == "hex":
+		var axial := TileSet.new()
+		axial.tile_shape = TileSet.TILE_SHAPE_HEXAGON
+		axial.tile_layout = TileSet.TILE_LAYOUT_STAIRS_RIGHT
+		_frame.fit_tile_set(axial)
+
+
+## Override this to tell which tile a cell holds.
+func get_tile(_cell: Vector3i) -> String:
+	return ""
+
+
+## Override this to put a tile into a cell.
+func set_tile(_cell: Vector3i, _tile: String) -> void:
+	pass
+
+
+## Override this to list the cells that are not blank. Only samples need it.
+func get_used_cells() -> Array[Vector3i]:
+	return []
+
+
+## Override this to tell which cell lies at a global position, a [Vector2] or a [Vector3]. Only
+## [QollapseWorld] and the editor's tools need it.
+func get_cell_at(_position: Variant) -> Vector3i:
+	return Vector3i.ZERO
+
+
+func _is_alive() -> bool:
+	return is_instance_valid(_node)
+
+
+# The tile here that a model's name stands for, or null.
+func _find(tile_name: String) -> Variant:
+	return tile_name
+
+
+# A tile after the schema's Variant, or null if this map can't show that.
+func _turned(_tile: String, _turns: int, _mirrored: bool) -> Variant:
+	return null
+
+
+# The other words by which a control may speak of a tile.
+func _labels(_tile: String) -> PackedStringArray:
+	return PackedStringArray()
+
+
+func _probability(_tile: String) -> float:
+	return 1.0
+
+
+# Whether a tile only adds layers to one that is drawn in part.
+func _completes(_tile: String, _drawn: String) -> bool:
+	return false
+
+
+# A tile's pictures, from back to front.
+func _pictures(_tile: String) -> Array[Texture2D]:
+	return []
+
+
+# The global corners of a cell's floor.
+func _corners(_cell: Vector3i) -> PackedVector3Array:
+	return PackedVector3Array()
+
+
+# Each layer's TileSet, or the MeshLibrary. An entry is null where there is none.
+func _get_art() -> Array[Resource]:
+	return []
+
+
+func _lacks_art() -> bool:
+	return _get_art().any(func(art: Resource) -> bool: return art == null)
+
+
+# Stands in for the art that is missing. The nodes get it only with `_loans`.
+func _borrow(_art: Array[Resource]) -> void:
+	pass
+
+
+# [node, property, resource] for everything that was borrowed.
+func _loans() -> Array[Array]:
+	return []
+
+
+func _art_name() -> String:
+	return "map"

@@ -1,0 +1,103 @@
+@tool
+extends RefCounted
+# A model's tiles as one map shows them. A "name" is the model's, and a "tile" the map's.
+
+const BLANK_TILE := {"name": "empty", "reference": "-"}
+const BLANK_NAMES: Array[String] = ["empty", "air"]
+
+var map: QollapseMap
+var names := PackedStringArray()
+var tiles := PackedStringArray()
+# The names that the map has no tile for.
+var missing := PackedStringArray()
+var _index_of_tile := {}
+var _index_of_name := {}
+
+
+# Takes the model's tiles in the JSON form of the schema.
+func _init(shown_on: QollapseMap, model_tiles: Array) -> void:
+	map = shown_on
+	for entry: Dictionary in model_tiles:
+		var tile: Variant = _resolve(entry)
+		if tile == null:
+			missing.append(entry.get("name", ""))
+		else:
+			_index_of_tile.get_or_add(tile, names.size())
+		_index_of_name[entry.get("name", "")] = names.size()
+		names.append(entry.get("name", ""))
+		tiles.append(tile if tile != null else "")
+
+
+# -1 if the model lacks it.
+func index_of(tile: String) -> int:
+	return _index_of_tile.get(tile, -1)
+
+
+func tiles_named(some_names: PackedStringArray) -> PackedStringArray:
+	var found := PackedStringArray()
+	for name in some_names:
+		found.append(tiles[_index_of_name[name]] if _index_of_name.has(name) else "")
+	return found
+
+
+# The names that a control's words stand for. The sidecar judges a word that fits none.
+func select(words: PackedStringArray) -> Array:
+	var chosen := {}
+	for word in words:
+		var found := false
+		for index in names.size():
+			if names[index] == word or (word and word in map._labels(tiles[index])):
+				chosen[names[index]] = true
+				found = true
+		if not found:
+			chosen[word] = true
+	return chosen.keys()
+
+
+# The names of the tiles that add layers to one that is drawn in part.
+func completions(drawn: String) -> Array:
+	var found := []
+	for index in names.size():
+		if map._completes(tiles[index], drawn):
+			found.append(names[index])
+	return found
+
+
+func pictures(name: String) -> Array[Texture2D]:
+	var tile: Variant = tiles[_index_of_name[name]] if _index_of_name.has(name) else map._find(name)
+	return map._pictures(tile if tile else "")
+
+
+# Null if every tile can be shown.
+func complaint() -> QollapseOutcome:
+	if missing.is_empty():
+		return null
+	var why := 'Unknown tile "%s": the %s of %s has no such tile.'
+	why %= [missing[0], map._art_name(), map._node.name]
+	if missing.size() > 1:
+		why += " It lacks %d more." % (missing.size() - 1)
+	var outcome := QollapseOutcome._failure(
+		why + " Use the one that the rules were made for, or give a tile that name."
+	)
+	outcome.tiles = missing
+	return outcome
+
+
+func _resolve(entry: Dictionary) -> Variant:
+	var name: String = entry.get("name", "")
+	var given: String = entry.get("reference", "")
+	if given == BLANK_TILE["reference"]:
+		return ""
+	var variant: Dictionary = entry.get("variant", {})
+	var tile: Variant = map._find(name) if variant or not given else null
+	if tile != null:
+		return tile
+	for word: String in [given, variant.get("of", name)]:
+		tile = map._find(word) if word else null
+		if tile != null and variant:
+			return map._turned(tile, int(variant.get("turns", 0)), variant.get("mirrored", false))
+		if tile != null:
+			return tile
+	if variant.get("of", name) in BLANK_NAMES:
+		return ""
+	return null

@@ -1,0 +1,132 @@
+@tool
+extends RefCounted
+# What a TileSet knows of a tile, which is (source, atlas x, atlas y, alternative).
+
+const BLANK := Vector4i(-1, -1, -1, -1)
+const H := TileSetAtlasSource.TRANSFORM_FLIP_H
+const V := TileSetAtlasSource.TRANSFORM_FLIP_V
+const T := TileSetAtlasSource.TRANSFORM_TRANSPOSE
+const FLIPS := H | V | T
+# Anticlockwise quarter turns, plain and then mirrored.
+const TURNS: Array[int] = [0, T | V, H | V, T | H, H, T, V, T | H | V]
+
+
+static func name_of(tile: Vector4i) -> String:
+	if tile == BLANK:
+		return "-"
+	return "%d:%d:%d" % [tile.x, tile.y, tile.z] + (":%d" % tile.w if tile.w else "")
+
+
+static func parse(text: String) -> Vector4i:
+	var numbers := text.split(":")
+	if numbers.size() not in [3, 4]:
+		return BLANK
+	var tile := Vector4i.ZERO
+	for index in numbers.size():
+		if not numbers[index].is_valid_int():
+			return BLANK
+		tile[index] = numbers[index].to_int()
+	return tile
+
+
+static func all(tile_set: TileSet) -> Array[Vector4i]:
+	var tiles: Array[Vector4i] = []
+	for source_index in tile_set.get_source_count() if tile_set else 0:
+		var id := tile_set.get_source_id(source_index)
+		var source := tile_set.get_source(id)
+		for index in source.get_tiles_count():
+			var atlas := source.get_tile_id(index)
+			for nth in source.get_alternative_tiles_count(atlas):
+				tiles.append(
+					Vector4i(id, atlas.x, atlas.y, source.get_alternative_tile_id(atlas, nth))
+				)
+	return tiles
+
+
+static func exists(tile_set: TileSet, tile: Vector4i) -> bool:
+	if tile_set == null or not tile_set.has_source(tile.x):
+		return false
+	var source := tile_set.get_source(tile.x)
+	var atlas := Vector2i(tile.y, tile.z)
+	return source.has_tile(atlas) and source.has_alternative_tile(atlas, tile.w & ~FLIPS)
+
+
+static func data_of(tile_set: TileSet, tile: Vector4i) -> TileData:
+	if not exists(tile_set, tile):
+		return null
+	var source := tile_set.get_source(tile.x) as TileSetAtlasSource
+	return source.get_tile_data(Vector2i(tile.y, tile.z), tile.w & ~FLIPS) if source else null
+
+
+static func turned(tile: Vector4i, turns: int, mirrored: bool) -> Vector4i:
+	if tile != BLANK:
+		tile.w |= TURNS[turns % 4 + 4 * int(mirrored)]
+	return tile
+
+
+# The first tile that has each text in its custom data.
+static func by_text(tile_set: TileSet) -> Dictionary:
+	var found := {}
+	for tile in all(tile_set):
+		var data := data_of(tile_set, tile)
+		for layer in tile_set.get_custom_data_layers_count() if data else 0:
+			var value: Variant = data.get_custom_data_by_layer_id(layer)
+			if (value is String or value is StringName) and value:
+				found.get_or_add(String(value), tile)
+	return found
+
+
+# Its name with and without flips, its terrain, its custom texts and the custom flags that are on.
+static func labels(tile_set: TileSet, tile: Vector4i) -> PackedStringArray:
+	if tile == BLANK:
+		return PackedStringArray()
+	var unflipped := Vector4i(tile.x, tile.y, tile.z, tile.w & ~FLIPS)
+	var found := PackedStringArray([name_of(tile), name_of(unflipped)])
+	var data := data_of(tile_set, tile)
+	if data and data.terrain_set >= 0 and data.terrain >= 0:
+		found.append(tile_set.get_terrain_name(data.terrain_set, data.terrain))
+	for layer in tile_set.get_custom_data_layers_count() if data else 0:
+		var value: Variant = data.get_custom_data_by_layer_id(layer)
+		if value is bool and value:
+			found.append(tile_set.get_custom_data_layer_name(layer))
+		elif (value is String or value is StringName) and value:
+			found.append(value)
+	return found
+
+
+static func picture(tile_set: TileSet, tile: Vector4i) -> Texture2D:
+	var data := data_of(tile_set, tile)
+	var source := tile_set.get_source(tile.x) as TileSetAtlasSource if data else null
+	if source == null or source.texture == null:
+		return null
+	var part := AtlasTexture.new()
+	part.atlas = source.texture
+	part.region = source.get_tile_texture_region(Vector2i(tile.y, tile.z))
+	var flips := tile.w ^ (H * int(data.flip_h) | V * int(data.flip_v) | T * int(data.transpose))
+	var image := part.get_image() if flips & FLIPS else null
+	if image == null or image.is_compressed():
+		return part
+	if flips & T:
+		image.rotate_90(CLOCKWISE)
+		image.flip_x()
+	if flips & H:
+		image.flip_x()
+	if flips & V:
+		image.flip_y()
+	return ImageTexture.create_from_image(image)
+
+
+# A cell's corners around its centre.
+static func outline(tile_set: TileSet) -> PackedVector2Array:
+	var quarters := [Vector2(-2, -2), Vector2(2, -2), Vector2(2, 2), Vector2(-2, 2)]
+	if tile_set.tile_shape == TileSet.TILE_SHAPE_ISOMETRIC:
+		quarters = [Vector2(0, -2), Vector2(2, 0), Vector2(0, 2), Vector2(-2, 0)]
+	elif tile_set.tile_shape == TileSet.TILE_SHAPE_HEXAGON:
+		quarters = [Vector2(0, -2), Vector2(2, -1), Vector2(2, 1)]
+		quarters += [Vector2(0, 2), Vector2(-2, 1), Vector2(-2, -1)]
+	var in_columns := tile_set.tile_offset_axis == TileSet.TILE_OFFSET_AXIS_VERTICAL
+	var corners := PackedVector2Array()
+	for corner: Vector2 in quarters:
+		var turned_corner := corner.orthogonal() if in_columns else corner
+		corners.append(turned_corner * Vector2(tile_set.tile_size) / 4)
+	return corners

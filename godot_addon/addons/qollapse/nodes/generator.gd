@@ -1,0 +1,217 @@
+@tool
+@icon("../icons/fill.svg")
+class_name QollapseGenerator
+extends Node
+## What [QollapseFill] and [QollapseWorld] share: a target, a source of rules and a method.
+##
+## The rules come from the first of these that is set: [member rules], [member model],
+## [member sample], and the terrains of the target's [TileSet].
+
+## How tiles are chosen.
+enum Method {
+	WFC,  ## Classical, with propagation and repair. By far the fastest.
+	CWFC,  ## The paper's classical method. It does not propagate, so it suits only forgiving rules.
+	QWFC,  ## The paper's quantum method: one circuit for the region. For small regions.
+	HWFC,  ## The paper's hybrid method: one circuit for each partition.
+	GUIDED,  ## Measures circuits and propagates between them. It takes whatever WFC takes.
+}
+## What noise or a conflict leads to.
+enum OnInvalid {
+	RETRY,  ## Measure again, a bounded number of times.
+	REPAIR,  ## Solve the broken places classically.
+	KEEP,  ## Draw it as measured. [member QollapseOutcome.cells] lists the invalid cells.
+}
+
+const _Budget := preload("../budget.gd")
+const _Learner := preload("learner.gd")
+const _Maps := preload("../maps/maps.gd")
+const _ModelArt := preload("../rules/model_art.gd")
+const _Palette := preload("../maps/palette.gd")
+const _Setting := preload("../controls/setting.gd")
+const _LARGEST_SEED := 0xffffffff
+const _METHODS_BY_OPTION := {
+	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
+	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
+	"order": [Method.QWFC, Method.HWFC],
+	"partitions": [Method.HWFC],
+	"on_invalid": [Method.CWFC, Method.QWFC, Method.HWFC, Method.GUIDED],
+}
+
+## The drawn map to learn from. Tiles that touch in it may touch in the result, and no others.
+@export var sample: Node:
+	set(value):
+		sample = value
+		update_configuration_warnings()
+## The map to fill: a [TileMapLayer], a node with several as children, a [TileMap] or a [GridMap].
+## If it has no [TileSet] or [MeshLibrary], it gets the sample's, or one made from the model's art.
+@export var target: Node:
+	set(value):
+		target = value
+		update_configuration_warnings()
+## The same seed and settings give the same result. With -1, a seed is drawn.
+@export_range(-1, 4294967295, 1, "hide_slider") var random_seed := 0
+## Borders, counts, connectedness and other demands beyond the rules.
+@export var controls: Array[QollapseControl] = []:
+	set(value):
+		controls = value
+		update_configuration_warnings()
+
+@export_group("Rules")
+## Saved rules, in place of learning.
+@export var rules: QollapseRules:
+	set(value):
+		rules = value
+		update_configuration_warnings()
+## A model file or a preset's name, such as "pipes", in place of a sample.
+@export_file("*.json", "*.xml", "*.tmx", "*.tmj", "*.csv", "*.png", "*.vox") var model := "":
+	set(value):
+		model = value
+		update_configuration_warnings()
+## Further maps to learn from.
+@export var more_samples: Array[Node] = []
+## Maps that show what must not occur.
+@export var negative_samples: Array[Node] = []
+## The terrain set of the target's [TileSet] to take the rules from, when there is no other source.
+@export_range(0, 16, 1, "or_greater") var terrain_set := 0:
+	set(value):
+		terrain_set = value
+		update_configuration_warnings()
+## Whether a tile's weight is multiplied by its [member TileData.probability], or by the metadata
+## "probability" of its mesh.
+@export var use_probabilities := true
+## Whether blank cells within a sample's bounds are a tile, so that the result has blank cells too.
+## In a [GridMap], the blank cells above and below an item always are.
+@export var blank_is_tile := false
+## 1 learns pairs of neighbours. With more, every square of that size in the result occurs in a
+## sample. 0 is 3 for a picture as [member model], and otherwise 1.
+@export_range(0, 5) var pattern_size := 0
+## How many of a sample's eight turns and mirror images to learn from. The tiles themselves are not
+## turned. 0 is 8 for a picture as [member model], and otherwise 1.
+@export_range(0, 8) var symmetry := 0
+## Whether the samples wrap around.
+@export var periodic_sample := false
+## Whether what lies at the bottom of a sample lies at the bottom of the result, and only there.
+@export var ground := false
+
+@export_group("Method")
+## How tiles are chosen. The quantum methods are slower than [constant WFC].
+@export var method := Method.WFC:
+	set(value):
+		method = value
+		notify_property_list_changed()
+		update_configuration_warnings()
+## Where circuits run: "aer" is a simulator, "fake:NAME" adds a device's noise model, and
+## "ibm:NAME" is a device, if the sidecar allows it.
+@export_custom(PROPERTY_HINT_ENUM_SUGGESTION, "aer,fake:kolkata,fake:osaka,fake:fez,ibm")
+var backend := "aer"
+## The widest circuit allowed. 0 leaves it to the method.
+@export_range(0, 32, 1, "or_greater") var max_qubits := 0
+## The order of the cells, such as "bottom-up". If empty, the model's.
+@export var order := ""
+## How to cut the region: a number, "rows", "columns" or "blocks:WxH".
+@export var partitions := ""
+## What noise or a conflict leads to.
+@export var on_invalid := OnInvalid.RETRY
+## How long the sidecar may search for one content. 0 leaves it to the sidecar.
+@export_range(0, 600, 0.1, "or_greater", "suffix:s") var time_limit := 0.0
+
+## This node's connection to the sidecar, with its address, token and signals.
+var client := QollapseClient.new()
+var _learner := _Learner.new(self)
+
+
+func _init() -> void:
+	add_child(client, false, Node.INTERNAL_MODE_FRONT)
+
+
+func _validate_property(property: Dictionary) -> void:
+	if not _takes(property["name"]):
+		property["usage"] &= ~PROPERTY_USAGE_EDITOR
+
+
+func _get_configuration_warnings() -> PackedStringArray:
+	var warnings := _mistakes()
+	var sources := [rules != null, not model.is_empty(), is_instance_valid(sample)]
+	if sources.count(true) > 1:
+		warnings.append("Only the first of Rules, Model and Sample is used. Clear the others.")
+	if controls.any(func(control: QollapseControl) -> bool: return control == null):
+		warnings.append("An entry of Controls is empty.")
+	return warnings
+
+
+## Learns the rules from this node's source: see [member QollapseOutcome.rules]. They can be
+## edited, saved with [ResourceSaver] and given to [member rules].
+func learn() -> QollapseOutcome:
+	var outcome := await _learner.learn(_Budget.new(4, client))
+	if outcome.ok:
+		outcome.rules = outcome.rules.duplicate(true)
+	return outcome
+
+
+# What keeps this node from working, as far as can be told without a sidecar.
+func _mistakes() -> PackedStringArray:
+	var mistakes := PackedStringArray()
+	var map := _target_map()
+	if map == null:
+		mistakes.append("Set Target to the map to fill: %s." % _Maps.KINDS)
+	elif map._lacks_art() and rules == null and model.is_empty() and _Maps.of(sample):
+		mistakes.append("Give %s and its sample a %s." % [target.name, map._art_name()])
+	if _learner.mistake():
+		mistakes.append(_learner.mistake())
+	if random_seed < -1 or random_seed > _LARGEST_SEED:
+		mistakes.append("Random Seed must be from 0 to %d, or -1." % _LARGEST_SEED)
+	return mistakes
+
+
+func _target_map() -> QollapseMap:
+	var map := _Maps.of(target)
+	var lender := _Maps.of(sample) if map and map._lacks_art() else null
+	if lender:
+		map._borrow(lender._get_art())
+	return map
+
+
+# The rules' tiles on a map, which borrows the model's art if it has none.
+func _palette_for(map: QollapseMap, learned: QollapseRules) -> _Palette:
+	if map._lacks_art():
+		map._borrow([_ModelArt.tile_set(learned)])
+	return _Palette.new(map, learned.model.get("tiles", []))
+
+
+# Why a map can't show these rules, or null.
+func _misfit(palette: _Palette, learned: QollapseRules) -> QollapseOutcome:
+	var lattice := palette.map._frame.lattice
+	if learned._lattice() == lattice:
+		return palette.complaint()
+	var why := "The rules are for a %s lattice, but %s has a %s lattice."
+	return QollapseOutcome._failure(why % [learned._lattice(), palette.map._node.name, lattice])
+
+
+# The fields that every generating request has.
+func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Dictionary:
+	for control in controls:
+		if control:
+			control._add_to(setting)
+	var options := {"timeLimit": time_limit} if time_limit > 0 else {}
+	for option: String in ["max_qubits", "order", "partitions"]:
+		if _takes(option) and get(option):
+			options[option.to_camel_case()] = get(option)
+	if _takes("on_invalid") and on_invalid != OnInvalid.RETRY:
+		options["onInvalid"] = OnInvalid.find_key(on_invalid).to_lower()
+	return {
+		"model": learned,
+		"controls": setting.message,
+		"method": Method.find_key(method).to_lower(),
+		"backend": backend if _takes("backend") else "",
+		"seed": seed_to_use,
+		"options": options,
+	}
+
+
+func _takes(option: String) -> bool:
+	return method in _METHODS_BY_OPTION.get(option, [method])
+
+
+# Leaves the game's own random numbers alone.
+static func _draw_seed() -> int:
+	return RandomNumberGenerator.new().randi()

@@ -1,0 +1,131 @@
+@tool
+extends RefCounted
+# Gets a generator's rules from whichever source it has, and asks again only when that changed.
+
+const Budget := preload("../budget.gd")
+const Maps := preload("../maps/maps.gd")
+const ModelFiles := preload("../rules/model_files.gd")
+const Palette := preload("../maps/palette.gd")
+const Samples := preload("../rules/samples.gd")
+const Terrains := preload("../rules/terrains.gd")
+
+var latest: QollapseRules
+var _node: QollapseGenerator
+var _latest_source := {}
+
+
+func _init(node: QollapseGenerator) -> void:
+	_node = node
+
+
+func mistake() -> String:
+	if _node.rules:
+		return "" if _node.rules.model else "Rules is empty. Make one with Save Rules."
+	if _node.model:
+		return ""
+	if not _has_samples():
+		var tile_set := _terrain_tile_set()
+		if tile_set and _node.terrain_set < tile_set.get_terrain_sets_count():
+			return ""
+		return "Set Sample to a drawn map to learn from, or use Rules, Model or a TileSet's terrains."
+	for node: Variant in _samples() + _negatives():
+		if Maps.of(node) == null:
+			return "The sample %s must be %s." % [node.name, Maps.KINDS]
+	return ""
+
+
+func learn(budget: Budget) -> QollapseOutcome:
+	if mistake():
+		return QollapseOutcome._failure(mistake())
+	var outcome := QollapseOutcome.new()
+	if _node.rules:
+		outcome.rules = _node.rules
+		return outcome
+	var source: Variant = await _source(budget)
+	if source is QollapseOutcome:
+		return source
+	if source != _latest_source:
+		outcome = await _node.client.learn(source)
+		if not outcome.ok:
+			return outcome
+		latest = outcome.rules
+		_latest_source = source
+	if source.has("samples"):
+		_apply_probabilities()
+	outcome.rules = latest
+	return outcome
+
+
+# The schema's ModelSource, or a failure.
+func _source(budget: Budget) -> Variant:
+	if _node.model:
+		var files := ModelFiles.source(_node.model)
+		if files.is_empty():
+			return QollapseOutcome._failure(
+				"There is no file %s." % ModelFiles.path_of(_node.model)
+			)
+		return files.merged({"reading": _reading()})
+	if not _has_samples():
+		var model := Terrains.model(_terrain_tile_set(), _node.terrain_set, _node.use_probabilities)
+		if model["tiles"].is_empty():
+			var why := "No tile is painted with terrain set %d. Paint some, or set Sample."
+			return QollapseOutcome._failure(why % _node.terrain_set)
+		return {"inline": model}
+	var samples := Samples.new(_node.blank_is_tile)
+	var positives := _samples().size()
+	var maps := (_samples() + _negatives()).map(Maps.of)
+	for index in maps.size():
+		var failure := QollapseOutcome._cancelled()
+		if maps[index]._is_alive():
+			failure = await samples.add(maps[index], index >= positives, budget)
+		if failure:
+			return failure
+	return {"samples": samples.message, "reading": _reading()}
+
+
+func _reading() -> Dictionary:
+	var reading := {}
+	var options := ["pattern_size", "symmetry", "periodic_sample", "ground"]
+	for option: String in options + (["blank_is_tile"] if _node.model else []):
+		if _node.get(option):
+			reading[option.to_camel_case()] = _node.get(option)
+	return reading
+
+
+func _apply_probabilities() -> void:
+	var weights := {}
+	var map := Maps.of(_samples().front()) if _has_samples() else null
+	if map and _node.use_probabilities:
+		var palette := Palette.new(map, latest.model.get("tiles", []))
+		for index in palette.names.size():
+			var probability := map._probability(palette.tiles[index])
+			if probability != 1.0:
+				var name := palette.names[index]
+				weights[name] = latest._learned_weight(name) * probability
+	if weights != latest.weights:
+		latest.weights = weights
+
+
+func _terrain_tile_set() -> TileSet:
+	var map := Maps.of(_node.target)
+	return map._get_art()[0] as TileSet if map and map._get_art() else null
+
+
+func _has_samples() -> bool:
+	return not _samples().is_empty()
+
+
+func _samples() -> Array:
+	return _living([_node.sample]) + _living(_node.more_samples)
+
+
+func _negatives() -> Array:
+	return _living(_node.negative_samples)
+
+
+static func _living(nodes: Array) -> Array:
+	var living := []
+	for node: Variant in nodes:
+		if is_instance_valid(node):
+			living.append(node)
+	return living

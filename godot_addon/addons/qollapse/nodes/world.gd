@@ -1,0 +1,387 @@
+@tool
+@icon("../icons/world.svg")
+class_name QollapseWorld
+extends QollapseGenerator
+## Keeps an endless world filled around a node, in a running game.
+##
+## Chunks load nearest first and unload when they are out of view. A chunk is the same whenever it
+## returns, and what the game changed in it is put back. If the sidecar dies, the game goes on and
+## so does the world, once the sidecar is back. With [member baked_folder] it needs no sidecar.
+## [br][br]Settings are read when the world starts. Call [method restart] after changing them.
+
+## All cells of a chunk are set. It is a [Vector2i], or a [Vector3i] in a [GridMap].
+signal chunk_loaded(chunk: Variant)
+## All cells of a chunk are erased.
+signal chunk_unloaded(chunk: Variant)
+## The sidecar answered for the first time, or is back.
+signal connected
+## The sidecar does not answer. No chunks load until it is back.
+signal disconnected
+## The world can't go on, and has stopped. With nothing connected, this is pushed as an error.
+signal failed(outcome: QollapseOutcome)
+## A chunk was written by [method bake].
+signal progressed(fraction: float, message: String)
+
+const _BakedFolder := preload("../world/baked_folder.gd")
+const _Chunk := preload("../world/chunk.gd")
+const _Supply := preload("../world/supply.gd")
+const _AXES: Array[String] = ["x", "y", "z"]
+
+## The [Node2D] or [Node3D] to keep the world around, such as the player or a camera.
+@export var follow: Node:
+	set(value):
+		follow = value
+		update_configuration_warnings()
+## A chunk's size in cells. In a [GridMap], along x and z.
+@export var chunk_size := Vector2i(32, 32):
+	set(value):
+		chunk_size = value
+		update_configuration_warnings()
+## A chunk's size along y in a [GridMap].
+@export_range(1, 64, 1, "or_greater") var chunk_height := 1
+## How many chunks to keep loaded on each side of the one that [member follow] is in. A chunk
+## unloads when it is two further away.
+@export_range(0, 8, 1, "or_greater") var view_distance := 2:
+	set(value):
+		view_distance = value
+		_centre = Vector3i.MAX
+## The directions in which the world has no end. Along the others it is one chunk wide.
+@export_flags("East and West", "North and South", "Up and Down") var endless := 3
+## The version of the world generator, or 0 for the newest. The first chunk sets it. Save it with
+## the seed, so that later releases give the same world.
+@export_range(0, 16, 1, "or_greater") var world_version := 0
+## A folder of baked chunks to load in place of asking a sidecar. It sets the seed, the version and
+## the chunk size. Chunks that were not baked stay blank.
+@export_dir var baked_folder := "":
+	set(value):
+		baked_folder = value
+		update_configuration_warnings()
+## How long each frame may spend on setting and erasing cells.
+@export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
+
+var _is_started := false
+var _starting: _Budget
+var _palette: _Palette
+var _supply: _Supply
+var _budget: _Budget
+var _size := Vector3i.ONE
+# 1 for each of the sidecar's axes that is endless.
+var _open := Vector3i.ZERO
+var _centre := Vector3i.MAX
+var _missing: Array[Vector3i] = []
+var _distant: Array[Vector3i] = []
+var _chunks := {}
+var _current: _Chunk
+var _unloads_next := false
+# Tiles by cell: what the game changed, and what was on the map before its chunk.
+var _edits := {}
+var _drawn := {}
+
+
+func _init() -> void:
+	super()
+	client.keep_trying = not Engine.is_editor_hint()
+	client.frame_budget = 0
+	client.connected.connect(connected.emit)
+	client.disconnected.connect(_on_disconnected)
+
+
+func _process(_delta: float) -> void:
+	if Engine.is_editor_hint():
+		return
+	if not _is_started:
+		_start()
+	elif _supply and _palette.map._is_alive():
+		_budget.renew()
+		_look()
+		_supply.fetch(_missing)
+		if _supply.failure:
+			_fail(_supply.failure)
+		while _supply and not _budget.is_spent() and _work():
+			pass
+
+
+## The chunk at a global position, or [code]null[/code] until the world has started.
+func get_chunk_at(position: Variant) -> Variant:
+	return _native(_chunk_at(position)) if _palette else null
+
+
+## Whether all cells of a chunk are set.
+func is_chunk_loaded(chunk: Variant) -> bool:
+	var at := (
+		Vector3i(chunk.x, chunk.z, chunk.y)
+		if chunk is Vector3i
+		else QollapseMap._Frame.widen(chunk)
+	)
+	return _chunks.has(at) and _chunks[at] != _current
+
+
+## The seed, the version and every cell that the game changed, for a saved game. It suits [JSON].
+func save_state() -> Dictionary:
+	for chunk: _Chunk in _chunks.values():
+		chunk.note_edits(_edits)
+	var edits := []
+	for cell: Vector3i in _edits:
+		edits.append([cell.x, cell.y, cell.z, _edits[cell]])
+	return {"random_seed": random_seed, "world_version": world_version, "edits": edits}
+
+
+## Starts the world that [method save_state] described.
+func load_state(state: Dictionary) -> void:
+	restart()
+	random_seed = int(state.get("random_seed", random_seed))
+	world_version = int(state.get("world_version", world_version))
+	for edit: Array in state.get("edits", []):
+		var cell := Vector3i(int(edit[0]), int(edit[1]), int(edit[2]))
+		_edits[cell] = edit[3]
+		if _palette and _drawn.has(cell):
+			_palette.map.set_tile(cell, "")
+
+
+## Unloads every chunk at once, forgets the game's changes and starts again with today's settings.
+func restart() -> void:
+	_supply = null
+	_current = null
+	if _starting:
+		_starting.cancel()
+	client.cancel()
+	if _palette and _palette.map._is_alive():
+		for chunk: _Chunk in _chunks.values():
+			while not chunk.leave(_edits, _budget):
+				_budget.renew()
+			_chunks.erase(chunk.at)
+			chunk_unloaded.emit(_native(chunk.at))
+		for cell: Vector3i in _drawn:
+			_palette.map.set_tile(cell, _drawn[cell])
+	_chunks.clear()
+	_edits.clear()
+	_is_started = false
+
+
+## Writes a rectangle of chunks into a folder for [member baked_folder], as
+## [code]qollapse bake[/code] does. Baking more of the same world adds to the folder.
+func bake(folder: String, chunks: Rect2i) -> QollapseOutcome:
+	var defined: Variant = await _define(_Budget.new(4, client), null)
+	if defined is QollapseOutcome:
+		return defined
+	var request: Dictionary = defined["request"]
+	var positions := _positions_in(chunks, request)
+	if positions.is_empty():
+		return QollapseOutcome._failure("There is no chunk of this world in %s." % chunks)
+	var baked := _BakedFolder.new(folder)
+	var stream := client.chunks(request, positions)
+	for done in positions.size():
+		var content := await stream.next()
+		if content == null:
+			return stream.outcome
+		var whole := {"model": request["model"]._source(), "worldVersion": content.world_version}
+		var failure := null if done else baked.begin(request.merged(whole, true))
+		failure = failure if failure else baked.add(content)
+		if failure:
+			stream.cancel()
+			return failure
+		progressed.emit((done + 1.0) / positions.size(), "")
+	var outcome := await stream.wait()
+	if outcome.ok:
+		outcome.message = "Baked %d chunks into %s." % [positions.size(), folder]
+	return outcome
+
+
+func _get_configuration_warnings() -> PackedStringArray:
+	var warnings := super() if baked_folder.is_empty() else _baked_mistakes()
+	if follow is not Node2D and follow is not Node3D:
+		warnings.append(
+			"Set Follow to the player or a camera, or the world stays around its origin."
+		)
+	return warnings
+
+
+func _mistakes() -> PackedStringArray:
+	var mistakes := super()
+	if chunk_size.x < 1 or chunk_size.y < 1 or chunk_height < 1:
+		mistakes.append("Each side of a chunk must be at least 1 cell.")
+	if method not in [Method.WFC, Method.GUIDED]:
+		mistakes.append("An endless world needs the method WFC or Guided.")
+	if endless == 0:
+		mistakes.append("Tick a direction in Endless, or use a QollapseFill.")
+	return mistakes
+
+
+func _baked_mistakes() -> PackedStringArray:
+	var mistakes := PackedStringArray()
+	if _target_map() == null:
+		mistakes.append(_mistakes()[0])
+	if not FileAccess.file_exists(baked_folder.path_join(_BakedFolder.INDEX)):
+		mistakes.append("%s holds no %s. Bake it first." % [baked_folder, _BakedFolder.INDEX])
+	return mistakes
+
+
+func _start() -> void:
+	_is_started = true
+	var budget := _Budget.new(frame_budget, client)
+	_starting = budget
+	var baked := _BakedFolder.new(baked_folder) if baked_folder else null
+	var defined: Variant = await _define(budget, baked)
+	if budget.cancelled:
+		return
+	if defined is QollapseOutcome:
+		_is_started = defined.kind != "cancelled"
+		if _is_started:
+			_fail(defined)
+		return
+	var request: Dictionary = defined["request"]
+	_palette = defined["palette"]
+	for loan in _palette.map._loans():
+		loan[0].set(loan[1], loan[2])
+	random_seed = int(request.get("seed", 0))
+	_size = QollapseContent._vector(request.get("size", []), 1).max(Vector3i.ONE)
+	for axis in 3:
+		_open[axis] = int(_AXES[axis] in request.get("endless", _endless_axes(_palette.map)))
+	_budget = budget
+	_centre = Vector3i.MAX
+	_supply = _Supply.new(request, _palette.map._frame, client, baked)
+
+
+# The world's request and its palette, or a failure.
+func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
+	var mistakes := _baked_mistakes() if baked else _mistakes()
+	if mistakes:
+		return QollapseOutcome._failure(mistakes[0])
+	var request: Variant = baked.world() if baked else await _learner.learn(budget)
+	var learned := QollapseRules.new()
+	if request is Dictionary:
+		learned.model = request.get("model", {}).get("inline", {})
+	elif request.ok:
+		learned = request.rules
+	else:
+		return request
+	var map := _target_map()
+	if map == null:
+		return QollapseOutcome._cancelled()
+	var palette := _palette_for(map, learned)
+	if not baked:
+		request = _world_request(learned, palette)
+	var failure := _misfit(palette, learned)
+	if failure == null and request.get("layout", "plain") != map._frame.layout:
+		var why := "These chunks were baked for the layout %s, but %s has the layout %s."
+		why %= [request.get("layout", "plain"), target.name, map._frame.layout]
+		failure = QollapseOutcome._failure(why)
+	if failure:
+		return failure
+	return {"request": request, "palette": palette}
+
+
+func _world_request(learned: QollapseRules, palette: _Palette) -> Dictionary:
+	var frame := palette.map._frame
+	var seed_to_use := random_seed if random_seed != -1 else _draw_seed()
+	# A copy, as a weight that is edited later would tear the world.
+	var request := _request(learned.duplicate(), _Setting.new(palette), seed_to_use)
+	request["size"] = frame.numbers(Vector3i(chunk_size.x, chunk_size.y, chunk_height))
+	request["worldVersion"] = world_version
+	request["layout"] = frame.layout
+	request["endless"] = _endless_axes(palette.map)
+	return request
+
+
+func _endless_axes(map: QollapseMap) -> Array:
+	var axes := _AXES.slice(0, 3 if map._frame.lattice == "cube" else 2)
+	return axes.filter(func(axis: String) -> bool: return endless >> _AXES.find(axis) & 1)
+
+
+func _positions_in(chunks: Rect2i, request: Dictionary) -> Array:
+	var positions := []
+	for y in range(chunks.position.y, chunks.end.y):
+		for x in range(chunks.position.x, chunks.end.x):
+			if (x == 0 or "x" in request["endless"]) and (y == 0 or "y" in request["endless"]):
+				positions.append(Vector2i(x, y))
+				if request["size"].size() == 3:
+					positions[-1] = Vector3i(x, y, 0)
+	return positions
+
+
+func _chunk_at(position: Variant) -> Vector3i:
+	var at := _palette.map._frame.to_lattice(_palette.map.get_cell_at(position))
+	for axis in 3:
+		at[axis] = floori(float(at[axis]) / _size[axis]) * _open[axis]
+	return at
+
+
+# Lists what to load and unload whenever the followed node enters another chunk.
+func _look() -> void:
+	var centre := Vector3i.ZERO if _centre == Vector3i.MAX else _centre
+	if is_instance_valid(follow) and follow.is_inside_tree() and "global_position" in follow:
+		centre = _chunk_at(follow.global_position)
+	if centre == _centre:
+		return
+	_centre = centre
+	var reach := _open * view_distance
+	# The squared distance comes first, so that the built-in order sorts by it.
+	var ranked: Array[Vector4i] = []
+	for z in range(-reach.z, reach.z + 1):
+		for y in range(-reach.y, reach.y + 1):
+			for x in range(-reach.x, reach.x + 1):
+				var chunk: _Chunk = _chunks.get(centre + Vector3i(x, y, z))
+				if chunk == null or chunk.is_leaving:
+					ranked.append(Vector4i(x * x + y * y + z * z, x, y, z))
+	ranked.sort()
+	_missing.clear()
+	for entry in ranked:
+		_missing.append(centre + Vector3i(entry.y, entry.z, entry.w))
+	_distant.clear()
+	for at: Vector3i in _chunks:
+		var away := (at - centre).abs()
+		if away[away.max_axis_index()] > view_distance + 1 and not _chunks[at].is_leaving:
+			_distant.append(at)
+	_supply.keep_only(_missing)
+
+
+# Tells whether there was anything to do.
+func _work() -> bool:
+	if _current == null:
+		return _choose_work()
+	var chunk := _current
+	if chunk.is_leaving:
+		if chunk.leave(_edits, _budget):
+			_current = null
+			_chunks.erase(chunk.at)
+			chunk_unloaded.emit(_native(chunk.at))
+	elif chunk.arrive(_edits, _drawn, _budget):
+		_current = null
+		chunk_loaded.emit(_native(chunk.at))
+	return true
+
+
+# Loading and unloading take turns, so neither the view nor the memory falls behind.
+func _choose_work() -> bool:
+	var can_load := not _missing.is_empty() and _supply.arrived.has(_missing[0])
+	_unloads_next = not _distant.is_empty() and not (can_load and _unloads_next)
+	if _unloads_next:
+		_current = _chunks[_distant.pop_back()]
+		_current.is_leaving = true
+	elif can_load:
+		var at: Vector3i = _missing.pop_front()
+		var content: QollapseContent = _supply.arrived[at]
+		_supply.arrived.erase(at)
+		if content:
+			world_version = content.world_version
+			_current = _Chunk.new(content, _palette)
+			_chunks[at] = _current
+	return _unloads_next or can_load
+
+
+func _native(at: Vector3i) -> Variant:
+	var frame := _palette.map._frame
+	return frame.native(frame.to_cell(at) if frame.lattice == "cube" else at)
+
+
+func _fail(outcome: QollapseOutcome) -> void:
+	_supply = null
+	if failed.get_connections().is_empty():
+		push_error("%s: %s" % [name, outcome.message])
+	failed.emit(outcome)
+
+
+func _on_disconnected() -> void:
+	if disconnected.get_connections().is_empty() and not Engine.is_editor_hint():
+		push_warning("%s is waiting. %s" % [name, client._link.trouble])
+	disconnected.emit()

@@ -1,0 +1,61 @@
+@tool
+extends RefCounted
+# A preset's name or a file as the schema's ModelSource. A sidecar opens no path, so the file's
+# bytes travel, with those of the files that it names.
+
+const NAMED_FILE := r'"([^"]+\.(?i:png|tsx|tsj))"'
+
+
+# Empty if the file can't be read.
+static func source(model: String) -> Dictionary:
+	if model.get_extension().is_empty() and "/" not in model:
+		return {"preset": model}
+	var path := path_of(model)
+	if not FileAccess.file_exists(path):
+		return {}
+	var companions := {}
+	_gather(path.get_base_dir(), path.get_file(), companions)
+	companions.erase(path.get_file())
+	if (
+		path.get_extension().to_lower() == "xml"
+		and DirAccess.dir_exists_absolute(path.get_basename())
+	):
+		for picture in DirAccess.get_files_at(path.get_basename()):
+			if picture.get_extension().to_lower() == "png":
+				_gather(
+					path.get_base_dir(), path.get_file().get_basename() + "/" + picture, companions
+				)
+	return {"files": {"inputs": [_file(path, path.get_file())], "companions": companions.values()}}
+
+
+# The inspector stores a file that it knows by its UID.
+static func path_of(model: String) -> String:
+	var id := ResourceUID.text_to_id(model)
+	return ResourceUID.get_id_path(id) if ResourceUID.has_id(id) else model
+
+
+static func _gather(folder: String, name: String, found: Dictionary) -> void:
+	var path := folder.path_join(name)
+	if found.has(name) or not FileAccess.file_exists(path):
+		return
+	found[name] = _file(path, name)
+	if name.get_extension().to_lower() in ["png", "vox", "csv"]:
+		return
+	for mention in RegEx.create_from_string(NAMED_FILE).search_all(_text_of(path)):
+		var named := mention.get_string(1).replace("\\/", "/")
+		_gather(folder, name.get_base_dir().path_join(named).simplify_path(), found)
+
+
+# Godot complains aloud of bytes that are not UTF-8, so those are read as Latin-1.
+static func _text_of(path: String) -> String:
+	var bytes := FileAccess.get_file_as_bytes(path)
+	if bytes.size() > 1 and bytes.decode_u16(0) in [0xfeff, 0xfffe]:
+		return bytes.get_string_from_utf16()
+	var text := bytes.get_string_from_ascii()
+	var stray := r"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xbf])"
+	return text if RegEx.create_from_string(stray).search(text) else bytes.get_string_from_utf8()
+
+
+static func _file(path: String, name: String) -> Dictionary:
+	var bytes := FileAccess.get_file_as_bytes(path)
+	return {"name": name, "data": Marshalls.raw_to_base64(bytes) if bytes else ""}

@@ -1,0 +1,109 @@
+@tool
+@icon("../icons/rules.svg")
+class_name QollapseRules
+extends Resource
+## A model that was learned once and can be saved, with a weight for each tile.
+##
+## Get one from [method QollapseGenerator.learn], or with Save Rules in the Qollapse panel.
+
+## The model, in the JSON form of the schema: the same as a model file. Assign it as a whole.
+@export_storage var model := {}:
+	set(value):
+		model = value
+		_learned.clear()
+		_on_edited()
+## The weights that differ from the model's, by tile name. See [method set_weight].
+@export_storage var weights := {}:
+	set(value):
+		weights = value
+		_on_edited()
+
+var _learned := {}
+var _id := ""
+
+
+## The names of the model's tiles.
+func get_tiles() -> PackedStringArray:
+	var names := PackedStringArray()
+	for tile: Dictionary in model.get("tiles", []):
+		names.append(tile.get("name", ""))
+	return names
+
+
+## How likely a tile is where it fits, relative to the others.
+func get_weight(tile: String) -> float:
+	return weights.get(tile, _learned_weight(tile))
+
+
+## Makes a tile more or less likely. With 0 it is never placed.
+func set_weight(tile: String, weight: float) -> void:
+	weights = weights.merged({tile: weight}, true)
+
+
+# Changes whenever `_source` would.
+func _identity() -> String:
+	if _id.is_empty():
+		_id = JSON.stringify(model, "", true, true).sha256_text()
+	return _id + str(weights.hash())
+
+
+# The schema's ModelSource, with the weights applied.
+func _source() -> Dictionary:
+	if weights.is_empty():
+		return {"inline": model}
+	var weighted := model.duplicate()
+	if model.has("patterns"):
+		var scales := Array(get_tiles()).map(_scale)
+		var items: Array = model["patterns"].get("items", []).map(_scaled_pattern.bind(scales))
+		weighted["patterns"] = model["patterns"].merged({"items": items}, true)
+	else:
+		weighted["rules"] = model.get("rules", []).map(_scaled_rule)
+	return {"inline": weighted}
+
+
+# How many cells away a tile can matter.
+func _reach() -> int:
+	return int(model.get("patterns", {}).get("size", [2]).max()) - 1
+
+
+func _lattice() -> String:
+	return model.get("lattice", "square")
+
+
+func _scale(tile: String) -> float:
+	var learned := _learned_weight(tile)
+	return get_weight(tile) / learned if learned > 0 else 1.0
+
+
+func _scaled_rule(rule: Dictionary) -> Dictionary:
+	var tile: String = rule.get("tile", "")
+	var weight: float = rule.get("weight", 1.0) * _scale(tile)
+	return rule.merged({"weight": weight if _learned_weight(tile) > 0 else get_weight(tile)}, true)
+
+
+# By the geometric mean of its tiles' scales, so that a weight of 0 removes it.
+func _scaled_pattern(pattern: Dictionary, scales: Array) -> Dictionary:
+	var weight: float = pattern.get("weight", 1.0)
+	for tile: int in pattern["cells"]:
+		weight *= pow(scales[tile], 1.0 / pattern["cells"].size())
+	return pattern.merged({"weight": weight}, true)
+
+
+func _learned_weight(tile: String) -> float:
+	if _learned.is_empty():
+		for rule: Dictionary in model.get("rules", []):
+			_add_weight(rule.get("tile", ""), rule.get("weight", 1.0))
+		var names := get_tiles()
+		for pattern: Dictionary in model.get("patterns", {}).get("items", []):
+			for index: int in pattern["cells"]:
+				_add_weight(names[index], pattern.get("weight", 1.0) / pattern["cells"].size())
+	return _learned.get(tile, 0.0)
+
+
+func _add_weight(tile: String, weight: float) -> void:
+	_learned[tile] = _learned.get(tile, 0.0) + weight
+
+
+func _on_edited() -> void:
+	_id = ""
+	emit_changed()

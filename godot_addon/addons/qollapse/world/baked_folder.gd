@@ -1,0 +1,87 @@
+@tool
+extends RefCounted
+# Chunks as files: world.json holds the schema's BakedWorld, and "x_y.json" each chunk's response.
+
+const VERSION := 1
+const INDEX := "world.json"
+
+var _folder: String
+
+
+func _init(folder: String) -> void:
+	_folder = folder
+
+
+# The request that defines the world, or a failure.
+func world() -> Variant:
+	var index := _read(INDEX)
+	if index.get("world") is not Dictionary:
+		return QollapseOutcome._failure(
+			"%s holds no readable %s. Bake it first." % [_folder, INDEX]
+		)
+	if index.get("version", VERSION) > VERSION:
+		return QollapseOutcome._failure(
+			"%s was baked by a newer Qollapse. Update the addon." % _folder
+		)
+	return index["world"]
+
+
+# A content, a failure, or null for a chunk that was not baked.
+func chunk(at: Array) -> Variant:
+	if not FileAccess.file_exists(_folder.path_join(_name_of(at))):
+		return null
+	var response := _read(_name_of(at))
+	if response.get("content") is Dictionary:
+		var content := QollapseContent._from_response(response)
+		if content.cells.size() == content.size.x * content.size.y * content.size.z:
+			return content
+	return QollapseOutcome._failure(
+		"%s is damaged. Bake it again." % _folder.path_join(_name_of(at))
+	)
+
+
+# Gives a failure, or null. Chunks of two worlds would not fit each other.
+func begin(request: Dictionary) -> QollapseOutcome:
+	var index := {"version": VERSION, "world": request}
+	var there := FileAccess.file_exists(_folder.path_join(INDEX))
+	if there and _read(INDEX) != JSON.parse_string(_text_of(index)):
+		var why := "%s holds another world. Choose an empty folder, or delete what is in this one."
+		return QollapseOutcome._failure(why % _folder)
+	DirAccess.make_dir_recursive_absolute(_folder)
+	return _write(INDEX, index)
+
+
+func add(content: QollapseContent) -> QollapseOutcome:
+	var response := content._response.duplicate()
+	response["content"] = response["content"].merged({"cells": content.cells}, true)
+	return _write(_name_of(response["at"]), response)
+
+
+func _read(name: String) -> Dictionary:
+	var json := JSON.new()
+	var text := FileAccess.get_file_as_string(_folder.path_join(name))
+	return json.data if json.parse(text) == OK and json.data is Dictionary else {}
+
+
+func _write(name: String, message: Dictionary) -> QollapseOutcome:
+	var path := _folder.path_join(name)
+	var file := FileAccess.open(path + ".part", FileAccess.WRITE)
+	var error := FileAccess.get_open_error()
+	if file:
+		file.store_string(_text_of(message))
+		file.flush()
+		error = file.get_error()
+		file.close()
+	if error == OK:
+		error = DirAccess.rename_absolute(path + ".part", path)
+	if error == OK:
+		return null
+	return QollapseOutcome._failure("Can't write %s: %s." % [path, error_string(error)])
+
+
+static func _text_of(message: Dictionary) -> String:
+	return JSON.stringify(message, "", true, true)
+
+
+static func _name_of(at: Array) -> String:
+	return "_".join(at) + ".json"

@@ -1,0 +1,73 @@
+@tool
+extends RefCounted
+# One chunk on the map. It is set and erased a few cells at a time.
+
+const Box := preload("../maps/box.gd")
+const Budget := preload("../budget.gd")
+const Palette := preload("../maps/palette.gd")
+
+var at: Vector3i
+var is_leaving := false
+var _map: QollapseMap
+var _box := Box.new()
+var _tiles: PackedStringArray
+var _cells: PackedInt32Array
+var _next := 0
+
+
+func _init(content: QollapseContent, palette: Palette) -> void:
+	at = content.chunk
+	_map = palette.map
+	_box.include(at * content.size)
+	_box.include(_box.first + content.size - Vector3i.ONE)
+	_tiles = palette.tiles_named(content.tiles)
+	_cells = content.cells
+
+
+# Tells whether it is done. A tile that is already on the map stays, and is noted in `drawn`.
+func arrive(edits: Dictionary, drawn: Dictionary, budget: Budget) -> bool:
+	while _next < _cells.size():
+		var cell := _cell(_next)
+		var present := _map.get_tile(cell)
+		if present:
+			drawn[cell] = present
+		else:
+			_map.set_tile(cell, edits.get(cell, _generated(_next)))
+		_next += 1
+		if budget.is_spent():
+			break
+	return _next == _cells.size()
+
+
+# Tells whether it is done.
+func leave(edits: Dictionary, budget: Budget) -> bool:
+	is_leaving = true
+	while _next > 0:
+		_next -= 1
+		_map.set_tile(_note_edit(_next, edits), "")
+		if budget.is_spent():
+			break
+	return _next == 0
+
+
+func note_edits(edits: Dictionary) -> void:
+	for index in _next:
+		_note_edit(index, edits)
+
+
+func _note_edit(index: int, edits: Dictionary) -> Vector3i:
+	var cell := _cell(index)
+	var present := _map.get_tile(cell)
+	if present == _generated(index):
+		edits.erase(cell)
+	else:
+		edits[cell] = present
+	return cell
+
+
+func _cell(index: int) -> Vector3i:
+	return _map._frame.to_cell(_box.at_index(index))
+
+
+func _generated(index: int) -> String:
+	return _tiles[_cells[index]] if _cells[index] >= 0 else ""

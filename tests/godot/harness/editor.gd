@@ -1,0 +1,13 @@
+@tool
+extends EditorPlugin
+# Runs scenarios inside the editor.
+
+const Scenario := preload("scenario.gd")
+
+
+func _ready() -> void:
+	await get_tree().create_timer(1).timeout
+	while EditorInterface.get_resource_filesystem().is_scanning():
+		await get_tree().process_frame
+	await Scenario.run_planned(self)
+	get_tree().quit()
