@@ -46,7 +46,7 @@ def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
         task.run.check()
         started = time.perf_counter()
         draft = next(drafts)
-        draft.stats.milliseconds = 1000 * (time.perf_counter() - started)
+        draft.stats.milliseconds += 1000 * (time.perf_counter() - started)
         yield _verified(job, task, draft)
 
 

@@ -31,7 +31,7 @@ class Run:
         """Allow this long for the next content."""
         self._seconds = seconds
         self._started = self._reported = time.monotonic()
-        self._message = ""
+        self._fraction, self._message = 0.0, ""
 
     @property
     def seconds_left(self) -> float:
@@ -59,12 +59,16 @@ class Run:
 
     def report(self, fraction: float, message: str = "") -> None:
         """Pass progress on, if the message is new or the last report is a while ago."""
-        now = time.monotonic()
+        now, self._fraction = time.monotonic(), fraction
         if self._on_progress and (
             message != self._message or now - self._reported >= _SECONDS_BETWEEN_REPORTS
         ):
             self._reported, self._message = now, message
             self._on_progress(fraction, message)
+
+    def announce(self, message: str) -> None:
+        """Report a new message with the progress so far."""
+        self.report(self._fraction, message)
 
     def before_device_job(self) -> None:
         """Called before each job on a real device. A sidecar overrides it to cap them."""

@@ -91,6 +91,18 @@ class Topology:
         return Links(source, self.steps[direction][source])
 
     def _shifted(self, offset: Offset) -> Ints:
+        if self.layout != "plain":
+            return self._staggered(offset)
+        cells = np.where(self.inside, np.arange(self.count, dtype=np.int32), np.int32(OUTSIDE))
+        image = cells.reshape(self.box[::-1])
+        for axis, step in enumerate(offset):
+            if step:
+                image = np.roll(image, -step, 2 - axis)
+                if not self.wrap[axis]:
+                    image.swapaxes(0, 2 - axis)[-1 if step > 0 else 0] = OUTSIDE
+        return np.where(self.inside, image.ravel(), np.int32(OUTSIDE))
+
+    def _staggered(self, offset: Offset) -> Ints:
         x, y, z = self.coordinates
         u, v = to_lattice(self.lattice, self.layout, x, y)
         x, y = from_lattice(self.lattice, self.layout, u + offset[0], v + offset[1])

@@ -6,15 +6,21 @@ from qollapse.model.errors import QollapseError
 
 FAILURE_KEY = "qollapse-failure"
 
-_LONGEST_MESSAGE = 1000
+_MOST_BYTES = 4000
 _MOST_TILES = 16
 
 
 def failure_text(error: QollapseError) -> str:
-    """ASCII JSON, short enough for a header."""
-    tiles = [name for name in error.tiles[:_MOST_TILES] if len(name) <= 100]
-    message = error.message[:_LONGEST_MESSAGE]
-    return json.dumps({"kind": error.kind, "message": message, "at": error.at, "tiles": tiles})
+    """ASCII JSON, short enough for a header: gRPC clients drop metadata past 8 KB."""
+    message, tiles = error.message[:_MOST_BYTES], list(error.tiles[:_MOST_TILES])
+    while True:
+        text = json.dumps({"kind": error.kind, "message": message, "at": error.at, "tiles": tiles})
+        if len(text) <= _MOST_BYTES:
+            return text
+        if tiles:
+            tiles.pop()
+        else:
+            message = message[: len(message) * 3 // 4] + "..."
 
 
 def error_from(text: str) -> QollapseError:

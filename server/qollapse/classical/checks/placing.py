@@ -69,7 +69,7 @@ def _try_to_fill(problem: Problem, run: Run) -> None:
 
 def _unplaceable(problem: Problem, wave: Wave, run: Run) -> Iterator[tuple[str, str]]:
     outline, cells = wave.network.outline, problem.topology.cells
-    allowed = (problem.tile_scales.rows > 0).any(axis=0)
+    allowed = np.asarray((problem.tile_scales.rows > 0).any(axis=0))
     # Cells with the same view and domain are alike enough to ask once what they can hold.
     keys = np.column_stack(
         [outline.view_of[cells].astype(np.uint64), wave.domains[outline.node_of[cells]]]

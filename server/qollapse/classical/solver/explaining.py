@@ -20,12 +20,12 @@ from qollapse.model.topology import size_text
 
 _BLAME_SECONDS = 1.0
 _MOST_BLAMED = 4
-_VERDICT = "No valid content exists: it is impossible"
+_VERDICT = "A valid content is impossible"
 
 
 def no_candidates(problem: Problem, network: Network) -> ImpossibleError:
     """For a node that weights and local controls leave no state."""
-    node = int(indices(~network.outline.start.any(axis=1))[0])
+    node = int(np.argmin(network.outline.start.any(axis=1)))
     cell = int(network.outline.cell_of[node])
     if problem.model.pattern_table is not None:
         reason = f"No pattern of the sample goes with {_window_controls(problem, node)}"
@@ -139,7 +139,7 @@ def _between_neighbors(problem: Problem, network: Network, board: Board) -> tupl
     now, topology = board.domains.now, problem.topology
     source, cell = (int(network.outline.cell_of[node]) for node in (now.source, now.conflict))
     near, far = (network.states(board.domains.words[node]) for node in (now.source, now.conflict))
-    wanted = network.partners(now.relation, near).any(axis=0)
+    wanted = np.asarray(network.partners(now.relation, near).any(axis=0))
     held, needed, left = (
         [problem.model.names[tile] for tile in _shown(network, states, where)]
         for states, where in ((near, source), (wanted, cell), (far, cell))

@@ -24,5 +24,5 @@ def repaired(problem: Problem, draft: Draft, broken: Ints, run: Run) -> Ints:
     suspect = np.isin(np.arange(len(placed)), broken)
     for cell in np.append(np.flatnonzero(placed & ~suspect), np.flatnonzero(placed & suspect)):
         run.check()
-        wave.place(cell, draft.cells[cell])
+        wave.place(int(cell), draft.cells[cell])
     return wave.fill()

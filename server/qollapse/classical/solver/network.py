@@ -9,9 +9,9 @@ from qollapse.classical.solver.kernels.bits import unpacked
 from qollapse.classical.solver.kernels.constraints.watch import Watch
 from qollapse.classical.solver.kernels.domains import CHANGED, QUEUED, new_domains
 from qollapse.classical.solver.kernels.graph import Graph, graph_of
-from qollapse.classical.solver.kernels.options import Weights
-from qollapse.classical.solver.kernels.propagation import Relations, new_memo
+from qollapse.classical.solver.kernels.options import Weights, weights_of
 from qollapse.classical.solver.kernels.settling import Board
+from qollapse.classical.solver.kernels.supports import Relations, new_scratch
 from qollapse.classical.solver.outline import Outline
 from qollapse.classical.solver.pattern_outline import pattern_outline
 from qollapse.classical.solver.relations import joined
@@ -20,9 +20,6 @@ from qollapse.classical.solver.watching import mirror_arcs, renewed, watch_of
 from qollapse.model.arrays import OUTSIDE, Bools, Ints, Words
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
-
-_LEAST_WEIGHT = 1e-150
-"""Its square is still above 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +47,10 @@ class Network:
         if len(self.watch.rows):
             domains.changed[:], now.changed, now.watching = np.arange(count), count, 1
             domains.flags[:] |= CHANGED
-        memo = new_memo(self.relations, width, count)
-        return Board(self.graph, self.relations, self.weights, memo, domains, renewed(self.watch))
+        scratch = new_scratch(self.relations, width)
+        return Board(
+            self.graph, self.relations, self.weights, scratch, domains, renewed(self.watch)
+        )
 
     def states(self, domain: Words) -> Bools:
         return unpacked(domain, len(self.outline.option_of))
@@ -88,13 +87,11 @@ def _build(problem: Problem) -> Network:
         mirrors[len(relations)] = arcs.constraint
         links.append((arcs.sources, arcs.targets, len(relations)))
         relations.append(arcs.relation)
-    largest = outline.weights.max(axis=1, keepdims=True)
-    rows = np.maximum(outline.weights / np.where(largest > 0, largest, 1), _LEAST_WEIGHT)
     return Network(
         replace(outline, relations=relations, links=()),
         graph_of(len(outline.start), links),
         joined(relations),
-        Weights(outline.option_of, outline.zone_of, np.ascontiguousarray(rows)),
+        weights_of(outline.option_of, outline.zone_of, outline.weights),
         watch_of(problem, outline),
         mirrors,
     )

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.classical.solver.kernels.bits import packed
-from qollapse.classical.solver.kernels.propagation import Relations
+from qollapse.classical.solver.kernels.supports import BLOCK, Relations, fill_table
 from qollapse.model.arrays import Bools, Ints, Words
 from qollapse.model.limits import require_within
+
+_TABLE_BYTES = {8: 2**19, 4: 2**24}
 
 
 class Relation(NamedTuple):
@@ -39,12 +41,29 @@ def joined(relations: Sequence[Relation]) -> Relations:
     offsets = np.cumsum([0, *(len(each.partners) for each in relations)])
     partners = np.concatenate([each.partners for each in relations])
     group, word = np.nonzero(partners)
-    return Relations(
+    count = len(relations[0].class_of)
+    blocks = -(-len(relations) * partners.shape[1] // BLOCK)
+    bits, rows = _table_shape(count, blocks)
+    tables = Relations(
         np.array([each.class_of + offsets[i] for i, each in enumerate(relations)], np.int32),
         np.searchsorted(group, np.arange(len(partners) + 1)).astype(np.int32),
         word.astype(np.int32),
         partners[group, word],
+        bits,
+        np.zeros((blocks, rows, BLOCK), np.uint64),
     )
+    if bits:
+        fill_table(tables)
+    return tables
+
+
+def _table_shape(count: int, blocks: int) -> tuple[int, int]:
+    """The states per chunk and the rows of the widest table that stays small enough to be quick."""
+    for bits, most_bytes in _TABLE_BYTES.items():
+        rows = -(-count // bits) << bits
+        if blocks * rows * BLOCK * 8 <= most_bytes:
+            return bits, rows
+    return 0, 0
 
 
 def _classes(rows: Ints | Words) -> tuple[Ints, Ints]:

@@ -24,7 +24,7 @@ from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 
-TUNE = np.array([2, 8, 2, 2, 8, 0], np.int32)
+TUNE = np.array([1, 4, 2, 2, 8, 0], np.int32)
 
 _bases: WeakKeyDictionary[Network, Words] = WeakKeyDictionary()
 

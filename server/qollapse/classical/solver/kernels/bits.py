@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from qollapse.classical.solver.kernels.compiling import inline
 from qollapse.model.arrays import Bools, Words
@@ -34,7 +34,12 @@ def unpacked(words: Words, count: int) -> Bools:
 
 @inline
 def lowest(word: Word) -> int:
-    return np.int64(trailing_zeros(word))  # type: ignore[return-value]
+    return np.int64(trailing_zeros(word))  # type: ignore[call-arg, return-value]
+
+
+@inline
+def highest(word: Word) -> int:
+    return 63 - np.int64(leading_zeros(word))  # type: ignore[call-arg, return-value]
 
 
 @inline

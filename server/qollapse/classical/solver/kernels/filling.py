@@ -10,7 +10,7 @@ from qollapse.classical.solver.kernels.domains import Domains, narrow
 from qollapse.classical.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.classical.solver.kernels.frontier import Frontier, rank, untouched_node
 from qollapse.classical.solver.kernels.options import entropy_of, keep_option, option_at
-from qollapse.classical.solver.kernels.propagation import PAUSED, SETTLED, look_up
+from qollapse.classical.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.classical.solver.kernels.settling import Board, go_back, settle
 from qollapse.model.arrays import Words
 
@@ -91,7 +91,7 @@ def _commit(solver: Solver) -> None:
     widest = 0
     for index in range(2 * count if starting else now.trail):
         node = index % count if starting else board.domains.trail_nodes[index]
-        entropy = _entropy(board, node)
+        entropy = entropy_of(board.weights, board.domains.words[node])
         if starting and index < count:
             widest = max(widest, entropy)
         elif not starting or entropy < widest or entropy == 0:
@@ -100,17 +100,6 @@ def _commit(solver: Solver) -> None:
         now.fewest_open, now.stuck = now.open, 0
     now.trail, now.phase = 0, RESTING
     now.epoch += 1
-
-
-@inline
-def _entropy(board: Board, node: int) -> int:
-    slot = look_up(board.relations, board.memo, board.domains.words, node)
-    known, zone = board.memo.entropies, board.weights.zone_of[node]
-    if known[slot, 0] != zone:
-        known[slot, 0] = zone
-        known[slot, 1] = entropy_of(board.weights, board.domains.words[node], zone)
-    entropy: int = known[slot, 1]
-    return entropy
 
 
 @inline

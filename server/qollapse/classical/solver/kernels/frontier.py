@@ -53,8 +53,8 @@ def rank(frontier: Frontier, domains: Domains, node: int, entropy: int) -> None:
 def _tie_break(now: Record) -> int:
     """Mostly oldest first, which keeps the filled area round and free of holes."""
     now.clock += 1
-    tie: int = now.clock + below(now, 4 * now.heap)
-    return tie & (2**_TIE_BITS - 1)
+    tie: int = (now.clock + below(now, 4 * now.heap)) & (2**_TIE_BITS - 1)
+    return tie
 
 
 @kernel

@@ -40,7 +40,7 @@ def new_ball(count: int) -> Ball:
 
 
 def _plain(values: Ints) -> Ints:
-    return np.require(values, np.int32, "CW")
+    return np.require(values, np.int32, ["C", "W"])
 
 
 @entry

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import NONE, ONE, lowest
+from qollapse.classical.solver.kernels.bits import NONE, ONE, highest, lowest
 from qollapse.classical.solver.kernels.compiling import inline
 from qollapse.model.arrays import Floats, Ints, Words
 
 _ENTROPY_STEPS = 2**20
+_LEAST_WEIGHT = 1e-140
+"""Its square is still above 0."""
+_BYTE = np.uint64(255)
 
 
 class Weights(NamedTuple):
@@ -18,25 +21,40 @@ class Weights(NamedTuple):
     """Each node's zone."""
     rows: Floats
     """[zone, option], at most 1."""
+    sums: Floats
+    """[256 × a domain's byte + its bits, (weights, their squares)], averaged over the zones."""
+
+
+def weights_of(option_of: Ints, zone_of: Ints, rows: Floats) -> Weights:
+    largest = rows.max(axis=1, keepdims=True)
+    rows = np.maximum(rows / np.where(largest > 0, largest, 1), _LEAST_WEIGHT, order="C")
+    shares = np.zeros(-(-len(option_of) // 8) * 8)
+    shares[: len(option_of)] = rows.mean(axis=0)[option_of] / np.bincount(option_of)[option_of]
+    singles = np.stack([shares, shares * shares], axis=1).reshape(-1, 8, 1, 2)
+    sums = np.zeros((len(singles), 256, 2))
+    for bit in range(8):
+        sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + singles[:, bit]
+    return Weights(option_of, zone_of, rows, sums.reshape(-1, 2))
 
 
 @inline
-def entropy_of(weights: Weights, domain: Words, zone: int) -> int:
+def entropy_of(weights: Weights, domain: Words) -> int:
     """A number that grows with the domain's entropy, and is 0 if one option is left.
 
     It is the collision entropy, which takes no logarithm and so is the same on every platform.
     """
     total = squares = 0.0
-    last, count = -1, 0
+    first = last = -1
     for word in range(len(domain)):
-        bits = domain[word]
+        bits, row = domain[word], np.uint64(8 * 256 * word)
+        if bits:
+            first = 64 * word + lowest(bits) if first < 0 else first
+            last = 64 * word + highest(bits)
         while bits:
-            option = weights.option_of[64 * word + lowest(bits)]
-            bits &= bits - ONE
-            if option != last:
-                last, weight = option, weights.rows[zone, option]
-                total, squares, count = total + weight, squares + weight * weight, count + 1
-    if count == 1:
+            found = weights.sums[row + (bits & _BYTE)]
+            total, squares = total + found[0], squares + found[1]
+            bits, row = bits >> np.uint64(8), row + np.uint64(256)
+    if weights.option_of[first] == weights.option_of[last]:
         return 0
     return 1 + int(_ENTROPY_STEPS * max(1 - squares / (total * total), 0.0))
 
@@ -50,7 +68,7 @@ def option_at(weights: Weights, states: Words, zone: int, share: float) -> int:
         for word in range(len(states)):
             bits = states[word]
             while bits:
-                option = weights.option_of[64 * word + lowest(bits)]
+                option: int = weights.option_of[64 * word + lowest(bits)]
                 bits &= bits - ONE
                 if option != last:
                     last = option

@@ -47,7 +47,7 @@ def _open_level(board: Board, nodes: Ints, levels: Ints) -> bool:
     seen = least = 0
     for index in range(start, len(nodes)):
         node = nodes[index]
-        entropy = entropy_of(weights, board.domains.words[node], weights.zone_of[node])
+        entropy = entropy_of(weights, board.domains.words[node])
         now.fuel -= 1
         if entropy == 0:
             continue

@@ -18,14 +18,8 @@ from qollapse.classical.solver.kernels.constraints.watch import (
 from qollapse.classical.solver.kernels.domains import Domains, undo
 from qollapse.classical.solver.kernels.graph import Graph
 from qollapse.classical.solver.kernels.options import Weights
-from qollapse.classical.solver.kernels.propagation import (
-    CONFLICT,
-    PAUSED,
-    SETTLED,
-    Memo,
-    Relations,
-    propagate,
-)
+from qollapse.classical.solver.kernels.propagation import CONFLICT, PAUSED, SETTLED, propagate
+from qollapse.classical.solver.kernels.supports import Relations, Scratch
 
 
 class Board(NamedTuple):
@@ -34,7 +28,7 @@ class Board(NamedTuple):
     graph: Graph
     relations: Relations
     weights: Weights
-    memo: Memo
+    scratch: Scratch
     domains: Domains
     watch: Watch
 
@@ -44,7 +38,7 @@ def settle(board: Board) -> int:
     """SETTLED, CONFLICT, or PAUSED for lack of fuel."""
     now = board.domains.now
     while now.fuel >= 0:
-        outcome = propagate(board.graph, board.relations, board.memo, board.domains)
+        outcome = propagate(board.graph, board.relations, board.scratch, board.domains)
         if outcome != SETTLED or now.changed == 0:
             return outcome
         if not _enforce(board.watch, board.domains):

@@ -133,7 +133,7 @@ def _close_off(watch: Watch, domains: Domains, row: Record, searches: int, reach
 
 @inline
 def _keep_only(watch: Watch, domains: Domains, row: Record, area: int) -> bool:
-    """A first room that walls itself in would leave the map empty: if strict, call it a conflict."""
+    """A first room that walls itself in would leave the map empty. If strict, it is a conflict."""
     now = domains.now
     possible = len(watch.places) - watch.tally[row.set, NEVER]
     if now.strict and 2 * watch.areas[_SIZE, area] < possible:
@@ -143,7 +143,8 @@ def _keep_only(watch: Watch, domains: Domains, row: Record, area: int) -> bool:
     for cell in range(len(watch.places)):
         search = watch.ball.steps[cell]
         apart = search < 0 or _root(watch.areas, search) != area
-        if watch.status[row.set, cell] != NEVER and apart:
-            if not force(watch, domains, row.set, cell, False):
-                return False
+        if apart and not (
+            watch.status[row.set, cell] == NEVER or force(watch, domains, row.set, cell, False)
+        ):
+            return False
     return True
