@@ -27,6 +27,8 @@ Values = SimpleNamespace
 # Files store an item's position, so these lists may only grow at their ends.
 _KINDS = [
     ("SKYLINE", "Skyline", "The paper's voxel skyline"),
+    ("CITY", "City", "Streets, lots and towers"),
+    ("MODULES", "Modules", "A structure of your own meshes"),
     ("FILE", "File", "A model file or a sample"),
 ]
 _METHODS = [
@@ -161,6 +163,7 @@ _MODULES = {
 }
 _FILE = {
     "filepath": _field(StringProperty, "File", "A model file or a sample", subtype="FILE_PATH"),
+    "own_region": _field(BoolProperty, "Model's Region", "Fill the region that the file gives"),
     "pattern_size": _field(
         IntProperty,
         "Pattern Size",
@@ -275,7 +278,7 @@ def result_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
 
 
 def given(operator: bpy.types.Operator) -> Values:
-    """An operator's arguments. Without a seed, the sidecar draws one."""
+    """An operator's arguments. Without a seed, one is drawn later."""
     values = _values(operator, operator.kind)
     if not operator.properties.is_property_set("seed"):
         values.seed = None

@@ -1,16 +1,16 @@
 """Everything under bpy.ops.qollapse."""
 
 import bpy
-from bpy.props import IntProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from .. import settings
-from ..makers import voxels
+from ..makers import checking, modules, voxels
 from ..scene.variations import select_only
 from ..sidecar import client, process
 from ..steps import QollapseError, Steps
 from .running import Stepped
 
-_MAKERS = {"SKYLINE": voxels, "FILE": voxels}
+_MAKERS = {"SKYLINE": voxels, "CITY": voxels, "FILE": voxels, "MODULES": modules}
 
 
 class _Make(Stepped):
@@ -30,6 +30,20 @@ class QOLLAPSE_OT_skyline(_Make, settings.arguments("SKYLINE"), bpy.types.Operat
 
     bl_idname = "qollapse.skyline"
     bl_label = "Skyline"
+
+
+class QOLLAPSE_OT_city(_Make, settings.arguments("CITY"), bpy.types.Operator):
+    """Add streets, lots and towers as one mesh"""
+
+    bl_idname = "qollapse.city"
+    bl_label = "City"
+
+
+class QOLLAPSE_OT_modules(_Make, settings.arguments("MODULES"), bpy.types.Operator):
+    """Fill a box or a mesh with linked copies of your modules"""
+
+    bl_idname = "qollapse.modules"
+    bl_label = "Fill with Modules"
 
 
 class QOLLAPSE_OT_file(_Make, settings.arguments("FILE"), bpy.types.Operator):
@@ -62,6 +76,60 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
         return _told(result)
 
 
+class QOLLAPSE_OT_check(Stepped, settings.arguments("MODULES"), bpy.types.Operator):
+    """List the modules that can never be placed, and why"""
+
+    bl_idname = "qollapse.check"
+    bl_label = "Check Modules"
+    bl_options = set()
+
+    def steps(self) -> Steps[str]:
+        problems = yield from checking.check(settings.given(self))
+        for problem in problems:
+            self.report({"WARNING"}, problem.message)
+        return f"Problems found: {len(problems)}" if problems else "Every module can be placed"
+
+
+class QOLLAPSE_OT_pin(bpy.types.Operator):
+    """Keep the selected copies of modules when filling or rerolling, or let them go"""
+
+    bl_idname = "qollapse.pin"
+    bl_label = "Pin"
+    bl_options = {"UNDO"}
+
+    pinned: BoolProperty(name="Pinned", default=True, options={"SKIP_SAVE"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Select copies of modules")
+        return any(obj.type == "MESH" for obj in context.selected_editable_objects)
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        meshes = [obj for obj in context.selected_editable_objects if obj.type == "MESH"]
+        for obj in meshes:
+            obj.qollapse_module.pinned = self.pinned
+        self.report({"INFO"}, f"{'Pinned' if self.pinned else 'Unpinned'}: {len(meshes)}")
+        return {"FINISHED"}
+
+
+class QOLLAPSE_OT_show_module(bpy.types.Operator):
+    """Select this module"""
+
+    bl_idname = "qollapse.show_module"
+    bl_label = "Select Module"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    module: StringProperty()
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        module = context.view_layer.objects.get(self.module)
+        if module is None:
+            self.report({"ERROR"}, f'"{self.module}" is not in this view layer.')
+            return {"CANCELLED"}
+        select_only([module])
+        return {"FINISHED"}
+
+
 class QOLLAPSE_OT_start_sidecar(Stepped, bpy.types.Operator):
     """Start a sidecar on this machine. It ends with Blender"""
 
@@ -91,8 +159,13 @@ class QOLLAPSE_OT_stop_sidecar(bpy.types.Operator):
 
 CLASSES = (
     QOLLAPSE_OT_skyline,
+    QOLLAPSE_OT_city,
+    QOLLAPSE_OT_modules,
     QOLLAPSE_OT_file,
     QOLLAPSE_OT_reroll,
+    QOLLAPSE_OT_check,
+    QOLLAPSE_OT_pin,
+    QOLLAPSE_OT_show_module,
     QOLLAPSE_OT_start_sidecar,
     QOLLAPSE_OT_stop_sidecar,
 )

@@ -5,6 +5,7 @@ import textwrap
 import bpy
 
 from .. import settings
+from ..makers import checking
 from ..sidecar import client, process
 from . import running, status
 
@@ -16,7 +17,7 @@ _LAYOUTS = {
         *("cell_size", "empty_weight", "rotate", "closed"),
     ),
     "FILE": (
-        *("filepath", "size", "voxel_size", "pattern_size"),
+        *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
         *("symmetry", "periodic_sample", "ground", "subset"),
     ),
 }
@@ -77,7 +78,32 @@ class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
         row = self.layout.row(align=True)
         row.scale_y = 1.3
         _button(row, planned.kind.lower(), planned, text="Generate", icon="ADD")
+        if planned.kind == "MODULES":
+            _button(row, "check", planned, text="Check", icon="VIEWZOOM")
+            _problems(self.layout, planned.modules.collection)
         _fields(self.layout, planned, (*_LAYOUTS[planned.kind], *_SOLVING, "count", "arrange"))
+
+
+class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
+    bl_label = "Module"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        obj = context.object
+        if obj is None or obj.type != "MESH" or obj.qollapse.version:
+            return False
+        return context.scene.qollapse.kind == "MODULES" or obj.qollapse_module.source is not None
+
+    def draw(self, context: bpy.types.Context) -> None:
+        own = context.object.qollapse_module
+        row = self.layout.row(align=True)
+        row.operator("qollapse.pin", icon="PINNED", depress=own.pinned)
+        row.operator("qollapse.pin", text="Unpin", icon="UNPINNED").pinned = False
+        module = own.source or context.object
+        column = _form(self.layout)
+        column.label(text=module.name, icon="OBJECT_DATA", translate=False)
+        for name in ("weight", "rotate", "layers", *settings.SIDES):
+            column.prop(module.qollapse_module, name)
 
 
 def _form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
@@ -93,7 +119,7 @@ def _fields(
     hidden = {
         "steer": getattr(group, "image", None) is None,
         "example": getattr(group, "rules", "") != "EXAMPLE",
-        "size": getattr(group, "inside", None) is not None,
+        "size": getattr(group, "inside", None) or getattr(group, "own_region", False),
         "arrange": group.count == 1,
     }
     for name in names:
@@ -113,6 +139,17 @@ def _button(
         setattr(button, name, value)
 
 
+def _problems(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) -> None:
+    for problem in checking.latest.get(getattr(collection, "name", ""), ()):
+        box = layout.box()
+        if problem.module:
+            button = box.operator(
+                "qollapse.show_module", text=problem.module, icon="ERROR", translate=False
+            )
+            button.module = problem.module
+        _paragraph(box, problem.message)
+
+
 def _paragraph(layout: bpy.types.UILayout, text: str, icon: str = "NONE") -> None:
     """Labels do not wrap by themselves."""
     width = bpy.context.region.width / bpy.context.preferences.system.ui_scale
@@ -128,6 +165,7 @@ def add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     layout.operator_context = "INVOKE_REGION_WIN"
     layout.separator()
     layout.operator("qollapse.skyline", text="Qollapse Skyline", icon="MOD_REMESH")
+    layout.operator("qollapse.city", text="Qollapse City", icon="HOME")
 
 
-CLASSES = (QOLLAPSE_PT_sidecar, QOLLAPSE_PT_result, QOLLAPSE_PT_generate)
+CLASSES = (QOLLAPSE_PT_sidecar, QOLLAPSE_PT_result, QOLLAPSE_PT_generate, QOLLAPSE_PT_module)

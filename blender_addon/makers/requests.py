@@ -1,6 +1,7 @@
 """The part of a request that all kinds share."""
 
 import math
+import random
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,7 +37,7 @@ def contents(request: Message, values: Values, skip: int = 0) -> Steps[list[clie
     request = request | {
         "method": values.method.lower(),
         "backend": "" if values.backend == "aer" else values.backend,
-        "seed": None if values.seed is None else values.seed % 2**32,
+        "seed": random.randrange(1_000_000) if values.seed is None else values.seed % 2**32,
         "options": {name: value for name, value in options.items() if value},
     }
     return (yield from client.sample(request, skip + values.count))[skip:]

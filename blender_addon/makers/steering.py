@@ -15,14 +15,14 @@ _LEVELS = 8
 
 
 class _Buildings(NamedTuple):
-    walls: Sequence[str]
+    tiles: Sequence[str]
     first_layer: int
-    spare_layers: int  # Left above the highest wall, for a roof.
 
 
+_WALLS = ("brick", "concrete", "glass")
 _BUILDINGS = {
-    "SKYLINE": _Buildings(["solid"], 0, 0),
-    "CITY": _Buildings(["brick", "concrete", "glass"], 1, 1),
+    "SKYLINE": _Buildings(["solid"], 0),
+    "CITY": _Buildings([*_WALLS, *(f"{wall} roof" for wall in _WALLS), "roof", "setback"], 1),
 }
 
 
@@ -37,7 +37,7 @@ def weight_maps(values: Values) -> list[Message]:
             weights = _odds(values.density * light)
         else:
             weights = _odds(values.density) * _rise(light, values.size[2], buildings)
-    return [] if (weights == 1).all() else [weight_map(buildings.walls, weights)]
+    return [] if (weights == 1).all() else [weight_map(buildings.tiles, weights)]
 
 
 def _odds(density: np.ndarray | float) -> np.ndarray:
@@ -45,7 +45,7 @@ def _odds(density: np.ndarray | float) -> np.ndarray:
 
 
 def _rise(light: np.ndarray, depth: int, buildings: _Buildings) -> np.ndarray:
-    """Walls stop at a ceiling that follows the light, and grow more readily under a high one."""
-    ceiling = np.ceil(light * (depth - buildings.first_layer - buildings.spare_layers))[..., None]
+    """Buildings stop at a ceiling that follows the light, and rise faster under a high one."""
+    ceiling = np.ceil(light * (depth - buildings.first_layer))[..., None]
     storey = np.arange(depth) - buildings.first_layer
     return (storey < ceiling) * np.where(storey > 0, np.maximum(ceiling / 3, 1), 1)

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.blender import editors
+from tests.support.data import DATA
 
 
 @pytest.fixture(scope="session")
@@ -24,3 +25,11 @@ def home(tmp_path_factory):
 def editor(request, home, sidecar):
     with editors.running(request.param, home(request.param), sidecar.grpc) as running:
         yield running
+
+
+@pytest.fixture
+def data():
+    """Test modules cannot import this themselves, since Blender imports them too."""
+    if not DATA.is_dir():
+        pytest.skip("../shared/data is not there")
+    return DATA

@@ -42,7 +42,7 @@ def test_a_quantum_skyline_is_the_closed_unmirrored_surface_of_the_sidecars_voxe
 
 @in_blender
 def test_every_method_makes_a_skyline_with_nothing_floating():
-    for method in ("WFC", "CWFC", "HWFC"):
+    for method in ("WFC", "CWFC", "HWFC", "GUIDED"):
         skyline = make("skyline", size=(4, 3, 3), seed=1, method=method)
         assert volume(skyline) == heights(skyline, (4, 3)).sum() > 0
         assert skyline.qollapse.summary.startswith(method.lower())
@@ -82,6 +82,18 @@ def test_an_image_steers_height_or_density():
     assert tops[:, :8].max() == 0 and tops[:8].max() == 3 and tops[8:].max() == 12
     built = heights(make("skyline", steer="DENSITY", density=0.8, **steered), (16, 16)) > 0
     assert built[:, :8].sum() == 0 < 2 * built[:8].sum() < built[8:].sum()
+
+
+@in_blender
+def test_kept_noise_shows_in_its_own_material():
+    noisy = make("skyline", size=(16, 16, 5), seed=3, backend="fake:kolkata", on_invalid="KEEP")
+    faces, broken = noisy.data.polygons, attribute(noisy, "violation")
+    floating = [face.index for face in faces if face.normal.z < -0.5 and face.center.z > 0]
+    assert floating and broken[floating].all()
+    assert [noisy.data.materials[f.material_index].name == "violation" for f in faces] == list(
+        broken
+    )
+    assert "noise model" in noisy.qollapse.summary
 
 
 @in_blender

@@ -1,0 +1,62 @@
+import json
+from pathlib import Path
+
+import numpy as np
+
+from tests.blender.inside import attribute, bpy, in_blender, is_watertight, make, refusal, volume
+
+
+def from_file(**arguments):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    result = make("file", **arguments)
+    assert is_watertight(result) and not result.data.validate()
+    names = result.data["qollapse_tiles"]
+    shown = sorted({names[tile] for tile in attribute(result, "tile")})
+    return volume(result), shown, sorted(image.size[0] for image in bpy.data.images)
+
+
+def write_model(folder, **model):
+    path = Path(folder, "modèle à moi.json")
+    path.write_text(json.dumps(model), encoding="utf-16")
+    return str(path)
+
+
+@in_blender
+def test_a_model_files_pictures_become_textures(tmp_path):
+    picture = bpy.data.images.new("moss", 3, 3)
+    picture.save(filepath=f"{tmp_path}/art/mousse é.png")
+    tiles = [{"name": "moss", "image": "art/mousse é.png"}]
+    path = write_model(tmp_path, tiles=tiles, rules=[{"tile": "moss"}], region={"size": [5, 2]})
+    assert from_file(filepath=path, size=(4, 3, 9)) == (12, ["moss"], [3])
+    assert from_file(filepath=path, own_region=True, voxel_size=2)[0] == 80
+
+
+@in_blender
+def test_hexagons_become_prisms_that_touch_their_neighbours(tmp_path):
+    model = {"tiles": [{"name": "a"}], "rules": [{"tile": "a"}], "region": {"radius": 2}}
+    size, *_ = from_file(filepath=write_model(tmp_path, lattice="hex", **model), own_region=True)
+    assert np.isclose(size, 19 * 3**0.5 / 2, atol=0.01)
+    assert len(bpy.context.object.data.polygons) == 2 * 19 + 30
+
+
+@in_blender
+def test_a_graph_model_is_refused(tmp_path):
+    model = {"directions": ["next"], "tiles": [{"name": "a"}], "rules": [{"tile": "a"}]}
+    assert "graph" in refusal("file", filepath=write_model(tmp_path, lattice="graph", **model))
+
+
+def test_a_vox_sample_gives_the_voxels_that_the_api_gives(editor, data):
+    import qollapse
+
+    path = data / "vox" / "columns.vox"
+    result = qollapse.generate(qollapse.load(path), size=(9, 8, 7), seed=4)
+    names = np.array(result.tiles)[result.cells]
+    solid = [name for name in names.ravel() if name not in ("0", "air")]
+    size, shown, _ = editor.call(from_file, filepath=path, size=(9, 8, 7), seed=4)
+    assert size == len(solid) > 0 and set(shown) <= set(solid)
+
+
+def test_tile_sets_and_tiled_maps_bring_their_pictures(editor, data):
+    for path in (data / "tilesets" / "Knots.xml", data / "tiled" / "desert.tmx"):
+        size, shown, pictures = editor.call(from_file, filepath=path, size=(6, 6, 1), seed=1)
+        assert size == 36 and len(pictures) >= len(shown) > 0 and min(pictures) > 1
