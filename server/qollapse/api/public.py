@@ -1,8 +1,12 @@
 """Every name that `qollapse` offers. No module here may import Qiskit or Numba at its top."""
 
+from qollapse.api.circuits import Circuit, circuit
+from qollapse.api.distributions import Distribution, distribution
 from qollapse.api.loading import learn, load, save_model
+from qollapse.api.paper import paper
 from qollapse.api.result import Chunk, Result
 from qollapse.api.session import Session, connect, in_process
+from qollapse.classical.pipcg import pipcg
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
@@ -34,9 +38,11 @@ __all__ = [
     "Ban",
     "Border",
     "Chunk",
+    "Circuit",
     "Connected",
     "Controls",
     "CountLimit",
+    "Distribution",
     "Edge",
     "Existing",
     "Factor",
@@ -61,11 +67,15 @@ __all__ = [
     "WeightMap",
     "check",
     "chunks",
+    "circuit",
     "connect",
     "describe",
+    "distribution",
     "generate",
     "learn",
     "load",
+    "paper",
+    "pipcg",
     "sample",
     "save_model",
 ]

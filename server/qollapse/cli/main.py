@@ -10,12 +10,15 @@ from typing import Annotated, NoReturn
 import typer
 
 from qollapse.cli.check import check
+from qollapse.cli.circuit import circuit
 from qollapse.cli.demo import demo
+from qollapse.cli.distribution import distribution
 from qollapse.cli.generate import generate
 from qollapse.cli.groups import with_groups
 from qollapse.cli.install import install
 from qollapse.cli.learn import learn
 from qollapse.cli.output import tell
+from qollapse.cli.paper import paper
 from qollapse.cli.serve import serve
 from qollapse.model.errors import CancelledError, QollapseError
 
@@ -24,6 +27,9 @@ COMMANDS: list[Callable[..., None]] = [
     generate,
     learn,
     check,
+    circuit,
+    distribution,
+    paper,
     serve,
     install,
 ]

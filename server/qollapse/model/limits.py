@@ -15,6 +15,7 @@ _DEFAULTS = {
     "decompressed_bytes": 256 * 2**20,
     "nesting": 64,
     "qubits": 1024,
+    "contents": 600_000,
     "seconds": 86_400,
 }
 

@@ -29,11 +29,20 @@ class Circuit:
 
     @property
     def classical_bits(self) -> int:
-        return self.bits[-1].stop + (self.conflict_bit is not None) if self.bits else 0
+        return (self.bits[-1].stop if self.bits else 0) + (self.conflict_bit is not None)
 
     @cached_property
     def two_qubit_gates(self) -> int:
         return sum(gate.name == "cx" for gate in self.gates)
+
+    @cached_property
+    def depth(self) -> int:
+        reached = [0] * self.qubits
+        for gate in self.gates:
+            layer = 1 + max(reached[qubit] for qubit in gate.qubits)
+            for qubit in gate.qubits:
+                reached[qubit] = layer
+        return max(reached, default=0)
 
     @cached_property
     def size(self) -> int:

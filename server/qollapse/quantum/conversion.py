@@ -15,12 +15,9 @@ def to_qiskit(gates: Iterable[Gate], qubit_count: int, bit_count: int) -> "Quant
 
     circuit = QuantumCircuit(qubit_count, bit_count, name="qollapse")
     qubits, clbits, standard = circuit.qubits, circuit.clbits, _standard_gates()
-    for name, wires, angle, bit, label in gates:
-        operation = standard[name]
-        if operation.params:
-            operation = operation.base_class(angle, label=label)
-        elif label:
-            operation = operation.base_class(label=label)
+    for name, wires, angle, bit, operation in gates:
+        if operation is None:
+            operation = standard[name].base_class(angle) if name == "ry" else standard[name]
         measured = [clbits[bit]] if name == "measure" else []
         # Qiskit documents this as the fast path for instructions that need no checks.
         circuit._append(CircuitInstruction(operation, [qubits[wire] for wire in wires], measured))

@@ -5,6 +5,7 @@ import math
 import time
 import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +47,8 @@ class Filling:
         self._attempts = attempts_for(self._partitioning.longest_run * len(self._partitioning))
         if self._backend.real and not self._single:
             self._attempts = _DEVICE_ATTEMPTS
+        with self._advising(self._partitioning.longest_run):
+            require_few_cells(self._partitioning.longest_run, options)
         self._first = self._first_parts() if len(self._partitioning) else []
         self._shots.stats.milliseconds = 1000 * (time.perf_counter() - started)
 
@@ -56,6 +59,8 @@ class Filling:
 
     def _drafts(self) -> Iterator[Draft]:
         for index in itertools.count():
+            if self._backend.real and self._single and self._task.count:
+                self._shots.contents_ahead = self._task.count - index - 1
             cells = self._content()
             self._shots.stats.measured_cells = len(self._partitioning.cells)
             yield Draft(cells, self._task.seed, index, self._shots.stats, self._shots.records)
@@ -93,6 +98,10 @@ class Filling:
         return conflicts
 
     def _measure(self, wanted: list[tuple[Circuit, Ints]], content: Ints) -> list[int]:
+        for circuit, cells in wanted:
+            with self._advising(cells.shape[1]):
+                self._task.run.check()
+                self._backend.require_fit(circuit)
         stuck: list[int] = []
         for _ in range(_NOISE_RETRIES):
             wanted = [(circuit, cells) for circuit, cells in wanted if len(cells)]
@@ -141,14 +150,18 @@ class Filling:
             return synthesize(plan, self._style, self._task.run)
 
         key = weakref.ref(self._problem.model), part.fingerprint, self._style
-        try:
-            require_few_cells(part.cells.shape[1], self._task.options)
+        with self._advising(part.cells.shape[1]):
             circuit = make() if self._selection.functional else _circuits.get(key, make)
             require_few_qubits(circuit.qubits, self._task.options)
-            self._backend.require_fit(circuit)
-        except TooLargeError as error:
-            raise self._too_large(part.cells.shape[1], error.message) from None
+            self._backend.screen(circuit)
         return circuit
+
+    @contextmanager
+    def _advising(self, linked: int) -> Iterator[None]:
+        try:
+            yield
+        except TooLargeError as error:
+            raise self._too_large(linked, error.message) from None
 
     def _too_large(self, linked: int, reason: str) -> TooLargeError:
         qubits = min(self._backend.easy_qubits, self._task.options.max_qubits or 1 << 30)

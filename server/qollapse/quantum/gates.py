@@ -20,8 +20,8 @@ class Gate(NamedTuple):
     angle: float = 0.0
     bit: int = 0
     """Where a measurement goes."""
-    label: str | None = None
-    """Names the gate in a noise model."""
+    operation: object = None
+    """Qiskit's own object, for a device's gate or its noise."""
 
 
 def fresh_ry(angle: float, target: int) -> list[Gate]:

@@ -15,6 +15,7 @@ from qollapse.quantum.plan import Outcomes, plan_key
 
 _GROWTH = 4
 _MOST_SPARE_BITS = 1 << 17
+_MOST_SHOTS_AHEAD = 20_000
 _MOST_STOCK = 150_000
 
 
@@ -42,6 +43,8 @@ class Shots:
         self._backend, self._seed, self._run, self._record = backend, seed, run, record
         self._stocks: dict[Hashable, _Stock] = {}
         self._job_count = self._stocked = 0
+        self.contents_ahead = 0
+        """How many more contents are sure to need the same shots, so that one job serves all."""
         self.start_content()
 
     def start_content(self) -> None:
@@ -62,6 +65,11 @@ class Shots:
         self._restock(needs)
         return [self._take(key, cells) for key, (_, cells) in zip(keys, wanted, strict=True)]
 
+    def has_spare(self, circuit: Circuit) -> bool:
+        """Whether another shot would need no job."""
+        stock = self._stocks.get(plan_key(circuit.plan))
+        return stock is not None and len(stock.jobs) > 0
+
     def _restock(self, needs: dict[Hashable, tuple[Circuit, int]]) -> None:
         orders = []
         for key, (circuit, count) in needs.items():
@@ -71,6 +79,7 @@ class Shots:
                 first, most = self._backend.spare_shots(circuit)
                 most = min(most, _MOST_SPARE_BITS // circuit.classical_bits)
                 spare = min(_GROWTH * stock.ordered + _GROWTH if stock else first, most)
+                spare = max(spare, min(count * self.contents_ahead, _MOST_SHOTS_AHEAD))
                 orders.append((key, circuit, missing + spare, spare))
         if not orders:
             return

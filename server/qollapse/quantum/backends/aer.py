@@ -25,6 +25,8 @@ class Aer:
     def require_fit(self, circuit: Circuit) -> None:
         self._simulation(circuit).require_fit()
 
+    screen = require_fit
+
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
         return min(first, 15), most
@@ -36,5 +38,6 @@ class Aer:
         return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)
 
     def _simulation(self, circuit: Circuit) -> Simulation:
-        simulation = Simulation(circuit.gates, circuit.qubits, circuit.classical_bits)
-        return self._simulations.setdefault(circuit, simulation)
+        return self._simulations.setdefault(
+            circuit, Simulation(circuit.gates, circuit.qubits, circuit.classical_bits)
+        )

@@ -22,6 +22,9 @@ class Backend(Protocol):
     def start(self) -> None:
         """Load what the first job would have to wait for."""
 
+    def screen(self, circuit: Circuit) -> None:
+        """Raise TooLargeError with the reason, if it is plain without `start` that it cannot run."""
+
     def require_fit(self, circuit: Circuit) -> None:
         """Raise TooLargeError with the reason, if the circuit cannot run."""
 

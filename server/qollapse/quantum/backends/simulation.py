@@ -20,7 +20,7 @@ _SECONDS_PER_GATE = 1e-6
 _SECONDS_PER_AMPLITUDE = 4.5e-9
 _SECONDS_PER_SAMPLE = 5e-6
 _SECONDS_TO_LOAD_A_GATE = 2.5e-5
-_NOISE_SLOWDOWN = 8
+_NOISE_SLOWDOWN = 3
 
 _SECONDS_PER_CALL = 0.1
 """Aer holds the interpreter's lock while it works."""
@@ -52,8 +52,8 @@ class _Way:
 class Simulation:
     """Aer either samples the whole final state, or runs shot by shot on the frontier's qubits."""
 
-    def __init__(self, gates: Sequence[Gate], qubits: int, bits: int, noise: Any = None) -> None:
-        self.gates, self._qubits, self._bits, self.noise = gates, qubits, bits, noise
+    def __init__(self, gates: Sequence[Gate], qubits: int, bits: int) -> None:
+        self.gates, self._qubits, self._bits = gates, qubits, bits
 
     def require_fit(self) -> None:
         if not self._ways:
@@ -72,68 +72,84 @@ class Simulation:
     @cached_property
     def _ways(self) -> list[_Way]:
         ways = []
-        if self.noise is None and all(gate.name != "reset" for gate in self.gates):
-            once = self._evolving(self._qubits)
+        if "reset" not in self._names:
+            noisy = "kraus" in self._names
+            method = "density_matrix" if noisy else "statevector"
+            once = self._evolving(2 * self._qubits if noisy else self._qubits)
             shape = self.gates, self._qubits, self._bits
-            ways.append(_Way(*shape, "statevector", once, _SECONDS_PER_SAMPLE))
+            ways.append(_Way(*shape, method, once, _SECONDS_PER_SAMPLE))
         if not ways or ways[0].once > _SECONDS_TO_LOAD_A_GATE * len(self.gates) / 4:
             ways.append(self._narrow)
         return [way for way in ways if way.seconds(1) <= _LONGEST_SHOT]
 
     @cached_property
+    def _names(self) -> set[str]:
+        return {gate.name for gate in self.gates}
+
+    @cached_property
     def _narrow(self) -> _Way:
         gates, width = reusing_qubits(self.gates)
-        if self.noise is None and {gate.name for gate in gates} <= _CLIFFORD:
+        if self._names <= _CLIFFORD:
             per_shot = len(gates) * (_SECONDS_PER_GATE + 3e-10 * width**2)
             return _Way(gates, width, self._bits, "stabilizer", 0, per_shot)
-        slowdown = 1 if self.noise is None else _NOISE_SLOWDOWN
-        return _Way(gates, width, self._bits, "statevector", 0, slowdown * self._evolving(width))
+        return _Way(gates, width, self._bits, "statevector", 0, self._evolving(width))
 
     def _evolving(self, qubits: int) -> float:
         if qubits > _WIDEST_STATE:
             return float("inf")
-        return len(self.gates) * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << qubits))
+        gates = len(self.gates) * (_NOISE_SLOWDOWN if "kraus" in self._names else 1)
+        return gates * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << qubits))
 
 
 def simulate(job: Sequence[tuple[Simulation, int]], seed: int, run: Run) -> list[Bools]:
     """[shot, classical bit] for each simulation."""
-    calls: list[tuple[int, Any, list[tuple[int, _Way]]]] = []
-    sharing: dict[tuple[str, int], tuple[list[tuple[int, _Way]], float]] = {}
-    for number, (simulation, shots) in enumerate(job):
-        way = simulation.way_for(shots)
-        at_once = max(1, int(max(_SECONDS_PER_CALL, way.once) / way.per_shot))
-        if simulation.noise is not None or shots > min(at_once, _SHOTS_IN_A_SHARED_CALL):
-            sizes = [min(at_once, shots - done) for done in range(0, shots, at_once)]
-            calls += [(size, simulation.noise, [(number, way)]) for size in sizes]
-            continue
-        seconds = way.seconds(shots) + _SECONDS_TO_LOAD_A_GATE * len(way.gates)
-        members, taken = sharing.get((way.method, shots), ([], _SECONDS_PER_CALL))
-        if not members or taken + seconds > _SECONDS_PER_CALL:
-            members, taken = [], 0.0
-            calls.append((shots, None, members))
-        members.append((number, way))
-        sharing[way.method, shots] = members, taken + seconds
-
     seeds = random.Random(seed)
     pieces: list[list[Bools]] = [[] for _ in job]
-    for shots, noise, members in calls:
+    for call in _calls(job, run):
         run.check()
-        results = _call([way for _, way in members], shots, noise, seeds.getrandbits(56))
-        for (number, _), bits in zip(members, results, strict=True):
+        for number, bits in zip(call.numbers, _run(call, seeds.getrandbits(56)), strict=True):
             pieces[number].append(bits)
     return [np.vstack(each) for each in pieces]
 
 
-def _call(ways: Sequence[_Way], shots: int, noise: Any, seed: int) -> list[Bools]:
-    options = {"method": ways[0].method} | ({} if noise is None else {"noise_model": noise})
-    circuits = [way.circuit for way in ways]
-    job = simulator().run(circuits, shots=shots, memory=True, seed_simulator=seed, **options)
-    result = job.result()
+@dataclass
+class _Call:
+    shots: int
+    numbers: list[int]
+    ways: list[_Way]
+    seconds: float = 0.0
+
+
+def _calls(job: Sequence[tuple[Simulation, int]], run: Run) -> list[_Call]:
+    """Split a long simulation's shots over several calls, and let short ones share a call."""
+    calls: list[_Call] = []
+    shared: dict[tuple[str, int], _Call] = {}
+    for number, (simulation, shots) in enumerate(job):
+        run.check()
+        way = simulation.way_for(shots)
+        at_once = max(1, int(max(_SECONDS_PER_CALL, way.once) / way.per_shot))
+        if shots > min(at_once, _SHOTS_IN_A_SHARED_CALL):
+            sizes = [min(at_once, shots - done) for done in range(0, shots, at_once)]
+            calls += [_Call(size, [number], [way]) for size in sizes]
+            continue
+        seconds = way.seconds(shots) + _SECONDS_TO_LOAD_A_GATE * len(way.gates)
+        call = shared.get((way.method, shots))
+        if call is None or call.seconds + seconds > _SECONDS_PER_CALL:
+            call = shared[way.method, shots] = _Call(shots, [], [])
+            calls.append(call)
+        call.numbers.append(number)
+        call.ways.append(way)
+        call.seconds += seconds
+    return calls
+
+
+def _run(call: _Call, seed: int) -> list[Bools]:
+    options = {"method": call.ways[0].method, "shots": call.shots, "seed_simulator": seed}
+    result = simulator().run([way.circuit for way in call.ways], memory=True, **options).result()
     if not result.success:
         raise BackendError(f"Aer could not run a circuit: {result.status}")
-    return [
-        _bits(each.data.memory, way.bits) for each, way in zip(result.results, ways, strict=True)
-    ]
+    memories = [each.data.memory for each in result.results]
+    return [_bits(memory, way.bits) for memory, way in zip(memories, call.ways, strict=True)]
 
 
 def _bits(memory: Sequence[str], count: int) -> Bools:

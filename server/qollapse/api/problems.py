@@ -1,0 +1,20 @@
+"""The API's arguments as a problem, for the calls that never leave this process."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from qollapse.api.arguments import ProblemArguments
+from qollapse.api.requests import check_request
+from qollapse.model.controls import Controls
+from qollapse.model.model import Model
+from qollapse.model.problem import Problem
+from qollapse.model.region import Region
+from qollapse.wire.values import from_message
+
+
+def problem_of(model: Model, arguments: Mapping[str, Any]) -> Problem:
+    """By way of a request, so that values of the wrong type are refused as everywhere else."""
+    own = {name: arguments[name] for name in ProblemArguments.__annotations__ if name in arguments}
+    request = check_request(model, own)
+    region = from_message(Region, request.region)
+    return Problem(model, region, from_message(Controls, request.controls))

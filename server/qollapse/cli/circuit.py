@@ -1,0 +1,42 @@
+"""`qollapse circuit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.options import CircuitOptions, Json, ModelOptions, RegionOptions
+from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.sketch import counted
+
+
+def circuit(
+    source: ModelOptions,
+    region: RegionOptions,
+    options: CircuitOptions,
+    controls: ControlOptions,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="OpenQASM 3 (.qasm), QPY (.qpy) or a PNG."
+        ),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Build the circuit of qwfc for a region, with the map from its bits to tiles."""
+    from qollapse.api import circuits
+    from qollapse.formats.files import refuse_overwriting
+
+    model = source.model
+    arguments: Any = {**region.arguments(), **controls.arguments(model), **options.arguments()}
+    built = circuits.circuit(model, **arguments)
+    if output:
+        refuse_overwriting(output, [*region.paths, *controls.paths])
+        built.save(output)
+    if json:
+        show_json(built.as_json())
+        return
+    show(str(output) if output else "\n".join(circuits.legend(built)))
+    gates = counted(built.two_qubit_gates, "two-qubit gate")
+    tell(f"{counted(built.qubits, 'qubit')}, {gates}, depth {built.depth}")

@@ -1,0 +1,56 @@
+"""`qollapse distribution`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.groups import given
+from qollapse.cli.options import Json, ModelOptions, RegionOptions
+from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.sketch import counted
+
+_LISTED = 20
+
+
+def distribution(
+    source: ModelOptions,
+    region: RegionOptions,
+    controls: ControlOptions,
+    method: Annotated[str, typer.Option(metavar="NAME", help="qwfc or cwfc.")] = "qwfc",
+    order: Annotated[
+        str | None, typer.Option(metavar="NAME|0,1,2", help="The order of qwfc.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A plot, as PNG.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Compute the exact probability of every valid content of a small region."""
+    from qollapse.api import distributions
+    from qollapse.formats.files import refuse_overwriting
+
+    model = source.model
+    arguments: Any = {**region.arguments(), **controls.arguments(model), **given(order=order)}
+    exact = distributions.distribution(model, method=method, **arguments)
+    if output:
+        refuse_overwriting(output, [*region.paths, *controls.paths])
+        exact.save(output)
+    if json:
+        for line in exact.as_json():
+            show_json(line)
+        return
+    if output:
+        show(str(output))
+    else:
+        for cells, probability in zip(exact.cells[:_LISTED], exact.probabilities, strict=False):
+            rows = cells.reshape(-1, cells.shape[-1]).tolist()
+            names = (" ".join(exact.tiles[tile] for tile in row if tile >= 0) for row in rows)
+            show(f"{probability:<11.6g} {' / '.join(names)}")
+    more = (
+        ""
+        if output or len(exact) <= _LISTED
+        else f" These are the likeliest {_LISTED}: --json lists all."
+    )
+    tell(f"{counted(len(exact), 'content')}, and {exact.valid_share:.1%} of draws are valid.{more}")

@@ -1,0 +1,25 @@
+"""`qollapse paper`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qollapse.cli.output import show, tell
+from qollapse.cli.progress import Progress
+
+
+def paper(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the figures go.")
+    ] = Path("qollapse-paper"),
+    seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other draws.")] = 1,
+) -> None:
+    """Rerun the paper's experiments, with noise models in place of devices, and draw them."""
+    from qollapse.api.paper import paper as rerun
+
+    with Progress("rerunning") as progress:
+        findings = rerun(output, seed, progress.report)
+    for name, value in findings.items():
+        show(f"{name} {value:.3f}")
+    tell(f"The figures are in {output}.")

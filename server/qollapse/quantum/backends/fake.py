@@ -1,0 +1,106 @@
+"""Aer with the noise model of an IBM device, from the calibration that Qiskit ships."""
+
+import importlib.util
+import json
+import threading
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from qollapse.model.arrays import Bools
+from qollapse.model.errors import unknown
+from qollapse.model.run import Run
+from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.backends.device import Device, require_room
+from qollapse.quantum.backends.noise import Noise
+from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
+from qollapse.quantum.cache import Cache
+from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.reuse import reusing_qubits
+
+_SPARE_SECONDS = 0.01, 0.2
+_WIDEST_FRONTIER = 14
+
+
+class Fake:
+    noisy, real = True, False
+    easy_qubits = 9
+
+    def __init__(self, device: str) -> None:
+        self.name, self._device_name = f"fake:{device}", device
+        self._simulations: Cache[Simulation] = Cache(100_000, lambda each: len(each.gates) + 20)
+        self._lock = threading.Lock()
+        self._loaded: tuple[Device, Noise] | None = None
+
+    def start(self) -> None:
+        self._load()
+        simulator()
+
+    def screen(self, circuit: Circuit) -> None:
+        require_room(circuit, self.name, _listed_qubits(self._device_name))
+        if circuit.qubits > _WIDEST_FRONTIER:
+            frontier = reusing_qubits(circuit.gates)[1]
+            if frontier > _WIDEST_FRONTIER:
+                raise TooLargeError(
+                    f"simulating its noise takes a state of at least {frontier} qubits"
+                )
+
+    def require_fit(self, circuit: Circuit) -> None:
+        self.screen(circuit)
+        self._load()[0].require_fit(circuit)
+        self._simulation(circuit).require_fit()
+
+    def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
+        first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
+        return min(first, 63), most
+
+    def fault_chance(self, circuit: Circuit) -> float:
+        return self._load()[0].fault_chance(circuit)
+
+    def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
+        return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)
+
+    def _simulation(self, circuit: Circuit) -> Simulation:
+        def make() -> Simulation:
+            device, noise = self._load()
+            fitted, bits = device.transpiled(circuit), circuit.classical_bits
+            # Building the errors is the slow part, so a circuit is first judged without them.
+            Simulation(*noise.added_to(fitted, sketch=True), bits).require_fit()
+            return Simulation(*noise.added_to(fitted), bits)
+
+        return self._simulations.get(circuit.qasm, make)
+
+    def _load(self) -> tuple[Device, Noise]:
+        with self._lock:
+            if self._loaded is None:
+                snapshot = _snapshot(self._device_name)
+                noise = Noise(snapshot.target, snapshot.properties())
+                self._loaded = Device(self.name, snapshot.target), noise
+            return self._loaded
+
+
+@lru_cache(maxsize=16)
+def _listed_qubits(name: str) -> int | None:
+    """Read from the snapshot's own file, since importing its package takes seconds."""
+    package = importlib.util.find_spec("qiskit_ibm_runtime")
+    if package is None or package.origin is None or not name.isalnum():
+        return None
+    folder = Path(package.origin).parent / "fake_provider" / "backends" / name
+    try:
+        return int(json.loads((folder / f"conf_{name}.json").read_bytes())["n_qubits"])
+    except (OSError, ValueError, KeyError):
+        return None
+
+
+def _snapshot(name: str) -> Any:
+    from qiskit_ibm_runtime import fake_provider
+    from qiskit_ibm_runtime.fake_provider.fake_backend import FakeBackendV2
+
+    devices = {
+        each.backend_name.removeprefix("fake_"): each
+        for each in vars(fake_provider).values()
+        if isinstance(each, type) and issubclass(each, FakeBackendV2) and each.backend_name
+    }
+    if name not in devices:
+        raise unknown("noise model", name, dict.fromkeys(["kolkata", "osaka", "fez", *devices]))
+    return devices[name]()

@@ -1,0 +1,32 @@
+"""The one circuit of QWFC for a whole region."""
+
+from qollapse.classical.orders import order_of
+from qollapse.classical.selection import TileSelection
+from qollapse.model.errors import TooLargeError
+from qollapse.model.problem import Problem
+from qollapse.model.run import Run
+from qollapse.model.task import Options
+from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.parts import Partitioning
+from qollapse.quantum.planning import plan_for
+from qollapse.quantum.sizes import require_few_cells, require_few_qubits
+from qollapse.quantum.synthesis import Style, synthesize
+
+
+def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit, list[int]]:
+    """The circuit, and the cell of each step. Independent parts follow each other."""
+    selection = TileSelection(problem, run)
+    cells = Partitioning(selection, [order_of(problem, options.order)]).cells.tolist()
+    try:
+        require_few_cells(len(cells), options)
+        plan = plan_for(selection, cells, problem.start)
+        if not options.reuse_qubits:
+            require_few_qubits(sum(step.bits for step in plan), options)
+        circuit = synthesize(plan, Style(options.conflict_qubit, options.reuse_qubits), run)
+        require_few_qubits(circuit.qubits, options)
+    except TooLargeError as error:
+        raise TooLargeError(
+            f"the circuit for {len(cells):,} cells is too large: {error.message}. Choose a smaller "
+            "region, or generate with the method hwfc or guided and save the circuits that ran."
+        ) from None
+    return circuit, cells
