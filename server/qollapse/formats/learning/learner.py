@@ -8,8 +8,10 @@ import numpy as np
 from qollapse.formats.learning.overlapping import learn_patterns
 from qollapse.formats.learning.pairs import learn_pairs
 from qollapse.formats.learning.sample import Sample, Settings, over_tiles
-from qollapse.formats.learning.windows import tile_images
+from qollapse.formats.learning.windows import tile_counts
 from qollapse.formats.symmetry import Move, sample_moves
+from qollapse.model.constraints.local import Ban
+from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.region import Region
@@ -32,6 +34,7 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
         ],
         lattice=sample.lattice.name,
         region=Region(size=tuple(size or sample.size(drawn[0]))),
+        controls=Controls(bans=_ground(sample, moves) if settings.ground else ()),
         name=name,
         metadata=sample.metadata,
     )
@@ -42,11 +45,8 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
 
 def without_unseen_tiles(sample: Sample, settings: Settings) -> Sample:
     """Drop the tiles that no turn or mirror image of a positive grid shows."""
-    drawn = np.zeros(len(sample.tiles) + 1, bool)
-    for grid in sample.grids:
-        drawn[grid.cells] |= not grid.negative
-    seen = np.unique([tile_images(sample, move)[drawn[:-1]] for move in _moves(sample, settings)])
-    tiles = [sample.tiles[tile] for tile in seen]
+    counts = tile_counts(sample, _moves(sample, settings))
+    tiles = [tile for tile, count in zip(sample.tiles, counts, strict=True) if count]
     return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 
 
@@ -55,6 +55,19 @@ def _moves(sample: Sample, settings: Settings) -> list[Move]:
     if not 1 <= settings.symmetry <= len(moves):
         raise BadInputError(f"the symmetry must be 1 to {len(moves)}, not {settings.symmetry}.")
     return moves[: settings.symmetry]
+
+
+def _ground(sample: Sample, moves: Sequence[Move]) -> list[Ban]:
+    """The bottom and the top hold what the sample's do. Without the top, ground could fill all."""
+    solid = sample.lattice.dimensions == 3
+    upright = [move for move in moves if solid or move.turns == 0]
+    bans = []
+    for end in (0, -1):
+        seen = tile_counts(sample, upright, np.s_[end] if solid else np.s_[:, end])
+        others = [tile.name for tile, count in zip(sample.tiles, seen, strict=True) if not count]
+        if others and seen.any():
+            bans.append(Ban(others, z=(end, end)) if solid else Ban(others, y=(end, end)))
+    return bans
 
 
 def _with_mutual_mirrors(tiles: Sequence[Tile]) -> list[Tile]:

@@ -1,11 +1,12 @@
 """Learn which tiles lie side by side, and how common each is."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from qollapse.formats.learning.sample import Sample, Settings
-from qollapse.formats.learning.windows import tile_images, views
+from qollapse.formats.learning.windows import tile_counts, views
 from qollapse.formats.symmetry import Move
 from qollapse.model.arrays import Bools, Floats
 from qollapse.model.errors import BadInputError, located
@@ -14,6 +15,7 @@ from qollapse.model.limits import require_within
 from qollapse.model.tiles import Factor, Neighbors, Rule
 
 _BYTES_PER_PAIR = 100
+_DAMPING = 0.25
 
 
 def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> list[Rule]:
@@ -34,15 +36,28 @@ def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> li
                     shown += 0 if grid.negative else len(here)
     if shown and not allowed.any():
         raise BadInputError("the negative samples forbid every pair that the others show.")
-    weights = _counts(sample, moves, slice(None))
-    factors: list[tuple[Factor, ...]] = [()] * count
-    if settings.ground:
-        solid = lattice.dimensions == 3
-        off = Factor(z=(0, 0), times=0.0) if solid else Factor(y=(-1, -1), times=0.0)
-        upright = [move for move in moves if solid or move.turns == 0]
-        bottom = _counts(sample, upright, np.s_[0] if solid else np.s_[:, -1])
-        factors = [() if seen else (off,) for seen in bottom]
-    return pair_rules([tile.name for tile in sample.tiles], allowed, weights, lattice, factors)
+    weights = tile_counts(sample, moves)
+    rules = pair_rules([tile.name for tile in sample.tiles], allowed, weights, lattice)
+    commonest = int(weights.argmax())
+    if (times := _damping(allowed, weights)) < 1:
+        rules[commonest] = replace(rules[commonest], factors=(Factor(times=times),))
+    return rules
+
+
+def _damping(allowed: Bools, weights: Floats) -> float:
+    """The factor for a background tile, one that fills more than half of the sample.
+
+    By its count alone it would fill nearly everything, since a structure needs a rare corner to
+    start. The fewer pairs there are, the more it is damped. The exponent is fitted, so that
+    contents of real maps have about their sample's share of background.
+    """
+    seen = weights > 0
+    others = weights.sum() - weights.max()
+    if not 0 < others < weights.max():
+        return 1.0
+    sparseness = 1 - allowed.sum() / (len(allowed) * seen.sum() ** 2)
+    usual = others / (seen.sum() - 1)
+    return round(float((usual / weights.max()) ** (_DAMPING * sparseness)), 2)
 
 
 def pair_rules(
@@ -50,7 +65,6 @@ def pair_rules(
     allowed: Bools,
     weights: Floats,
     lattice: Lattice,
-    factors: Sequence[tuple[Factor, ...]] = (),
 ) -> list[Rule]:
     """`allowed` is [direction, tile, neighbour]. Sides that allow the same tiles share an entry."""
     require_within("table_bytes", _BYTES_PER_PAIR * int(allowed.sum()), "the pairs need")
@@ -61,15 +75,5 @@ def pair_rules(
             listed = tuple(names[other] for other in np.flatnonzero(row).tolist())
             sides.setdefault(listed, []).append(direction)
         neighbors = [Neighbors(directions, listed) for listed, directions in sides.items()]
-        rules.append(Rule(name, float(weights[tile]), neighbors, factors[tile] if factors else ()))
+        rules.append(Rule(name, float(weights[tile]), neighbors))
     return rules
-
-
-def _counts(sample: Sample, moves: Sequence[Move], part: slice | int | tuple[slice, int]) -> Floats:
-    count = len(sample.tiles)
-    cells = np.concatenate([grid.cells[part].ravel() for grid in sample.grids if not grid.negative])
-    seen = np.bincount(cells[cells >= 0], minlength=count)
-    total: Floats = np.sum(
-        [np.bincount(tile_images(sample, m), seen, count) for m in moves], axis=0
-    )
-    return total

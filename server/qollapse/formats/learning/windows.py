@@ -5,7 +5,7 @@ serves every lattice and layout.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,6 +66,15 @@ def tile_images(sample: Sample, move: Move) -> Ints:
         names = [getattr(tile.counterparts, change, "") for tile in sample.tiles]
         images = np.array([index.get(name, t) for t, name in enumerate(names)], np.int32)[images]
     return images
+
+
+def tile_counts(sample: Sample, moves: Sequence[Move], part: Any = ...) -> Floats:
+    """How often each tile lies in a part of the positive grids, summed over the moves."""
+    count = len(sample.tiles)
+    cells = np.concatenate([grid.cells[part].ravel() for grid in sample.grids if not grid.negative])
+    seen = np.bincount(cells[cells >= 0], minlength=count)
+    total: Floats = np.sum([np.bincount(tile_images(sample, m), seen, count) for m in moves], 0)
+    return total
 
 
 def distinct_rows(columns: Iterator[Ints], rows: int, counted: str = "") -> tuple[Ints, Ints]:

@@ -118,7 +118,20 @@ def _node(element: Element) -> Node:
             node[tag] = True
     if "transparentcolor" in node:
         node["transparentcolor"] = "#" + node["transparentcolor"].lstrip("#")
-    return node
+    return _sheet(node) | node if element.tag == "tileset" and "source" not in node else node
+
+
+def _sheet(node: Node) -> Node:
+    """What Tiled's JSON always says of a tile set, and its XML may leave out."""
+    margin, spacing = node.get("margin", 0), node.get("spacing", 0)
+    found = {"margin": margin, "spacing": spacing}
+    if {"imagewidth", "imageheight"} <= node.keys():
+        columns, rows = (
+            (node[f"image{side}"] - margin + spacing) // (node[f"tile{side}"] + spacing)
+            for side in ("width", "height")
+        )
+        found |= {"columns": columns, "tilecount": columns * rows}
+    return found
 
 
 def _data(element: Element) -> Node:

@@ -92,7 +92,7 @@ class TileSets:
         """A tile's picture, and its tile set's offset."""
         tile_set = next((s for s in reversed(self._sets) if s.first <= gid & ID_BITS), None)
         if tile_set is None:
-            raise MissingFileError("a tile set")
+            raise MissingFileError
         if tile_set.body is None:
             raise MissingFileError(tile_set.entry["source"])
         body, number = tile_set.body, (gid & ID_BITS) - tile_set.first

@@ -37,7 +37,7 @@ def tiles_of(
             pixels, missing = _picture(stack, notes, tile_sets), ""
             size += pixels.size
         except MissingFileError as error:
-            missing = str(error)
+            missing = str(error) or "its tile set"
         require_within("decompressed_bytes", size, "the tiles' pictures need at least")
         tiles.append(
             Tile(
