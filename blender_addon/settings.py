@@ -69,7 +69,7 @@ _METHODS_OF_OPTION = {
 }
 
 # Files store pointers, which survive renaming. Operators cannot, so they take names.
-REFERENCES = {
+_REFERENCES = {
     "image": (bpy.types.Image, "images", "A picture of the ground that steers the buildings"),
     "collection": (bpy.types.Collection, "collections", "The meshes to use as modules"),
     "example": (bpy.types.Collection, "collections", "Copies of the modules, placed on the grid"),
@@ -197,16 +197,20 @@ _FIELDS = {
 def arguments(kind: str) -> type:
     """A base class that gives an operator this kind's settings."""
     names = {
-        name: _field(StringProperty, name.title(), REFERENCES[name][2])
+        name: _field(StringProperty, name.title(), _REFERENCES[name][2])
         for name in _REFERENCES_OF_KIND[kind]
     }
+    names["from_scene"] = BoolProperty(
+        description="Take all settings from the scene's Generate panel",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
     return type("Arguments", (), {"__annotations__": _FIELDS[kind] | names, "kind": kind})
 
 
 def _group(kind: str) -> type:
     pointers = {
         name: PointerProperty(
-            type=REFERENCES[name][0], name=name.title(), description=REFERENCES[name][2]
+            type=_REFERENCES[name][0], name=name.title(), description=_REFERENCES[name][2]
         )
         for name in _REFERENCES_OF_KIND[kind]
     }
@@ -279,35 +283,29 @@ def result_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
 
 def given(operator: bpy.types.Operator) -> Values:
     """An operator's arguments. Without a seed, one is drawn later."""
+    if operator.from_scene:
+        return stored(bpy.context.scene.qollapse, operator.kind)
     values = _values(operator, operator.kind)
     if not operator.properties.is_property_set("seed"):
         values.seed = None
     for name in _REFERENCES_OF_KIND[operator.kind]:
-        wanted, store = getattr(operator, name), REFERENCES[name][1]
+        wanted, store = getattr(operator, name), _REFERENCES[name][1]
         setattr(values, name, getattr(bpy.data, store).get(wanted))
         if wanted and getattr(values, name) is None:
             raise QollapseError(f'There is no "{wanted}" among this file\'s {store}.')
     return values
 
 
-def stored(settings: QollapseSettings) -> Values:
+def stored(settings: QollapseSettings, kind: str) -> Values:
     """What a panel shows: options that it hides for this method have their defaults."""
     if settings.version > VERSION:
         raise QollapseError("A newer Qollapse made this object. Upgrade the extension.")
-    group = chosen(settings)
-    values = _values(group, settings.kind)
+    group = getattr(settings, kind.lower())
+    values = _values(group, kind)
     for option in _METHODS_OF_OPTION:
         if not applies(option, values.method):
             setattr(values, option, group.bl_rna.properties[option].default)
     return values
-
-
-def as_arguments(values: Values) -> dict[str, Any]:
-    names = {
-        name: getattr(getattr(values, name), "name", "")
-        for name in _REFERENCES_OF_KIND[values.kind]
-    }
-    return {name: getattr(values, name) for name in _FIELDS[values.kind]} | names
 
 
 def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None:

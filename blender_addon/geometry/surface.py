@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..steps import Progress, Steps
+
 EMPTY = -1
 
 
@@ -28,18 +30,23 @@ _VIEWS = (
 )
 
 
-def voxel_surface(labels: np.ndarray) -> Surface:
+def voxel_surface(labels: np.ndarray, progress: Progress) -> Steps[Surface]:
     """Labels are indexed [x, y, z]. Only faces with equal labels merge."""
-    sides = [_side(labels, *view) for view in _VIEWS]
+    sides = []
+    for view in _VIEWS:
+        sides.append(_side(labels, *view))
+        yield progress
     quads, face_labels = (np.concatenate(parts) for parts in zip(*sides, strict=True))
     view_of_face = np.repeat(np.arange(len(_VIEWS)), [len(quads) for quads, _ in sides])
 
     is_point = np.zeros(np.add(labels.shape, 1), bool)
     is_point[tuple(quads.reshape(-1, 3).T)] = True
     rim, face = _rims(quads)
+    yield progress
     # A face takes in each corner of another that lies on its rim, so every edge is shared whole.
     kept = is_point[tuple(rim.T)]
     rim, face = rim[kept], face[kept]
+    yield progress
 
     number = (np.cumsum(is_point, dtype=np.int32) - 1).reshape(is_point.shape)
     right_and_up = np.array(_VIEWS)[view_of_face[face], 1:]

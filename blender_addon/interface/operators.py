@@ -60,6 +60,12 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
     bl_label = "Reroll"
 
     seed: IntProperty(name="Seed", description="Without one, it is drawn", options={"SKIP_SAVE"})
+    keep_seed: BoolProperty(name="Keep Seed", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: bpy.types.OperatorProperties) -> str:
+        seed = "its own seed" if given.keep_seed else "a new seed"
+        return f"Make this result again in place, from its saved settings and {seed}"
 
     def steps(self) -> Steps[str]:
         result = settings.result_of(bpy.context.view_layer.objects.active)
@@ -67,8 +73,10 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
             raise QollapseError("Select something that Qollapse made.")
         if not result.is_editable:
             raise QollapseError(f'"{result.name}" is linked from another file. Make it local.')
-        values = settings.stored(result.qollapse)
-        seed = self.seed if self.properties.is_property_set("seed") else None
+        values = settings.stored(result.qollapse, result.qollapse.kind)
+        seed = values.seed if self.keep_seed else None
+        if self.properties.is_property_set("seed"):
+            seed = self.seed
         index = result.qollapse.index if seed == values.seed else 0
         values.seed, values.count = seed, 1
         yield from _MAKERS[values.kind].remake(result, values, index)

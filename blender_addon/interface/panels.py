@@ -21,7 +21,7 @@ _LAYOUTS = {
         *("symmetry", "periodic_sample", "ground", "subset"),
     ),
 }
-_SOLVING = ("seed", "method", "backend", "on_invalid", "partitions", "max_qubits", "time_limit")
+_OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")
 
 
 class _Sidebar:
@@ -30,20 +30,24 @@ class _Sidebar:
     bl_category = "Qollapse"
 
 
-class QOLLAPSE_PT_sidecar(_Sidebar, bpy.types.Panel):
-    bl_label = "Sidecar"
-    bl_options = {"HIDE_HEADER"}
+class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
+    bl_label = "Generate"
 
     def draw(self, context: bpy.types.Context) -> None:
-        status.watch()
-        row = self.layout.row()
-        _paragraph(row, client.state.text, "LINKED" if client.state.ready else "UNLINKED")
-        if process.is_running():
-            row.operator("qollapse.stop_sidecar", text="", icon="QUIT")
-        elif not client.state.ready:
-            row.operator("qollapse.start_sidecar", text="", icon="PLAY")
-        if progress := running.progress():
-            self.layout.progress(factor=progress.fraction, text=f"{progress.text} (Esc cancels)")
+        planned = context.scene.qollapse
+        _status(self.layout.row())
+        self.layout.row().prop(planned, "kind", expand=True)
+        row = self.layout.row(align=True)
+        row.scale_y = 1.3
+        row.operator(f"qollapse.{planned.kind.lower()}", text="Generate").from_scene = True
+        if planned.kind == "MODULES":
+            row.operator("qollapse.check", text="Check").from_scene = True
+            _problems(self.layout, planned.modules.collection)
+        _fields(self.layout, planned, (*_LAYOUTS[planned.kind], "seed", "method", "backend"))
+        header, body = self.layout.panel("qollapse_more", default_closed=True)
+        header.label(text="Variations and Options")
+        if body is not None:
+            _fields(body, planned, ("count", "arrange", *_OPTIONS))
 
 
 class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
@@ -62,26 +66,11 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
         row = self.layout.row(align=True)
         row.scale_y = 1.3
         row.operator("qollapse.reroll", icon="FILE_REFRESH")
-        row.operator("qollapse.reroll", text="Update").seed = settings.chosen(saved).seed
+        row.operator("qollapse.reroll", text="Update").keep_seed = True
         header, body = self.layout.panel("qollapse_saved", default_closed=True)
         header.label(text="Saved Settings")
         if body is not None:
-            _fields(body, saved, (*_LAYOUTS[saved.kind], *_SOLVING))
-
-
-class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
-    bl_label = "Generate"
-
-    def draw(self, context: bpy.types.Context) -> None:
-        planned = context.scene.qollapse
-        self.layout.row().prop(planned, "kind", expand=True)
-        row = self.layout.row(align=True)
-        row.scale_y = 1.3
-        _button(row, planned.kind.lower(), planned, text="Generate", icon="ADD")
-        if planned.kind == "MODULES":
-            _button(row, "check", planned, text="Check", icon="VIEWZOOM")
-            _problems(self.layout, planned.modules.collection)
-        _fields(self.layout, planned, (*_LAYOUTS[planned.kind], *_SOLVING, "count", "arrange"))
+            _fields(body, saved, (*_LAYOUTS[saved.kind], "seed", "method", "backend", *_OPTIONS))
 
 
 class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
@@ -106,6 +95,18 @@ class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
             column.prop(module.qollapse_module, name)
 
 
+def _status(row: bpy.types.UILayout) -> None:
+    status.watch()
+    if progress := running.progress():
+        row.progress(factor=progress.fraction, text=f"{progress.text} (Esc cancels)")
+        return
+    _paragraph(row, client.state.text, "LINKED" if client.state.ready else "UNLINKED")
+    if process.is_running():
+        row.operator("qollapse.stop_sidecar", text="", icon="QUIT")
+    elif not client.state.ready:
+        row.operator("qollapse.start_sidecar", text="", icon="PLAY")
+
+
 def _form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
@@ -123,20 +124,12 @@ def _fields(
         "arrange": group.count == 1,
     }
     for name in names:
-        if name in ("seed", "count"):
+        if name == "seed":
             column.separator()
         if name == "image":
             column.template_ID(group, name, open="image.open", text="Image")
         elif settings.applies(name, group.method) and not hidden.get(name):
             column.prop(group, name)
-
-
-def _button(
-    layout: bpy.types.UILayout, operator: str, planned: settings.QollapseSettings, **look: str
-) -> None:
-    button = layout.operator(f"qollapse.{operator}", **look)
-    for name, value in settings.as_arguments(settings.stored(planned)).items():
-        setattr(button, name, value)
 
 
 def _problems(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) -> None:
@@ -154,8 +147,9 @@ def _paragraph(layout: bpy.types.UILayout, text: str, icon: str = "NONE") -> Non
     """Labels do not wrap by themselves."""
     width = bpy.context.region.width / bpy.context.preferences.system.ui_scale
     column = layout.column(align=True)
-    column.scale_y = 0.85
-    for line in textwrap.wrap(text, max(int((width - 80) / 6), 16)):
+    lines = textwrap.wrap(text, max(int((width - 80) / 5.8), 16))
+    column.scale_y = 0.8 if len(lines) > 1 else 1
+    for line in lines:
         column.label(text=line, icon=icon, translate=False)
         icon = "NONE" if icon == "NONE" else "BLANK1"
 
@@ -168,4 +162,4 @@ def add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     layout.operator("qollapse.city", text="Qollapse City", icon="HOME")
 
 
-CLASSES = (QOLLAPSE_PT_sidecar, QOLLAPSE_PT_result, QOLLAPSE_PT_generate, QOLLAPSE_PT_module)
+CLASSES = (QOLLAPSE_PT_generate, QOLLAPSE_PT_result, QOLLAPSE_PT_module)

@@ -5,10 +5,9 @@ from pathlib import Path
 import bpy
 
 from .. import settings
-from ..geometry.surface import Surface
 from ..scene import variations
 from ..scene.meshes import Palette, new_mesh, replace_mesh
-from ..scene.staging import object_mode
+from ..scene.staging import object_mode, staging
 from ..settings import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
@@ -24,32 +23,41 @@ _SMALLEST_BLOCK = 6
 
 
 def make(values: Values) -> Steps[list[bpy.types.Object]]:
-    palette, shaped = yield from _solve(values)
+    palette, contents = yield from _solve(values)
     name = Path(values.filepath).stem if values.kind == "FILE" else values.kind.title()
     results = []
-    for content, surface in shaped:
-        result = bpy.data.objects.new(name, new_mesh(name, surface, palette, values.voxel_size))
+    with staging() as stage:
+        for content in contents:
+            progress = Progress("Building", len(results) / len(contents))
+            mesh = yield from new_mesh(content, palette, values.voxel_size, stage, progress)
+            mesh.name = name
+            results.append(bpy.data.objects.new(name, mesh))
+            stage.append(results[-1])
+            settings.save(results[-1], values, content)
+        yield from object_mode()
+    active = bpy.context.collection
+    for result in results:
         result.location = bpy.context.scene.cursor.location
-        settings.save(result, values, content)
-        bpy.context.collection.objects.link(result)
-        results.append(result)
-    width, height, _ = content.cells.shape
+        usable = active.library is None and active.override_library is None
+        (active if usable else bpy.context.scene.collection).objects.link(result)
+    width, height, _ = contents[0].cells.shape
     extent = (width + height / 2 * palette.is_hex, height)
     variations.arrange(results, values.arrange, [side * values.voxel_size for side in extent])
     return results
 
 
 def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
-    palette, [(content, surface)] = yield from _solve(values, index)
-    if result.type != "MESH":
-        raise QollapseError(f'"{result.name}" is no longer a mesh.')
-    replace_mesh(result, new_mesh(result.data.name, surface, palette, values.voxel_size))
+    palette, [content] = yield from _solve(values, index)
+    with staging() as stage:
+        mesh = yield from new_mesh(content, palette, values.voxel_size, stage, Progress("Building"))
+        yield from object_mode()
+        if result.type != "MESH":
+            raise QollapseError(f'"{result.name}" is no longer a mesh.')
+    replace_mesh(result, mesh)
     settings.save(result, values, content)
 
 
-def _solve(
-    values: Values, skip: int = 0
-) -> Steps[tuple[Palette, list[tuple[client.Content, Surface]]]]:
+def _solve(values: Values, skip: int = 0) -> Steps[tuple[Palette, list[client.Content]]]:
     from_file = values.kind == "FILE"
     yield from client.connect()
     source = (yield from files.source(values)) if from_file else {"preset": values.kind.lower()}
@@ -59,12 +67,7 @@ def _solve(
         request["controls"] = {"weightMaps": steering.weight_maps(values)}
     if values.kind == "CITY" and min(values.size[:2]) >= _SMALLEST_BLOCK:
         request["controls"]["borders"] = [_PAVED_RIM]
-    palette, shaped = Palette(model), []
-    for content in (yield from requests.contents(request, values, skip)):
-        yield Progress("Building", len(shaped) / values.count)
-        shaped.append((content, palette.surface(content)))
-    yield from object_mode()
-    return palette, shaped
+    return Palette(model), (yield from requests.contents(request, values, skip))
 
 
 def _region(model: Message, values: Values) -> Message:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import bpy
 
+from .staging import Stage
+
 _KEY = "qollapse_look"
 
 
@@ -17,12 +19,13 @@ class Look(NamedTuple):
 VIOLATION = Look("violation", "#ff1030")
 
 
-def material_for(look: Look) -> bpy.types.Material:
+def material_for(look: Look, stage: Stage) -> bpy.types.Material:
     key = hashlib.sha256(repr(look).encode()).hexdigest()[:16]
     for material in bpy.data.materials:
         if material.get(_KEY) == key:
             return material
     material = bpy.data.materials.new(look.name)
+    stage.append(material)
     material[_KEY] = key
     material.diffuse_color = _linear(look.color or f"#{key[:6]}")
     if material.node_tree is None:
@@ -34,6 +37,7 @@ def material_for(look: Look) -> bpy.types.Material:
     if look.picture:
         texture = material.node_tree.nodes.new("ShaderNodeTexImage")
         texture.image, texture.interpolation = _packed_image(look), "Closest"
+        stage.append(texture.image)
         texture.location = (shader.location.x - 320, shader.location.y)
         material.node_tree.links.new(texture.outputs["Color"], shader.inputs["Base Color"])
     return material

@@ -9,7 +9,9 @@ from ..geometry.hexagons import hexagon_surface
 from ..geometry.surface import EMPTY, Surface, voxel_surface
 from ..sidecar.bridge import Message
 from ..sidecar.client import UNFILLED, Content
+from ..steps import Progress, Steps
 from .materials import VIOLATION, Look, material_for
+from .staging import Stage
 
 _TILES = "qollapse_tiles"
 
@@ -28,24 +30,34 @@ class Palette:
             self._slot_of[tile["name"]] = EMPTY if unseen else slots.setdefault(look, len(slots))
         self.looks = list(slots)
 
-    def surface(self, content: Content) -> Surface:
+    def surface(self, content: Content, progress: Progress) -> Steps[Surface]:
         """A label is twice the slot, plus 1 for a violation. An unfilled cell is past the slots."""
         # The last two serve the cells -2, which is unfilled, and -1, which is outside.
-        slot_of = np.array([*map(self._slot_of.get, content.tiles), len(self.looks), EMPTY])
+        slot_of = np.array(
+            [*map(self._slot_of.get, content.tiles), len(self.looks), EMPTY], np.int16
+        )
         slots = slot_of[content.cells]
         labels = np.where(slots == EMPTY, EMPTY, 2 * slots + content.violations)
-        return hexagon_surface(labels) if self.is_hex else voxel_surface(labels)
+        if self.is_hex:
+            return hexagon_surface(labels)
+        return (yield from voxel_surface(labels, progress))
 
 
-def new_mesh(name: str, surface: Surface, palette: Palette, voxel_size: float) -> bpy.types.Mesh:
-    mesh = bpy.data.meshes.new(name)
+def new_mesh(
+    content: Content, palette: Palette, voxel_size: float, stage: Stage, progress: Progress
+) -> Steps[bpy.types.Mesh]:
+    surface = yield from palette.surface(content, progress)
+    mesh = bpy.data.meshes.new("Mesh")
+    stage.append(mesh)
     mesh.vertices.add(len(surface.points))
     mesh.loops.add(len(surface.corners))
     mesh.polygons.add(len(surface.starts))
     mesh.vertices.foreach_set("co", _flat(surface.points * voxel_size, np.float32))
     mesh.loops.foreach_set("vertex_index", _flat(surface.corners, np.int32))
     mesh.polygons.foreach_set("loop_start", _flat(surface.starts, np.int32))
+    yield progress
     mesh.update(calc_edges=True)
+    yield progress
     mesh.shade_flat()
     mesh.uv_layers.new(do_init=False).uv.foreach_set("vector", _flat(surface.uvs, np.float32))
 
@@ -59,7 +71,8 @@ def new_mesh(name: str, surface: Surface, palette: Palette, voxel_size: float) -
     ):
         mesh.attributes.new(attribute, kind, domain).data.foreach_set("value", values)
     for look in [*palette.looks, VIOLATION] if violation.any() else palette.looks:
-        mesh.materials.append(material_for(look))
+        yield progress
+        mesh.materials.append(material_for(look, stage))
     mesh[_TILES] = [look.name for look in palette.looks]
     return mesh
 
@@ -73,7 +86,7 @@ def replace_mesh(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
     obj.data = mesh
     if old.users == 0:
         bpy.data.meshes.remove(old)
-        mesh.name = name
+    mesh.name = name
 
 
 def _flat(values: np.ndarray, kind: type) -> np.ndarray:

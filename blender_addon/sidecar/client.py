@@ -133,9 +133,14 @@ def _summary(message: Message) -> str:
     if backend := message.get("backend", ""):
         stats = message.get("stats", {})
         parts[0] += f" on {backend}" + (" (a noise model)" if backend.startswith("fake:") else "")
-        parts.append(f"circuits: {stats.get('circuits', 0)}")
-        parts.append(f"qubits: {stats.get('maxQubits', 0)}")
-    for key, label in (("repaired", "cells repaired classically"), ("violations", "violations")):
-        if message.get(key):
-            parts.append(f"{label}: {len(message[key])}")
+        parts.append(_counted(stats.get("circuits", 0), "circuit"))
+        parts.append(_counted(stats.get("maxQubits", 0), "qubit"))
+    if repaired := message.get("repaired"):
+        parts.append(f"{_counted(len(repaired), 'cell')} repaired classically")
+    if violations := message.get("violations"):
+        parts.append(_counted(len(violations), "violation"))
     return ", ".join(parts)
+
+
+def _counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"

@@ -71,6 +71,16 @@ class Editor:
 
 
 @contextmanager
+def virtual_display():
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield f":{server.stdout.readline().strip()}"
+        finally:
+            server.terminate()
+
+
+@contextmanager
 def running(flavour, home, address, options=("--background",), **variables):
     command = [BLENDER, *options, "--python", _RUNNER] if flavour == "blender" else [BPY, _RUNNER]
     with subprocess.Popen(

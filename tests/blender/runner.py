@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import os
 import select
 import sys
 import traceback
@@ -27,7 +28,7 @@ def answer(line):
 
 def answer_if_asked():
     if select.select([sys.stdin], [], [], 0)[0]:
-        answer(sys.stdin.readline())
+        answer(sys.stdin.readline() or os._exit(0))
     return 0.05
 
 

@@ -30,7 +30,7 @@ def test_guided_makes_a_city_from_measurements():
     city = make("city", size=(14, 14, 8), seed=1, method="GUIDED")
     assert (
         city.qollapse.summary.startswith("guided on aer")
-        and "circuits: 0" not in city.qollapse.summary
+        and " 0 circuits" not in city.qollapse.summary
     )
     assert not attribute(city, "violation").any() and "pavement" in tiles_shown(city)
     assert volume(city) == heights(city, (14, 14)).sum() > 14 * 14

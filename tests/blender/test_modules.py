@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.blender.inside import addon, bmesh, bpy, changed, in_blender, make, refusal
+from tests.blender.inside import addon, bmesh, bpy, changed, everything, in_blender, make, refusal
 from tests.blender.kits import STEPS, collection, layout, loose_ends, module, place, viaduct
 
 ODD_PIPE = [((-0.2, -0.2, 0.5), (0.2, 0.2, 2), "wood", 0)]
@@ -195,3 +195,20 @@ def test_mistakes_with_modules_are_told_in_words():
     structure = fill()
     with changed(structure.qollapse.modules, empty_weight=1e20):
         assert "came out empty" in refusal("reroll")
+
+
+@in_blender
+def test_cancelling_at_any_step_leaves_nothing_behind():
+    viaduct()
+    planned = bpy.context.scene.qollapse
+    planned.modules.collection, planned.modules.size = bpy.data.collections["viaduct"], (3, 3, 2)
+    planned.city.size = (8, 8, 5)
+    before = everything()
+    for kind, maker, text in (("MODULES", "modules", "Placing"), ("CITY", "voxels", "Building")):
+        values = addon("settings").stored(planned, kind)
+        values.count, values.arrange = 2, "FRAMES"
+        steps = addon(f"makers.{maker}").make(values)
+        next(step for step in steps if step.text.startswith(text) and step.fraction >= 0.5)
+        assert everything() != before
+        steps.close()
+        assert everything() == before

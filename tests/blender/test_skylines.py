@@ -106,7 +106,7 @@ def test_variations_lie_apart_and_each_can_be_made_again():
         for result in results:
             before = shape(result)
             bpy.context.view_layer.objects.active = result
-            assert shape(make("reroll", seed=result.qollapse.skyline.seed)) == before
+            assert shape(make("reroll", keep_seed=True)) == before
 
 
 @in_blender
