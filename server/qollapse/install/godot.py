@@ -1,9 +1,12 @@
 """Putting the addon into a Godot project."""
 
+import io
 import re
 import shutil
 import tempfile
-from pathlib import Path
+import zipfile
+from importlib.metadata import version
+from pathlib import Path, PurePosixPath
 
 from qollapse.formats.files import write_whole
 from qollapse.install.shipped import addon_folder, sidecar_command
@@ -32,8 +35,8 @@ def install(project: Path) -> Path:
     folder = settings.parent / _ADDON
     try:
         text = settings.read_bytes().decode("utf-8", "surrogateescape")
-        version = re.search(r"^config_version\s*=\s*(\d+)", text, re.MULTILINE)
-        if version and int(version[1]) < _GODOT_4:
+        found = re.search(r"^config_version\s*=\s*(\d+)", text, re.MULTILINE)
+        if found and int(found[1]) < _GODOT_4:
             raise BadInputError(f"{settings} is from Godot 3. The addon needs Godot 4.3 or later.")
         _replace_addon(folder)
     except OSError as error:
@@ -43,7 +46,23 @@ def install(project: Path) -> Path:
     return folder
 
 
-def addon_files() -> dict[str, Path]:
+def build_zip(folder: Path) -> Path:
+    """Pack the addon as the Asset Library does: in one top folder, which Godot leaves out."""
+    path = folder / f"qollapse-godot-{version('qollapse')}.zip"
+    files = _addon_files()
+    folders = {f"{each}/" for name in files for each in PurePosixPath(path.stem, name).parents[:-1]}
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for name in sorted(folders):
+            archive.mkdir(name)
+        for name, source in files.items():
+            archive.write(source, f"{path.stem}/{name}")
+    folder.mkdir(parents=True, exist_ok=True)
+    write_whole(path, packed.getvalue())
+    return path
+
+
+def _addon_files() -> dict[str, Path]:
     """The addon's files by their path in a project, without what an editor left among them."""
     root = addon_folder("godot_addon")
     return {
@@ -59,7 +78,7 @@ def _replace_addon(folder: Path) -> None:
         return
     folder.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".qollapse-", dir=folder.parent) as scratch:
-        for name, source in addon_files().items():
+        for name, source in _addon_files().items():
             copy = Path(scratch, name)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)

@@ -33,5 +33,12 @@ func test_the_fill_demo_fills_when_it_starts() -> void:
 	looks_like(demo.get_node("Level"), demo.get_node("Sample"))
 
 
+func test_the_hero_of_the_endless_world_walks() -> void:
+	var demo := _demo("endless_world")
+	Input.action_press("ui_right")
+	await until(func() -> bool: return demo.get_node("Hero").position.x > 20)
+	Input.action_release("ui_right")
+
+
 func _demo(title: String) -> Node:
 	return added(load("res://demos/%s/%s.tscn" % [title, title]).instantiate())

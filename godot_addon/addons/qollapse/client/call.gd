@@ -96,8 +96,10 @@ func _accept(response: Dictionary) -> bool:
 	if _to_skip > 0:
 		_to_skip -= 1
 		return false
+	# Only the first content is sure to carry the stream's own seed.
+	if _delivered == 0:
+		_request["seed"] = int(response["content"].get("seed", 0))
 	_delivered += 1
-	_request["seed"] = int(response["content"].get("seed", 0))
 	if _rpc == "GenerateChunks":
 		_request["chunks"] = _request["chunks"].slice(1)
 		_request["worldVersion"] = int(response.get("worldVersion", 0))

@@ -37,6 +37,7 @@ var token := ""
 ## Which certificates to trust for an [code]https[/code] address, if not the system's.
 var tls_options: TLSOptions
 var _may_start_sidecar := true
+var _read_in_frame := -1
 var _link := _Link.new()
 var _streams: Array[QollapseStream] = []
 
@@ -47,12 +48,7 @@ func _init() -> void:
 
 
 func _process(_delta: float) -> void:
-	var until := Time.get_ticks_usec() + int(frame_budget * 1000)
-	_streams = _streams.filter(func(stream: QollapseStream) -> bool: return stream.outcome == null)
-	set_process(not _streams.is_empty())
-	# This comes last, as whoever awaits a stream may free this node.
-	for stream: QollapseStream in _streams.duplicate():
-		stream._poll(until)
+	_read()
 
 
 func _exit_tree() -> void:
@@ -128,6 +124,19 @@ func _start(procedure: String, request: Dictionary) -> QollapseStream:
 	_streams.append(stream)
 	set_process(true)
 	return stream
+
+
+# Once a frame. A node with a budget of its own calls this first, so that it counts.
+func _read() -> void:
+	if _read_in_frame == Engine.get_process_frames():
+		return
+	_read_in_frame = Engine.get_process_frames()
+	var until := Time.get_ticks_usec() + int(frame_budget * 1000)
+	_streams = _streams.filter(func(stream: QollapseStream) -> bool: return stream.outcome == null)
+	set_process(not _streams.is_empty())
+	# This comes last, as whoever awaits a stream may free this node.
+	for stream: QollapseStream in _streams.duplicate():
+		stream._poll(until)
 
 
 func _on_reachability_changed(reachable: bool) -> void:

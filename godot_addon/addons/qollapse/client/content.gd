@@ -21,9 +21,9 @@ var cells := PackedInt32Array()
 var valid := false
 ## The indices of the cells that break a rule or a control.
 var violations := PackedInt32Array()
-## The seed that gives this content again.
+## A stream with this seed gives this content again, at [member index].
 var random_seed := 0
-## This content's place in its stream, from 0.
+## This content's place in the stream that [member random_seed] gives, from 0.
 var index := 0
 ## The method that made it, such as "wfc" or "guided".
 var method := ""

@@ -17,7 +17,7 @@ static func draw(canvas: Control, view: View, session: Session) -> void:
 	var filler := view.filler
 	var is_3d := view.map._frame.lattice == "cube"
 	if filler.shape.is_empty():
-		_polygon(canvas, view.rect_outline(filler.region, filler.level), REGION, 0.06, 2)
+		_polygon(canvas, view.rect_outline(filler.region, filler.level), REGION, 0, 2)
 	if filler.shape.is_empty() and is_3d:
 		_polygon(
 			canvas, view.rect_outline(filler.region, filler.level + filler.height), REGION, 0, 1

@@ -7,6 +7,7 @@ const Session := preload("session.gd")
 const SidecarStatus := preload("sidecar_status.gd")
 const Widgets := preload("widgets.gd")
 
+const FIRST_TIME := " A new installation first compiles its solver, which can take a minute."
 const MOST_TILES := 16
 const TOOLS := {
 	Session.Tool.RECTANGLE: ["Rectangle", "Drag in the viewport to set the region."],
@@ -17,6 +18,7 @@ const TOOLS := {
 
 var _session: Session
 var _selected: QollapseGenerator
+var _has_succeeded := false
 var _bar := HFlowContainer.new()
 var _fill_controls: Array[Control] = []
 var _actions: Array[Button] = []
@@ -106,8 +108,7 @@ func _refresh() -> void:
 	_brush.visible = node is QollapseFill and _session.active_tool == Session.Tool.PAINT
 	_bake.visible = node is QollapseWorld
 	_cancel.disabled = not busy
-	_progress.visible = busy
-	_progress.indeterminate = true
+	_progress.visible = _progress.visible and busy
 	_show_outcome(_session.outcome)
 	if node and (node != _selected or _session.outcome):
 		_status.check(_session.outcome == null)
@@ -115,6 +116,7 @@ func _refresh() -> void:
 
 
 func _show_outcome(outcome: QollapseOutcome) -> void:
+	_has_succeeded = _has_succeeded or (outcome and outcome.ok)
 	var has_failed := outcome and not outcome.ok and outcome.kind != "cancelled"
 	_message.text = outcome.message if outcome and outcome.message else _hint()
 	var color := Widgets.color("error_color" if has_failed else "font_color")
@@ -132,7 +134,7 @@ func _show_outcome(outcome: QollapseOutcome) -> void:
 func _hint() -> String:
 	var node := _session.node()
 	if _session.is_busy():
-		return "Working…"
+		return "Working…" + ("" if _has_succeeded else FIRST_TIME)
 	if node == null:
 		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
 	var warnings := node._get_configuration_warnings()
@@ -144,7 +146,7 @@ func _hint() -> String:
 
 
 func _on_progressed(fraction: float, message: String) -> void:
-	_progress.indeterminate = false
+	_progress.show()
 	_progress.value = fraction
 	_message.text = message if message else _hint()
 

@@ -43,7 +43,7 @@ func run() -> QollapseOutcome:
 	if failure:
 		return failure
 	if _survey.free.is_empty():
-		learned.message = "Nothing to fill: all of it is drawn by hand. Erase what should be filled."
+		learned.message = "Nothing to fill there. Tiles drawn by hand stay: erase those to replace."
 		return learned
 	var outcome := await _generate(learned.rules)
 	if not map._is_alive():
@@ -62,30 +62,25 @@ func _read_target(rules: QollapseRules) -> QollapseOutcome:
 		return QollapseOutcome._failure(
 			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
 		)
-	var places: Array[Vector2i] = []
-	var rects: Array[Rect2i] = []
-	if selection.has_area():
-		rects.append(selection)
-	if rects.is_empty() or selection.intersects(_node._bounds()):
-		places.assign(_node.shape)
-		if places.is_empty():
-			rects.append(_node.region)
-	var bounds := rects[0].merge(_node._bounds()) if places and rects else _node._bounds()
-	for rect in rects:
-		bounds = rect if rects.size() == 1 and places.is_empty() else bounds.merge(rect)
+	var bounds := _node._bounds()
 	var height := _node.height if frame.lattice == "cube" else 1
 	var cells := float(bounds.size.x) * bounds.size.y * height
 	var failure := await budget.refusal_of(cells, "The region spans")
 	if failure:
 		return failure
 	_survey = Survey.new(palette, _node._placed, budget)
-	if not await _survey.read(places, rects, range(_node.level, _node.level + height)):
+	if not selection.has_area() or selection.intersects(bounds):
+		if not await _survey.read(
+			_node.region, _node.shape, range(_node.level, _node.level + height)
+		):
+			return QollapseOutcome._cancelled()
+	if selection.has_area() and not await _survey.read_placed(selection):
 		return QollapseOutcome._cancelled()
 	failure = await _survey.sort(replace, selection)
+	if failure or _survey.free.is_empty():
+		return failure
 	var open := Vector3i(1, 1, int(frame.lattice == "cube")) - wrapped
-	if failure == null and not await _survey.look_around(rules._reach(), open):
-		return QollapseOutcome._cancelled()
-	return failure
+	return null if await _survey.look_around(rules._reach(), open) else QollapseOutcome._cancelled()
 
 
 # 1 for each of the sidecar's axes that wraps.

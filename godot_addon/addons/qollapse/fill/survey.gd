@@ -31,18 +31,29 @@ func _init(palette: Palette, placed: Dictionary, budget: Budget) -> void:
 
 
 # Each step tells whether the work should go on.
-func read(places: Array[Vector2i], rects: Array[Rect2i], levels: Array) -> bool:
+func read(region: Rect2i, shape: Array[Vector2i], levels: Array) -> bool:
+	shape = shape.duplicate()
 	for level: int in levels:
-		for place in places:
+		for index in shape.size() if shape else region.get_area():
+			@warning_ignore("integer_division")
+			var place := (
+				shape[index]
+				if shape
+				else region.position + Vector2i(index % region.size.x, index / region.size.x)
+			)
 			_read_cell(_map._frame.lift(place, level))
 			if _budget.is_spent() and not await _rest():
 				return false
-		for rect in rects:
-			for y in range(rect.position.y, rect.end.y):
-				for x in range(rect.position.x, rect.end.x):
-					_read_cell(_map._frame.lift(Vector2i(x, y), level))
-					if _budget.is_spent() and not await _rest():
-						return false
+	return true
+
+
+# A selection may also hold what the node placed when it had another region.
+func read_placed(selection: Rect2i) -> bool:
+	for cell: Vector3i in _placed:
+		if selection.has_point(_map._frame.flatten(cell)) and _map.get_tile(cell) == _placed[cell]:
+			_read_cell(cell)
+		if _budget.is_spent() and not await _rest():
+			return false
 	return true
 
 

@@ -47,6 +47,7 @@ const _METHODS_BY_OPTION := {
 @export var target: Node:
 	set(value):
 		target = value
+		notify_property_list_changed()
 		update_configuration_warnings()
 ## The same seed and settings give the same result. With -1, a seed is drawn.
 @export_range(-1, 4294967295, 1, "hide_slider") var random_seed := 0

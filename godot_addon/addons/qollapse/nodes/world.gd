@@ -56,7 +56,7 @@ const _AXES: Array[String] = ["x", "y", "z"]
 	set(value):
 		baked_folder = value
 		update_configuration_warnings()
-## How long each frame may spend on setting and erasing cells.
+## How long each frame may spend on reading chunks, and on setting and erasing cells.
 @export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
 var _is_started := false
@@ -95,9 +95,10 @@ func _process(_delta: float) -> void:
 		_budget.renew()
 		_look()
 		_supply.fetch(_missing)
-		if _supply.failure:
+		client._read()
+		if _supply and _supply.failure:
 			_fail(_supply.failure)
-		while _supply and not _budget.is_spent() and _work():
+		while _supply and _work() and not _budget.is_spent():
 			pass
 
 

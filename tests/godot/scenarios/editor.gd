@@ -1,0 +1,155 @@
+@tool
+extends "../harness/scenario.gd"
+
+const CHECKERS := ["0101", "1010", "0101"]
+
+var _plugin: EditorPlugin
+var _fill: QollapseFill
+
+
+func test_a_dragged_rectangle_is_filled_and_each_fill_is_one_undo_step() -> void:
+	await _open(meadow())
+	_drag([Vector2i(12, 9), Vector2i(2, 1)])
+	same(_fill.region, Rect2i(2, 1, 11, 9))
+	await _press("Fill")
+	var filled := Maps.cells(_fill.target)
+	same(filled.size(), 99)
+	await _press("Reroll")
+	expect(Maps.cells(_fill.target) != filled and _fill.random_seed != 7)
+	_history().undo()
+	same([Maps.cells(_fill.target), _fill.random_seed], [filled, 7])
+	_history().undo()
+	same([_fill.target.get_used_cells(), _fill.target.tile_set == null], [[], true])
+	_history().redo()
+	same(Maps.cells(_fill.target), filled)
+	expect("Sidecar: ready" in _texts(_plugin._panel), _texts(_plugin._panel))
+
+
+func test_a_shape_is_painted_and_a_selection_rerolled() -> void:
+	await _open(drawn(["0010211220", "0010211220", "1121022001", "0202100112"]))
+	await _press("Paint")
+	_drag([Vector2i(1, 1), Vector2i(30, 1)])
+	_drag([Vector2i(32, 1)], MOUSE_BUTTON_RIGHT)
+	await _press("Fill")
+	same(_fill.target.get_used_rect(), Rect2i(0, 0, 31, 3))
+	var before := Maps.rows(_fill.target, Rect2i(0, 0, 31, 3))
+	await _press("Select")
+	_drag([Vector2i(0, 1), Vector2i(40, 1)])
+	await _press("Reroll Selection")
+	var after := Maps.rows(_fill.target, Rect2i(0, 0, 31, 3))
+	same([after[0] == before[0], after[1] == before[1], after[2] == before[2]], [true, false, true])
+	same(_fill.target.get_used_rect(), Rect2i(0, 0, 31, 3))
+
+
+func test_cancel_leaves_the_map_and_the_history_as_they_were() -> void:
+	await _open(meadow())
+	_fill.region = Rect2i(0, 0, 400, 400)
+	_button("Fill").pressed.emit()
+	await frames(3)
+	await _press("Cancel")
+	expect("Cancelled." in _texts(_plugin._panel))
+	same([_fill.target.get_used_cells(), _history().has_undo()], [[], false])
+
+
+func test_a_failure_marks_its_cell_and_shows_tile_names_as_text() -> void:
+	await _open(drawn(CHECKERS))
+	_fill.target.set_cell(Vector2i(0, 0), 0, Vector2i(0, 0))
+	_fill.target.set_cell(Vector2i(2, 0), 0, Vector2i(1, 0))
+	await _press("Fill")
+	same(_plugin._session.outcome.cells.size(), 1)
+	expect("nothing fits at" in _texts(_plugin._panel), _texts(_plugin._panel))
+	expect(_plugin._panel._tiles.get_child(0).get_child(0)._pictures)
+	_fill.controls = [control(QollapseBorder, ["[b]%s{0}"])]
+	await _press("Fill")
+	expect('unknown tile "[b]%s{0}"' in _texts(_plugin._panel), _texts(_plugin._panel))
+	_fill.region.size.x = 0
+	await _press("Fill")
+	expect("0×8" in _texts(_plugin._panel))
+	same([_fill.target.get_used_cells().size(), _history().has_undo()], [2, false])
+
+
+func test_saved_rules_show_their_weights_in_the_inspector() -> void:
+	await _open(drawn(CHECKERS))
+	await _plugin._session.save_rules("res://checkers.tres")
+	same(_fill.rules.resource_path, "res://checkers.tres")
+	EditorInterface.inspect_object(_fill.rules, "", true)
+	await frames(3)
+	var sliders := EditorInterface.get_inspector().find_children(
+		"", "EditorSpinSlider", true, false
+	)
+	same(sliders[0].value, 6.0)
+	sliders[0].value = 2.5
+	same(_fill.rules.get_weight("0:0:0"), 2.5)
+
+
+func test_a_controls_tiles_are_picked_by_their_pictures() -> void:
+	await _open(drawn(CHECKERS))
+	_fill.controls = [control(QollapseBorder, [])]
+	EditorInterface.inspect_object(_fill.controls[0], "", true)
+	await frames(3)
+	var picker := _button("Pick Tiles…", EditorInterface.get_inspector()).get_parent()
+	await _press("Pick Tiles…", picker)
+	picker._buttons["0:1:0"].button_pressed = true
+	picker._buttons["0:1:0"].pressed.emit()
+	same(_fill.controls[0].tiles, PackedStringArray(["0:1:0"]))
+
+
+# Opens a scene with this sample and a bare target, and selects its QollapseFill.
+func _open(sample: Node) -> void:
+	var level := Node2D.new()
+	level.name = "Level"
+	var fill := filler(sample, Rect2i(0, 0, 8, 8), layer(null))
+	for node: Node in [sample, fill.target, fill]:
+		node.reparent(level)
+		node.owner = level
+	var scene := PackedScene.new()
+	scene.pack(level)
+	level.free()
+	var path := "res://level_%d.tscn" % Time.get_ticks_msec()
+	ResourceSaver.save(scene, path)
+	EditorInterface.open_scene_from_path(path)
+	await frames(3)
+	_fill = EditorInterface.get_edited_scene_root().get_child(2)
+	EditorInterface.get_selection().clear()
+	EditorInterface.get_selection().add_node(_fill)
+	await frames(3)
+	for node in get_parent().get_parent().get_children():
+		if node.get_script() == load("res://addons/qollapse/editor/plugin.gd"):
+			_plugin = node
+	await _press("Rectangle")
+
+
+func _drag(cells: Array[Vector2i], button := MOUSE_BUTTON_LEFT) -> void:
+	var to_pixels := EditorInterface.get_editor_viewport_2d().global_canvas_transform
+	var click := InputEventMouseButton.new()
+	click.button_index = button
+	click.pressed = true
+	click.position = to_pixels * Vector2(cells[0] * 16 + Vector2i(8, 8))
+	expect(_plugin._forward_canvas_gui_input(click))
+	for cell in cells:
+		var motion := InputEventMouseMotion.new()
+		motion.position = to_pixels * Vector2(cell * 16 + Vector2i(8, 8))
+		_plugin._forward_canvas_gui_input(motion)
+	click.pressed = false
+	_plugin._forward_canvas_gui_input(click)
+
+
+func _button(text: String, parent: Node = _plugin._panel) -> Button:
+	var buttons := parent.find_children("", "Button", true, false)
+	return buttons.filter(func(button: Button) -> bool: return button.text == text)[0]
+
+
+func _press(text: String, parent: Node = _plugin._panel) -> void:
+	expect(not _button(text, parent).disabled, text)
+	_button(text, parent).pressed.emit()
+	await until(func() -> bool: return not _plugin._session.is_busy())
+
+
+func _texts(parent: Node) -> String:
+	var labels := parent.find_children("", "Label", true, false)
+	return "\n".join(labels.map(func(label: Label) -> String: return label.text))
+
+
+func _history() -> UndoRedo:
+	var undo := _plugin.get_undo_redo()
+	return undo.get_history_undo_redo(undo.get_object_history_id(_fill))

@@ -1,0 +1,167 @@
+extends "../harness/scenario.gd"
+
+const CHUNK_PIXELS := 8 * 16
+
+
+func test_chunks_load_nearest_first_and_fit_across_their_seams() -> void:
+	var world := _world(dungeon())
+	world.view_distance = 2
+	var order := []
+	world.chunk_loaded.connect(func(at: Vector2i) -> void: order.append(at.length_squared()))
+	await until(func() -> bool: return order.size() == 25)
+	same(order, [0, 1, 1, 1, 1, 2, 2, 2, 2, 4, 4, 4, 4, 5, 5, 5, 5, 5, 5, 5, 5, 8, 8, 8, 8])
+	same(world.target.get_used_cells().size(), 40 * 40)
+	expect(world.world_version > 0)
+	looks_like(world.target, world.sample)
+
+
+func test_a_chunk_returns_as_it_was_left_with_the_players_edits() -> void:
+	var world := _world(meadow())
+	world.target.set_cell(Vector2i(5, 5), 0, Vector2i(9, 0))
+	await _settle(world)
+	world.target.set_cell(Vector2i(-3, 2), 0, Vector2i(6, 0))
+	world.target.erase_cell(Vector2i(1, 1))
+	var left := Maps.cells(world.target)
+	same(left[Vector2i(5, 5)][2], Vector2i(9, 0))
+	var unloaded := []
+	world.chunk_unloaded.connect(unloaded.append)
+	world.follow.position.x = 1000 * CHUNK_PIXELS
+	await until(func() -> bool: return unloaded.size() == 9)
+	await _settle(world)
+	same(world.target.get_used_rect(), Rect2i(7992, -8, 24, 24))
+	world.follow.position.x = 0
+	await until(func() -> bool: return unloaded.size() == 18)
+	await _settle(world)
+	same(Maps.cells(world.target), left)
+
+
+func test_a_saved_state_brings_back_the_seed_the_version_and_the_edits() -> void:
+	var world := _world(meadow())
+	world.random_seed = -1
+	await _settle(world)
+	world.target.erase_cell(Vector2i(1, 1))
+	var state: Dictionary = JSON.parse_string(JSON.stringify(world.save_state()))
+	same([state["edits"].size(), state["world_version"] > 0], [1, true])
+	var later := _world(world.sample)
+	await _settle(later)
+	later.load_state(state)
+	same(later.target.get_used_cells(), [])
+	await _settle(later)
+	same(Maps.cells(later.target), Maps.cells(world.target))
+
+
+func test_a_restless_player_never_tears_the_world() -> void:
+	var world := _world(meadow())
+	world.frame_budget = 0.1
+	var random := RandomNumberGenerator.new()
+	random.seed = 1
+	for frame in 300:
+		world.follow.position.x = random.randi_range(-4, 4) * CHUNK_PIXELS
+		await frames(random.randi_range(1, 3))
+	world.frame_budget = 1
+	await _settle(world)
+	same(world.save_state()["edits"], [])
+
+
+func test_cells_are_set_over_several_frames_within_the_budget() -> void:
+	var world := _world(meadow())
+	world.chunk_size = Vector2i(32, 32)
+	world.frame_budget = 0.1
+	await until(func() -> bool: return not world.target.get_used_cells().is_empty())
+	expect(world.target.get_used_cells().size() < 1024 and not world.is_chunk_loaded(Vector2i.ZERO))
+
+
+func test_hexagonal_and_isometric_worlds_keep_godots_own_neighbours() -> void:
+	for shape: int in [TileSet.TILE_SHAPE_ISOMETRIC, TileSet.TILE_SHAPE_HEXAGON]:
+		for layout: int in [0, 1, 4]:
+			var world := _world(
+				Maps.striped(layer(Maps.shaped_tile_set(shape, layout, layout & 1)))
+			)
+			world.follow.position = Vector2(-300, 500)
+			await _settle(world)
+			expect(Maps.cells(world.target).has(world.target.local_to_map(world.follow.position)))
+			looks_like(world.target, world.sample)
+
+
+func test_a_grid_map_world_is_endless_along_the_ground() -> void:
+	var world := _world(Maps.towers(added(GridMap.new())), added(GridMap.new()))
+	world.follow = added(Node3D.new())
+	world.follow.position = Vector3(40, 99, -20)
+	world.chunk_height = 5
+	world.controls = [control(QollapseBorder, ["ground"], {"sides": PackedStringArray(["down"])})]
+	await until(world.is_chunk_loaded.bind(Vector3i(3, 0, -1)))
+	same(world.get_chunk_at(world.follow.position), Vector3i(2, 0, -2))
+	same(world.target.get_cell_item(Vector3i(20, 0, -10)), 0)
+	looks_like(world.target, world.sample)
+
+
+func test_a_guided_world_can_be_endless_along_x_only() -> void:
+	var world := _world(null, layer(load("res://demos/art/platformer.tres")))
+	world.model = "platformer"
+	world.endless = 1
+	world.method = QollapseWorld.Method.GUIDED
+	world.follow.position.y = 5000
+	await until(func() -> bool: return world.target.get_used_cells().size() == 24 * 8)
+	same(Maps.rows(world.target, Rect2i(-8, 7, 24, 2)), ["0".repeat(24), ".".repeat(24)])
+
+
+func test_baked_chunks_load_with_no_sidecar_and_equal_the_live_ones() -> void:
+	var live := _world(meadow())
+	succeeds(await live.bake("user://mon monde", Rect2i(-1, -1, 3, 2)))
+	succeeds(await live.bake("user://mon monde", Rect2i(-1, 1, 3, 1)))
+	await _settle(live)
+	var baked := _baked("user://mon monde", live.target.tile_set)
+	baked.view_distance = 2
+	baked.chunk_size = Vector2i(5, 5)
+	await _settle(baked)
+	same(Maps.cells(baked.target), Maps.cells(live.target))
+	live.random_seed += 1
+	fails(await live.bake("user://mon monde", Rect2i(0, 0, 1, 1)), "bad-input", "another world")
+
+
+func test_a_folder_from_the_bake_command_loads() -> void:
+	var world := _baked("res://baked by the command", null)
+	await until(func() -> bool: return world.target.get_used_cells().size() == 16 * 16)
+
+
+func test_a_world_that_cannot_go_on_says_why() -> void:
+	var finite := _world(drawn(["01", "23"]))
+	expect("endless" in (await finite.failed).message)
+	fails(await _baked("res://demos", null).failed, "bad-input", "Bake it first")
+	await _world(meadow()).bake("user://damaged", Rect2i(0, 0, 1, 1))
+	write("user://damaged/0_0.json", '{"content": {"size": [8, ')
+	var damaged := _baked("user://damaged", load("res://demos/art/meadow.tres"))
+	fails(await damaged.failed, "bad-input", "0_0.json is damaged")
+
+
+func _world(sample: Node, target: Node = null) -> QollapseWorld:
+	var world := QollapseWorld.new()
+	world.sample = sample
+	world.target = target if target else layer(sample.tile_set)
+	world.follow = added(Node2D.new())
+	world.chunk_size = Vector2i(8, 8)
+	world.view_distance = 1
+	return added(world)
+
+
+func _baked(folder: String, tile_set: TileSet) -> QollapseWorld:
+	var world := _world(null, layer(tile_set))
+	world.baked_folder = folder
+	world.client.url = free_url()
+	return world
+
+
+# Waits for the nine chunks around the followed node.
+func _settle(world: QollapseWorld) -> void:
+	var is_settled := func() -> bool:
+		var centre: Variant = world.get_chunk_at(world.follow.position)
+		for index in 9:
+			if (
+				centre == null
+				or not world.is_chunk_loaded(
+					centre + Vector2i(index % 3 - 1, floori(index / 3.0) - 1)
+				)
+			):
+				return false
+		return true
+	await until(is_settled, 30)
