@@ -5,10 +5,13 @@ import numpy as np
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.patterns import PatternTable
 from qollapse.model.problem import Problem
+from qollapse.model.shortcut import surely_obeys_rules
 
 
 def violations(problem: Problem, cells: Ints) -> Ints:
     """The cells that have no tile, no matching rule of positive weight, or break a control."""
+    if not problem.constraints and surely_obeys_rules(problem, cells):
+        return np.zeros(0, np.int32)
     scales = problem.tile_scales
     broken = (cells < 0) | (scales.rows[scales.of, cells.clip(0)] == 0)
     if problem.model.pattern_table is None:

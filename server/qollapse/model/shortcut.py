@@ -1,0 +1,62 @@
+"""A quick proof that a small content obeys its rules, for streams of thousands a second."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from qollapse.model.arrays import Ints
+from qollapse.model.problem import Problem
+
+_MOST_ENTRIES = 1 << 18
+
+
+class _Shortcut:
+    """Each tile's first merged rule as two flat tables, padded for the values -2 and -1."""
+
+    def __init__(self, problem: Problem) -> None:
+        merged, inside = problem.merged_rules, problem.topology.cells
+        tiles = np.arange(len(problem.model.tiles))
+        first = np.searchsorted(merged.tile, tiles).clip(max=len(merged.tile) - 1)
+        scales, weights = problem.tile_scales, problem.rule_weights
+        placeable = (merged.tile[first] == tiles) & (scales.rows[scales.of[inside]] != 0)
+        placeable &= weights.rows[:, merged.origin[first]][weights.of[inside]] > 0
+        self._width = width = len(tiles) + 2
+        self._inside = inside.astype(np.intp)
+        self._placeable = np.pad(placeable, [(0, 0), (2, 0)]).ravel()
+        self._rows = np.arange(len(inside)) * width + 2
+
+        links = [problem.links(each) for each in range(merged.allowed.shape[1])]
+        self._source, self._target = np.concatenate(links, axis=1).astype(np.intp)
+        self._fits = np.pad(merged.allowed[first].swapaxes(0, 1), [(0, 0), (2, 0), (2, 0)]).ravel()
+        direction = np.repeat(np.arange(len(links)), [len(each.source) for each in links])
+        self._tables = (direction * width + 2) * width + 2
+
+    def passes(self, cells: Ints) -> bool:
+        tiles = cells.astype(np.intp)
+        placed = self._placeable[self._rows + tiles[self._inside]]
+        pairs = self._fits[self._tables + tiles[self._source] * self._width + tiles[self._target]]
+        return np.count_nonzero(placed) == len(placed) and np.count_nonzero(pairs) == len(pairs)
+
+
+_shortcuts: WeakKeyDictionary[Problem, _Shortcut | None] = WeakKeyDictionary()
+
+
+def surely_obeys_rules(problem: Problem, cells: Ints) -> bool:
+    """True only if each cell has a tile whose first merged rule matches with a positive weight."""
+    shortcut = _shortcuts.get(problem)
+    if shortcut is None:
+        # The tables pay only for a problem that comes again.
+        if problem not in _shortcuts or not _suits(problem):
+            _shortcuts[problem] = None
+            return False
+        shortcut = _shortcuts[problem] = _Shortcut(problem)
+    return shortcut.passes(cells)
+
+
+def _suits(problem: Problem) -> bool:
+    tiles, directions = len(problem.model.tiles), len(problem.topology.lattice.directions)
+    return (
+        max(problem.topology.count, tiles * directions) * max(tiles, 16) <= _MOST_ENTRIES
+        and problem.model.pattern_table is None
+        and len(problem.merged_rules.tile) > 0
+    )
