@@ -17,13 +17,16 @@ _LEAST_EVIDENCE = 4
 def dead_sides(model: Model) -> Iterator[Finding]:
     lattice = model.geometry
     dead = np.array([~_possible(model, d).any(axis=1) for d in range(len(lattice.directions))])
+    alike: dict[str, list[str]] = {}
     for tile in indices(dead.any(axis=0) & has_rule(model)):
         sides = listing([lattice.directions[d] for d in indices(dead[:, tile])])
-        name = model.names[tile]
+        alike.setdefault(sides, []).append(model.names[tile])
+    for sides, names in alike.items():
+        has, fits = ("has", "it fits") if len(names) == 1 else ("have", "they fit")
         yield Finding(
-            f"{quote(name)} has no possible neighbour towards {sides}, "
-            "so it fits only where a region ends there.",
-            [name],
+            f"{listing(names)} {has} no possible neighbour towards {sides}, "
+            f"so {fits} only where a region ends there.",
+            names,
             "dead-side",
         )
 

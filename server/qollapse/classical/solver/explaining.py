@@ -50,13 +50,14 @@ def exhausted(problem: Problem, board: Board, node: int) -> ImpossibleError:
     """For a complete search that found nothing around a node."""
     network, topology = network_of(problem), problem.topology
     reason, tiles = _last_conflict(problem, network, board)
-    hint = ""
-    if any(topology.wrap):
-        hint = f" A region that wraps may need another size than {size_text(topology.size)}."
     cell = int(network.outline.cell_of[node])
-    tried = f"Every choice there was tried and leads to a conflict{_mostly(problem, board)}"
+    tried = "Every choice around there was tried and leads to a conflict"
     error = _impossible(problem, cell, f"{tried}. The last: {reason}", tiles)
-    error.message += hint
+    controls = [*problem.constraints, *problem.controls.local][: _MOST_BLAMED + 1]
+    _name_controls(error, [control.describe() for control in controls])
+    if any(topology.wrap):
+        size = size_text(topology.size)
+        error.message += f" A region that wraps may need another size than {size}."
     return error
 
 
@@ -106,9 +107,13 @@ def blamed(
     except NotFoundError:
         return error
     names = [(Mirror(item) if name == "mirror" else item).describe() for name, item in items]
-    if step == 0 and 0 < len(names) <= _MOST_BLAMED:
-        error.message = f"{error.message[:-1]} with {_joined(names)}."
+    _name_controls(error, names if step == 0 else [])
     return error
+
+
+def _name_controls(error: ImpossibleError, names: Sequence[str]) -> None:
+    if names:
+        error.message = f"{error.message[:-1]} with {_joined(names)}."
 
 
 def _impossible(problem: Problem, cell: int, reason: str, tiles: Sequence[str]) -> ImpossibleError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from qollapse.classical.solver.kernels.bits import unpacked
 from qollapse.classical.solver.kernels.constraints.watch import Watch
-from qollapse.classical.solver.kernels.domains import CHANGED, QUEUED, new_domains
+from qollapse.classical.solver.kernels.domains import CHANGED, QUEUED, WHOLE, new_domains
 from qollapse.classical.solver.kernels.graph import Graph, graph_of
 from qollapse.classical.solver.kernels.options import Weights, weights_of
 from qollapse.classical.solver.kernels.settling import Board
@@ -43,7 +43,7 @@ class Network:
         now = domains.now
         if not settled:
             domains.queue[:count], now.tail = np.arange(count), count
-            domains.flags[:] |= QUEUED
+            domains.flags[:] |= QUEUED | WHOLE
         if len(self.watch.rows):
             domains.changed[:], now.changed, now.watching = np.arange(count), count, 1
             domains.flags[:] |= CHANGED

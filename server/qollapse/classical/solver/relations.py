@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.classical.solver.kernels.bits import packed
+from qollapse.classical.solver.kernels.domains import LEAST_WIDTH_FOR_LOSSES
 from qollapse.classical.solver.kernels.supports import BLOCK, Relations, fill_table
 from qollapse.model.arrays import Bools, Ints, Words
 from qollapse.model.limits import require_within
@@ -31,30 +32,43 @@ def from_keys(near: Ints, far: Ints) -> Relation:
     count = len(near)
     key_of, one = _classes(np.concatenate([near, far]))
     require_within("table_bytes", len(one) * count // 8, "the model's patterns need")
-    partners = np.zeros((len(one), -(-count // 64)), np.uint64)
-    state = np.arange(count)
-    np.bitwise_or.at(partners, (key_of[count:], state // 64), 1 << (state % 64).astype(np.uint64))
-    return Relation(key_of[:count], partners)
+    return Relation(key_of[:count], _members(key_of[count:], len(one)))
 
 
 def joined(relations: Sequence[Relation]) -> Relations:
+    count, width = len(relations[0].class_of), relations[0].partners.shape[1]
     offsets = np.cumsum([0, *(len(each.partners) for each in relations)])
-    partners = np.concatenate([each.partners for each in relations])
-    group, word = np.nonzero(partners)
-    count = len(relations[0].class_of)
-    blocks = -(-len(relations) * partners.shape[1] // BLOCK)
-    bits, rows = _table_shape(count, blocks)
+    by_losses = width >= LEAST_WIDTH_FOR_LOSSES and all(map(_partners_apart, relations))
+    members = [_members(each.class_of, len(each.partners)) for each in relations if by_losses]
+    sets = np.concatenate([*(each.partners for each in relations), *members])
+    group, word = np.nonzero(sets)
+    blocks = -(-len(relations) * width // BLOCK)
+    bits, rows = (0, 0) if by_losses else _table_shape(count, blocks)
     tables = Relations(
         np.array([each.class_of + offsets[i] for i, each in enumerate(relations)], np.int32),
-        np.searchsorted(group, np.arange(len(partners) + 1)).astype(np.int32),
+        np.searchsorted(group, np.arange(len(sets) + 1)).astype(np.int32),
         word.astype(np.int32),
-        partners[group, word],
+        sets[group, word],
+        int(offsets[-1]),
+        by_losses,
         bits,
         np.zeros((blocks, rows, BLOCK), np.uint64),
     )
     if bits:
         fill_table(tables)
     return tables
+
+
+def _members(class_of: Ints, classes: int) -> Words:
+    state = np.arange(len(class_of))
+    members = np.zeros((classes, -(-len(state) // 64)), np.uint64)
+    np.bitwise_or.at(members, (class_of, state // 64), 1 << (state % 64).astype(np.uint64))
+    return members
+
+
+def _partners_apart(relation: Relation) -> bool:
+    together = np.bitwise_or.reduce(relation.partners, axis=0)
+    return bool(np.bitwise_count(relation.partners).sum() == np.bitwise_count(together).sum())
 
 
 def _table_shape(count: int, blocks: int) -> tuple[int, int]:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import packed
+from qollapse.classical.solver.kernels.bits import packed, unpacked
 from qollapse.classical.solver.kernels.constraints import watch as kinds
 from qollapse.classical.solver.kernels.constraints.connected import AREA_ROWS
 from qollapse.classical.solver.kernels.constraints.watch import NEVER, ROW, Watch
 from qollapse.classical.solver.kernels.graph import Graph, graph_of, new_ball
 from qollapse.classical.solver.outline import Outline
 from qollapse.classical.solver.relations import Relation, from_keys
-from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.max_run import MaxRun
@@ -20,6 +20,8 @@ from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.controls import Constraint
 from qollapse.model.problem import Problem
+
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,7 @@ def watch_of(problem: Problem, outline: Outline) -> Watch:
     return _EMPTY._replace(
         rows=table,
         states=packed(np.array(sets)[:, outline.tiles]),
+        leanings=_leanings(problem, outline, sets, table["set"][table["kind"] == kinds.COUNT]),
         places=np.column_stack([outline.node_of, outline.view_of]).astype(np.int32),
         cells=graph_of(len(outline.start), [(outline.node_of[cells], cells, 0)]),
         neighbors=_neighbors(problem),
@@ -119,6 +122,20 @@ def _rows(problem: Problem, constraint: Constraint) -> list[dict[str, int]]:
             return []
 
 
+def _leanings(problem: Problem, outline: Outline, sets: list[Bools], counted: Ints) -> Floats:
+    """A pattern leans by its share of the tiles; a tile by itself and its likely neighbours."""
+    leanings = np.zeros((len(sets), outline.weights.shape[1]))
+    weights = outline.weights.mean(axis=0)[outline.option_of] + _TINY
+    for index in counted:
+        own = leaning = sets[index][outline.tiles].mean(axis=0)
+        for class_of, partners in outline.relations if problem.model.patterns is None else ():
+            rows = unpacked(partners, len(own))
+            share = [(own * weights)[row].sum() / (weights[row].sum() + _TINY) for row in rows]
+            leaning = leaning + np.array(share)[class_of]
+        leanings[index, outline.option_of] = (leaning - leaning.min()) / (np.ptp(leaning) + _TINY)
+    return leanings.round(3)
+
+
 def _neighbors(problem: Problem) -> Graph:
     topology = problem.topology
     links = [(*topology.links(d), d) for d in range(len(topology.lattice.directions))]
@@ -131,6 +148,7 @@ _NO_INTS, _NO_PAIRS = np.zeros(0, np.int32), np.zeros((0, 2), np.int32)
 _EMPTY = Watch(
     rows=np.zeros(0, ROW),
     states=np.zeros((0, 0, 0), np.uint64),
+    leanings=np.zeros((0, 0)),
     places=_NO_PAIRS,
     cells=Graph(_NO_INTS, _NO_PAIRS),
     neighbors=Graph(_NO_INTS, _NO_PAIRS),

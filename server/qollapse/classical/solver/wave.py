@@ -24,8 +24,6 @@ from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 
-TUNE = np.array([1, 4, 2, 2, 8, 0], np.int32)
-
 _bases: WeakKeyDictionary[Network, Words] = WeakKeyDictionary()
 
 
@@ -100,10 +98,12 @@ class Wave:
 
     def options(self, node: int) -> tuple[Ints, Floats]:
         """What a node may take, in rising order, with the weights. Count limits pace the offer."""
-        domain = self._offer(node) if self._now.watching and not self.done else self.domains[node]
         weights = self.network.weights
+        domain, odds = self.domains[node], weights.rows[weights.zone_of[node]]
+        if self._now.watching and not self.done:
+            domain, odds = self._offer(node), self._solver.odds
         options = np.unique(weights.option_of[self.network.states(domain)])
-        return options, weights.rows[weights.zone_of[node], options]
+        return options, odds[options]
 
     def fits(self, node: int, options: Ints, other: int, others: Ints) -> Bools:
         """[option, other option]: whether the rules let two nodes take them together."""
@@ -155,10 +155,14 @@ class Wave:
         board.watch.rows["phase"] %= PHASES
         frontier = new_frontier(count)
         frontier.place[:] = -1
-        eraser = Eraser(
-            words, np.zeros(count, np.int32), new_ball(count), reach_of(board.watch), TUNE
+        eraser = Eraser(words, np.zeros(count, np.int32), new_ball(count), reach_of(board.watch))
+        return Solver(
+            board,
+            frontier,
+            eraser,
+            np.empty(words.shape[1], np.uint64),
+            np.empty(board.weights.rows.shape[1]),
         )
-        return Solver(board, frontier, eraser, np.empty(words.shape[1], np.uint64))
 
     def _work(self, choosing: bool) -> int:
         try:

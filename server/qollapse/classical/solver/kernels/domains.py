@@ -9,8 +9,11 @@ from qollapse.classical.solver.kernels.bits import NONE, Record, Word
 from qollapse.classical.solver.kernels.compiling import inline
 from qollapse.model.arrays import Ints, Words
 
-QUEUED, CHANGED, DECIDED = 1, 2, 4
-"""A node's flags. CHANGED lasts until the constraints have seen the change."""
+QUEUED, WHOLE, CHANGED, DECIDED = 1, 2, 4, 8
+"""A node's flags. WHOLE: its neighbours may not fit even what it was before it was queued.
+CHANGED: the constraints have not seen it since it changed."""
+
+LEAST_WIDTH_FOR_LOSSES = 3
 
 _NUMBERS = (
     "head tail trail epoch changed watching fuel stamp "  # Propagation.
@@ -28,6 +31,8 @@ NOW = np.dtype(
 class Domains(NamedTuple):
     words: Words
     """[node, word]"""
+    before: Words
+    """A queued node's domain from before it was queued, if domains are wide enough to need it."""
     flags: NDArray[np.uint8]
     queue: Ints
     changed: Ints
@@ -43,6 +48,7 @@ def new_domains(words: Words, trail_length: int) -> Domains:
     count, width = words.shape
     return Domains(
         words,
+        np.empty((count, width if width >= LEAST_WIDTH_FOR_LOSSES else 0), np.uint64),
         np.zeros(count, np.uint8),
         np.empty(count + 1, np.int32),
         np.empty(count, np.int32),
@@ -55,6 +61,13 @@ def new_domains(words: Words, trail_length: int) -> Domains:
 
 @inline
 def enqueue(domains: Domains, node: int) -> None:
+    """Have a node's neighbours checked against its whole domain."""
+    domains.flags[node] |= WHOLE
+    _push(domains, node)
+
+
+@inline
+def _push(domains: Domains, node: int) -> None:
     if not domains.flags[node] & QUEUED:
         now = domains.now
         domains.flags[node] |= QUEUED
@@ -67,7 +80,7 @@ def dequeue(domains: Domains) -> int:
     now = domains.now
     node: int = domains.queue[now.head]
     now.head = now.head + 1 if now.head + 1 < len(domains.queue) else 0
-    domains.flags[node] &= 255 - QUEUED
+    domains.flags[node] &= 255 - QUEUED - WHOLE
     return node
 
 
@@ -109,9 +122,12 @@ def narrow(domains: Domains, node: int, states: Words, flip: Word) -> bool:
         return False
     if lost != NONE:
         save(domains, node)
+        if domains.before.shape[1] and not domains.flags[node] & QUEUED:
+            for word in range(words.shape[1]):
+                domains.before[node, word] = words[node, word]
         for word in range(words.shape[1]):
             words[node, word] &= states[word] ^ flip
-        enqueue(domains, node)
+        _push(domains, node)
     return True
 
 

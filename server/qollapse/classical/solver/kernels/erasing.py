@@ -19,6 +19,9 @@ from qollapse.classical.solver.kernels.domains import (
 from qollapse.classical.solver.kernels.graph import Ball, Graph, end_walk, walk
 from qollapse.model.arrays import Ints, Words
 
+_DEAD_ENDS_PER_STEP = 4
+_MARGIN = 2
+
 
 class Eraser(NamedTuple):
     base: Words
@@ -28,15 +31,14 @@ class Eraser(NamedTuple):
     ball: Ball
     reach: int
     """How many steps away a constraint can rule out a tile."""
-    tune: Ints
 
 
 @kernel
 def erase_dead_end(graph: Graph, watch: Watch, domains: Domains, eraser: Eraser) -> None:
+    """The radius is drawn, so that a hot area still gets small repairs between the large ones."""
     now = domains.now
     heat = eraser.heat[now.node] + 1
-    t = eraser.tune
-    radius = t[0] + below(now, 1 + heat * t[1] // 16)
+    radius = 1 + below(now, 1 + heat // _DEAD_ENDS_PER_STEP)
     for row in watch.rows:
         row.checked = 0
         cell = make_room(watch, now, row) if row.kind == COUNT else -1
@@ -51,8 +53,7 @@ def _erase(
 ) -> None:
     """Undecided nodes are cleared further out, since the patch is what narrowed them."""
     ball = eraser.ball
-    t = eraser.tune
-    outer = radius + t[2]
+    outer = radius + _MARGIN
     count = walk(graph, ball, centre, outer + eraser.reach)
     for node in ball.order[:count]:
         steps = ball.steps[node]
@@ -63,7 +64,7 @@ def _erase(
         else:
             enqueue(domains, node)
             show_constraints(domains, node)
-        if steps <= t[3] + radius * t[4] // 16:
-            eraser.heat[node] = heat if t[5] and heat else max(eraser.heat[node], heat)
+        if steps <= _MARGIN + radius // 2:
+            eraser.heat[node] = max(eraser.heat[node], heat)
     end_walk(ball, count)
     domains.now.fuel -= count

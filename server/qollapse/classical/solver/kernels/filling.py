@@ -4,22 +4,27 @@ from typing import NamedTuple
 
 from qollapse.classical.solver.kernels.bits import ALL, NONE, below, uniform
 from qollapse.classical.solver.kernels.compiling import entry, inline, kernel
-from qollapse.classical.solver.kernels.constraints.count import any_cell, pace
-from qollapse.classical.solver.kernels.constraints.watch import COUNT, MAYBE, SURELY, Watch
+from qollapse.classical.solver.kernels.constraints.count import (
+    URGENT,
+    any_cell,
+    keep_pace,
+    pressure,
+)
+from qollapse.classical.solver.kernels.constraints.watch import COUNT, MAYBE, Watch
 from qollapse.classical.solver.kernels.domains import Domains, narrow
 from qollapse.classical.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.classical.solver.kernels.frontier import Frontier, rank, untouched_node
 from qollapse.classical.solver.kernels.options import entropy_of, keep_option, option_at
 from qollapse.classical.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.classical.solver.kernels.settling import Board, go_back, settle
-from qollapse.model.arrays import Words
+from qollapse.model.arrays import Floats, Words
 
 IMPOSSIBLE = 3
 
 STARTING, RESTING, OFFERING, GIVEN, CHOSEN, FORBIDDEN, ERASED = range(7)
 """`now.phase`: what the changes on the trail come from, or what Python asks for next."""
 
-_MOST_CUT_OFFS = 200
+_MOST_CUT_OFFS = 1000
 _STEPS_PER_JUMP = 16
 
 
@@ -29,6 +34,8 @@ class Solver(NamedTuple):
     eraser: Eraser
     choice: Words
     """The states that were chosen, or are on offer, for `now.node`."""
+    odds: Floats
+    """The weights of the options on offer, where there are constraints."""
 
 
 @entry
@@ -50,7 +57,8 @@ def advance(solver: Solver, choosing: bool) -> int:
                 now.phase = RESTING
                 return SETTLED
             zone = board.weights.zone_of[now.node]
-            option = option_at(board.weights, solver.choice, zone, uniform(now))
+            odds = solver.odds if now.watching else board.weights.rows[zone]
+            option = option_at(board.weights, solver.choice, odds, uniform(now))
             keep_option(board.weights, solver.choice, option)
             now.phase = GIVEN
         if now.phase == GIVEN:
@@ -115,7 +123,8 @@ def _next_node(solver: Solver) -> int:
 def _overdue_node(watch: Watch, domains: Domains) -> int:
     """Now and then, a far node for a tile that is due: a rare one may never fit at the frontier."""
     for row in watch.rows:
-        if row.kind == COUNT and pace(watch, row) == SURELY:
+        rare = row.kind == COUNT and row.low * _STEPS_PER_JUMP <= len(watch.places)
+        if rare and pressure(watch, row) >= URGENT:
             due = below(domains.now, _STEPS_PER_JUMP) == 0
             cell = any_cell(watch, domains.now, row.set, MAYBE) if due else -1
             if cell >= 0:
@@ -130,20 +139,7 @@ def _offer(solver: Solver) -> None:
     for word in range(len(solver.choice)):
         solver.choice[word] = domains.words[domains.now.node, word]
     if domains.now.watching:
-        _keep_pace(solver.board.watch, domains.now.node, solver.choice)
-
-
-@kernel
-def _keep_pace(watch: Watch, node: int, states: Words) -> None:
-    for row in watch.rows:
-        wanted = pace(watch, row) if row.kind == COUNT else MAYBE
-        if wanted == MAYBE:
-            continue
-        flip = NONE if wanted == SURELY else ALL
-        for arc in range(watch.cells.first[node], watch.cells.first[node + 1]):
-            members = watch.states[row.set, watch.places[watch.cells.arcs[arc, 0], 1]]
-            left = NONE
-            for word in range(len(states)):
-                left |= states[word] & (members[word] ^ flip)
-            for word in range(len(states) if left else 0):
-                states[word] &= members[word] ^ flip
+        weights = solver.board.weights
+        for option in range(len(solver.odds)):
+            solver.odds[option] = weights.rows[weights.zone_of[domains.now.node], option]
+        keep_pace(solver.board.watch, domains.now.node, solver.choice, solver.odds)

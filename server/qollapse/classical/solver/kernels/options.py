@@ -60,8 +60,8 @@ def entropy_of(weights: Weights, domain: Words) -> int:
 
 
 @inline
-def option_at(weights: Weights, states: Words, zone: int, share: float) -> int:
-    """The option that lies this far, from 0 to 1, along the weights of some states."""
+def option_at(weights: Weights, states: Words, odds: Floats, share: float) -> int:
+    """The option that lies this far, from 0 to 1, along the odds of some states."""
     rest, last = 0.0, -1
     for counting in (True, False):
         last = -1
@@ -72,7 +72,7 @@ def option_at(weights: Weights, states: Words, zone: int, share: float) -> int:
                 bits &= bits - ONE
                 if option != last:
                     last = option
-                    rest += weights.rows[zone, option] * (share if counting else -1.0)
+                    rest += odds[option] * (share if counting else -1.0)
                     if rest < 0:
                         return last
     return last

@@ -2,9 +2,14 @@
 
 from qollapse.classical.solver.kernels.bits import NONE
 from qollapse.classical.solver.kernels.compiling import kernel
-from qollapse.classical.solver.kernels.domains import Domains, dequeue, narrow
+from qollapse.classical.solver.kernels.domains import WHOLE, Domains, dequeue, narrow
 from qollapse.classical.solver.kernels.graph import Graph
-from qollapse.classical.solver.kernels.supports import Relations, Scratch, find_supports
+from qollapse.classical.solver.kernels.supports import (
+    Relations,
+    Scratch,
+    find_supports,
+    supports_lost,
+)
 
 SETTLED, CONFLICT, PAUSED = 0, 1, 2
 
@@ -17,8 +22,11 @@ def propagate(graph: Graph, relations: Relations, scratch: Scratch, domains: Dom
         if now.fuel < 0:
             return PAUSED
         now.fuel -= width
+        by_losses = relations.by_losses and not domains.flags[domains.queue[now.head]] & WHOLE
         node = dequeue(domains)
-        find_supports(relations, scratch, domains.words[node])
+        domain = domains.words[node]
+        if not (by_losses and supports_lost(relations, scratch, domain, domains.before[node])):
+            find_supports(relations, scratch, domain)
         for arc in range(graph.first[node], graph.first[node + 1]):
             target, relation = graph.arcs[arc, 0], graph.arcs[arc, 1]
             if not narrow(domains, target, scratch.supports[relation * width :], NONE):

@@ -60,7 +60,7 @@ def _open_level(board: Board, nodes: Ints, levels: Ints) -> bool:
             break
     if seen:
         node = levels[now.depth, _NODE]
-        domain = board.domains.words[node]
-        levels[now.depth, _OPTION] = option_at(weights, domain, weights.zone_of[node], 0.5)
+        domain, odds = board.domains.words[node], weights.rows[weights.zone_of[node]]
+        levels[now.depth, _OPTION] = option_at(weights, domain, odds, 0.5)
         levels[now.depth, _MARK] = now.trail
     return seen > 0

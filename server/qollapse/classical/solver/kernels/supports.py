@@ -1,8 +1,9 @@
 """What a domain supports: the states that each relation allows beside at least one of its own.
 
-The answer for a few states at a time is looked up in a table, so its cost hardly grows with the
-domain. That is what makes bit sets beat counters on the overlapping model. Where the table would
-be too large, the states are taken one by one.
+Narrow domains are looked up in a table, a few states at a time, so the cost hardly grows with the
+domain: that is what makes bit sets beat counters on the overlapping model. With many patterns the
+table outgrows the processor's cache. Then only the states that a domain lost are looked at, or
+those that it kept if they are fewer, so a node costs about one look per state in all.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.classical.solver.kernels.bits import NONE, ONE, lowest
+from qollapse.classical.solver.kernels.bits import ALL, NONE, ONE, lowest, population
 from qollapse.classical.solver.kernels.compiling import entry, inline, kernel
 from qollapse.model.arrays import Ints, Words
 
@@ -22,7 +23,8 @@ class Relations(NamedTuple):
     """Which states may lie at the far end of an arc, whose label is a relation.
 
     States with the same answer share a class. Class c supports the bits `mask[i]` of the words
-    `word[i]`, for i from `first[c]` to `first[c + 1]`.
+    `word[i]`, for i from `first[c]` to `first[c + 1]`. Its own members are listed in the same
+    way, as entry `classes + c`.
     """
 
     class_of: Ints
@@ -30,6 +32,9 @@ class Relations(NamedTuple):
     first: Ints
     word: Ints
     mask: Words
+    classes: int
+    by_losses: bool
+    """Whether to go by lost states. That needs classes whose partners do not overlap."""
     chunk_bits: int
     """How many states the table takes at a time. 0 if there is no table."""
     table: Words
@@ -48,7 +53,7 @@ def new_scratch(relations: Relations, width: int) -> Scratch:
     return Scratch(
         np.empty(len(relations.class_of) * width + BLOCK, np.uint64),
         np.empty(64 * width + 1, np.uint32),
-        np.zeros(len(relations.first), np.int64),
+        np.zeros(relations.classes + 1, np.int64),
     )
 
 
@@ -93,6 +98,46 @@ def _state_by_state(relations: Relations, scratch: Scratch, domain: Words) -> No
                     scratch.seen[group] = clock
                     for part in range(relations.first[group], relations.first[group + 1]):
                         support[relations.word[part]] |= relations.mask[part]
+
+
+@inline
+def supports_lost(relations: Relations, scratch: Scratch, domain: Words, before: Words) -> bool:
+    """Allow all but the partners of classes that just lost their last state. False if slower."""
+    lost = kept = NONE
+    width = len(domain)
+    for word in range(width):
+        lost, kept = (
+            lost + population(before[word] & ~domain[word]),
+            kept + population(domain[word]),
+        )
+    if lost > kept:
+        return False
+    scratch.seen[-1] += 1
+    clock = scratch.seen[-1]
+    for word in range(len(relations.class_of) * width):
+        scratch.supports[word] = ALL
+    for word in range(width):
+        bits = before[word] & ~domain[word]
+        while bits:
+            state = 64 * word + lowest(bits)
+            bits &= bits - ONE
+            for relation in range(len(relations.class_of)):
+                group = relations.class_of[relation, state]
+                if scratch.seen[group] != clock and not _has_member(relations, group, domain):
+                    for part in range(relations.first[group], relations.first[group + 1]):
+                        at = relation * width + relations.word[part]
+                        scratch.supports[at] &= ~relations.mask[part]
+                scratch.seen[group] = clock
+    return True
+
+
+@inline
+def _has_member(relations: Relations, group: int, domain: Words) -> bool:
+    members = relations.classes + group
+    part, end = relations.first[members], relations.first[members + 1]
+    while part < end and not domain[relations.word[part]] & relations.mask[part]:
+        part += 1
+    return bool(part < end)
 
 
 @entry

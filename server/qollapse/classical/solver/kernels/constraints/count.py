@@ -4,15 +4,28 @@ Pruning alone would spend the whole allowance where the solver starts, and meet 
 it ends. So choices are paced: the count follows the share of the region that is settled.
 """
 
-from qollapse.classical.solver.kernels.bits import Record, below
-from qollapse.classical.solver.kernels.compiling import kernel
-from qollapse.classical.solver.kernels.constraints.watch import MAYBE, NEVER, SURELY, Watch, force
+import math
+
+from qollapse.classical.solver.kernels.bits import ALL, NONE, Record, Word, below
+from qollapse.classical.solver.kernels.compiling import inline, kernel
+from qollapse.classical.solver.kernels.constraints.watch import (
+    COUNT,
+    MAYBE,
+    NEVER,
+    SURELY,
+    Watch,
+    force,
+)
 from qollapse.classical.solver.kernels.domains import Domains
+from qollapse.model.arrays import Floats, Words
 
 PHASES = 1024
 """A row's `phase`, drawn below this, shifts where in the region each tile falls due."""
 
-_DUE_BY = 0.8
+URGENT = 0.5
+"""From this pressure on, a cell that can take the wanted side does."""
+
+_STRONGEST_TILT = 12
 
 
 @kernel
@@ -33,16 +46,45 @@ def enforce_count(watch: Watch, domains: Domains, row: Record) -> bool:
 
 
 @kernel
-def pace(watch: Watch, row: Record) -> int:
-    """SURELY if the count is behind, NEVER if it is ahead, else MAYBE."""
+def pressure(watch: Watch, row: Record) -> float:
+    """Above 0 if the count is behind and below 0 if it is ahead, in units of its natural spread."""
     settled = 1 - watch.tally[row.set, MAYBE] / max(row.most_open, 1)
-    shift = row.phase / PHASES
-    sure = watch.tally[row.set, SURELY]
-    if sure < int((row.low + row.above_low) * min(settled / _DUE_BY, 1.0) + shift):
-        return SURELY
-    if row.high < len(watch.places) and sure >= int((row.high - row.below_high) * settled + shift):
-        return NEVER
-    return MAYBE
+    sure, shift = watch.tally[row.set, SURELY], row.phase / PHASES
+    least, most = row.low + row.above_low, row.high - row.below_high
+    lead = min(0.25, 2 / math.sqrt(1 + least))
+    behind = int(least * min(settled * (1 + lead), 1.0) + shift) - sure
+    if behind > 0:
+        return float(behind / math.sqrt(1 + least / 4))
+    ahead = sure + 1 - int(most * settled / (1 + 1 / math.sqrt(16 + most)) + shift)
+    if ahead > 0 and row.high < len(watch.places):
+        return float(-ahead / math.sqrt(1 + most / 4))
+    return 0.0
+
+
+@kernel
+def keep_pace(watch: Watch, node: int, states: Words, odds: Floats) -> None:
+    """Change the states on offer at a node, and the options' odds, towards each count's pace."""
+    for row in watch.rows:
+        push = pressure(watch, row) if row.kind == COUNT else 0.0
+        if push == 0:
+            continue
+        for _ in range(min(1 + int(8 * abs(push)), _STRONGEST_TILT)):
+            for option in range(len(odds)):
+                leaning = watch.leanings[row.set, option]
+                odds[option] *= 1 + leaning if push > 0 else 2 - leaning
+        if abs(push) >= URGENT:
+            _take_side(watch, row, node, states, NONE if push > 0 else ALL)
+
+
+@inline
+def _take_side(watch: Watch, row: Record, node: int, states: Words, flip: Word) -> None:
+    for arc in range(watch.cells.first[node], watch.cells.first[node + 1]):
+        members = watch.states[row.set, watch.places[watch.cells.arcs[arc, 0], 1]]
+        left = NONE
+        for word in range(len(states)):
+            left |= states[word] & (members[word] ^ flip)
+        for word in range(len(states) if left else 0):
+            states[word] &= members[word] ^ flip
 
 
 @kernel

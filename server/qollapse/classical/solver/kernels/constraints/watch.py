@@ -9,7 +9,7 @@ from qollapse.classical.solver.kernels.bits import ALL, NONE
 from qollapse.classical.solver.kernels.compiling import kernel
 from qollapse.classical.solver.kernels.domains import CHANGED, Domains, narrow
 from qollapse.classical.solver.kernels.graph import Ball, Graph
-from qollapse.model.arrays import Ints, Words
+from qollapse.model.arrays import Floats, Ints, Words
 
 NEVER, MAYBE, SURELY = 0, 1, 2
 COUNT, MAX_RUN, SEPARATION, CONNECTED = 0, 1, 2, 3
@@ -24,6 +24,8 @@ class Watch(NamedTuple):
     rows: NDArray[Any]
     states: Words
     """[set, view, word]: the states that show one of the set's tiles in that view."""
+    leanings: Floats
+    """[set, option], from 0 to 1: how much an option brings of the set, in its cell and nearby."""
     places: Ints
     """[cell, (node, view)]"""
     cells: Graph

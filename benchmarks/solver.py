@@ -1,0 +1,153 @@
+"""The fast solver beside fast-wfc, on large maps, and with controls.
+
+python -m benchmarks.solver [--peer COMMAND] [PART…]
+
+Times are processor time on one thread. Ours cover a whole request for a loaded model: laying out
+the region, solving and verifying. The peer's cover its solver alone, restarts included.
+"""
+
+import argparse
+import math
+import multiprocessing
+import os
+import resource
+import shlex
+import statistics
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+
+import qollapse
+from qollapse.classical.solver.network import network_of
+from qollapse.engine.generation import contents, warm_up
+from qollapse.engine.jobs import Job
+from qollapse.model.constraints.connected import Connected
+from qollapse.model.controls import Controls
+from qollapse.model.model import Model
+from qollapse.model.problem import Problem
+from qollapse.model.region import Region
+from qollapse.model.run import Run
+from tests.support.data import DATA
+from tests.support.dungeon import dungeon_model
+
+TILE_SETS = {"Summer": "", "Castle": "", "Circuit": "Turnless", "Knots": "Standard", "Rooms": ""}
+IMAGES: dict[str, dict[str, Any]] = {
+    "Flowers": {"symmetry": 2, "ground": True},
+    "Knot": {},
+    "Rooms": {},
+}
+_PEER_DIRECTIONS = {"north": 0, "west": 1, "east": 2, "south": 3}
+_PEER_SECONDS = 20
+
+
+def tile_set(name: str) -> Model:
+    return qollapse.load(DATA / "tilesets" / f"{name}.xml", subset=TILE_SETS[name])
+
+
+def image(name: str) -> Model:
+    return qollapse.load(DATA / "images" / f"{name}.png", **IMAGES[name])
+
+
+def seconds(model: Model, region: Region, maps: int, **more: Any) -> list[float]:
+    times = []
+    for seed in range(maps):
+        started = time.process_time()
+        assert next(contents(Job(model, region, seed=seed, **more), Run())).valid
+        times.append(time.process_time() - started)
+    return times
+
+
+def peer_seconds(command: str, model: Model, region: Region, maps: int) -> tuple[float, str]:
+    """Time per valid map, and how many attempts were valid. It gets the very same tables."""
+    network = network_of(Problem(model, region))
+    everything = np.ones(len(network.outline.option_of), bool)
+    pairs = [
+        (near, _PEER_DIRECTIONS[name], far)
+        for relation, name in enumerate(model.geometry.directions)
+        for near, far in np.argwhere(network.partners(relation, everything))
+    ]
+    width, height = region.size
+    bans = np.argwhere(~network.states(network.outline.start[: width * height : width]))
+    weights = network.weights.rows[0][network.outline.option_of]
+    numbers = [width, height, int(region.periodic), len(weights), maps, _PEER_SECONDS, *weights]
+    numbers += [len(pairs), *np.ravel(pairs), len(bans), *bans.ravel()]
+    text = " ".join(map(str, numbers))
+    answer = subprocess.run(
+        shlex.split(command), input=text, capture_output=True, text=True, check=True
+    )
+    valid, attempts, spent = answer.stdout.split()
+    return float(spent) / max(int(valid), 1), f"{valid} of {attempts}"
+
+
+def beside_peer(command: str | None) -> None:
+    cases = [(f"{name}.xml", tile_set(name), Region((48, 48)), 40) for name in TILE_SETS]
+    cases += [(f"{name}.png", image(name), Region((48, 48), periodic=True), 40) for name in IMAGES]
+    cases.append(("Knots.xml", tile_set("Knots"), Region((256, 256)), 3))
+    print("| Model | Size | Qollapse, ms | fast-wfc, ms | Its valid attempts | Ratio |")
+    print("|---|---|--:|--:|--:|--:|")
+    ratios = []
+    for name, model, region, maps in cases:
+        ours = statistics.mean(seconds(model, region, maps))
+        theirs, valid = peer_seconds(command, model, region, maps) if command else (math.nan, "")
+        ratios.append(theirs / ours)
+        size = "×".join(map(str, region.size))
+        cells = f"{1000 * ours:.1f} | {1000 * theirs:.1f} | {valid} | {ratios[-1]:.1f}"
+        print(f"| {name} | {size} | {cells} |", flush=True)
+    if command:
+        print(f"\nGeometric mean at 48×48: {statistics.geometric_mean(ratios[:-1]):.1f}.")
+        print("Targets: 5 as a mean, 1.5 on each, 100 at 256×256.")
+
+
+def large_maps(_: str | None) -> None:
+    print("| 256×256, 20 seeds, all valid | Median, ms | Slowest, ms |\n|---|--:|--:|")
+    for name in TILE_SETS:
+        times = 1000 * np.array(seconds(tile_set(name), Region((256, 256)), 20))
+        print(f"| {name}.xml | {np.median(times):.0f} | {times.max():.0f} |", flush=True)
+
+
+def _knots_per_cell() -> tuple[float, float, float]:
+    warm_up()
+    small = statistics.mean(seconds(tile_set("Knots"), Region((128, 128)), 40)) / 128**2
+    large = statistics.mean(seconds(tile_set("Knots"), Region((1024, 1024)), 3)) / 1024**2
+    return small, large, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def others(_: str | None) -> None:
+    print("| Case | Measured | Target |\n|---|--:|--:|")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        small, large, megabytes = fresh.submit(_knots_per_cell).result()
+    print(f"| Knots, per cell at 1024×1024 over 128×128 | {large / small:.2f} | 2 |")
+    print(f"| Knots 1024×1024, peak memory of the process | {megabytes:.0f} MB | 500 MB |")
+    times = seconds(dungeon_model(), Region((121, 68)), 20)
+    print(f"| Godot dungeon 121×68, slowest of 20 | {1000 * max(times):.0f} ms | 100 ms |")
+    floor = Controls(connected=[Connected(["#ffffff"])])
+    times = seconds(image("Rooms"), Region((64, 64)), 20, controls=floor)
+    print(f"| Rooms.png 64×64, connected, slowest of 20 | {1000 * max(times):.0f} ms | 2000 ms |")
+    job, cores = Job(tile_set("Castle"), Region((256, 256)), seed=1, count=16), os.cpu_count() or 1
+    waits = []
+    for workers in (1, cores):
+        started = time.perf_counter()
+        assert all(content.valid for content in contents(job, Run(), workers))
+        waits.append(time.perf_counter() - started)
+    print(f"| Speed-up of 16 Castle maps on {cores} cores | {waits[0] / waits[1]:.2f} | {cores} |")
+
+
+PARTS = {"peer": beside_peer, "large": large_maps, "others": others}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", help="benchmarks/peers/fast_wfc.cpp, built with fast-wfc")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    arguments = parser.parse_args()
+    warm_up()
+    for part in arguments.parts or PARTS:
+        PARTS[part](arguments.peer)
+        print()
+
+
+if __name__ == "__main__":
+    main()
