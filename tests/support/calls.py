@@ -22,6 +22,18 @@ SMALL = {"model": {"preset": "pipes"}, "region": {"size": [6, 4]}, "seed": 7}
 HEAVY = {"model": {"preset": "pipes"}, "region": {"size": [700, 700]}, "method": "cwfc"}
 """Keeps a core busy for many seconds."""
 
+_LONG_NAMES = ["a" * 100_000, "b" * 100_000]
+BULKY = {
+    "model": {
+        "inline": {
+            "tiles": [{"name": name} for name in _LONG_NAMES],
+            "rules": [{"tile": name} for name in _LONG_NAMES],
+        }
+    },
+    "region": {"size": [4, 4]},
+}
+"""Cheap to solve, but a few dozen responses fill every buffer, so a stream waits for its reader."""
+
 
 class RefusedError(Exception):
     def __init__(self, status, message, failure):

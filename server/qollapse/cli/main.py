@@ -1,11 +1,12 @@
 """The commands by name, and how errors and Ctrl-C end them."""
 
+import gc
 import io
 import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -34,11 +35,13 @@ COMMANDS: list[Callable[..., None]] = [
     install,
 ]
 
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings=_SETTINGS,
 )
 for command in COMMANDS:
     if isinstance(command, typer.Typer):
@@ -65,10 +68,21 @@ def _qollapse(
     """Wave function collapse for games and 3D art, classical or on quantum circuits."""
 
 
+def _plain_flags(command: Any) -> None:
+    """Typer's help puts "<bool>" after a flag, as if it took a value."""
+    for parameter in command.get_params(typer.Context(command, **_SETTINGS)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for each in getattr(command, "commands", {}).values():
+        _plain_flags(each)
+
+
 def run(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
+    command = typer.main.get_command(app)
+    _plain_flags(command)
     try:
-        app(arguments, prog_name="qollapse")
+        command(arguments, prog_name="qollapse")
     except SystemExit as exit_:
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
     except QollapseError as error:
@@ -81,6 +95,8 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    # Imports make many objects and no garbage. Collecting less saves a fifth of a short command.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -103,4 +119,5 @@ def main() -> NoReturn:
     if interrupted:
         tell("cancelled.")
         status = CancelledError.exit_status
+    gc.freeze()
     sys.exit(status)

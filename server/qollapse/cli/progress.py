@@ -1,4 +1,4 @@
-"""A progress bar on a terminal, and plain lines of news anywhere else."""
+"""A progress bar on a terminal, and a line for each piece of news, such as a device job's id."""
 
 import re
 import sys
@@ -40,9 +40,10 @@ class Progress:
         self._fraction, self._message = fraction, message
         # A message that differs only in a count is no news.
         gist = re.sub(r"\b\d+\b", "", message)
-        if message and gist != self._told and not self._on_terminal:
+        if message and gist != self._told:
             self._told = gist
-            tell(message)
+            with self.aside():
+                tell(message)
 
     def advance(self, pieces: int = 1) -> None:
         self._done, self._fraction, self._message = self._done + pieces, 0.0, ""

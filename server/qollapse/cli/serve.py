@@ -1,7 +1,6 @@
 """`qollapse serve`."""
 
 import os
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -92,7 +91,6 @@ def serve(
 
     server.serve(settings, announce)
     # A normal exit would wait for a thread that is still compiling or simulating.
-    sys.stdout.flush()
     os._exit(0)
 
 

@@ -63,8 +63,7 @@ def code_of(error: QollapseError) -> Code:
 
 def _endpoint(dispatcher: Dispatcher, rpc: Rpc) -> Any:
     def request(body: _Body, context: _Context) -> Request:
-        authorization = context.request_headers.get("authorization", "")
-        return Request(rpc, *body, "connect", context.client_address or "", authorization)
+        return Request(rpc, *body, "connect", context.client_address or "")
 
     async def unary(body: _Body, context: _Context) -> bytes:
         try:

@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 
 from qollapse.model.errors import CancelledError, OverloadedError, QollapseError, UnavailableError
 from qollapse.model.limits import require_within
-from qollapse.service.access import DeviceBudget, require_token
+from qollapse.service.access import DeviceBudget
 from qollapse.service.call import Call
 from qollapse.service.codecs import Codec
 from qollapse.service.monitor import Monitor
@@ -27,7 +27,6 @@ class Request(NamedTuple):
     codec: Codec
     protocol: str
     peer: str
-    authorization: str
 
     def decoded(self) -> Message:
         require_within("message_bytes", len(self.data), "the request has")
@@ -82,15 +81,17 @@ class Dispatcher:
                     call.responses += 1
                     yield response
 
-    def record_refusal(self, path: str, peer: str, error: QollapseError) -> None:
-        """Log an HTTP request that was turned away before its body was read."""
+    def record_refusal(self, path: str, protocol: str, peer: str, error: QollapseError) -> None:
+        """Log a request that was turned away before its body was read."""
         name = next((rpc.name for rpc in RPCS if path.endswith(f"/{rpc.name}")), "none")
-        call = Call(name, "connect", peer, self._devices)
+        call = Call(name, protocol, peer, self._devices)
         self.monitor.record(call, error.rpc_status, error.message)
 
     async def drain(self, hurry: asyncio.Event) -> None:
         """Take no more calls, let those that run finish, and cancel any that take too long."""
         self.draining = True
+        if not self.warm.is_set():
+            return
         clock = asyncio.get_running_loop().time
         end = clock() + self.settings.drain_seconds
         while not all(c.endless for c in self._calls) and clock() < end and not hurry.is_set():
@@ -106,7 +107,7 @@ class Dispatcher:
         call = Call(request.rpc.name, request.protocol, request.peer, self._devices)
         status, message = "CANCELLED", ""
         try:
-            self._admit(request)
+            self._admit()
             self._calls.add(call)
             yield call
             status = "OK"
@@ -122,8 +123,7 @@ class Dispatcher:
             self._calls.discard(call)
             self.monitor.record(call, status, message)
 
-    def _admit(self, request: Request) -> None:
-        require_token(self.settings, request.authorization)
+    def _admit(self) -> None:
         if self.draining:
             raise _shutting_down()
         if len(self._calls) >= self.settings.max_calls:

@@ -10,6 +10,7 @@ from grpc_reflection.v1alpha import reflection
 
 from qollapse.model.errors import QollapseError
 from qollapse.model.limits import limit
+from qollapse.service.access import require_token
 from qollapse.service.codecs import BINARY
 from qollapse.service.dispatch import Dispatcher, Request
 from qollapse.service.rpcs import RPCS, SERVICE, Rpc
@@ -21,7 +22,7 @@ _DETAIL_BYTES = 1200
 """Clients take 8 KB of metadata. The Failure has half of that, and a byte here may cost three."""
 
 
-class GrpcBinding:
+class GrpcBinding(grpc.GenericRpcHandler):
     def __init__(self, dispatcher: Dispatcher) -> None:
         self._dispatcher = dispatcher
         self._health = health.aio.HealthServicer()
@@ -35,10 +36,8 @@ class GrpcBinding:
                 ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
             ]
         )
-        handlers = {rpc.name: self._handler(rpc) for rpc in RPCS}
-        self._server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(SERVICE, handlers)]
-        )
+        self._handlers = {f"/{SERVICE}/{rpc.name}": self._handler(rpc) for rpc in RPCS}
+        self._server.add_generic_rpc_handlers([self])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         names = [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME]
         reflection.enable_server_reflection(names, self._server)
@@ -63,13 +62,29 @@ class GrpcBinding:
     async def stop(self, seconds: float) -> None:
         await self._server.stop(seconds)
 
+    def service(self, details: Any) -> Any:
+        """The handler of a call. One without the token is refused before its request is read."""
+        handler = self._handlers.get(details.method)
+        if handler and self._dispatcher.settings.token:
+            authorization = dict(details.invocation_metadata).get("authorization", "")
+            try:
+                require_token(self._dispatcher.settings, authorization)
+            except QollapseError as error:
+                return self._refusing(details.method, error)
+        return handler
+
+    def _refusing(self, path: str, error: QollapseError) -> "grpc.RpcMethodHandler[bytes, bytes]":
+        async def refuse(_: object, context: _Context) -> None:
+            self._dispatcher.record_refusal(path, "grpc", context.peer(), error)
+            await _abort(context, error)
+
+        return grpc.stream_stream_rpc_method_handler(refuse)
+
     def _handler(self, rpc: Rpc) -> "grpc.RpcMethodHandler[bytes, bytes]":
         dispatcher = self._dispatcher
 
         def request(data: bytes, context: _Context) -> Request:
-            metadata = context.invocation_metadata() if dispatcher.settings.token else None
-            authorization = str(dict(metadata or ()).get("authorization", ""))
-            return Request(rpc, data, BINARY, "grpc", context.peer(), authorization)
+            return Request(rpc, data, BINARY, "grpc", context.peer())
 
         async def unary(data: bytes, context: _Context) -> bytes:
             try:

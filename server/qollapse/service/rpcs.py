@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
 
+from qollapse.engine.checking import check
 from qollapse.engine.description import describe
 from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
 from qollapse.engine.sources import resolve
+from qollapse.engine.worlds import chunks
 from qollapse.model.controls import Controls
 from qollapse.model.region import Region
 from qollapse.service.call import Call
@@ -51,8 +53,6 @@ def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse
 def _generate_chunks(
     request: pb.GenerateChunksRequest, call: Call
 ) -> Iterator[pb.GenerateChunksResponse]:
-    from qollapse.engine.worlds import chunks
-
     call.will_use(request.method, request.backend)
     return chunks(request, call)
 
@@ -63,8 +63,6 @@ def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
 
 
 def _check(request: pb.CheckRequest, call: Call) -> pb.CheckResponse:
-    from qollapse.engine.checking import check
-
     model = resolve(request.model)
     region = from_message(Region, request.region)
     findings = check(model, region, from_message(Controls, request.controls), call)

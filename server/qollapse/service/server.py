@@ -1,6 +1,7 @@
 """A sidecar's life: listen, warm up, serve, drain."""
 
 import asyncio
+import gc
 import signal
 import socket
 import ssl
@@ -12,12 +13,12 @@ from functools import cache
 import psutil
 import uvicorn
 
-from qollapse.engine.generation import warm_up
+from qollapse.engine import generation, worlds
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.run import Run
 from qollapse.service.dispatch import Dispatcher
 from qollapse.service.grpc_binding import GrpcBinding
-from qollapse.service.settings import Settings
+from qollapse.service.settings import Settings, is_loopback
 from qollapse.service.web import WebApplication
 
 Announce = Callable[[str, str], None]
@@ -51,10 +52,12 @@ async def _serve(settings: Settings, announce: Announce) -> None:
     url = f"{scheme}://{settings.address(listener.getsockname()[1])}"
     http_task = asyncio.create_task(http.serve([listener]))
 
+    if not settings.tls_key and not is_loopback(settings.host):
+        dispatcher.monitor.say("warning: without --tls-cert, the token is sent in the clear.")
+
     async def get_ready() -> None:
         try:
-            say_once = cache(dispatcher.monitor.say)
-            await dispatcher.workers.run(lambda: warm_up(Run(lambda _, news: say_once(news))))
+            await dispatcher.workers.run(lambda: _warm_up(dispatcher.monitor.say))
             dispatcher.warm.set()
             await rpc.set_serving(True)
             announce(grpc_address, url)
@@ -78,6 +81,14 @@ async def _serve(settings: Settings, announce: Announce) -> None:
     dispatcher.monitor.close()
     with suppress(asyncio.CancelledError):
         await readiness
+
+
+def _warm_up(say: Callable[[str], None]) -> None:
+    say_once = cache(say)
+    run = Run(lambda _, news: say_once(news))
+    generation.warm_up(run)
+    worlds.warm_up(run)
+    gc.freeze()  # Or each full collection holds all calls up while it walks the libraries.
 
 
 class _HttpServer(uvicorn.Server):

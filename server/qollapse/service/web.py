@@ -45,7 +45,7 @@ class WebApplication:
             require_token(settings, headers.get("authorization", ""))
         except ForbiddenError as error:
             peer = ":".join(map(str, scope.get("client") or ()))
-            self._dispatcher.record_refusal(path, peer, error)
+            self._dispatcher.record_refusal(path, "connect", peer, error)
             return await _refuse(send, error)
         if path == "/metrics":
             metrics = self._dispatcher.monitor.metrics()

@@ -1,9 +1,11 @@
 """A connection to one sidecar, in either protocol."""
 
+import ssl
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from qollapse.api.arguments import Location
+from qollapse.api.links.connect_link import ConnectLink
 from qollapse.api.links.link import Link
 from qollapse.formats.files import read_whole
 from qollapse.model.errors import BadInputError, quote
@@ -25,13 +27,19 @@ def link_to(address: str, token: str, tls: bool | Location) -> Link:
             "or a URL such as http://127.0.0.1:50552 for Connect."
         )
     trusted = None if isinstance(tls, bool) else read_whole(Path(tls))
+    context = _tls_context(tls, trusted) if tls or parts.scheme == "https" else None
     if parts.scheme:
-        from qollapse.api.links.connect_link import ConnectLink
-
         if tls and parts.scheme == "http":
             raise BadInputError(f"TLS needs an https URL, not {quote(address)}.")
-        return ConnectLink(address.rstrip("/"), host, token, trusted)
+        return ConnectLink(address.rstrip("/"), token, context)
     from qollapse.api.links.grpc_link import GrpcLink
 
     target = parts.netloc if port is not None else f"{parts.netloc}:{GRPC_PORT}"
     return GrpcLink(target, host, token, bool(tls), trusted)
+
+
+def _tls_context(tls: bool | Location, trusted: bytes | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cadata=trusted and trusted.decode("ascii", "ignore"))
+    except ssl.SSLError:
+        raise BadInputError(f"{tls} is not a certificate in PEM form.") from None

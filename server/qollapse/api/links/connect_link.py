@@ -1,57 +1,102 @@
-"""A sidecar over the Connect protocol."""
+"""A sidecar over the Connect protocol.
 
-import re
-from collections.abc import Generator
+It is spoken with http.client, because Ctrl-C cannot end a call of the connectrpc package's client.
+"""
+
+import json
+import ssl
+import struct
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from typing import Any
+from urllib.parse import urlsplit
 
-from connectrpc.client import ResponseMetadata
-from connectrpc.errors import ConnectError
-from google.protobuf.message import Message
-from pyqwest import SyncClient, SyncHTTPTransport
+from google.protobuf.message import DecodeError, Message
+from google.protobuf.message_factory import GetMessageClass
 
 from qollapse.api.links.link import RPCS, unexplained
-from qollapse.v1.generator_connect import GeneratorServiceClientSync
+from qollapse.model.errors import QollapseError
 from qollapse.wire.failures import FAILURE_KEY, error_from
+
+_ENVELOPE = struct.Struct(">BI")
+_END_OF_STREAM = 2
+_SECONDS_TO_CONNECT = 20
+_STATUS_OF_HTTP = {
+    401: "UNAUTHENTICATED",
+    403: "PERMISSION_DENIED",
+    404: "UNIMPLEMENTED",
+    405: "UNIMPLEMENTED",
+    413: "RESOURCE_EXHAUSTED",
+    429: "RESOURCE_EXHAUSTED",
+    501: "UNIMPLEMENTED",
+}
 
 
 class ConnectLink:
-    def __init__(self, url: str, host: str, token: str, trusted: bytes | None) -> None:
-        self._url = url
-        self._transport = SyncHTTPTransport(
-            tls_ca_cert=trusted, tls_include_system_certs=trusted is None
-        )
-        self._client = GeneratorServiceClientSync(
-            url,
-            send_compression=None,
-            accept_compression=(),
-            read_max_bytes=None,
-            http_client=SyncClient(self._transport),
-        )
-        self._headers = {"authorization": f"Bearer {token}"} if token else {}
+    def __init__(self, url: str, token: str, tls: ssl.SSLContext | None) -> None:
+        self._url, self._parts, self._tls = url, urlsplit(url), tls
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     def call(self, rpc: str, request: Message) -> Generator[Any, None, None]:
-        responses, answered = self._responses(rpc, request), False
+        method, answered = RPCS[rpc], False
+        kind = GetMessageClass(method.output_type)
         try:
-            while True:
-                # The metadata is caught in a context variable, which must not outlive a yield.
-                with ResponseMetadata() as metadata:
-                    response = next(responses, None)
-                if response is None:
-                    return
-                answered = True
-                yield response
-        except ConnectError as error:
-            if FAILURE_KEY in metadata.trailers:
-                raise error_from(metadata.trailers[FAILURE_KEY]) from None
-            raise unexplained(self._url, error.code.name, error.message, answered) from None
-        finally:
-            responses.close()
+            with closing(self._connection()) as connection:
+                response = self._post(connection, method, request.SerializeToString())
+                for data in (
+                    self._unpacked(response) if method.server_streaming else [response.read()]
+                ):
+                    answered = True
+                    yield kind.FromString(data)
+        except (OSError, HTTPException, DecodeError, struct.error, ValueError) as error:
+            raise unexplained(self._url, "UNAVAILABLE", repr(error), answered) from None
 
     def close(self) -> None:
-        self._client.close()
-        self._transport.close()
+        """Each call has a connection of its own."""
 
-    def _responses(self, rpc: str, request: Message) -> Generator[Any, None, None]:
-        method = getattr(self._client, re.sub("(?<=.)(?=[A-Z])", "_", rpc).lower())
-        answer = method(request, headers=self._headers)
-        yield from answer if RPCS[rpc].server_streaming else [answer]
+    def _connection(self) -> HTTPConnection:
+        host, seconds = self._parts.netloc, _SECONDS_TO_CONNECT
+        connection = (
+            HTTPSConnection(host, timeout=seconds, context=self._tls)
+            if self._tls
+            else HTTPConnection(host, timeout=seconds)
+        )
+        connection.connect()
+        connection.sock.settimeout(None)
+        return connection
+
+    def _post(self, connection: HTTPConnection, method: Any, data: bytes) -> HTTPResponse:
+        kind = "application/proto"
+        if method.server_streaming:
+            kind, data = "application/connect+proto", _ENVELOPE.pack(0, len(data)) + data
+        path = f"{self._parts.path}/{method.containing_service.full_name}/{method.name}"
+        # A server may refuse a request before it has read all of it.
+        with suppress(BrokenPipeError, ConnectionResetError):
+            connection.request("POST", path, data, {"Content-Type": kind, **self._headers})
+        response = connection.getresponse()
+        if response.status != 200:
+            failure = response.getheader(f"trailer-{FAILURE_KEY}")
+            status = _STATUS_OF_HTTP.get(response.status, "UNAVAILABLE")
+            details = f"HTTP {response.status} {response.reason}"
+            if response.getheader("Content-Type") == "application/json":
+                details = json.load(response).get("message", details)
+            raise self._explained(failure, status, details)
+        return response
+
+    def _unpacked(self, response: HTTPResponse) -> Iterator[bytes]:
+        while True:
+            flags, length = _ENVELOPE.unpack(response.read(_ENVELOPE.size))
+            data = response.read(length)
+            if len(data) < length:
+                raise ConnectionResetError
+            if flags & _END_OF_STREAM:
+                break
+            yield data
+        end = json.loads(data)
+        if error := end.get("error"):
+            failure = end.get("metadata", {}).get(FAILURE_KEY, [None])[0]
+            raise self._explained(failure, error.get("code", "").upper(), error.get("message", ""))
+
+    def _explained(self, failure: str | None, status: str, details: str) -> QollapseError:
+        return error_from(failure) if failure else unexplained(self._url, status, details, False)

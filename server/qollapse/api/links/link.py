@@ -1,5 +1,6 @@
 """What the links of both protocols have in common."""
 
+import re
 from collections.abc import Generator
 from typing import Any, Protocol
 
@@ -26,7 +27,9 @@ class Link(Protocol):
 
 def unexplained(address: str, status: str, details: str, answered: bool) -> QollapseError:
     """The error for a call that ended without a Failure: in the network, or at a proxy."""
-    if status == "RESOURCE_EXHAUSTED" and "larger than" in details:
+    if status == "RESOURCE_EXHAUSTED" and re.search(
+        "larger than|too large", details, re.IGNORECASE
+    ):
         return TooLargeError(
             f"the request is too large for the sidecar at {address} ({details}). "
             "Set QOLLAPSE_MAX_MESSAGE_BYTES there to raise the limit."

@@ -1,0 +1,136 @@
+import os
+import shutil
+import subprocess
+
+import pytest
+
+import qollapse
+from qollapse.model.errors import BadInputError, ForbiddenError
+from qollapse.service.access import DeviceBudget
+from qollapse.service.call import Call
+from qollapse.service.settings import Settings
+from tests.support.calls import SMALL, Connect, Grpc, ask, caller, refusal
+from tests.support.processes import running_sidecar
+
+TOKEN = "open-sesame"
+GAME = "https://game.test"
+
+
+@pytest.fixture(scope="module")
+def certificate(tmp_path_factory):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is not installed")
+    folder = tmp_path_factory.mktemp("tls")
+    command = (
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 "
+        "-keyout key.pem -out cert.pem -subj /CN=qollapse -addext subjectAltName=IP:127.0.0.1 "
+        "-addext basicConstraints=critical,CA:FALSE"
+    )
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return folder / "cert.pem"
+
+
+@pytest.fixture(scope="module")
+def guarded(certificate):
+    with running_sidecar(
+        *("--tls-cert", certificate, "--tls-key", certificate.with_name("key.pem")),
+        *("--allow-host", "maps.test", "--allow-origin", GAME, "--quiet"),
+        env=os.environ | {"QOLLAPSE_TOKEN": TOKEN, "QOLLAPSE_MAX_MESSAGE_BYTES": "100000"},
+    ) as running:
+        yield running
+
+
+@pytest.fixture
+def web(guarded, certificate):
+    return lambda token=TOKEN, **headers: Connect(guarded.http, token, certificate, **headers)
+
+
+def test_an_address_that_others_can_reach_needs_a_token():
+    with pytest.raises(BadInputError, match="needs a token"):
+        Settings(host="0.0.0.0")
+    assert Settings(host="0.0.0.0", token=TOKEN).token == TOKEN
+    assert Settings(host="::1").address(5) == "[::1]:5"
+
+
+@pytest.mark.parametrize("rpc", ["Generate", "Sample", "Describe"])
+@pytest.mark.parametrize("token", [None, "wrong"])
+def test_a_call_without_the_token_is_refused(protocol, guarded, certificate, rpc, token):
+    error = refusal(caller(protocol, guarded, token=token, trusted=certificate), rpc, {})
+    assert (error.status, error.failure["kind"]) == ("UNAUTHENTICATED", "forbidden")
+
+
+def test_metrics_need_the_token_and_health_does_not(web):
+    assert [web(None).get(path)[0] for path in ("/metrics", "/healthz")] == [401, 200]
+    assert web().get("/metrics")[0] == 200
+
+
+@pytest.mark.parametrize("side", ["grpc", "http"])
+def test_the_python_client_speaks_tls_with_a_token(guarded, certificate, side):
+    address = getattr(guarded, side)
+    with qollapse.connect(address, token=TOKEN, tls=certificate) as session:
+        assert session.generate("pipes").valid
+    with pytest.raises(qollapse.ForbiddenError, match="token"):
+        qollapse.connect(address, token="wrong", tls=certificate).generate("pipes")
+    with pytest.raises(qollapse.UnavailableError, match="TLS"):
+        qollapse.connect(address, token=TOKEN, tls=True).generate("pipes")
+
+
+def test_a_tls_port_takes_no_plain_call(guarded):
+    assert refusal(Grpc(guarded.grpc, TOKEN), "Describe", {}).status == "UNAVAILABLE"
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "rebound.test"},
+        {"Host": "127.0.0.1.rebound.test:50552"},
+        {"Origin": "https://other.test"},
+        {"Origin": "null"},
+    ],
+    ids=str,
+)
+def test_a_web_page_cannot_drive_a_sidecar(sidecar, headers):
+    error = refusal(Connect(sidecar.http, **headers), "Generate", SMALL)
+    assert error.status == "PERMISSION_DENIED"
+    assert "--allow-" in error.message
+
+
+@pytest.mark.parametrize("host", ["localhost:1", "[::1]:1", "Maps.test"])
+def test_known_names_are_answered(web, host):
+    assert ask(web(Host=host), "Generate", SMALL)["content"]["valid"]
+
+
+def test_an_allowed_origin_gets_cors_headers(web):
+    asking = {"Origin": GAME, "Access-Control-Request-Headers": "authorization"}
+    status, _, headers = web(None, **asking).get("/any", "OPTIONS")
+    assert (status, headers["access-control-allow-headers"]) == (200, "authorization")
+    assert web(Origin=GAME).get("/metrics")[2]["access-control-allow-origin"] == GAME
+
+
+@pytest.mark.parametrize("side", ["grpc", "http"])
+@pytest.mark.parametrize("size", [120_000, 1_000_000])
+def test_a_message_past_the_limit_is_refused(guarded, certificate, side, size):
+    model = qollapse.Model([qollapse.Tile("a", reference="x" * size)], [qollapse.Rule("a")])
+    with qollapse.connect(getattr(guarded, side), token=TOKEN, tls=certificate) as session:
+        with pytest.raises(qollapse.TooLargeError, match="QOLLAPSE_MAX_MESSAGE_BYTES"):
+            session.generate(model, size=(2, 2))
+        assert session.generate("pipes").valid
+
+
+def test_ibm_is_off_unless_it_is_allowed(client):
+    # The unknown preset would end the call even if the switch failed, so IBM is never contacted.
+    body = {"model": {"preset": "none"}, "method": "qwfc", "backend": " IBM:fez"}
+    for rpc in ("Generate", "Sample", "GenerateChunks"):
+        error = refusal(client, rpc, body)
+        assert error.status == "PERMISSION_DENIED"
+        assert "--allow-ibm" in error.message
+    assert not [name for name in ask(client, "Describe", {})["backends"] if "ibm" in name]
+
+
+def test_the_cap_on_device_jobs_is_shared_by_all_calls():
+    budget = DeviceBudget(Settings(allow_ibm=True, max_ibm_jobs=2))
+    calls = [Call("Generate", "grpc", "", budget) for _ in range(3)]
+    calls[0].before_device_job()
+    calls[1].before_device_job()
+    with pytest.raises(ForbiddenError, match="its 2 jobs"):
+        calls[2].before_device_job()
