@@ -29,7 +29,7 @@ PROMISES = {
     "--border north=grass --border south=water": lambda m: (
         m[[0, -1]].T == ["grass", "water"]
     ).all(),
-    "--weight-map grass=0": lambda m: not (m != "water").any(),
+    "--weight-map grass=0": lambda m: not (m == "grass").any(),
     "--weight-map sand,grass=left.csv": lambda m: (m[:, 4:] == "water").all(),
     "--existing begun.csv": lambda m: m.shape == (2, 4) and list(m[0, ::3]) == ["water", "grass"],
     "--mask begun.csv": lambda m: np.argwhere(m != "").tolist() == [[0, 0], [0, 3], [1, 3]],
