@@ -59,6 +59,11 @@ def test_existing_tiles_come_by_name_colour_or_id(saved):
         assert (size, existing.cells, existing.tiles) == ((3, 1), [-1, 1, -1], model.names)
 
 
+def test_a_lone_existing_tile_in_the_first_field_is_no_title(saved):
+    size, existing = read_existing(saved("a.csv", "black,\n,\n"), qollapse.load("checkerboard"))
+    assert (size, existing.cells) == ((2, 2), [1, -1, -1, -1])
+
+
 def test_an_unknown_existing_tile_is_named_with_its_place(saved):
     with pytest.raises(BadInputError, match=r'a\.csv, at \(1, 0\): unknown tile "blak"'):
         read_existing(saved("a.csv", ",blak\n,"), qollapse.load("checkerboard"))

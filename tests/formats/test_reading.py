@@ -122,6 +122,11 @@ def test_a_limit_refuses_and_says_how_to_raise_it(limit, name, data, monkeypatch
         read(name, data)
 
 
+def test_too_many_samples_are_refused():
+    with pytest.raises(TooLargeError, match="1,025 samples"):
+        qollapse.learn(*[[["a"]]] * 1025)
+
+
 @pytest.mark.parametrize("data", ["[" * 100_000, "<a>" * 100_000], ids=["json", "xml"])
 def test_endless_nesting_is_refused(data):
     with pytest.raises(TooLargeError, match="nesting"):

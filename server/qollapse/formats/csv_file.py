@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -14,7 +15,7 @@ from qollapse.formats.learning.sample import Grid, Sample
 from qollapse.formats.text import decoded
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
-from qollapse.model.limits import require_within
+from qollapse.model.limits import limit, require_within
 from qollapse.model.tiles import Tile
 
 BLANK = "(blank)"
@@ -31,7 +32,7 @@ _MOST_TITLES = 8
 
 
 def read(source: Source, blank_is_tile: bool = False) -> Sample:
-    rows = table(source, keep_blanks=blank_is_tile)
+    rows = table(source, keep_blanks=blank_is_tile, as_tiles=True)
     texts = {text for row in rows for text in row}
     require_within("tiles", len(texts - {""}), "the sample has")
     named = {text: _unguarded(text) or BLANK for text in texts if text or blank_is_tile}
@@ -42,10 +43,14 @@ def read(source: Source, blank_is_tile: bool = False) -> Sample:
     return Sample([Tile(name) for name in index], [grid], metadata={metadata.FORMAT: "csv"})
 
 
-def table(source: Source, keep_blanks: bool) -> list[list[str]]:
+def table(source: Source, keep_blanks: bool = False, as_tiles: bool = False) -> list[list[str]]:
     """The grid, without a title. Rows and last columns of empty fields go unless they are kept."""
-    rows = _rows(unicodedata.normalize("NFC", decoded(source.data)))
-    rows = _without_title([(n, row) for n, row in rows if any(row) or (keep_blanks and row)])
+    rows = _rows(unicodedata.normalize("NFC", decoded(source.data)), as_tiles)
+    # Where empty fields count, one word in a full row is a tile and not a title.
+    width = len(rows[-1][1]) if rows else 0
+    rows = [(line, row) for line, row in rows if keep_blanks or any(row)]
+    if not (keep_blanks and rows and len(rows[0][1]) == width):
+        rows = _without_title(rows)
     if not rows:
         raise BadInputError("it has no cells.")
     lengths = Counter(len(row) for _, row in rows)
@@ -62,7 +67,7 @@ def table(source: Source, keep_blanks: bool) -> list[list[str]]:
     return [row[:width] for _, row in rows]
 
 
-def _rows(text: str) -> _Rows:
+def _rows(text: str, as_tiles: bool) -> _Rows:
     named = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     text = text[named.end() - 1 :] if named else text
     separator = named[1] if named else _separator(text)
@@ -73,14 +78,22 @@ def _rows(text: str) -> _Rows:
         )
     except ValueError:
         raise BadInputError("its first line names a separator that cannot be one.") from None
+    rows: _Rows = []
+    texts: set[str] = set()
+    most = limit("tiles") if as_tiles else math.inf
     try:
-        rows = [(reader.line_num, list(map(str.strip, row))) for row in reader]
+        for fields in reader:
+            if (row := list(map(str.strip, fields))) not in ([], [""]):
+                rows.append((reader.line_num, row))
+                texts.update(row if as_tiles else ())
+            if len(texts) > 2 * most:
+                require_within("tiles", len(texts), "the sample has at least")
     except csv.Error as error:
         raise BadInputError(
             f"line {reader.line_num} is not valid CSV: {error}. A quote inside a field is "
             'written "", with quotes around the field.'
         ) from None
-    return [(line, row) for line, row in rows if row not in ([], [""])]
+    return rows
 
 
 def _separator(text: str) -> str:

@@ -31,7 +31,7 @@ _ADVICE = dict.fromkeys(
     "A sample is a small PNG with a few flat colours, one pixel to a cell.",
 ) | dict.fromkeys((".tsx", ".tsj"), "Draw a sample map with this tile set, and give that map.")
 _TILED_SIGNS = {
-    MODEL: re.compile(rb'(?<!\\)"tilesets"\s*:\s*\['),
+    MODEL: re.compile(rb'"tilesets"\s*:\s*\['),
     TILE_SET: re.compile(rb"<map\s[^<>]*orientation"),
 }
 

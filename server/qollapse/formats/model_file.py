@@ -1,6 +1,7 @@
 """The model file: the JSON form of the Model message."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -51,7 +52,7 @@ def from_model_message(message: content_pb2.Model) -> Model:
 
 
 def read(source: Source) -> Model:
-    value = parse_json(source.data)
+    value = _parsed(source)
     _refuse_newer(value)
     message = message_from(value, content_pb2.Model)
     for tile in message.tiles:
@@ -64,8 +65,14 @@ def read(source: Source) -> Model:
 def references(source: Source) -> list[str]:
     if b"image" not in source.data.replace(b"\0", b"").lower():
         return []
-    pictures = [_entry(tile, "image") for tile in _listed(_entry(parse_json(source.data), "tiles"))]
+    pictures = [_entry(tile, "image") for tile in _listed(_entry(_parsed(source), "tiles"))]
     return [source.resolve(each) for each in pictures if isinstance(each, str)]
+
+
+def _parsed(source: Source) -> Any:
+    """Counting rules is much quicker than parsing them, so too many are refused first."""
+    require_within("rules", len(re.findall(rb'"tile"\s*:', source.data)), "the model has")
+    return parse_json(source.data)
 
 
 def _entry(value: Any, key: str) -> Any:

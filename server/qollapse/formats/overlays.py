@@ -51,7 +51,7 @@ def read_weight_map(path: PathLike, tiles: Sequence[str]) -> WeightMap:
         if kind == kinds.PNG:
             values = _brightness(pixels_of(source.data, as_cells=True))
         elif kind == kinds.CSV:
-            values = np.array([list(map(_number, row)) for row in csv_file.table(source, False)])
+            values = np.array([list(map(_number, row)) for row in csv_file.table(source)])
         else:
             raise BadInputError("a weight map is a PNG or a CSV file.")
     return WeightMap(tuple(tiles), values.ravel().tolist(), values.shape[::-1])

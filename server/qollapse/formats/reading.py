@@ -14,7 +14,7 @@ from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.v1.generator_pb2 import Files, Reading, Samples
 
-__all__ = ["EXTENSIONS", "gather", "read_files", "read_samples", "refuse_reading", "sources_of"]
+__all__ = ["EXTENSIONS", "gather", "read_files", "read_samples", "sources_of"]
 
 EXTENSIONS = tuple(kinds.KINDS)
 
@@ -25,6 +25,7 @@ _IMAGE_REGION = (48, 48)
 def read_files(files: Files, reading: Reading) -> Model:
     if not files.inputs:
         raise BadInputError("give at least one file to read.")
+    require_within("samples", len(files.inputs) + len(files.negatives), "there are")
     sources = sources_of(files)
     kind = _common_kind(sources)
     if kind not in (kinds.MODEL, kinds.TILE_SET):
@@ -33,9 +34,9 @@ def read_files(files: Files, reading: Reading) -> Model:
         if len(sources) > 1:
             raise BadInputError(f"{kind} stands alone. Only samples can be combined or negative.")
         if kind == kinds.MODEL:
-            refuse_reading(reading, kind)
+            _refuse_options(reading, kind)
             return model_file.read(sources[0])
-        refuse_reading(reading, kind, "subset")
+        _refuse_options(reading, kind, "subset")
         return tile_set.read(sources[0], reading.subset)
 
 
@@ -53,7 +54,7 @@ def sources_of(files: Files) -> list[Source]:
     ]
 
 
-def refuse_reading(reading: Reading, what: str, *allowed: str) -> None:
+def _refuse_options(reading: Reading, what: str, *allowed: str) -> None:
     """An option that would change nothing is a mistake."""
     for field, _ in reading.ListFields():
         if field.name not in allowed:
@@ -63,7 +64,7 @@ def refuse_reading(reading: Reading, what: str, *allowed: str) -> None:
 
 
 def _refuse_subset(reading: Reading) -> None:
-    refuse_reading(Reading(subset=reading.subset), "a sample")
+    _refuse_options(Reading(subset=reading.subset), "a sample")
 
 
 def _common_kind(sources: Sequence[Source]) -> str:

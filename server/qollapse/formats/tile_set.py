@@ -75,6 +75,10 @@ def references(source: Source) -> list[str]:
 
 
 def _root(source: Source) -> Element:
+    # Counting is much quicker than parsing, so too many tiles or pairs are refused first.
+    listed = source.data.partition(b"<subset")[0].count(b"<tile ")
+    require_within("tiles", listed, "the tile set has")
+    require_within("rules", source.data.count(b"<neighbor "), "the tile set has")
     root = parse_xml(source.data)
     if root.tag != "set":
         raise BadInputError(f"a tile set starts with <set>, not with {quote(root.tag)}.")

@@ -9,6 +9,7 @@ _DEFAULTS = {
     "tiles": 4096,
     "rules": 100_000,
     "patterns": 16_384,
+    "samples": 1024,
     "constraints": 64,
     "table_bytes": 512 * 2**20,
     "message_bytes": 64 * 2**20,

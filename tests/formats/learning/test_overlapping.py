@@ -61,11 +61,14 @@ def colors(path):
 def test_an_image_gives_its_stated_patterns_and_a_png_made_of_them(case, tmp_path):
     model = image_model(case)
     assert len(model.patterns.items) == case["patterns"]
-    if case["solvable"] and case["patterns"] < 200:
-        qollapse.generate(model, size=(24, 24), seed=1).save(tmp_path / "out.png")
+    if case["solvable"]:
+        size = (case["size"] if case["patterns"] < 1000 else 24,) * 2
+        periodic = case["periodic"] and size[0] == case["size"]
+        qollapse.generate(model, size=size, periodic=periodic, seed=1).save(tmp_path / "out.png")
         sample, made = colors(DATA / "images" / case["file"]), colors(tmp_path / "out.png")
         known = windows(sample, case["patternSize"], case["symmetry"], case["periodicSample"])
-        assert made.shape == (24, 24)
+        assert made.shape == size
+        assert len(np.unique(made)) > 1
         assert windows(made, case["patternSize"]).keys() <= known.keys()
 
 

@@ -74,6 +74,13 @@ def test_a_graph_shows_its_cells_edges_and_violations():
     assert (pixels == (169, 177, 193, 255)).all(axis=2).sum() > 200
 
 
+def test_tiles_without_colours_are_told_apart_and_water_is_blue():
+    names = ["water", "sea", "grass", "Water", "x", "y"]
+    picture = qollapse.generate(qollapse.learn([names]), seed=1).picture()
+    assert len(picture.getcolors()) == len(names)
+    assert np.argmax(picture.getpixel((0, 0))[:3]) == 2
+
+
 def test_a_large_content_is_drawn_with_smaller_cells(monkeypatch):
     monkeypatch.setattr(flat, "MOST_PIXELS", 200 * 200)
     assert qollapse.generate("pipes", size=(20, 20), seed=1).picture().size == (200, 200)

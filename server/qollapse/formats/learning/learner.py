@@ -13,6 +13,7 @@ from qollapse.formats.symmetry import Move, sample_moves
 from qollapse.model.constraints.local import Ban
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
+from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 from qollapse.model.tiles import Counterparts, Tile
@@ -23,6 +24,7 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
     moves = _moves(sample, settings)
     if settings.pattern_size < 1:
         raise BadInputError(f"the pattern size must be 1 or more, not {settings.pattern_size}.")
+    require_within("samples", len(sample.grids), "there are")
     drawn = [grid for grid in sample.grids if not grid.negative and (grid.cells >= 0).any()]
     if not drawn:
         raise BadInputError("the sample is empty: draw some tiles in it.")

@@ -56,9 +56,16 @@ class Settings:
         )
 
 
+def distinct_values(values: np.ndarray) -> np.ndarray:
+    """As np.unique, whose hash table takes seconds where nearly all values differ."""
+    ordered = np.sort(values, axis=None)
+    distinct: np.ndarray = np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+    return distinct
+
+
 def indexed(values: np.ndarray) -> tuple[list[int], Ints]:
     """The distinct values in order, and the array as indices into them."""
-    distinct = np.unique(values)
+    distinct = distinct_values(values)
     require_within("tiles", len(distinct), "the sample has")
     return distinct.tolist(), np.searchsorted(distinct, values).astype(np.int32)
 
@@ -88,6 +95,7 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
     if message.lattice.strip().lower() == "graph":
         raise BadInputError("samples need a square, hex or cube lattice.")
     lattice = lattice_named(message.lattice)
+    require_within("samples", len(message.grids), "there are")
     require_within("tiles", len(message.tiles), "the sample has")
     require_within("cells", sum(len(grid.cells) for grid in message.grids), "the samples have")
     grids = []

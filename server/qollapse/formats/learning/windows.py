@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qollapse.formats.learning.sample import Grid, Sample
+from qollapse.formats.learning.sample import Grid, Sample, distinct_values
 from qollapse.formats.symmetry import Move
 from qollapse.model.arrays import OUTSIDE, Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
@@ -92,16 +92,15 @@ def distinct_rows(columns: Iterator[Ints], rows: int, counted: str = "") -> tupl
 
 
 def _renumbered(key: np.ndarray, kinds: int, counted: str) -> tuple[np.ndarray, int]:
-    if kinds <= 16 * len(key):
+    if small := kinds <= 16 * len(key):
         used = np.zeros(kinds, bool)
         used[key] = True
-        key, kinds = (np.cumsum(used, dtype=np.int32)[key] - 1).astype(np.int64), int(used.sum())
-    else:
-        values = np.unique(key)
-        key, kinds = np.searchsorted(values, key), len(values)
+    values = np.flatnonzero(used) if small else distinct_values(key)
     if counted:
-        require_within(counted, kinds, "the sample has at least")
-    return key, kinds
+        require_within(counted, len(values), "the sample has at least")
+    if small:
+        return (np.cumsum(used, dtype=np.int32)[key] - 1).astype(np.int64), len(values)
+    return np.searchsorted(values, key), len(values)
 
 
 def _slide(

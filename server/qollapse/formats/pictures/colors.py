@@ -12,6 +12,20 @@ UNPLACED_COLOR = "#55505c"
 MOST_PIXELS = 2**26
 """A picture that would have more is drawn with smaller cells."""
 
+_SUGGESTED = {
+    name: color
+    for color, names in {
+        "#3f8fd2": "water sea ocean lake river",
+        "#ecd592": "sand beach desert",
+        "#7cc05c": "grass land meadow",
+        "#2c7d4b": "forest tree woods",
+        "#8f939c": "rock stone mountain",
+        "#94613c": "dirt earth ground",
+        "#4a4763": "wall",
+        "#c9ad82": "floor road path",
+    }.items()
+    for name in names.split()
+}
 _AIR = ("air", "empty", "void")
 _GOLDEN_TURN = 0.381966
 
@@ -29,8 +43,8 @@ def tile_pixels(model: Model) -> list[Pixels | None]:
 
 
 def tile_colors(model: Model) -> list[str]:
-    """A tile's own colour, its picture's mean, or a hue that it shares with its variants."""
-    families: dict[str, int] = {}
+    """A tile's own colour, its picture's mean, or one that suits its name or tells it apart."""
+    families: dict[str, str] = {}
     colors = []
     for tile, pixels in zip(model.tiles, tile_pixels(model), strict=True):
         family = tile.variant.of if tile.variant else tile.name
@@ -39,7 +53,11 @@ def tile_colors(model: Model) -> list[str]:
         elif model.lattice == "cube" and family.lower() in _AIR:
             colors.append(CLEAR)
         else:
-            colors.append(_hue(families.setdefault(family, len(families))))
+            if family not in families:
+                suggested = _SUGGESTED.get(family.lower(), "")
+                unused = suggested and suggested not in families.values()
+                families[family] = suggested if unused else _hue(len(families))
+            colors.append(families[family])
     return colors
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import zlib
 from collections.abc import Iterator
 
@@ -15,6 +16,7 @@ from qollapse.model.limits import require_within
 Gids = NDArray[np.uint32]
 
 _GZIP_OR_ZLIB = 47
+_NUMBERS = re.compile(r"\d{1,10}+\s*+(?:,\s*+\d{1,10}+\s*+)*+", re.ASCII)
 
 
 def tile_layers(parent: Node, visible: bool = True) -> Iterator[Node]:
@@ -32,7 +34,7 @@ def stacked(document: Node, layers: list[Node]) -> tuple[Gids, tuple[int, int]]:
     if not layers:
         raise BadInputError("the map has no tile layer.")
     whole: Node = {"width": document.get("width"), "height": document.get("height")}
-    parts = [
+    parts: list[tuple[int, Node]] = [
         (number, part)
         for number, layer in enumerate(layers)
         for part in (layer["chunks"] if "chunks" in layer else [whole | layer | {"x": 0, "y": 0}])
@@ -67,14 +69,13 @@ def _gids(layer: Node, data: str | list[int], count: int) -> Gids:
     if isinstance(data, str):
         text = data.strip().removesuffix(",")
         _check_count(text.count(",") + 1, count)
+        numbers = np.fromstring(text, np.int64, sep=",") if _NUMBERS.fullmatch(text) else None
     else:
         _check_count(len(data), count)
-    try:
-        return np.array(
-            list(map(int, text.split(",") if isinstance(data, str) else data)), np.uint32
-        )
-    except (ValueError, TypeError, OverflowError):
-        raise BadInputError("each cell must be a whole number from 0 to 4294967295.") from None
+        numbers = np.array(data, np.int64) if set(map(type, data)) == {int} else None
+    if numbers is None or numbers.min() < 0 or numbers.max() >= 2**32:
+        raise BadInputError("each cell must be a whole number from 0 to 4294967295.")
+    return numbers.astype(np.uint32)
 
 
 def _check_count(found: int, count: int) -> None:

@@ -96,14 +96,16 @@ def _common_layers(maps: list[list[Node]]) -> tuple[list[Node], list[list[int]]]
     """Layers match by name, or else by position. Also return where each map's layers go."""
     layers, places = list(maps[0]), []
     for own in maps:
-        names, known = ([str(layer.get("name")) for layer in each] for each in (own, layers))
-        by_name = len(set(names)) == len(names) and not set(names).isdisjoint(known)
-        if by_name:
-            layers += [layer for layer, name in zip(own, names, strict=True) if name not in known]
-            known = [str(layer.get("name")) for layer in layers]
-        else:
+        known = {str(layer.get("name")): place for place, layer in enumerate(layers)}
+        named = {str(layer.get("name")): layer for layer in own}
+        if len(named) < len(own) or known.keys().isdisjoint(named):
             layers += own[len(layers) :]
-        places.append([known.index(name) for name in names] if by_name else list(range(len(own))))
+            places.append(list(range(len(own))))
+            continue
+        for name, layer in named.items():
+            if known.setdefault(name, len(layers)) == len(layers):
+                layers.append(layer)
+        places.append([known[name] for name in named])
     return layers, places
 
 

@@ -1,6 +1,7 @@
 """The tile sets of one or more maps, under one numbering, and the pictures of their tiles."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -39,8 +40,9 @@ class _TileSet:
     def count(self) -> int:
         if self.body is None or "tilecount" not in self.body:
             return _ROOM_FOR_UNKNOWN_SETS
-        return max([int(self.body["tilecount"]), *(n + 1 for n in self.tiles())])
+        return max([int(self.body["tilecount"]), *(n + 1 for n in self.tiles)])
 
+    @cached_property
     def tiles(self) -> dict[int, Node]:
         tiles = (self.body or {}).get("tiles", [])
         pairs = tiles.items() if isinstance(tiles, dict) else ((each["id"], each) for each in tiles)
@@ -99,7 +101,7 @@ class TileSets:
         if body.get("image"):
             pixels = _cut(self._image(body), body, number)
         else:
-            tile = tile_set.tiles().get(number, {})
+            tile = tile_set.tiles.get(number, {})
             x, y = int(tile.get("x", 0)), int(tile.get("y", 0))
             pixels = self._image(tile)[y:, x:][: tile.get("height"), : tile.get("width")]
         if pixels.size == 0:

@@ -45,6 +45,7 @@ def read(source: Source) -> Sample:
     if nodes:
         scenes = [_placed(nodes, shapes)]
     else:
+        require_within("samples", len(shapes), "it has")
         require_within("cells", sum(math.prod(shape.size) for shape in shapes), "it has")
         scenes = [[(shape, _Node())] for shape in shapes]
     boxes = [_box(scene) for scene in scenes]
