@@ -10,7 +10,9 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from qollapse.cli.bake import bake
 from qollapse.cli.check import check
+from qollapse.cli.chunk import chunk
 from qollapse.cli.circuit import circuit
 from qollapse.cli.demo import demo
 from qollapse.cli.distribution import distribution
@@ -28,6 +30,8 @@ COMMANDS: list[Callable[..., None]] = [
     generate,
     learn,
     check,
+    chunk,
+    bake,
     circuit,
     distribution,
     paper,

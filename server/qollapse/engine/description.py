@@ -6,6 +6,7 @@ from qollapse.engine.methods import METHODS
 from qollapse.model.limits import all_limits
 from qollapse.presets import PRESETS
 from qollapse.v1.generator_pb2 import DescribeResponse
+from qollapse.world import VERSIONS
 
 
 def describe() -> DescribeResponse:
@@ -17,4 +18,5 @@ def describe() -> DescribeResponse:
         methods=list(METHODS),
         backends=backend_names(),
         limits=all_limits(),
+        world_versions=VERSIONS,
     )

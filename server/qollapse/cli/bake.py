@@ -1,0 +1,70 @@
+"""`qollapse bake`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.options import MethodOptions, ModelOptions
+from qollapse.cli.output import show, tell
+from qollapse.cli.progress import Progress
+from qollapse.cli.sketch import counted
+from qollapse.cli.syntax import coordinates_of, size_of
+from qollapse.cli.world_options import WorldOptions
+
+
+def bake(
+    source: ModelOptions,
+    chunks: Annotated[str, typer.Option(metavar="WxH[xD]", help="How many chunks.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the chunks go.")
+    ],
+    world: WorldOptions,
+    method: MethodOptions,
+    controls: ControlOptions,
+    first: Annotated[
+        str | None,
+        typer.Option("--from", metavar="X,Y[,Z]", help="The first chunk. The default is 0,0."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="How many processes. The default is one a core."),
+    ] = None,
+    cluster: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")
+    ] = "",
+) -> None:
+    """Write a range of chunks to a folder. Run it again to go on after an interruption."""
+    from qollapse.api.loading import source_of
+    from qollapse.api.requests import chunks_request
+    from qollapse.engine import baking
+    from qollapse.model.run import Run
+
+    counts = size_of("--chunks", chunks)
+    start = () if first is None else coordinates_of("--from", first)
+    arguments: Any = world.arguments() | controls.arguments(source.model) | method.arguments()
+    request = chunks_request(source.model, (), arguments.pop("size"), arguments)
+    request.model.CopyFrom(source_of(source.model))
+    total, done, tenths = math.prod(counts), 0, 0
+    with Progress("baking", total) as progress:
+
+        def advance(count: int) -> None:
+            nonlocal done, tenths
+            done += count
+            progress.advance(count)
+            # A log has no bar, so it gets a line for each tenth.
+            if tenths < 10 * done // total < 10 and not sys.stderr.isatty():
+                tenths = 10 * done // total
+                tell(f"{done} of {total} chunks are done")
+
+        run = Run(lambda _, news: progress.report(0.0, news))
+        baked = baking.bake(request, start, counts, output, run, advance, cluster, workers or 0)
+    show(str(output))
+    kept = f", kept {baked.kept} from before" if baked.kept else ""
+    tell(
+        f"baked {counted(baked.written, 'chunk')}{kept}: "
+        f"seed {baked.world.seed}, world version {baked.world.world_version}"
+    )

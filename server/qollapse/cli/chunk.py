@@ -1,0 +1,69 @@
+"""`qollapse chunk`."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.options import Json, MethodOptions, ModelOptions, ServerOptions
+from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.progress import Progress
+from qollapse.cli.sketch import sketch, summary
+from qollapse.cli.syntax import coordinates_of
+from qollapse.cli.world_options import WorldOptions
+
+
+def chunk(
+    source: ModelOptions,
+    at: Annotated[
+        list[str],
+        typer.Option(metavar="X,Y[,Z]", help="A chunk's place, counted in chunks. Repeat it."),
+    ],
+    world: WorldOptions,
+    method: MethodOptions,
+    controls: ControlOptions,
+    server: ServerOptions,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A PNG, TMX, TMJ, CSV, VOX or JSON. Several chunks add their places to the name.",
+        ),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Make chunks of an endless world. They fit each other, in whatever order they are made."""
+    from qollapse.formats.saving import check_output, implied_layout
+
+    model = source.model
+    places = [coordinates_of("--at", text) for text in at]
+    paths = [output and _named(output, place, len(places)) for place in places]
+    for path in filter(None, paths):
+        check_output(model, path, [*source.paths, *controls.paths])
+    arguments: Any = {"layout": implied_layout(model, output) if output else ""}
+    arguments |= world.arguments() | controls.arguments(model) | method.arguments()
+    with (
+        server.session() as session,
+        Progress("making chunks", len(places)) as progress,
+        closing(session.chunks(model, places, progress=progress.report, **arguments)) as results,
+    ):
+        for result, path in zip(results, paths, strict=True):
+            if path:
+                result.save(path)
+            progress.advance()
+            with progress.aside():
+                if json:
+                    show_json(result.as_json())
+                else:
+                    show(str(path) if path else sketch(result))
+                    version = f"world version {result.world_version}"
+                    tell(f"chunk {result.at}: {summary(result)}, {version}")
+
+
+def _named(path: Path, place: Sequence[int], count: int) -> Path:
+    return path if count == 1 else path.with_stem("_".join([path.stem, *map(str, place)]))

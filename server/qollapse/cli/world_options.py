@@ -1,0 +1,44 @@
+"""The options that define an endless world, besides its model, method and controls."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.groups import given
+from qollapse.cli.syntax import size_of
+
+_world = partial(typer.Option, rich_help_panel="World")
+
+
+@dataclass(frozen=True)
+class WorldOptions:
+    size: Annotated[
+        str,
+        _world(
+            metavar="WxH[xD]",
+            help="A chunk's cells. Along an axis that is not endless, the whole world's.",
+        ),
+    ]
+    endless: Annotated[
+        str | None,
+        _world(
+            metavar="AXES",
+            help="Such as x or x,y. The default is each axis that the model ties to no end.",
+        ),
+    ] = None
+    layout: Annotated[
+        str | None,
+        _world(
+            metavar="NAME",
+            help="Stagger the world: odd-rows, even-rows, odd-columns or even-columns.",
+        ),
+    ] = None
+    world_version: Annotated[
+        int | None,
+        _world(metavar="V", min=1, help="The generator's version. The default is the newest."),
+    ] = None
+
+    def arguments(self) -> Any:
+        return given(**vars(self) | {"size": size_of("--size", self.size)})

@@ -1,0 +1,134 @@
+"""From a request to the verified chunks of an endless world."""
+
+import time
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from qollapse.engine import generation
+from qollapse.engine.jobs import Job
+from qollapse.engine.sources import resolve
+from qollapse.model.content import Content
+from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError, QollapseError
+from qollapse.model.model import Model
+from qollapse.model.run import Run
+from qollapse.model.task import Options
+from qollapse.model.verify import violations
+from qollapse.v1 import content_pb2
+from qollapse.v1.generator_pb2 import GenerateChunksRequest, GenerateChunksResponse
+from qollapse.wire.models import model_hash
+from qollapse.wire.values import from_message, to_message
+from qollapse.world import VERSIONS
+
+if TYPE_CHECKING:
+    from qollapse.world.layers import Solver
+    from qollapse.world.terrain import Terrain
+
+
+def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksResponse]:
+    """In the order asked for. A request without chunks only checks that the world can exist."""
+    from qollapse.world.world import World, position
+
+    job, terrain, version = settings_of(request)
+    positions = [position(terrain, each.at) for each in request.chunks]
+    assert job.seed is not None
+    warm_up(run)
+    run.start_clock(job.time_limit)
+    terrain.background(run)
+    solver = _solver(job, terrain, run)
+    name = terrain.token, job.seed, job.method, job.backend, job.options.max_qubits
+    world = World(terrain, job.seed, solver, name, run)
+    for at in positions:
+        run.start_clock(job.time_limit)
+        run.check()
+        started = time.perf_counter()
+        draft = world.chunk(at, run)
+        draft.stats.milliseconds = 1000 * (time.perf_counter() - started)
+        if len(violations(terrain.problem, draft.cells)):
+            raise QollapseError(
+                f"the chunk at {at} of the world with seed {job.seed} is invalid. "
+                "This is a fault in Qollapse: please report it."
+            )
+        content = Content(
+            tiles=job.model.names,
+            size=terrain.size,
+            cells=draft.cells,
+            valid=True,
+            seed=job.seed,
+            method=job.method,
+            backend=job.backend,
+            stats=draft.stats,
+            lattice=job.model.lattice,
+            layout=terrain.layout,
+        )
+        yield GenerateChunksResponse(
+            at=at,
+            content=to_message(content, content_pb2.Content),
+            world_version=version,
+            model_hash=model_hash(job.model),
+        )
+
+
+def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
+    """The world's method and seed, its terrain and its version, checked and with their defaults."""
+    version = request.world_version or VERSIONS[-1]
+    if version not in VERSIONS:
+        raise BadInputError(
+            f"the world has version {version}, and this Qollapse makes versions up to "
+            f"{VERSIONS[-1]}. Upgrade Qollapse."
+        )
+    job = Job(
+        resolve(request.model),
+        method=request.method,
+        backend=request.backend,
+        seed=request.seed if request.HasField("seed") else None,
+        options=from_message(Options, request.options),
+    )
+    _require_repeatable(job)
+    controls = request.controls.SerializeToString()
+    size, endless = tuple(request.size), tuple(request.endless)
+    return job, _terrain(job.model, size, endless, request.layout, controls), version
+
+
+def warm_up(run: Run | None = None) -> None:
+    """Load the world generator, and compile it if that was never done. The run is told of that."""
+    from qollapse.world.warming import warm
+
+    warm(run or Run())
+
+
+def _require_repeatable(job: Job) -> None:
+    if job.method not in ("wfc", "guided"):
+        raise BadInputError(
+            f'an endless world needs the method "wfc" or "guided": {job.method} does not '
+            "propagate, so its chunks would not fit their neighbours."
+        )
+    if job.backend.startswith("ibm"):
+        raise BadInputError(
+            "a real device cannot make an endless world, since it never measures the same twice. "
+            'Use the backend "aer" or a noise model.'
+        )
+    if job.method == "guided" and job.options.on_invalid != "retry":
+        raise BadInputError('a guided world takes only the on-invalid policy "retry".')
+    if job.options.record_circuits:
+        raise BadInputError("a world does not record circuits: each serves several chunks.")
+
+
+@lru_cache(maxsize=16)
+def _terrain(
+    model: Model, size: tuple[int, ...], endless: tuple[str, ...], layout: str, controls: bytes
+) -> "Terrain":
+    from qollapse.world.terrain import Terrain
+
+    message = content_pb2.Controls.FromString(controls)
+    return Terrain(model, size, endless, layout, from_message(Controls, message))
+
+
+def _solver(job: Job, terrain: "Terrain", run: Run) -> "Solver":
+    if job.method == "wfc":
+        return terrain.solver
+    from qollapse.world.guided import GuidedSolver
+
+    generation.warm_up(run)
+    return GuidedSolver(terrain.section, job.options, job.backend)

@@ -1,0 +1,120 @@
+"""Modifying in blocks, made lazy: each block is solved within the rim that lower layers left.
+
+Lines cross each endless axis at a fixed pitch. The first layer solves all between the lines, and
+the later ones solve bands along them, and last of all their crossings. So every node is solved
+anew, and what was there before proves that each block has a solution.
+"""
+
+import itertools
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.model.arrays import Ints
+from qollapse.model.run import Run
+from qollapse.world.box import seed_of
+from qollapse.world.cache import BlockCache, Solved
+from qollapse.world.section import Section, Triple
+
+Solver = Callable[[Ints, int, Run], Solved]
+"""Solves all of a box but its rim anew, from a seed."""
+
+
+class Spacing(NamedTuple):
+    """Half the pitch is even, as are the other numbers, so that blocks suit staggered maps."""
+
+    pitch: int
+    reaches: tuple[int, ...]
+    """From the lines to the rim, for a block that straddles one line, two, and three."""
+    inset: int = 0
+    """How far before a crossing a band ends. Bands that do not meet need not wait on each other."""
+
+    def stretch(self, straddles: bool, lines: int) -> "_Stretch":
+        """Along one axis, for a block that straddles this many lines in all."""
+        line = self.pitch // 2
+        if straddles:
+            return _Stretch(line - self.reaches[lines - 1], 2 * self.reaches[lines - 1])
+        inset = self.inset if lines else 0
+        return _Stretch(line + inset, self.pitch - 2 * inset)
+
+
+class _Stretch(NamedTuple):
+    """A layer along one axis: block i has its rim at i × pitch + offset, and `width` further on."""
+
+    offset: int
+    width: int
+
+
+class Layers:
+    def __init__(
+        self,
+        section: Section,
+        background: Ints,
+        spacing: Spacing,
+        solver: Solver,
+        seed: int,
+        cache: BlockCache,
+        name: Hashable,
+    ) -> None:
+        """`name` tells this world from the others in the cache."""
+        self._section, self._background, self._pitch = section, background, spacing.pitch
+        self._solver, self._seed, self._cache, self._name = solver, seed, cache, name
+        kinds = itertools.product(*((False, True)[: 1 + each] for each in section.endless))
+        self._layers = [
+            [
+                spacing.stretch(straddles, sum(kind)) if endless else None
+                for straddles, endless in zip(kind, section.endless, strict=True)
+            ]
+            for kind in sorted(kinds, key=sum)
+        ]
+        self._shift = [
+            step * seed_of(seed, "shift", axis) % side
+            for axis, (step, side) in enumerate(zip(section.shape, background.shape, strict=True))
+        ]
+
+    def read(self, corner: Triple, shape: Triple, run: Run) -> tuple[Ints, list[Solved]]:
+        """The states of a box of nodes, and the blocks that lie in it."""
+        states = np.empty(shape, np.int32)
+        return states, self._paint(states, corner, len(self._layers), run)
+
+    def background(self, corner: Triple, shape: Triple) -> Ints:
+        states = self._background
+        for axis in self._section.axes:
+            first = (corner[axis] + self._shift[axis]) % states.shape[axis]
+            states = states.take(np.arange(first, first + shape[axis]), axis, mode="wrap")
+        return states
+
+    def _paint(self, states: Ints, corner: Triple, layers: int, run: Run) -> list[Solved]:
+        blocks = []
+        for number, layer in enumerate(self._layers[:layers]):
+            spans = map(self._overlaps, layer, corner, states.shape)
+            for (z, to_z, of_z), (y, to_y, of_y), (x, to_x, of_x) in itertools.product(*spans):
+                key = self._name, number, z, y, x
+                block = self._cache.get(key)
+                if block is None:
+                    block = self._solve(number, (z, y, x), run)
+                    self._cache.put(key, block)
+                states[to_z, to_y, to_x] = block.states[of_z, of_y, of_x]
+                blocks.append(block)
+        return blocks
+
+    def _overlaps(
+        self, along: _Stretch | None, start: int, side: int
+    ) -> Iterator[tuple[int, slice, slice]]:
+        """Each block whose inside meets a span: its rim's place, and the overlap in both."""
+        if along is None:
+            yield 0, slice(None), slice(None)
+            return
+        earliest = 1 - along.width
+        first = earliest + (along.offset - start - earliest) % self._pitch
+        for rim in range(first, side - 1, self._pitch):
+            low, high = max(rim + 1, 0), min(rim + along.width, side)
+            yield start + rim, slice(low, high), slice(low - rim, high - rim)
+
+    def _solve(self, number: int, corner: Triple, run: Run) -> Solved:
+        layer = self._layers[number]
+        shape = self._section.spanning([along.width + 1 for along in layer if along])
+        states = self.background(corner, shape)
+        self._paint(states, corner, number, run)
+        return self._solver(states, seed_of(self._seed, number, *corner), run)

@@ -1,0 +1,58 @@
+"""An endless world: a terrain, a seed and a way to solve blocks."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import fields
+
+from qollapse.model.content import Draft, Stats
+from qollapse.model.errors import BadInputError
+from qollapse.model.lattice import AXES
+from qollapse.model.run import Run
+from qollapse.world.cache import BlockCache
+from qollapse.world.layers import Layers, Solver
+from qollapse.world.terrain import Terrain
+
+_BLOCKS = BlockCache(32 * 2**20)
+
+
+class World:
+    def __init__(
+        self, terrain: Terrain, seed: int, solver: Solver, name: Hashable, run: Run
+    ) -> None:
+        """Worlds of the same `name` share their blocks, so it must cover all that defines one."""
+        self._terrain, self._seed = terrain, seed
+        section, background = terrain.section, terrain.background(run)
+        self._layers = Layers(section, background, terrain.spacing, solver, seed, _BLOCKS, name)
+        self._box = terrain.problem.topology.box[::-1]
+        self._shape = section.spanning([self._box[axis] for axis in section.axes])
+
+    def chunk(self, at: Sequence[int], run: Run) -> Draft:
+        """`at` is what `position` returns."""
+        steps = (*at, 0)[2::-1]
+        corner = tuple(step * side for step, side in zip(steps, self._box, strict=True))
+        states, blocks = self._layers.read(corner, self._shape, run)
+        cells = self._terrain.section.tiles(states).ravel()
+        return Draft(cells, self._seed, stats=_together([b.stats for b in blocks if b.stats]))
+
+
+def position(terrain: Terrain, at: Sequence[int]) -> tuple[int, ...]:
+    """A chunk's coordinates, one for each axis. The last ones may be left out if they end."""
+    axes = AXES[: len(terrain.size)]
+    shown = f"the chunk at ({', '.join(map(str, at))})"
+    if any(at[len(axes) :]) or len(at) > 3 or len(at) <= axes.index(terrain.endless[-1]):
+        raise BadInputError(f"{shown} needs the coordinates {', '.join(axes)}.")
+    whole = (*at, 0, 0)[: len(axes)]
+    for axis, step in zip(axes, whole, strict=True):
+        if step and axis not in terrain.endless:
+            raise BadInputError(
+                f"{shown} lies outside the world, which is endless along "
+                f"{' and '.join(terrain.endless)} only: its {axis} must be 0."
+            )
+    return whole
+
+
+def _together(parts: Sequence[Stats]) -> Stats:
+    total = Stats()
+    for field in fields(Stats) if parts else ():
+        join = max if field.name == "max_qubits" else sum
+        setattr(total, field.name, join(getattr(part, field.name) for part in parts))
+    return total
