@@ -94,7 +94,7 @@ class Distribution:
 
 
 def distribution(model: ModelLike, **arguments: Unpack[DistributionArguments]) -> Distribution:
-    """What `generate` draws from with the method "qwfc" (the default) or "cwfc", computed exactly."""
+    """What `generate` draws from with the method "qwfc" (the default) or "cwfc", exactly."""
     require_known(arguments, DistributionArguments)
     method = str(arguments.get("method") or "qwfc").strip().lower()
     if method not in ("qwfc", "cwfc"):

@@ -20,7 +20,7 @@ from qollapse.model.verify import violations
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.cache import Cache
 from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.parts import Part, Partitioning, leaders
+from qollapse.quantum.parts import Part, Partitioning, islands
 from qollapse.quantum.planning import plan_for
 from qollapse.quantum.shots import Shots
 from qollapse.quantum.sizes import bits_per_cell, require_few_cells, require_few_qubits
@@ -180,12 +180,7 @@ class Filling:
 
     @cached_property
     def _island(self) -> Ints:
-        count, (source, _, target) = self._problem.topology.count, self._selection.links
-        return (
-            np.zeros(count, np.int32)
-            if self._selection.functional
-            else leaders(count, source, target)
-        )
+        return islands(self._selection)
 
     def _islands_of(self, cells: Ints) -> Bools:
         chosen = np.zeros(len(self._island), bool)

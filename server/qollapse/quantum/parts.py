@@ -83,6 +83,12 @@ class Partitioning:
         return cells
 
 
+def islands(selection: TileSelection) -> Ints:
+    """A number for each cell. Cells with different numbers have no bearing on each other."""
+    count, (source, _, target) = selection.problem.topology.count, selection.links
+    return np.zeros(count, np.int32) if selection.functional else leaders(count, source, target)
+
+
 def leaders(count: int, source: NDArray[np.integer], target: NDArray[np.integer]) -> Ints:
     """For each node of a graph, the lowest node that it is connected to."""
     leader = np.arange(count, dtype=np.int32)

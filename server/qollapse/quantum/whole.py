@@ -1,22 +1,27 @@
 """The one circuit of QWFC for a whole region."""
 
+import numpy as np
+
 from qollapse.classical.orders import order_of
 from qollapse.classical.selection import TileSelection
+from qollapse.model.arrays import UNPLACED
 from qollapse.model.errors import TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
 from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.parts import Partitioning
+from qollapse.quantum.parts import islands
 from qollapse.quantum.planning import plan_for
 from qollapse.quantum.sizes import require_few_cells, require_few_qubits
 from qollapse.quantum.synthesis import Style, synthesize
 
 
 def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit, list[int]]:
-    """The circuit, and the cell of each step. Independent parts follow each other."""
+    """The circuit, and the cell of each step. Islands follow each other."""
     selection = TileSelection(problem, run)
-    cells = Partitioning(selection, [order_of(problem, options.order)]).cells.tolist()
+    order = order_of(problem, options.order)
+    order = order[problem.start[order] == UNPLACED]
+    cells = order[np.argsort(islands(selection)[order], kind="stable")].tolist()
     try:
         require_few_cells(len(cells), options)
         plan = plan_for(selection, cells, problem.start)

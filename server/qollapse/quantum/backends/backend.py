@@ -23,7 +23,7 @@ class Backend(Protocol):
         """Load what the first job would have to wait for."""
 
     def screen(self, circuit: Circuit) -> None:
-        """Raise TooLargeError with the reason, if it is plain without `start` that it cannot run."""
+        """Raise TooLargeError with the reason, if that is plain without `start`."""
 
     def require_fit(self, circuit: Circuit) -> None:
         """Raise TooLargeError with the reason, if the circuit cannot run."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qollapse.model.arrays import Bools
-from qollapse.model.errors import unknown
+from qollapse.model.errors import TooLargeError, unknown
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room

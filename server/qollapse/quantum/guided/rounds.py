@@ -1,0 +1,106 @@
+"""The loop of guided HWFC: pick clusters, measure them in one job, apply and propagate."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qollapse.classical.solver.wave import Outcome, Wave
+from qollapse.model.arrays import UNPLACED, Ints
+from qollapse.model.content import Draft
+from qollapse.model.task import Task
+from qollapse.quantum.backends import backend_named
+from qollapse.quantum.backends.backend import Backend
+from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.guided.cluster import Cluster
+from qollapse.quantum.guided.picking import Picker
+from qollapse.quantum.shots import Shots
+
+DEFAULT_QUBITS = 8
+
+_SHOTS_PER_CLUSTER = 4
+
+
+def drafts(task: Task) -> Iterator[Draft]:
+    backend = backend_named(task.backend)
+    backend.start()
+    return (_Rounds(task, backend, seed).draft() for seed in task.seeds())
+
+
+class _Rounds:
+    def __init__(self, task: Task, backend: Backend, seed: int) -> None:
+        self._task, self._seed = task, seed
+        self._wave = Wave(task.problem, seed, task.run)
+        qubits = task.options.max_qubits or DEFAULT_QUBITS
+        self._picker = Picker(self._wave, backend, qubits, seed, task.run)
+        self._shots = Shots(backend, seed, task.run, task.options.record_circuits)
+        self._keep = task.options.on_invalid == "keep"
+        self._measured: dict[int, int] = {}
+        """The option that a measurement gave each node."""
+        self._faults: dict[int, int] = {}
+        """Under "keep", the tiles that noise put in cells where they do not fit."""
+
+    def draft(self) -> Draft:
+        wave, stats = self._wave, self._shots.stats
+        while clusters := self._picker.clusters():
+            for cluster, values, noise in self._measure(clusters):
+                self._task.run.check()
+                self._apply(cluster, values, noise)
+            self._task.run.report(wave.progress)
+        cells = wave.cells()
+        stats.measured_cells = sum(
+            int(wave.options(node)[0][0] == option) for node, option in self._measured.items()
+        )
+        stats.forced_cells = max(int(self._task.problem.free.sum()) - stats.measured_cells, 0)
+        cells[list(self._faults)] = list(self._faults.values())
+        return Draft(cells, self._seed, stats=stats, circuits=self._shots.records)
+
+    def _measure(
+        self, clusters: list[tuple[Cluster, Circuit]]
+    ) -> list[tuple[Cluster, list[int], bool]]:
+        """A shot for each cluster. One that noise broke gives way to another of the same job."""
+        wanted = [(circuit, self._cells(cluster)) for cluster, circuit in clusters]
+        results = []
+        for (cluster, circuit), shot in zip(clusters, self._shots.measure(wanted), strict=True):
+            for _ in range(0 if self._keep else _SHOTS_PER_CLUSTER):
+                if not shot.noise[0] or not self._shots.has_spare(circuit):
+                    break
+                self._shots.stats.dropped_measurements += len(cluster.offers)
+                (shot,) = self._shots.measure([(circuit, self._cells(cluster))])
+            results.append((cluster, shot.tiles[0].tolist(), bool(shot.noise[0])))
+        return results
+
+    def _apply(self, cluster: Cluster, values: list[int], noise: bool) -> None:
+        """Dropping a choice and measuring it again leaves the others their odds, by weight."""
+        wave, stats = self._wave, self._shots.stats
+        for step, (offer, value) in enumerate(zip(cluster.offers, values, strict=True)):
+            now = set(wave.options(offer.node)[0].tolist())
+            chosen = cluster.chosen(step, value).tolist() if value >= 0 else []
+            # Options that an erased patch gave back had no chance in the circuit.
+            current = now <= set(offer.options.tolist())
+            if cluster.groups:
+                current = current and len(now) == len(offer.options)
+            if now.isdisjoint(chosen) or not current or (noise and not self._keep):
+                stats.dropped_measurements += 1
+                if noise and self._keep and now.isdisjoint(chosen) and not cluster.groups:
+                    self._keep_fault(offer.node, chosen)
+            elif len(now) > 1:
+                if wave.choose(offer.node, np.array(chosen, np.int32)) is not Outcome.KEPT:
+                    stats.dropped_measurements += len(values) - step
+                    stats.retries += 1
+                    return
+                if len(chosen) == 1:
+                    self._measured[offer.node] = chosen[0]
+            else:
+                self._measured[offer.node] = chosen[0]
+
+    def _keep_fault(self, node: int, chosen: list[int]) -> None:
+        network = self._wave.network
+        cell, tile = int(network.outline.cell_of[node]), UNPLACED
+        if self._task.problem.free[cell] and network.outline.node_of[cell] == node:
+            if chosen:
+                state = np.argmax(network.weights.option_of == chosen[0])
+                tile = int(network.outline.tiles[network.outline.view_of[cell], state])
+            self._faults[cell] = tile
+
+    def _cells(self, cluster: Cluster) -> Ints:
+        return self._wave.network.outline.cell_of[None, cluster.nodes]
