@@ -1,5 +1,7 @@
 """Structures of modules: each result is an empty, whose children are linked copies of them."""
 
+from collections import defaultdict
+
 import bpy
 import numpy as np
 from mathutils import Matrix
@@ -7,7 +9,6 @@ from mathutils import Matrix
 from .. import settings
 from ..scene import variations
 from ..scene.kit import Placed
-from ..scene.materials import VIOLATION
 from ..scene.staging import Stage, object_mode, staging
 from ..settings import Values
 from ..sidecar.client import Content
@@ -15,17 +16,20 @@ from ..steps import Progress, QollapseError, Steps
 from . import requests
 from .plan import Plan, read_plan
 
-_NAME = "Structure"
 _MARKER = "qollapse_violation"
-# Blender slows to a halt under many more objects than this.
-_MOST_PIECES = 200_000
+# The time that Blender takes to add or delete an object grows with their number.
+_MOST_PIECES = 50_000
+
+Pieces = dict[bpy.types.Object, Matrix]
+Spares = defaultdict[bpy.types.Object, list[bpy.types.Object]]
+"""By their module, earlier pieces that can be moved, which is far quicker than replacing them."""
 
 
 def make(values: Values) -> Steps[list[bpy.types.Object]]:
     plan = yield from read_plan(values)
     contents = yield from _solve(plan, values)
     with staging() as stage:
-        results = [bpy.data.objects.new(_NAME, None) for _ in contents]
+        results = [bpy.data.objects.new("Structure", None) for _ in contents]
         collections = [bpy.data.collections.new(result.name) for result in results]
         stage += results + collections
         for result, content in zip(results, contents, strict=True):
@@ -37,28 +41,31 @@ def make(values: Values) -> Steps[list[bpy.types.Object]]:
         for result, collection, content in zip(results, collections, contents, strict=True):
             collection.objects.link(result)
             # The pinned pieces stand in the first variation. Those beside it get copies.
-            kept = values.arrange == "FRAMES" or result == results[0]
-            for piece in (yield from _pieces(plan, content, result, kept, stage)):
-                collection.objects.link(piece)
+            pins_stand = values.arrange == "FRAMES" or result == results[0]
+            pieces = yield from _pieces(plan, content, pins_stand, defaultdict(list), stage)
+            _adopt(result, collection, pieces)
         yield from object_mode()
-        for collection in collections:
-            bpy.context.scene.collection.children.link(collection)
+    for collection in collections:
+        bpy.context.scene.collection.children.link(collection)
     return results
 
 
 def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
     plan = yield from read_plan(values, result)
     [content] = yield from _solve(plan, values, index)
+    spares: Spares = defaultdict(list)
+    for child in filter(_is_loose, result.children):
+        if _is_plain_copy(child):
+            spares[child.qollapse_module.source].append(child)
     with staging() as stage:
-        pieces = yield from _pieces(plan, content, result, True, stage)
+        pieces = yield from _pieces(plan, content, True, spares, stage)
         yield from object_mode()
-        fresh = set(pieces)
-        old = [child for child in result.children if child not in fresh and _is_loose(child)]
-        collection = result.users_collection[0]
-        settings.save(result, values, content)
-    bpy.data.batch_remove(old)
-    for piece in pieces:
-        collection.objects.link(piece)
+        old = {child for child in result.children if _is_loose(child)}
+        if not old.issuperset(pieces.keys() - stage):
+            raise QollapseError("The pieces were changed meanwhile. Reroll again.")
+    _adopt(result, result.users_collection[0], pieces)
+    settings.save(result, values, content)
+    bpy.data.batch_remove(old - pieces.keys())
 
 
 def _is_loose(child: bpy.types.Object) -> bool:
@@ -67,9 +74,16 @@ def _is_loose(child: bpy.types.Object) -> bool:
     return not own.pinned and (own.source is not None or _MARKER in child)
 
 
+def _is_plain_copy(piece: bpy.types.Object) -> bool:
+    module = piece.qollapse_module.source
+    if module is None or piece.data != module.data or piece.modifiers or module.modifiers:
+        return False
+    return all(slot.link == "DATA" for each in (piece, module) for slot in each.material_slots)
+
+
 def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
     try:
-        return (yield from requests.contents(plan.request, values, skip))
+        contents = yield from requests.contents(plan.request, values, skip)
     except QollapseError as error:
         if not (error.at and plan.pins):
             raise
@@ -77,47 +91,50 @@ def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
         cell = plan.first + np.array([x, plan.size[1] - 1 - y, z])
         nearest = min(plan.pins, key=lambda pin: np.abs(plan.pins[pin].cell - cell).sum())
         raise QollapseError(f'{error} The nearest pinned piece is "{nearest.name}".') from error
-
-
-def _pieces(
-    plan: Plan, content: Content, result: bpy.types.Object, pins_stand: bool, stage: Stage
-) -> Steps[list[bpy.types.Object]]:
-    """New children of the result, which are in no collection yet."""
-    variants = {
-        module.tile(turns): (module, turns)
-        for module in plan.kit.modules
-        for turns in range(len(module.poses))
-    }
-    shown = np.array([*(name in variants for name in content.tiles), False, False])[content.cells]
-    _check_amount(int(shown.sum()))
-    if pins_stand:
-        for pin in plan.pins.values():
-            shown[tuple(pin.cell - plan.first)] = False
-    cells, pieces = np.argwhere(shown), []
-    for cell, tile in zip((cells + plan.first).tolist(), content.cells[shown], strict=True):
-        yield Progress("Placing the modules", len(pieces) / len(cells))
-        placed = Placed(*variants[content.tiles[tile]], cell)
-        pieces.append(_copy(placed.module.object, stage))
-        _adopt(result, pieces[-1], plan.kit.matrix(placed))
-    for cell in np.argwhere(content.violations) + plan.first:
-        pieces.append(_marker(stage))
-        size = plan.kit.cell_size
-        _adopt(result, pieces[-1], Matrix.LocRotScale((cell + 0.5) * size, None, size / 2))
-    return pieces
-
-
-def _check_amount(pieces: int) -> None:
-    if not pieces:
+    amount = sum(int(_filled(plan, each).sum() + each.violations.sum()) for each in contents)
+    if amount == 0:
         raise QollapseError(
             "Every cell came out empty. Lower Empty Weight, or use Check to see what cannot fit."
         )
-    if pieces > _MOST_PIECES:
-        raise QollapseError(f"That is {pieces:,} objects, and the limit is {_MOST_PIECES:,}.")
+    if amount > _MOST_PIECES:
+        raise QollapseError(f"That is {amount:,} objects, and the limit is {_MOST_PIECES:,}.")
+    return contents
+
+
+def _filled(plan: Plan, content: Content) -> np.ndarray:
+    """The last two entries serve the cells -2 and -1."""
+    return np.array([*(name in plan.kit.tiles for name in content.tiles), False, False])[
+        content.cells
+    ]
+
+
+def _pieces(
+    plan: Plan, content: Content, pins_stand: bool, spares: Spares, stage: Stage
+) -> Steps[Pieces]:
+    """The objects that show a content, and where each is to go. Nothing is moved yet."""
+    filled = _filled(plan, content)
+    for pin in plan.pins.values() if pins_stand else ():
+        filled[tuple(pin.cell - plan.first)] = False
+    cells = (np.argwhere(filled) + plan.first).tolist()
+    pieces: Pieces = {}
+    # Tile by tile, because Blender names objects much faster in runs.
+    for tile, cell in sorted(zip(content.cells[filled].tolist(), cells, strict=True)):
+        yield Progress("Placing the modules", len(pieces) / len(cells))
+        placed = Placed(*plan.kit.tiles[content.tiles[tile]], cell)
+        module = placed.module.object
+        piece = spares[module].pop() if spares[module] else _copy(module, stage)
+        pieces[piece] = plan.kit.matrix(placed)
+    size = plan.kit.cell_size
+    for cell in np.argwhere(content.violations) + plan.first:
+        yield Progress("Marking the violations", 1)
+        pieces[_marker(stage)] = Matrix.LocRotScale((cell + 0.5) * size, None, size / 2)
+    return pieces
 
 
 def _copy(module: bpy.types.Object, stage: Stage) -> bpy.types.Object:
     piece = module.copy()
     stage.append(piece)
+    piece.parent = None
     piece.animation_data_clear()
     piece.hide_viewport = piece.hide_render = False
     piece.qollapse_module.source = module
@@ -125,13 +142,16 @@ def _copy(module: bpy.types.Object, stage: Stage) -> bpy.types.Object:
 
 
 def _marker(stage: Stage) -> bpy.types.Object:
-    marker = bpy.data.objects.new(VIOLATION.name, None)
+    marker = bpy.data.objects.new("violation", None)
     stage.append(marker)
     marker.empty_display_type, marker.show_in_front, marker[_MARKER] = "CUBE", True, True
     return marker
 
 
-def _adopt(result: bpy.types.Object, piece: bpy.types.Object, matrix: Matrix) -> None:
-    piece.parent = result
-    piece.matrix_basis = matrix
-    variations.show_with(piece, result)
+def _adopt(result: bpy.types.Object, collection: bpy.types.Collection, pieces: Pieces) -> None:
+    for piece, matrix in pieces.items():
+        if piece.parent is None:
+            piece.parent = result
+            collection.objects.link(piece)
+            variations.show_with(piece, result)
+        piece.matrix_basis = matrix

@@ -77,7 +77,7 @@ def _from_example(kit: Kit, values: Values) -> Steps[Tiles]:
     """The example stands on the ground, with empty space beside and above it."""
     placed = yield from _example_pieces(kit, values.example)
     tiles = [{"name": EMPTY}]
-    tiles += [_tile(module, turns) for module in kit.modules for turns in range(len(module.poses))]
+    tiles += [_tile(module, turns) for module, turns in kit.tiles.values()]
     number = {tile["name"]: index for index, tile in enumerate(tiles)}
     cells = np.array([piece.cell for piece in placed])
     cells -= cells.min(axis=0) - (1, 1, 0)

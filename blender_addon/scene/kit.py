@@ -37,6 +37,11 @@ class Kit:
     def __init__(self, modules: list[Module], cell_size: np.ndarray) -> None:
         self.modules = modules
         self.cell_size = cell_size
+        self.tiles = {
+            module.tile(turns): (module, turns)
+            for module in modules
+            for turns in range(len(module.poses))
+        }
 
     def module_of(self, copy: bpy.types.Object) -> Module | None:
         """Known by its record, else by a shared mesh, else by a name such as wall.001."""

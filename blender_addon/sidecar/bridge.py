@@ -18,7 +18,7 @@ from .child import Child
 
 Message = dict[str, Any]
 
-_SCRIPT = Path(__file__).parents[1] / "worker" / "main.py"
+_SCRIPT = Path(__file__).parents[1] / "worker" / "start.py"
 _numbers = itertools.count()
 _worker: Child | None = None
 
@@ -49,7 +49,8 @@ def _running_worker() -> Child:
     if _worker is None or not _worker.is_running:
         stop()
         # Blender's own search path holds the wheels that it installed for this extension.
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        paths = [str(Path(path).absolute()) for path in sys.path if path]
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
         _worker = Child([sys.executable, "-s", str(_SCRIPT)], environment)
     return _worker
 

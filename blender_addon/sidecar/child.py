@@ -1,4 +1,4 @@
-"""A child process with a private folder and a log."""
+"""A child process that works in a private folder, and logs there."""
 
 import contextlib
 import subprocess
@@ -15,6 +15,7 @@ class Child:
         with (self.folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
                 command,
+                cwd=self.folder,
                 env=environment,
                 stdin=subprocess.PIPE,
                 stdout=log,
