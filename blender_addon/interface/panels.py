@@ -135,11 +135,10 @@ def _fields(
 def _problems(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) -> None:
     for problem in checking.latest.get(getattr(collection, "name", ""), ()):
         box = layout.box()
-        if problem.module:
-            button = box.operator(
-                "qollapse.show_module", text=problem.module, icon="ERROR", translate=False
-            )
-            button.module = problem.module
+        for name in problem.modules:
+            box.operator(
+                "qollapse.show_module", text=name, icon="ERROR", translate=False
+            ).module = name
         _paragraph(box, problem.message)
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..scene.kit import Module
+from ..scene.kit import Kit
 from ..settings import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
@@ -11,7 +11,7 @@ from .plan import read_plan
 
 
 class Problem(NamedTuple):
-    module: str  # Empty if it is about no single module.
+    modules: list[str]
     message: str
 
 
@@ -23,20 +23,23 @@ def check(values: Values) -> Steps[list[Problem]]:
     plan = yield from read_plan(values)
     response = yield from client.ask("Check", plan.request, "Checking the modules")
     findings = response.get("problems", [])
-    problems = [Problem("", each["message"]) for each in findings if each["kind"] == "impossible"]
-    for module in plan.kit.modules:
-        if reasons := _reasons(module, findings):
-            problems.append(Problem(module.object.name, " ".join(reasons)))
+    problems = [Problem([], each["message"]) for each in findings if each["kind"] == "impossible"]
+    for kind in ("unplaceable", "dead-side"):
+        problems += _problems(plan.kit, [each for each in findings if each["kind"] == kind])
     latest[values.collection.name] = problems
     return problems
 
 
-def _reasons(module: Module, findings: list[Message]) -> list[str]:
-    """A fault counts if every turn of the module has it, and is told of the unturned one."""
-    tiles = [module.tile(turns) for turns in range(len(module.poses))]
-    reasons = []
-    for kind in ("dead-side", "unplaceable"):
-        found = [each for each in findings if each["kind"] == kind]
-        if {each["tiles"][0] for each in found}.issuperset(tiles):
-            reasons += [each["message"] for each in found if each["tiles"][0] == tiles[0]]
-    return [reason.replace(f'"{tiles[0]}"', f'"{module.object.name}"') for reason in reasons]
+def _problems(kit: Kit, findings: list[Message]) -> list[Problem]:
+    """A fault counts if every turn of a module has it, and is told of the unturned one."""
+    at_fault = {tile for finding in findings for tile in finding["tiles"]}
+    modules = {
+        module.tile(0): module.object.name
+        for module in kit.modules
+        if at_fault.issuperset(map(module.tile, range(len(module.poses))))
+    }
+    return [
+        Problem(names, finding["message"])
+        for finding in findings
+        if (names := [modules[tile] for tile in finding["tiles"] if tile in modules])
+    ]

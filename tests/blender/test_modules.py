@@ -179,8 +179,9 @@ def test_check_names_the_modules_that_can_never_be_placed():
     assert addon("makers.checking").latest["viaduct"] == []
     module(kit, "odd pipe", ODD_PIPE)
     bpy.ops.qollapse.check(collection="viaduct", closed=True)
-    [problem] = addon("makers.checking").latest["viaduct"]
-    assert problem.module == "odd pipe" and "up" in problem.message
+    never, why = addon("makers.checking").latest["viaduct"]
+    assert never.modules == why.modules == ["odd pipe"]
+    assert "never be placed" in never.message and '"up"' in why.message
 
 
 @in_blender
