@@ -91,6 +91,10 @@ def test_an_input_is_never_overwritten(cli, arguments):
     assert len(list(Path().iterdir())) == 2
 
 
+def test_an_output_without_a_format_is_refused(cli):
+    assert 'cannot tell a format from "."' in cli("generate", "pipes", "-o", ".", "--count", 2).err
+
+
 def test_several_samples_add_up_and_a_negative_one_forbids(cli):
     Path("a.csv").write_text("a,a,b,b,a\na,a,b,b,a\n")
     Path("c.csv").write_text("a,c,a\na,c,a\n")
@@ -143,6 +147,7 @@ def test_a_conflict_is_kept_or_repaired_on_request(cli, policy):
         ("pipes --size 99999999999x2", 2, "size"),
         ("pipes --seed -1", 2, "from 0 to 4294967295"),
         ("pipes --count 0", 2, "at least 1"),
+        ("pipes --save-circuits ran", 2, "is for quantum methods"),
         ("pipes --order snake", 2, "the option order is for"),
         ("pipes --method qwfc --connected cross", 2, "cannot honour"),
         ("pipes --limit cross=many", 2, "--limit takes TILES=MIN:MAX"),

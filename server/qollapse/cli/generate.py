@@ -20,6 +20,7 @@ from qollapse.cli.options import (
 from qollapse.cli.output import numbered, show, show_json, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.sketch import sketch, summary
+from qollapse.model.errors import BadInputError
 
 if TYPE_CHECKING:
     from qollapse.api.result import Result
@@ -69,6 +70,8 @@ def generate(
     """Fill a region with a model's tiles."""
     from qollapse.formats.saving import implied_layout
 
+    if save_circuits and method.method.strip().lower() in ("wfc", "cwfc"):
+        raise BadInputError(f"--save-circuits is for quantum methods, and {method.method} is not.")
     model = source.model
     arguments: Any = {
         "layout": implied_layout(model, output) if output else "",
@@ -107,7 +110,7 @@ def _require_writable(model: "Model", output: Path, count: int, inputs: Sequence
     """Refuse an output before any work is done for it."""
     from qollapse.formats.saving import check_output
 
-    check_output(model, numbered(output, 1, count), inputs)
+    check_output(model, numbered(output, 1, count) if output.suffix else output, inputs)
     for path in inputs:
         number = path.stem.rpartition("-")[2]
         if number.isdecimal() and 1 <= int(number) <= count:

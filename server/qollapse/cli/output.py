@@ -5,13 +5,20 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
+from qollapse.model.errors import QollapseError
+
 
 def show(text: str) -> None:
-    print(_harmless(text), flush=True)
+    try:
+        print(_harmless(text), flush=True)
+    except BrokenPipeError:
+        raise  # The reader has had enough, and Typer ends the command quietly.
+    except OSError as error:
+        raise QollapseError(f"the output cannot be written: {error.strerror}.") from None
 
 
 def show_json(value: Mapping[str, object]) -> None:
-    print(json.dumps(value, separators=(",", ":")), flush=True)
+    show(json.dumps(value, separators=(",", ":")))
 
 
 def tell(text: str) -> None:
@@ -20,7 +27,9 @@ def tell(text: str) -> None:
 
 def numbered(path: Path, number: int, count: int) -> Path:
     """`map.png` for a single result, else `map-01.png` and on, so that names sort in order."""
-    return path if count == 1 else path.with_stem(f"{path.stem}-{number:0{len(str(count))}}")
+    if count == 1:
+        return path
+    return path.parent / f"{path.stem}-{number:0{len(str(count))}}{path.suffix}"
 
 
 def _harmless(text: str) -> str:
