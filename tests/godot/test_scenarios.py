@@ -55,7 +55,8 @@ def printed_by(tmp_path_factory, sidecar, request):
             bake = ["bake", "pipes", "--chunks", "2x2", "--size", "8x8", "--seed", 3]
             run_cli(*bake, "-o", project.folder / "baked by the command")
         plan = json.dumps({"file": file, "names": wanted})
-        return project.run(*arguments, url=sidecar.http, SCENARIOS=plan, DATA=str(DATA))
+        paths = {"DATA": str(DATA), "MANUAL": str(ROOT / "docs" / "godot.md")}
+        return project.run(*arguments, url=sidecar.http, SCENARIOS=plan, **paths)
 
     return run
 

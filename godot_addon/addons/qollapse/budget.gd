@@ -1,6 +1,6 @@
 @tool
 extends RefCounted
-# A share of each frame, for work that is too long for one.
+# A share of each frame, for work that is too long for one. It is cancelled with its client.
 
 signal _woken
 
@@ -16,6 +16,7 @@ var _until := 0
 func _init(msec: float, client: QollapseClient) -> void:
 	_usec = int(msec * 1000)
 	_client = client
+	client._cancelled.connect(_on_cancelled)
 	renew()
 
 
@@ -25,12 +26,6 @@ func renew() -> void:
 
 func is_spent() -> bool:
 	return Time.get_ticks_usec() >= _until
-
-
-# Work that rests goes on at once, and learns that it should end.
-func cancel() -> void:
-	cancelled = true
-	_woken.emit()
 
 
 # Waits for the next frame, and tells whether the work should go on.
@@ -57,4 +52,10 @@ func refusal_of(cells: float, subject: String) -> QollapseOutcome:
 
 
 func _wake() -> void:
+	_woken.emit()
+
+
+# Work that rests goes on at once, and learns that it should end.
+func _on_cancelled() -> void:
+	cancelled = true
 	_woken.emit()

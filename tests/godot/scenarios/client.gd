@@ -84,3 +84,30 @@ func test_a_sidecar_is_started_and_streams_and_worlds_outlive_its_death() -> voi
 	same(events, ["connected", "disconnected", "connected"])
 	looks_like(world.target, world.sample)
 	Launcher.stop()
+
+
+func test_a_hosted_sidecar_is_called_over_tls_with_its_token() -> void:
+	var key := Crypto.new().generate_rsa(2048)
+	var certificate := Crypto.new().generate_self_signed_certificate(
+		key, "CN=localhost,O=test,C=DE", "20200101000000", "20990101000000"
+	)
+	key.save("user://key.pem")
+	certificate.save("user://certificate.pem")
+	write("user://token", "open-sesame-0123456789")
+	var port := free_url().get_slice(":", 2)
+	var words := (
+		Launcher.command() + PackedStringArray(["serve", "--grpc-port", "0", "--http-port", port])
+	)
+	words.append_array(["--parent-pid", str(OS.get_process_id())])
+	var files := {"--tls-key": "key.pem", "--tls-cert": "certificate.pem", "--token-file": "token"}
+	for option: String in files:
+		words.append_array([option, OS.get_user_data_dir().path_join(files[option])])
+	var pid := OS.create_process(words[0], words.slice(1))
+	_client.url = "https://localhost:" + port
+	_client.tls_options = TLSOptions.client(certificate)
+	_client.keep_trying = true
+	fails(await _client.describe(), "forbidden", "token")
+	fails(await _client.sample(PIPES).wait(), "forbidden", "token")
+	_client.token = "open-sesame-0123456789"
+	succeeds(await _client.sample(PIPES.merged({"count": 3})).wait())
+	OS.kill(pid)

@@ -40,5 +40,40 @@ func test_the_hero_of_the_endless_world_walks() -> void:
 	Input.action_release("ui_right")
 
 
+func test_the_examples_in_the_manual_run() -> void:
+	var manual := FileAccess.get_file_as_string(OS.get_environment("MANUAL"))
+	var examples := RegEx.create_from_string("(?s)```gdscript\n(.*?)```").search_all(manual)
+	var script := GDScript.new()
+	script.source_code = "extends Node\n"
+	for index in examples.size():
+		var body := examples[index].get_string(1).indent("\t")
+		script.source_code += "func example_%d() -> void:\n%s" % [index, body]
+	script.reload()
+	var level := added(script.new())
+	var fill := filler(meadow(), Rect2i(0, 0, 10, 10))
+	var world := QollapseWorld.new()
+	world.target = layer(fill.sample.tile_set)
+	world.chunk_size = Vector2i(8, 8)
+	var nodes := {
+		"Sample": fill.sample,
+		"Level": layer(null),
+		"Platforms": layer(load("res://demos/art/platformer.tres")),
+		"Fill": fill,
+		"World": added(world),
+		"Player": added(Node2D.new()),
+		"Client": added(QollapseClient.new()),
+	}
+	for title: String in nodes:
+		nodes[title].reparent(level)
+		nodes[title].name = title
+	for index in examples.size():
+		world.restart()
+		await level.call("example_%d" % index)
+	var counts := [nodes["Level"], fill.target, nodes["Platforms"]].map(
+		func(map: TileMapLayer) -> int: return map.get_used_cells().size()
+	)
+	same(counts, [64 * 48, 100, 240])
+
+
 func _demo(title: String) -> Node:
 	return added(load("res://demos/%s/%s.tscn" % [title, title]).instantiate())

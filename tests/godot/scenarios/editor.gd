@@ -22,7 +22,7 @@ func test_a_dragged_rectangle_is_filled_and_each_fill_is_one_undo_step() -> void
 	same([_fill.target.get_used_cells(), _fill.target.tile_set == null], [[], true])
 	_history().redo()
 	same(Maps.cells(_fill.target), filled)
-	expect("Sidecar: ready" in _texts(_plugin._panel), _texts(_plugin._panel))
+	expect("Sidecar: ready" in _texts(), _texts())
 
 
 func test_a_shape_is_painted_and_a_selection_rerolled() -> void:
@@ -47,7 +47,7 @@ func test_cancel_leaves_the_map_and_the_history_as_they_were() -> void:
 	_button("Fill").pressed.emit()
 	await frames(3)
 	await _press("Cancel")
-	expect("Cancelled." in _texts(_plugin._panel))
+	expect("Cancelled." in _texts())
 	same([_fill.target.get_used_cells(), _history().has_undo()], [[], false])
 
 
@@ -57,15 +57,27 @@ func test_a_failure_marks_its_cell_and_shows_tile_names_as_text() -> void:
 	_fill.target.set_cell(Vector2i(2, 0), 0, Vector2i(1, 0))
 	await _press("Fill")
 	same(_plugin._session.outcome.cells.size(), 1)
-	expect("nothing fits at" in _texts(_plugin._panel), _texts(_plugin._panel))
-	expect(_plugin._panel._tiles.get_child(0).get_child(0)._pictures)
+	expect("nothing fits at" in _texts(), _texts())
+	expect(_plugin._session.palette().picture(_plugin._session.outcome.tiles[0]))
 	_fill.controls = [control(QollapseBorder, ["[b]%s{0}"])]
 	await _press("Fill")
-	expect('unknown tile "[b]%s{0}"' in _texts(_plugin._panel), _texts(_plugin._panel))
+	expect('unknown tile "[b]%s{0}"' in _texts(), _texts())
 	_fill.region.size.x = 0
 	await _press("Fill")
-	expect("0×8" in _texts(_plugin._panel))
+	expect("0×8" in _texts())
 	same([_fill.target.get_used_cells().size(), _history().has_undo()], [2, false])
+
+
+func test_an_absent_sidecar_is_shown_and_the_scene_left_untouched() -> void:
+	var url := OS.get_environment("QOLLAPSE_URL")
+	ProjectSettings.set_setting("qollapse/sidecar/auto_start", false)
+	OS.set_environment("QOLLAPSE_URL", free_url())
+	await _open(drawn(CHECKERS))
+	await _press("Fill")
+	expect("No sidecar answers at" in _texts(), _texts())
+	await until(func() -> bool: return "Sidecar: not running" in _texts())
+	same([_fill.target.get_used_cells(), _history().has_undo()], [[], false])
+	OS.set_environment("QOLLAPSE_URL", url)
 
 
 func test_saved_rules_show_their_weights_in_the_inspector() -> void:
@@ -145,9 +157,10 @@ func _press(text: String, parent: Node = _plugin._panel) -> void:
 	await until(func() -> bool: return not _plugin._session.is_busy())
 
 
-func _texts(parent: Node) -> String:
-	var labels := parent.find_children("", "Label", true, false)
-	return "\n".join(labels.map(func(label: Label) -> String: return label.text))
+func _texts() -> String:
+	var labels: Array = _plugin._panel.find_children("", "Label", true, false)
+	var texts := labels.map(func(label: Label) -> String: return label.text)
+	return "\n".join(texts) + _plugin._panel._message.get_parsed_text()
 
 
 func _history() -> UndoRedo:

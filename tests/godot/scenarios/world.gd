@@ -63,6 +63,17 @@ func test_a_restless_player_never_tears_the_world() -> void:
 	same(world.save_state()["edits"], [])
 
 
+func test_a_world_can_be_freed_or_moved_at_any_moment() -> void:
+	var sample := meadow()
+	for wait: int in [0, 1, 2, 4, 8, 16, 32]:
+		var worlds := [_world(sample), _world(sample)]
+		worlds[0].frame_budget = 0.1
+		await frames(wait)
+		worlds[0].free()
+		worlds[1].reparent(sample)
+		await _settle(worlds[1])
+
+
 func test_cells_are_set_over_several_frames_within_the_budget() -> void:
 	var world := _world(meadow())
 	world.chunk_size = Vector2i(32, 32)

@@ -16,6 +16,7 @@ extends Node
 signal connected
 ## The sidecar does not answer. Streams that had begun wait for it, and then go on.
 signal disconnected
+signal _cancelled
 
 const _Call := preload("call.gd")
 const _Link := preload("link.gd")
@@ -99,6 +100,7 @@ func describe() -> QollapseOutcome:
 func cancel() -> void:
 	var running := _streams
 	_streams = []
+	_cancelled.emit()
 	for stream in running:
 		if stream.outcome == null:
 			stream.cancel()

@@ -83,7 +83,10 @@ static func _from_response(response: Dictionary) -> QollapseContent:
 	content.index = int(json.get("index", 0))
 	content.method = json.get("method", "")
 	content.backend = json.get("backend", "")
-	content.stats = json.get("stats", {})
+	for figure: String in json.get("stats", {}):
+		content.stats[figure] = json["stats"][figure]
+		if figure != "milliseconds":
+			content.stats[figure] = int(content.stats[figure])
 	content.chunk = _vector(response.get("at", []), 0)
 	content.world_version = int(response.get("worldVersion", 0))
 	return content

@@ -82,7 +82,7 @@ static func _start(address: Address) -> String:
 		return NOT_INSTALLED if OS.has_feature("editor") else "This game came without one."
 	words.append_array(["serve", "--host", "::1" if ":" in address.host else "127.0.0.1"])
 	words.append_array(["--http-port", str(address.port), "--grpc-port", "0"])
-	words.append_array(["--parent-pid", str(OS.get_process_id())])
+	words.append_array(["--quiet", "--parent-pid", str(OS.get_process_id())])
 	_url = address.url
 	_started_msec = Time.get_ticks_msec()
 	_answered = false

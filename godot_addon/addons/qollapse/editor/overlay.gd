@@ -15,6 +15,7 @@ static func draw(canvas: Control, view: View, session: Session) -> void:
 	if view == null:
 		return
 	var filler := view.filler
+	var shows_result := session.outcome and session.outcome.ok
 	var is_3d := view.map._frame.lattice == "cube"
 	if filler.shape.is_empty():
 		_polygon(canvas, view.rect_outline(filler.region, filler.level), REGION, 0, 2)
@@ -23,7 +24,7 @@ static func draw(canvas: Control, view: View, session: Session) -> void:
 			canvas, view.rect_outline(filler.region, filler.level + filler.height), REGION, 0, 1
 		)
 	for run in _runs(filler.shape, view.map._frame.sides == view.map._frame.SQUARE_SIDES):
-		_polygon(canvas, view.outline(run, filler.level), REGION, 0.25, 0)
+		_polygon(canvas, view.outline(run, filler.level), REGION, 0.05 if shows_result else 0.25, 0)
 	_polygon(canvas, view.rect_outline(session.selection, filler.level), SELECTION, 0.12, 2)
 	for cell: Variant in session.outcome.cells.slice(0, MOST_MARKS) if session.outcome else []:
 		var at := view.map._frame.widen(cell)

@@ -3,12 +3,12 @@ extends VBoxContainer
 # The bottom panel: tools, actions, the sidecar's state and how the last action ended.
 
 const BakeDialog := preload("bake_dialog.gd")
+const Message := preload("message.gd")
 const Session := preload("session.gd")
 const SidecarStatus := preload("sidecar_status.gd")
 const Widgets := preload("widgets.gd")
 
 const FIRST_TIME := " A new installation first compiles its solver, which can take a minute."
-const MOST_TILES := 16
 const TOOLS := {
 	Session.Tool.RECTANGLE: ["Rectangle", "Drag in the viewport to set the region."],
 	Session.Tool.PAINT:
@@ -18,7 +18,7 @@ const TOOLS := {
 
 var _session: Session
 var _selected: QollapseGenerator
-var _has_succeeded := false
+var _is_warm := false
 var _bar := HFlowContainer.new()
 var _fill_controls: Array[Control] = []
 var _actions: Array[Button] = []
@@ -29,25 +29,23 @@ var _cancel: Button
 var _bake_dialog := BakeDialog.new()
 var _status := SidecarStatus.new()
 var _progress := ProgressBar.new()
-var _message: Label
-var _tiles := HFlowContainer.new()
+var _message := Message.new()
 
 
 func _init(session: Session) -> void:
 	_session = session
 	name = "Qollapse"
-	custom_minimum_size.y = 130 * EditorInterface.get_editor_scale()
+	custom_minimum_size.y = 140 * EditorInterface.get_editor_scale()
 	add_child(_bar)
 	_add_tools()
 	_add_actions()
+	_bar.add_child(_brush)
 	_status.size_flags_horizontal = SIZE_EXPAND_FILL
 	_status.alignment = ALIGNMENT_END
 	_bar.add_child(_status)
 	_progress.max_value = 1
 	add_child(_progress)
-	_message = Widgets.label(self)
-	_message.autowrap_mode = TextServer.AUTOWRAP_WORD_SMART
-	add_child(_tiles)
+	add_child(_message)
 	add_child(_bake_dialog)
 	_bake_dialog.chosen.connect(session.bake)
 	session.changed.connect(_refresh)
@@ -68,7 +66,6 @@ func _add_tools() -> void:
 	_brush.max_value = 32
 	_brush.value = _session.brush_size
 	_brush.value_changed.connect(func(side: float) -> void: _session.brush_size = int(side))
-	_bar.add_child(_brush)
 	_fill_controls.append(VSeparator.new())
 	_bar.add_child(_fill_controls[-1])
 
@@ -101,7 +98,7 @@ func _refresh() -> void:
 	var node := _session.node()
 	var busy := _session.is_busy()
 	for control in _fill_controls:
-		control.visible = node is not QollapseWorld
+		control.visible = node == null or node is QollapseFill
 	for action in _actions:
 		action.disabled = busy or node == null
 	_reroll_selection.disabled = _reroll_selection.disabled or not _session.selection.has_area()
@@ -116,25 +113,19 @@ func _refresh() -> void:
 
 
 func _show_outcome(outcome: QollapseOutcome) -> void:
-	_has_succeeded = _has_succeeded or (outcome and outcome.ok)
-	var has_failed := outcome and not outcome.ok and outcome.kind != "cancelled"
-	_message.text = outcome.message if outcome and outcome.message else _hint()
-	var color := Widgets.color("error_color" if has_failed else "font_color")
-	_message.add_theme_color_override("font_color", color)
-	Widgets.clear(_tiles)
-	if outcome and outcome.tiles:
-		var palette := _session.palette()
-		for tile in outcome.tiles.slice(0, MOST_TILES):
-			var entry := HBoxContainer.new()
-			Widgets.icon(entry, palette, tile)
-			Widgets.label(entry, tile + "  ")
-			_tiles.add_child(entry)
+	_is_warm = _is_warm or (outcome and outcome.ok)
+	if outcome == null or outcome.message.is_empty():
+		_message.say(_hint())
+	elif outcome.ok or outcome.kind == "cancelled":
+		_message.say(outcome.message)
+	else:
+		_message.say(outcome.message, true, _session.palette())
 
 
 func _hint() -> String:
 	var node := _session.node()
 	if _session.is_busy():
-		return "Working…" + ("" if _has_succeeded else FIRST_TIME)
+		return "Working…" + ("" if _is_warm else FIRST_TIME)
 	if node == null:
 		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
 	var warnings := node._get_configuration_warnings()
@@ -146,9 +137,10 @@ func _hint() -> String:
 
 
 func _on_progressed(fraction: float, message: String) -> void:
+	_is_warm = true
 	_progress.show()
 	_progress.value = fraction
-	_message.text = message if message else _hint()
+	_message.say(message if message else _hint())
 
 
 func _ask_where_to_save() -> void:

@@ -87,19 +87,24 @@ func save_rules(path: String) -> void:
 		undo.add_do_property(learner, "rules", learned.rules)
 		undo.add_undo_property(learner, "rules", learner.rules)
 		undo.commit_action()
-		learned.message = "Saved %s. Open Rules in the inspector to edit its weights." % path
+		learned.message = (
+			"Saved %s. Edit its weights under Rules, or clear Rules to learn again." % path
+		)
 		outcome = learned
 	changed.emit()
 
 
 func bake(folder: String, chunks: Rect2i) -> void:
-	await _perform(node().bake.bind(folder, chunks))
+	var baked := await _perform(node().bake.bind(folder, chunks))
+	if baked.ok:
+		baked.message += " Set Baked Folder to it, and the game needs no sidecar."
+		changed.emit()
 	EditorInterface.get_resource_filesystem().scan()
 
 
 func cancel() -> void:
 	if is_busy():
-		(_busy.cancel if _busy is QollapseFill else _busy.client.cancel).call()
+		_busy.client.cancel()
 
 
 func _fill(title: String, action: Callable) -> void:
@@ -122,9 +127,9 @@ func _perform(action: Callable) -> QollapseOutcome:
 	var used := node()
 	_busy = used
 	forget_outcome()
-	used.connect("progressed", progressed.emit)
+	used.progressed.connect(progressed.emit)
 	var result: QollapseOutcome = await action.call()
-	used.disconnect("progressed", progressed.emit)
+	used.progressed.disconnect(progressed.emit)
 	_busy = null
 	outcome = result if used == node() else null
 	changed.emit()

@@ -34,8 +34,9 @@ func _show_tiles() -> void:
 	_buttons.clear()
 	for tile in palette.names if palette else PackedStringArray():
 		var button := Widgets.button(_grid, "", tile, _toggle.bind(tile))
-		var icon := Widgets.icon(button, palette, tile)
-		icon.set_anchors_preset(PRESET_FULL_RECT)
+		var icon := Widgets.icon(button, palette.picture(tile))
+		button.text = "" if icon.texture else tile
+		icon.position = icon.custom_minimum_size * 0.15
 		button.auto_translate_mode = AUTO_TRANSLATE_MODE_DISABLED
 		button.custom_minimum_size = icon.custom_minimum_size * 1.3
 		button.toggle_mode = true

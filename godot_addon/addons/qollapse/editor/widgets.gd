@@ -2,8 +2,7 @@
 extends RefCounted
 # The small controls that the panel and the inspector are made of.
 
-const Palette := preload("../maps/palette.gd")
-const TileIcon := preload("tile_icon.gd")
+const ICON_SIDE := 32
 
 
 static func button(parent: Control, text: String, tip: String, action: Callable) -> Button:
@@ -24,8 +23,14 @@ static func label(parent: Control, text := "") -> Label:
 	return made
 
 
-static func icon(parent: Control, palette: Palette, tile_name: String) -> TileIcon:
-	var made := TileIcon.new(palette.pictures(tile_name)) if palette else TileIcon.new()
+static func icon(parent: Control, picture: Texture2D) -> TextureRect:
+	var made := TextureRect.new()
+	made.expand_mode = TextureRect.EXPAND_IGNORE_SIZE
+	made.stretch_mode = TextureRect.STRETCH_KEEP_ASPECT_CENTERED
+	made.texture = picture
+	made.texture_filter = CanvasItem.TEXTURE_FILTER_NEAREST
+	made.mouse_filter = Control.MOUSE_FILTER_IGNORE
+	made.custom_minimum_size = Vector2.ONE * ICON_SIDE * EditorInterface.get_editor_scale()
 	parent.add_child(made)
 	return made
 

@@ -69,11 +69,8 @@ func _probability(tile: String) -> float:
 	return float(mesh.get_meta("probability", 1.0)) if mesh else 1.0
 
 
-func _pictures(tile: String) -> Array[Texture2D]:
-	var pictures: Array[Texture2D] = []
-	if _mesh(tile) and _library.get_item_preview(_parse(tile).x):
-		pictures.append(_library.get_item_preview(_parse(tile).x))
-	return pictures
+func _picture(tile: String) -> Texture2D:
+	return _library.get_item_preview(_parse(tile).x) if _mesh(tile) else null
 
 
 func _corners(cell: Vector3i) -> PackedVector3Array:

@@ -73,9 +73,9 @@ func _completes(_tile: String, _drawn: String) -> bool:
 	return false
 
 
-# A tile's pictures, from back to front.
-func _pictures(_tile: String) -> Array[Texture2D]:
-	return []
+# Null if the tile has none.
+func _picture(_tile: String) -> Texture2D:
+	return null
 
 
 # The global corners of a cell's floor.

@@ -63,9 +63,9 @@ func completions(drawn: String) -> Array:
 	return found
 
 
-func pictures(name: String) -> Array[Texture2D]:
+func picture(name: String) -> Texture2D:
 	var tile: Variant = tiles[_index_of_name[name]] if _index_of_name.has(name) else map._find(name)
-	return map._pictures(tile if tile else "")
+	return map._picture(tile if tile else "")
 
 
 # Null if every tile can be shown.

@@ -114,14 +114,12 @@ func _completes(tile: String, drawn: String) -> bool:
 	return true
 
 
-func _pictures(tile: String) -> Array[Texture2D]:
-	var pictures: Array[Texture2D] = []
+func _picture(tile: String) -> Texture2D:
+	var picture: Texture2D
 	var stack := _split(tile)
 	for layer in stack.size():
-		var picture := Tiles.picture(_tile_sets[layer], stack[layer])
-		if picture:
-			pictures.append(picture)
-	return pictures
+		picture = Tiles.overlaid(picture, Tiles.picture(_tile_sets[layer], stack[layer]))
+	return picture
 
 
 func _corners(cell: Vector3i) -> PackedVector3Array:

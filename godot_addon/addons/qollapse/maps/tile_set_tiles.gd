@@ -116,6 +116,20 @@ static func picture(tile_set: TileSet, tile: Vector4i) -> Texture2D:
 	return ImageTexture.create_from_image(image)
 
 
+# Either picture may be null.
+static func overlaid(back: Texture2D, front: Texture2D) -> Texture2D:
+	if back == null or front == null:
+		return front if front else back
+	var images: Array[Image] = [back.get_image(), front.get_image()]
+	for image in images:
+		if image == null or image.is_compressed():
+			return front
+		image.convert(Image.FORMAT_RGBA8)
+		image.resize(back.get_width(), back.get_height(), Image.INTERPOLATE_NEAREST)
+	images[0].blend_rect(images[1], Rect2i(Vector2i.ZERO, images[1].get_size()), Vector2i.ZERO)
+	return ImageTexture.create_from_image(images[0])
+
+
 # A cell's corners around its centre.
 static func outline(tile_set: TileSet) -> PackedVector2Array:
 	var quarters := [Vector2(-2, -2), Vector2(2, -2), Vector2(2, 2), Vector2(-2, 2)]

@@ -16,8 +16,6 @@ extends QollapseGenerator
 ## print(outcome.message)
 ## [/codeblock]
 
-## A fill is taking long. [param fraction] runs from 0 to 1, and can fall at a dead end.
-signal progressed(fraction: float, message: String)
 ## A fill or a reroll ended, well or not.
 signal finished(outcome: QollapseOutcome)
 
@@ -61,10 +59,6 @@ func _ready() -> void:
 		_fill_and_complain.call_deferred()
 
 
-func _exit_tree() -> void:
-	cancel()
-
-
 func _validate_property(property: Dictionary) -> void:
 	if property["name"] in ["level", "height"]:
 		var map := _Maps.of(target)
@@ -85,11 +79,7 @@ func reroll(selection := Rect2i()) -> QollapseOutcome:
 
 ## Stops a running fill and the sidecar's work on it. One that is already setting cells finishes.
 func cancel() -> void:
-	if _job:
-		var job := _job
-		job.budget.cancel()
-		if _job == job:
-			client.cancel()
+	client.cancel()
 
 
 ## Whether a fill is running.

@@ -7,6 +7,9 @@ extends Node
 ## The rules come from the first of these that is set: [member rules], [member model],
 ## [member sample], and the terrains of the target's [TileSet].
 
+## A fill or a bake is under way. [param fraction] runs from 0 to 1, and can fall at a dead end.
+signal progressed(fraction: float, message: String)
+
 ## How tiles are chosen.
 enum Method {
 	WFC,  ## Classical, with propagation and repair. By far the fastest.
@@ -132,11 +135,16 @@ func _validate_property(property: Dictionary) -> void:
 
 func _get_configuration_warnings() -> PackedStringArray:
 	var warnings := _mistakes()
+	if get_script() == QollapseGenerator:
+		warnings.insert(
+			0, "By itself this node only learns. Use a QollapseFill or a QollapseWorld."
+		)
 	var sources := [rules != null, not model.is_empty(), is_instance_valid(sample)]
 	if sources.count(true) > 1:
 		warnings.append("Only the first of Rules, Model and Sample is used. Clear the others.")
-	if controls.any(func(control: QollapseControl) -> bool: return control == null):
-		warnings.append("An entry of Controls is empty.")
+	for control in controls:
+		if control == null or control.get_script() == QollapseControl:
+			warnings.append("An entry of Controls does nothing. Give it a kind, such as a border.")
 	return warnings
 
 

@@ -19,8 +19,6 @@ signal connected
 signal disconnected
 ## The world can't go on, and has stopped. With nothing connected, this is pushed as an error.
 signal failed(outcome: QollapseOutcome)
-## A chunk was written by [method bake].
-signal progressed(fraction: float, message: String)
 
 const _BakedFolder := preload("../world/baked_folder.gd")
 const _Chunk := preload("../world/chunk.gd")
@@ -60,7 +58,6 @@ const _AXES: Array[String] = ["x", "y", "z"]
 @export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
 var _is_started := false
-var _starting: _Budget
 var _palette: _Palette
 var _supply: _Supply
 var _budget: _Budget
@@ -81,7 +78,7 @@ var _drawn := {}
 func _init() -> void:
 	super()
 	client.keep_trying = not Engine.is_editor_hint()
-	client.frame_budget = 0
+	client.frame_budget = 8 if Engine.is_editor_hint() else 0
 	client.connected.connect(connected.emit)
 	client.disconnected.connect(_on_disconnected)
 
@@ -143,8 +140,6 @@ func load_state(state: Dictionary) -> void:
 func restart() -> void:
 	_supply = null
 	_current = null
-	if _starting:
-		_starting.cancel()
 	client.cancel()
 	if _palette and _palette.map._is_alive():
 		for chunk: _Chunk in _chunks.values():
@@ -220,14 +215,13 @@ func _baked_mistakes() -> PackedStringArray:
 func _start() -> void:
 	_is_started = true
 	var budget := _Budget.new(frame_budget, client)
-	_starting = budget
 	var baked := _BakedFolder.new(baked_folder) if baked_folder else null
 	var defined: Variant = await _define(budget, baked)
 	if budget.cancelled:
+		_is_started = false
 		return
 	if defined is QollapseOutcome:
-		_is_started = defined.kind != "cancelled"
-		if _is_started:
+		if defined.kind != "cancelled":
 			_fail(defined)
 		return
 	var request: Dictionary = defined["request"]
