@@ -10,7 +10,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _TURN_SECONDS = 0.1
-_SLICE_SECONDS = 0.02
+_SLICE_SECONDS = 0.01
 _SLICE_BYTES = 256 * 1024
 
 
@@ -58,7 +58,7 @@ class Workers:
 
 
 class Outbox:
-    """Carries a stream's responses from its thread to the event loop, each as soon as it exists."""
+    """Carries a stream's responses from its thread to the event loop, the first one at once."""
 
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
@@ -78,11 +78,15 @@ class Outbox:
 
     async def pump(self, items: Iterator[bytes], workers: Workers) -> AsyncGenerator[bytes]:
         """Make the items a slice at a time, and the next slice only once the last one is read."""
-        more = True
+        more, begun = True, False
         while more:
             step = asyncio.ensure_future(workers.run(lambda: self._fill(items)))
             step.add_done_callback(lambda _: self._arrived.set())
             try:
+                if begun:
+                    # Sending beside a busy worker makes the two fight over the interpreter.
+                    await asyncio.wait([step], timeout=2 * _SLICE_SECONDS)
+                begun = True
                 while self._items or not step.done():
                     if self._items:
                         yield self._items.popleft()
