@@ -32,6 +32,7 @@ class ReadingArguments(TypedDict, total=False):
     periodic_sample: bool | None
     ground: bool
     blank_is_tile: bool
+    infer_pairs: bool
 
 
 def load(

@@ -62,6 +62,10 @@ class ModelOptions:
     blank_is_tile: Annotated[
         bool, _reading("--blank-is-tile", help="Learn a tile map's blank places as a tile.")
     ] = False
+    infer_pairs: Annotated[
+        bool,
+        _reading("--infer-pairs", help="Tiles that share one neighbour share all on that side."),
+    ] = False
 
     @cached_property
     def model(self) -> "Model":
@@ -76,6 +80,7 @@ class ModelOptions:
             periodic_sample=self.periodic_sample,
             ground=self.ground,
             blank_is_tile=self.blank_is_tile,
+            infer_pairs=self.infer_pairs,
         )
 
     @property

@@ -203,6 +203,7 @@ class Reading(_message.Message):
     PERIODIC_SAMPLE_FIELD_NUMBER: _builtins.int
     GROUND_FIELD_NUMBER: _builtins.int
     BLANK_IS_TILE_FIELD_NUMBER: _builtins.int
+    INFER_PAIRS_FIELD_NUMBER: _builtins.int
     subset: _builtins.str
     """A subset of a tile set XML."""
     pattern_size: _builtins.int
@@ -214,6 +215,8 @@ class Reading(_message.Message):
     """What lies at the bottom of the sample lies at the bottom of a content, and only there."""
     blank_is_tile: _builtins.bool
     """A place that is blank in all layers of a tile map is a tile, not outside the sample."""
+    infer_pairs: _builtins.bool
+    """With pattern size 1: tiles that share a neighbour on some side share all their neighbours there."""
     def __init__(
         self,
         *,
@@ -223,10 +226,11 @@ class Reading(_message.Message):
         periodic_sample: _builtins.bool | None = ...,
         ground: _builtins.bool = ...,
         blank_is_tile: _builtins.bool = ...,
+        infer_pairs: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__pattern_size: _TypeAlias = _typing.Literal["pattern_size"]  # noqa: Y015
     _WhichOneofArgType__pattern_size: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size"]  # noqa: Y015

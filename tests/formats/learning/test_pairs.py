@@ -97,3 +97,14 @@ def test_a_background_is_damped_only_where_pairs_are_missing():
 def test_a_bad_sample_is_explained(grid, reading, message):
     with pytest.raises(BadInputError, match=message):
         read_samples(Samples(tiles=[{"name": "a"}], grids=[grid]), Reading(**reading))
+
+
+def test_inferring_completes_a_chain_of_pairs_but_for_negative_ones():
+    def east(**options):
+        model = qollapse.learn(
+            [list("ab"), list("cb"), list("cd"), list("ef"), list("gd")], **options
+        )
+        return {near + far for near, side, far in allowed_pairs(model) if side == "east"}
+
+    assert east(infer_pairs=True) - east() == {"ad", "gb"}
+    assert east(infer_pairs=True, negatives=[[list("ad")]]) - east() == {"gb"}

@@ -8,6 +8,7 @@ import numpy as np
 from qollapse.formats.learning.sample import Sample, Settings
 from qollapse.formats.learning.windows import tile_counts, views
 from qollapse.formats.symmetry import Move
+from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Floats
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import Lattice
@@ -21,20 +22,20 @@ _DAMPING = 0.25
 def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> list[Rule]:
     """One rule for each tile: it weighs as much as it was seen, and allows what lay beside it."""
     lattice, count = sample.lattice, len(sample.tiles)
-    allowed = np.zeros((len(lattice.directions), count, count), bool)
-    shown = 0
-    for grid in sorted(sample.grids, key=lambda grid: grid.negative):
-        periodic = settings.periodic and not grid.negative
+    shown, forbidden = np.zeros((2, len(lattice.directions), count, count), bool)
+    for grid in sample.grids:
+        periodic, pairs = settings.periodic and not grid.negative, (shown, forbidden)[grid.negative]
         for direction, offset in enumerate(lattice.offsets):
             if direction > lattice.opposite(direction):
                 continue
             with located(grid.name):
                 for seen in views(sample, grid, [(0, 0, 0), offset], moves, periodic):
                     here, there = seen.cells[seen.unbroken | (not settings.ground)].T
-                    allowed[direction, here, there] = not grid.negative
-                    allowed[lattice.opposite(direction), there, here] = not grid.negative
-                    shown += 0 if grid.negative else len(here)
-    if shown and not allowed.any():
+                    pairs[direction, here, there] = True
+                    pairs[lattice.opposite(direction), there, here] = True
+    allowed = np.array([_inferred(each) for each in shown]) if settings.infer_pairs else shown
+    allowed = allowed & ~forbidden
+    if shown.any() and not allowed.any():
         raise BadInputError("the negative samples forbid every pair that the others show.")
     weights = tile_counts(sample, moves)
     rules = pair_rules([tile.name for tile in sample.tiles], allowed, weights, lattice)
@@ -42,6 +43,13 @@ def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> li
     if (times := _damping(allowed, weights)) < 1:
         rules[commonest] = replace(rules[commonest], factors=(Factor(times=times),))
     return rules
+
+
+def _inferred(pairs: Bools) -> Bools:
+    """Sides that a chain of pairs links have the same edge, and so all fit each other."""
+    near, far = np.nonzero(pairs)
+    edge = areas(2 * len(pairs), np.stack([near, far + len(pairs)]).astype(np.int32))
+    return np.asarray(edge[: len(pairs), None] == edge[len(pairs) :])
 
 
 def _damping(allowed: Bools, weights: Floats) -> float:

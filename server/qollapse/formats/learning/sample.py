@@ -46,6 +46,7 @@ class Settings:
     symmetry: int = 1
     periodic: bool = False
     ground: bool = False
+    infer_pairs: bool = False
 
     def overridden(self, reading: generator_pb2.Reading) -> "Settings":
         return Settings(
@@ -53,6 +54,7 @@ class Settings:
             reading.symmetry if reading.HasField("symmetry") else self.symmetry,
             reading.periodic_sample if reading.HasField("periodic_sample") else self.periodic,
             reading.ground,
+            reading.infer_pairs,
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.setting import Setting, holding, listed_tiles
 from qollapse.model.errors import BadInputError, listing, unknown
@@ -50,7 +51,7 @@ class Connected:
             np.stack([source, target])[:, sides[leaving][source] & sides[entering][target]]
             for source, target, leaving, entering in self.steps(setting)
         ]
-        area = _areas(len(cells), np.concatenate(ends, axis=1))
+        area = areas(len(cells), np.concatenate(ends, axis=1))
         broken: Bools = held & (area != np.bincount(area[held]).argmax())
         return broken
 
@@ -75,15 +76,3 @@ class Connected:
 def _plain(socket: str) -> str:
     """A socket's name without its handedness or its turn."""
     return socket.partition("@")[0].rstrip("<>")
-
-
-def _areas(count: int, ends: Ints) -> Ints:
-    """Label each cell with the least cell of its area, by hooking trees and flattening them."""
-    area = np.arange(count, dtype=np.int32)
-    while ends.size:
-        np.minimum.at(area, ends.max(axis=0), ends.min(axis=0))
-        while (area[area] != area).any():
-            area = area[area]
-        ends = area[ends]
-        ends = ends[:, ends[0] != ends[1]]
-    return area

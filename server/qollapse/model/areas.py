@@ -1,0 +1,17 @@
+"""The connected parts of a graph."""
+
+import numpy as np
+
+from qollapse.model.arrays import Ints
+
+
+def areas(count: int, ends: Ints) -> Ints:
+    """Label each cell with the least cell of its area, by hooking trees and flattening them."""
+    area = np.arange(count, dtype=np.int32)
+    while ends.size:
+        np.minimum.at(area, ends.max(axis=0), ends.min(axis=0))
+        while (area[area] != area).any():
+            area = area[area]
+        ends = area[ends]
+        ends = ends[:, ends[0] != ends[1]]
+    return area
