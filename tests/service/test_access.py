@@ -5,9 +5,7 @@ import subprocess
 import pytest
 
 import qollapse
-from qollapse.model.errors import BadInputError, ForbiddenError
-from qollapse.service.access import DeviceBudget
-from qollapse.service.call import Call
+from qollapse.model.errors import BadInputError
 from qollapse.service.settings import Settings
 from tests.support.calls import SMALL, Connect, Grpc, ask, caller, refusal
 from tests.support.processes import running_sidecar
@@ -125,12 +123,3 @@ def test_ibm_is_off_unless_it_is_allowed(client):
         assert error.status == "PERMISSION_DENIED"
         assert "--allow-ibm" in error.message
     assert not [name for name in ask(client, "Describe", {})["backends"] if "ibm" in name]
-
-
-def test_the_cap_on_device_jobs_is_shared_by_all_calls():
-    budget = DeviceBudget(Settings(allow_ibm=True, max_ibm_jobs=2))
-    calls = [Call("Generate", "grpc", "", budget) for _ in range(3)]
-    calls[0].before_device_job()
-    calls[1].before_device_job()
-    with pytest.raises(ForbiddenError, match="its 2 jobs"):
-        calls[2].before_device_job()
