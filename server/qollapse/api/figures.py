@@ -22,7 +22,7 @@ def distribution_figure(
 ) -> bytes:
     """The first curve is sorted and filled, the others are dots in its order."""
     figure = Figure((8, 4.6), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=(2.2, 1))
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2.2, 1))[:, 0]
     axes = _plot(top.subplots(), title, "contents, the likeliest first")
     (name, first), *others = curves.items()
     edges = np.unique(np.linspace(0, len(first), _MOST_POINTS).astype(int))

@@ -96,7 +96,7 @@ class _Experiments:
         return list(in_process().sample(model, count, seed=self._seed, on_invalid=policy, **case))
 
     def _gallery(self, shown: int, rows: dict[str, list[Result]]) -> bytes:
-        titled = {self._noted(name, results): results[:shown] for name, results in rows.items()}
+        titled = {self._noted(name, each): _examples(each, shown) for name, each in rows.items()}
         return self._figures.gallery_figure(titled)
 
     def _noted(self, name: str, results: list[Result]) -> str:
@@ -106,6 +106,11 @@ class _Experiments:
             name += " on Aer" if backend == "aer" else f" on the noise model of {noise.title()}"
         self.findings[f"{name}: share valid"] = valid / len(results)
         return f"{name}: {valid:,} of {len(results):,} valid"
+
+
+def _examples(results: list[Result], count: int) -> list[Result]:
+    """The first result, and then the first broken ones if there are any."""
+    return [results[0], *sorted(results[1:], key=lambda each: each.valid)][:count]
 
 
 def paper(

@@ -1,11 +1,9 @@
 """Fill a region partition by partition from circuits: the work that QWFC and HWFC share."""
 
 import itertools
-import math
 import time
 import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +12,7 @@ from qollapse.classical.retries import attempts_for, gave_up
 from qollapse.classical.selection import TileSelection
 from qollapse.model.arrays import UNPLACED, Bools, Ints
 from qollapse.model.content import Draft
-from qollapse.model.errors import ImpossibleError, NotFoundError, TooLargeError
+from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.task import Task
 from qollapse.model.verify import violations
 from qollapse.quantum.backends import backend_named
@@ -23,7 +21,7 @@ from qollapse.quantum.circuit import Circuit
 from qollapse.quantum.parts import Part, Partitioning, islands
 from qollapse.quantum.planning import plan_for
 from qollapse.quantum.shots import Shots
-from qollapse.quantum.sizes import bits_per_cell, require_few_cells, require_few_qubits
+from qollapse.quantum.sizes import advising, require_few_cells, require_few_qubits
 from qollapse.quantum.synthesis import Style, synthesize
 
 _NOISE_RETRIES = 1000
@@ -47,7 +45,7 @@ class Filling:
         self._attempts = attempts_for(self._partitioning.longest_run * len(self._partitioning))
         if self._backend.real and not self._single:
             self._attempts = _DEVICE_ATTEMPTS
-        with self._advising(self._partitioning.longest_run):
+        with advising(self._task, self._partitioning.longest_run):
             require_few_cells(self._partitioning.longest_run, options)
         self._first = self._first_parts() if len(self._partitioning) else []
         self._shots.stats.milliseconds = 1000 * (time.perf_counter() - started)
@@ -99,7 +97,7 @@ class Filling:
 
     def _measure(self, wanted: list[tuple[Circuit, Ints]], content: Ints) -> list[int]:
         for circuit, cells in wanted:
-            with self._advising(cells.shape[1]):
+            with advising(self._task, cells.shape[1]):
                 self._task.run.check()
                 self._backend.require_fit(circuit)
         stuck: list[int] = []
@@ -150,33 +148,11 @@ class Filling:
             return synthesize(plan, self._style, self._task.run)
 
         key = weakref.ref(self._problem.model), part.fingerprint, self._style
-        with self._advising(part.cells.shape[1]):
+        with advising(self._task, part.cells.shape[1]):
             circuit = make() if self._selection.functional else _circuits.get(key, make)
             require_few_qubits(circuit.qubits, self._task.options)
             self._backend.screen(circuit)
         return circuit
-
-    @contextmanager
-    def _advising(self, linked: int) -> Iterator[None]:
-        try:
-            yield
-        except TooLargeError as error:
-            raise self._too_large(linked, error.message) from None
-
-    def _too_large(self, linked: int, reason: str) -> TooLargeError:
-        qubits = min(self._backend.easy_qubits, self._task.options.max_qubits or 1 << 30)
-        room = qubits - self._style.conflict_qubit
-        fitting = min(room // bits_per_cell(self._problem.model), max(linked // 2, 1))
-        advice = "Use the method guided, which narrows a cell over several circuits."
-        if fitting:
-            partitions = math.ceil(len(self._problem.topology.cells) / fitting)
-            advice = (
-                f"Circuits of up to {qubits} qubits fit: use the method hwfc with {partitions} "
-                "partitions, or guided."
-            )
-        return TooLargeError(
-            f"the circuit for {linked:,} linked cells is too large: {reason}. {advice}"
-        )
 
     @cached_property
     def _island(self) -> Ints:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import Floats
 
@@ -44,7 +45,7 @@ def multiplexed_ry(
     """
     size = 1 << len(controls)
     listed, wanted = np.array(list(angles)), np.array(list(angles.values()))
-    sparse = fresh and len(angles) < size and len(angles) * size <= _MOST_SPARSE_TERMS
+    sparse = fresh and _is_sparse(len(angles), size)
     walk = _sparse_walk(listed, wanted, len(controls)) if sparse else None
     gates, parity = [], 0
     for following, angle in walk or _gray_walk(listed, wanted, size, fresh):
@@ -55,9 +56,19 @@ def multiplexed_ry(
     return gates
 
 
+def multiplexer_cost(angles: Mapping[int, float], controls: Sequence[int]) -> int:
+    """About how many CX `multiplexed_ry` takes on a fresh qubit."""
+    size = 1 << len(controls)
+    return (len(angles) if _is_sparse(len(angles), size) else size) - 1
+
+
+def _is_sparse(listed: int, size: int) -> bool:
+    return listed < size and listed * size <= _MOST_SPARSE_TERMS
+
+
 _Walk = list[tuple[int, float]]
 """The parities that the target passes through, each with its rotation."""
-_Numbers = np.typing.NDArray[np.int64]
+_Numbers = NDArray[np.int64]
 
 
 def _signs(masked: _Numbers) -> Floats:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.model.arrays import Floats
-from qollapse.quantum.gates import Gate, fresh_ry, multiplexed_ry
+from qollapse.quantum.gates import Gate, fresh_ry, multiplexed_ry, multiplexer_cost
 
 _SUBSETS_TRIED = 32
 
@@ -26,7 +26,9 @@ class Load:
     @cached_property
     def cost(self) -> int:
         """About how many CX it takes, without building it."""
-        return len(self.controls) if self._is_parity else len(self.angles) - 1
+        return (
+            len(self.controls) if self._is_parity else multiplexer_cost(self.angles, self.controls)
+        )
 
     @cached_property
     def gates(self) -> Sequence[Gate]:

@@ -6,7 +6,11 @@ from qollapse.classical.orders import order_of
 from qollapse.model.content import Draft
 from qollapse.model.task import Task
 from qollapse.quantum.filling import Filling
+from qollapse.quantum.sizes import advising, require_few_cells, surely_linked
 
 
 def drafts(task: Task) -> Iterator[Draft]:
+    linked = surely_linked(task.problem)
+    with advising(task, linked):
+        require_few_cells(linked, task.options)
     return Filling(task, [order_of(task.problem, task.options.order)]).drafts()

@@ -11,10 +11,11 @@ from qollapse.quantum.cache import Cache
 from qollapse.quantum.circuit import Circuit
 from qollapse.quantum.codes import Code, best_codes, context_states, step_loads
 from qollapse.quantum.gates import Gate, multiplexed_ry
-from qollapse.quantum.loading import Load, load_for
+from qollapse.quantum.loading import load_for
 from qollapse.quantum.plan import Plan, plan_key
 from qollapse.quantum.reuse import reusing_qubits
 
+_MOST_CX = 30_000
 _MOST_GATES = 200_000
 _MOST_CONTROLS = 16
 
@@ -34,7 +35,7 @@ def synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
 
 
 def _synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
-    codes = best_codes(plan, style.thorough, run)
+    codes = _affordable_codes(plan, style, run)
     ends = list(itertools.accumulate((step.bits for step in plan), initial=0))
     bits = [range(first, end) for first, end in itertools.pairwise(ends)]
     flag = ends[-1] if style.conflict_qubit else None
@@ -47,7 +48,7 @@ def _synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
             gates += _rewired(_flag_conflict(plan, codes, number, flag_is_fresh), [*wires, flag])
             flag_is_fresh = False
         for load in step_loads(plan, codes, number):
-            gates += _rewired(_affordable(load).gates, wires)
+            gates += _rewired(load.gates, wires)
         if len(gates) > _MOST_GATES:
             raise TooLargeError(f"it needs more than {_MOST_GATES:,} gates")
     count = ends[-1] + style.conflict_qubit
@@ -57,10 +58,15 @@ def _synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
     return Circuit(plan, codes, bits, flag, gates, count)
 
 
-def _affordable(load: Load) -> Load:
-    if len(load.controls) > _MOST_CONTROLS and load.cost > len(load.controls):
-        raise TooLargeError(f"one of its qubits depends on {len(load.controls)} others")
-    return load
+def _affordable_codes(plan: Plan, style: Style, run: Run) -> list[Code]:
+    """The cost is judged on a first guess, before any search and before any gate is built."""
+    codes, cost = best_codes(plan, False, run), 0
+    for number in range(len(plan)):
+        run.check()
+        cost += sum(load.cost for load in step_loads(plan, codes, number))
+        if cost > _MOST_CX:
+            raise TooLargeError(f"it needs more than {_MOST_CX:,} two-qubit gates")
+    return best_codes(plan, True, run) if style.thorough else codes
 
 
 def _rewired(gates: Iterable[Gate], wires: Sequence[int]) -> list[Gate]:

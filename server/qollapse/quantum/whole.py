@@ -18,12 +18,13 @@ from qollapse.quantum.synthesis import Style, synthesize
 
 def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit, list[int]]:
     """The circuit, and the cell of each step. Islands follow each other."""
-    selection = TileSelection(problem, run)
-    order = order_of(problem, options.order)
-    order = order[problem.start[order] == UNPLACED]
-    cells = order[np.argsort(islands(selection)[order], kind="stable")].tolist()
+    count = int((problem.start == UNPLACED).sum())
     try:
-        require_few_cells(len(cells), options)
+        require_few_cells(count, options)
+        selection = TileSelection(problem, run)
+        order = order_of(problem, options.order)
+        order = order[problem.start[order] == UNPLACED]
+        cells = order[np.argsort(islands(selection)[order], kind="stable")].tolist()
         plan = plan_for(selection, cells, problem.start)
         if not options.reuse_qubits:
             require_few_qubits(sum(step.bits for step in plan), options)
@@ -31,7 +32,7 @@ def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit
         require_few_qubits(circuit.qubits, options)
     except TooLargeError as error:
         raise TooLargeError(
-            f"the circuit for {len(cells):,} cells is too large: {error.message}. Choose a smaller "
+            f"the circuit for {count:,} cells is too large: {error.message}. Choose a smaller "
             "region, or generate with the method hwfc or guided and save the circuits that ran."
         ) from None
     return circuit, cells

@@ -96,10 +96,11 @@ def _snapshot(name: str) -> Any:
     from qiskit_ibm_runtime import fake_provider
     from qiskit_ibm_runtime.fake_provider.fake_backend import FakeBackendV2
 
+    kinds: list[Any] = [each for each in vars(fake_provider).values() if isinstance(each, type)]
     devices = {
         each.backend_name.removeprefix("fake_"): each
-        for each in vars(fake_provider).values()
-        if isinstance(each, type) and issubclass(each, FakeBackendV2) and each.backend_name
+        for each in kinds
+        if FakeBackendV2 in each.__mro__ and each.backend_name
     }
     if name not in devices:
         raise unknown("noise model", name, dict.fromkeys(["kolkata", "osaka", "fez", *devices]))

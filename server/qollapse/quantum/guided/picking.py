@@ -30,33 +30,25 @@ class Picker:
     def __init__(self, wave: Wave, backend: Backend, qubits: int, seed: int, run: Run) -> None:
         self._wave, self._backend, self._qubits, self._run = wave, backend, qubits, run
         graph, count = wave.network.graph, wave.network.node_count
-        source = np.repeat(np.arange(count), np.diff(graph.first))
-        self._island = leaders(count, source, graph.arcs[: len(source), 0])
+        self._source = np.repeat(np.arange(count), np.diff(graph.first))
+        self._target = graph.arcs[: len(self._source), 0]
+        self._island = leaders(count, self._source, self._target)
         shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(wave.undecided))
         self._origins = shuffled[np.unique(self._island[shuffled], return_index=True)[1]]
         """Where each island starts if nothing has narrowed it."""
         self._offers: dict[int, Offer] = {}
 
-    def clusters(self) -> list[tuple[Cluster, Circuit]]:
-        """Clusters that do not touch, to share a job."""
-        while not self._wave.done:
-            self._run.check()
-            self._offers.clear()
-            frontier = self._wave.frontier().tolist()
-            first = self._offer(frontier[0])
-            if len(first.options) > 1:
-                return list(self._clusters(frontier))
-            # A constraint leaves it one option.
-            self._wave.choose(first.node, first.options)
-        return []
+    def clusters(self, frontier: list[int]) -> list[tuple[Cluster, Circuit]]:
+        """Clusters that do not touch, to share a job. None if the first node has no choice."""
+        self._offers.clear()
+        return list(self._clusters(frontier)) if self._offer(frontier[0]).bits else []
 
     def _clusters(self, frontier: list[int]) -> Iterator[tuple[Cluster, Circuit]]:
         undecided = self._wave.undecided
         available = undecided.copy()
-        self._origins = self._origins[undecided[self._origins]]
         bounds: dict[int, float] = {}
         count = 0
-        for node in frontier + self._origins[:_MOST_CLUSTERS].tolist():
+        for node in self._starts(frontier, undecided, bounds):
             island = self._island.item(node)
             if island in bounds and (bounds[island] < 0 or not self._borders(node, undecided)):
                 continue
@@ -72,6 +64,17 @@ class Picker:
             count += 1
             if count == _MOST_CLUSTERS:
                 return
+
+    def _starts(
+        self, frontier: list[int], undecided: Bools, bounds: dict[int, float]
+    ) -> Iterator[int]:
+        """After the frontier, the nodes that nothing has narrowed, if an island has room."""
+        yield from frontier
+        self._origins = self._origins[undecided[self._origins]]
+        yield from self._origins[:_MOST_CLUSTERS].tolist()
+        if max(bounds.values()) >= 0:
+            beside = np.unique(self._source[undecided[self._source] & ~undecided[self._target]])
+            yield from beside[~np.isin(beside, frontier)].tolist()
 
     def _bound(self, least: float) -> float:
         """The most doubt that a node may have, to be measured beside the surest one.

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from qollapse.classical.solver.wave import Outcome, Wave
-from qollapse.model.arrays import UNPLACED, Ints
+from qollapse.model.arrays import UNPLACED, Ints, Words
 from qollapse.model.content import Draft
+from qollapse.model.errors import NotFoundError
 from qollapse.model.task import Task
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.guided.careful import CarefulWave, Watchdog
 from qollapse.quantum.guided.cluster import Cluster
 from qollapse.quantum.guided.picking import Picker
 from qollapse.quantum.shots import Shots
 
-DEFAULT_QUBITS = 8
-
+_DEFAULT_QUBITS = 8
+_MOST_NOISY_ROUNDS = 20
 _SHOTS_PER_CLUSTER = 4
 
 
@@ -28,24 +30,23 @@ def drafts(task: Task) -> Iterator[Draft]:
 
 class _Rounds:
     def __init__(self, task: Task, backend: Backend, seed: int) -> None:
-        self._task, self._seed = task, seed
+        self._task, self._backend, self._seed = task, backend, seed
         self._wave = Wave(task.problem, seed, task.run)
-        qubits = task.options.max_qubits or DEFAULT_QUBITS
-        self._picker = Picker(self._wave, backend, qubits, seed, task.run)
+        self._watchdog: Watchdog | None = Watchdog(self._wave, task.problem, task.run)
         self._shots = Shots(backend, seed, task.run, task.options.record_circuits)
         self._keep = task.options.on_invalid == "keep"
+        self._noisy_rounds = 0
         self._measured: dict[int, int] = {}
         """The option that a measurement gave each node."""
         self._faults: dict[int, int] = {}
         """Under "keep", the tiles that noise put in cells where they do not fit."""
 
     def draft(self) -> Draft:
+        if (solution := self._fill()) is not None:
+            self._wave = CarefulWave(self._task.problem, self._seed, self._task.run, solution)
+            self._watchdog, self._measured, self._faults = None, {}, {}
+            self._fill()
         wave, stats = self._wave, self._shots.stats
-        while clusters := self._picker.clusters():
-            for cluster, values, noise in self._measure(clusters):
-                self._task.run.check()
-                self._apply(cluster, values, noise)
-            self._task.run.report(wave.progress)
         cells = wave.cells()
         stats.measured_cells = sum(
             int(wave.options(node)[0][0] == option) for node, option in self._measured.items()
@@ -53,6 +54,40 @@ class _Rounds:
         stats.forced_cells = max(int(self._task.problem.free.sum()) - stats.measured_cells, 0)
         cells[list(self._faults)] = list(self._faults.values())
         return Draft(cells, self._seed, stats=stats, circuits=self._shots.records)
+
+    def _fill(self) -> Words | None:
+        """Decide every node, or stop with the proof of a content that repair does not reach."""
+        run, qubits = self._task.run, self._task.options.max_qubits or _DEFAULT_QUBITS
+        picker = Picker(self._wave, self._backend, qubits, self._seed, run)
+        while not self._wave.done:
+            run.check()
+            for node in self._round(picker):
+                if self._watchdog and (found := self._watchdog.after_dead_end(node)) is not None:
+                    return found
+            run.report(self._wave.progress)
+        return None
+
+    def _round(self, picker: Picker) -> Iterator[int]:
+        """Yields a node at each dead end."""
+        frontier = self._wave.frontier().tolist()
+        clusters = picker.clusters(frontier)
+        if not clusters:
+            # A constraint leaves the node one option.
+            options, _ = self._wave.options(frontier[0])
+            if self._wave.choose(frontier[0], options) is not Outcome.KEPT:
+                yield frontier[0]
+            return
+        shots = self._measure(clusters)
+        self._noisy_rounds = self._noisy_rounds + 1 if all(noise for *_, noise in shots) else 0
+        if self._noisy_rounds == _MOST_NOISY_ROUNDS:
+            raise NotFoundError(
+                f"noise on {self._backend.name} broke every shot of {_MOST_NOISY_ROUNDS} rounds in "
+                "a row. Lower max-qubits, or choose another backend."
+            )
+        for cluster, values, noise in shots:
+            self._task.run.check()
+            if not self._apply(cluster, values, noise):
+                yield cluster.nodes[0]
 
     def _measure(
         self, clusters: list[tuple[Cluster, Circuit]]
@@ -69,8 +104,8 @@ class _Rounds:
             results.append((cluster, shot.tiles[0].tolist(), bool(shot.noise[0])))
         return results
 
-    def _apply(self, cluster: Cluster, values: list[int], noise: bool) -> None:
-        """Dropping a choice and measuring it again leaves the others their odds, by weight."""
+    def _apply(self, cluster: Cluster, values: list[int], noise: bool) -> bool:
+        """False at a dead end. A choice that is dropped leaves the others their odds, by weight."""
         wave, stats = self._wave, self._shots.stats
         for step, (offer, value) in enumerate(zip(cluster.offers, values, strict=True)):
             now = set(wave.options(offer.node)[0].tolist())
@@ -87,11 +122,12 @@ class _Rounds:
                 if wave.choose(offer.node, np.array(chosen, np.int32)) is not Outcome.KEPT:
                     stats.dropped_measurements += len(values) - step
                     stats.retries += 1
-                    return
+                    return False
                 if len(chosen) == 1:
                     self._measured[offer.node] = chosen[0]
             else:
                 self._measured[offer.node] = chosen[0]
+        return True
 
     def _keep_fault(self, node: int, chosen: list[int]) -> None:
         network = self._wave.network
