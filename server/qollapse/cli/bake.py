@@ -56,7 +56,7 @@ def bake(
             done += count
             progress.advance(count)
             # A log has no bar, so it gets a line for each tenth.
-            if tenths < 10 * done // total < 10 and not sys.stderr.isatty():
+            if tenths < 10 * done // total < 10 and total >= 100 and not sys.stderr.isatty():
                 tenths = 10 * done // total
                 tell(f"{done} of {total} chunks are done")
 

@@ -43,8 +43,8 @@ def chunk(
     model = source.model
     places = [coordinates_of("--at", text) for text in at]
     paths = [output and _named(output, place, len(places)) for place in places]
-    for path in filter(None, paths):
-        check_output(model, path, [*source.paths, *controls.paths])
+    for target in filter(None, paths):
+        check_output(model, target, [*source.paths, *controls.paths])
     arguments: Any = {"layout": implied_layout(model, output) if output else ""}
     arguments |= world.arguments() | controls.arguments(model) | method.arguments()
     with (

@@ -14,7 +14,7 @@ from qollapse.formats.files import shown
 from qollapse.model.errors import BackendError, BadInputError, QollapseError, listing
 from qollapse.model.run import Run
 from qollapse.model.topology import size_text
-from qollapse.v1.generator_pb2 import ChunkPosition, GenerateChunksRequest
+from qollapse.v1.generator_pb2 import ChunkPosition, GenerateChunksRequest, ModelSource
 from qollapse.wire.models import model_message
 
 Position = tuple[int, ...]
@@ -100,7 +100,7 @@ def _spelled_out(request: GenerateChunksRequest) -> GenerateChunksRequest:
     """The same world with its model inline, and nothing left to a default that could change."""
     job, terrain, version = settings_of(request)
     world = GenerateChunksRequest(
-        model={"inline": model_message(job.model)},
+        model=ModelSource(inline=model_message(job.model)),
         size=terrain.size,
         controls=request.controls if request.controls.ByteSize() else None,
         method=job.method,

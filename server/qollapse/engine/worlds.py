@@ -1,16 +1,18 @@
 """From a request to the verified chunks of an endless world."""
 
+import math
 import time
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from qollapse.engine import generation
-from qollapse.engine.jobs import Job
+from qollapse.engine.jobs import DEFAULT_SECONDS, Job
 from qollapse.engine.sources import resolve
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, QollapseError
+from qollapse.model.limits import limit
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.task import Options
@@ -25,6 +27,11 @@ if TYPE_CHECKING:
     from qollapse.world.layers import Solver
     from qollapse.world.terrain import Terrain
 
+_DEFAULT_SECONDS = {"wfc": DEFAULT_SECONDS, "guided": 10 * DEFAULT_SECONDS}
+"""For each chunk. A lone one needs all the blocks around it."""
+_MANY_CELLS = 2**17
+"""A terrain with larger chunks or blocks takes so much memory that only the last is kept."""
+
 
 def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksResponse]:
     """In the order asked for. A request without chunks only checks that the world can exist."""
@@ -33,14 +40,15 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     job, terrain, version = settings_of(request)
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
+    seconds = job.options.time_limit or min(_DEFAULT_SECONDS[job.method], limit("seconds"))
     warm_up(run)
-    run.start_clock(job.time_limit)
+    run.start_clock(seconds)
     terrain.background(run)
     solver = _solver(job, terrain, run)
     name = terrain.token, job.seed, job.method, job.backend, job.options.max_qubits
     world = World(terrain, job.seed, solver, name, run)
     for at in positions:
-        run.start_clock(job.time_limit)
+        run.start_clock(seconds)
         run.check()
         started = time.perf_counter()
         draft = world.chunk(at, run)
@@ -88,7 +96,9 @@ def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
     _require_repeatable(job)
     controls = request.controls.SerializeToString()
     size, endless = tuple(request.size), tuple(request.endless)
-    return job, _terrain(job.model, size, endless, request.layout, controls), version
+    large = math.prod(max(side, 32) for side in size) > _MANY_CELLS
+    terrain = _large_terrains if large else _small_terrains
+    return job, terrain(job.model, size, endless, request.layout, controls), version
 
 
 def warm_up(run: Run | None = None) -> None:
@@ -115,7 +125,6 @@ def _require_repeatable(job: Job) -> None:
         raise BadInputError("a world does not record circuits: each serves several chunks.")
 
 
-@lru_cache(maxsize=16)
 def _terrain(
     model: Model, size: tuple[int, ...], endless: tuple[str, ...], layout: str, controls: bytes
 ) -> "Terrain":
@@ -123,6 +132,9 @@ def _terrain(
 
     message = content_pb2.Controls.FromString(controls)
     return Terrain(model, size, endless, layout, from_message(Controls, message))
+
+
+_small_terrains, _large_terrains = lru_cache(16)(_terrain), lru_cache(1)(_terrain)
 
 
 def _solver(job: Job, terrain: "Terrain", run: Run) -> "Solver":

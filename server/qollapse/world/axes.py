@@ -40,9 +40,9 @@ def require_honourable(model: Model, controls: Controls, endless: Sequence[str])
     if any(model.rule_table.functions):
         raise BadInputError("an endless world cannot use a rule with a Python function.")
     existing = [controls.existing] if controls.existing else []
-    for control in (*controls.pins, *existing, *controls.constraints):
+    if refused := [*controls.pins, *existing, *controls.constraints]:
         raise BadInputError(
-            f"an endless world cannot honour {control.describe()}. "  # type: ignore[attr-defined]
+            f"an endless world cannot honour {refused[0].describe()}. "
             "It takes bans, borders and weight maps."
         )
     for axis, reason in _ties(model, controls):
@@ -75,15 +75,16 @@ def _ties(model: Model, controls: Controls) -> Iterator[tuple[str, str]]:
 def _stacks_one_way(model: Model) -> bool:
     """Whether something lies above a thing that never comes again, as sky does above ground."""
     above = states_of(model).pairs(model.geometry.direction("up"))
-    if not above.any():
-        return True
-    while above.any():
-        seed = np.arange(len(above)) == above.any(axis=1).argmax()
-        higher = _reached(above, seed)
-        if (higher != _reached(above.T, seed)).any():
-            return True
-        above[higher] = False
-    return False
+    stacking = above.any(axis=1)
+    seen = np.zeros(len(above), bool)
+    for state in np.flatnonzero(stacking):
+        if not seen[state]:
+            alone = np.arange(len(above)) == state
+            higher = _reached(above, alone)
+            if (higher != _reached(above.T, alone)).any():
+                return True
+            seen |= higher
+    return not stacking.any()
 
 
 def _reached(arcs: Bools, members: Bools) -> Bools:

@@ -16,7 +16,6 @@ from qollapse.model.arrays import Ints
 from qollapse.model.run import Run
 from qollapse.world.box import Box, seed_of
 from qollapse.world.kernels.refilling import OPEN
-from qollapse.world.layers import Spacing
 from qollapse.world.refusal import no_background, no_tiling
 from qollapse.world.section import Section, Triple
 from qollapse.world.trial import Trial
@@ -33,13 +32,13 @@ _REPEATING = Fraction(1, 5)
 """Added to the flaw of a patterned background: the eye finds repeats that no count shows."""
 
 
-def background_of(section: Section, spacing: Spacing, run: Run) -> Ints:
+def background_of(section: Section, run: Run) -> Ints:
     """Its states, as [z, y, x]. Raises if the model cannot tile an endless world."""
     possible = Box(section, section.shape, periodic=True).possible(run)
     if possible is None:
         raise no_tiling(section)
     section.start = possible
-    trial = Trial(section, spacing, run)
+    trial = Trial(section, run)
     seen: set[bytes] = set()
     even = itertools.islice(_new(_even(section, trial, run), seen), _MOST_EVEN)
     best: tuple[Fraction, Ints] | None = None

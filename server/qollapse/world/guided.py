@@ -20,8 +20,18 @@ from qollapse.quantum.backends import backend_named
 from qollapse.quantum.guided import drafts
 from qollapse.world.cache import Solved
 from qollapse.world.kernels.refilling import OPEN
+from qollapse.world.layers import Spacing
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import inside
+
+_SPACINGS = {
+    (2, 1): Spacing(16, (4,)),
+    (2, 2): Spacing(32, (8, 12), inset=8),
+    (3, 1): Spacing(8, (2,)),
+    (3, 2): Spacing(8, (2, 3), inset=2),
+    (3, 3): Spacing(8, (2, 2, 2)),
+}
+"""As for `wfc`, but a node costs a thousand times as much, so deep blocks are narrower."""
 
 _models: WeakKeyDictionary[Section, Model] = WeakKeyDictionary()
 
@@ -35,9 +45,10 @@ class GuidedSolver:
             _models[section] = _model_of_states(section)
         self._section, self._model = section, _models[section]
         self._options, self._backend = options, backend
+        self.spacing = _SPACINGS[len(section.size), len(section.axes)]
         self._maps = lru_cache(self._weight_maps)
 
-    def __call__(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
         given = before.copy()
         given[inside(self._section)] = OPEN
         size = before.shape[::-1][: self._model.geometry.dimensions]

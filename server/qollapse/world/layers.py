@@ -6,8 +6,8 @@ anew, and what was there before proves that each block has a solution.
 """
 
 import itertools
-from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,12 +17,9 @@ from qollapse.world.box import seed_of
 from qollapse.world.cache import BlockCache, Solved
 from qollapse.world.section import Section, Triple
 
-Solver = Callable[[Ints, int, Run], Solved]
-"""Solves all of a box but its rim anew, from a seed."""
-
 
 class Spacing(NamedTuple):
-    """Half the pitch is even, as are the other numbers, so that blocks suit staggered maps."""
+    """In a plane, half the pitch and all other numbers are even, to suit staggered maps."""
 
     pitch: int
     reaches: tuple[int, ...]
@@ -46,18 +43,25 @@ class _Stretch(NamedTuple):
     width: int
 
 
+class Solver(Protocol):
+    spacing: Spacing
+
+    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+        """Solve all of a box but its rim anew."""
+
+
 class Layers:
     def __init__(
         self,
         section: Section,
         background: Ints,
-        spacing: Spacing,
         solver: Solver,
         seed: int,
         cache: BlockCache,
         name: Hashable,
     ) -> None:
         """`name` tells this world from the others in the cache."""
+        spacing = solver.spacing
         self._section, self._background, self._pitch = section, background, spacing.pitch
         self._solver, self._seed, self._cache, self._name = solver, seed, cache, name
         kinds = itertools.product(*((False, True)[: 1 + each] for each in section.endless))
@@ -117,4 +121,4 @@ class Layers:
         shape = self._section.spanning([along.width + 1 for along in layer if along])
         states = self.background(corner, shape)
         self._paint(states, corner, number, run)
-        return self._solver(states, seed_of(self._seed, number, *corner), run)
+        return self._solver.solve(states, seed_of(self._seed, number, *corner), run)

@@ -32,12 +32,17 @@ def no_tiling(section: Section) -> ImpossibleError:
     if not allowed.any():
         return ImpossibleError(f"{_CANNOT}: its weights and controls leave no tile to place.")
     axes = " and ".join(AXES[2 - axis] for axis in reversed(section.axes))
+    ends = [
+        f"{side} cells along {axis}"
+        for axis, side, endless in zip(AXES, section.size, section.endless[::-1], strict=False)
+        if not endless
+    ]
+    within = f" within {' and '.join(ends)}" if ends else ""
     cause = (
         f"Nothing may lie {', or '.join(reasons)}, and no arrangement does without them. "
         "Give those sides neighbours"
         if reasons
-        else "Each tile has neighbours, but every large arrangement breaks a rule or a control. "
-        "Loosen them"
+        else f"Every large arrangement breaks a rule or a control{within}. Loosen them"
     )
     remedy = ", or name fewer axes as endless" if len(section.axes) > 1 else ""
     return ImpossibleError(f"{_CANNOT} along {axes}. {cause}{remedy}.", tiles=dict.fromkeys(tiles))

@@ -39,7 +39,7 @@ class Section:
         layout: str,
         controls: Controls,
     ) -> None:
-        self.model, self.layout = model, layout
+        self.model, self.size, self.layout = model, size, layout
         self.endless = tuple(axis in endless for axis in AXES[::-1])
         thin = [
             1 + (axis == staggered_axis(layout)) if axis in endless else side
@@ -60,8 +60,8 @@ class Section:
         """[z, y, x, word]: the states that each node may take."""
         rows, zone_of = np.unique(_whole(weights), axis=0, return_inverse=True)
         option_of, rows = self.states.option_of, np.ascontiguousarray(rows)
-        zone_of = zone_of.astype(np.int32).ravel()
-        self.odds = Odds(option_of, zone_of, rows, tallies_of(option_of, rows))
+        zones = zone_of.astype(np.int32).ravel()
+        self.odds = Odds(option_of, zones, rows, tallies_of(option_of, rows))
 
     @cached_property
     def axes(self) -> tuple[int, ...]:
@@ -85,7 +85,8 @@ class Section:
             return shown[:, 0, 0, 0].take(states)
         nodes, places = list(self._nodes), list(self._places)
         for axis in self.axes:
-            nodes[axis], places[axis] = np.arange(states.shape[axis]), places[axis][:1]
+            nodes[axis] = np.arange(states.shape[axis], dtype=np.int32)
+            places[axis] = places[axis][:1]
         return np.asarray(shown[(states[np.ix_(*nodes)], *np.ix_(*places))])
 
     def _view(self, axis: int) -> tuple[int, Ints, Ints]:

@@ -7,8 +7,17 @@ from qollapse.model.run import Run
 from qollapse.world.box import Box, seed_of
 from qollapse.world.cache import Solved
 from qollapse.world.kernels.refilling import OPEN
+from qollapse.world.layers import Spacing
 from qollapse.world.section import Section, Triple
 
+_SPACINGS = {
+    (2, 1): Spacing(32, (8,)),
+    (2, 2): Spacing(32, (8, 12), inset=8),
+    (3, 1): Spacing(32, (8,)),
+    (3, 2): Spacing(24, (6, 8), inset=4),
+    (3, 3): Spacing(16, (4, 4, 4)),
+}
+"""By the lattice's dimensions and the number of endless axes."""
 _SMALLEST_SIDE = 5
 
 
@@ -17,9 +26,10 @@ class BlockSolver:
 
     def __init__(self, section: Section) -> None:
         self._section = section
+        self.spacing = _SPACINGS[len(section.size), len(section.axes)]
         self._idle: defaultdict[Triple, list[Box]] = defaultdict(list)
 
-    def __call__(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
         return Solved(self._solved(before, seed, run))
 
     def _solved(self, before: Ints, seed: int, run: Run) -> Ints:

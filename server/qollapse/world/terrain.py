@@ -18,18 +18,8 @@ from qollapse.model.run import Run
 from qollapse.model.topology import topology_of
 from qollapse.world.axes import endless_axes, require_honourable
 from qollapse.world.background import background_of
-from qollapse.world.layers import Spacing
 from qollapse.world.section import Section, staggered_axis
 from qollapse.world.solving import BlockSolver
-
-_SPACINGS = {
-    (2, 1): Spacing(32, (8,)),
-    (2, 2): Spacing(32, (8, 12), inset=8),
-    (3, 1): Spacing(32, (8,)),
-    (3, 2): Spacing(24, (6, 8), inset=4),
-    (3, 3): Spacing(16, (4, 4, 4)),
-}
-"""By the lattice's dimensions and the number of endless axes."""
 
 
 class Terrain:
@@ -58,7 +48,6 @@ class Terrain:
             if not _has_cells(border, ring):
                 raise BadInputError(f"{border.describe()}: the world has no end there.")
         self.section = Section(bare, self.size, self.endless, self.layout, controls)
-        self.spacing = _SPACINGS[len(self.size), len(self.endless)]
         self.solver = BlockSolver(self.section)
         maps = [*controls.weight_maps, *(_as_map(border, ring) for border in controls.borders)]
         self.problem = Problem(
@@ -79,7 +68,7 @@ class Terrain:
             if self._lock.acquire(timeout=0.1):
                 try:
                     if self._background is None:
-                        self._background = background_of(self.section, self.spacing, run)
+                        self._background = background_of(self.section, run)
                 finally:
                     self._lock.release()
         return self._background

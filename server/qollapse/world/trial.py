@@ -11,7 +11,7 @@ from qollapse.model.run import Run
 from qollapse.world.box import Box, seed_of
 from qollapse.world.cache import BlockCache, Solved
 from qollapse.world.kernels.refilling import OPEN
-from qollapse.world.layers import Layers, Spacing
+from qollapse.world.layers import Layers
 from qollapse.world.refusal import no_tiling
 from qollapse.world.section import Section
 from qollapse.world.solving import BlockSolver
@@ -23,10 +23,17 @@ _LONGEST_SAMPLE = 8
 """In pitches."""
 
 
+class _Hasty(BlockSolver):
+    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+        """A block that is too hard stays as it is, and so counts against the background."""
+        after = self.attempt(before, seed, run)
+        return Solved(before if after is None else after)
+
+
 class Trial:
-    def __init__(self, section: Section, spacing: Spacing, run: Run) -> None:
-        self._section, self._spacing, self._run = section, spacing, run
-        self._solver = BlockSolver(section)
+    def __init__(self, section: Section, run: Run) -> None:
+        self._section, self._solver, self._run = section, _Hasty(section), run
+        spacing = self._solver.spacing
         self._block = self._cube(spacing.pitch + 1)
         nodes = _SAMPLE_NODES * _MANY_STATES // max(len(section.states), _MANY_STATES)
         shapes = [self._cube(spacing.pitch * count) for count in range(1, _LONGEST_SAMPLE + 1)]
@@ -48,11 +55,11 @@ class Trial:
     def guess(self, background: Ints) -> Fraction:
         """From a single block inside the background."""
         before = self._layers(background).background((0, 0, 0), self._block)
-        return self._distance(self._once(before, 1, self._run).states)
+        return self._distance(self._solver.solve(before, 1, self._run).states)
 
     def flaw(self, background: Ints) -> Fraction:
         """A world's distance from plain solves, and how much the background shows on its lines."""
-        layers, pitch, shape = self._layers(background), self._spacing.pitch, self._sample
+        layers, pitch, shape = self._layers(background), self._solver.spacing.pitch, self._sample
         states, _ = layers.read((0, 0, 0), shape, self._run)
         option_of = self._section.states.option_of
         same = option_of[states] == option_of[layers.background((0, 0, 0), shape)]
@@ -70,12 +77,7 @@ class Trial:
         return self._section.spanning([side] * len(self._section.axes))
 
     def _layers(self, background: Ints) -> Layers:
-        return Layers(self._section, background, self._spacing, self._once, 0, BlockCache(2**27), 0)
-
-    def _once(self, before: Ints, seed: int, run: Run) -> Solved:
-        """A block that is too hard stays as it is, and so counts against the background."""
-        after = self._solver.attempt(before, seed, run)
-        return Solved(before if after is None else after)
+        return Layers(self._section, background, self._solver, 0, BlockCache(2**27), 0)
 
     def _counts(self, states: Ints) -> NDArray[np.int64]:
         option_of = self._section.states.option_of

@@ -20,8 +20,8 @@ class World:
     ) -> None:
         """Worlds of the same `name` share their blocks, so it must cover all that defines one."""
         self._terrain, self._seed = terrain, seed
-        section, background = terrain.section, terrain.background(run)
-        self._layers = Layers(section, background, terrain.spacing, solver, seed, _BLOCKS, name)
+        section = terrain.section
+        self._layers = Layers(section, terrain.background(run), solver, seed, _BLOCKS, name)
         self._box = terrain.problem.topology.box[::-1]
         self._shape = section.spanning([self._box[axis] for axis in section.axes])
 
