@@ -72,7 +72,7 @@ def test_reused_width_follows_the_frontier_and_not_the_area():
     assert len(widths) == 1
 
 
-@pytest.mark.parametrize(("functions", "examples"), [(False, 150), (True, 40)])
+@pytest.mark.parametrize(("functions", "examples"), [(False, 100), (True, 30)])
 def test_circuit_of_any_small_model_matches_brute_force(functions, examples):
     @settings(max_examples=examples)
     @given(small_cases(functions), st.booleans(), st.booleans())

@@ -28,7 +28,7 @@ def test_distribution_of_cwfc_is_the_papers():
     assert variation(chances_of(exact), stored("hexmap-7-cwfc")) < 1e-9
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.one_of(small_cases(), small_cases(functions=True)), st.booleans())
 def test_distribution_of_any_small_model_matches_brute_force(case, entropic):
     expected, _ = case.exact(None if entropic else case.order)

@@ -20,7 +20,7 @@ from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
-from qollapse.quantum.whole import whole_circuit
+from qollapse.quantum.fixed_order.whole import whole_circuit
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

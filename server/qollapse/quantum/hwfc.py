@@ -7,8 +7,8 @@ from qollapse.classical.orders import order_of
 from qollapse.classical.partitions import partitions_of
 from qollapse.model.content import Draft
 from qollapse.model.task import Task
-from qollapse.quantum.filling import Filling
-from qollapse.quantum.sizes import bits_per_cell
+from qollapse.quantum.fixed_order.filling import Filling
+from qollapse.quantum.fixed_order.sizes import bits_per_cell
 
 _DEFAULT_QUBITS = 12
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from qollapse.classical.orders import order_of
 from qollapse.model.content import Draft
 from qollapse.model.task import Task
-from qollapse.quantum.filling import Filling
-from qollapse.quantum.sizes import advising, require_few_cells, surely_linked
+from qollapse.quantum.fixed_order.filling import Filling
+from qollapse.quantum.fixed_order.sizes import advising, require_few_cells, surely_linked
 
 
 def drafts(task: Task) -> Iterator[Draft]:

@@ -1,7 +1,7 @@
 """Shots from a backend, each used once, and the account of what a content used."""
 
 import hashlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Generator, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,14 @@ from qollapse.model.arrays import Ints
 from qollapse.model.content import CircuitRun, Stats
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Backend
-from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.plan import Outcomes, plan_key
+from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.plan import Outcomes, plan_key
 
 _GROWTH = 4
 _MOST_SPARE_BITS = 1 << 17
 _MOST_SHOTS_AHEAD = 20_000
 _MOST_STOCK = 150_000
+_LOOK_AHEAD = 256
 
 
 @dataclass
@@ -31,6 +32,10 @@ class _Stock:
     @property
     def size(self) -> int:
         return self.circuit.size + self.outcomes.bits.size // 50
+
+    def drop(self, count: int) -> None:
+        self.outcomes = Outcomes._make(each[count:] for each in self.outcomes)
+        self.jobs = self.jobs[count:]
 
 
 class Shots:
@@ -70,6 +75,27 @@ class Shots:
         stock = self._stocks.get(plan_key(circuit.plan))
         return stock is not None and len(stock.jobs) > 0
 
+    def sound_spares(self, circuit: Circuit, copies: int) -> Generator[tuple[Ints, Stats]]:
+        """What `measure` would give content after content, up to the first conflict, noise or job.
+
+        It costs a tenth as much. Shots count as used once the next ones are asked for.
+        """
+        stock = self._stocks.get(plan_key(circuit.plan))
+        while stock and not self._record and self._stocked <= _MOST_STOCK:
+            ahead = Outcomes._make(each[: _LOOK_AHEAD * copies] for each in stock.outcomes)
+            jobs = stock.jobs[: len(ahead.tiles)]
+            unusual = np.append(ahead.conflict | ahead.noise | (jobs != jobs[:1]), True)
+            count, used = int(unusual.argmax()) // copies * copies, 0
+            if count == 0:
+                return
+            try:
+                for used in range(0, count, copies):
+                    stats = Stats(0.0, 1, 1, circuit.qubits, circuit.two_qubit_gates)
+                    yield ahead.tiles[used : used + copies], stats
+                used = count
+            finally:
+                stock.drop(used)
+
     def _restock(self, needs: dict[Hashable, tuple[Circuit, int]]) -> None:
         orders = []
         for key, (circuit, count) in needs.items():
@@ -99,8 +125,7 @@ class Shots:
         stock, count = self._stocks[key], len(cells)
         taken = Outcomes._make(each[:count] for each in stock.outcomes)
         jobs = stock.jobs[:count].tolist()
-        stock.outcomes = Outcomes._make(each[count:] for each in stock.outcomes)
-        stock.jobs = stock.jobs[count:]
+        stock.drop(count)
         for job in dict.fromkeys(jobs):
             self._jobs_used.setdefault(job, len(self._jobs_used))
         stats, circuit = self.stats, stock.circuit

@@ -8,8 +8,9 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.device import Device
-from qollapse.quantum.planning import plan_for
-from qollapse.quantum.synthesis import Style, synthesize
+from qollapse.quantum.backends.simulation import Simulation
+from qollapse.quantum.fixed_order.planning import plan_for
+from qollapse.quantum.synthesis.building import Style, synthesize
 
 NOISY = {"backend": "fake:kolkata", "seed": 1}
 
@@ -38,8 +39,6 @@ def test_seed_repeats_noise():
 
 @pytest.mark.parametrize("shots_at_once", [1, 8000])
 def test_noise_is_that_of_aers_model_of_the_whole_device(monkeypatch, shots_at_once):
-    from qollapse.quantum.backends.simulation import Simulation
-
     way_for = Simulation.way_for
     monkeypatch.setattr(Simulation, "way_for", lambda self, _: way_for(self, shots_at_once))
     problem, snapshot = (

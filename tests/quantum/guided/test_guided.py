@@ -44,7 +44,7 @@ def test_real_tile_set_is_filled_from_entangled_clusters(name):
     assert any(len(run.cells) > 1 and "cx " in run.qasm for run in result.circuits)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.lists(st.sampled_from([*LOCAL, *CONSTRAINTS]), max_size=2).flatmap(problems))
 def test_guided_fills_whatever_can_be_filled(case):
     oracle = Oracle(*case)

@@ -6,7 +6,7 @@ from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
-from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _SPARE_SECONDS = 0.0003, 0.02
 
@@ -28,8 +28,9 @@ class Aer:
     screen = require_fit
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
-        first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
-        return min(first, 15), most
+        simulation = self._simulation(circuit)
+        first, most = map(simulation.shots_within, _SPARE_SECONDS)
+        return min(first, 15), max(most, simulation.shots_in_one_call())
 
     def fault_chance(self, circuit: Circuit) -> float:
         return 0.0

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
-from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.synthesis.circuit import Circuit
 
 Job = Sequence[tuple[Circuit, int]]
 """Circuits, each with its number of shots."""

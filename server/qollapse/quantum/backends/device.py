@@ -7,7 +7,7 @@ from typing import Any
 
 from qollapse.model.errors import BackendError, TooLargeError
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _MOST_TWO_QUBIT_GATES = 2000
 """Far past the point where a shot is all noise."""

@@ -15,8 +15,8 @@ from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.noise import Noise
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.reuse import reusing_qubits
+from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.reuse import reusing_qubits
 
 _SPARE_SECONDS = 0.01, 0.2
 _WIDEST_FRONTIER = 14

@@ -12,7 +12,7 @@ from qollapse.model.errors import BackendError, QollapseError, TooLargeError, un
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room
-from qollapse.quantum.circuit import Circuit
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _MOST_EXECUTIONS = 10_000_000
 """IBM's limit on one job's circuits times its shots."""

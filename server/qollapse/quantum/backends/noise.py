@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qollapse.quantum.gates import Gate
+from qollapse.quantum.synthesis.gates import Gate
 
 
 class Noise:

@@ -11,9 +11,9 @@ import numpy as np
 from qollapse.model.arrays import Bools
 from qollapse.model.errors import BackendError, TooLargeError
 from qollapse.model.run import Run
-from qollapse.quantum.conversion import to_qiskit
-from qollapse.quantum.gates import Gate
-from qollapse.quantum.reuse import reusing_qubits
+from qollapse.quantum.synthesis.conversion import to_qiskit
+from qollapse.quantum.synthesis.gates import Gate
+from qollapse.quantum.synthesis.reuse import reusing_qubits
 
 # Estimates, never measured at run time: they decide which shots a seed gives.
 _SECONDS_PER_GATE = 1e-6
@@ -68,6 +68,10 @@ class Simulation:
     def shots_within(self, seconds: float) -> int:
         """How many shots add this much time to the first."""
         return int(seconds / self.way_for(1).per_shot)
+
+    def shots_in_one_call(self) -> int:
+        """Sampling a whole state is slow to start, but far cheaper for a long stream."""
+        return max(int((_SECONDS_PER_CALL - way.once) / way.per_shot) for way in self._ways)
 
     @cached_property
     def _ways(self) -> list[_Way]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from qollapse.classical.solver.wave import Wave
 from qollapse.model.arrays import Floats, Ints
-from qollapse.quantum.plan import Plan, Step
+from qollapse.quantum.synthesis.plan import Plan, Step
 
 _MOST_COMBINATIONS = 1024
 

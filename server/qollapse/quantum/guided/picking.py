@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from qollapse.classical.solver.wave import Wave
-from qollapse.model.arrays import Bools
+from qollapse.model.areas import areas
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import TooLargeError
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Backend
-from qollapse.quantum.circuit import Circuit
 from qollapse.quantum.guided.cluster import Cluster, Offer
-from qollapse.quantum.parts import leaders
-from qollapse.quantum.synthesis import Style, synthesize
+from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _MOST_FAULTS = 1 / 3
 _MOST_CLUSTERS = 300
@@ -29,10 +29,15 @@ class Picker:
 
     def __init__(self, wave: Wave, backend: Backend, qubits: int, seed: int, run: Run) -> None:
         self._wave, self._backend, self._qubits, self._run = wave, backend, qubits, run
-        graph, count = wave.network.graph, wave.network.node_count
-        self._source = np.repeat(np.arange(count), np.diff(graph.first))
-        self._target = graph.arcs[: len(self._source), 0]
-        self._island = leaders(count, self._source, self._target)
+        network, count = wave.network, wave.network.node_count
+        binding = [not network.states(each.partners).all() for each in network.outline.relations]
+        source = np.repeat(np.arange(count, dtype=np.int32), np.diff(network.graph.first))
+        target, relation = network.graph.arcs[: len(source)].T
+        links = np.stack([source, target])[:, np.array(binding, bool)[relation]]
+        self._source, self._target = links
+        """The neighbours that bear on each other."""
+        self._first = self._source.searchsorted(np.arange(count + 1))
+        self._island = areas(count, links)
         shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(wave.undecided))
         self._origins = shuffled[np.unique(self._island[shuffled], return_index=True)[1]]
         """Where each island starts if nothing has narrowed it."""
@@ -117,10 +122,14 @@ class Picker:
             self._offers[node] = Offer(node, *self._wave.options(node))
         return self._offers[node]
 
+    def _neighbors(self, node: int) -> Ints:
+        neighbors: Ints = self._target[self._first[node] : self._first[node + 1]]
+        return neighbors
+
     def _borders(self, node: int, undecided: Bools) -> bool:
-        return not undecided[self._wave.neighbors(node)].all()
+        return not undecided[self._neighbors(node)].all()
 
     def _around(self, cluster: Cluster) -> list[int]:
         nodes = cluster.nodes
-        neighbors = (other for node in nodes for other in self._wave.neighbors(node).tolist())
+        neighbors = (other for node in nodes for other in self._neighbors(node).tolist())
         return [other for other in dict.fromkeys(neighbors) if other not in nodes]

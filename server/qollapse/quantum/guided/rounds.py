@@ -11,11 +11,11 @@ from qollapse.model.errors import NotFoundError
 from qollapse.model.task import Task
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.backend import Backend
-from qollapse.quantum.circuit import Circuit
 from qollapse.quantum.guided.careful import CarefulWave, Watchdog
 from qollapse.quantum.guided.cluster import Cluster
 from qollapse.quantum.guided.picking import Picker
 from qollapse.quantum.shots import Shots
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _DEFAULT_QUBITS = 8
 _MOST_NOISY_ROUNDS = 20

@@ -7,8 +7,8 @@ import numpy as np
 
 from qollapse.model.run import Run
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.loading import Load, loads_for
-from qollapse.quantum.plan import Plan, Step
+from qollapse.quantum.synthesis.loading import Load, loads_for
+from qollapse.quantum.synthesis.plan import Plan, Step
 
 Code = tuple[int, ...]
 """The code of each of a step's values."""

@@ -4,6 +4,7 @@ import itertools
 import time
 import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from functools import cached_property
 
 import numpy as np
@@ -11,18 +12,18 @@ import numpy as np
 from qollapse.classical.retries import attempts_for, gave_up
 from qollapse.classical.selection import TileSelection
 from qollapse.model.arrays import UNPLACED, Bools, Ints
-from qollapse.model.content import Draft
+from qollapse.model.content import Draft, Stats
 from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.task import Task
 from qollapse.model.verify import violations
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.parts import Part, Partitioning, islands
-from qollapse.quantum.planning import plan_for
+from qollapse.quantum.fixed_order.parts import Part, Partitioning, islands
+from qollapse.quantum.fixed_order.planning import plan_for
+from qollapse.quantum.fixed_order.sizes import advising, require_few_cells, require_few_qubits
 from qollapse.quantum.shots import Shots
-from qollapse.quantum.sizes import advising, require_few_cells, require_few_qubits
-from qollapse.quantum.synthesis import Style, synthesize
+from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.circuit import Circuit
 
 _NOISE_RETRIES = 1000
 _DEVICE_ATTEMPTS = 10
@@ -56,13 +57,30 @@ class Filling:
         return self._drafts()
 
     def _drafts(self) -> Iterator[Draft]:
-        for index in itertools.count():
+        indices, measured = itertools.count(), len(self._partitioning.cells)
+        for index in indices:
             if self._backend.real and self._single and self._task.count:
                 self._shots.contents_ahead = self._task.count - index - 1
             cells = self._content()
-            self._shots.stats.measured_cells = len(self._partitioning.cells)
+            self._shots.stats.measured_cells = measured
             yield Draft(cells, self._task.seed, index, self._shots.stats, self._shots.records)
             self._shots.start_content()
+            for cells, stats in self._ready_contents():
+                stats.measured_cells = measured
+                yield Draft(cells, self._task.seed, next(indices), stats)
+
+    def _ready_contents(self) -> Iterator[tuple[Ints, Stats]]:
+        """Where one circuit makes a whole content, its spare shots are the next contents."""
+        if not self._single or len(self._first) != 1:
+            return
+        ((circuit, cells),) = self._first
+        with closing(self._shots.sound_spares(circuit, len(cells))) as spares:
+            for tiles, stats in spares:
+                content = self._problem.start.copy()
+                content[cells] = tiles
+                if self._retry and len(violations(self._problem, content)):
+                    return
+                yield content, stats
 
     def _content(self) -> Ints:
         """Islands are valid or not on their own, so only the broken ones start over."""

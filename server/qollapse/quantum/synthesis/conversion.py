@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from qollapse.quantum.gates import Gate
+from qollapse.quantum.synthesis.gates import Gate
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit.quantum_info import Statevector
 
-from qollapse.quantum.cache import Cache
-from qollapse.quantum.conversion import to_qiskit
-from qollapse.quantum.loading import load_for
+from qollapse.quantum.synthesis.conversion import to_qiskit
+from qollapse.quantum.synthesis.loading import load_for
 
 ANGLES = st.sampled_from([0, math.pi, math.pi / 2]) | st.floats(0, math.pi)
 
@@ -31,10 +30,3 @@ def test_parity_costs_one_cx_for_each_control():
 def test_states_that_never_occur_cost_no_gates():
     angles = {1 << wire: 0.3 + 0.37 * wire for wire in range(7)} | {0: 0.1}
     assert sum(gate.name == "cx" for gate in load_for(angles, 7).gates) <= 12
-
-
-def test_cache_drops_what_was_used_longest_ago():
-    cache = Cache(4, len)
-    for key in ("ab", "cd", "ab", "ef"):
-        cache.get(key, key.upper)
-    assert [cache.get(key, str) for key in ("ab", "ef", "cd")] == ["AB", "EF", ""]

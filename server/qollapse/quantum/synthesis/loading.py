@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.model.arrays import Floats
-from qollapse.quantum.gates import Gate, fresh_ry, multiplexed_ry, multiplexer_cost
+from qollapse.quantum.synthesis.gates import Gate, fresh_ry, multiplexed_ry, multiplexer_cost
 
 _SUBSETS_TRIED = 32
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from qollapse.model.errors import TooLargeError
 from qollapse.model.run import Run
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.codes import Code, best_codes, context_states, step_loads
-from qollapse.quantum.gates import Gate, multiplexed_ry
-from qollapse.quantum.loading import load_for
-from qollapse.quantum.plan import Plan, plan_key
-from qollapse.quantum.reuse import reusing_qubits
+from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.codes import Code, best_codes, context_states, step_loads
+from qollapse.quantum.synthesis.gates import Gate, multiplexed_ry
+from qollapse.quantum.synthesis.loading import load_for
+from qollapse.quantum.synthesis.plan import Plan, plan_key
+from qollapse.quantum.synthesis.reuse import reusing_qubits
 
 _MOST_CX = 30_000
 _MOST_GATES = 200_000

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.classical.selection import TileSelection
+from qollapse.model.areas import areas
 from qollapse.model.arrays import UNPLACED, Ints, Words
 
 
@@ -28,14 +29,14 @@ class Partitioning:
         numbers = np.repeat(np.arange(len(partitions)), [len(each) for each in partitions])
         waiting = problem.start[cells] == UNPLACED
         cells, numbers = cells[waiting], numbers[waiting]
-        turn = np.full(problem.topology.count, -1)
+        turn = np.full(problem.topology.count, -1, np.int32)
         turn[cells] = np.arange(len(cells))
         source, direction, target = selection.links[:, np.less(*turn[selection.links[::-2]])]
         inner = (turn[target] >= 0) & (numbers[turn[target]] == numbers[turn[source]])
         if selection.functional:
             leader = np.searchsorted(numbers, numbers)
         else:
-            leader = leaders(len(cells), turn[source[inner]], turn[target[inner]])
+            leader = areas(len(cells), turn[np.stack([source[inner], target[inner]])])
 
         # From here on, each run of linked cells is contiguous.
         by_run = np.argsort(leader, kind="stable")
@@ -85,20 +86,8 @@ class Partitioning:
 
 def islands(selection: TileSelection) -> Ints:
     """A number for each cell. Cells with different numbers have no bearing on each other."""
-    count, (source, _, target) = selection.problem.topology.count, selection.links
-    return np.zeros(count, np.int32) if selection.functional else leaders(count, source, target)
-
-
-def leaders(count: int, source: NDArray[np.integer], target: NDArray[np.integer]) -> Ints:
-    """For each node of a graph, the lowest node that it is connected to."""
-    leader = np.arange(count, dtype=np.int32)
-    while len(source):
-        low, high = np.sort([leader[source], leader[target]], axis=0)
-        source, target = low[low != high], high[low != high]
-        np.minimum.at(leader, target, source)
-        while not np.array_equal(leader, followed := leader[leader]):
-            leader = followed
-    return leader
+    count = selection.problem.topology.count
+    return np.zeros(count, np.int32) if selection.functional else areas(count, selection.links[::2])
 
 
 def _weight_digests(selection: TileSelection) -> Words:

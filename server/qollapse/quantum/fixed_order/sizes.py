@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from qollapse.model.errors import TooLargeError
 from qollapse.model.limits import limit
 from qollapse.model.model import Model

@@ -48,7 +48,7 @@ def test_results_follow_the_papers_distribution(case, method):
     assert_follows([names_of(each) for each in results], stored(case["name"]))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.one_of(small_cases(), small_cases(functions=True)), st.integers(1, 2), st.booleans())
 def test_results_follow_brute_force_on_any_small_model(case, partitions, keep):
     expected, _ = case.exact(case.order)

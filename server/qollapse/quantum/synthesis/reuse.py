@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Sequence
 
-from qollapse.quantum.gates import Gate
+from qollapse.quantum.synthesis.gates import Gate
 
 
 def reusing_qubits(gates: Sequence[Gate]) -> tuple[list[Gate], int]:

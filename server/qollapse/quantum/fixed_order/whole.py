@@ -9,11 +9,11 @@ from qollapse.model.errors import TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
-from qollapse.quantum.circuit import Circuit
-from qollapse.quantum.parts import islands
-from qollapse.quantum.planning import plan_for
-from qollapse.quantum.sizes import require_few_cells, require_few_qubits
-from qollapse.quantum.synthesis import Style, synthesize
+from qollapse.quantum.fixed_order.parts import islands
+from qollapse.quantum.fixed_order.planning import plan_for
+from qollapse.quantum.fixed_order.sizes import require_few_cells, require_few_qubits
+from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.circuit import Circuit
 
 
 def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit, list[int]]:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qollapse.model.arrays import Bools
-from qollapse.quantum.codes import Code
-from qollapse.quantum.conversion import to_qasm, to_qiskit
-from qollapse.quantum.gates import Gate
-from qollapse.quantum.plan import Outcomes, Plan, judged
+from qollapse.quantum.synthesis.codes import Code
+from qollapse.quantum.synthesis.conversion import to_qasm, to_qiskit
+from qollapse.quantum.synthesis.gates import Gate
+from qollapse.quantum.synthesis.plan import Outcomes, Plan, judged
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

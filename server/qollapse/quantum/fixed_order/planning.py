@@ -10,7 +10,7 @@ from qollapse.classical.rows import distinct_rows
 from qollapse.classical.selection import TileSelection
 from qollapse.model.arrays import UNPLACED, Floats, Ints, indices
 from qollapse.model.errors import TooLargeError
-from qollapse.quantum.plan import Plan, Step
+from qollapse.quantum.synthesis.plan import Plan, Step
 
 _TRACKED_ROWS = 512
 _MOST_CONTEXTS = 1 << 14

@@ -1,0 +1,1 @@
+"""What QWFC and HWFC share: cells in a fixed order, with no propagation between them."""

@@ -1,0 +1,1 @@
+"""From the chances of cells to circuits with few gates."""
