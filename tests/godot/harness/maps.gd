@@ -1,8 +1,33 @@
 @tool
 extends RefCounted
-# Reads maps with Godot's own functions, and nothing of the addon's.
+# Reads maps with Godot's own functions, and none of the addon's.
 
 const STEPS_3D: Array[Vector3i] = [Vector3i.RIGHT, Vector3i.UP, Vector3i.BACK]
+
+
+# A map node of a user's own.
+class Board:
+	extends Node
+	var cells := {}
+
+	func get_qollapse_map() -> QollapseMap:
+		var map := BoardMap.new()
+		map.cells = cells
+		return map
+
+
+class BoardMap:
+	extends QollapseMap
+	var cells: Dictionary
+
+	func get_tile(cell: Vector3i) -> String:
+		return cells.get(cell, "")
+
+	func set_tile(cell: Vector3i, tile: String) -> void:
+		cells[cell] = tile
+
+	func get_used_cells() -> Array[Vector3i]:
+		return Array(cells.keys(), TYPE_VECTOR3I, "", null)
 
 
 # Ten tiles in a row of an atlas.

@@ -1,30 +1,6 @@
 extends "../harness/scenario.gd"
 
 
-class Board:
-	extends Node
-	var cells := {}
-
-	func get_qollapse_map() -> QollapseMap:
-		var map := BoardMap.new()
-		map.cells = cells
-		return map
-
-
-class BoardMap:
-	extends QollapseMap
-	var cells: Dictionary
-
-	func get_tile(cell: Vector3i) -> String:
-		return cells.get(cell, "")
-
-	func set_tile(cell: Vector3i, tile: String) -> void:
-		cells[cell] = tile
-
-	func get_used_cells() -> Array[Vector3i]:
-		return Array(cells.keys(), TYPE_VECTOR3I, "", null)
-
-
 func test_every_shape_layout_and_axis_keeps_godots_own_neighbours() -> void:
 	for shape in range(1, 4):
 		for layout in 6:
@@ -119,9 +95,9 @@ func test_a_grid_map_is_filled_in_three_dimensions_with_turns_and_air() -> void:
 
 
 func test_a_node_of_ones_own_is_filled_through_its_adapter() -> void:
-	var sample: Board = added(Board.new())
+	var sample: Maps.Board = added(Maps.Board.new())
 	sample.cells = {Vector3i(0, 0, 0): "é", Vector3i(1, 0, 0): "[b]", Vector3i(2, 0, 0): "é"}
-	var fill := filler(sample, Rect2i(0, 0, 4, 1), added(Board.new()))
+	var fill := filler(sample, Rect2i(0, 0, 4, 1), added(Maps.Board.new()))
 	succeeds(await fill.fill())
 	expect("".join(fill.target.cells.values()) in ["é[b]é[b]", "[b]é[b]é"], fill.target.cells)
 

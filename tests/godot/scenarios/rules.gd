@@ -14,6 +14,14 @@ func test_several_samples_add_up_and_a_negative_one_forbids() -> void:
 	same(pairs.filter(row.contains), ["00", "01", "10", "12", "21"])
 
 
+func test_pairs_beyond_the_sample_are_inferred_on_request() -> void:
+	var fill := filler(drawn(["01.21.23.10.30.12"]), Rect2i(0, 0, 300, 1))
+	for infer: bool in [false, true]:
+		fill.infer_pairs = infer
+		succeeds(await fill.fill())
+		same("03" in Maps.rows(fill.target, fill.region)[0], infer)
+
+
 func test_overlapping_patterns_keep_every_window_of_the_sample() -> void:
 	var rows := ["0000000", "0000000", "0011000", "0011000", "0000000", "0000000"]
 	var fill := filler(drawn(rows), SQUARE)

@@ -38,11 +38,13 @@ func test_a_chunk_returns_as_it_was_left_with_the_players_edits() -> void:
 func test_a_saved_state_brings_back_the_seed_the_version_and_the_edits() -> void:
 	var world := _world(meadow())
 	world.random_seed = -1
+	world.target.set_cell(Vector2i(1, 1), 0, Vector2i(9, 0))
 	await _settle(world)
 	world.target.erase_cell(Vector2i(1, 1))
 	var state: Dictionary = JSON.parse_string(JSON.stringify(world.save_state()))
 	same([state["edits"].size(), state["world_version"] > 0], [1, true])
 	var later := _world(world.sample)
+	later.target.set_cell(Vector2i(1, 1), 0, Vector2i(9, 0))
 	await _settle(later)
 	later.load_state(state)
 	same(later.target.get_used_cells(), [])
@@ -133,6 +135,15 @@ func test_baked_chunks_load_with_no_sidecar_and_equal_the_live_ones() -> void:
 func test_a_folder_from_the_bake_command_loads() -> void:
 	var world := _baked("res://baked by the command", null)
 	await until(func() -> bool: return world.target.get_used_cells().size() == 16 * 16)
+
+
+func test_the_baked_world_of_the_first_release_still_loads() -> void:
+	var target: Maps.Board = added(Maps.Board.new())
+	var world := _world(null, target)
+	world.baked_folder = "res://v1/baked"
+	world.client.url = free_url()
+	await until(func() -> bool: return target.cells.size() == 16 * 16)
+	same(target.cells[Vector3i.ZERO], "east+north")
 
 
 func test_a_world_that_cannot_go_on_says_why() -> void:

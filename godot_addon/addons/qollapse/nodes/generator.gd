@@ -86,6 +86,9 @@ const _METHODS_BY_OPTION := {
 ## Whether blank cells within a sample's bounds are a tile, so that the result has blank cells too.
 ## In a [GridMap], the blank cells above and below an item always are.
 @export var blank_is_tile := false
+## Whether tiles that share one neighbour on a side share all. A small sample then gives more
+## variety. Put the pairs that look wrong into a negative sample.
+@export var infer_pairs := false
 ## 1 learns pairs of neighbours. With more, every square of that size in the result occurs in a
 ## sample. 0 is 3 for a picture as [member model], and otherwise 1.
 @export_range(0, 5) var pattern_size := 0

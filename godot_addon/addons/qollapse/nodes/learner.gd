@@ -85,7 +85,7 @@ func _source(budget: Budget) -> Variant:
 
 func _reading() -> Dictionary:
 	var reading := {}
-	var options := ["pattern_size", "symmetry", "periodic_sample", "ground"]
+	var options := ["pattern_size", "symmetry", "periodic_sample", "ground", "infer_pairs"]
 	for option: String in options + (["blank_is_tile"] if _node.model else []):
 		if _node.get(option):
 			reading[option.to_camel_case()] = _node.get(option)

@@ -21,7 +21,7 @@ signal disconnected
 signal failed(outcome: QollapseOutcome)
 
 const _BakedFolder := preload("../world/baked_folder.gd")
-const _Chunk := preload("../world/chunk.gd")
+const _Land := preload("../world/land.gd")
 const _Supply := preload("../world/supply.gd")
 const _AXES: Array[String] = ["x", "y", "z"]
 
@@ -39,10 +39,7 @@ const _AXES: Array[String] = ["x", "y", "z"]
 @export_range(1, 64, 1, "or_greater") var chunk_height := 1
 ## How many chunks to keep loaded on each side of the one that [member follow] is in. A chunk
 ## unloads when it is two further away.
-@export_range(0, 8, 1, "or_greater") var view_distance := 2:
-	set(value):
-		view_distance = value
-		_centre = Vector3i.MAX
+@export_range(0, 8, 1, "or_greater") var view_distance := 2
 ## The directions in which the world has no end. Along the others it is one chunk wide.
 @export_flags("East and West", "North and South", "Up and Down") var endless := 3
 ## The version of the world generator, or 0 for the newest. The first chunk sets it. Save it with
@@ -58,21 +55,11 @@ const _AXES: Array[String] = ["x", "y", "z"]
 @export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
 var _is_started := false
-var _palette: _Palette
-var _supply: _Supply
+var _has_failed := false
+var _land: _Land
 var _budget: _Budget
-var _size := Vector3i.ONE
-# 1 for each of the sidecar's axes that is endless.
-var _open := Vector3i.ZERO
-var _centre := Vector3i.MAX
-var _missing: Array[Vector3i] = []
-var _distant: Array[Vector3i] = []
-var _chunks := {}
-var _current: _Chunk
-var _unloads_next := false
-# Tiles by cell: what the game changed, and what was on the map before its chunk.
+# The tiles that the game changed, by cell.
 var _edits := {}
-var _drawn := {}
 
 
 func _init() -> void:
@@ -88,36 +75,33 @@ func _process(_delta: float) -> void:
 		return
 	if not _is_started:
 		_start()
-	elif _supply and _palette.map._is_alive():
+	elif _is_running():
 		_budget.renew()
-		_look()
-		_supply.fetch(_missing)
+		_land.look(follow.global_position if _can_follow() else null, view_distance)
 		client._read()
-		if _supply and _supply.failure:
-			_fail(_supply.failure)
-		while _supply and _work() and not _budget.is_spent():
+		while _is_running() and _land.work(_budget) and not _budget.is_spent():
 			pass
+		if _is_running() and _land.supply.failure:
+			_fail(_land.supply.failure)
 
 
 ## The chunk at a global position, or [code]null[/code] until the world has started.
 func get_chunk_at(position: Variant) -> Variant:
-	return _native(_chunk_at(position)) if _palette else null
+	return _native(_land.chunk_at(position), _land.map) if _land else null
 
 
 ## Whether all cells of a chunk are set.
 func is_chunk_loaded(chunk: Variant) -> bool:
-	var at := (
-		Vector3i(chunk.x, chunk.z, chunk.y)
-		if chunk is Vector3i
-		else QollapseMap._Frame.widen(chunk)
-	)
-	return _chunks.has(at) and _chunks[at] != _current
+	if _land == null:
+		return false
+	var frame := _land.map._frame
+	return _land.has(frame.to_lattice(chunk) if chunk is Vector3i else frame.widen(chunk))
 
 
 ## The seed, the version and every cell that the game changed, for a saved game. It suits [JSON].
 func save_state() -> Dictionary:
-	for chunk: _Chunk in _chunks.values():
-		chunk.note_edits(_edits)
+	if _land:
+		_land.note_edits()
 	var edits := []
 	for cell: Vector3i in _edits:
 		edits.append([cell.x, cell.y, cell.z, _edits[cell]])
@@ -129,29 +113,25 @@ func load_state(state: Dictionary) -> void:
 	restart()
 	random_seed = int(state.get("random_seed", random_seed))
 	world_version = int(state.get("world_version", world_version))
+	var map := _target_map()
 	for edit: Array in state.get("edits", []):
 		var cell := Vector3i(int(edit[0]), int(edit[1]), int(edit[2]))
 		_edits[cell] = edit[3]
-		if _palette and _drawn.has(cell):
-			_palette.map.set_tile(cell, "")
+		# A tile that was drawn in the scene would otherwise stay.
+		if map and map.get_tile(cell):
+			map.set_tile(cell, edit[3])
 
 
 ## Unloads every chunk at once, forgets the game's changes and starts again with today's settings.
 func restart() -> void:
-	_supply = null
-	_current = null
+	var old := _land
+	_land = null
 	client.cancel()
-	if _palette and _palette.map._is_alive():
-		for chunk: _Chunk in _chunks.values():
-			while not chunk.leave(_edits, _budget):
-				_budget.renew()
-			_chunks.erase(chunk.at)
-			chunk_unloaded.emit(_native(chunk.at))
-		for cell: Vector3i in _drawn:
-			_palette.map.set_tile(cell, _drawn[cell])
-	_chunks.clear()
-	_edits.clear()
+	if old and old.map._is_alive():
+		old.clear(_budget)
+	_edits = {}
 	_is_started = false
+	_has_failed = false
 
 
 ## Writes a rectangle of chunks into a folder for [member baked_folder], as
@@ -185,7 +165,7 @@ func bake(folder: String, chunks: Rect2i) -> QollapseOutcome:
 
 func _get_configuration_warnings() -> PackedStringArray:
 	var warnings := super() if baked_folder.is_empty() else _baked_mistakes()
-	if follow is not Node2D and follow is not Node3D:
+	if not is_instance_valid(follow) or "global_position" not in follow:
 		warnings.append(
 			"Set Follow to the player or a camera, or the world stays around its origin."
 		)
@@ -225,16 +205,15 @@ func _start() -> void:
 			_fail(defined)
 		return
 	var request: Dictionary = defined["request"]
-	_palette = defined["palette"]
-	for loan in _palette.map._loans():
+	var palette: _Palette = defined["palette"]
+	for loan in palette.map._loans():
 		loan[0].set(loan[1], loan[2])
 	random_seed = int(request.get("seed", 0))
-	_size = QollapseContent._vector(request.get("size", []), 1).max(Vector3i.ONE)
-	for axis in 3:
-		_open[axis] = int(_AXES[axis] in request.get("endless", _endless_axes(_palette.map)))
+	request.get_or_add("endless", _endless_axes(palette.map))
 	_budget = budget
-	_centre = Vector3i.MAX
-	_supply = _Supply.new(request, _palette.map._frame, client, baked)
+	_land = _Land.new(palette, _Supply.new(request, palette.map._frame, client, baked), _edits)
+	_land.loaded.connect(_on_loaded)
+	_land.unloaded.connect(_on_unloaded.bind(palette.map))
 
 
 # The world's request and its palette, or a failure.
@@ -294,83 +273,29 @@ func _positions_in(chunks: Rect2i, request: Dictionary) -> Array:
 	return positions
 
 
-func _chunk_at(position: Variant) -> Vector3i:
-	var at := _palette.map._frame.to_lattice(_palette.map.get_cell_at(position))
-	for axis in 3:
-		at[axis] = floori(float(at[axis]) / _size[axis]) * _open[axis]
-	return at
+func _is_running() -> bool:
+	return _land and not _has_failed and _land.map._is_alive()
 
 
-# Lists what to load and unload whenever the followed node enters another chunk.
-func _look() -> void:
-	var centre := Vector3i.ZERO if _centre == Vector3i.MAX else _centre
-	if is_instance_valid(follow) and follow.is_inside_tree() and "global_position" in follow:
-		centre = _chunk_at(follow.global_position)
-	if centre == _centre:
-		return
-	_centre = centre
-	var reach := _open * view_distance
-	# The squared distance comes first, so that the built-in order sorts by it.
-	var ranked: Array[Vector4i] = []
-	for z in range(-reach.z, reach.z + 1):
-		for y in range(-reach.y, reach.y + 1):
-			for x in range(-reach.x, reach.x + 1):
-				var chunk: _Chunk = _chunks.get(centre + Vector3i(x, y, z))
-				if chunk == null or chunk.is_leaving:
-					ranked.append(Vector4i(x * x + y * y + z * z, x, y, z))
-	ranked.sort()
-	_missing.clear()
-	for entry in ranked:
-		_missing.append(centre + Vector3i(entry.y, entry.z, entry.w))
-	_distant.clear()
-	for at: Vector3i in _chunks:
-		var away := (at - centre).abs()
-		if away[away.max_axis_index()] > view_distance + 1 and not _chunks[at].is_leaving:
-			_distant.append(at)
-	_supply.keep_only(_missing)
+func _can_follow() -> bool:
+	return is_instance_valid(follow) and follow.is_inside_tree() and "global_position" in follow
 
 
-# Tells whether there was anything to do.
-func _work() -> bool:
-	if _current == null:
-		return _choose_work()
-	var chunk := _current
-	if chunk.is_leaving:
-		if chunk.leave(_edits, _budget):
-			_current = null
-			_chunks.erase(chunk.at)
-			chunk_unloaded.emit(_native(chunk.at))
-	elif chunk.arrive(_edits, _drawn, _budget):
-		_current = null
-		chunk_loaded.emit(_native(chunk.at))
-	return true
+func _on_loaded(at: Vector3i) -> void:
+	world_version = int(_land.supply.request.get("worldVersion", 0))
+	chunk_loaded.emit(_native(at, _land.map))
 
 
-# Loading and unloading take turns, so neither the view nor the memory falls behind.
-func _choose_work() -> bool:
-	var can_load := not _missing.is_empty() and _supply.arrived.has(_missing[0])
-	_unloads_next = not _distant.is_empty() and not (can_load and _unloads_next)
-	if _unloads_next:
-		_current = _chunks[_distant.pop_back()]
-		_current.is_leaving = true
-	elif can_load:
-		var at: Vector3i = _missing.pop_front()
-		var content: QollapseContent = _supply.arrived[at]
-		_supply.arrived.erase(at)
-		if content:
-			world_version = content.world_version
-			_current = _Chunk.new(content, _palette)
-			_chunks[at] = _current
-	return _unloads_next or can_load
+func _on_unloaded(at: Vector3i, map: QollapseMap) -> void:
+	chunk_unloaded.emit(_native(at, map))
 
 
-func _native(at: Vector3i) -> Variant:
-	var frame := _palette.map._frame
-	return frame.native(frame.to_cell(at) if frame.lattice == "cube" else at)
+static func _native(at: Vector3i, map: QollapseMap) -> Variant:
+	return map._frame.native(map._frame.to_cell(at) if map._frame.lattice == "cube" else at)
 
 
 func _fail(outcome: QollapseOutcome) -> void:
-	_supply = null
+	_has_failed = true
 	if failed.get_connections().is_empty():
 		push_error("%s: %s" % [name, outcome.message])
 	failed.emit(outcome)

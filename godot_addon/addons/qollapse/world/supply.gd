@@ -8,10 +8,10 @@ const Frame := preload("../maps/frame.gd")
 # Small batches let nearer chunks go first once the player has moved.
 const BATCH := 4
 
+var request: Dictionary
 var failure: QollapseOutcome
 # Contents by position, and null for a chunk that was not baked.
 var arrived := {}
-var _request: Dictionary
 var _frame: Frame
 var _client: QollapseClient
 var _baked: BakedFolder
@@ -19,8 +19,8 @@ var _stream: QollapseStream
 var _asked: Array[Vector3i] = []
 
 
-func _init(request: Dictionary, frame: Frame, client: QollapseClient, baked: BakedFolder) -> void:
-	_request = request
+func _init(world: Dictionary, frame: Frame, client: QollapseClient, baked: BakedFolder) -> void:
+	request = world
 	_frame = frame
 	_client = client
 	_baked = baked
@@ -46,7 +46,7 @@ func fetch(missing: Array[Vector3i]) -> void:
 			arrived[_asked[0]] = content
 	elif _asked:
 		var flat := func(at: Vector3i) -> Vector2i: return Vector2i(at.x, at.y)
-		_stream = _client.chunks(_request, _asked if _frame.lattice == "cube" else _asked.map(flat))
+		_stream = _client.chunks(request, _asked if _frame.lattice == "cube" else _asked.map(flat))
 		_stream.content_received.connect(_on_content)
 
 
@@ -61,4 +61,4 @@ func keep_only(wanted: Array[Vector3i]) -> void:
 func _on_content(content: QollapseContent) -> void:
 	arrived[content.chunk] = content
 	_asked.erase(content.chunk)
-	_request["worldVersion"] = content.world_version
+	request["worldVersion"] = content.world_version
