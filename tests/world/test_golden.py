@@ -40,6 +40,11 @@ def bricks():
     return qollapse.learn(list(map(list, rows)), pattern_size=2, periodic_sample=True)
 
 
+def courses():
+    rows = ("########", "#.......", "#.......", "#.......", "########", "....#...", "....#...")
+    return qollapse.learn(list(map(list, rows)), pattern_size=2, periodic_sample=True)
+
+
 CONTROLS = {
     "endless": "x",
     "bans": [Ban(["b"], y=(4, 4))],
@@ -64,6 +69,7 @@ WORLDS = {
     "many patterns": (lambda: patterns(4), PLANE),
     "patterns in a strip": (patterns, STRIP | {"endless": "x"}),
     "no even background": (bricks, PLANE),
+    "a blank even background": (courses, PLANE),
     "rigid": (lambda: qollapse.learn(np.arange(35).reshape(5, 7), periodic_sample=True), PLANE),
 }
 REAL_WORLDS = {
@@ -96,6 +102,7 @@ DIGESTS = {
         "many patterns": "5363ea90417c3a31",
         "patterns in a strip": "b5f4e613ea2c6700",
         "no even background": "8a90135022338f89",
+        "a blank even background": "2b5cb0eebe5eca45",
         "rigid": "88357271291a370c",
         "Summer": "44b4f659db9f8d51",
         "Castle": "3a580510d195bad6",

@@ -9,10 +9,10 @@ GUIDED = {"method": "guided", "max_qubits": 6}
 
 
 def test_a_sidecar_measures_the_same_fitting_chunks(sidecar):
-    arguments = {"counts": (2, 2), "size": (12, 12), **GUIDED}
+    arguments = {"counts": (3, 2), "size": (9, 2), **GUIDED}
     cells = stitched(steps(), **arguments)
     assert is_valid(steps(), cells)
-    assert (cells != stitched(steps(), (2, 2), (12, 12))).mean() > 0.4
+    assert (cells != stitched(steps(), (3, 2), (9, 2))).mean() > 0.4
     with qollapse.connect(sidecar.grpc) as remote:
         assert (stitched(steps(), order=1, session=remote, **arguments) == cells).all()
 

@@ -125,6 +125,14 @@ def test_a_model_with_a_bottom_is_endless_only_sideways(name, counts, size):
         next(qollapse.chunks(model, [(1,) * len(size)], size=size))
 
 
+def test_lines_that_never_end_are_kept_although_a_blank_world_would_be_easier():
+    rows = ("########", "#.......", "#.......", "#.......", "########", "....#...", "....#...")
+    model = qollapse.learn(list(map(list, rows)), pattern_size=2, periodic_sample=True)
+    cells = stitched(model, (3, 3), (16, 16))
+    assert is_valid(model, cells)
+    assert 0.1 < cells.mean() < 0.9
+
+
 def test_a_rigid_pattern_with_uneven_periods_is_found():
     model = qollapse.learn(np.arange(35).reshape(5, 7), periodic_sample=True)
     assert is_valid(model, stitched(model, (3, 3), (8, 8)))

@@ -58,6 +58,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
                 f"the chunk at {at} of the world with seed {job.seed} is invalid. "
                 "This is a fault in Qollapse: please report it."
             )
+        run.check()
         content = Content(
             tiles=job.model.names,
             size=terrain.size,

@@ -58,11 +58,24 @@ class Trial:
         return self._distance(self._solver.solve(before, 1, self._run).states)
 
     def flaw(self, background: Ints) -> Fraction:
-        """A world's distance from plain solves, and how much the background shows on its lines."""
-        layers, pitch, shape = self._layers(background), self._solver.spacing.pitch, self._sample
+        """A world's distance from plain solves, its dullness, and how much background it shows."""
+        layers, shape = self._layers(background), self._sample
         states, _ = layers.read((0, 0, 0), shape, self._run)
-        option_of = self._section.states.option_of
-        same = option_of[states] == option_of[layers.background((0, 0, 0), shape)]
+        showing = self._showing(states, layers.background((0, 0, 0), shape), background)
+        # However much of a pattern shows, it is better than a world with nothing in it.
+        showing = min(2 * showing, showing / 2 + Fraction(3, 8))
+        return self._distance(states) + self._dullness(states) + showing
+
+    def _dullness(self, states: Ints) -> Fraction:
+        """0 while at least half of the options that plain solves take occur, and 2 for only one."""
+        taken = self.plain > 1
+        lost = int((taken & (self._counts(states) == 0)).sum())
+        return max(Fraction(4 * lost, max(int(taken.sum()) - 1, 1)) - 2, Fraction(0))
+
+    def _showing(self, states: Ints, beneath: Ints, background: Ints) -> Fraction:
+        """How much more often than by chance the lines hold what was there at first."""
+        option_of, pitch = self._section.states.option_of, self._solver.spacing.pitch
+        same = option_of[states] == option_of[beneath]
         lines = [same.swapaxes(0, axis)[pitch // 2 :: pitch] for axis in self._section.axes]
         shown = Fraction(sum(int(each.sum()) for each in lines), sum(each.size for each in lines))
         matches = int(self._by_level(states) @ self._by_level(background))
@@ -71,7 +84,7 @@ class Trial:
         if excess and background.shape != self._section.shape:
             # A pattern shows even where its features are few.
             excess /= 1 - by_chance
-        return self._distance(states) + 2 * excess
+        return excess
 
     def _cube(self, side: int) -> tuple[int, ...]:
         return self._section.spanning([side] * len(self._section.axes))
