@@ -2,8 +2,9 @@
 
 python -m benchmarks.guided [MAPS [PICTURE.png]]
 
-The total variation is between MAPS maps (20) of each method. Beside it stands that between two
-sets of maps of wfc, which is what chance alone gives. The picture shows wfc above guided.
+The total variation is between MAPS maps of each method: 8 by default, and its target is for 20.
+Beside it stands that between two sets of maps of wfc, which is what chance alone gives.
+The picture shows wfc above guided.
 """
 
 import statistics
@@ -65,7 +66,7 @@ def under_noise(model: Model) -> None:
         print(f"| {title} | {result.valid} | {stats.jobs} | {stats.circuits} | {taken:.1f} |")
 
 
-def main(count: str = "20", picture: str = "") -> None:
+def main(count: str = "8", picture: str = "") -> None:
     print(
         "| 32×32 on Aer | Valid | Slowest, s (target 10) | wfc, ms | guided, ms | Circuits | Jobs "
         "| CX | Cells measured | Variation (target 0.15) | By chance |\n" + "|---" * 11 + "|"

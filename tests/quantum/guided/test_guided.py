@@ -150,7 +150,7 @@ def test_noise_is_dropped_unless_it_is_kept(monkeypatch):
     measure = backend.measure
 
     def recording(job, seed, run):
-        chances.extend(backend.fault_chance(circuit) for circuit, _ in job)
+        chances.extend(backend.fault_chance(circuit, run) for circuit, _ in job)
         return measure(job, seed, run)
 
     monkeypatch.setattr(backend, "measure", recording)

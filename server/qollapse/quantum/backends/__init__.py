@@ -27,8 +27,3 @@ def backend_named(name: str) -> Backend:
     if kind == "ibm" and (device or not colon):
         return Ibm(device)
     raise unknown("backend", name, backend_names())
-
-
-def warm_up() -> None:
-    """Import Qiskit and Aer, which takes about a second."""
-    _AER.start()

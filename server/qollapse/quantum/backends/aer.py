@@ -6,6 +6,7 @@ from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
+from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.synthesis.circuit import Circuit
 
 _SPARE_SECONDS = 0.0003, 0.02
@@ -19,20 +20,22 @@ class Aer:
     def __init__(self) -> None:
         self._simulations = weakref.WeakKeyDictionary[Circuit, Simulation]()
 
-    def start(self) -> None:
-        simulator()
+    def start(self, run: Run) -> None:
+        if not simulator.cache_info().currsize:
+            awaited(run, simulator)
 
-    def require_fit(self, circuit: Circuit) -> None:
+    def screen(self, circuit: Circuit) -> None:
         self._simulation(circuit).require_fit()
 
-    screen = require_fit
+    def require_fit(self, circuit: Circuit, run: Run) -> None:
+        self.screen(circuit)
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         simulation = self._simulation(circuit)
         first, most = map(simulation.shots_within, _SPARE_SECONDS)
         return min(first, 15), max(most, simulation.shots_in_one_call())
 
-    def fault_chance(self, circuit: Circuit) -> float:
+    def fault_chance(self, circuit: Circuit, run: Run) -> float:
         return 0.0
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:

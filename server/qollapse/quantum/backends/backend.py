@@ -19,19 +19,19 @@ class Backend(Protocol):
     easy_qubits: int
     """Any circuit this narrow runs."""
 
-    def start(self) -> None:
+    def start(self, run: Run) -> None:
         """Load what the first job would have to wait for."""
 
     def screen(self, circuit: Circuit) -> None:
         """Raise TooLargeError with the reason, if that is plain without `start`."""
 
-    def require_fit(self, circuit: Circuit) -> None:
+    def require_fit(self, circuit: Circuit, run: Run) -> None:
         """Raise TooLargeError with the reason, if the circuit cannot run."""
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         """How many shots cost next to nothing beside a job, and how many are worth stocking."""
 
-    def fault_chance(self, circuit: Circuit) -> float:
+    def fault_chance(self, circuit: Circuit, run: Run) -> float:
         """About how likely a shot is to suffer a fault."""
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:

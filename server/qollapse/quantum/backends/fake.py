@@ -14,6 +14,7 @@ from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.noise import Noise
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
+from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.cache import Cache
 from qollapse.quantum.synthesis.circuit import Circuit
 from qollapse.quantum.synthesis.reuse import reusing_qubits
@@ -32,9 +33,9 @@ class Fake:
         self._lock = threading.Lock()
         self._loaded: tuple[Device, Noise] | None = None
 
-    def start(self) -> None:
-        self._load()
-        simulator()
+    def start(self, run: Run) -> None:
+        awaited(run, self._load)
+        awaited(run, simulator)
 
     def screen(self, circuit: Circuit) -> None:
         require_room(circuit, self.name, _listed_qubits(self._device_name))
@@ -45,17 +46,17 @@ class Fake:
                     f"simulating its noise takes a state of at least {frontier} qubits"
                 )
 
-    def require_fit(self, circuit: Circuit) -> None:
+    def require_fit(self, circuit: Circuit, run: Run) -> None:
         self.screen(circuit)
         self._load()[0].require_fit(circuit)
-        self._simulation(circuit).require_fit()
+        awaited(run, self._simulation, circuit).require_fit()
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
         return min(first, 63), most
 
-    def fault_chance(self, circuit: Circuit) -> float:
-        return self._load()[0].fault_chance(circuit)
+    def fault_chance(self, circuit: Circuit, run: Run) -> float:
+        return awaited(run, self._load()[0].fault_chance, circuit)
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
         return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)

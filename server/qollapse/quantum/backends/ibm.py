@@ -12,6 +12,7 @@ from qollapse.model.errors import BackendError, QollapseError, TooLargeError, un
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room
+from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.synthesis.circuit import Circuit
 
 _MOST_EXECUTIONS = 10_000_000
@@ -36,21 +37,21 @@ class Ibm:
     def __init__(self, device: str) -> None:
         self.name, self._wanted = f"ibm:{device}" if device else "ibm", device
 
-    def start(self) -> None:
-        _ = self._device
+    def start(self, run: Run) -> None:
+        awaited(run, lambda: self._device)
 
     def screen(self, circuit: Circuit) -> None:
         require_room(circuit, self.name, None)
 
-    def require_fit(self, circuit: Circuit) -> None:
+    def require_fit(self, circuit: Circuit, run: Run) -> None:
         self._device.require_fit(circuit)
-        self._device.transpiled(circuit)
+        awaited(run, self._device.transpiled, circuit)
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         return 63, 4096
 
-    def fault_chance(self, circuit: Circuit) -> float:
-        return self._device.fault_chance(circuit)
+    def fault_chance(self, circuit: Circuit, run: Run) -> float:
+        return awaited(run, self._device.fault_chance, circuit)
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
         from qiskit_ibm_runtime import SamplerV2

@@ -28,7 +28,7 @@ from qollapse.quantum.synthesis.circuit import Circuit
 _NOISE_RETRIES = 1000
 _DEVICE_ATTEMPTS = 10
 
-_circuits: Cache[Circuit] = Cache(300_000, lambda circuit: circuit.size)
+_circuits: Cache[Circuit] = Cache(150_000, lambda circuit: circuit.size)
 
 
 class Filling:
@@ -53,7 +53,7 @@ class Filling:
 
     def drafts(self) -> Iterator[Draft]:
         """The backend starts only now: a refusal need not wait for it, and no content counts it."""
-        self._backend.start()
+        self._backend.start(self._task.run)
         return self._drafts()
 
     def _drafts(self) -> Iterator[Draft]:
@@ -116,8 +116,7 @@ class Filling:
     def _measure(self, wanted: list[tuple[Circuit, Ints]], content: Ints) -> list[int]:
         for circuit, cells in wanted:
             with advising(self._task, cells.shape[1]):
-                self._task.run.check()
-                self._backend.require_fit(circuit)
+                self._backend.require_fit(circuit, self._task.run)
         stuck: list[int] = []
         for _ in range(_NOISE_RETRIES):
             wanted = [(circuit, cells) for circuit, cells in wanted if len(cells)]

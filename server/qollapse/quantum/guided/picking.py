@@ -109,8 +109,11 @@ class Picker:
         for cluster in reversed(narrowed + stages):
             try:
                 circuit = synthesize(cluster.plan(), _STYLE, self._run)
-                if cluster.bits == 1 or self._backend.fault_chance(circuit) <= _MOST_FAULTS:
-                    self._backend.require_fit(circuit)
+                if (
+                    cluster.bits == 1
+                    or self._backend.fault_chance(circuit, self._run) <= _MOST_FAULTS
+                ):
+                    self._backend.require_fit(circuit, self._run)
                     break
             except TooLargeError:
                 if cluster.bits == 1:

@@ -24,7 +24,7 @@ _SHOTS_PER_CLUSTER = 4
 
 def drafts(task: Task) -> Iterator[Draft]:
     backend = backend_named(task.backend)
-    backend.start()
+    backend.start(task.run)
     return (_Rounds(task, backend, seed).draft() for seed in task.seeds())
 
 
