@@ -35,7 +35,7 @@ class Preferences(bpy.types.AddonPreferences):
     )
     allow_ibm: BoolProperty(
         name="Allow IBM Devices",
-        description="Let a sidecar started here use your saved IBM account, which can cost money",
+        description="Let the next sidecar started here use your IBM account, which can cost money",
     )
     token: StringProperty(
         name="Token",

@@ -85,7 +85,10 @@ _REFERENCES_OF_KIND = {
 
 def _field(make: Any, name: str, description: str, **more: Any) -> Any:
     """A property that cannot be animated, and that an operator forgets between calls."""
-    return make(name=name, description=description, options={"SKIP_SAVE"}, **more)
+    options = {"SKIP_SAVE"}
+    if more.get("subtype") == "FILE_PATH" and bpy.app.version >= (4, 5):
+        options.add("PATH_SUPPORTS_BLEND_RELATIVE")
+    return make(name=name, description=description, options=options, **more)
 
 
 def _backends(self: Any, context: bpy.types.Context, text: str) -> list[str]:

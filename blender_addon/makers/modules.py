@@ -137,7 +137,8 @@ def _copy(module: bpy.types.Object, stage: Stage) -> bpy.types.Object:
     piece.parent = None
     piece.animation_data_clear()
     piece.hide_viewport = piece.hide_render = False
-    piece.qollapse_module.source = module
+    piece.qollapse_module.source, piece.qollapse_module.pinned = module, False
+    piece.qollapse.version = 0
     return piece
 
 

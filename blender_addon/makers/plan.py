@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..scene.kit import Kit, Placed, read_kit, world_matrix
+from ..scene.kit import Kit, Placed, read_kit, stem, world_matrix
 from ..scene.volumes import Volume
 from ..settings import Values
 from ..sidecar import client
@@ -61,16 +61,23 @@ def _modules(values: Values) -> list[bpy.types.Object]:
     objects = [
         obj
         for obj in values.collection.all_objects
-        if obj.type == "MESH" and obj not in others and not _is_placed(obj)
+        if obj.type == "MESH" and obj not in others and not _is_piece(obj)
     ]
     if not objects:
         raise QollapseError(f'The collection "{values.collection.name}" holds no meshes.')
-    return sorted(objects, key=lambda obj: obj.name)
+    return sorted(_without_pinned_copies(objects), key=lambda obj: obj.name)
 
 
-def _is_placed(obj: bpy.types.Object) -> bool:
-    own = obj.qollapse_module
-    return own.pinned or (own.source is not None and obj.parent is not None)
+def _is_piece(obj: bpy.types.Object) -> bool:
+    return obj.qollapse_module.source is not None and obj.parent is not None
+
+
+def _without_pinned_copies(objects: list[bpy.types.Object]) -> list[bpy.types.Object]:
+    """Blender puts a copy into the collection of its original."""
+    loose = [obj for obj in objects if not obj.qollapse_module.pinned]
+    meshes, names = {obj.data for obj in loose}, {obj.name for obj in loose}
+    pinned = [obj for obj in objects if obj.qollapse_module.pinned]
+    return loose + [obj for obj in pinned if obj.data not in meshes and stem(obj) not in names]
 
 
 def _new_grid(kit: Kit, values: Values) -> Matrix:

@@ -45,11 +45,10 @@ class Kit:
 
     def module_of(self, copy: bpy.types.Object) -> Module | None:
         """Known by its record, else by a shared mesh, else by a name such as wall.001."""
-        stem = re.sub(r"\.\d{3,}$", "", copy.name)
         for matches in (
             lambda module: module == copy.qollapse_module.source and module.data == copy.data,
             lambda module: module.data == copy.data,
-            lambda module: module.name == stem,
+            lambda module: module.name == stem(copy),
         ):
             for module in self.modules:
                 if matches(module.object):
@@ -78,6 +77,10 @@ class Kit:
         raise QollapseError(
             f'"{copy.name}" is turned or scaled unlike "{module.object.name}", which may {allowed}.'
         )
+
+
+def stem(copy: bpy.types.Object) -> str:
+    return re.sub(r"\.\d{3,}$", "", copy.name)
 
 
 def world_matrix(obj: bpy.types.Object) -> Matrix:

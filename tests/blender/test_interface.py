@@ -3,8 +3,9 @@
 import shutil
 import time
 
-from tests.blender.inside import addon, bpy, everything
+from tests.blender.inside import addon, bpy, empty_scene, everything
 from tests.blender.kits import viaduct
+from tests.blender.test_sidecar import disable
 
 
 def viewport():
@@ -93,3 +94,9 @@ def test_operators_show_progress_cancel_with_esc_and_undo_in_one_step(home, side
         until(everything, before)
         editor.call(press, key="Z", ctrl=True, shift=True)
         editor.call(show_panels)
+
+        for upheaval in (empty_scene, disable):
+            editor.call(click, operator="city", method="GUIDED", count=1000)
+            until(doing, "Solving")
+            editor.call(upheaval)
+            assert editor.call(doing) is None and not editor.call(everything)["objects"]

@@ -133,7 +133,7 @@ def test_exactly_the_inside_of_a_mesh_is_filled():
 @in_blender
 def test_pinned_pieces_stay_through_filling_saving_and_rerolling(tmp_path):
     kit = viaduct()
-    pin(place(kit.objects["fork"], (2, 1, 2), 3))
+    pin(place(kit.objects["fork"], (2, 1, 2), 3, into=kit), kit.objects["pier"])
     structure = fill(closed=True)
     before = layout(structure.children)
     assert stands_on_the_ground_only(before | layout([bpy.data.objects["fork.001"]]))
@@ -151,7 +151,7 @@ def test_pinned_pieces_stay_through_filling_saving_and_rerolling(tmp_path):
     after = layout([*(child for child in children if child.data), bpy.data.objects["fork.001"]])
     assert stands_on_the_ground_only(after) and pinned.items() <= after.items()
     assert not before.items() <= after.items()
-    assert len(bpy.data.objects) == len(after) + len(bpy.data.collections["viaduct"].objects) + 2
+    assert len(bpy.data.objects) == len(after) + len(bpy.data.collections["viaduct"].objects) + 1
 
 
 @in_blender
