@@ -171,9 +171,9 @@ def _side_by_side(
         except QollapseError:
             raise
         except Exception as error:
+            cause = str(error)[:200].rstrip(".") or type(error).__name__
             raise BackendError(
-                f"a worker failed ({type(error).__name__}: {str(error)[:200]}). Each needs this "
-                "version of Qollapse. Run the same command again to go on."
+                f"the workers failed or were lost ({cause}). Run the same command again to go on."
             ) from None
         yield from files
 

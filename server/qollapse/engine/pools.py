@@ -53,7 +53,9 @@ def cluster(address: str, run: Run) -> Iterator[Pool]:
         from distributed import Client
     except ImportError:
         raise BadInputError('a cluster needs Dask: pip install "qollapse[cluster]".') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Dask logs tracebacks of what it also raises.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except ValueError:
