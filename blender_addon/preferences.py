@@ -87,6 +87,8 @@ def endpoint() -> Endpoint:
         raise QollapseError(f'The sidecar\'s address "{address}" is not of the form HOST:PORT.')
     token = os.environ.get("QOLLAPSE_TOKEN") or chosen.token
     found = Endpoint(host, int(port), token, chosen.tls, bpy.path.abspath(chosen.certificate))
+    if found.tls and found.certificate and not Path(found.certificate).is_file():
+        raise QollapseError(f"The certificate {found.certificate} is not there.")
     if not found.is_local and not bpy.app.online_access:
         raise QollapseError(
             f"The sidecar at {address} is on another machine. "

@@ -1,6 +1,5 @@
 """What artists choose. Operators take these values, and scenes and results store them."""
 
-from types import SimpleNamespace
 from typing import Any
 
 import bpy
@@ -16,13 +15,8 @@ from bpy.props import (
 )
 
 from .sidecar import client
-from .steps import QollapseError
 
-VERSION = 1
 SIDES = ("east", "north", "west", "south", "up", "down")
-
-Values = SimpleNamespace
-"""One kind's settings, detached from the operator or the object that held them."""
 
 # Files store an item's position, so these lists may only grow at their ends.
 _KINDS = [
@@ -61,21 +55,15 @@ _LAYERS = [
     ("BOTTOM", "On the Ground", "Only in the bottom layer"),
     ("ABOVE", "Above the Ground", "Never in the bottom layer"),
 ]
-_METHODS_OF_OPTION = {
-    "backend": ("QWFC", "HWFC", "GUIDED"),
-    "max_qubits": ("QWFC", "HWFC", "GUIDED"),
-    "on_invalid": ("CWFC", "QWFC", "HWFC", "GUIDED"),
-    "partitions": ("HWFC",),
-}
 
 # Files store pointers, which survive renaming. Operators cannot, so they take names.
-_REFERENCES = {
+REFERENCES = {
     "image": (bpy.types.Image, "images", "A picture of the ground that steers the buildings"),
     "collection": (bpy.types.Collection, "collections", "The meshes to use as modules"),
     "example": (bpy.types.Collection, "collections", "Copies of the modules, placed on the grid"),
     "inside": (bpy.types.Object, "objects", "A closed mesh to fill in place of a box"),
 }
-_REFERENCES_OF_KIND = {
+REFERENCES_OF_KIND = {
     "SKYLINE": ("image",),
     "CITY": ("image",),
     "MODULES": ("collection", "example", "inside"),
@@ -189,7 +177,7 @@ _FILE = {
     "ground": _field(BoolProperty, "Ground", "The sample's bottom lies only at the bottom"),
     "subset": _field(StringProperty, "Subset", "A subset of a tile set XML"),
 }
-_FIELDS = {
+FIELDS = {
     "SKYLINE": _common((10, 10, 5), "QWFC") | _VOXELS | _STEERING,
     "CITY": _common((40, 40, 20), "WFC") | _VOXELS | _STEERING,
     "MODULES": _common((8, 8, 4), "WFC") | _MODULES,
@@ -200,28 +188,28 @@ _FIELDS = {
 def arguments(kind: str) -> type:
     """A base class that gives an operator this kind's settings."""
     names = {
-        name: _field(StringProperty, name.title(), _REFERENCES[name][2])
-        for name in _REFERENCES_OF_KIND[kind]
+        name: _field(StringProperty, name.title(), REFERENCES[name][2])
+        for name in REFERENCES_OF_KIND[kind]
     }
     names["from_scene"] = BoolProperty(
         description="Take all settings from the scene's Generate panel",
         options={"HIDDEN", "SKIP_SAVE"},
     )
-    return type("Arguments", (), {"__annotations__": _FIELDS[kind] | names, "kind": kind})
+    return type("Arguments", (), {"__annotations__": FIELDS[kind] | names, "kind": kind})
 
 
 def _group(kind: str) -> type:
     pointers = {
         name: PointerProperty(
-            type=_REFERENCES[name][0], name=name.title(), description=_REFERENCES[name][2]
+            type=REFERENCES[name][0], name=name.title(), description=REFERENCES[name][2]
         )
-        for name in _REFERENCES_OF_KIND[kind]
+        for name in REFERENCES_OF_KIND[kind]
     }
-    members = {"__annotations__": _FIELDS[kind] | pointers}
+    members = {"__annotations__": FIELDS[kind] | pointers}
     return type(f"Qollapse{kind.title()}Settings", (bpy.types.PropertyGroup,), members)
 
 
-_GROUPS = {kind: _group(kind) for kind in _FIELDS}
+_GROUPS = {kind: _group(kind) for kind in FIELDS}
 
 
 class QollapseSettings(bpy.types.PropertyGroup):
@@ -267,64 +255,3 @@ def attach() -> None:
 
 def detach() -> None:
     del bpy.types.Scene.qollapse, bpy.types.Object.qollapse, bpy.types.Object.qollapse_module
-
-
-def chosen(settings: QollapseSettings) -> bpy.types.PropertyGroup:
-    return getattr(settings, settings.kind.lower())
-
-
-def applies(option: str, method: str) -> bool:
-    return method in _METHODS_OF_OPTION.get(option, (method,))
-
-
-def result_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
-    """The result that an object is, or is a piece of."""
-    while obj is not None and not obj.qollapse.version:
-        obj = obj.parent
-    return obj
-
-
-def given(operator: bpy.types.Operator) -> Values:
-    """An operator's arguments. Without a seed, one is drawn later."""
-    if operator.from_scene:
-        return stored(bpy.context.scene.qollapse, operator.kind)
-    values = _values(operator, operator.kind)
-    if not operator.properties.is_property_set("seed"):
-        values.seed = None
-    for name in _REFERENCES_OF_KIND[operator.kind]:
-        wanted, store = getattr(operator, name), _REFERENCES[name][1]
-        setattr(values, name, getattr(bpy.data, store).get(wanted))
-        if wanted and getattr(values, name) is None:
-            raise QollapseError(f'There is no "{wanted}" among this file\'s {store}.')
-    return values
-
-
-def stored(settings: QollapseSettings, kind: str) -> Values:
-    """What a panel shows: options that it hides for this method have their defaults."""
-    if settings.version > VERSION:
-        raise QollapseError("A newer Qollapse made this object. Upgrade the extension.")
-    group = getattr(settings, kind.lower())
-    values = _values(group, kind)
-    for option in _METHODS_OF_OPTION:
-        if not applies(option, values.method):
-            setattr(values, option, group.bl_rna.properties[option].default)
-    return values
-
-
-def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None:
-    """Store what makes exactly this content again."""
-    saved = obj.qollapse
-    saved.version, saved.kind = VERSION, values.kind
-    saved.index, saved.summary = content.index, content.summary
-    # Blender's integers are signed, so the upper half of the seeds shows as negative.
-    own = vars(values) | {"seed": (content.seed + 2**31) % 2**32 - 2**31, "count": 1}
-    for name in (*_FIELDS[values.kind], *_REFERENCES_OF_KIND[values.kind]):
-        setattr(chosen(saved), name, own[name])
-
-
-def _values(holder: Any, kind: str) -> Values:
-    values = Values(kind=kind)
-    for name in (*_FIELDS[kind], *_REFERENCES_OF_KIND[kind]):
-        value = getattr(holder, name)
-        setattr(values, name, tuple(value) if name in ("size", "cell_size") else value)
-    return values

@@ -3,7 +3,7 @@
 import bpy
 from bpy.props import BoolProperty, IntProperty, StringProperty
 
-from .. import settings
+from .. import recipes, settings
 from ..makers import checking, modules, voxels
 from ..scene.variations import select_only
 from ..sidecar import client, process
@@ -15,14 +15,14 @@ _MAKERS = {"SKYLINE": voxels, "CITY": voxels, "FILE": voxels, "MODULES": modules
 
 class _Make(Stepped):
     def steps(self) -> Steps[str]:
-        results = yield from _MAKERS[self.kind].make(settings.given(self))
+        results = yield from _MAKERS[self.kind].make(recipes.given(self))
         select_only(results)
         return _told(results[0])
 
 
 def _told(result: bpy.types.Object) -> str:
     saved = result.qollapse
-    return f"{result.name}: seed {settings.chosen(saved).seed}, {saved.summary}"
+    return f"{result.name}: seed {recipes.chosen(saved).seed}, {saved.summary}"
 
 
 class QOLLAPSE_OT_skyline(_Make, settings.arguments("SKYLINE"), bpy.types.Operator):
@@ -68,12 +68,12 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
         return f"Make this result again in place, from its saved settings and {seed}"
 
     def steps(self) -> Steps[str]:
-        result = settings.result_of(bpy.context.view_layer.objects.active)
+        result = recipes.result_of(bpy.context.view_layer.objects.active)
         if result is None:
             raise QollapseError("Select something that Qollapse made.")
         if not result.is_editable:
             raise QollapseError(f'"{result.name}" is linked from another file. Make it local.')
-        values = settings.stored(result.qollapse, result.qollapse.kind)
+        values = recipes.stored(result.qollapse, result.qollapse.kind)
         seed = values.seed if self.keep_seed else None
         if self.properties.is_property_set("seed"):
             seed = self.seed
@@ -92,7 +92,7 @@ class QOLLAPSE_OT_check(Stepped, settings.arguments("MODULES"), bpy.types.Operat
     bl_options = set()
 
     def steps(self) -> Steps[str]:
-        problems = yield from checking.check(settings.given(self))
+        problems = yield from checking.check(recipes.given(self))
         for problem in problems:
             self.report({"WARNING"}, problem.message)
         return f"Problems found: {len(problems)}" if problems else "Every module can be placed"

@@ -4,7 +4,7 @@ import textwrap
 
 import bpy
 
-from .. import settings
+from .. import recipes, settings
 from ..makers import checking
 from ..sidecar import client, process
 from . import running, status
@@ -55,11 +55,11 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return settings.result_of(context.object) is not None
+        return recipes.result_of(context.object) is not None
 
     def draw(self, context: bpy.types.Context) -> None:
-        saved = settings.result_of(context.object).qollapse
-        if saved.version > settings.VERSION:
+        saved = recipes.result_of(context.object).qollapse
+        if saved.version > recipes.VERSION:
             _paragraph(self.layout, "A newer Qollapse made this object.", "ERROR")
             return
         _paragraph(self.layout, saved.summary, "INFO")
@@ -116,7 +116,7 @@ def _form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
 def _fields(
     layout: bpy.types.UILayout, held: settings.QollapseSettings, names: tuple[str, ...]
 ) -> None:
-    group, column = settings.chosen(held), _form(layout)
+    group, column = recipes.chosen(held), _form(layout)
     hidden = {
         "steer": getattr(group, "image", None) is None,
         "example": getattr(group, "rules", "") != "EXAMPLE",
@@ -128,7 +128,7 @@ def _fields(
             column.separator()
         if name == "image":
             column.template_ID(group, name, open="image.open", text="Image")
-        elif settings.applies(name, group.method) and not hidden.get(name):
+        elif recipes.applies(name, group.method) and not hidden.get(name):
             column.prop(group, name)
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ..recipes import Values
 from ..scene.kit import Kit
-from ..settings import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Steps

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import bpy
 
-from ..settings import Values
+from ..recipes import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Progress, QollapseError, Steps

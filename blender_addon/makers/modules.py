@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from .. import settings
+from .. import recipes
+from ..recipes import Values
 from ..scene import variations
 from ..scene.kit import Placed
 from ..scene.staging import Stage, object_mode, staging
-from ..settings import Values
 from ..sidecar.client import Content
 from ..steps import Progress, QollapseError, Steps
 from . import requests
@@ -35,7 +35,7 @@ def make(values: Values) -> Steps[list[bpy.types.Object]]:
         for result, content in zip(results, contents, strict=True):
             result.matrix_basis = plan.to_world
             result.empty_display_type = "ARROWS"
-            settings.save(result, values, content)
+            recipes.save(result, values, content)
         variations.arrange(results, values.arrange, plan.size * plan.kit.cell_size)
         stage += [result.animation_data.action for result in results if result.animation_data]
         for result, collection, content in zip(results, collections, contents, strict=True):
@@ -64,7 +64,7 @@ def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
         if not old.issuperset(pieces.keys() - stage):
             raise QollapseError("The pieces were changed meanwhile. Reroll again.")
     _adopt(result, result.users_collection[0], pieces)
-    settings.save(result, values, content)
+    recipes.save(result, values, content)
     bpy.data.batch_remove(old - pieces.keys())
 
 

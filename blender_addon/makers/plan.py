@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from ..recipes import Values
 from ..scene.kit import Kit, Placed, read_kit, stem, world_matrix
 from ..scene.volumes import Volume
-from ..settings import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import QollapseError, Steps

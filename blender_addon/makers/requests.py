@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..settings import Values
+from ..recipes import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import QollapseError, Steps

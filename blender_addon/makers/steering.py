@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..recipes import Values
 from ..scene.images import brightness
-from ..settings import Values
 from ..sidecar.bridge import Message
 from .requests import weight_map
 

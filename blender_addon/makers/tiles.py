@@ -8,8 +8,9 @@ import numpy as np
 from mathutils import Matrix
 
 from ..geometry.outlines import Outlines
+from ..recipes import Values
 from ..scene.kit import Kit, Module, Placed, world_matrix
-from ..settings import SIDES, Values
+from ..settings import SIDES
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Progress, QollapseError, Steps

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import bpy
 
-from .. import settings
+from .. import recipes
+from ..recipes import Values
 from ..scene import variations
 from ..scene.meshes import Palette, new_mesh, replace_mesh
 from ..scene.staging import object_mode, staging
-from ..settings import Values
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Progress, QollapseError, Steps
@@ -33,7 +33,7 @@ def make(values: Values) -> Steps[list[bpy.types.Object]]:
             mesh.name = name
             results.append(bpy.data.objects.new(name, mesh))
             stage.append(results[-1])
-            settings.save(results[-1], values, content)
+            recipes.save(results[-1], values, content)
         yield from object_mode()
     active = bpy.context.collection
     for result in results:
@@ -54,7 +54,7 @@ def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
         if result.type != "MESH":
             raise QollapseError(f'"{result.name}" is no longer a mesh.')
     replace_mesh(result, mesh)
-    settings.save(result, values, content)
+    recipes.save(result, values, content)
 
 
 def _solve(values: Values, skip: int = 0) -> Steps[tuple[Palette, list[client.Content]]]:

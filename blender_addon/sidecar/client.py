@@ -78,7 +78,7 @@ def connect(start: bool = False) -> Steps[None]:
     if not endpoint.is_local or endpoint.tls or not (start or preferences.current().auto_start):
         raise QollapseError(
             f'No sidecar answers at {endpoint.address}. Start one with "qollapse serve", '
-            "or check the address in Qollapse's preferences."
+            "or check the address and TLS in Qollapse's preferences."
         )
     sidecar = process.start(endpoint)
     started = time.monotonic()

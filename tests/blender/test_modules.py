@@ -206,7 +206,7 @@ def test_cancelling_at_any_step_leaves_nothing_behind():
     planned.city.size = (8, 8, 5)
     before = everything()
     for kind, maker, text in (("MODULES", "modules", "Placing"), ("CITY", "voxels", "Building")):
-        values = addon("settings").stored(planned, kind)
+        values = addon("recipes").stored(planned, kind)
         values.count, values.arrange = 2, "FRAMES"
         steps = addon(f"makers.{maker}").make(values)
         next(step for step in steps if step.text.startswith(text) and step.fraction >= 0.5)
