@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,3 +22,19 @@ def test_cancel_ends_the_wait_for_a_step_that_cannot_be_interrupted():
         with pytest.raises(CancelledError):
             pool.submit(awaited, run, stuck).result()
     released.set()
+
+
+def test_circuits_run_after_the_thread_that_ran_the_first_has_ended():
+    program = """
+import threading, qollapse
+
+def generate():
+    print(qollapse.generate("pipes", size=(2, 2), method="qwfc").valid)
+
+for _ in range(6):
+    thread = threading.Thread(target=generate)
+    thread.start()
+    thread.join()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=120)
+    assert (done.returncode, done.stdout.split()) == (0, [b"True"] * 6)

@@ -3,13 +3,17 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from qollapse.model.run import Run
 
 Value = TypeVar("Value")
+_Inbox = SimpleQueue[Callable[[], None]]
 
 _SECONDS_BETWEEN_CHECKS = 0.1
+
+_idle: SimpleQueue[_Inbox] = SimpleQueue()
 
 
 def awaited(run: Run, step: Callable[..., Value], *arguments: object) -> Value:
@@ -28,7 +32,23 @@ def awaited(run: Run, step: Callable[..., Value], *arguments: object) -> Value:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="qollapse-backend", daemon=True).start()
+    _idle_thread().put(work)
     while not wait([future], _SECONDS_BETWEEN_CHECKS).done:
         run.check()
     return future.result()
+
+
+def _idle_thread() -> _Inbox:
+    try:
+        return _idle.get_nowait()
+    except Empty:
+        inbox = _Inbox()
+        threading.Thread(target=_serve, args=(inbox,), name="qollapse-backend", daemon=True).start()
+        return inbox
+
+
+def _serve(inbox: _Inbox) -> None:
+    """Never ends: once the thread that imported Qiskit has ended, its native code crashes."""
+    while True:
+        inbox.get()()
+        _idle.put(inbox)
