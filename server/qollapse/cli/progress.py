@@ -70,7 +70,9 @@ class Progress:
                     return
                 bar = self._bar = self._bar or _new_bar(self._label, self._pieces)
                 completed = self._done + self._fraction
-                bar.update(bar.task_ids[0], completed=completed, news=self._message, refresh=True)
+                bar.update(bar.task_ids[0], completed=completed, news=self._message)
+                bar.start()
+                bar.refresh()
 
 
 def _new_bar(label: str, total: int) -> "Bar":
@@ -91,5 +93,4 @@ def _new_bar(label: str, total: int) -> "Bar":
         redirect_stderr=False,
     )
     bar.add_task(label, total=total, news="")
-    bar.start()
     return bar
