@@ -1,7 +1,7 @@
 """All checks of a model, and of a region if one is given."""
 
 from qollapse.engine.generation import warm_up
-from qollapse.engine.jobs import DEFAULT_SECONDS
+from qollapse.engine.methods import METHODS
 from qollapse.model.controls import Controls
 from qollapse.model.finding import Finding
 from qollapse.model.model import Model
@@ -17,7 +17,7 @@ def check(model: Model, region: Region, controls: Controls, run: Run) -> list[Fi
     own = model.region.has_shape and (model.lattice == "graph" or bool(model.controls))
     problem = Problem(model, region, controls) if region.has_shape or controls or own else None
     warm_up(run)
-    run.start_clock(DEFAULT_SECONDS)
+    run.start_clock(METHODS["wfc"].seconds)
     findings = list(placing.ruleless_tiles(model))
     findings += placing.in_region(problem, run) if problem else placing.anywhere(model, run)
     if model.patterns is None:

@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from qollapse.engine.methods import backend_for, method_named, options_for
+from qollapse.engine.methods import METHODS, backend_for, method_named, options_for
 from qollapse.engine.sources import resolve
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
@@ -16,8 +16,6 @@ from qollapse.model.task import Options
 from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import GenerateRequest, SampleRequest
 from qollapse.wire.values import from_message
-
-DEFAULT_SECONDS = 60.0
 
 _MOST_CELLS_KEPT = 128 * 128
 
@@ -57,7 +55,9 @@ class Job:
         if self.options.time_limit is not None:
             return self.options.time_limit
         longest = float(limit("seconds"))
-        return longest if self.backend.startswith("ibm") else min(DEFAULT_SECONDS, longest)
+        if self.backend.startswith("ibm"):
+            return longest
+        return min(METHODS[self.method].seconds, longest)
 
 
 def seed_or_drawn(seed: int | None) -> int:

@@ -19,6 +19,8 @@ class MethodEntry:
     quantum: bool = False
     compiled: bool = False
     """Whether it runs the fast solver's compiled code."""
+    seconds: float = 60.0
+    """The default time limit for each content."""
 
     def load(self) -> Method:
         method: Method = importlib.import_module(self.module).drafts
@@ -33,7 +35,9 @@ METHODS = {
     "cwfc": MethodEntry("qollapse.classical.cwfc"),
     "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True),
     "hwfc": MethodEntry("qollapse.quantum.hwfc", (*_PAPER, "partitions"), quantum=True),
-    "guided": MethodEntry("qollapse.quantum.guided", _CIRCUITS, quantum=True, compiled=True),
+    "guided": MethodEntry(
+        "qollapse.quantum.guided", _CIRCUITS, quantum=True, compiled=True, seconds=600.0
+    ),
 }
 
 

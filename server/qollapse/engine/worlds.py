@@ -7,12 +7,11 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from qollapse.engine import generation
-from qollapse.engine.jobs import DEFAULT_SECONDS, Job
+from qollapse.engine.jobs import Job
 from qollapse.engine.sources import resolve
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, QollapseError
-from qollapse.model.limits import limit
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.task import Options
@@ -27,8 +26,6 @@ if TYPE_CHECKING:
     from qollapse.world.layers import Solver
     from qollapse.world.terrain import Terrain
 
-_DEFAULT_SECONDS = {"wfc": DEFAULT_SECONDS, "guided": 10 * DEFAULT_SECONDS}
-"""For each chunk. A lone one needs all the blocks around it."""
 _MANY_CELLS = 2**17
 """A terrain with larger chunks or blocks takes so much memory that only the last is kept."""
 
@@ -40,7 +37,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     job, terrain, version = settings_of(request)
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
-    seconds = job.options.time_limit or min(_DEFAULT_SECONDS[job.method], limit("seconds"))
+    seconds = job.time_limit
     warm_up(run)
     run.start_clock(seconds)
     terrain.background(run)

@@ -35,7 +35,7 @@ class _Shortcut:
         tiles = cells.astype(np.intp)
         placed = self._placeable[self._rows + tiles[self._inside]]
         pairs = self._fits[self._tables + tiles[self._source] * self._width + tiles[self._target]]
-        return np.count_nonzero(placed) == len(placed) and np.count_nonzero(pairs) == len(pairs)
+        return int(np.count_nonzero(placed) + np.count_nonzero(pairs)) == len(placed) + len(pairs)
 
 
 _shortcuts: WeakKeyDictionary[Problem, _Shortcut | None] = WeakKeyDictionary()
