@@ -49,7 +49,7 @@ class Job:
     def problem(self) -> Problem:
         return Problem(self.model, self.region, self.controls)
 
-    @property
+    @cached_property
     def time_limit(self) -> float:
         """Seconds for each content. A device's queue can take hours."""
         if self.options.time_limit is not None:

@@ -11,7 +11,7 @@ _MOST_ENTRIES = 1 << 18
 
 
 class _Shortcut:
-    """Each tile's first merged rule as two flat tables, padded for the values -2 and -1."""
+    """Each tile's first merged rule as one flat table, padded for the values -2 and -1."""
 
     def __init__(self, problem: Problem) -> None:
         merged, inside = problem.merged_rules, problem.topology.cells
@@ -20,22 +20,21 @@ class _Shortcut:
         scales, weights = problem.tile_scales, problem.rule_weights
         placeable = (merged.tile[first] == tiles) & (scales.rows[scales.of[inside]] != 0)
         placeable &= weights.rows[:, merged.origin[first]][weights.of[inside]] > 0
-        self._width = width = len(tiles) + 2
-        self._inside = inside.astype(np.intp)
-        self._placeable = np.pad(placeable, [(0, 0), (2, 0)]).ravel()
-        self._rows = np.arange(len(inside)) * width + 2
-
+        width = len(tiles) + 2
         links = [problem.links(each) for each in range(merged.allowed.shape[1])]
-        self._source, self._target = np.concatenate(links, axis=1).astype(np.intp)
-        self._fits = np.pad(merged.allowed[first].swapaxes(0, 1), [(0, 0), (2, 0), (2, 0)]).ravel()
         direction = np.repeat(np.arange(len(links)), [len(each.source) for each in links])
-        self._tables = (direction * width + 2) * width + 2
+        fits = np.pad(merged.allowed[first].swapaxes(0, 1), [(0, 0), (2, 0), (2, 0)])
+        self._table = np.append(fits, np.pad(placeable, [(0, 0), (2, 0)]))
+        # A test for each link, then one for each cell, which gives its source no part.
+        self._source, self._target = np.hstack([*links, (inside, inside)]).astype(np.intp)
+        self._stride = np.repeat([width, 0], [len(direction), len(inside)])
+        rows = np.append(direction * width + 2, len(links) * width + np.arange(len(inside)))
+        self._start = rows * width + 2
 
     def passes(self, cells: Ints) -> bool:
         tiles = cells.astype(np.intp)
-        placed = self._placeable[self._rows + tiles[self._inside]]
-        pairs = self._fits[self._tables + tiles[self._source] * self._width + tiles[self._target]]
-        return int(np.count_nonzero(placed) + np.count_nonzero(pairs)) == len(placed) + len(pairs)
+        tests = self._table[self._start + tiles[self._source] * self._stride + tiles[self._target]]
+        return int(np.count_nonzero(tests)) == len(tests)
 
 
 _shortcuts: WeakKeyDictionary[Problem, _Shortcut | None] = WeakKeyDictionary()

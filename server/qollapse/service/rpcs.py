@@ -15,7 +15,7 @@ from qollapse.model.controls import Controls
 from qollapse.model.region import Region
 from qollapse.service.call import Call
 from qollapse.v1 import generator_pb2 as pb
-from qollapse.wire.contents import content_message
+from qollapse.wire.contents import content_fields
 from qollapse.wire.models import model_hash, model_message
 from qollapse.wire.values import from_message, to_message
 
@@ -26,7 +26,7 @@ def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
     call.will_use(request.method, request.backend)
     job = job_of(request)
     (content,) = contents(job, call)
-    return pb.GenerateResponse(content=content_message(content), model_hash=model_hash(job.model))
+    return pb.GenerateResponse(content=content_fields(content), model_hash=model_hash(job.model))
 
 
 def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse]:
@@ -45,7 +45,7 @@ def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse
             )
         )
     for content in contents(job, call):
-        yield response(content=content_message(content))
+        yield response(content=content_fields(content))
 
 
 def _generate_chunks(
