@@ -96,7 +96,9 @@ def windows_of(table: PatternTable, topology: Topology, free: Bools) -> Windows:
     above_bottom = height if vertical == 0 else last_whole - height
     level = np.where(height > last_whole, -1, np.sign(above_bottom)).astype(np.int32)
     size = shape[::-1][: topology.lattice.dimensions]
-    touching = np.asarray(np.append(free, False)[cells].any(axis=1))
+    touching = np.ones(len(cells), bool)
+    if not free.all() or topology.layout != "plain":
+        touching = np.asarray(np.append(free, False)[cells].any(axis=1))
     return Windows(Topology(topology.lattice, size, touching, topology.wrap), cells, level)
 
 

@@ -48,9 +48,9 @@ def _in_unknown_windows(problem: Problem, table: PatternTable, cells: Ints) -> B
     windows = problem.windows
     broken = np.zeros(len(cells), bool)
     for level in (-1, 0, 1):
-        places = windows.cells[windows.topology.inside & (windows.level == level)]
+        places = windows.cells.compress(windows.topology.inside & (windows.level == level), axis=0)
         if len(places):
-            seen = np.append(cells, np.int32(-1))[places]
+            seen = np.append(cells, np.int32(-1)).take(places)
             unknown = places[~_among(seen, table.cells[table.allowed_at(level)])]
             first_free = np.append(problem.free, False)[unknown].argmax(axis=1)
             broken[unknown[np.arange(len(unknown)), first_free]] = True
@@ -66,9 +66,11 @@ def _among(seen: Ints, patterns: Ints) -> Bools:
     keys = patterns @ mixing
     order = np.argsort(keys)
     proposed = order.take(np.searchsorted(keys[order], seen @ mixing), mode="clip")
-    known: Bools = np.asarray((patterns[proposed] == seen).all(axis=1))
-    if not known.all():
-        rest, row_of = np.unique(seen[~known], axis=0, return_inverse=True)
-        found = [((patterns == row) | (row < 0)).all(axis=1).any() for row in rest]
-        known[~known] = np.array(found)[row_of.ravel()]
+    same = patterns.take(proposed, axis=0) == seen
+    if same.all():
+        return np.ones(len(seen), bool)
+    known: Bools = np.asarray(same.all(axis=1))
+    rest, row_of = np.unique(seen[~known], axis=0, return_inverse=True)
+    found = [((patterns == row) | (row < 0)).all(axis=1).any() for row in rest]
+    known[~known] = np.array(found)[row_of.ravel()]
     return known

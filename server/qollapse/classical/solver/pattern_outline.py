@@ -1,5 +1,6 @@
 """The overlapping model: each window is a node, and each pattern a state."""
 
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -29,15 +30,18 @@ def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
     node_of = np.full(problem.topology.count + 1, -1, np.int32)
     view_of = np.zeros(problem.topology.count + 1, np.int32)
     nodes = windows.topology.cells
-    for place in _places_from_the_rim(table):
+    places = _places_from_the_rim(table.box)
+    for place in places:
         cells = windows.cells[nodes, place]
         node_of[cells], view_of[cells] = nodes, place
     existing = indices(problem.existing >= 0)
     kept, kept_of = np.unique(problem.existing[existing], return_inverse=True)
     node_of[existing], view_of[existing] = len(active) - 1, table.cells.shape[1] + kept_of
-    middle = _places_from_the_rim(table)[-1]
+    middle = places[-1]
     named = windows.cells[:, middle]
-    named = np.append(np.where(named >= 0, named, windows.cells.max(axis=1)), 0).clip(0)
+    if named.min() < 0:
+        named = np.where(named >= 0, named, windows.cells.max(axis=1)).clip(0)
+    named = np.append(named, 0)
     lattice = problem.topology.lattice
     return Outline(
         active=active,
@@ -71,10 +75,11 @@ def pattern_relations(table: PatternTable, lattice: Lattice) -> list[Relation]:
     return _relations[table]
 
 
-def _places_from_the_rim(table: PatternTable) -> list[int]:
+@lru_cache(maxsize=16)
+def _places_from_the_rim(box: tuple[int, int, int]) -> list[int]:
     """A window's places with its middle last, so that a cell is shown from there if it can be."""
-    middle = (np.array(table.box[::-1]) - 1) // 2
-    distance = abs(np.indices(table.box[::-1]).reshape(3, -1) - middle[:, None]).sum(axis=0)
+    middle = (np.array(box[::-1]) - 1) // 2
+    distance = abs(np.indices(box[::-1]).reshape(3, -1) - middle[:, None]).sum(axis=0)
     return [int(place) for place in np.argsort(-distance, kind="stable")]
 
 

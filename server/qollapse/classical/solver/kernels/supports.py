@@ -71,12 +71,15 @@ def find_supports(relations: Relations, scratch: Scratch, domain: Words) -> None
             scratch.rows[count] = row + chunk
             count += np.uint64(chunk != NONE)
             bits, row = bits >> step, row + size
+    # Row 0 ends the list. A counted loop would be compiled to gathers, which are slower.
+    scratch.rows[count] = 0
     table, supports = relations.table, scratch.supports
     for block in range(len(table)):
-        a = b = c = d = NONE
-        for index in range(count):
+        a = b = c = d = index = NONE
+        while scratch.rows[index]:
             found = table[block, scratch.rows[index]]
             a, b, c, d = a | found[0], b | found[1], c | found[2], d | found[3]
+            index += ONE
         at = BLOCK * block
         supports[at], supports[at + 1], supports[at + 2], supports[at + 3] = a, b, c, d
 
