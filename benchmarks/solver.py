@@ -41,6 +41,7 @@ IMAGES: dict[str, dict[str, Any]] = {
 }
 _PEER_DIRECTIONS = {"north": 0, "west": 1, "east": 2, "south": 3}
 _PEER_SECONDS = 20
+_TURNS = 10
 
 
 def tile_set(name: str) -> Model:
@@ -60,8 +61,8 @@ def seconds(model: Model, region: Region, maps: int, **more: Any) -> list[float]
     return times
 
 
-def peer_seconds(command: str, model: Model, region: Region, maps: int) -> tuple[float, str]:
-    """Time per valid map, and how many attempts were valid. It gets the very same tables."""
+def peer_seconds(command: str, model: Model, region: Region, maps: int) -> list[float]:
+    """Its valid maps, its attempts and its time. It gets the very same tables."""
     network = network_of(Problem(model, region))
     everything = np.ones(len(network.outline.option_of), bool)
     pairs = [
@@ -78,8 +79,19 @@ def peer_seconds(command: str, model: Model, region: Region, maps: int) -> tuple
     answer = subprocess.run(
         shlex.split(command), input=text, capture_output=True, text=True, check=True
     )
-    valid, attempts, spent = answer.stdout.split()
-    return float(spent) / max(int(valid), 1), f"{valid} of {attempts}"
+    return [float(each) for each in answer.stdout.split()]
+
+
+def in_turns(command: str | None, model: Model, region: Region, maps: int) -> tuple[Any, ...]:
+    """Each side's time per valid map, and the peer's record. Turns give both the same noise."""
+    ours, peer = [], np.zeros(3)
+    for _ in range(_TURNS):
+        ours += seconds(model, region, maps)
+        if command and peer[2] < _PEER_SECONDS:
+            peer += peer_seconds(command, model, region, maps)
+    valid, attempts, spent = peer
+    theirs = spent / max(valid, 1) if command else math.nan
+    return statistics.mean(ours), theirs, f"{valid / max(attempts, 1):.1%}"
 
 
 def beside_peer(command: str | None) -> None:
@@ -90,8 +102,7 @@ def beside_peer(command: str | None) -> None:
     print("|---|---|--:|--:|--:|--:|")
     ratios = []
     for name, model, region, maps in cases:
-        ours = statistics.mean(seconds(model, region, maps))
-        theirs, valid = peer_seconds(command, model, region, maps) if command else (math.nan, "")
+        ours, theirs, valid = in_turns(command, model, region, maps)
         ratios.append(theirs / ours)
         size = "×".join(map(str, region.size))
         cells = f"{1000 * ours:.1f} | {1000 * theirs:.1f} | {valid} | {ratios[-1]:.1f}"
