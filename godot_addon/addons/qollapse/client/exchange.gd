@@ -37,6 +37,8 @@ var _body: PackedByteArray
 var _http: HTTPClient
 var _reused := false
 var _sent := false
+# The task that writes the request, or -1.
+var _writing := -1
 var _status := 0
 var _headers := {}
 var _buffer := PackedByteArray()
@@ -61,6 +63,11 @@ func _init(link: Link, rpc: String, request: Dictionary, streaming: bool) -> voi
 		_open()
 
 
+func _notification(what: int) -> void:
+	if what == NOTIFICATION_PREDELETE and _writing >= 0:
+		WorkerThreadPool.wait_for_task_completion(_writing)
+
+
 # The next message, or null if there is none yet. What is not asked for stays in the socket, which
 # slows the sidecar down to the reader's pace.
 func read() -> Variant:
@@ -80,6 +87,7 @@ func was_sent() -> bool:
 
 
 func close() -> void:
+	_finish_writing()
 	_http.close()
 
 
@@ -97,6 +105,9 @@ func _open() -> void:
 
 # Whether anything happened.
 func _advance() -> bool:
+	if _writing >= 0 and not WorkerThreadPool.is_task_completed(_writing):
+		return false
+	_finish_writing()
 	var before := _http.get_status()
 	_http.poll()
 	if _sent and not _answered and _http.has_response():
@@ -113,6 +124,7 @@ func _advance() -> bool:
 		HTTPClient.STATUS_CONNECTED:
 			if not _sent:
 				_send()
+				return false
 		HTTPClient.STATUS_RESOLVING, HTTPClient.STATUS_CONNECTING:
 			if Time.get_ticks_msec() - _opened_msec > CONNECT_LIMIT_MSEC:
 				_lose()
@@ -133,6 +145,16 @@ func _send() -> void:
 		headers.append("Authorization: Bearer " + _link.token.strip_edges())
 	_http.request_raw(HTTPClient.METHOD_POST, _link.address.prefix + SERVICE + _rpc, headers, _body)
 	_sent = true
+	# A local sidecar that wakes up takes the core of the thread that wrote to it, for milliseconds.
+	if not OS.has_feature("web"):
+		var http := _http
+		_writing = WorkerThreadPool.add_task(func() -> void: http.poll(), true)
+
+
+func _finish_writing() -> void:
+	if _writing >= 0:
+		WorkerThreadPool.wait_for_task_completion(_writing)
+		_writing = -1
 
 
 func _take_head() -> void:

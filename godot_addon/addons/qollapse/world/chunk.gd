@@ -2,14 +2,15 @@
 extends RefCounted
 # One chunk on the map. It is set and erased a few cells at a time.
 
-const Box := preload("../maps/box.gd")
 const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
+
+const CELLS_PER_LOOK_AT_THE_CLOCK := 8
 
 var at: Vector3i
 var is_leaving := false
 var _map: QollapseMap
-var _box := Box.new()
+var _size: Vector3i
 var _tiles: PackedStringArray
 var _cells: PackedInt32Array
 var _next := 0
@@ -18,22 +19,24 @@ var _next := 0
 func _init(content: QollapseContent, palette: Palette) -> void:
 	at = content.chunk
 	_map = palette.map
-	_box.include(at * content.size)
-	_box.include(_box.first + content.size - Vector3i.ONE)
+	_size = content.size
 	_tiles = palette.tiles_named(content.tiles)
 	_cells = content.cells
 
 
 # Tells whether it is done. A tile that is already on the map stays, and is noted in `drawn`.
 func arrive(edits: Dictionary, drawn: Dictionary, budget: Budget) -> bool:
+	var east: Vector3i = _map._frame.axes[0]
 	while _next < _cells.size():
 		var cell := _cell(_next)
-		var present := _map.get_tile(cell)
-		if present:
-			drawn[cell] = present
-		else:
-			_map.set_tile(cell, edits.get(cell, _generated(_next)))
-		_next += 1
+		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, _size.x - _next % _size.x):
+			var present := _map.get_tile(cell)
+			if present:
+				drawn[cell] = present
+			else:
+				_map.set_tile(cell, edits.get(cell, _generated(_next)))
+			_next += 1
+			cell += east
 		if budget.is_spent():
 			break
 	return _next == _cells.size()
@@ -42,9 +45,14 @@ func arrive(edits: Dictionary, drawn: Dictionary, budget: Budget) -> bool:
 # Tells whether it is done.
 func leave(edits: Dictionary, budget: Budget) -> bool:
 	is_leaving = true
+	var east: Vector3i = _map._frame.axes[0]
 	while _next > 0:
-		_next -= 1
-		_map.set_tile(_note_edit(_next, edits), "")
+		var cell := _cell(_next - 1)
+		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, (_next - 1) % _size.x + 1):
+			_next -= 1
+			_note_edit(cell, _next, edits)
+			_map.set_tile(cell, "")
+			cell -= east
 		if budget.is_spent():
 			break
 	return _next == 0
@@ -52,21 +60,21 @@ func leave(edits: Dictionary, budget: Budget) -> bool:
 
 func note_edits(edits: Dictionary) -> void:
 	for index in _next:
-		_note_edit(index, edits)
+		_note_edit(_cell(index), index, edits)
 
 
-func _note_edit(index: int, edits: Dictionary) -> Vector3i:
-	var cell := _cell(index)
+func _note_edit(cell: Vector3i, index: int, edits: Dictionary) -> void:
 	var present := _map.get_tile(cell)
 	if present == _generated(index):
 		edits.erase(cell)
 	else:
 		edits[cell] = present
-	return cell
 
 
 func _cell(index: int) -> Vector3i:
-	return _map._frame.to_cell(_box.at_index(index))
+	@warning_ignore("integer_division")
+	var inner := Vector3i(index % _size.x, index / _size.x % _size.y, index / _size.x / _size.y)
+	return _map._frame.to_cell(at * _size + inner)
 
 
 func _generated(index: int) -> String:
