@@ -1,6 +1,8 @@
 """Compile or load the kernels ahead of the first content, so that its time is solving time."""
 
 import threading
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 
 from numba.core import event
 
@@ -18,21 +20,30 @@ _lock = threading.Lock()
 _warm = threading.Event()
 
 
+@dataclass
 class _Announcer(event.Listener):
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    run: Run
+    news: str
 
     def on_start(self, _: event.Event) -> None:
-        self._run.report(0.0, COMPILING)
+        self.run.report(0.0, self.news)
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        """Only the start is news."""
+
+
+def announcing(run: Run, news: str) -> AbstractContextManager[object]:
+    """Tell the run this news if Numba has to compile anything within the block."""
+    block: AbstractContextManager[object] = event.install_listener(
+        "numba:compile", _Announcer(run, news)
+    )
+    return block
 
 
 def warm(run: Run) -> None:
     if _warm.is_set():
         return
-    with _lock, event.install_listener("numba:compile", _Announcer(run)):
+    with _lock, announcing(run, COMPILING):
         problem = Problem(Model([Tile("a")], [Rule("a")]), Region((2, 2)))
         wave = Wave(problem, 0, Run())
         prover = Prover(wave.network, wave.domains, Run())
