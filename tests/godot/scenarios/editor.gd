@@ -61,11 +61,21 @@ func test_a_failure_marks_its_cell_and_shows_tile_names_as_text() -> void:
 	expect(_plugin._session.palette().picture(_plugin._session.outcome.tiles[0]))
 	_fill.controls = [control(QollapseBorder, ["[b]%s{0}"])]
 	await _press("Fill")
-	expect('unknown tile "[b]%s{0}"' in _texts(), _texts())
+	expect('Unknown tile "[b]%s{0}"' in _texts(), _texts())
 	_fill.region.size.x = 0
 	await _press("Fill")
 	expect("0×8" in _texts())
 	same([_fill.target.get_used_cells().size(), _history().has_undo()], [2, false])
+
+
+func test_a_failure_is_shown_even_if_its_node_was_deselected_meanwhile() -> void:
+	await _open(drawn(["12", "34"]))
+	_button("Fill").pressed.emit()
+	_plugin._edit(null)
+	await until(func() -> bool: return not _plugin._session.is_busy())
+	expect("nothing fits at" in _texts(), _texts())
+	_plugin._edit(_fill)
+	same(_plugin._session.outcome.cells.size(), 1)
 
 
 func test_an_absent_sidecar_is_shown_and_the_scene_left_untouched() -> void:
@@ -84,6 +94,9 @@ func test_saved_rules_show_their_weights_in_the_inspector() -> void:
 	await _open(drawn(CHECKERS))
 	await _plugin._session.save_rules("res://checkers.tres")
 	same(_fill.rules.resource_path, "res://checkers.tres")
+	same(_fill._get_configuration_warnings().size(), 0)
+	await _press("Fill")
+	expect("The saved Rules were used" in _texts(), _texts())
 	EditorInterface.inspect_object(_fill.rules, "", true)
 	await frames(3)
 	var sliders := EditorInterface.get_inspector().find_children(
@@ -101,9 +114,12 @@ func test_a_controls_tiles_are_picked_by_their_pictures() -> void:
 	await frames(3)
 	var picker := _button("Pick Tiles…", EditorInterface.get_inspector()).get_parent()
 	await _press("Pick Tiles…", picker)
+	_plugin._session.forget_outcome()
+	expect("lists no tiles" in _texts(), _texts())
 	picker._buttons["0:1:0"].button_pressed = true
 	picker._buttons["0:1:0"].pressed.emit()
 	same(_fill.controls[0].tiles, PackedStringArray(["0:1:0"]))
+	expect("lists no tiles" not in _texts(), _texts())
 
 
 # Opens a scene with this sample and a bare target, and selects its QollapseFill.

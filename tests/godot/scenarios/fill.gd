@@ -221,13 +221,56 @@ func test_unknown_tiles_and_bad_sizes_are_explained() -> void:
 	fails(await fill.fill(), "bad-input", "32767")
 	fill.region = Rect2i(0, 0, 5, 5)
 	fill.controls = [control(QollapseBorder, ["lava"])]
-	fails(await fill.fill(), "bad-input", 'unknown tile "lava"')
+	fails(await fill.fill(), "bad-input", 'Unknown tile "lava" in entry 0 of Controls')
 	fill.controls = []
 	fill.target.set_cell(Vector2i(2, 3), 0, Vector2i(9, 0))
 	var outcome := await fill.fill()
 	fails(outcome, "bad-input", 'Unknown tile "0:9:0" at (2, 3)')
 	same(outcome.cells, [Vector2i(2, 3)])
 	same(fill.target.get_used_cells().size(), 1)
+
+
+func test_a_failure_that_is_about_no_cell_marks_none() -> void:
+	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
+	fill.method = QollapseFill.Method.GUIDED
+	fill.backend = "are"
+	var outcome := await fill.fill()
+	fails(outcome, "bad-input", "unknown backend")
+	same(outcome.cells, [])
+
+
+func test_a_misspelled_word_of_a_control_gets_a_suggestion() -> void:
+	var fill := filler(meadow(), Rect2i(0, 0, 4, 4))
+	for typo: String in ["walkible", "Walkable"]:
+		fill.controls = [control(QollapseBorder, [typo])]
+		fails(await fill.fill(), "bad-input", 'Did you mean "walkable"?')
+
+
+func test_a_control_without_tiles_gives_a_warning() -> void:
+	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
+	fill.controls = [null, control(QollapseBan, [])]
+	same(fill._get_configuration_warnings().size(), 2)
+	fails(await fill.fill(), "bad-input", "Entry 1 of Controls lists no tiles")
+
+
+func test_a_sample_that_cannot_be_continued_gets_advice() -> void:
+	var fill := filler(drawn(["12", "34"]), Rect2i(0, 0, 5, 5))
+	fails(await fill.fill(), "impossible", "Draw more ways")
+
+
+func test_a_flat_target_ignores_the_height_that_the_inspector_hides() -> void:
+	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
+	fill.height = 0
+	succeeds(await fill.fill())
+
+
+func test_the_region_is_read_only_while_a_shape_takes_its_place() -> void:
+	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
+	var is_locked := func(property: Dictionary) -> bool:
+		return property["name"] == "region" and property["usage"] & PROPERTY_USAGE_READ_ONLY
+	expect(not fill.get_property_list().any(is_locked))
+	fill.shape = [Vector2i.ONE]
+	expect(fill.get_property_list().any(is_locked))
 
 
 func test_a_sidecar_that_is_not_running_is_explained() -> void:

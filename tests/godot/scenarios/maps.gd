@@ -94,6 +94,27 @@ func test_a_grid_map_is_filled_in_three_dimensions_with_turns_and_air() -> void:
 	looks_like(target, sample)
 
 
+func test_a_tall_sample_asks_for_a_height_and_ground_keeps_its_floor() -> void:
+	var fill := filler(Maps.towers(added(GridMap.new())), Rect2i(0, 0, 6, 6), added(GridMap.new()))
+	expect("Height is 1" in fill._get_configuration_warnings()[0])
+	fill.height = 6
+	fill.ground = true
+	same(fill._get_configuration_warnings().size(), 0)
+	succeeds(await fill.fill())
+	same(fill.target.get_used_cells_by_item(0).size(), 36)
+
+
+func test_a_target_of_another_kind_than_the_sample_is_explained() -> void:
+	var fill := filler(drawn(["01"]), Rect2i(0, 0, 4, 4), added(GridMap.new()))
+	fails(await fill.fill(), "bad-input", "one is flat and one is 3D")
+	fill.sample = _two_bare_layers()
+	fill.target = drawn([])
+	fails(await fill.fill(), "bad-input", "has 2 layers, but %s has 1" % fill.target.name)
+	fill.model = "skyline"
+	fill.target = added(GridMap.new())
+	fails(await fill.fill(), "bad-input", "GridMap2 has no MeshLibrary")
+
+
 func test_a_node_of_ones_own_is_filled_through_its_adapter() -> void:
 	var sample: Maps.Board = added(Maps.Board.new())
 	sample.cells = {Vector3i(0, 0, 0): "é", Vector3i(1, 0, 0): "[b]", Vector3i(2, 0, 0): "é"}

@@ -61,6 +61,23 @@ func test_a_tiles_probability_scales_its_weight() -> void:
 	expect(Maps.count(fill.target, 1) > 40)
 
 
+func test_a_probability_in_custom_data_scales_the_weight_unless_it_is_unset() -> void:
+	var fill := filler(drawn(["0101"]), SQUARE)
+	var tile_set: TileSet = fill.sample.tile_set
+	tile_set.add_custom_data_layer()
+	tile_set.set_custom_data_layer_name(0, "probability")
+	tile_set.set_custom_data_layer_type(0, TYPE_FLOAT)
+	tile_set.get_source(0).get_tile_data(Vector2i(1, 0), 0).set_custom_data("probability", 4.0)
+	var rules := (await fill.learn()).rules
+	same([rules.get_weight("0:0:0"), rules.get_weight("0:1:0")], [2.0, 8.0])
+
+
+func test_a_terrain_set_that_does_not_exist_is_named() -> void:
+	var fill := filler(null, SQUARE, layer(meadow().tile_set))
+	fill.terrain_set = 5
+	fails(await fill.fill(), "bad-input", "Terrain Set is 5")
+
+
 func test_saved_rules_fill_without_a_sample_and_follow_their_weights() -> void:
 	var sample := drawn(ANYTHING)
 	var rules := (await filler(sample, SQUARE).learn()).rules

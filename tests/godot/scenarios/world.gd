@@ -156,6 +156,12 @@ func test_a_world_that_cannot_go_on_says_why() -> void:
 	fails(await damaged.failed, "bad-input", "0_0.json is damaged")
 
 
+func test_a_world_names_a_controls_unknown_tile() -> void:
+	var world := _world(meadow())
+	world.controls = [control(QollapseBan, ["walkible"])]
+	fails(await world.failed, "bad-input", 'Did you mean "walkable"?')
+
+
 func _world(sample: Node, target: Node = null) -> QollapseWorld:
 	var world := QollapseWorld.new()
 	world.sample = sample

@@ -239,7 +239,7 @@ func _failure(error: Dictionary, details_json: String) -> QollapseOutcome:
 		details.get("kind", KINDS_BY_CODE.get(error.get("code"), kind))
 	)
 	failure.tiles = PackedStringArray(details.get("tiles", []))
-	if details.has("at"):
+	if details.get("at"):
 		failure.cells = [QollapseContent._vector(details["at"], 0)]
 	return failure
 

@@ -27,10 +27,14 @@ func _enter_tree() -> void:
 	add_control_to_bottom_panel(_panel, "Qollapse")
 	add_inspector_plugin(_inspector)
 	EditorInterface.get_inspector().property_edited.connect(_on_property_edited)
-	get_undo_redo().version_changed.connect(_on_undone)
+	get_undo_redo().version_changed.connect(_session.forget_outcome)
+	get_tree().node_configuration_warning_changed.connect(_on_warnings_changed)
 
 
 func _exit_tree() -> void:
+	EditorInterface.get_inspector().property_edited.disconnect(_on_property_edited)
+	get_undo_redo().version_changed.disconnect(_session.forget_outcome)
+	get_tree().node_configuration_warning_changed.disconnect(_on_warnings_changed)
 	remove_inspector_plugin(_inspector)
 	remove_control_from_bottom_panel(_panel)
 	_panel.queue_free()
@@ -76,5 +80,6 @@ func _on_property_edited(_property: String) -> void:
 	_session.changed.emit()
 
 
-func _on_undone() -> void:
-	_session.forget_outcome()
+func _on_warnings_changed(node: Node) -> void:
+	if node == _session.node():
+		_session.changed.emit()

@@ -16,6 +16,8 @@ var selection := Rect2i()
 var outcome: QollapseOutcome
 var _node: QollapseGenerator
 var _busy: QollapseGenerator
+# The ID of the node that `outcome` is about. It stays on show while no other one is selected.
+var _outcome_owner := 0
 
 
 func _init(undo_redo: EditorUndoRedoManager) -> void:
@@ -25,6 +27,7 @@ func _init(undo_redo: EditorUndoRedoManager) -> void:
 func select(selected: QollapseGenerator) -> void:
 	if selected != node():
 		selection = Rect2i()
+	if selected and selected.get_instance_id() != _outcome_owner:
 		outcome = null
 	_node = selected
 	changed.emit()
@@ -112,9 +115,9 @@ func _fill(title: String, action: Callable) -> void:
 	var placed := used._placed
 	var old_seed := used.random_seed
 	var result := await _perform(action)
-	if not result.ok or used._last_job == null or used._last_job.change == null:
+	var change := used._last_change if result.ok else null
+	if change == null:
 		return
-	var change := used._last_job.change
 	undo.create_action("Qollapse " + title, UndoRedo.MERGE_DISABLE, used)
 	undo.add_do_method(used, "_replay", change, true, used._placed)
 	undo.add_undo_method(used, "_replay", change, false, placed)
@@ -131,6 +134,7 @@ func _perform(action: Callable) -> QollapseOutcome:
 	var result: QollapseOutcome = await action.call()
 	used.progressed.disconnect(progressed.emit)
 	_busy = null
-	outcome = result if used == node() else null
+	outcome = result if node() == used or node() == null else null
+	_outcome_owner = used.get_instance_id()
 	changed.emit()
 	return result

@@ -49,8 +49,7 @@ static func color(name: String) -> Color:
 static func ask_for_path(dialog: EditorFileDialog, title: String, chosen: Callable) -> void:
 	dialog.title = title
 	dialog.file_selected.connect(chosen)
-	dialog.dir_selected.connect(chosen)
 	EditorInterface.get_base_control().add_child(dialog)
 	dialog.popup_file_dialog()
-	for ending: Signal in [dialog.canceled, dialog.file_selected, dialog.dir_selected]:
+	for ending: Signal in [dialog.canceled, dialog.file_selected]:
 		ending.connect(func(_path := "") -> void: dialog.queue_free())

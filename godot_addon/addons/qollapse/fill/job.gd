@@ -14,30 +14,31 @@ const POSITION := r'"(?:[^"\\]|\\.)*"|\((\d+), (\d+)(?:, (\d+))?\)'
 var replace := false
 var selection := Rect2i()
 var random_seed := 0
-var budget: Budget
-var palette: Palette
 # Both are set on success.
 var change: Change
 var placed := {}
 var _node: QollapseFill
+var _budget: Budget
+var _palette: Palette
 var _survey: Survey
-var _stream: QollapseStream
 
 
 func _init(node: QollapseFill) -> void:
 	_node = node
-	budget = Budget.new(node.frame_budget, node.client)
+	_budget = Budget.new(node.frame_budget, node.client)
 
 
 func run() -> QollapseOutcome:
-	var learned := await _node._learner.learn(budget)
+	var learned := await _node._learner.learn(_budget)
 	if not learned.ok:
 		return learned
 	var map := _node._target_map()
-	if map == null or budget.cancelled:
+	if map == null or _budget.cancelled:
 		return QollapseOutcome._cancelled()
-	palette = _node._palette_for(map, learned.rules)
-	var failure := _node._misfit(palette, learned.rules)
+	_palette = _node._palette_for(map, learned.rules)
+	var failure := _node._misfit(_palette, learned.rules)
+	if failure == null:
+		failure = _node._stray_word(_palette)
 	if failure == null:
 		failure = await _read_target(learned.rules)
 	if failure:
@@ -56,19 +57,19 @@ func run() -> QollapseOutcome:
 
 
 func _read_target(rules: QollapseRules) -> QollapseOutcome:
-	var frame := palette.map._frame
+	var frame := _palette.map._frame
 	var wrapped := _wrap()
 	if wrapped != Vector3i.ZERO and not frame.is_upright():
 		return QollapseOutcome._failure(
 			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
 		)
 	var bounds := _node._bounds()
-	var height := _node.height if frame.lattice == "cube" else 1
+	var height := _node._levels()
 	var cells := float(bounds.size.x) * bounds.size.y * height
-	var failure := await budget.refusal_of(cells, "The region spans")
+	var failure := await _budget.refusal_of(cells, "The region spans")
 	if failure:
 		return failure
-	_survey = Survey.new(palette, _node._placed, budget)
+	_survey = Survey.new(_palette, _node._placed, _budget)
 	if not selection.has_area() or selection.intersects(bounds):
 		if not await _survey.read(
 			_node.region, _node.shape, range(_node.level, _node.level + height)
@@ -85,16 +86,16 @@ func _read_target(rules: QollapseRules) -> QollapseOutcome:
 
 # 1 for each of the sidecar's axes that wraps.
 func _wrap() -> Vector3i:
-	var frame := palette.map._frame
+	var frame := _palette.map._frame
 	var axes := Vector3i(_node.wrap_axes & 1, _node.wrap_axes >> 1 & 1, _node.wrap_axes >> 2 & 1)
 	axes.z *= int(frame.lattice == "cube")
 	return frame.to_lattice(axes).abs() if frame.is_upright() else axes
 
 
 func _generate(rules: QollapseRules) -> QollapseOutcome:
-	var frame := palette.map._frame
+	var frame := _palette.map._frame
 	var box := _survey.box
-	var setting := Setting.new(palette)
+	var setting := Setting.new(_palette)
 	setting.box = box
 	setting.area = _survey.area
 	setting.rim = _survey.rim
@@ -103,14 +104,15 @@ func _generate(rules: QollapseRules) -> QollapseOutcome:
 	if not await _describe_cells(region, setting):
 		return QollapseOutcome._cancelled()
 	var request := _node._request(rules, setting, random_seed)
-	_stream = _node.client.sample(request.merged({"region": region, "count": 1, "progress": true}))
-	_stream.progressed.connect(_node.progressed.emit)
-	return await _stream.wait()
+	request.merge({"region": region, "count": 1, "progress": true})
+	var stream := _node.client.sample(request)
+	stream.progressed.connect(_node.progressed.emit)
+	return await stream.wait()
 
 
 # Adds the mask, the existing tiles and the pins of cells that are drawn in part.
 func _describe_cells(region: Dictionary, setting: Setting) -> bool:
-	var frame := palette.map._frame
+	var frame := _palette.map._frame
 	var box := _survey.box
 	var mask := []
 	var existing := PackedInt32Array()
@@ -126,21 +128,21 @@ func _describe_cells(region: Dictionary, setting: Setting) -> bool:
 		if _survey.free.get(cell):
 			var pin := {"at": frame.numbers(at - box.first), "tiles": _survey.free[cell]}
 			setting.message.get_or_add("pins", []).append(pin)
-		if budget.is_spent() and not await budget.rest():
+		if _budget.is_spent() and not await _budget.rest():
 			return false
 	if mask.has(false):
 		region["mask"] = mask
 	if _survey.existing:
-		setting.message["existing"] = {"tiles": palette.names, "cells": existing}
+		setting.message["existing"] = {"tiles": _palette.names, "cells": existing}
 	return true
 
 
 func _draw(content: QollapseContent) -> bool:
-	var frame := palette.map._frame
-	var tiles := palette.tiles_named(content.tiles)
-	var planned := Change.new(palette.map)
+	var frame := _palette.map._frame
+	var tiles := _palette.tiles_named(content.tiles)
+	var planned := Change.new(_palette.map)
 	placed = _node._placed.duplicate()
-	budget.renew()
+	_budget.renew()
 	for cell: Vector3i in _survey.free:
 		var index := content.cells[_survey.box.index_of(frame.to_lattice(cell))]
 		var drawn_in_part: bool = _survey.free[cell] != null
@@ -150,10 +152,10 @@ func _draw(content: QollapseContent) -> bool:
 			planned.after.append(tiles[index] if index >= 0 else "")
 		if index >= 0 and not drawn_in_part:
 			placed[cell] = tiles[index]
-		if budget.is_spent() and not (await budget.rest() and palette.map._is_alive()):
+		if _budget.is_spent() and not (await _budget.rest() and _palette.map._is_alive()):
 			return false
 	change = planned
-	await change.write(budget)
+	await change.write(_budget)
 	return true
 
 
@@ -173,11 +175,17 @@ func _in_map_terms(outcome: QollapseOutcome) -> QollapseOutcome:
 		for index in outcome.content.violations:
 			outcome.cells.append(_cell_of(_survey.box.at_index(index) - _survey.box.first))
 		outcome.message = _summary(outcome.content)
+	elif outcome.kind == "impossible" and outcome.cells and _is_bound_only_by_samples():
+		outcome.message += " Draw more ways for these tiles to meet in the sample."
 	return outcome
 
 
+func _is_bound_only_by_samples() -> bool:
+	return _node._learner.reads_samples() and _node.controls.is_empty() and not _survey.existing
+
+
 func _cell_of(inner: Vector3i) -> Variant:
-	var frame := palette.map._frame
+	var frame := _palette.map._frame
 	return frame.native(frame.to_cell(_survey.box.first + inner))
 
 
@@ -193,4 +201,6 @@ func _summary(content: QollapseContent) -> String:
 		text += " Cells repaired classically: %d." % content.stats["repairedCells"]
 	if not content.valid:
 		text += " Cells that break a rule: %d." % content.violations.size()
+	if _node.rules and is_instance_valid(_node.sample):
+		text += " The saved Rules were used: clear them to learn from Sample again."
 	return text

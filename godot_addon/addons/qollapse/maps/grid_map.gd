@@ -57,7 +57,8 @@ func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
 
 func _labels(tile: String) -> PackedStringArray:
 	var mesh := _mesh(tile)
-	var labels := PackedStringArray([_item_names.get(_parse(tile).x, "")])
+	var item: String = _item_names.get(_parse(tile).x, "")
+	var labels := PackedStringArray([item] if item else [])
 	for entry: StringName in mesh.get_meta_list() if mesh else []:
 		if mesh.get_meta(entry) is bool and mesh.get_meta(entry):
 			labels.append(entry)

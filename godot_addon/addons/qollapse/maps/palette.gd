@@ -12,6 +12,8 @@ var tiles := PackedStringArray()
 var missing := PackedStringArray()
 var _index_of_tile := {}
 var _index_of_name := {}
+# The names that stand for all variants of a tile.
+var _families := PackedStringArray()
 
 
 # Takes the model's tiles in the JSON form of the schema.
@@ -26,6 +28,8 @@ func _init(shown_on: QollapseMap, model_tiles: Array) -> void:
 		_index_of_name[entry.get("name", "")] = names.size()
 		names.append(entry.get("name", ""))
 		tiles.append(tile if tile != null else "")
+		if entry.get("variant", {}).has("of"):
+			_families.append(entry["variant"]["of"])
 
 
 # -1 if the model lacks it.
@@ -40,13 +44,21 @@ func tiles_named(some_names: PackedStringArray) -> PackedStringArray:
 	return found
 
 
-# The names that a control's words stand for. The sidecar judges a word that fits none.
-func select(words: PackedStringArray) -> Array:
+# Every word by which a control may speak of these tiles.
+func words() -> PackedStringArray:
+	var known := names + _families
+	for tile in tiles:
+		known.append_array(map._labels(tile))
+	return known
+
+
+# The names that a control's words stand for. The sidecar knows those of a tile's variants.
+func select(some_words: PackedStringArray) -> Array:
 	var chosen := {}
-	for word in words:
+	for word in some_words:
 		var found := false
 		for index in names.size():
-			if names[index] == word or (word and word in map._labels(tiles[index])):
+			if names[index] == word or word in map._labels(tiles[index]):
 				chosen[names[index]] = true
 				found = true
 		if not found:
@@ -72,6 +84,9 @@ func picture(name: String) -> Texture2D:
 func complaint() -> QollapseOutcome:
 	if missing.is_empty():
 		return null
+	if map._lacks_art():
+		var advice := '%s has no %s. Give it one with the tiles of the rules, such as "%s".'
+		return QollapseOutcome._failure(advice % [map._node.name, map._art_name(), missing[0]])
 	var why := 'Unknown tile "%s": the %s of %s has no such tile.'
 	why %= [missing[0], map._art_name(), map._node.name]
 	if missing.size() > 1:

@@ -100,8 +100,7 @@ func _probability(tile: String) -> float:
 	var product := 1.0
 	var stack := _split(tile)
 	for layer in stack.size():
-		var data := Tiles.data_of(_tile_sets[layer], stack[layer])
-		product *= data.probability if data else 1.0
+		product *= Tiles.probability(_tile_sets[layer], stack[layer])
 	return product
 
 

@@ -58,6 +58,16 @@ static func data_of(tile_set: TileSet, tile: Vector4i) -> TileData:
 	return source.get_tile_data(Vector2i(tile.y, tile.z), tile.w & ~FLIPS) if source else null
 
 
+# Custom data starts at 0 in every tile, so there that counts as not set.
+static func probability(tile_set: TileSet, tile: Vector4i) -> float:
+	var data := data_of(tile_set, tile)
+	if data == null:
+		return 1.0
+	var layer := tile_set.get_custom_data_layer_by_name("probability")
+	var custom: Variant = data.get_custom_data_by_layer_id(layer) if layer >= 0 else null
+	return data.probability * (custom if (custom is float or custom is int) and custom > 0 else 1)
+
+
 static func turned(tile: Vector4i, turns: int, mirrored: bool) -> Vector4i:
 	if tile != BLANK:
 		tile.w |= TURNS[turns % 4 + 4 * int(mirrored)]

@@ -19,6 +19,7 @@ extends QollapseGenerator
 ## A fill or a reroll ended, well or not.
 signal finished(outcome: QollapseOutcome)
 
+const _Change := preload("../fill/change.gd")
 const _Job := preload("../fill/job.gd")
 # A scene file holds a cell's coordinates in 16 bits.
 const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
@@ -29,11 +30,19 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 		region = value
 		update_configuration_warnings()
 ## Cells to fill in place of [member region], as the editor's Paint tool sets them.
-@export var shape: Array[Vector2i] = []
+@export var shape: Array[Vector2i] = []:
+	set(value):
+		var had_cells := not shape.is_empty()
+		shape = value
+		if had_cells == shape.is_empty():
+			notify_property_list_changed()
 ## The lowest y to fill in a [GridMap].
 @export var level := 0
 ## How many levels of a [GridMap] to fill.
-@export_range(1, 64, 1, "or_greater") var height := 1
+@export_range(1, 64, 1, "or_greater") var height := 1:
+	set(value):
+		height = value
+		update_configuration_warnings()
 ## The axes of the target along which the result fits itself, as a repeating pattern does.
 @export_flags("X", "Y", "Z") var wrap_axes := 0
 ## Whether to fill as soon as the game's scene is ready.
@@ -51,7 +60,8 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 # The tile that this node put into each cell.
 var _placed := {}
 var _job: _Job
-var _last_job: _Job
+# What the latest fill did to the map, for the editor's undo.
+var _last_change: _Change
 
 
 func _ready() -> void:
@@ -60,10 +70,22 @@ func _ready() -> void:
 
 
 func _validate_property(property: Dictionary) -> void:
-	if property["name"] in ["level", "height"]:
-		var map := _Maps.of(target)
-		if map and map._frame.lattice != "cube":
-			property["usage"] &= ~PROPERTY_USAGE_EDITOR
+	if property["name"] in ["level", "height"] and _has_flat_target():
+		property["usage"] &= ~PROPERTY_USAGE_EDITOR
+	elif property["name"] == "region" and shape:
+		property["usage"] |= PROPERTY_USAGE_READ_ONLY
+
+
+func _get_configuration_warnings() -> PackedStringArray:
+	var warnings := super()
+	if height == 1 and not _has_flat_target() and _has_tall_sample():
+		warnings.append(
+			(
+				"The sample has several levels, but Height is 1. Raise it, and tick Rules > Ground"
+				+ " to keep the floor at the bottom."
+			)
+		)
+	return warnings
 
 
 ## Fills the region's blank cells. If it has none, replaces what this node placed there before.
@@ -103,8 +125,7 @@ func _run(seed_to_use: int, replace: bool, selection: Rect2i) -> QollapseOutcome
 			_placed = _job.placed
 			if replace and not selection.has_area() and random_seed != -1:
 				random_seed = seed_to_use
-	# Only the editor needs it afterwards, to undo it and to show its tiles.
-	_last_job = _job if Engine.is_editor_hint() else null
+	_last_change = _job.change if _job and Engine.is_editor_hint() else null
 	_job = null
 	finished.emit(outcome)
 	return outcome
@@ -113,12 +134,25 @@ func _run(seed_to_use: int, replace: bool, selection: Rect2i) -> QollapseOutcome
 func _mistakes() -> PackedStringArray:
 	var mistakes := super()
 	var size := _bounds().size
-	if size.x < 1 or size.y < 1 or height < 1:
-		var shown := "%d×%d" % [size.x, size.y] + ("×%d" % height if height != 1 else "")
+	var levels := _levels()
+	if size.x < 1 or size.y < 1 or levels < 1:
+		var shown := "%d×%d" % [size.x, size.y] + ("×%d" % levels if levels != 1 else "")
 		mistakes.append("The region's size is %s. Each side must be at least 1 cell." % shown)
 	elif not _SAVEABLE.encloses(_bounds()):
 		mistakes.append("The region must lie within ±32767, as Godot saves no cell beyond that.")
 	return mistakes
+
+
+func _levels() -> int:
+	return 1 if _has_flat_target() else height
+
+
+func _has_tall_sample() -> bool:
+	var drawn := _Maps.of(sample) if _learner.reads_samples() else null
+	if drawn == null or drawn._frame.lattice != "cube":
+		return false
+	var cells := drawn.get_used_cells()
+	return cells.any(func(cell: Vector3i) -> bool: return cell.y != cells[0].y)
 
 
 func _bounds() -> Rect2i:
@@ -131,7 +165,7 @@ func _bounds() -> Rect2i:
 
 
 # The editor's undo and redo.
-func _replay(change: RefCounted, forwards: bool, placed: Dictionary) -> void:
+func _replay(change: _Change, forwards: bool, placed: Dictionary) -> void:
 	change.replay(forwards)
 	_placed = placed
 

@@ -32,6 +32,7 @@ const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
 const _Setting := preload("../controls/setting.gd")
 const _LARGEST_SEED := 0xffffffff
+const _SIMILAR_ENOUGH := 0.45
 const _METHODS_BY_OPTION := {
 	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
@@ -58,6 +59,9 @@ const _METHODS_BY_OPTION := {
 @export var controls: Array[QollapseControl] = []:
 	set(value):
 		controls = value
+		for control in controls:
+			if control and not control.changed.is_connected(update_configuration_warnings):
+				control.changed.connect(update_configuration_warnings)
 		update_configuration_warnings()
 
 @export_group("Rules")
@@ -80,8 +84,8 @@ const _METHODS_BY_OPTION := {
 	set(value):
 		terrain_set = value
 		update_configuration_warnings()
-## Whether a tile's weight is multiplied by its [member TileData.probability], or by the metadata
-## "probability" of its mesh.
+## Whether a tile's weight is multiplied by its [member TileData.probability], and by the number
+## "probability" in its custom data, unless that is 0, or in the metadata of its mesh.
 @export var use_probabilities := true
 ## Whether blank cells within a sample's bounds are a tile, so that the result has blank cells too.
 ## In a [GridMap], the blank cells above and below an item always are.
@@ -142,12 +146,11 @@ func _get_configuration_warnings() -> PackedStringArray:
 		warnings.insert(
 			0, "By itself this node only learns. Use a QollapseFill or a QollapseWorld."
 		)
-	var sources := [rules != null, not model.is_empty(), is_instance_valid(sample)]
-	if sources.count(true) > 1:
-		warnings.append("Only the first of Rules, Model and Sample is used. Clear the others.")
-	for control in controls:
-		if control == null or control.get_script() == QollapseControl:
-			warnings.append("An entry of Controls does nothing. Give it a kind, such as a border.")
+	if rules == null and model and is_instance_valid(sample):
+		warnings.append("Model is set, so nothing is learned from Sample. Clear one of them.")
+	for index in controls.size():
+		if _is_idle(controls[index]):
+			warnings.append("Entry %d of Controls needs a kind, such as QollapseBorder." % index)
 	return warnings
 
 
@@ -166,13 +169,35 @@ func _mistakes() -> PackedStringArray:
 	var map := _target_map()
 	if map == null:
 		mistakes.append("Set Target to the map to fill: %s." % _Maps.KINDS)
-	elif map._lacks_art() and rules == null and model.is_empty() and _Maps.of(sample):
-		mistakes.append("Give %s and its sample a %s." % [target.name, map._art_name()])
+	elif rules == null and model.is_empty() and _Maps.of(sample):
+		mistakes.append_array(_differences(_Maps.of(sample), map))
 	if _learner.mistake():
 		mistakes.append(_learner.mistake())
 	if random_seed < -1 or random_seed > _LARGEST_SEED:
 		mistakes.append("Random Seed must be from 0 to %d, or -1." % _LARGEST_SEED)
+	for index in controls.size():
+		if not _is_idle(controls[index]) and controls[index].tiles.is_empty():
+			var why := "Entry %d of Controls lists no tiles. Open it and press Pick Tiles…"
+			mistakes.append(why % index)
 	return mistakes
+
+
+# What keeps a map from showing the tiles of a sample.
+static func _differences(drawn: QollapseMap, map: QollapseMap) -> PackedStringArray:
+	var names := [drawn._node.name, map._node.name]
+	var layers := [drawn._get_art().size(), map._get_art().size()]
+	if (drawn._frame.lattice == "cube") != (map._frame.lattice == "cube"):
+		return ["Of %s and %s, one is flat and one is 3D. Use two maps of one kind." % names]
+	if layers[1] > 0 and layers[0] > layers[1]:
+		var why := "%s has %d layers, but %s has %d. Set Target to a node with as many as children."
+		return [why % [names[0], layers[0], names[1], layers[1]]]
+	if map._lacks_art():
+		return ["Give %s and its sample a %s." % [names[1], map._art_name()]]
+	return []
+
+
+static func _is_idle(control: QollapseControl) -> bool:
+	return control == null or control.get_script() == QollapseControl
 
 
 func _target_map() -> QollapseMap:
@@ -181,6 +206,11 @@ func _target_map() -> QollapseMap:
 	if lender:
 		map._borrow(lender._get_art())
 	return map
+
+
+func _has_flat_target() -> bool:
+	var map := _Maps.of(target)
+	return map != null and map._frame.lattice != "cube"
 
 
 # The rules' tiles on a map, which borrows the model's art if it has none.
@@ -197,6 +227,28 @@ func _misfit(palette: _Palette, learned: QollapseRules) -> QollapseOutcome:
 		return palette.complaint()
 	var why := "The rules are for a %s lattice, but %s has a %s lattice."
 	return QollapseOutcome._failure(why % [learned._lattice(), palette.map._node.name, lattice])
+
+
+# Why a control speaks of a tile that the rules lack, or null.
+func _stray_word(palette: _Palette) -> QollapseOutcome:
+	var known := palette.words() if controls else PackedStringArray()
+	for index in controls.size():
+		for word in PackedStringArray() if _is_idle(controls[index]) else controls[index].tiles:
+			if word not in known:
+				var why := 'Unknown tile "%s" in entry %d of Controls. ' % [word, index]
+				return QollapseOutcome._failure(why + _advice_on(word, known))
+	return null
+
+
+static func _advice_on(word: String, known: PackedStringArray) -> String:
+	var advice := "Open it and press Pick Tiles… to see those that the rules have."
+	var best := _SIMILAR_ENOUGH
+	for candidate in known:
+		var similarity := word.to_lower().similarity(candidate.to_lower())
+		if similarity > best:
+			best = similarity
+			advice = 'Did you mean "%s"?' % candidate
+	return advice
 
 
 # The fields that every generating request has.

@@ -18,6 +18,10 @@ func _init(node: QollapseGenerator) -> void:
 	_node = node
 
 
+func reads_samples() -> bool:
+	return _node.rules == null and _node.model.is_empty() and _has_samples()
+
+
 func mistake() -> String:
 	if _node.rules:
 		return "" if _node.rules.model else "Rules is empty. Make one with Save Rules."
@@ -25,9 +29,11 @@ func mistake() -> String:
 		return ""
 	if not _has_samples():
 		var tile_set := _terrain_tile_set()
-		if tile_set and _node.terrain_set < tile_set.get_terrain_sets_count():
-			return ""
-		return "Set Sample to a drawn map to learn from, or use Rules, Model or a TileSet's terrains."
+		var count := tile_set.get_terrain_sets_count() if tile_set else 0
+		if count == 0:
+			return "Set Sample to a drawn map, or use Rules, Model or a TileSet's terrains."
+		var why := "Terrain Set is %d, but the last one in the target's TileSet is %d."
+		return "" if _node.terrain_set < count else why % [_node.terrain_set, count - 1]
 	for node: Variant in _samples() + _negatives():
 		if Maps.of(node) == null:
 			return "The sample %s must be %s." % [node.name, Maps.KINDS]

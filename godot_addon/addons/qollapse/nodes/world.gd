@@ -70,6 +70,11 @@ func _init() -> void:
 	client.disconnected.connect(_on_disconnected)
 
 
+func _validate_property(property: Dictionary) -> void:
+	if property["name"] == "chunk_height" and _has_flat_target():
+		property["usage"] &= ~PROPERTY_USAGE_EDITOR
+
+
 func _process(_delta: float) -> void:
 	if Engine.is_editor_hint():
 		return
@@ -236,6 +241,8 @@ func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
 	if not baked:
 		request = _world_request(learned, palette)
 	var failure := _misfit(palette, learned)
+	if failure == null and not baked:
+		failure = _stray_word(palette)
 	if failure == null and request.get("layout", "plain") != map._frame.layout:
 		var why := "These chunks were baked for the layout %s, but %s has the layout %s."
 		why %= [request.get("layout", "plain"), target.name, map._frame.layout]

@@ -32,7 +32,7 @@ static func model(tile_set: TileSet, terrain_set: int, use_probabilities: bool) 
 			if terrains.max() == NO_TERRAIN:
 				open = _on_all_sides(frame, sockets[direction])
 		if painted:
-			var weight := data.probability if use_probabilities else 1.0
+			var weight := Tiles.probability(tile_set, tile) if use_probabilities else 1.0
 			tiles.append({"name": Tiles.name_of(tile), "sockets": sockets, "weight": weight})
 			blank = open if open else blank
 	if blank:
