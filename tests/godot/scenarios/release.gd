@@ -1,0 +1,70 @@
+extends "../harness/scenario.gd"
+# A scene and a saved game of the first release, which every later one must open.
+
+const SCENE := "res://v1/godot_scene.tscn"
+
+
+func test_the_scene_keeps_every_stored_property() -> void:
+	var scene := _open()
+	var state := (load(SCENE) as PackedScene).get_state()
+	for index in state.get_node_count():
+		var node := scene.get_node(state.get_node_path(index))
+		for nth in state.get_node_property_count(index):
+			var property := state.get_node_property_name(index, nth)
+			if property not in ["tile_map_data", "_record"]:
+				same(node.get(property), _resolved(state.get_node_property_value(index, nth), node))
+	var quantum: QollapseFill = scene.get_node("QuantumFill")
+	same(quantum.method, QollapseFill.Method.HWFC)
+	same(quantum.on_invalid, QollapseFill.OnInvalid.REPAIR)
+	succeeds(await quantum.fill())
+
+
+func test_the_scene_keeps_a_control_of_every_kind() -> void:
+	var controls: Array[QollapseControl] = _open().get_node("Fill").controls
+	var stored := [
+		[QollapseBorder, ["0:0:0"], {"sides": PackedStringArray(["north"])}],
+		[QollapseCountLimit, ["0:1:0"], {"minimum": 2, "maximum": 20}],
+		[QollapseConnected, ["0:0:0", "0:1:0"], {}],
+		[QollapsePin, ["0:1:0"], {"cells": [Vector2i(1, 3)]}],
+		[QollapseBan, ["0:3:0"], {}],
+		[QollapseMaxRun, ["0:1:0"], {"length": 2, "directions": PackedStringArray(["east"])}],
+		[QollapseSeparation, ["0:2:0"], {"distance": 2}],
+	]
+	for index in stored.size():
+		same(
+			[controls[index].get_script(), Array(controls[index].tiles)], stored[index].slice(0, 2)
+		)
+		for property: String in stored[index][2]:
+			same(controls[index].get(property), stored[index][2][property])
+
+
+func test_the_scene_remembers_which_tile_was_drawn_by_hand() -> void:
+	var fill: QollapseFill = _open().get_node("Fill")
+	var outcome := await fill.reroll()
+	expect("Filled 47 cells" in outcome.message, outcome.message)
+	same(Maps.rows(fill.target, Rect2i(4, 5, 1, 1)), ["2"])
+
+
+func test_the_saved_game_gives_the_same_world_with_its_edits() -> void:
+	var world: QollapseWorld = _open().get_node("World")
+	var saved := FileAccess.get_file_as_string("res://v1/godot_world_state.json")
+	world.load_state(JSON.parse_string(saved))
+	await until(func() -> bool: return world.target.get_used_cells().size() == 24 * 4 - 1)
+	var rows := [
+		"211020020022022021110020",
+		"021203011022022202221000",
+		"2222000222.2200002022000",
+		"000000000000000000000000",
+	]
+	same(Maps.rows(world.target, Rect2i(-8, 0, 24, 4)), rows)
+
+
+func _open() -> Node:
+	return added(load(SCENE).instantiate())
+
+
+# A scene stores a node as its path.
+func _resolved(value: Variant, node: Node) -> Variant:
+	if value is Array:
+		return value.map(_resolved.bind(node))
+	return node.get_node(value) if value is NodePath else value
