@@ -175,6 +175,14 @@ _FILE = {
         items=[("AUTO", "Automatic", "Images wrap"), ("YES", "Yes", ""), ("NO", "No", "")],
     ),
     "ground": _field(BoolProperty, "Ground", "The sample's bottom lies only at the bottom"),
+    "infer_pairs": _field(
+        BoolProperty,
+        "Infer Pairs",
+        "With Pattern Size 1: tiles that share a neighbour on a side share all neighbours there",
+    ),
+    "blank_is_tile": _field(
+        BoolProperty, "Blank Is a Tile", "A tile map's blank places are part of the sample"
+    ),
     "subset": _field(StringProperty, "Subset", "A subset of a tile set XML"),
 }
 FIELDS = {

@@ -3,6 +3,7 @@
 Work changes the scene only in its last step. Closing the generator earlier cancels it cleanly.
 """
 
+import re
 import time
 from collections.abc import Generator, Sequence
 from typing import NamedTuple, TypeVar
@@ -17,6 +18,13 @@ class QollapseError(Exception):
         super().__init__(message)
         self.kind = kind
         self.at = at
+
+
+def sentence(message: str) -> str:
+    """The sidecar's messages begin in lower case, or with a file's name, which must stay as is."""
+    if re.match(r"[^,:]*\.[A-Za-z]\w*[,:]", message):
+        return message
+    return message[:1].upper() + message[1:]
 
 
 class Progress(NamedTuple):

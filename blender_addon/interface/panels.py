@@ -18,7 +18,7 @@ _LAYOUTS = {
     ),
     "FILE": (
         *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
-        *("symmetry", "periodic_sample", "ground", "subset"),
+        *("symmetry", "periodic_sample", "ground", "infer_pairs", "blank_is_tile", "subset"),
     ),
 }
 _OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")
@@ -133,7 +133,7 @@ def _fields(
 
 
 def _problems(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) -> None:
-    for problem in checking.latest.get(getattr(collection, "name", ""), ()):
+    for problem in checking.latest.get(getattr(collection, "session_uid", None), ()):
         box = layout.box()
         for name in problem.modules:
             box.operator(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import bpy
 from bpy.app.handlers import persistent
 
-from ..steps import Progress, QollapseError, Steps, advance, finish
+from ..steps import Progress, QollapseError, Steps, advance, finish, sentence
 
 # These free or replace the data that running work refers to.
 _UPHEAVALS = (bpy.app.handlers.undo_pre, bpy.app.handlers.redo_pre, bpy.app.handlers.load_pre)
@@ -125,5 +125,5 @@ class Stepped:
         return {"FINISHED"}
 
     def _fail(self, message: str) -> set[str]:
-        self.report({"ERROR"}, message[:1].upper() + message[1:])
+        self.report({"ERROR"}, sentence(message))
         return {"CANCELLED"}

@@ -44,6 +44,8 @@ def source(values: Values) -> Steps[Message]:
         "symmetry": values.symmetry or None,
         "periodicSample": {"YES": True, "NO": False}.get(values.periodic_sample),
         "ground": values.ground,
+        "inferPairs": values.infer_pairs,
+        "blankIsTile": values.blank_is_tile,
     }
     return {"files": {"inputs": [first], "companions": companions}, "reading": reading}
 

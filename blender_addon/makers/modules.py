@@ -1,6 +1,7 @@
 """Structures of modules: each result is an empty, whose children are linked copies of them."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import bpy
 import numpy as np
@@ -16,7 +17,8 @@ from ..steps import Progress, QollapseError, Steps
 from . import requests
 from .plan import Plan, read_plan
 
-_MARKER = "qollapse_violation"
+# On all that a reroll may remove. A piece's `source` would not do: it goes with the module.
+_GENERATED = "qollapse_generated"
 # The time that Blender takes to add or delete an object grows with their number.
 _MOST_PIECES = 50_000
 
@@ -70,8 +72,7 @@ def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
 
 def _is_loose(child: bpy.types.Object) -> bool:
     """Pinned pieces stay, and so does whatever else the artist parented to the result."""
-    own = child.qollapse_module
-    return not own.pinned and (own.source is not None or _MARKER in child)
+    return _GENERATED in child and not child.qollapse_module.pinned
 
 
 def _is_plain_copy(piece: bpy.types.Object) -> bool:
@@ -85,12 +86,7 @@ def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
     try:
         contents = yield from requests.contents(plan.request, values, skip)
     except QollapseError as error:
-        if not (error.at and plan.pins):
-            raise
-        x, y, z = error.at
-        cell = plan.first + np.array([x, plan.size[1] - 1 - y, z])
-        nearest = min(plan.pins, key=lambda pin: np.abs(plan.pins[pin].cell - cell).sum())
-        raise QollapseError(f'{error} The nearest pinned piece is "{nearest.name}".') from error
+        raise QollapseError(" ".join([str(error), *_hints(plan, values, error)])) from error
     amount = sum(int(_filled(plan, each).sum() + each.violations.sum()) for each in contents)
     if amount == 0:
         raise QollapseError(
@@ -98,7 +94,19 @@ def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
         )
     if amount > _MOST_PIECES:
         raise QollapseError(f"That is {amount:,} objects, and the limit is {_MOST_PIECES:,}.")
-    return contents
+    cells = f"cells of {plan.kit.spacing}"
+    return [each._replace(summary=f"{each.summary}, {cells}") for each in contents]
+
+
+def _hints(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
+    """The sidecar knows neither the names of pinned pieces nor the panel's settings."""
+    if error.at and plan.pins:
+        x, y, z = error.at
+        cell = plan.first + np.array([x, plan.size[1] - 1 - y, z])
+        nearest = min(plan.pins, key=lambda pin: np.abs(plan.pins[pin].cell - cell).sum())
+        yield f'The nearest pinned piece is "{nearest.name}".'
+    if error.kind == "impossible" and values.empty_weight == 0:
+        yield "Empty Weight is 0: raise it to allow cells with no module."
 
 
 def _filled(plan: Plan, content: Content) -> np.ndarray:
@@ -136,7 +144,7 @@ def _copy(module: bpy.types.Object, stage: Stage) -> bpy.types.Object:
     stage.append(piece)
     piece.parent = None
     piece.animation_data_clear()
-    piece.hide_viewport = piece.hide_render = False
+    piece.hide_viewport = piece.hide_render = piece.hide_select = False
     piece.qollapse_module.source, piece.qollapse_module.pinned = module, False
     piece.qollapse.version = 0
     return piece
@@ -145,14 +153,14 @@ def _copy(module: bpy.types.Object, stage: Stage) -> bpy.types.Object:
 def _marker(stage: Stage) -> bpy.types.Object:
     marker = bpy.data.objects.new("violation", None)
     stage.append(marker)
-    marker.empty_display_type, marker.show_in_front, marker[_MARKER] = "CUBE", True, True
+    marker.empty_display_type, marker.show_in_front = "CUBE", True
     return marker
 
 
 def _adopt(result: bpy.types.Object, collection: bpy.types.Collection, pieces: Pieces) -> None:
     for piece, matrix in pieces.items():
         if piece.parent is None:
-            piece.parent = result
+            piece.parent, piece[_GENERATED] = result, True
             collection.objects.link(piece)
             variations.show_with(piece, result)
         piece.matrix_basis = matrix

@@ -7,7 +7,8 @@ import numpy as np
 from mathutils import Matrix
 
 from ..recipes import Values
-from ..scene.kit import Kit, Placed, read_kit, stem, world_matrix
+from ..scene.evaluated import world_matrix
+from ..scene.kit import Kit, Placed, read_kit, stem
 from ..scene.volumes import Volume
 from ..sidecar import client
 from ..sidecar.bridge import Message

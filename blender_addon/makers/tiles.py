@@ -9,7 +9,8 @@ from mathutils import Matrix
 
 from ..geometry.outlines import Outlines
 from ..recipes import Values
-from ..scene.kit import Kit, Module, Placed, world_matrix
+from ..scene.evaluated import world_matrix
+from ..scene.kit import Kit, Module, Placed
 from ..settings import SIDES
 from ..sidecar import client
 from ..sidecar.bridge import Message

@@ -33,7 +33,7 @@ def make(values: Values) -> Steps[list[bpy.types.Object]]:
             mesh.name = name
             results.append(bpy.data.objects.new(name, mesh))
             stage.append(results[-1])
-            recipes.save(results[-1], values, content)
+            _save(results[-1], values, content)
         yield from object_mode()
     active = bpy.context.collection
     for result in results:
@@ -54,7 +54,13 @@ def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
         if result.type != "MESH":
             raise QollapseError(f'"{result.name}" is no longer a mesh.')
     replace_mesh(result, mesh)
+    _save(result, values, content)
+
+
+def _save(result: bpy.types.Object, values: Values, content: client.Content) -> None:
     recipes.save(result, values, content)
+    if not result.data.polygons:
+        result.qollapse.summary += ", every cell is empty"
 
 
 def _solve(values: Values, skip: int = 0) -> Steps[tuple[Palette, list[client.Content]]]:

@@ -10,6 +10,7 @@ from mathutils import Matrix
 
 from ..geometry.outlines import Shape, turned
 from ..steps import Progress, QollapseError, Steps
+from .evaluated import modified_mesh, world_matrix
 
 _QUARTER_TURNS = [Matrix(turned(np.eye(3), turns).T.tolist()).to_4x4() for turns in range(4)]
 # In cells. A copy further than this from the grid is a mistake.
@@ -22,7 +23,8 @@ class Module(NamedTuple):
     poses: Sequence[Matrix]  # For each turn that it may take, from its mesh to its cell's centre.
 
     def tile(self, turns: int) -> str:
-        return f"{self.object.name} {turns}" if len(self.poses) > 1 else self.object.name
+        """Not "wall 1", which may well be the name of another module."""
+        return f"{self.object.name} ({90 * turns}°)" if len(self.poses) > 1 else self.object.name
 
 
 class Placed(NamedTuple):
@@ -42,6 +44,10 @@ class Kit:
             for module in modules
             for turns in range(len(module.poses))
         }
+
+    @property
+    def spacing(self) -> str:
+        return " × ".join(f"{side:.4g}" for side in self.cell_size)
 
     def module_of(self, copy: bpy.types.Object) -> Module | None:
         """Known by its record, else by a shared mesh, else by a name such as wall.001."""
@@ -67,8 +73,7 @@ class Kit:
     def placed(self, copy: bpy.types.Object, module: Module, to_grid: Matrix) -> Placed:
         corner = self.centre(copy, module, to_grid) - 0.5
         if np.abs(corner - corner.round()).max() > _SLACK:
-            spacing = " × ".join(f"{side:g}" for side in self.cell_size)
-            raise QollapseError(f'"{copy.name}" is off the grid, whose cells are {spacing}.')
+            raise QollapseError(f'"{copy.name}" is off the grid, whose cells are {self.spacing}.')
         axes = np.array((to_grid @ world_matrix(copy)).to_3x3())
         for turns, pose in enumerate(module.poses):
             if np.abs(axes - pose.to_3x3()).max() < _SLACK * np.abs(axes).max():
@@ -81,13 +86,6 @@ class Kit:
 
 def stem(copy: bpy.types.Object) -> str:
     return re.sub(r"\.\d{3,}$", "", copy.name)
-
-
-def world_matrix(obj: bpy.types.Object) -> Matrix:
-    """Blender does not keep `matrix_world` fresh for a hidden object."""
-    if obj.parent is None:
-        return obj.matrix_basis.copy()
-    return world_matrix(obj.parent) @ obj.matrix_parent_inverse @ obj.matrix_basis
 
 
 def read_kit(
@@ -135,16 +133,13 @@ def _cell(points: np.ndarray, given: Sequence[float], turning: bool) -> tuple[np
 
 
 def _shape(obj: bpy.types.Object) -> Shape:
-    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    mesh = evaluated.to_mesh()
-    shape = Shape(
-        _read(mesh.vertices, "co", 3, np.float32) @ np.array(world_matrix(obj).to_3x3()).T,
-        _read(mesh.edges, "vertices", 2, np.int32),
-        _read(mesh.loops, "edge_index", 1, np.int32).ravel(),
-        _read(mesh.polygons, "loop_start", 1, np.int32).ravel(),
-    )
-    evaluated.to_mesh_clear()
-    return shape
+    with modified_mesh(obj) as mesh:
+        return Shape(
+            _read(mesh.vertices, "co", 3, np.float32) @ np.array(world_matrix(obj).to_3x3()).T,
+            _read(mesh.edges, "vertices", 2, np.int32),
+            _read(mesh.loops, "edge_index", 1, np.int32).ravel(),
+            _read(mesh.polygons, "loop_start", 1, np.int32).ravel(),
+        )
 
 
 def _read(items: bpy.types.bpy_prop_collection, name: str, width: int, kind: type) -> np.ndarray:

@@ -14,6 +14,7 @@ from .materials import VIOLATION, Look, material_for
 from .staging import Stage
 
 _TILES = "qollapse_tiles"
+_BLANK = "(blank)"  # The tile of a CSV sample's blank places.
 
 
 class Palette:
@@ -26,7 +27,8 @@ class Palette:
         for tile in model["tiles"]:
             name, color = tile.get("variant", {}).get("of", tile["name"]), tile.get("color", "")
             look = Look(name, color, base64.b64decode(tile.get("imageData", "")))
-            unseen = color[7:] == "00" or (name == "air" and model.get("lattice") == "cube")
+            is_air = name == "air" and model.get("lattice") == "cube"
+            unseen = color[7:] == "00" or is_air or name == _BLANK
             self._slot_of[tile["name"]] = EMPTY if unseen else slots.setdefault(look, len(slots))
         self.looks = list(slots)
 

@@ -6,7 +6,7 @@ from mathutils import Matrix, Vector
 from mathutils.bvhtree import BVHTree
 
 from ..steps import Progress, QollapseError, Steps
-from .kit import world_matrix
+from .evaluated import modified_mesh, world_matrix
 
 _UP = Vector((0, 0, 1))
 # Off the cell's very centre, where a ray would often graze an edge.
@@ -18,14 +18,16 @@ class Volume:
 
     def __init__(self, obj: bpy.types.Object, to_grid: Matrix, cell_size: np.ndarray) -> None:
         self._name = obj.name
-        evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        if obj.type != "MESH" or not evaluated.data.polygons:
+        if obj.type != "MESH":
+            raise QollapseError(f'"{obj.name}" is not a mesh, so it has no inside to fill.')
+        with modified_mesh(obj) as mesh:
+            points = np.empty(3 * len(mesh.vertices), np.float32)
+            mesh.vertices.foreach_get("co", points)
+            self._faces = [face.vertices[:] for face in mesh.polygons]
+        if not self._faces:
             raise QollapseError(f'"{obj.name}" has no faces, so it has no inside to fill.')
         matrix = np.array(to_grid @ world_matrix(obj))
-        points = np.empty(3 * len(evaluated.data.vertices), np.float32)
-        evaluated.data.vertices.foreach_get("co", points)
         self.points = (points.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]) / cell_size
-        self._faces = [face.vertices[:] for face in evaluated.data.polygons]
         self.first = np.floor(self.points.min(axis=0) + 1e-3).astype(int)
         self.size = np.maximum(np.ceil(self.points.max(axis=0) - 1e-3).astype(int) - self.first, 1)
 

@@ -139,6 +139,8 @@ def _summary(message: Message) -> str:
         parts.append(f"{_counted(len(repaired), 'cell')} repaired classically")
     if violations := message.get("violations"):
         parts.append(_counted(len(violations), "violation"))
+    if index := message.get("index"):
+        parts.append(f"variation {index + 1} of its seed")
     return ", ".join(parts)
 
 

@@ -45,6 +45,17 @@ def test_a_graph_model_is_refused(tmp_path):
     assert "graph" in refusal("file", filepath=write_model(tmp_path, lattice="graph", **model))
 
 
+@in_blender
+def test_the_reading_options_for_pairs_and_blanks_reach_the_sidecar(tmp_path):
+    path = Path(tmp_path, "sample.csv")
+    # Only the inferred pair "b d" lets a row be longer than the sample's.
+    path.write_text("a,c,,b,c,,a,d,b\n" * 2)
+    rows = {"filepath": str(path), "size": (9, 2, 1), "seed": 1}
+    assert "Nothing fits" in refusal("file", **rows)
+    assert from_file(infer_pairs=True, **rows)[0] == 18
+    assert 0 < from_file(blank_is_tile=True, **rows)[0] < 18
+
+
 def test_a_vox_sample_gives_the_voxels_that_the_api_gives(editor, data):
     import qollapse
 

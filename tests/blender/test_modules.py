@@ -172,16 +172,65 @@ def test_each_frame_shows_one_structure_even_after_a_reroll():
         assert all(obj.hide_render != (obj in shown) for obj in bpy.data.objects if obj.parent)
 
 
+def checked(**arguments):
+    bpy.ops.qollapse.check(collection="viaduct", **arguments)
+    return addon("makers.checking").latest[bpy.data.collections["viaduct"].session_uid]
+
+
 @in_blender
 def test_check_names_the_modules_that_can_never_be_placed():
     kit = viaduct()
-    bpy.ops.qollapse.check(collection="viaduct")
-    assert addon("makers.checking").latest["viaduct"] == []
+    assert checked() == []
     module(kit, "odd pipe", ODD_PIPE)
-    bpy.ops.qollapse.check(collection="viaduct", closed=True)
-    never, why = addon("makers.checking").latest["viaduct"]
+    never, why = checked(closed=True)
     assert never.modules == why.modules == ["odd pipe"]
-    assert "never be placed" in never.message and '"up"' in why.message
+    assert never.message.startswith('"odd pipe" can never be placed')
+    assert why.message.startswith('Nothing fits the Up side of "odd pipe".')
+
+
+@in_blender
+def test_check_gives_its_reasons_in_the_panels_words():
+    kit = viaduct()
+    kit.objects["fork"].qollapse_module.weight = 0
+    assert checked() == [(["fork"], '"fork" can never be placed: its Weight is 0.')]
+    problems = checked(rules="EXAMPLE", example=bridge(kit).name)
+    assert (["gate"], '"gate" can never be placed: it is not in the example.') in problems
+
+
+@in_blender
+def test_hidden_modules_and_volumes_keep_their_modifiers():
+    kit = collection("viaduct")
+    module(kit, "block", [((0, -1, 0), (1, 1, 2), "stone", 0)]).modifiers.new(
+        "other half", "MIRROR"
+    )
+    kit.objects["block"].hide_select = True
+    bpy.context.view_layer.layer_collection.children["viaduct"].exclude = True
+    bpy.ops.mesh.primitive_cube_add(size=4)
+    cube = bpy.context.object
+    cube.modifiers.new("twice", "ARRAY").relative_offset_displace = (1.5, 0, 0)
+    cube.hide_viewport = True
+    for result in (fill(inside="Cube", empty_weight=0, rotate=False), make("reroll")):
+        assert result.qollapse.summary == "wfc, cells of 2 × 2 × 2"
+        assert len(result.children) == 16 and len(bpy.data.objects) == 16 + 3
+        assert not any(piece.hide_select for piece in result.children)
+
+
+@in_blender
+def test_a_numbered_module_is_not_taken_for_a_turn_of_another():
+    kit = collection("viaduct")
+    module(kit, "wall", BLOCK)
+    module(kit, "wall 1", BLOCK, layers="BOTTOM")
+    module(kit, "wall 2", BLOCK, rotate=False)
+    cells = layout(fill(empty_weight=0).children)
+    assert {z for (_, _, z), (name, _) in cells.items() if name == "wall 1"} == {0}
+
+
+@in_blender
+def test_a_reroll_removes_the_pieces_of_a_deleted_module():
+    kit = viaduct()
+    assert any(piece.data.name == "pier" for piece in fill().children)
+    bpy.data.objects.remove(kit.objects["pier"])
+    assert not any(piece.data.name == "pier" for piece in make("reroll", seed=1).children)
 
 
 @in_blender
@@ -193,6 +242,10 @@ def test_mistakes_with_modules_are_told_in_words():
     assert "No module has a socket" in refusal("modules", collection="viaduct", rules="SOCKETS")
     assert "Make it square" in refusal("modules", collection="viaduct", cell_size=(2, 3, 2))
     assert "your example" in refusal("modules", collection="viaduct", rules="EXAMPLE")
+    learned = {"rules": "EXAMPLE", "example": bridge(bpy.data.collections["viaduct"]).name}
+    assert "Empty Weight is 0" in refusal(
+        "modules", collection="viaduct", empty_weight=0, **learned
+    )
     structure = fill()
     with changed(structure.qollapse.modules, empty_weight=1e20):
         assert "came out empty" in refusal("reroll")

@@ -64,6 +64,7 @@ def test_flat_areas_merge_and_uvs_count_voxels():
 def test_density_decides_how_much_is_built():
     volumes = [volume(make("skyline", size=(16, 16, 6), density=d, seed=0)) for d in (0, 0.2, 0.8)]
     assert volumes[0] == 0 < 4 * volumes[1] < volumes[2]
+    assert make("skyline", density=0).qollapse.summary.endswith("every cell is empty")
 
 
 def downtown():
@@ -103,6 +104,7 @@ def test_variations_lie_apart_and_each_can_be_made_again():
         results = bpy.context.selected_objects
         assert len({str(shape(result)) for result in results}) == 4
         assert {result.location[:2] for result in results} == {(0, 0), (0, 6), (6, 0), (6, 6)}
+        assert len({(each.qollapse.skyline.seed, each.qollapse.summary) for each in results}) == 4
         for result in results:
             before = shape(result)
             bpy.context.view_layer.objects.active = result
@@ -162,9 +164,10 @@ def test_mistakes_are_told_in_words_and_change_nothing(tmp_path):
     assert "limit" in refusal("skyline", size=(9999, 9999, 9999))
     assert '"nothing"' in refusal("skyline", image="nothing")
     assert "backend" in refusal("skyline", method="WFC", backend="fake:kolkata")
-    assert 'Did you mean "stone"' in refusal("file", filepath=model_file({"tile": "stine"}))
+    unknown = refusal("file", filepath=model_file({"tile": "stine"}))
+    assert "model.json, rule 1" in unknown and 'Did you mean "stone"' in unknown
     lonely = {"tile": "stone", "neighbors": [{"directions": ["east"], "tiles": []}]}
-    assert "othing fits" in refusal("file", filepath=model_file(lonely))
+    assert "Nothing fits" in refusal("file", filepath=model_file(lonely))
     assert "cannot be read" in refusal("file", filepath=f"{tmp_path}/missing.vox")
     with silent_address(), changed(preferences(), auto_start=False):
         assert "No sidecar answers at 127.0.0.1" in refusal("skyline")
