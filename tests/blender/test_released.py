@@ -1,0 +1,84 @@
+"""Release 1 saved this file under Blender 4.2. Later releases must open it as it is."""
+
+from pathlib import Path
+
+from tests.blender.inside import addon, bpy, in_blender, is_watertight, make, shape, volume
+from tests.blender.kits import layout
+from tests.blender.test_modules import stands_on_the_ground_only
+
+RELEASED = Path(__file__).parents[1] / "fixtures" / "v1" / "blender.blend"
+SETTINGS = {
+    "Skyline": {
+        "kind": "SKYLINE",
+        "size": (6, 5, 4),
+        "seed": -7,
+        "method": "HWFC",
+        "on_invalid": "REPAIR",
+        "partitions": "30",
+        "max_qubits": 12,
+        "time_limit": 90,
+        "voxel_size": 0.5,
+        "density": 0.75,
+        "image": "downtown",
+        "steer": "DENSITY",
+    },
+    "City": {"kind": "CITY", "size": (12, 12, 8), "seed": 2, "method": "GUIDED"},
+    "Structure": {
+        "kind": "MODULES",
+        "size": (4, 4, 3),
+        "seed": 3,
+        "method": "WFC",
+        "collection": "viaduct",
+        "rules": "GEOMETRY",
+        "cell_size": (2, 2, 2),
+        "empty_weight": 0.25,
+        "closed": True,
+    },
+    "model": {"kind": "FILE", "seed": 4, "filepath": "//model.json", "own_region": True},
+}
+
+
+def opened():
+    bpy.ops.wm.open_mainfile(filepath=str(RELEASED))
+    return bpy.data.objects
+
+
+def rerolled(result):
+    bpy.context.view_layer.objects.active = result
+    return make("reroll", seed=99)
+
+
+@in_blender
+def test_a_file_of_release_1_opens_whole():
+    objects = opened()
+    for name, expected in SETTINGS.items():
+        saved = objects[name].qollapse
+        found = vars(addon("recipes").stored(saved, saved.kind))
+        assert {key: getattr(found[key], "name", found[key]) for key in expected} == expected
+    for name in ("Skyline", "City", "model"):
+        assert is_watertight(objects[name]) and volume(objects[name]) > 0
+        assert {"tile", "height", "violation"} <= set(objects[name].data.attributes.keys())
+    assert all(image.packed_file and min(image.size) > 0 for image in bpy.data.images)
+    pieces = objects["Structure"].children
+    assert stands_on_the_ground_only(layout(pieces))
+    assert all(piece.qollapse_module.source.data == piece.data for piece in pieces)
+    pier, turret = (objects[name].qollapse_module for name in ("pier", "turret"))
+    assert not pier.rotate and (turret.weight, turret.layers) == (0.5, "ABOVE")
+    assert objects["spare"].qollapse_module.east == "door<"
+    planned = bpy.context.scene.qollapse
+    assert planned.kind == "MODULES" and planned.modules.rules == "EXAMPLE"
+    assert planned.city.arrange == "FRAMES" and planned.file.periodic_sample == "NO"
+
+
+@in_blender
+def test_the_results_of_release_1_reroll_in_place():
+    objects = opened()
+    for name in ("Skyline", "City", "model"):
+        before, place = shape(objects[name]), objects[name].location.copy()
+        result = rerolled(objects[name])
+        assert shape(result) != before and is_watertight(result) and result.location == place
+    pieces = objects["Structure"].children
+    before, pinned = layout(pieces), layout(each for each in pieces if each.qollapse_module.pinned)
+    after = layout(rerolled(objects["Structure"]).children)
+    assert len(pinned) == 2 and pinned.items() <= after.items()
+    assert after != before and stands_on_the_ground_only(after)
