@@ -1,6 +1,8 @@
 @tool
 extends "../harness/scenario.gd"
 
+const View := preload("res://addons/qollapse/editor/view.gd")
+
 const CHECKERS := ["0101", "1010", "0101"]
 
 var _plugin: EditorPlugin
@@ -39,6 +41,17 @@ func test_a_shape_is_painted_and_a_selection_rerolled() -> void:
 	var after := Maps.rows(_fill.target, Rect2i(0, 0, 31, 3))
 	same([after[0] == before[0], after[1] == before[1], after[2] == before[2]], [true, false, true])
 	same(_fill.target.get_used_rect(), Rect2i(0, 0, 31, 3))
+
+
+func test_a_region_that_reaches_behind_the_camera_keeps_its_outline() -> void:
+	var fill := filler(null, Rect2i(0, 0, 32, 32), added(GridMap.new()))
+	var camera := Camera3D.new()
+	added(SubViewport.new()).add_child(camera)
+	camera.look_at_from_position(Vector3(4, 4, 4), Vector3.ZERO)
+	var outline: PackedVector2Array = View.of(fill, camera).rect_outline(fill.region, 0)
+	expect(Geometry2D.is_point_in_polygon(camera.unproject_position(Vector3(1, 0, 1)), outline))
+	var outside := camera.unproject_position(Vector3(-1, 0, 1))
+	expect(not Geometry2D.is_point_in_polygon(outside, outline))
 
 
 func test_cancel_leaves_the_map_and_the_history_as_they_were() -> void:
@@ -88,6 +101,20 @@ func test_an_absent_sidecar_is_shown_and_the_scene_left_untouched() -> void:
 	await until(func() -> bool: return "Sidecar: not running" in _texts())
 	same([_fill.target.get_used_cells(), _history().has_undo()], [[], false])
 	OS.set_environment("QOLLAPSE_URL", url)
+	await _press("Start")
+	await until(func() -> bool: return "Sidecar: ready" in _texts())
+	expect("No sidecar answers at" not in _texts(), _texts())
+
+
+func test_the_inspector_shows_only_what_the_method_and_the_target_take() -> void:
+	for node: QollapseGenerator in [added(QollapseFill.new()), added(QollapseWorld.new())]:
+		node.target = drawn([])
+		var optional := ["backend", "partitions", "height", "chunk_height"]
+		var is_shown := func(property: Dictionary) -> bool:
+			return property["name"] in optional and property["usage"] & PROPERTY_USAGE_EDITOR
+		same(node.get_property_list().filter(is_shown), [])
+		node.method = QollapseGenerator.Method.GUIDED
+		same(node.get_property_list().filter(is_shown).size(), 1)
 
 
 func test_saved_rules_show_their_weights_in_the_inspector() -> void:

@@ -162,6 +162,16 @@ func test_a_world_names_a_controls_unknown_tile() -> void:
 	fails(await world.failed, "bad-input", 'Did you mean "walkable"?')
 
 
+func test_what_a_world_cannot_take_gives_a_warning_before_it_runs() -> void:
+	var world := _world(meadow())
+	world.set_process(false)
+	world.controls = [control(QollapseBan, ["tree"]), control(QollapseConnected, ["walkable"])]
+	expect("Remove entry 1 of Controls" in world._get_configuration_warnings()[0])
+	world.controls = []
+	world.endless = 4
+	expect("Tick a direction" in world._get_configuration_warnings()[0])
+
+
 func _world(sample: Node, target: Node = null) -> QollapseWorld:
 	var world := QollapseWorld.new()
 	world.sample = sample

@@ -4,7 +4,7 @@ extends QollapseControl
 ## All cells that hold one of these tiles can be reached from each other.
 
 ## For a model with sockets: a step crosses only sides that have one of these.
-@export var sockets: PackedStringArray = []
+@export var sockets := PackedStringArray()
 
 
 func _add_to(setting: _Setting) -> void:

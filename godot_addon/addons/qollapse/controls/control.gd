@@ -9,7 +9,7 @@ const _Setting := preload("setting.gd")
 
 ## The tiles that this is about. A word is a tile's name, a terrain's name, the name of a boolean
 ## custom data layer, a text in a tile's custom data, or the name of a [MeshLibrary] item.
-@export var tiles: PackedStringArray = []:
+@export var tiles := PackedStringArray():
 	set(value):
 		tiles = value
 		emit_changed()

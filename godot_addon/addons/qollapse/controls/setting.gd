@@ -7,7 +7,7 @@ const Palette := preload("../maps/palette.gd")
 
 var message := {}
 var palette: Palette
-# The request's box, and the region's cells as keys. Without a box, the world is endless.
+# The request's box, and the region's cells as keys. An endless world has neither.
 var box: Box
 var area := {}
 # The names of the drawn tiles that the request holds around the region.
@@ -34,9 +34,6 @@ func positions_of(cells: Array) -> Array:
 	var frame := palette.map._frame
 	var positions := []
 	for cell: Variant in cells:
-		var at := frame.to_lattice(frame.widen(cell))
-		if box == null:
-			positions.append(frame.numbers(at))
-		elif area.has(frame.widen(cell)):
-			positions.append(frame.numbers(at - box.first))
+		if area.has(frame.widen(cell)):
+			positions.append(frame.numbers(frame.to_lattice(frame.widen(cell)) - box.first))
 	return positions

@@ -48,6 +48,7 @@ func _init(session: Session) -> void:
 	add_child(_message)
 	add_child(_bake_dialog)
 	_bake_dialog.chosen.connect(session.bake)
+	_status.recovered.connect(_on_sidecar_recovered)
 	session.changed.connect(_refresh)
 	session.progressed.connect(_on_progressed)
 	_refresh()
@@ -141,6 +142,11 @@ func _on_progressed(fraction: float, message: String) -> void:
 	_progress.show()
 	_progress.value = fraction
 	_message.say(message if message else _hint())
+
+
+func _on_sidecar_recovered() -> void:
+	if _session.outcome and _session.outcome.kind == "unavailable":
+		_session.forget_outcome()
 
 
 func _ask_where_to_save() -> void:

@@ -2,6 +2,8 @@
 extends HBoxContainer
 # Shows the sidecar's state, and starts one as soon as it will be needed.
 
+signal recovered
+
 const Launcher := preload("../client/launcher.gd")
 const Widgets := preload("widgets.gd")
 
@@ -12,6 +14,7 @@ var _label := Widgets.label(self)
 var _start := Widgets.button(self, "Start", "Start a sidecar on this machine.", check.bind(true))
 var _locate := Widgets.button(self, "Locate…", "Point to the qollapse program.", _ask_for_program)
 var _is_checking := false
+var _was_absent := false
 
 
 func _init() -> void:
@@ -52,6 +55,10 @@ func _show(state: String, color: String, tip: String) -> void:
 	_label.add_theme_color_override("font_color", Widgets.color(color))
 	_start.visible = state == "not running"
 	_locate.visible = state == "not running"
+	var has_recovered := _was_absent and state == "ready"
+	_was_absent = state != "ready"
+	if has_recovered:
+		recovered.emit()
 
 
 func _ask_for_program() -> void:

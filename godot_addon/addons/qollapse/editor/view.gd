@@ -34,17 +34,17 @@ func place_at(pixel: Vector2) -> Variant:
 	return map._frame.flatten(map.get_cell_at(hit))
 
 
-# The closed outline around some places, in pixels. Empty if part of it is behind the camera.
+# The closed outline around some places, in pixels, without what lies behind the camera.
 func outline(places: Array, level: int) -> PackedVector2Array:
-	var pixels := PackedVector2Array()
+	var corners := PackedVector3Array()
 	for place: Vector2i in places:
-		for corner in map._corners(map._frame.lift(place, level)):
-			if _camera == null:
-				pixels.append(_canvas_transform() * Vector2(corner.x, corner.y))
-			elif _camera.is_position_behind(corner):
-				return PackedVector2Array()
-			else:
-				pixels.append(_camera.unproject_position(corner))
+		corners.append_array(map._corners(map._frame.lift(place, level)))
+	var pixels := PackedVector2Array()
+	for corner in _in_front(corners) if _camera else corners:
+		if _camera:
+			pixels.append(_camera.unproject_position(corner))
+		else:
+			pixels.append(_canvas_transform() * Vector2(corner.x, corner.y))
 	return Geometry2D.convex_hull(pixels)
 
 
@@ -58,6 +58,22 @@ func rect_outline(rect: Rect2i, level: int) -> PackedVector2Array:
 		for x: int in [rect.position.x, rect.position.x + 1, last.x - 1, last.x]:
 			places.append(Vector2i(x, y).clamp(rect.position, last))
 	return outline(places, level)
+
+
+# Points whose hull is that of these, cut off at the camera's near plane.
+func _in_front(points: PackedVector3Array) -> PackedVector3Array:
+	var forward := -_camera.global_basis.z
+	var near := Plane(forward, _camera.global_position + forward * _camera.near)
+	var kept := PackedVector3Array()
+	for point in points:
+		if near.is_point_over(point):
+			kept.append(point)
+			continue
+		for other in points:
+			var crossing: Variant = near.intersects_segment(point, other)
+			if crossing != null:
+				kept.append(crossing)
+	return kept
 
 
 static func _canvas_transform() -> Transform2D:

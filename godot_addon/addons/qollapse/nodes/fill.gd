@@ -70,6 +70,7 @@ func _ready() -> void:
 
 
 func _validate_property(property: Dictionary) -> void:
+	super(property)
 	if property["name"] in ["level", "height"] and _has_flat_target():
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "region" and shape:

@@ -41,7 +41,10 @@ const _AXES: Array[String] = ["x", "y", "z"]
 ## unloads when it is two further away.
 @export_range(0, 8, 1, "or_greater") var view_distance := 2
 ## The directions in which the world has no end. Along the others it is one chunk wide.
-@export_flags("East and West", "North and South", "Up and Down") var endless := 3
+@export_flags("East and West", "North and South", "Up and Down") var endless := 3:
+	set(value):
+		endless = value
+		update_configuration_warnings()
 ## The version of the world generator, or 0 for the newest. The first chunk sets it. Save it with
 ## the seed, so that later releases give the same world.
 @export_range(0, 16, 1, "or_greater") var world_version := 0
@@ -71,6 +74,7 @@ func _init() -> void:
 
 
 func _validate_property(property: Dictionary) -> void:
+	super(property)
 	if property["name"] == "chunk_height" and _has_flat_target():
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 
@@ -183,8 +187,13 @@ func _mistakes() -> PackedStringArray:
 		mistakes.append("Each side of a chunk must be at least 1 cell.")
 	if method not in [Method.WFC, Method.GUIDED]:
 		mistakes.append("An endless world needs the method WFC or Guided.")
-	if endless == 0:
-		mistakes.append("Tick a direction in Endless, or use a QollapseFill.")
+	if endless & (3 if _has_flat_target() else 7) == 0:
+		mistakes.append("Tick a direction of the target in Endless, or use a QollapseFill.")
+	for index in controls.size():
+		var control := controls[index]
+		if not (_is_idle(control) or control is QollapseBan or control is QollapseBorder):
+			var why := "An endless world takes only bans and borders. Remove entry %d of Controls."
+			mistakes.append(why % index)
 	return mistakes
 
 
