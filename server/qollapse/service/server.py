@@ -24,6 +24,8 @@ from qollapse.service.web import WebApplication
 Announce = Callable[[str, str], None]
 """Is given the gRPC address and the HTTP URL."""
 
+_SECONDS_IDLE = 100
+"""Longer than proxies and clients keep a connection, so that they are the ones to close it."""
 _SECONDS_TO_CLOSE = 1
 
 
@@ -89,6 +91,7 @@ def _warm_up(say: Callable[[str], None]) -> None:
     generation.warm_up(run)
     worlds.warm_up(run)
     gc.freeze()  # Or each full collection holds all calls up while it walks the libraries.
+    gc.set_threshold(2000)  # The command line's is so high that garbage would pile up for minutes.
 
 
 class _HttpServer(uvicorn.Server):
@@ -104,7 +107,7 @@ class _HttpServer(uvicorn.Server):
             access_log=False,
             server_header=False,
             proxy_headers=False,
-            timeout_keep_alive=300,
+            timeout_keep_alive=_SECONDS_IDLE,
             timeout_graceful_shutdown=_SECONDS_TO_CLOSE,
             ssl_certfile=settings.tls_certificate,
             ssl_keyfile=settings.tls_key,
