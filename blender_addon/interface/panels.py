@@ -133,7 +133,10 @@ def _fields(
 
 
 def _problems(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) -> None:
-    for problem in checking.latest.get(getattr(collection, "session_uid", None), ()):
+    problems = checking.latest.get(getattr(collection, "session_uid", None), ())
+    if problems:
+        layout.label(text="At the last check:")
+    for problem in problems:
         box = layout.box()
         for name in problem.modules:
             box.operator(

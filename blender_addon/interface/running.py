@@ -1,5 +1,6 @@
 """Operators that run steps: at once from a script, and between redraws from the interface."""
 
+import textwrap
 from dataclasses import dataclass
 
 import bpy
@@ -47,6 +48,11 @@ def abandon(*_: object) -> None:
     if bpy.context.workspace is not None:
         bpy.context.workspace.status_text_set(None)
     redraw()
+
+
+def _wrapped(message: str) -> str:
+    """A popup breaks no lines by itself, and the status bar drops the breaks."""
+    return " \n".join(textwrap.wrap(message, 100, break_long_words=False, break_on_hyphens=False))
 
 
 class Stepped:
@@ -109,7 +115,7 @@ class Stepped:
         except StopIteration as end:
             return self._succeed(end.value)
         except QollapseError as error:
-            return self._fail(str(error))
+            return self._fail(_wrapped(str(error)))
         except ReferenceError:
             return self._fail("Something that Qollapse was working with has been deleted.")
         if latest[:2] != _work.progress[:2]:

@@ -14,7 +14,6 @@ from .materials import VIOLATION, Look, material_for
 from .staging import Stage
 
 _TILES = "qollapse_tiles"
-_BLANK = "(blank)"  # The tile of a CSV sample's blank places.
 
 
 class Palette:
@@ -24,11 +23,12 @@ class Palette:
         self.is_hex = model.get("lattice") == "hex"
         slots: dict[Look, int] = {}
         self._slot_of: dict[str, int] = {}
+        blank = "0" if model.get("metadata", {}).get("format") == "tiled" else "(blank)"
         for tile in model["tiles"]:
             name, color = tile.get("variant", {}).get("of", tile["name"]), tile.get("color", "")
             look = Look(name, color, base64.b64decode(tile.get("imageData", "")))
             is_air = name == "air" and model.get("lattice") == "cube"
-            unseen = color[7:] == "00" or is_air or name == _BLANK
+            unseen = color[7:] == "00" or is_air or name == blank
             self._slot_of[tile["name"]] = EMPTY if unseen else slots.setdefault(look, len(slots))
         self.looks = list(slots)
 

@@ -56,6 +56,17 @@ def test_the_reading_options_for_pairs_and_blanks_reach_the_sidecar(tmp_path):
     assert 0 < from_file(blank_is_tile=True, **rows)[0] < 18
 
 
+@in_blender
+def test_a_tiled_maps_blank_places_stay_empty(tmp_path):
+    tile_size = {"tilewidth": 8, "tileheight": 8}
+    sample = {"type": "map", "orientation": "orthogonal", "width": 3, "height": 2, **tile_size}
+    sample["tilesets"] = [{"firstgid": 1, "name": "a", "tilecount": 1, "columns": 1, **tile_size}]
+    sample["layers"] = [{"type": "tilelayer", "width": 3, "height": 2, "data": [1, 0] * 3}]
+    path = Path(tmp_path, "checks.tmj")
+    path.write_text(json.dumps(sample))
+    assert from_file(filepath=str(path), size=(4, 4, 1), blank_is_tile=True)[:2] == (8, ["1"])
+
+
 def test_a_vox_sample_gives_the_voxels_that_the_api_gives(editor, data):
     import qollapse
 

@@ -7,6 +7,8 @@ from tests.blender.inside import addon, bpy, empty_scene, everything
 from tests.blender.kits import viaduct
 from tests.blender.test_sidecar import disable
 
+_REPORTS = []
+
 
 def viewport():
     window = bpy.context.window_manager.windows[0]
@@ -47,6 +49,22 @@ def show_panels():
 def doing():
     progress = addon("interface.running").progress()
     return progress and progress.text
+
+
+def fail_at_length():
+    """Blender gives scripts no way to read a popup, so this listens to the operator."""
+
+    def fail(self, message):
+        _REPORTS.append(message)
+        return {"CANCELLED"}
+
+    addon("interface.operators").QOLLAPSE_OT_file._fail = fail
+    click("file", filepath="far away/" * 20 + "model.json")
+
+
+def reported_in_short_lines():
+    lines = "".join(_REPORTS).splitlines()
+    return "cannot be read" in "".join(lines) and max(map(len, lines)) < 110
 
 
 def test_operators_show_progress_cancel_with_esc_and_undo_in_one_step(home, sidecar):
@@ -94,6 +112,9 @@ def test_operators_show_progress_cancel_with_esc_and_undo_in_one_step(home, side
         until(everything, before)
         editor.call(press, key="Z", ctrl=True, shift=True)
         editor.call(show_panels)
+
+        editor.call(fail_at_length)
+        until(reported_in_short_lines, True)
 
         for upheaval in (empty_scene, disable):
             editor.call(click, operator="city", method="GUIDED", count=1000)
