@@ -100,8 +100,9 @@ func test_a_grid_map_world_is_endless_along_the_ground() -> void:
 	var world := _world(Maps.towers(added(GridMap.new())), added(GridMap.new()))
 	world.follow = added(Node3D.new())
 	world.follow.position = Vector3(40, 99, -20)
+	expect("Chunk Height is 1" in world._get_configuration_warnings()[0])
 	world.chunk_height = 5
-	world.controls = [control(QollapseBorder, ["ground"], {"sides": PackedStringArray(["down"])})]
+	world.ground = true
 	await until(world.is_chunk_loaded.bind(Vector3i(3, 0, -1)))
 	same(world.get_chunk_at(world.follow.position), Vector3i(2, 0, -2))
 	same(world.target.get_cell_item(Vector3i(20, 0, -10)), 0)

@@ -31,5 +31,19 @@ static func of(node: Variant) -> QollapseMap:
 	return map
 
 
+# What keeps a map from showing the tiles of a sample.
+static func differences(drawn: QollapseMap, map: QollapseMap) -> PackedStringArray:
+	var names := [drawn._node.name, map._node.name]
+	var layers := [drawn._get_art().size(), map._get_art().size()]
+	if (drawn._frame.lattice == "cube") != (map._frame.lattice == "cube"):
+		return ["Of %s and %s, one is flat and one is 3D. Use two maps of one kind." % names]
+	if layers[1] > 0 and layers[0] > layers[1]:
+		var why := "%s has %d layers, but %s has %d. Set Target to a node with as many as children."
+		return [why % [names[0], layers[0], names[1], layers[1]]]
+	if map._lacks_art():
+		return ["Give %s and its sample a %s." % [names[1], map._art_name()]]
+	return []
+
+
 static func _is_layer(node: Node) -> bool:
 	return node is TileMapLayer

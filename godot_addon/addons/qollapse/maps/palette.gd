@@ -4,6 +4,7 @@ extends RefCounted
 
 const BLANK_TILE := {"name": "empty", "reference": "-"}
 const BLANK_NAMES: Array[String] = ["empty", "air"]
+const SIMILAR_ENOUGH := 0.45
 
 var map: QollapseMap
 var names := PackedStringArray()
@@ -50,6 +51,18 @@ func words() -> PackedStringArray:
 	for tile in tiles:
 		known.append_array(map._labels(tile))
 	return known
+
+
+# What to do about a word that is none of `words`.
+func advice_on(word: String) -> String:
+	var advice := "Open it and press Pick Tiles… to see those that the rules have."
+	var best := SIMILAR_ENOUGH
+	for candidate in words():
+		var similarity := word.to_lower().similarity(candidate.to_lower())
+		if similarity > best:
+			best = similarity
+			advice = 'Did you mean "%s"?' % candidate
+	return advice
 
 
 # The names that a control's words stand for. The sidecar knows those of a tile's variants.

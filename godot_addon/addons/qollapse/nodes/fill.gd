@@ -79,13 +79,8 @@ func _validate_property(property: Dictionary) -> void:
 
 func _get_configuration_warnings() -> PackedStringArray:
 	var warnings := super()
-	if height == 1 and not _has_flat_target() and _has_tall_sample():
-		warnings.append(
-			(
-				"The sample has several levels, but Height is 1. Raise it, and tick Rules > Ground"
-				+ " to keep the floor at the bottom."
-			)
-		)
+	if height == 1 and _has_tall_sample():
+		warnings.append(_TOO_LOW % "Height")
 	return warnings
 
 
@@ -146,14 +141,6 @@ func _mistakes() -> PackedStringArray:
 
 func _levels() -> int:
 	return 1 if _has_flat_target() else height
-
-
-func _has_tall_sample() -> bool:
-	var drawn := _Maps.of(sample) if _learner.reads_samples() else null
-	if drawn == null or drawn._frame.lattice != "cube":
-		return false
-	var cells := drawn.get_used_cells()
-	return cells.any(func(cell: Vector3i) -> bool: return cell.y != cells[0].y)
 
 
 func _bounds() -> Rect2i:

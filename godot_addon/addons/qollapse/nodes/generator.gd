@@ -32,7 +32,10 @@ const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
 const _Setting := preload("../controls/setting.gd")
 const _LARGEST_SEED := 0xffffffff
-const _SIMILAR_ENOUGH := 0.45
+const _TOO_LOW := (
+	"The sample has several levels, but %s is 1. Raise it, and tick Rules > Ground to keep the"
+	+ " floor at the bottom."
+)
 const _METHODS_BY_OPTION := {
 	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
@@ -170,7 +173,7 @@ func _mistakes() -> PackedStringArray:
 	if map == null:
 		mistakes.append("Set Target to the map to fill: %s." % _Maps.KINDS)
 	elif rules == null and model.is_empty() and _Maps.of(sample):
-		mistakes.append_array(_differences(_Maps.of(sample), map))
+		mistakes.append_array(_Maps.differences(_Maps.of(sample), map))
 	if _learner.mistake():
 		mistakes.append(_learner.mistake())
 	if random_seed < -1 or random_seed > _LARGEST_SEED:
@@ -180,20 +183,6 @@ func _mistakes() -> PackedStringArray:
 			var why := "Entry %d of Controls lists no tiles. Open it and press Pick Tiles…"
 			mistakes.append(why % index)
 	return mistakes
-
-
-# What keeps a map from showing the tiles of a sample.
-static func _differences(drawn: QollapseMap, map: QollapseMap) -> PackedStringArray:
-	var names := [drawn._node.name, map._node.name]
-	var layers := [drawn._get_art().size(), map._get_art().size()]
-	if (drawn._frame.lattice == "cube") != (map._frame.lattice == "cube"):
-		return ["Of %s and %s, one is flat and one is 3D. Use two maps of one kind." % names]
-	if layers[1] > 0 and layers[0] > layers[1]:
-		var why := "%s has %d layers, but %s has %d. Set Target to a node with as many as children."
-		return [why % [names[0], layers[0], names[1], layers[1]]]
-	if map._lacks_art():
-		return ["Give %s and its sample a %s." % [names[1], map._art_name()]]
-	return []
 
 
 static func _is_idle(control: QollapseControl) -> bool:
@@ -211,6 +200,14 @@ func _target_map() -> QollapseMap:
 func _has_flat_target() -> bool:
 	var map := _Maps.of(target)
 	return map != null and map._frame.lattice != "cube"
+
+
+func _has_tall_sample() -> bool:
+	var drawn := _Maps.of(sample) if _learner.reads_samples() else null
+	if drawn == null or drawn._frame.lattice != "cube":
+		return false
+	var cells := drawn.get_used_cells()
+	return cells.any(func(cell: Vector3i) -> bool: return cell.y != cells[0].y)
 
 
 # The rules' tiles on a map, which borrows the model's art if it has none.
@@ -236,19 +233,8 @@ func _stray_word(palette: _Palette) -> QollapseOutcome:
 		for word in PackedStringArray() if _is_idle(controls[index]) else controls[index].tiles:
 			if word not in known:
 				var why := 'Unknown tile "%s" in entry %d of Controls. ' % [word, index]
-				return QollapseOutcome._failure(why + _advice_on(word, known))
+				return QollapseOutcome._failure(why + palette.advice_on(word))
 	return null
-
-
-static func _advice_on(word: String, known: PackedStringArray) -> String:
-	var advice := "Open it and press Pick Tiles… to see those that the rules have."
-	var best := _SIMILAR_ENOUGH
-	for candidate in known:
-		var similarity := word.to_lower().similarity(candidate.to_lower())
-		if similarity > best:
-			best = similarity
-			advice = 'Did you mean "%s"?' % candidate
-	return advice
 
 
 # The fields that every generating request has.

@@ -24,6 +24,7 @@ const _BakedFolder := preload("../world/baked_folder.gd")
 const _Land := preload("../world/land.gd")
 const _Supply := preload("../world/supply.gd")
 const _AXES: Array[String] = ["x", "y", "z"]
+const _UP_AND_DOWN := 4
 
 ## The [Node2D] or [Node3D] to keep the world around, such as the player or a camera.
 @export var follow: Node:
@@ -36,7 +37,10 @@ const _AXES: Array[String] = ["x", "y", "z"]
 		chunk_size = value
 		update_configuration_warnings()
 ## A chunk's size along y in a [GridMap].
-@export_range(1, 64, 1, "or_greater") var chunk_height := 1
+@export_range(1, 64, 1, "or_greater") var chunk_height := 1:
+	set(value):
+		chunk_height = value
+		update_configuration_warnings()
 ## How many chunks to keep loaded on each side of the one that [member follow] is in. A chunk
 ## unloads when it is two further away.
 @export_range(0, 8, 1, "or_greater") var view_distance := 2
@@ -178,6 +182,9 @@ func _get_configuration_warnings() -> PackedStringArray:
 		warnings.append(
 			"Set Follow to the player or a camera, or the world stays around its origin."
 		)
+	var is_one_level := chunk_height == 1 and not endless & _UP_AND_DOWN
+	if is_one_level and baked_folder.is_empty() and _has_tall_sample():
+		warnings.append(_TOO_LOW % "Chunk Height")
 	return warnings
 
 
@@ -187,7 +194,7 @@ func _mistakes() -> PackedStringArray:
 		mistakes.append("Each side of a chunk must be at least 1 cell.")
 	if method not in [Method.WFC, Method.GUIDED]:
 		mistakes.append("An endless world needs the method WFC or Guided.")
-	if endless & (3 if _has_flat_target() else 7) == 0:
+	if endless == 0 or (endless == _UP_AND_DOWN and _has_flat_target()):
 		mistakes.append("Tick a direction of the target in Endless, or use a QollapseFill.")
 	for index in controls.size():
 		var control := controls[index]
