@@ -51,9 +51,10 @@ def advising(task: Task, linked: int) -> Iterator[None]:
         advice = "Use the method guided, which narrows a cell over several circuits."
         if fitting:
             partitions = math.ceil(task.problem.topology.inside.sum() / fitting)
+            fits = "Circuits of one qubit" if qubits == 1 else f"Circuits of up to {qubits} qubits"
             advice = (
-                f"Circuits of up to {qubits} qubits fit: use the method hwfc with {partitions} "
-                "partitions, or guided."
+                f"{fits} fit: use the method hwfc with {partitions} partitions, or guided if the "
+                "rules can run into conflicts."
             )
         cells = "one cell" if linked == 1 else f"{linked:,} linked cells"
         raise TooLargeError(f"the circuit for {cells} is too large: {error}. {advice}") from None
