@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from tests.blender import editors
@@ -27,9 +29,12 @@ def editor(request, home, sidecar):
         yield running
 
 
-@pytest.fixture
-def data():
+@pytest.fixture(scope="session")
+def data(tmp_path_factory):
     """Test modules cannot import this themselves, since Blender imports them too."""
     if not DATA.is_dir():
         pytest.skip("../shared/data is not there")
-    return DATA
+    if DATA.resolve().is_relative_to(editors.WORKING_FOLDER):
+        return DATA.resolve()
+    # Where a confined Blender cannot see the data, it can still see the temporary folder.
+    return shutil.copytree(DATA, tmp_path_factory.mktemp("visible") / "data")

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+# A confined Blender sees its working folder, which this way usually holds ../shared too.
+WORKING_FOLDER = ROOT.parent if ROOT.parent != ROOT.parent.parent else ROOT
 BLENDER = shutil.which("blender")
 BPY = shutil.which("python", path=ROOT / ".venv-bpy" / ("Scripts" if os.name == "nt" else "bin"))
 MISSING = {
@@ -85,8 +87,7 @@ def running(flavour, home, address, options=("--background",), **variables):
     command = [BLENDER, *options, "--python", _RUNNER] if flavour == "blender" else [BPY, _RUNNER]
     with subprocess.Popen(
         command,
-        # A confined Blender sees its working folder, which this way holds ../shared too.
-        cwd=ROOT.parent if ROOT.parent != ROOT.parent.parent else ROOT,
+        cwd=WORKING_FOLDER,
         env=environment(home, QOLLAPSE_ADDRESS=address, **variables),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
