@@ -91,7 +91,8 @@ def _warm_up(say: Callable[[str], None]) -> None:
     generation.warm_up(run)
     worlds.warm_up(run)
     gc.freeze()  # Or each full collection holds all calls up while it walks the libraries.
-    gc.set_threshold(2000)  # The command line's is so high that garbage would pile up for minutes.
+    # Closed connections are cycles that only a full collection frees, and those are now cheap.
+    gc.set_threshold(700, 5, 2)
 
 
 class _HttpServer(uvicorn.Server):
