@@ -55,6 +55,8 @@ def main() -> None:
         f"{np.median(frames):.2f} ms, 99th percentile {np.percentile(frames, 99):.2f} ms "
         "| 99% under 2 ms |"
     )
+    steady = 1 - result["stalls"] / len(frames)
+    print(f"| An empty loop of 1 ms in the same frames | {steady:.1%} under 2 ms | |")
     print(
         "| Godot's peak memory in each fifth of that walk "
         f"| {', '.join(f'{fifth.max():.1f}' for fifth in fifths)} MB | flat |"

@@ -18,6 +18,7 @@ class Stopwatch:
 var _began := 0
 var _frames := PackedInt32Array()
 var _count := 0
+var _stalls := 0
 
 
 func _initialize() -> void:
@@ -28,6 +29,7 @@ func _initialize() -> void:
 	for random_seed in FILLS + 1:
 		fills.append(await _fill(sample, random_seed))
 	var walk := await _walk(sample, OS.get_environment("CHUNKS").to_int())
+	walk["stalls"] = _stalls
 	walk["fills"] = fills.slice(1)
 	walk["bare"] = _walk_without_the_addon(sample, walk["memory"].size())
 	print("RESULT ", JSON.stringify(walk))
@@ -109,3 +111,12 @@ func _end_frame() -> void:
 	if _count < _frames.size():
 		_frames[_count] = Time.get_ticks_usec() - _began
 		_count += 1
+		_stalls += int(_spin() >= 2000)
+
+
+# How long a millisecond of doing nothing takes, which shows the machine's own stalls.
+func _spin() -> int:
+	var began := Time.get_ticks_usec()
+	while Time.get_ticks_usec() - began < 1000:
+		pass
+	return Time.get_ticks_usec() - began
