@@ -172,7 +172,7 @@ func _mistakes() -> PackedStringArray:
 	var map := _target_map()
 	if map == null:
 		mistakes.append("Set Target to the map to fill: %s." % _Maps.KINDS)
-	elif rules == null and model.is_empty() and _Maps.of(sample):
+	elif _learner.reads_samples() and _Maps.of(sample):
 		mistakes.append_array(_Maps.differences(_Maps.of(sample), map))
 	if _learner.mistake():
 		mistakes.append(_learner.mistake())

@@ -2,6 +2,7 @@
 extends RefCounted
 # One chunk on the map. It is set and erased a few cells at a time.
 
+const Box := preload("../maps/box.gd")
 const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
 
@@ -10,7 +11,7 @@ const CELLS_PER_LOOK_AT_THE_CLOCK := 8
 var at: Vector3i
 var is_leaving := false
 var _map: QollapseMap
-var _size: Vector3i
+var _box := Box.new()
 var _tiles: PackedStringArray
 var _cells: PackedInt32Array
 var _next := 0
@@ -19,7 +20,8 @@ var _next := 0
 func _init(content: QollapseContent, palette: Palette) -> void:
 	at = content.chunk
 	_map = palette.map
-	_size = content.size
+	_box.include(at * content.size)
+	_box.include(_box.first + content.size - Vector3i.ONE)
 	_tiles = palette.tiles_named(content.tiles)
 	_cells = content.cells
 
@@ -27,9 +29,10 @@ func _init(content: QollapseContent, palette: Palette) -> void:
 # Tells whether it is done. A tile that is already on the map stays, and is noted in `drawn`.
 func arrive(edits: Dictionary, drawn: Dictionary, budget: Budget) -> bool:
 	var east: Vector3i = _map._frame.axes[0]
+	var width := _box.size().x
 	while _next < _cells.size():
 		var cell := _cell(_next)
-		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, _size.x - _next % _size.x):
+		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, width - _next % width):
 			var present := _map.get_tile(cell)
 			if present:
 				drawn[cell] = present
@@ -46,9 +49,10 @@ func arrive(edits: Dictionary, drawn: Dictionary, budget: Budget) -> bool:
 func leave(edits: Dictionary, budget: Budget) -> bool:
 	is_leaving = true
 	var east: Vector3i = _map._frame.axes[0]
+	var width := _box.size().x
 	while _next > 0:
 		var cell := _cell(_next - 1)
-		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, (_next - 1) % _size.x + 1):
+		for _step in mini(CELLS_PER_LOOK_AT_THE_CLOCK, (_next - 1) % width + 1):
 			_next -= 1
 			_note_edit(cell, _next, edits)
 			_map.set_tile(cell, "")
@@ -72,9 +76,7 @@ func _note_edit(cell: Vector3i, index: int, edits: Dictionary) -> void:
 
 
 func _cell(index: int) -> Vector3i:
-	@warning_ignore("integer_division")
-	var inner := Vector3i(index % _size.x, index / _size.x % _size.y, index / _size.x / _size.y)
-	return _map._frame.to_cell(at * _size + inner)
+	return _map._frame.to_cell(_box.at_index(index))
 
 
 func _generated(index: int) -> String:
