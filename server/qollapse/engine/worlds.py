@@ -37,15 +37,14 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     job, terrain, version = settings_of(request)
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
-    seconds = job.time_limit
     warm_up(run)
-    run.start_clock(seconds)
+    run.start_clock(job.time_limit)
     terrain.background(run)
     solver = _solver(job, terrain, run)
     name = terrain.token, job.seed, job.method, job.backend, job.options.max_qubits
     world = World(terrain, job.seed, solver, name, run)
     for at in positions:
-        run.start_clock(seconds)
+        run.start_clock(job.time_limit)
         run.check()
         started = time.perf_counter()
         draft = world.chunk(at, run)

@@ -1,6 +1,5 @@
 """The overlapping model: each window is a node, and each pattern a state."""
 
-from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -75,7 +74,6 @@ def pattern_relations(table: PatternTable, lattice: Lattice) -> list[Relation]:
     return _relations[table]
 
 
-@lru_cache(maxsize=16)
 def _places_from_the_rim(box: tuple[int, int, int]) -> list[int]:
     """A window's places with its middle last, so that a cell is shown from there if it can be."""
     middle = (np.array(box[::-1]) - 1) // 2
