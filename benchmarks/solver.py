@@ -21,7 +21,6 @@ from typing import Any
 import numpy as np
 
 import qollapse
-from qollapse.classical.solver.network import network_of
 from qollapse.engine.generation import contents, warm_up
 from qollapse.engine.jobs import Job
 from qollapse.model.constraints.connected import Connected
@@ -30,6 +29,7 @@ from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
+from qollapse.solver.network import network_of
 from tests.support.data import DATA
 from tests.support.dungeon import dungeon_model
 

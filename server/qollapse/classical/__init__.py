@@ -1,1 +1,1 @@
-"""Methods without circuits: the paper's PIPCG and CWFC, and the fast solver."""
+"""The paper's classical methods: PIPCG and CWFC."""

@@ -12,7 +12,7 @@ from qollapse.model.run import Run
 
 def check(model: Model, region: Region, controls: Controls, run: Run) -> list[Finding]:
     """Without a region or controls, a model is tried in a region of a usual size."""
-    from qollapse.classical.checks import pairs, placing
+    from qollapse.solver.checks import pairs, placing
 
     own = model.region.has_shape and (model.lattice == "graph" or bool(model.controls))
     problem = Problem(model, region, controls) if region.has_shape or controls or own else None

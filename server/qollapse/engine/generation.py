@@ -32,7 +32,7 @@ def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, N
 
 def warm_up(run: Run | None = None) -> None:
     """Load the fast solver, and compile it if that was never done. The run is told of that."""
-    from qollapse.classical.solver.warming import warm
+    from qollapse.solver.warming import warm
 
     warm(run or Run())
 
@@ -104,7 +104,7 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
 
 
 def _repair(task: Task, draft: Draft, broken: Ints) -> Ints:
-    from qollapse.classical.solver.method import repaired
+    from qollapse.solver.method import repaired
 
     started = time.perf_counter()
     cells = repaired(task.problem, draft, broken, task.run)

@@ -31,7 +31,7 @@ _CIRCUITS = ("max_qubits", "record_circuits")
 _PAPER = (*_CIRCUITS, "order", "reuse_qubits", "conflict_qubit")
 
 METHODS = {
-    "wfc": MethodEntry("qollapse.classical.solver.method", compiled=True),
+    "wfc": MethodEntry("qollapse.solver.method", compiled=True),
     "cwfc": MethodEntry("qollapse.classical.cwfc"),
     "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True),
     "hwfc": MethodEntry("qollapse.quantum.hwfc", (*_PAPER, "partitions"), quantum=True),

@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.domains import new_domains
-from qollapse.classical.solver.kernels.graph import graph_of, new_ball
-from qollapse.classical.solver.kernels.propagation import PAUSED
-from qollapse.classical.solver.kernels.supports import new_scratch
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.limits import require_within
 from qollapse.model.run import Run
 from qollapse.model.topology import Topology
+from qollapse.solver.kernels.domains import new_domains
+from qollapse.solver.kernels.graph import graph_of, new_ball
+from qollapse.solver.kernels.propagation import PAUSED
+from qollapse.solver.kernels.supports import new_scratch
 from qollapse.world.kernels.agenda import new_agenda
 from qollapse.world.kernels.refilling import FILLED, IMPOSSIBLE, LOADING, OPEN, TRY, Site, refill
 from qollapse.world.section import Section, Triple

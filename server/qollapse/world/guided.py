@@ -5,7 +5,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import unpacked
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.constraints.local import Existing, WeightMap
 from qollapse.model.controls import Controls
@@ -18,6 +17,7 @@ from qollapse.model.task import Options, Task
 from qollapse.model.tiles import Neighbors, Rule, Tile
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.guided import drafts
+from qollapse.solver.kernels.bits import unpacked
 from qollapse.world.cache import Solved
 from qollapse.world.kernels.refilling import OPEN
 from qollapse.world.layers import Spacing

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import unpacked
 from qollapse.model.errors import ImpossibleError, NotFoundError, listing
 from qollapse.model.lattice import AXES
+from qollapse.solver.kernels.bits import unpacked
 from qollapse.world.section import Section
 
 _CANNOT = "the model cannot tile an endless world"

@@ -11,8 +11,6 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.classical.solver.kernels.bits import packed
-from qollapse.classical.solver.relations import joined
 from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
@@ -21,6 +19,8 @@ from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
+from qollapse.solver.kernels.bits import packed
+from qollapse.solver.relations import joined
 from qollapse.world.kernels.odds import HEAVIEST, Odds, tallies_of
 from qollapse.world.states import states_of
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import unpacked
-from qollapse.classical.solver.pattern_outline import pattern_relations
-from qollapse.classical.solver.relations import Relation
-from qollapse.classical.solver.rule_outline import rule_relations
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import ImpossibleError
 from qollapse.model.model import Model
+from qollapse.solver.kernels.bits import unpacked
+from qollapse.solver.pattern_outline import pattern_relations
+from qollapse.solver.relations import Relation
+from qollapse.solver.rule_outline import rule_relations
 
 
 @dataclass(frozen=True, eq=False)

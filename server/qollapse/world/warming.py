@@ -2,11 +2,11 @@
 
 import threading
 
-from qollapse.classical.solver.warming import announcing
 from qollapse.model.controls import Controls
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.tiles import Rule, Tile
+from qollapse.solver.warming import announcing
 from qollapse.world.box import Box
 from qollapse.world.section import Section
 

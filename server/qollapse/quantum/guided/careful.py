@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from qollapse.classical.solver import explaining
-from qollapse.classical.solver.kernels.bits import packed
-from qollapse.classical.solver.kernels.propagation import PAUSED, SETTLED
-from qollapse.classical.solver.kernels.proving import LEVEL_FIELDS, search
-from qollapse.classical.solver.prover import FUEL, Prover
-from qollapse.classical.solver.wave import Outcome, Wave
 from qollapse.model.arrays import Bools, Floats, Ints, Words, indices
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.solver import explaining
+from qollapse.solver.kernels.bits import packed
+from qollapse.solver.kernels.propagation import PAUSED, SETTLED
+from qollapse.solver.kernels.proving import LEVEL_FIELDS, search
+from qollapse.solver.prover import FUEL, Prover
+from qollapse.solver.wave import Outcome, Wave
 
 _PATIENCE = 32
 _TURNS = 16

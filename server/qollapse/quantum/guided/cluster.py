@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.classical.solver.wave import Wave
 from qollapse.model.arrays import Floats, Ints
 from qollapse.quantum.synthesis.plan import Plan, Step
+from qollapse.solver.wave import Wave
 
 _MOST_COMBINATIONS = 1024
 

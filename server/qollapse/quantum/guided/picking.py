@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qollapse.classical.solver.wave import Wave
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import TooLargeError
@@ -13,6 +12,7 @@ from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.guided.cluster import Cluster, Offer
 from qollapse.quantum.synthesis.building import Style, synthesize
 from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.solver.wave import Wave
 
 _MOST_FAULTS = 1 / 3
 _MOST_CLUSTERS = 300

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qollapse.classical.solver.wave import Outcome, Wave
 from qollapse.model.arrays import UNPLACED, Ints, Words
 from qollapse.model.content import Draft
 from qollapse.model.errors import NotFoundError
@@ -16,6 +15,7 @@ from qollapse.quantum.guided.cluster import Cluster
 from qollapse.quantum.guided.picking import Picker
 from qollapse.quantum.shots import Shots
 from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.solver.wave import Outcome, Wave
 
 _DEFAULT_QUBITS = 8
 _MOST_NOISY_ROUNDS = 20

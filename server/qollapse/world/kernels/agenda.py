@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.classical.solver.kernels.compiling import inline
 from qollapse.model.arrays import Ints
+from qollapse.solver.kernels.compiling import inline
 
 _NODE_BITS, _TIE_BITS = 28, 20
 _NODE_MASK = 2**_NODE_BITS - 1

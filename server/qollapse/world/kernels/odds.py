@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.classical.solver.kernels.bits import NONE, ONE, Word, highest, lowest
-from qollapse.classical.solver.kernels.compiling import inline
 from qollapse.model.arrays import Ints, Words
+from qollapse.solver.kernels.bits import NONE, ONE, Word, highest, lowest
+from qollapse.solver.kernels.compiling import inline
 
 HEAVIEST = 2**24
 

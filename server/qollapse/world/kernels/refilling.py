@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.classical.solver.kernels.bits import ALL, NONE, ONE, Record, lowest
-from qollapse.classical.solver.kernels.compiling import entry, inline, kernel
-from qollapse.classical.solver.kernels.domains import Domains, enqueue, narrow, save, undo
-from qollapse.classical.solver.kernels.graph import Ball, Graph, end_walk, walk
-from qollapse.classical.solver.kernels.propagation import CONFLICT, PAUSED, propagate
-from qollapse.classical.solver.kernels.supports import Relations, Scratch
 from qollapse.model.arrays import Ints, Words
+from qollapse.solver.kernels.bits import ALL, NONE, ONE, Record, lowest
+from qollapse.solver.kernels.compiling import entry, inline, kernel
+from qollapse.solver.kernels.domains import Domains, enqueue, narrow, save, undo
+from qollapse.solver.kernels.graph import Ball, Graph, end_walk, walk
+from qollapse.solver.kernels.propagation import CONFLICT, PAUSED, propagate
+from qollapse.solver.kernels.supports import Relations, Scratch
 from qollapse.world.kernels.agenda import Agenda, first, schedule
 from qollapse.world.kernels.odds import Odds, draw, entropy, noise
 

@@ -1,0 +1,145 @@
+"""The solver's loop: choose, propagate, and on a conflict forbid the choice or erase a patch."""
+
+from typing import NamedTuple
+
+from qollapse.model.arrays import Floats, Words
+from qollapse.solver.kernels.bits import ALL, NONE, below, uniform
+from qollapse.solver.kernels.compiling import entry, inline, kernel
+from qollapse.solver.kernels.constraints.count import (
+    URGENT,
+    any_cell,
+    keep_pace,
+    pressure,
+)
+from qollapse.solver.kernels.constraints.watch import COUNT, MAYBE, Watch
+from qollapse.solver.kernels.domains import Domains, narrow
+from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
+from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
+from qollapse.solver.kernels.options import entropy_of, keep_option, option_at
+from qollapse.solver.kernels.propagation import PAUSED, SETTLED
+from qollapse.solver.kernels.settling import Board, go_back, settle
+
+IMPOSSIBLE = 3
+
+STARTING, RESTING, OFFERING, GIVEN, CHOSEN, FORBIDDEN, ERASED = range(7)
+"""`now.phase`: what the changes on the trail come from, or what Python asks for next."""
+
+_MOST_CUT_OFFS = 1000
+_STEPS_PER_JUMP = 16
+
+
+class Solver(NamedTuple):
+    board: Board
+    frontier: Frontier
+    eraser: Eraser
+    choice: Words
+    """The states that were chosen, or are on offer, for `now.node`."""
+    odds: Floats
+    """The weights of the options on offer, where there are constraints."""
+
+
+@entry
+def advance(solver: Solver, choosing: bool) -> int:
+    """Work until the board has settled, and if `choosing`, until every node is decided.
+
+    SETTLED, PAUSED for lack of fuel, or IMPOSSIBLE for a conflict before any choice. All steps
+    share this one entry, since each entry compiles its own copy of all that it calls.
+    """
+    board, now = solver.board, solver.board.domains.now
+    while True:
+        if now.phase == OFFERING or (now.phase == RESTING and choosing):
+            if now.open == 0:
+                return SETTLED
+            if choosing or now.node < 0:
+                now.node = _next_node(solver)
+            _offer(solver)
+            if not choosing:
+                now.phase = RESTING
+                return SETTLED
+            zone = board.weights.zone_of[now.node]
+            odds = solver.odds if now.watching else board.weights.rows[zone]
+            option = option_at(board.weights, solver.choice, odds, uniform(now))
+            keep_option(board.weights, solver.choice, option)
+            now.phase = GIVEN
+        if now.phase == GIVEN:
+            narrow(board.domains, now.node, solver.choice, NONE)
+            now.phase, now.strict = CHOSEN, now.cut_off < _MOST_CUT_OFFS
+        outcome = settle(board)
+        if outcome == PAUSED:
+            return PAUSED
+        if outcome == SETTLED:
+            _commit(solver)
+            if not choosing:
+                return SETTLED
+        elif now.phase == CHOSEN or now.phase == FORBIDDEN:
+            _retreat(solver)
+        else:
+            return IMPOSSIBLE
+
+
+@inline
+def _retreat(solver: Solver) -> None:
+    board, now = solver.board, solver.board.domains.now
+    go_back(board.watch, board.domains, 0)
+    now.failures += 1
+    if now.phase == CHOSEN and narrow(board.domains, now.node, solver.choice, ALL):
+        now.phase = FORBIDDEN
+    else:
+        erase_dead_end(board.graph, board.watch, board.domains, solver.eraser)
+        now.phase, now.strict = ERASED, False
+        now.stuck += 1
+
+
+@inline
+def _commit(solver: Solver) -> None:
+    """Accept what is on the trail. At the start, rank the nodes that are narrower than the rest."""
+    board, now = solver.board, solver.board.domains.now
+    starting = now.phase == STARTING
+    count = len(board.domains.flags)
+    widest = 0
+    for index in range(2 * count if starting else now.trail):
+        node = index % count if starting else board.domains.trail_nodes[index]
+        entropy = entropy_of(board.weights, board.domains.words[node])
+        if starting and index < count:
+            widest = max(widest, entropy)
+        elif not starting or entropy < widest or entropy == 0:
+            rank(solver.frontier, board.domains, node, entropy)
+    if now.open < now.fewest_open:
+        now.fewest_open, now.stuck = now.open, 0
+    now.trail, now.phase = 0, RESTING
+    now.epoch += 1
+
+
+@inline
+def _next_node(solver: Solver) -> int:
+    domains = solver.board.domains
+    node = _overdue_node(solver.board.watch, domains) if domains.now.watching else -1
+    if node >= 0:
+        return node
+    return solver.frontier.nodes[0] if domains.now.heap else untouched_node(domains)
+
+
+@kernel
+def _overdue_node(watch: Watch, domains: Domains) -> int:
+    """Now and then, a far node for a tile that is due: a rare one may never fit at the frontier."""
+    for row in watch.rows:
+        rare = row.kind == COUNT and row.low * _STEPS_PER_JUMP <= len(watch.places)
+        if rare and pressure(watch, row) >= URGENT:
+            due = below(domains.now, _STEPS_PER_JUMP) == 0
+            cell = any_cell(watch, domains.now, row.set, MAYBE) if due else -1
+            if cell >= 0:
+                node: int = watch.places[cell, 0]
+                return node
+    return -1
+
+
+@inline
+def _offer(solver: Solver) -> None:
+    domains = solver.board.domains
+    for word in range(len(solver.choice)):
+        solver.choice[word] = domains.words[domains.now.node, word]
+    if domains.now.watching:
+        weights = solver.board.weights
+        for option in range(len(solver.odds)):
+            solver.odds[option] = weights.rows[weights.zone_of[domains.now.node], option]
+        keep_pace(solver.board.watch, domains.now.node, solver.choice, solver.odds)

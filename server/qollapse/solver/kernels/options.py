@@ -1,0 +1,91 @@
+"""The options that a domain leaves, and their weights."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.model.arrays import Floats, Ints, Words
+from qollapse.solver.kernels.bits import NONE, ONE, highest, lowest
+from qollapse.solver.kernels.compiling import inline
+
+_ENTROPY_STEPS = 2**20
+_LEAST_WEIGHT = 1e-140
+"""Its square is still above 0."""
+_BYTE = np.uint64(255)
+
+
+class Weights(NamedTuple):
+    option_of: Ints
+    """Each state's option. States are sorted by it."""
+    zone_of: Ints
+    """Each node's zone."""
+    rows: Floats
+    """[zone, option], at most 1."""
+    sums: Floats
+    """[256 × a domain's byte + its bits, (weights, their squares)], averaged over the zones."""
+
+
+def weights_of(option_of: Ints, zone_of: Ints, rows: Floats) -> Weights:
+    largest = rows.max(axis=1, keepdims=True)
+    rows = np.maximum(rows / np.where(largest > 0, largest, 1), _LEAST_WEIGHT, order="C")
+    shares = np.zeros(-(-len(option_of) // 8) * 8)
+    shares[: len(option_of)] = rows.mean(axis=0)[option_of] / np.bincount(option_of)[option_of]
+    singles = np.stack([shares, shares * shares], axis=1).reshape(-1, 8, 1, 2)
+    sums = np.zeros((len(singles), 256, 2))
+    for bit in range(8):
+        sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + singles[:, bit]
+    return Weights(option_of, zone_of, rows, sums.reshape(-1, 2))
+
+
+@inline
+def entropy_of(weights: Weights, domain: Words) -> int:
+    """A number that grows with the domain's entropy, and is 0 if one option is left.
+
+    It is the collision entropy, which takes no logarithm and so is the same on every platform.
+    """
+    total = squares = 0.0
+    first = last = -1
+    for word in range(len(domain)):
+        bits, row = domain[word], np.uint64(8 * 256 * word)
+        if bits:
+            first = 64 * word + lowest(bits) if first < 0 else first
+            last = 64 * word + highest(bits)
+        while bits:
+            found = weights.sums[row + (bits & _BYTE)]
+            total, squares = total + found[0], squares + found[1]
+            bits, row = bits >> np.uint64(8), row + np.uint64(256)
+    if weights.option_of[first] == weights.option_of[last]:
+        return 0
+    return 1 + int(_ENTROPY_STEPS * max(1 - squares / (total * total), 0.0))
+
+
+@inline
+def option_at(weights: Weights, states: Words, odds: Floats, share: float) -> int:
+    """The option that lies this far, from 0 to 1, along the odds of some states."""
+    rest, last = 0.0, -1
+    for counting in (True, False):
+        last = -1
+        for word in range(len(states)):
+            bits = states[word]
+            while bits:
+                option: int = weights.option_of[64 * word + lowest(bits)]
+                bits &= bits - ONE
+                if option != last:
+                    last = option
+                    rest += odds[option] * (share if counting else -1.0)
+                    if rest < 0:
+                        return last
+    return last
+
+
+@inline
+def keep_option(weights: Weights, states: Words, option: int) -> None:
+    """Clear the states of all other options."""
+    for word in range(len(states)):
+        bits, kept = states[word], NONE
+        while bits:
+            bit = lowest(bits)
+            bits &= bits - ONE
+            if weights.option_of[64 * word + bit] == option:
+                kept |= ONE << np.uint64(bit)
+        states[word] = kept

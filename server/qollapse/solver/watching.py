@@ -1,0 +1,162 @@
+"""A problem's constraints in the form that the kernels enforce."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.constraints.connected import Connected
+from qollapse.model.constraints.count import CountLimit
+from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.constraints.separation import Separation
+from qollapse.model.controls import Constraint
+from qollapse.model.problem import Problem
+from qollapse.solver.kernels.bits import packed, unpacked
+from qollapse.solver.kernels.constraints import watch as kinds
+from qollapse.solver.kernels.constraints.connected import AREA_ROWS
+from qollapse.solver.kernels.constraints.watch import NEVER, ROW, Watch
+from qollapse.solver.kernels.graph import Graph, graph_of, new_ball
+from qollapse.solver.outline import Outline
+from qollapse.solver.relations import Relation, from_keys
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class MirrorArcs:
+    """Mirror symmetry is one more relation between nodes."""
+
+    constraint: Mirror
+    relation: Relation
+    sources: Ints
+    targets: Ints
+
+
+def mirror_arcs(problem: Problem, outline: Outline) -> Iterator[MirrorArcs]:
+    for mirror in problem.constraints:
+        if isinstance(mirror, Mirror):
+            partners, images = mirror.partners(problem.topology), mirror.images(problem)
+            cells = indices(partners >= 0)
+            views = outline.view_of[cells] * len(outline.tiles) + outline.view_of[partners[cells]]
+            for pair in np.unique(views):
+                near, far = outline.tiles[list(divmod(pair, len(outline.tiles)))]
+                relation = from_keys(
+                    np.column_stack([near, images[near]]), np.column_stack([images[far], far])
+                )
+                here = cells[views == pair]
+                ends = outline.node_of[here], outline.node_of[partners[here]]
+                yield MirrorArcs(mirror, relation, *ends)
+
+
+def watch_of(problem: Problem, outline: Outline) -> Watch:
+    """The parts that never change. `renewed` adds those of one solver."""
+    sets: list[Bools] = []
+    settings = []
+    for index, constraint in enumerate(problem.constraints):
+        rows = _rows(problem, constraint)
+        settings += [{"constraint": index, "set": len(sets), **row} for row in rows]
+        sets += [constraint.members(problem)] if rows else []
+        if isinstance(constraint, Connected) and constraint.sockets:
+            sets += list(constraint.open_sides(problem))
+    table = np.zeros(len(settings), ROW)
+    for index, row in enumerate(settings):
+        for name, value in row.items():
+            table[name][index] = value
+    if not sets:
+        return _EMPTY
+    lattice, cells = problem.topology.lattice, problem.topology.cells
+    directions = range(len(lattice.directions))
+    return _EMPTY._replace(
+        rows=table,
+        states=packed(np.array(sets)[:, outline.tiles]),
+        leanings=_leanings(problem, outline, sets, table["set"][table["kind"] == kinds.COUNT]),
+        places=np.column_stack([outline.node_of, outline.view_of]).astype(np.int32),
+        cells=graph_of(len(outline.start), [(outline.node_of[cells], cells, 0)]),
+        neighbors=_neighbors(problem),
+        opposite=np.array(
+            [lattice.opposite(d) if lattice.offsets else d for d in directions], np.int32
+        ),
+    )
+
+
+def renewed(watch: Watch) -> Watch:
+    """A watch that has seen nothing yet."""
+    if len(watch.rows) == 0:
+        return watch
+    sets, cells = len(watch.states), len(watch.places)
+    tally = np.zeros((sets, 3), np.int64)
+    tally[:, NEVER] = cells
+    return watch._replace(
+        rows=watch.rows.copy(),
+        status=np.full((sets, cells), NEVER, np.uint8),
+        before=np.empty((sets, cells), np.uint8),
+        tally=tally,
+        fresh=np.empty(cells, np.int32),
+        ball=new_ball(cells),
+        areas=np.empty((AREA_ROWS, cells), np.int32),
+    )
+
+
+def reach_of(watch: Watch) -> int:
+    """How many steps away a rule or a constraint can rule out a tile."""
+    local = (watch.rows["kind"] == kinds.MAX_RUN) | (watch.rows["kind"] == kinds.SEPARATION)
+    return int(watch.rows["high"][local].max(initial=1))
+
+
+def _rows(problem: Problem, constraint: Constraint) -> list[dict[str, int]]:
+    cells = problem.topology.count
+    match constraint:
+        case CountLimit(min=low, max=high):
+            high = cells if high is None else high
+            return [{"kind": kinds.COUNT, "low": min(low, cells + 1), "high": min(high, cells)}]
+        case MaxRun(length=length):
+            row = {"kind": kinds.MAX_RUN, "high": min(length, cells)}
+            return [row | {"forward": a, "backward": b} for a, b in constraint.lines(problem)]
+        case Separation(distance=distance):
+            return [{"kind": kinds.SEPARATION, "high": min(distance - 1, cells)}]
+        case Connected(sockets=sockets):
+            return [{"kind": kinds.CONNECTED, "forward": int(len(sockets) > 0)}]
+        case Mirror():
+            return []
+
+
+def _leanings(problem: Problem, outline: Outline, sets: list[Bools], counted: Ints) -> Floats:
+    """A pattern leans by its share of the tiles; a tile by itself and its likely neighbours."""
+    leanings = np.zeros((len(sets), outline.weights.shape[1]))
+    weights = outline.weights.mean(axis=0)[outline.option_of] + _TINY
+    for index in counted:
+        own = leaning = sets[index][outline.tiles].mean(axis=0)
+        for class_of, partners in outline.relations if problem.model.patterns is None else ():
+            rows = unpacked(partners, len(own))
+            share = [(own * weights)[row].sum() / (weights[row].sum() + _TINY) for row in rows]
+            leaning = leaning + np.array(share)[class_of]
+        leanings[index, outline.option_of] = (leaning - leaning.min()) / (np.ptp(leaning) + _TINY)
+    return leanings.round(3)
+
+
+def _neighbors(problem: Problem) -> Graph:
+    topology = problem.topology
+    links = [(*topology.links(d), d) for d in range(len(topology.lattice.directions))]
+    if topology.graph is not None:
+        links += [(target, source, d) for source, target, d in links]
+    return graph_of(topology.count, links)
+
+
+_NO_INTS, _NO_PAIRS = np.zeros(0, np.int32), np.zeros((0, 2), np.int32)
+_EMPTY = Watch(
+    rows=np.zeros(0, ROW),
+    states=np.zeros((0, 0, 0), np.uint64),
+    leanings=np.zeros((0, 0)),
+    places=_NO_PAIRS,
+    cells=Graph(_NO_INTS, _NO_PAIRS),
+    neighbors=Graph(_NO_INTS, _NO_PAIRS),
+    opposite=_NO_INTS,
+    status=np.zeros((0, 0), np.uint8),
+    before=np.zeros((0, 0), np.uint8),
+    tally=np.zeros((0, 3), np.int64),
+    fresh=_NO_INTS,
+    ball=new_ball(0),
+    areas=_NO_PAIRS,
+)
