@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 import qollapse
-from qollapse.formats.images import pixels_of
+from qollapse.learning.images import pixels_of
 from qollapse.model.errors import BadInputError
 from tests.support.data import DATA, cases
 from tests.support.samples import allowed_pairs, png, read, screen_pairs

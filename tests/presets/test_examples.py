@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.formats.images import pixels_of
+from qollapse.learning.images import pixels_of
 from qollapse.presets import preset
 from tests.support.samples import allowed_pairs
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.formats.images import pixels_of
+from qollapse.learning.images import pixels_of
 from qollapse.model.errors import BadInputError
 from qollapse.presets import preset
 from tests.support.data import DATA, needs_data

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from qollapse.api.arguments import Location, require_known, understood
 from qollapse.engine.sources import resolve
 from qollapse.formats.reading import gather
-from qollapse.formats.sockets import expanded
+from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.v1 import content_pb2

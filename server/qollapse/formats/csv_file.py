@@ -9,10 +9,10 @@ from collections import Counter
 
 import numpy as np
 
-from qollapse.formats import metadata
 from qollapse.formats.bundle import Source
-from qollapse.formats.learning.sample import Grid, Sample
 from qollapse.formats.text import decoded
+from qollapse.learning.sample import Grid, Sample
+from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit, require_within

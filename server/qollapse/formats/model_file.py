@@ -9,7 +9,7 @@ from google.protobuf.json_format import MessageToDict
 
 from qollapse.formats.bundle import Source
 from qollapse.formats.json_text import message_from, parse_json
-from qollapse.formats.sockets import expand
+from qollapse.learning.sockets import expand
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import lattice_named

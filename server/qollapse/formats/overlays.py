@@ -10,12 +10,12 @@ from qollapse.formats import csv_file, kinds, png
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, read_whole
 from qollapse.formats.gathering import gather
-from qollapse.formats.images import CLEAR, Pixels, color_name, pixels_of, rgba_of
 from qollapse.formats.json_text import parse_json
-from qollapse.formats.learning.sample import Sample
 from qollapse.formats.reading import sources_of
 from qollapse.formats.tiled import reader as tiled
 from qollapse.formats.vox import reader as vox
+from qollapse.learning.images import CLEAR, Pixels, color_name, pixels_of, rgba_of
+from qollapse.learning.sample import Sample
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.constraints.local import Existing, WeightMap
 from qollapse.model.errors import BadInputError, located, quote

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qollapse.formats import metadata
 from qollapse.formats.bundle import Source
-from qollapse.formats.images import color_name, pixels_of
-from qollapse.formats.learning.sample import Grid, Sample, indexed
+from qollapse.learning.images import color_name, pixels_of
+from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.model import metadata
 from qollapse.model.arrays import Ints
 from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.model import Model

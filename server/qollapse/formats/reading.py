@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from qollapse.formats import csv_file, kinds, model_file, png, tile_set
 from qollapse.formats.bundle import Source
 from qollapse.formats.gathering import gather
-from qollapse.formats.learning.learner import learn, without_unseen_tiles
-from qollapse.formats.learning.sample import Sample, Settings, combined, sample_of
 from qollapse.formats.tiled import reader as tiled
 from qollapse.formats.vox import reader as vox
+from qollapse.learning.learner import learn, without_unseen_tiles
+from qollapse.learning.sample import Sample, Settings, combined
 from qollapse.model.errors import BadInputError, TooLargeError, located
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.v1.generator_pb2 import Files, Reading, Samples
+from qollapse.wire.samples import sample_of, settings_of
 
 __all__ = ["EXTENSIONS", "gather", "read_files", "read_samples", "sources_of"]
 
@@ -42,7 +43,7 @@ def read_files(files: Files, reading: Reading) -> Model:
 
 def read_samples(samples: Samples, reading: Reading) -> Model:
     _refuse_subset(reading)
-    return learn(sample_of(samples), Settings().overridden(reading))
+    return learn(sample_of(samples), settings_of(reading, Settings()))
 
 
 def sources_of(files: Files) -> list[Source]:
@@ -83,7 +84,7 @@ def _common_kind(sources: Sequence[Source]) -> str:
 def _learned(sources: Sequence[Source], kind: str, reading: Reading) -> Model:
     _refuse_subset(reading)
     image = kind == kinds.PNG
-    settings = (_FOR_IMAGES if image else Settings()).overridden(reading)
+    settings = settings_of(reading, _FOR_IMAGES if image else Settings())
     if kind == kinds.TILED:
         sample = tiled.read(sources, reading.blank_is_tile, turn=settings.symmetry > 1)
     else:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from qollapse.formats import content_file, csv_file, metadata
+from qollapse.formats import content_file, csv_file
 from qollapse.formats.files import (
     PathLike,
     folder_of,
@@ -16,12 +16,13 @@ from qollapse.formats.files import (
     write_whole,
 )
 from qollapse.formats.gathering import gather
-from qollapse.formats.images import png_of
 from qollapse.formats.model_file import model_text
 from qollapse.formats.pictures import drawing
 from qollapse.formats.tiled import writer as tiled
 from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.formats.vox import writer as vox
+from qollapse.learning.images import png_of
+from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.model import Model

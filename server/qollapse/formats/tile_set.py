@@ -7,11 +7,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from qollapse.formats.bundle import Source
-from qollapse.formats.images import pixels_of, png_of
-from qollapse.formats.learning.pairs import pair_rules
-from qollapse.formats.learning.sample import SQUARE
-from qollapse.formats.symmetry import Move, counterpart_moves
 from qollapse.formats.xml_text import check_names, parse_xml
+from qollapse.learning.images import pixels_of, png_of
+from qollapse.learning.pairs import pair_rules
+from qollapse.learning.sample import SQUARE
+from qollapse.learning.symmetry import Move, counterpart_moves
 from qollapse.model.arrays import Bools
 from qollapse.model.errors import BadInputError, keyword, located, quote, unknown
 from qollapse.model.limits import require_within

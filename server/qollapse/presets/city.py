@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.formats.images import png_of, rgba_of
+from qollapse.learning.images import png_of, rgba_of
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 from qollapse.model.tiles import Factor, Neighbors, Rule, Tile, Variant

@@ -8,7 +8,7 @@ import pytest
 import zstandard
 
 import qollapse
-from qollapse.formats.images import pixels_of
+from qollapse.learning.images import pixels_of
 from qollapse.model.errors import BadInputError
 from tests.support.samples import (
     TILE_SET,

@@ -2,7 +2,7 @@
 
 import colorsys
 
-from qollapse.formats.images import CLEAR, Pixels, color_name, mean_color, pixels_of
+from qollapse.learning.images import CLEAR, Pixels, color_name, mean_color, pixels_of
 from qollapse.model.errors import located, quote
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model

@@ -3,12 +3,12 @@
 import numpy as np
 from PIL import Image
 
-from qollapse.formats import metadata
-from qollapse.formats.images import CLEAR, rgba_of
 from qollapse.formats.pictures.colors import tile_colors
 from qollapse.formats.pictures.flat import flat_picture
 from qollapse.formats.pictures.graphs import graph_picture
 from qollapse.formats.pictures.voxels import voxel_picture
+from qollapse.learning.images import CLEAR, rgba_of
+from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.model import Model

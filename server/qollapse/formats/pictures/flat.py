@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.images import CLEAR
 from qollapse.formats.pictures.colors import MOST_PIXELS, UNPLACED_COLOR
 from qollapse.formats.pictures.sprites import (
     CellShape,
@@ -15,6 +14,7 @@ from qollapse.formats.pictures.sprites import (
     tile_sprites,
     violation_mark,
 )
+from qollapse.learning.images import CLEAR
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.content import Content
 from qollapse.model.lattice import to_lattice

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.images import Pixels
-from qollapse.formats.learning.sample import SQUARE
-from qollapse.formats.symmetry import Move
+from qollapse.learning.images import Pixels
+from qollapse.learning.sample import SQUARE
+from qollapse.learning.symmetry import Move
 
 ID_BITS = 0x0FFFFFFF
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qollapse.formats import metadata
 from qollapse.formats.bundle import Source
-from qollapse.formats.learning.sample import Grid, Sample, indexed
-from qollapse.formats.learning.windows import distinct_rows
 from qollapse.formats.tiled.document import Node, parse_document, well_formed
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
 from qollapse.formats.tiled.tile_sets import TileSets, body_of
 from qollapse.formats.tiled.tiles import Stack, tiles_of
+from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.learning.windows import distinct_rows
+from qollapse.model import metadata
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named

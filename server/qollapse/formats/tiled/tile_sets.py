@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.formats.bundle import Source
-from qollapse.formats.images import Pixels, pixels_of, rgba_of
 from qollapse.formats.tiled.document import Node, parse_document, well_formed
 from qollapse.formats.tiled.flags import ID_BITS, flipped
 from qollapse.formats.tiled.layers import Gids
 from qollapse.formats.tiled.notes import with_paths
+from qollapse.learning.images import Pixels, pixels_of, rgba_of
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.limits import require_within
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.images import Pixels, png_of
-from qollapse.formats.learning.sample import SQUARE
-from qollapse.formats.symmetry import Move, counterpart_moves
 from qollapse.formats.tiled import flags
 from qollapse.formats.tiled.notes import MapNotes
 from qollapse.formats.tiled.tile_sets import MissingFileError, TileSets
+from qollapse.learning.images import Pixels, png_of
+from qollapse.learning.sample import SQUARE
+from qollapse.learning.symmetry import Move, counterpart_moves
 from qollapse.model.limits import require_within
 from qollapse.model.tiles import Counterparts, Tile
 

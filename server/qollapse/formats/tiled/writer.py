@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.images import png_of
 from qollapse.formats.pictures import drawing
 from qollapse.formats.pictures.sprites import cell_shape, tile_sprites
 from qollapse.formats.tiled.document import Node, well_formed, xml_of
 from qollapse.formats.tiled.notes import noted_map, with_paths
+from qollapse.learning.images import png_of
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, quote

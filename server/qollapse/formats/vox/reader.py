@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.formats import metadata
 from qollapse.formats.bundle import Source
-from qollapse.formats.images import CLEAR, color_name
-from qollapse.formats.learning.sample import Grid, Sample, indexed
 from qollapse.formats.vox.chunks import Cursor, chunk, chunks_of
+from qollapse.learning.images import CLEAR, color_name
+from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.model import metadata
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.formats.learning.overlapping import learn_patterns
-from qollapse.formats.learning.pairs import learn_pairs
-from qollapse.formats.learning.sample import Sample, Settings, over_tiles
-from qollapse.formats.learning.windows import tile_counts
-from qollapse.formats.symmetry import Move, sample_moves
+from qollapse.learning.overlapping import learn_patterns
+from qollapse.learning.pairs import learn_pairs
+from qollapse.learning.sample import Sample, Settings, over_tiles
+from qollapse.learning.symmetry import Move, sample_moves
+from qollapse.learning.windows import tile_counts
 from qollapse.model.constraints.local import Ban
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError

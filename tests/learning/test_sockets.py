@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.formats.images import pixels_of
-from qollapse.formats.sockets import expanded
+from qollapse.learning.images import pixels_of
+from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.tiles import Tile

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qollapse.formats.learning.sample import Grid, Sample, distinct_values
-from qollapse.formats.symmetry import Move
+from qollapse.learning.sample import Grid, Sample, distinct_values
+from qollapse.learning.symmetry import Move
 from qollapse.model.arrays import OUTSIDE, Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import Lattice, Offset, from_lattice, to_lattice

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.formats.learning.sample import Sample, Settings
-from qollapse.formats.learning.windows import tile_counts, views
-from qollapse.formats.symmetry import Move
+from qollapse.learning.sample import Sample, Settings
+from qollapse.learning.symmetry import Move
+from qollapse.learning.windows import tile_counts, views
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Floats
 from qollapse.model.errors import BadInputError, located

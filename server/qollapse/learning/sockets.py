@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qollapse.formats.images import pixels_of, png_of
-from qollapse.formats.symmetry import Move, counterpart_moves, full_turn
+from qollapse.learning.images import pixels_of, png_of
+from qollapse.learning.symmetry import Move, counterpart_moves, full_turn
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within

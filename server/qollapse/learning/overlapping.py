@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qollapse.formats.learning.sample import Grid, Sample, Settings
-from qollapse.formats.learning.windows import Seen, distinct_rows, joined, views
-from qollapse.formats.symmetry import Move
+from qollapse.learning.sample import Grid, Sample, Settings
+from qollapse.learning.symmetry import Move
+from qollapse.learning.windows import Seen, distinct_rows, joined, views
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import Offset

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.images import Pixels
+from qollapse.learning.images import Pixels
 from qollapse.model.lattice import Lattice, Offset
 
 

@@ -1,19 +1,14 @@
 """Drawn samples, whatever format they came from, and the settings to learn them with."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qollapse.model.arrays import Ints
-from qollapse.model.errors import BadInputError, located
-from qollapse.model.lattice import Lattice, lattice_named, layout_named
+from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.tiles import Tile
-from qollapse.model.topology import size_text
-from qollapse.v1 import generator_pb2
-from qollapse.wire.values import from_message
 
 SQUARE = lattice_named("square")
 
@@ -47,15 +42,6 @@ class Settings:
     periodic: bool = False
     ground: bool = False
     infer_pairs: bool = False
-
-    def overridden(self, reading: generator_pb2.Reading) -> "Settings":
-        return Settings(
-            reading.pattern_size if reading.HasField("pattern_size") else self.pattern_size,
-            reading.symmetry if reading.HasField("symmetry") else self.symmetry,
-            reading.periodic_sample if reading.HasField("periodic_sample") else self.periodic,
-            reading.ground,
-            reading.infer_pairs,
-        )
 
 
 def distinct_values(values: np.ndarray) -> np.ndarray:
@@ -91,35 +77,3 @@ def over_tiles(sample: Sample, names: Sequence[str]) -> list[Grid]:
     index = {name: number for number, name in enumerate(names)}
     lookup = np.array([*(index.get(tile.name, -1) for tile in sample.tiles), -1], np.int32)
     return [replace(grid, cells=lookup[grid.cells]) for grid in sample.grids]
-
-
-def sample_of(message: generator_pb2.Samples) -> Sample:
-    if message.lattice.strip().lower() == "graph":
-        raise BadInputError("samples need a square, hex or cube lattice.")
-    lattice = lattice_named(message.lattice)
-    require_within("samples", len(message.grids), "there are")
-    require_within("tiles", len(message.tiles), "the sample has")
-    require_within("cells", sum(len(grid.cells) for grid in message.grids), "the samples have")
-    grids = []
-    for number, grid in enumerate(message.grids, 1):
-        with located(f"sample {number}"):
-            cells = _cells(grid, lattice, len(message.tiles))
-            layout = layout_named(grid.layout, lattice)
-        grids.append(Grid(cells, layout, grid.negative, f"sample {number}"))
-    return Sample([from_message(Tile, tile) for tile in message.tiles], grids, lattice)
-
-
-def _cells(grid: generator_pb2.Grid, lattice: Lattice, tile_count: int) -> Ints:
-    size = tuple(grid.size)
-    if lattice.dimensions == 2 and size[2:] == (1,):
-        size = size[:2]
-    if len(size) != lattice.dimensions or min(size) < 1:
-        raise BadInputError(
-            f"a {lattice.name} lattice needs a size of {lattice.dimensions} sides, each 1 or more."
-        )
-    if len(grid.cells) != math.prod(size):
-        raise BadInputError(f"{len(grid.cells)} cells do not fill {size_text(size)}.")
-    cells = np.array(grid.cells, np.int32)
-    if cells.min() < -1 or cells.max() >= tile_count:
-        raise BadInputError(f"each cell must be -1 or an index into the {tile_count} tiles.")
-    return cells.reshape((*size, 1)[:3][::-1])

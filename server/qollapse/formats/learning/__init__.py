@@ -1,1 +1,0 @@
-"""From drawn samples to a model."""
