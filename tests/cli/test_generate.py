@@ -46,7 +46,7 @@ def test_a_drawn_seed_is_reported_and_repeats_the_result(cli):
     assert cli("generate", "pipes", "--seed", seed).out == first.out
 
 
-def test_without_an_output_the_result_is_sketched(cli):
+def test_without_an_output_the_result_is_printed(cli):
     outcome = cli("generate", "checkerboard", "--size", "3x2", "--pin", "0,0=black")
     assert outcome.out == 'b w b\nw b w\n\nw "white"  b "black"\n'
 

@@ -59,7 +59,7 @@ class Result:
         return names
 
     def picture(self) -> "Image":
-        from qollapse.formats.pictures import picture
+        from qollapse.formats.saving import picture
 
         return picture(self._content, self.model, self._region)
 

@@ -11,8 +11,8 @@ from qollapse.cli.controls import ControlOptions
 from qollapse.cli.options import MethodOptions, ModelOptions
 from qollapse.cli.output import show, tell
 from qollapse.cli.progress import Progress
-from qollapse.cli.sketch import counted
 from qollapse.cli.syntax import coordinates_of, size_of
+from qollapse.cli.terminal import counted
 from qollapse.cli.world_options import WorldOptions
 
 

@@ -4,7 +4,7 @@ from qollapse.cli.controls import ControlOptions
 from qollapse.cli.options import Json, ModelOptions, RegionOptions, ServerOptions
 from qollapse.cli.output import show, show_json
 from qollapse.cli.progress import Progress
-from qollapse.cli.sketch import counted
+from qollapse.cli.terminal import counted
 
 
 def check(

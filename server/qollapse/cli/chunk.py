@@ -11,8 +11,8 @@ from qollapse.cli.controls import ControlOptions
 from qollapse.cli.options import Json, MethodOptions, ModelOptions, ServerOptions
 from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.progress import Progress
-from qollapse.cli.sketch import sketch, summary
 from qollapse.cli.syntax import coordinates_of
+from qollapse.cli.terminal import as_text, summary
 from qollapse.cli.world_options import WorldOptions
 
 
@@ -60,7 +60,7 @@ def chunk(
                 if json:
                     show_json(result.as_json())
                 else:
-                    show(str(path) if path else sketch(result))
+                    show(str(path) if path else as_text(result))
                     version = f"world version {result.world_version}"
                     tell(f"chunk {result.at}: {summary(result)}, {version}")
 

@@ -8,7 +8,7 @@ import typer
 from qollapse.cli.controls import ControlOptions
 from qollapse.cli.options import CircuitOptions, Json, ModelOptions, RegionOptions
 from qollapse.cli.output import show, show_json, tell
-from qollapse.cli.sketch import counted
+from qollapse.cli.terminal import counted
 
 
 def circuit(

@@ -7,7 +7,7 @@ import typer
 
 from qollapse.cli.output import show
 from qollapse.cli.progress import Progress
-from qollapse.cli.sketch import summary
+from qollapse.cli.terminal import summary
 
 _CASES: dict[str, dict[str, Any]] = {
     "checkerboard": {"size": (3, 3), "method": "qwfc"},

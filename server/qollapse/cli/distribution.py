@@ -9,7 +9,7 @@ from qollapse.cli.controls import ControlOptions
 from qollapse.cli.groups import given
 from qollapse.cli.options import Json, ModelOptions, RegionOptions
 from qollapse.cli.output import show, show_json, tell
-from qollapse.cli.sketch import counted
+from qollapse.cli.terminal import counted
 
 _LISTED = 20
 

@@ -19,7 +19,7 @@ from qollapse.cli.options import (
 )
 from qollapse.cli.output import numbered, show, show_json, tell
 from qollapse.cli.progress import Progress
-from qollapse.cli.sketch import sketch, summary
+from qollapse.cli.terminal import as_text, summary
 from qollapse.model.errors import BadInputError
 
 if TYPE_CHECKING:
@@ -133,5 +133,5 @@ def _show(result: "Result", path: Path | None, json: bool) -> None:
     if json:
         show_json(result.as_json())
     else:
-        show(str(path) if path else sketch(result))
+        show(str(path) if path else as_text(result))
         tell(summary(result))

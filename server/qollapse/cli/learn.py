@@ -7,7 +7,7 @@ import typer
 
 from qollapse.cli.options import ModelOptions
 from qollapse.cli.output import show, tell
-from qollapse.cli.sketch import counted
+from qollapse.cli.terminal import counted
 
 
 def learn(

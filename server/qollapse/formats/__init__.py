@@ -1,1 +1,1 @@
-"""Files in and out: model files, samples, tile sets and pictures."""
+"""Between bytes and samples, models or contents: a module per file format."""

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from PIL.Image import Image
+
 from qollapse.formats import content_file, csv_file
 from qollapse.formats.files import (
     PathLike,
@@ -17,7 +19,6 @@ from qollapse.formats.files import (
 )
 from qollapse.formats.gathering import gather
 from qollapse.formats.model_file import model_text
-from qollapse.formats.pictures import drawing
 from qollapse.formats.tiled import writer as tiled
 from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.formats.vox import writer as vox
@@ -27,6 +28,7 @@ from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.model import Model
 from qollapse.model.region import Region
+from qollapse.pictures import drawing
 
 _CHECKS: dict[str, Callable[[Model], None]] = {
     ".png": drawing.check,
@@ -57,12 +59,17 @@ def save(
             _protect(beside, sources)
             write_whole(beside, atlas)
     elif extension == ".png":
-        data = png_of(drawing.picture(content, model, region))
+        data = png_of(picture(content, model, region))
     elif extension == ".vox":
         data = vox.written(content, model)
     else:
         data = (csv_file if extension == ".csv" else content_file).written(content)
     write_whole(path, data)
+
+
+def picture(content: Content, model: Model, region: Region | None = None) -> Image:
+    """A content of a Tiled map's tiles is drawn on that map's cells."""
+    return drawing.picture(content, model, region, noted_map(model))
 
 
 def check_output(model: Model, path: PathLike, sources: Sequence[PathLike] = ()) -> None:

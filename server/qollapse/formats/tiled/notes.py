@@ -10,18 +10,15 @@ from qollapse.formats.tiled.document import Node, well_formed
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, keyword
 from qollapse.model.model import Model
+from qollapse.pictures.sprites import MapCells
 
 _ORIENTATIONS = ("orthogonal", "isometric", "staggered", "hexagonal")
 _LARGEST_CELL = 4096
 
 
 @dataclass(frozen=True)
-class MapNotes:
+class MapNotes(MapCells):
     node: Node
-    orientation: str
-    layout: str
-    cell_size: tuple[int, int]
-    side: int
 
     @property
     def lattice(self) -> str:
@@ -42,7 +39,7 @@ def notes_of(node: Node) -> MapNotes:
     side = int(node.get("hexsidelength", 0))
     if min(width, height, side + 1) < 1 or max(width, height, side) > _LARGEST_CELL:
         raise BadInputError(f"the sides of a map's cells must be 1 to {_LARGEST_CELL} pixels.")
-    return MapNotes(node | {"orientation": orientation}, orientation, layout, (width, height), side)
+    return MapNotes(orientation, layout, (width, height), side, node | {"orientation": orientation})
 
 
 def noted_map(model: Model) -> MapNotes | None:

@@ -7,8 +7,6 @@ from collections.abc import Callable
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.pictures import drawing
-from qollapse.formats.pictures.sprites import cell_shape, tile_sprites
 from qollapse.formats.tiled.document import Node, well_formed, xml_of
 from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.learning.images import png_of
@@ -17,6 +15,8 @@ from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.lattice import from_lattice
 from qollapse.model.model import Model
+from qollapse.pictures import drawing
+from qollapse.pictures.sprites import cell_shape, tile_sprites
 
 _FORMAT_VERSION = "1.10"
 _PLAIN_CELL = 32

@@ -4,13 +4,13 @@ from itertools import product
 
 import numpy as np
 
-from qollapse.formats.pictures.colors import tile_colors
 from qollapse.formats.vox.chunks import MAGIC, chunk, entries, numbers
 from qollapse.learning.images import rgba_of
 from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
+from qollapse.pictures.colors import tile_colors
 
 _VERSION = 150
 _LONGEST_SIDE = 256

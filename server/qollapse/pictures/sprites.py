@@ -5,11 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image, ImageDraw
 
-from qollapse.formats.pictures.colors import VIOLATION, tile_colors, tile_pixels
-from qollapse.formats.tiled.notes import noted_map
 from qollapse.model.model import Model
+from qollapse.pictures.colors import VIOLATION, tile_colors, tile_pixels
 
 _OVERSAMPLING = 4
+
+
+@dataclass(frozen=True)
+class MapCells:
+    """The cells of the map that a model's pictures were drawn for."""
+
+    orientation: str
+    layout: str
+    cell_size: tuple[int, int]
+    side: int
 
 
 @dataclass(frozen=True)
@@ -49,9 +58,10 @@ class CellShape:
         return replace(self, width=width, height=height, side=int(self.side * factor))
 
 
-def cell_shape(model: Model, layout: str, plain_side: int) -> CellShape:
+def cell_shape(
+    model: Model, layout: str, plain_side: int, noted: MapCells | None = None
+) -> CellShape:
     """The sample map's own, else one that fits the pictures, else one of about `plain_side`."""
-    noted = noted_map(model)
     if noted is not None:
         staggered = layout if layout not in ("", "plain") else noted.layout
         kind = _kind(model, staggered, noted.orientation == "isometric")
@@ -76,9 +86,10 @@ def _kind(model: Model, layout: str, isometric: bool) -> str:
     return "diamond" if isometric or layout not in ("", "plain") else "square"
 
 
-def tile_sprites(model: Model, shape: CellShape) -> list[Image.Image]:
+def tile_sprites(
+    model: Model, shape: CellShape, drawn_for_shape: bool = False
+) -> list[Image.Image]:
     """A sprite's middle lies on its cell's middle."""
-    drawn_for_shape = noted_map(model) is not None
     sprites = []
     for pixels, color in zip(tile_pixels(model), tile_colors(model), strict=True):
         if pixels is None:

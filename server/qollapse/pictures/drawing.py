@@ -3,16 +3,17 @@
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.pictures.colors import tile_colors
-from qollapse.formats.pictures.flat import flat_picture
-from qollapse.formats.pictures.graphs import graph_picture
-from qollapse.formats.pictures.voxels import voxel_picture
 from qollapse.learning.images import CLEAR, rgba_of
 from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.model import Model
 from qollapse.model.region import Region
+from qollapse.pictures.colors import tile_colors
+from qollapse.pictures.flat import flat_picture
+from qollapse.pictures.graphs import graph_picture
+from qollapse.pictures.sprites import MapCells
+from qollapse.pictures.voxels import voxel_picture
 
 
 def check(model: Model) -> None:
@@ -24,7 +25,9 @@ def check(model: Model) -> None:
             )
 
 
-def picture(content: Content, model: Model, region: Region | None = None) -> Image.Image:
+def picture(
+    content: Content, model: Model, region: Region | None = None, noted: MapCells | None = None
+) -> Image.Image:
     """An RGBA picture with the violations marked. A graph's edges come from its region."""
     check(model)
     if len(content.size) == 1:
@@ -34,7 +37,7 @@ def picture(content: Content, model: Model, region: Region | None = None) -> Ima
         return voxel_picture(content, model)
     if model.metadata.get(metadata.FORMAT) == "png" and content.layout in ("", "plain"):
         return _pixel_for_cell(content, model)
-    return flat_picture(content, model)
+    return flat_picture(content, model, noted)
 
 
 def _pixel_for_cell(content: Content, model: Model) -> Image.Image:

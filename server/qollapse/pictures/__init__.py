@@ -1,5 +1,5 @@
 """A content as a picture."""
 
-from qollapse.formats.pictures.drawing import picture
+from qollapse.pictures.drawing import picture
 
 __all__ = ["picture"]

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.formats.pictures import flat, picture
 from qollapse.model.content import Content
 from qollapse.model.lattice import LAYOUTS
 from qollapse.model.model import Model
 from qollapse.model.region import Edge, Graph, Region
 from qollapse.model.tiles import Tile
+from qollapse.pictures import flat, picture
 
 GREEN, BLUE, MARK = (0, 255, 0, 255), (0, 0, 255, 255), (255, 45, 85, 255)
 

@@ -6,33 +6,34 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.pictures.colors import MOST_PIXELS, UNPLACED_COLOR
-from qollapse.formats.pictures.sprites import (
-    CellShape,
-    cell_shape,
-    filled,
-    tile_sprites,
-    violation_mark,
-)
 from qollapse.learning.images import CLEAR
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.content import Content
 from qollapse.model.lattice import to_lattice
 from qollapse.model.model import Model
+from qollapse.pictures.colors import MOST_PIXELS, UNPLACED_COLOR
+from qollapse.pictures.sprites import (
+    CellShape,
+    MapCells,
+    cell_shape,
+    filled,
+    tile_sprites,
+    violation_mark,
+)
 
 _PLAIN_PICTURE = 1024
 _LARGEST_PLAIN_CELL = 64
 
 
-def flat_picture(content: Content, model: Model) -> Image.Image:
+def flat_picture(content: Content, model: Model, noted: MapCells | None) -> Image.Image:
     layout = content.layout or "plain"
     plain_side = min(max(_PLAIN_PICTURE // max(content.size), 1), _LARGEST_PLAIN_CELL)
-    shape = cell_shape(model, layout, plain_side)
+    shape = cell_shape(model, layout, plain_side, noted)
     y, x = np.indices(content.size[::-1], np.int32).reshape(2, -1)
     places = np.column_stack(to_lattice(model.geometry, layout, x, y))
     inside = content.cells != OUTSIDE
     span = np.ptp(places @ shape.steps, axis=0) + np.array([shape.width, shape.height])
-    sprites = tile_sprites(model, shape)
+    sprites = tile_sprites(model, shape, noted is not None)
     if span.prod() > MOST_PIXELS:
         shape, sprites = _shrunk(shape, sprites, math.sqrt(MOST_PIXELS / span.prod()))
     sprites += [filled(shape, UNPLACED_COLOR), filled(shape, CLEAR)]

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 from PIL import Image, ImageDraw
 
-from qollapse.formats.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors, tile_pixels
 from qollapse.learning.images import Pixels, rgba_of
 from qollapse.model.arrays import OUTSIDE, UNPLACED
 from qollapse.model.content import Content
 from qollapse.model.model import Model
+from qollapse.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors, tile_pixels
 
 _PICTURE = 1600
 _LARGEST_UNIT = 16

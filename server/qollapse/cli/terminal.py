@@ -32,7 +32,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def sketch(result: "Result") -> str:
+def as_text(result: "Result") -> str:
     """A character for each cell, level by level, and what the characters stand for."""
     import numpy as np
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from qollapse.formats.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors
 from qollapse.model.arrays import Floats
 from qollapse.model.content import Content
 from qollapse.model.model import Model
 from qollapse.model.region import Edge
+from qollapse.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors
 
 _MOST_ARRANGED = 400
 _MOST_LABELLED = 80
