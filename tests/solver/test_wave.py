@@ -9,7 +9,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.verify import violations
-from qollapse.solver.method import repaired
+from qollapse.solver.mending import repaired
 from tests.support.data import DATA, needs_data
 from tests.support.dungeon import dungeon_grid, dungeon_model
 from tests.support.samples import allowed_pairs

@@ -70,6 +70,7 @@ class MethodArguments(TypedDict, total=False):
     reuse_qubits: bool
     conflict_qubit: bool
     record_circuits: bool
+    likeness: float | None
 
 
 class ProblemArguments(RegionArguments, ControlArguments, total=False):

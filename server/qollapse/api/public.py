@@ -25,8 +25,10 @@ from qollapse.model.errors import (
     UnavailableError,
 )
 from qollapse.model.model import Model
+from qollapse.model.note import Note
 from qollapse.model.region import Edge, Graph, Region
 from qollapse.model.tiles import Factor, Neighbors, Rule, Tile
+from qollapse.model.wishes import Revision, Share, Sketch
 
 _here = in_process()
 generate, sample, chunks = _here.generate, _here.sample, _here.chunks
@@ -53,14 +55,18 @@ __all__ = [
     "Model",
     "Neighbors",
     "NotFoundError",
+    "Note",
     "OverloadedError",
     "Pin",
     "QollapseError",
     "Region",
     "Result",
+    "Revision",
     "Rule",
     "Separation",
     "Session",
+    "Share",
+    "Sketch",
     "Tile",
     "TooLargeError",
     "UnavailableError",

@@ -46,6 +46,8 @@ class Result:
         self.stats = content.stats
         self.circuits = tuple(content.circuits)
         """With record_circuits: each circuit that ran, with `qasm`, `outcome`, `cells`, `job`."""
+        self.notes = tuple(content.notes)
+        """What was chosen for you or looks wrong, each with a `kind`, a `message` and `tiles`."""
 
     def __repr__(self) -> str:
         size = "x".join(map(str, self.size))
@@ -110,6 +112,7 @@ class Result:
             "cells": self.cells.ravel().tolist(),
             "violations": list(self.violations),
             "repaired": list(self.repaired),
+            "notes": [asdict(note) for note in self.notes],
             **{name: getattr(self, name) for name in plain},
             "stats": {
                 _camel_case(name): np.asarray(value).item()

@@ -86,6 +86,7 @@ def generate(
         return
     if output:
         _require_writable(model, output, count, [*source.paths, *region.paths, *controls.paths])
+    told: set[str] = set()
     with (
         server.session() as session,
         Progress("generating", count) as progress,
@@ -103,7 +104,7 @@ def generate(
                 result.save(path)
             progress.advance()
             with progress.aside():
-                _show(result, path, json)
+                _show(result, path, json, told)
 
 
 def _require_writable(model: "Model", output: Path, count: int, inputs: Sequence[Path]) -> None:
@@ -129,9 +130,13 @@ def _show_request(model: "Model", count: int, arguments: Any) -> None:
     show_json(json_value(message))
 
 
-def _show(result: "Result", path: Path | None, json: bool) -> None:
+def _show(result: "Result", path: Path | None, json: bool, told: set[str]) -> None:
     if json:
         show_json(result.as_json())
     else:
         show(str(path) if path else as_text(result))
         tell(summary(result))
+        for note in result.notes:
+            if note.message not in told:
+                told.add(note.message)
+                tell(f"note: {note.message}")

@@ -154,6 +154,14 @@ class MethodOptions:
     time_limit: Annotated[
         float | None, _method(metavar="SECONDS", help="For each result. The default is 60.")
     ] = None
+    likeness: Annotated[
+        float | None,
+        _method(
+            metavar="0..1",
+            help="How closely to follow the sample's larger shapes. 0 chooses by weights alone. "
+            "It is on by default for wfc on pairs learned from a sample.",
+        ),
+    ] = None
 
     def arguments(self) -> "MethodArguments":
         arguments: MethodArguments = given(**vars(self))

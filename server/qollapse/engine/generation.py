@@ -100,11 +100,12 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
         layout=problem.topology.layout,
         repaired=repaired,
         circuits=draft.circuits,
+        notes=(*problem.model.notes, *draft.notes),
     )
 
 
 def _repair(task: Task, draft: Draft, broken: Ints) -> Ints:
-    from qollapse.solver.method import repaired
+    from qollapse.solver.mending import repaired
 
     started = time.perf_counter()
     cells = repaired(task.problem, draft, broken, task.run)

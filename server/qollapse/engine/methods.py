@@ -31,12 +31,16 @@ _CIRCUITS = ("max_qubits", "record_circuits")
 _PAPER = (*_CIRCUITS, "order", "reuse_qubits", "conflict_qubit")
 
 METHODS = {
-    "wfc": MethodEntry("qollapse.solver.method", compiled=True),
+    "wfc": MethodEntry("qollapse.blueprint.method", ("likeness",), compiled=True),
     "cwfc": MethodEntry("qollapse.classical.cwfc"),
     "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True),
     "hwfc": MethodEntry("qollapse.quantum.hwfc", (*_PAPER, "partitions"), quantum=True),
     "guided": MethodEntry(
-        "qollapse.quantum.guided", _CIRCUITS, quantum=True, compiled=True, seconds=600.0
+        "qollapse.quantum.guided",
+        (*_CIRCUITS, "likeness"),
+        quantum=True,
+        compiled=True,
+        seconds=600.0,
     ),
 }
 
@@ -72,6 +76,8 @@ def options_for(method: str, options: Options) -> Options:
         if options.max_qubits < 1:
             raise BadInputError(f"max-qubits must be at least 1, not {options.max_qubits}.")
         require_within("qubits", options.max_qubits, "max-qubits asks for")
+    if options.likeness is not None and not 0 <= options.likeness <= 1:
+        raise BadInputError(f"the likeness must be from 0 to 1, not {options.likeness:g}.")
     if options.time_limit is not None:
         if not 0 < options.time_limit < float("inf"):
             raise BadInputError(

@@ -16,6 +16,7 @@ from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.region import Region
+from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Counterparts, Tile
 
 
@@ -41,6 +42,14 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
         controls=Controls(bans=_ground(sample, moves) if settings.ground else ()),
         name=name,
         metadata=sample.metadata,
+        learned=Learned(
+            [
+                SampleGrid(sample.size(grid), grid.cells.ravel().tolist(), grid.layout)
+                for grid in drawn
+            ],
+            settings.symmetry,
+            settings.periodic,
+        ),
     )
     if settings.pattern_size == 1:
         return replace(unruled, rules=learn_pairs(sample, settings, moves))

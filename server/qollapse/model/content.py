@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from qollapse.model.arrays import Ints
+from qollapse.model.note import Note
 
 
 @dataclass
@@ -42,6 +43,7 @@ class Draft:
     """The draft is number `index` of the stream that `seed` starts."""
     stats: Stats = field(default_factory=Stats)
     circuits: Sequence[CircuitRun] = ()
+    notes: Sequence[Note] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +64,4 @@ class Content:
     layout: str = "plain"
     repaired: Sequence[int] = ()
     circuits: Sequence[CircuitRun] = ()
+    notes: Sequence[Note] = ()

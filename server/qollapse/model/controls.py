@@ -9,6 +9,7 @@ from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightM
 from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.constraints.separation import Separation
+from qollapse.model.wishes import Share, Sketch
 
 LocalControl = Pin | Ban | Border | WeightMap
 """These scale the weights of tiles cell by cell, so every method honours them."""
@@ -29,9 +30,11 @@ class Controls:
     separations: Sequence[Separation] = ()
     mirror: Sequence[str] = ()
     connected: Sequence[Connected] = ()
+    sketch: Sketch | None = None
+    shares: Sequence[Share] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.local or self.constraints or self.existing)
+        return bool(self.local or self.constraints or self.existing or self.sketch or self.shares)
 
     @property
     def local(self) -> list[LocalControl]:
@@ -43,10 +46,12 @@ class Controls:
         return [*self.limits, *self.max_runs, *self.separations, *mirrors, *self.connected]
 
     def plus(self, other: "Controls") -> "Controls":
-        """Both sets of controls. The other's existing tiles replace these."""
+        """Both sets of controls. The other's existing tiles and sketch replace these."""
         lists = {
             each.name: (*getattr(self, each.name), *getattr(other, each.name))
             for each in fields(self)
-            if each.name != "existing"
+            if each.name not in ("existing", "sketch")
         }
-        return Controls(existing=other.existing or self.existing, **lists)
+        return Controls(
+            existing=other.existing or self.existing, sketch=other.sketch or self.sketch, **lists
+        )

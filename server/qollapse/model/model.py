@@ -12,9 +12,11 @@ from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, located, quote, unknown
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
+from qollapse.model.note import Note
 from qollapse.model.patterns import PatternTable, pattern_table
 from qollapse.model.region import Region
 from qollapse.model.rules import RuleTable, rule_table
+from qollapse.model.samples import Learned
 from qollapse.model.tiles import Patterns, Rule, Tile
 
 FORMAT_VERSION = 1
@@ -35,6 +37,8 @@ class Model:
     name: str = ""
     metadata: Mapping[str, str] = field(default_factory=dict)
     version: int = FORMAT_VERSION
+    learned: Learned | None = None
+    notes: Sequence[Note] = ()
 
     def __post_init__(self) -> None:
         if self.version > FORMAT_VERSION:

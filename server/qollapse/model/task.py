@@ -22,6 +22,7 @@ class Options:
     reuse_qubits: bool = False
     conflict_qubit: bool = False
     record_circuits: bool = False
+    likeness: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

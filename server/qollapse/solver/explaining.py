@@ -83,7 +83,7 @@ def blamed(
     items = [
         (each.name, item)
         for each in fields(Controls)
-        if each.name != "existing"
+        if each.name not in ("existing", "sketch", "shares")
         for item in getattr(problem.controls, each.name)
     ]
     deadline = time.monotonic() + _BLAME_SECONDS

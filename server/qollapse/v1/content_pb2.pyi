@@ -59,6 +59,8 @@ class Model(_message.Message):
     ORDER_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     METADATA_FIELD_NUMBER: _builtins.int
+    LEARNED_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     """The version of this format: 1."""
     lattice: _builtins.str
@@ -90,6 +92,14 @@ class Model(_message.Message):
     def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Notes of a file format or an editor, such as a Tiled map's tile sets. Solvers ignore them."""
 
+    @_builtins.property
+    def learned(self) -> Global___Learned:
+        """Set on a model that was learned from samples."""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Note]:
+        """What was chosen for the user while the model was read. Each content repeats them."""
+
     def __init__(
         self,
         *,
@@ -104,14 +114,141 @@ class Model(_message.Message):
         order: _builtins.str = ...,
         name: _builtins.str = ...,
         metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        learned: Global___Learned | None = ...,
+        notes: _abc.Iterable[Global___Note] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "learned", b"learned", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "lattice", b"lattice", "metadata", b"metadata", "name", b"name", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "lattice", b"lattice", "learned", b"learned", "metadata", b"metadata", "name", b"name", "notes", b"notes", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Model: _TypeAlias = Model  # noqa: Y015
+
+@_typing.final
+class Learned(_message.Message):
+    """What a model keeps of its samples, for contents to look like them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    SYMMETRY_FIELD_NUMBER: _builtins.int
+    PERIODIC_FIELD_NUMBER: _builtins.int
+    symmetry: _builtins.int
+    """How many of the samples' turns and mirror images were learned."""
+    periodic: _builtins.bool
+    """The samples wrap around."""
+    @_builtins.property
+    def samples(self) -> _containers.RepeatedCompositeFieldContainer[Global___SampleGrid]: ...
+    def __init__(
+        self,
+        *,
+        samples: _abc.Iterable[Global___SampleGrid] | None = ...,
+        symmetry: _builtins.int = ...,
+        periodic: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Learned: _TypeAlias = Learned  # noqa: Y015
+
+@_typing.final
+class SampleGrid(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SIZE_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    LAYOUT_FIELD_NUMBER: _builtins.int
+    layout: _builtins.str
+    """As Region.layout."""
+    @_builtins.property
+    def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """[W, H] or [W, H, D]."""
+
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Indices into the model's tiles, or -1 outside the sample."""
+
+    def __init__(
+        self,
+        *,
+        size: _abc.Iterable[_builtins.int] | None = ...,
+        cells: _abc.Iterable[_builtins.int] | None = ...,
+        layout: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "layout", b"layout", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SampleGrid: _TypeAlias = SampleGrid  # noqa: Y015
+
+@_typing.final
+class Note(_message.Message):
+    """A setting that was chosen for the user, or a result that looks wrong."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class DetailsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    KIND_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
+    TILES_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
+    DETAILS_FIELD_NUMBER: _builtins.int
+    kind: _builtins.str
+    """Programs act on the kind and the fields, never on the message. The manual lists the kinds."""
+    message: _builtins.str
+    @_builtins.property
+    def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The tiles that the message speaks of."""
+
+    @_builtins.property
+    def at(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The coordinates of the cell that it speaks of, if there is one."""
+
+    @_builtins.property
+    def details(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Its other facts, by names that depend on the kind."""
+
+    def __init__(
+        self,
+        *,
+        kind: _builtins.str = ...,
+        message: _builtins.str = ...,
+        tiles: _abc.Iterable[_builtins.str] | None = ...,
+        at: _abc.Iterable[_builtins.int] | None = ...,
+        details: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "tiles", b"tiles"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Note: _TypeAlias = Note  # noqa: Y015
 
 @_typing.final
 class Tile(_message.Message):
@@ -559,6 +696,8 @@ class Controls(_message.Message):
     SEPARATIONS_FIELD_NUMBER: _builtins.int
     MIRROR_FIELD_NUMBER: _builtins.int
     CONNECTED_FIELD_NUMBER: _builtins.int
+    SKETCH_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def pins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pin]: ...
     @_builtins.property
@@ -583,6 +722,10 @@ class Controls(_message.Message):
 
     @_builtins.property
     def connected(self) -> _containers.RepeatedCompositeFieldContainer[Global___Connected]: ...
+    @_builtins.property
+    def sketch(self) -> Global___Sketch: ...
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___Share]: ...
     def __init__(
         self,
         *,
@@ -596,14 +739,114 @@ class Controls(_message.Message):
         separations: _abc.Iterable[Global___Separation] | None = ...,
         mirror: _abc.Iterable[_builtins.str] | None = ...,
         connected: _abc.Iterable[Global___Connected] | None = ...,
+        sketch: Global___Sketch | None = ...,
+        shares: _abc.Iterable[Global___Share] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "sketch", b"sketch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "separations", b"separations", "weight_maps", b"weight_maps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Controls: _TypeAlias = Controls  # noqa: Y015
+
+@_typing.final
+class Sketch(_message.Message):
+    """A rough map to follow. It is a wish: it never makes a request impossible."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAMES_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    REVISES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each names a tile, a terrain or a socket."""
+
+    @_builtins.property
+    def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """[W, H] or [W, H, D]. The sketch is stretched over the box, so [W, H] serves every height."""
+
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Indices into the names, or -1 to leave the place free."""
+
+    @_builtins.property
+    def revises(self) -> Global___Revision:
+        """With this, only the cells near a change to the sketch are solved again."""
+
+    def __init__(
+        self,
+        *,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+        size: _abc.Iterable[_builtins.int] | None = ...,
+        cells: _abc.Iterable[_builtins.int] | None = ...,
+        revises: Global___Revision | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["revises", b"revises"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "names", b"names", "revises", b"revises", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sketch: _TypeAlias = Sketch  # noqa: Y015
+
+@_typing.final
+class Revision(_message.Message):
+    """The state before a change to a sketch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTENT_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def content(self) -> Global___Existing:
+        """What the earlier sketch gave. Cells that it leaves blank are filled too."""
+
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The earlier sketch's cells, with the same size and names."""
+
+    def __init__(
+        self,
+        *,
+        content: Global___Existing | None = ...,
+        cells: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "content", b"content"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Revision: _TypeAlias = Revision  # noqa: Y015
+
+@_typing.final
+class Share(_message.Message):
+    """These tiles together fill about this much of the region. It is a wish, as a sketch is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TILES_FIELD_NUMBER: _builtins.int
+    FRACTION_FIELD_NUMBER: _builtins.int
+    fraction: _builtins.float
+    """From 0 to 1."""
+    @_builtins.property
+    def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        tiles: _abc.Iterable[_builtins.str] | None = ...,
+        fraction: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fraction", b"fraction", "tiles", b"tiles"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Share: _TypeAlias = Share  # noqa: Y015
 
 @_typing.final
 class Pin(_message.Message):
@@ -887,6 +1130,7 @@ class Content(_message.Message):
     LAYOUT_FIELD_NUMBER: _builtins.int
     REPAIRED_FIELD_NUMBER: _builtins.int
     CIRCUITS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -922,6 +1166,8 @@ class Content(_message.Message):
     def circuits(self) -> _containers.RepeatedCompositeFieldContainer[Global___CircuitRun]:
         """The circuits that ran, if Options.record_circuits asked for them."""
 
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Note]: ...
     def __init__(
         self,
         *,
@@ -939,10 +1185,11 @@ class Content(_message.Message):
         layout: _builtins.str = ...,
         repaired: _abc.Iterable[_builtins.int] | None = ...,
         circuits: _abc.Iterable[Global___CircuitRun] | None = ...,
+        notes: _abc.Iterable[Global___Note] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "repaired", b"repaired", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -261,6 +261,7 @@ class Options(_message.Message):
     REUSE_QUBITS_FIELD_NUMBER: _builtins.int
     CONFLICT_QUBIT_FIELD_NUMBER: _builtins.int
     RECORD_CIRCUITS_FIELD_NUMBER: _builtins.int
+    LIKENESS_FIELD_NUMBER: _builtins.int
     order: _builtins.str
     """The order of qwfc and hwfc: a name, such as "bottom-up", or cell indices, such as "2,0,1"."""
     partitions: _builtins.str
@@ -277,6 +278,10 @@ class Options(_message.Message):
     """Add a qubit that tells whether a cell was left with no fitting tile."""
     record_circuits: _builtins.bool
     """Return the circuits that ran, with their outcomes."""
+    likeness: _builtins.float
+    """From 0 to 1: how closely a content of wfc or guided follows its sample's larger shapes. 0 chooses
+    by weights alone. It is on by default for wfc on pairs learned from a sample, and off elsewhere.
+    """
     def __init__(
         self,
         *,
@@ -288,15 +293,20 @@ class Options(_message.Message):
         reuse_qubits: _builtins.bool = ...,
         conflict_qubit: _builtins.bool = ...,
         record_circuits: _builtins.bool = ...,
+        likeness: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "conflict_qubit", b"conflict_qubit", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "conflict_qubit", b"conflict_qubit", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__likeness: _TypeAlias = _typing.Literal["likeness"]  # noqa: Y015
+    _WhichOneofArgType__likeness: _TypeAlias = _typing.Literal["_likeness", b"_likeness"]  # noqa: Y015
     _WhichOneofReturnType__max_qubits: _TypeAlias = _typing.Literal["max_qubits"]  # noqa: Y015
     _WhichOneofArgType__max_qubits: _TypeAlias = _typing.Literal["_max_qubits", b"_max_qubits"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__likeness) -> _WhichOneofReturnType__likeness | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_qubits) -> _WhichOneofReturnType__max_qubits | None: ...
     @_typing.overload

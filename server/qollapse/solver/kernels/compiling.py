@@ -37,7 +37,7 @@ class Locator(UserProvidedCacheLocator):
     def from_function(cls, function: Callable[..., Any], file: str) -> "Locator | None":
         locator = cls(function, file)
         try:
-            locator.ensure_cache_path()
+            cast(Any, locator).ensure_cache_path()
         except OSError:
             return None
         return locator

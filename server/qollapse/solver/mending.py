@@ -1,6 +1,4 @@
-"""The method `wfc`, and the classical repair of what another method measured."""
-
-from collections.abc import Iterator
+"""The classical repair of what another method measured."""
 
 import numpy as np
 
@@ -8,13 +6,7 @@ from qollapse.model.arrays import Ints
 from qollapse.model.content import Draft
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.task import Task
 from qollapse.solver.wave import Wave
-
-
-def drafts(task: Task) -> Iterator[Draft]:
-    for seed in task.seeds():
-        yield Draft(Wave(task.problem, seed, task.run).fill(), seed)
 
 
 def repaired(problem: Problem, draft: Draft, broken: Ints, run: Run) -> Ints:

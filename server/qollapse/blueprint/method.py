@@ -1,0 +1,18 @@
+"""The method `wfc`."""
+
+from collections.abc import Iterator
+
+from qollapse.model.content import Draft
+from qollapse.model.problem import Problem
+from qollapse.model.run import Run
+from qollapse.model.task import Task
+from qollapse.solver.wave import Wave
+
+
+def drafts(task: Task) -> Iterator[Draft]:
+    for seed in task.seeds():
+        yield filled(task.problem, seed, task.run, task.options.likeness)
+
+
+def filled(problem: Problem, seed: int, run: Run, likeness: float | None = None) -> Draft:
+    return Draft(Wave(problem, seed, run).fill(), seed)

@@ -1,0 +1,30 @@
+"""Controls that steer a content and never make it invalid. protos/ explains each field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qollapse.model.constraints.local import Existing
+
+
+@dataclass(frozen=True)
+class Revision:
+    content: Existing
+    cells: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A rough map: for each of its places an index into `names`, or -1 to leave it free."""
+
+    names: Sequence[str]
+    size: Sequence[int]
+    cells: Sequence[int]
+    revises: Revision | None = None
+
+
+@dataclass(frozen=True)
+class Share:
+    """These tiles together fill about this fraction of the region."""
+
+    tiles: Sequence[str]
+    fraction: float
