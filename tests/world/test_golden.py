@@ -154,6 +154,6 @@ def test_blocks_that_are_too_hard_are_always_split_alike(monkeypatch, new_terrai
     assert digest(wires("square"), cells) == DIGESTS[1]["split"]
 
 
-def test_the_sidecar_lists_the_versions_and_chunks_carry_the_newest():
+def test_the_sidecar_lists_the_versions_and_no_version_means_the_first():
     assert qollapse.describe()["world_versions"] == list(DIGESTS)
-    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == max(DIGESTS)
+    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 1

@@ -71,6 +71,7 @@ class MethodArguments(TypedDict, total=False):
     conflict_qubit: bool
     record_circuits: bool
     likeness: float | None
+    biome_size: int | None
 
 
 class ProblemArguments(RegionArguments, ControlArguments, total=False):

@@ -43,17 +43,21 @@ class Remote:
         self, model: Model, request: pb.SampleRequest, progress: ProgressListener | None
     ) -> Generator[Content, None, None]:
         request.progress = progress is not None
-        delivered = 0
 
         def attempt(link: Link) -> _Responses:
-            nonlocal delivered
-            seen = 0
-            for response in self._ask(link, "Sample", model, request):
-                if response.HasField("content") and (seen := seen + 1) > delivered:
-                    delivered = seen
-                    yield from_message(Content, response.content)
-                elif response.HasField("progress") and progress:
-                    progress(response.progress.fraction, response.progress.message)
+            delivered = 0
+            try:
+                for response in self._ask(link, "Sample", model, request):
+                    if response.HasField("content"):
+                        delivered += 1
+                        yield from_message(Content, response.content)
+                    elif response.HasField("progress") and progress:
+                        progress(response.progress.fraction, response.progress.message)
+            except (UnavailableError, OverloadedError):
+                if not 0 < request.count == delivered:
+                    request.start += delivered
+                    request.count = request.count and request.count - delivered
+                    raise
 
         if request.backend.strip().lower().startswith("ibm"):
             # A device would be paid twice, and would not give the same contents again.

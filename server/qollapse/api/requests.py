@@ -22,7 +22,7 @@ from qollapse.wire.values import to_message
 
 
 def sample_request(
-    model: Model, count: int | None, arguments: Mapping[str, Any]
+    model: Model, count: int | None, arguments: Mapping[str, Any], start: int = 0
 ) -> pb.SampleRequest:
     require_known(arguments, GenerateArguments)
     request = pb.SampleRequest(**_problem(model, arguments))
@@ -30,6 +30,8 @@ def sample_request(
         if count is not None and count < 1:
             raise BadInputError(f"the count must be at least 1, not {count}.")
         request.count = count or 0
+    with understood("start"):
+        request.start = start
     _set_method(request, arguments)
     return request
 

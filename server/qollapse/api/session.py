@@ -53,12 +53,16 @@ class Session:
         model: ModelLike,
         count: int | None = None,
         *,
+        start: int = 0,
         progress: ProgressListener | None = None,
         **arguments: Unpack[GenerateArguments],
     ) -> Generator[Result, None, None]:
-        """`count` results, or as many as are taken. The first is the one that `generate` gives."""
+        """`count` results, or as many as are taken. The first is the one that `generate` gives.
+
+        `start` leaves out that many results at the beginning.
+        """
         loaded = model_of(model)
-        request = sample_request(loaded, count, arguments)
+        request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
         region = from_message(Region, request.region)
 

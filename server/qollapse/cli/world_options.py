@@ -37,7 +37,7 @@ class WorldOptions:
     ] = None
     world_version: Annotated[
         int | None,
-        _world(metavar="V", min=1, help="The generator's version. The default is the newest."),
+        _world(metavar="V", min=1, help="The generator's version. The default is 1."),
     ] = None
 
     def arguments(self) -> Any:

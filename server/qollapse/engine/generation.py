@@ -20,7 +20,7 @@ from qollapse.model.verify import violations
 def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
     """The job's contents in order. They do not depend on the number of workers."""
     assert job.seed is not None
-    task = Task(job.problem, job.seed, job.options, job.backend, job.count, run)
+    task = Task(job.problem, job.seed, job.options, job.backend, job.count, run, job.start)
     if METHODS[job.method].compiled or job.options.on_invalid == "repair":
         warm_up(run)
     # Only the fast solver frees the interpreter for other threads while it works.
@@ -41,6 +41,11 @@ def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
     method = METHODS[job.method].load()
     task.run.start_clock(job.time_limit)
     drafts = method(task)
+    # A device never measures the same twice, so there is nothing to catch up with.
+    if METHODS[job.method].sequential and not job.backend.startswith("ibm"):
+        for _ in itertools.islice(drafts, task.start):
+            task.run.start_clock(job.time_limit)
+            task.run.check()
     for _ in itertools.islice(itertools.count(), task.count):
         task.run.start_clock(job.time_limit)
         task.run.check()
@@ -52,7 +57,7 @@ def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
 
 def _side_by_side(job: Job, task: Task, workers: int) -> Iterator[Content]:
     def solve(seed: int, run: Run) -> Content:
-        return next(_one_by_one(job, replace(task, seed=seed, count=1, run=run)))
+        return next(_one_by_one(job, replace(task, seed=seed, count=1, run=run, start=0)))
 
     seeds = itertools.islice(task.seeds(), task.count)
     pending: deque[tuple[Future[Content], Run]] = deque()

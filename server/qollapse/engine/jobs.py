@@ -33,6 +33,8 @@ class Job:
     options: Options = field(default_factory=Options)
     count: int | None = 1
     """None makes contents until the caller stops taking them."""
+    start: int = 0
+    """How many contents of the stream are left out."""
 
     def __post_init__(self) -> None:
         if self.count is not None and self.count < 1:
@@ -79,6 +81,7 @@ def job_of(request: GenerateRequest | SampleRequest, model: Model | None = None)
         request.seed if request.HasField("seed") else None,
         from_message(Options, request.options),
         (request.count or None) if isinstance(request, SampleRequest) else 1,
+        request.start if isinstance(request, SampleRequest) else 0,
     )
     if _is_small(job.region):
         parts = (part.SerializeToString() for part in (request.region, request.controls))

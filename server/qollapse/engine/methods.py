@@ -21,6 +21,8 @@ class MethodEntry:
     """Whether it runs the fast solver's compiled code."""
     seconds: float = 60.0
     """The default time limit for each content."""
+    sequential: bool = False
+    """Whether a content takes the spare shots of those before it, and has no seed of its own."""
 
     def load(self) -> Method:
         method: Method = importlib.import_module(self.module).drafts
@@ -31,10 +33,12 @@ _CIRCUITS = ("max_qubits", "record_circuits")
 _PAPER = (*_CIRCUITS, "order", "reuse_qubits", "conflict_qubit")
 
 METHODS = {
-    "wfc": MethodEntry("qollapse.blueprint.method", ("likeness",), compiled=True),
+    "wfc": MethodEntry("qollapse.blueprint.method", ("likeness", "biome_size"), compiled=True),
     "cwfc": MethodEntry("qollapse.classical.cwfc"),
-    "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True),
-    "hwfc": MethodEntry("qollapse.quantum.hwfc", (*_PAPER, "partitions"), quantum=True),
+    "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True, sequential=True),
+    "hwfc": MethodEntry(
+        "qollapse.quantum.hwfc", (*_PAPER, "partitions"), quantum=True, sequential=True
+    ),
     "guided": MethodEntry(
         "qollapse.quantum.guided",
         (*_CIRCUITS, "likeness"),
@@ -78,6 +82,8 @@ def options_for(method: str, options: Options) -> Options:
         require_within("qubits", options.max_qubits, "max-qubits asks for")
     if options.likeness is not None and not 0 <= options.likeness <= 1:
         raise BadInputError(f"the likeness must be from 0 to 1, not {options.likeness:g}.")
+    if options.biome_size is not None and options.biome_size < 1:
+        raise BadInputError(f"the biome size must be at least 1, not {options.biome_size}.")
     if options.time_limit is not None:
         if not 0 < options.time_limit < float("inf"):
             raise BadInputError(

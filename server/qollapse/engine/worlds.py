@@ -77,7 +77,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
 
 def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
     """The world's method and seed, its terrain and its version, checked and with their defaults."""
-    version = request.world_version or VERSIONS[-1]
+    version = request.world_version or 1
     if version not in VERSIONS:
         raise BadInputError(
             f"the world has version {version}, and this Qollapse makes versions up to "

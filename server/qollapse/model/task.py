@@ -23,6 +23,7 @@ class Options:
     conflict_qubit: bool = False
     record_circuits: bool = False
     likeness: float | None = None
+    biome_size: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +35,12 @@ class Task:
     count: int | None = 1
     """How many drafts will be taken, if that is known. It never changes what they are."""
     run: Run = field(default_factory=Run)
+    start: int = 0
+    """How many contents of the stream are left out."""
 
     def seeds(self) -> Iterator[int]:
         """A seed for each content: the task's own, then others that follow from it."""
-        return (derived_seed(self.seed, index) for index in itertools.count())
+        return (derived_seed(self.seed, index) for index in itertools.count(self.start))
 
 
 Method = Callable[[Task], Iterator[Draft]]

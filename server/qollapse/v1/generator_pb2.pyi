@@ -262,6 +262,7 @@ class Options(_message.Message):
     CONFLICT_QUBIT_FIELD_NUMBER: _builtins.int
     RECORD_CIRCUITS_FIELD_NUMBER: _builtins.int
     LIKENESS_FIELD_NUMBER: _builtins.int
+    BIOME_SIZE_FIELD_NUMBER: _builtins.int
     order: _builtins.str
     """The order of qwfc and hwfc: a name, such as "bottom-up", or cell indices, such as "2,0,1"."""
     partitions: _builtins.str
@@ -282,6 +283,10 @@ class Options(_message.Message):
     """From 0 to 1: how closely a content of wfc or guided follows its sample's larger shapes. 0 chooses
     by weights alone. It is on by default for wfc on pairs learned from a sample, and off elsewhere.
     """
+    biome_size: _builtins.int
+    """Each sample of the model holds sway over regions of its own, about this many cells across.
+    It is for wfc. A world needs version 2 for it.
+    """
     def __init__(
         self,
         *,
@@ -294,17 +299,22 @@ class Options(_message.Message):
         conflict_qubit: _builtins.bool = ...,
         record_circuits: _builtins.bool = ...,
         likeness: _builtins.float | None = ...,
+        biome_size: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "conflict_qubit", b"conflict_qubit", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__biome_size: _TypeAlias = _typing.Literal["biome_size"]  # noqa: Y015
+    _WhichOneofArgType__biome_size: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size"]  # noqa: Y015
     _WhichOneofReturnType__likeness: _TypeAlias = _typing.Literal["likeness"]  # noqa: Y015
     _WhichOneofArgType__likeness: _TypeAlias = _typing.Literal["_likeness", b"_likeness"]  # noqa: Y015
     _WhichOneofReturnType__max_qubits: _TypeAlias = _typing.Literal["max_qubits"]  # noqa: Y015
     _WhichOneofArgType__max_qubits: _TypeAlias = _typing.Literal["_max_qubits", b"_max_qubits"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__biome_size) -> _WhichOneofReturnType__biome_size | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__likeness) -> _WhichOneofReturnType__likeness | None: ...
     @_typing.overload
@@ -385,7 +395,7 @@ Global___GenerateResponse: _TypeAlias = GenerateResponse  # noqa: Y015
 
 @_typing.final
 class SampleRequest(_message.Message):
-    """The fields of GenerateRequest, and two more."""
+    """The fields of GenerateRequest, and three more."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -398,6 +408,7 @@ class SampleRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     COUNT_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     backend: _builtins.str
     seed: _builtins.int
@@ -405,6 +416,10 @@ class SampleRequest(_message.Message):
     """0 streams until the call is cancelled."""
     progress: _builtins.bool
     """Also send progress while a content takes long."""
+    start: _builtins.int
+    """Begin with this content of the stream, counted from 0, to resume one that broke. `count` counts
+    from there.
+    """
     @_builtins.property
     def model(self) -> Global___ModelSource: ...
     @_builtins.property
@@ -425,10 +440,11 @@ class SampleRequest(_message.Message):
         options: Global___Options | None = ...,
         count: _builtins.int = ...,
         progress: _builtins.bool = ...,
+        start: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "controls", b"controls", "model", b"model", "options", b"options", "region", b"region", "seed", b"seed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "controls", b"controls", "count", b"count", "method", b"method", "model", b"model", "options", b"options", "progress", b"progress", "region", b"region", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "controls", b"controls", "count", b"count", "method", b"method", "model", b"model", "options", b"options", "progress", b"progress", "region", b"region", "seed", b"seed", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
@@ -512,7 +528,7 @@ class GenerateChunksRequest(_message.Message):
     backend: _builtins.str
     seed: _builtins.int
     world_version: _builtins.int
-    """The generator's version; 0 is the newest. Save the one in the response with the seed."""
+    """The generator's version: 1, or 2 for a world that looks like its samples. 0 means 1."""
     layout: _builtins.str
     """As Region.layout."""
     @_builtins.property

@@ -49,7 +49,7 @@ const _UP_AND_DOWN := 4
 	set(value):
 		endless = value
 		update_configuration_warnings()
-## The version of the world generator, or 0 for the newest. The first chunk sets it. Save it with
+## The version of the world generator, where 0 means 1. The first chunk sets it. Save it with
 ## the seed, so that later releases give the same world.
 @export_range(0, 16, 1, "or_greater") var world_version := 0
 ## A folder of baked chunks to load in place of asking a sidecar. It sets the seed, the version and
