@@ -30,8 +30,8 @@ class ReadingArguments(TypedDict, total=False):
     pattern_size: int | None
     symmetry: int | None
     periodic_sample: bool | None
-    ground: bool
-    blank_is_tile: bool
+    ground: bool | None
+    blank_is_tile: bool | None
     infer_pairs: bool
 
 
@@ -124,4 +124,9 @@ def _several(paths: Sequence[Location] | Location) -> Sequence[Location]:
 def _reading(arguments: Any) -> Reading:
     require_known(arguments, ReadingArguments)
     with understood("a reading option"):
-        return Reading(**arguments)
+        reading = Reading(**arguments)
+    reading.no_ground = arguments.get("ground") is not None and not reading.ground
+    reading.no_blank_is_tile = (
+        arguments.get("blank_is_tile") is not None and not reading.blank_is_tile
+    )
+    return reading

@@ -57,11 +57,19 @@ class ModelOptions:
         bool | None, _reading(help="Whether the sample wraps around. An image does by default.")
     ] = None
     ground: Annotated[
-        bool, _reading("--ground", help="Keep the sample's bottom at the bottom, and only there.")
-    ] = False
+        bool | None,
+        _reading(
+            help="Keep the sample's bottom at the bottom, and only there. "
+            "By default ground, sky and a frame are found by themselves."
+        ),
+    ] = None
     blank_is_tile: Annotated[
-        bool, _reading("--blank-is-tile", help="Learn a tile map's blank places as a tile.")
-    ] = False
+        bool | None,
+        _reading(
+            help="Learn a tile map's blank places as a tile. "
+            "By default they are one only where the sample needs it."
+        ),
+    ] = None
     infer_pairs: Annotated[
         bool,
         _reading("--infer-pairs", help="Tiles that share one neighbour share all on that side."),

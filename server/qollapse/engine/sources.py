@@ -10,6 +10,7 @@ from qollapse.model.model import Model
 from qollapse.presets import preset
 from qollapse.v1.generator_pb2 import ModelSource
 from qollapse.wire.models import digest, model_hash, model_message
+from qollapse.wire.samples import options_given
 
 _MOST_KEYS = 128
 _MOST_BYTES = 64 * 2**20
@@ -21,7 +22,7 @@ _models: OrderedDict[str, Model] = OrderedDict()
 
 def resolve(source: ModelSource) -> Model:
     kind = source.WhichOneof("source")
-    if kind in ("preset", "inline", "hash") and source.reading.ByteSize():
+    if kind in ("preset", "inline", "hash") and options_given(source.reading):
         raise BadInputError("reading options are for samples and tile sets, and this is a model.")
     key = source.hash if kind == "hash" else digest(source)
     model = _recall(key)

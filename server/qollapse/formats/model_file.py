@@ -15,7 +15,9 @@ from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.model import FORMAT_VERSION, Model
+from qollapse.model.note import Note
 from qollapse.model.region import Region
+from qollapse.model.samples import Learned
 from qollapse.model.tiles import Patterns, Rule, Tile
 from qollapse.v1 import content_pb2
 from qollapse.wire.models import model_message
@@ -47,7 +49,9 @@ def from_model_message(message: content_pb2.Model) -> Model:
         order=message.order,
         name=message.name,
         metadata=dict(sorted(message.metadata.items())),
-        version=message.version or FORMAT_VERSION,
+        version=message.version or 1,
+        learned=from_message(Learned, message.learned) if message.HasField("learned") else None,
+        notes=tuple(from_message(Note, note) for note in message.notes),
     )
 
 

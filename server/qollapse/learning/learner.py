@@ -14,7 +14,7 @@ from qollapse.model.constraints.local import Ban
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
-from qollapse.model.model import Model
+from qollapse.model.model import FORMAT_VERSION, Model
 from qollapse.model.region import Region
 from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Counterparts, Tile
@@ -42,6 +42,7 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
         controls=Controls(bans=_ground(sample, moves) if settings.ground else ()),
         name=name,
         metadata=sample.metadata,
+        version=FORMAT_VERSION,
         learned=Learned(
             [
                 SampleGrid(sample.size(grid), grid.cells.ravel().tolist(), grid.layout)

@@ -19,7 +19,8 @@ from qollapse.model.rules import RuleTable, rule_table
 from qollapse.model.samples import Learned
 from qollapse.model.tiles import Patterns, Rule, Tile
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. Only a model that has `learned` needs it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +37,7 @@ class Model:
     order: str = ""
     name: str = ""
     metadata: Mapping[str, str] = field(default_factory=dict)
-    version: int = FORMAT_VERSION
+    version: int = 1
     learned: Learned | None = None
     notes: Sequence[Note] = ()
 

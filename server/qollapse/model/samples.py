@@ -3,6 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qollapse.model.constraints.local import Border
+from qollapse.model.controls import Controls
+from qollapse.model.region import Region
+from qollapse.model.tiles import Patterns, Rule
+
 
 @dataclass(frozen=True)
 class SampleGrid:
@@ -12,7 +17,20 @@ class SampleGrid:
 
 
 @dataclass(frozen=True)
+class FirstReading:
+    added_tiles: Sequence[str] = ()
+    added: Sequence[Rule] = ()
+    dropped: Sequence[Rule] = ()
+    patterns: Patterns | None = None
+    controls: Controls | None = None
+    region: Region | None = None
+
+
+@dataclass(frozen=True)
 class Learned:
     samples: Sequence[SampleGrid] = ()
     symmetry: int = 1
     periodic: bool = False
+    unmirrored: bool = False
+    edges: Sequence[Border] = ()
+    first_reading: FirstReading | None = None

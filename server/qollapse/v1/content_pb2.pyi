@@ -62,7 +62,7 @@ class Model(_message.Message):
     LEARNED_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     version: _builtins.int
-    """The version of this format: 1."""
+    """The version of this format: 1, or 2 for a model that has `learned`."""
     lattice: _builtins.str
     """"square" (the default), "hex", "cube" or "graph"."""
     order: _builtins.str
@@ -134,26 +134,98 @@ class Learned(_message.Message):
     SAMPLES_FIELD_NUMBER: _builtins.int
     SYMMETRY_FIELD_NUMBER: _builtins.int
     PERIODIC_FIELD_NUMBER: _builtins.int
+    UNMIRRORED_FIELD_NUMBER: _builtins.int
+    EDGES_FIELD_NUMBER: _builtins.int
+    FIRST_READING_FIELD_NUMBER: _builtins.int
     symmetry: _builtins.int
     """How many of the samples' turns and mirror images were learned."""
     periodic: _builtins.bool
     """The samples wrap around."""
+    unmirrored: _builtins.bool
+    """The tiles turn but have no mirror images, so the symmetry's mirror images were left out."""
     @_builtins.property
     def samples(self) -> _containers.RepeatedCompositeFieldContainer[Global___SampleGrid]: ...
+    @_builtins.property
+    def edges(self) -> _containers.RepeatedCompositeFieldContainer[Global___Border]:
+        """What the samples' ground, sky or frame keeps at each side of a region, one side to an entry.
+        wfc and guided hold to them, except where the request wraps around or asks for something else.
+        """
+
+    @_builtins.property
+    def first_reading(self) -> Global___FirstReading:
+        """Set where something was chosen for the user that release 1 did not choose."""
+
     def __init__(
         self,
         *,
         samples: _abc.Iterable[Global___SampleGrid] | None = ...,
         symmetry: _builtins.int = ...,
         periodic: _builtins.bool = ...,
+        unmirrored: _builtins.bool = ...,
+        edges: _abc.Iterable[Global___Border] | None = ...,
+        first_reading: Global___FirstReading | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["first_reading", b"first_reading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["edges", b"edges", "first_reading", b"first_reading", "periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Learned: _TypeAlias = Learned  # noqa: Y015
+
+@_typing.final
+class FirstReading(_message.Message):
+    """The way back from a learned model to the one that release 1 learned from the same samples, which
+    a world of version 1 uses. It is a difference, so that edits to the model reach that world too.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ADDED_TILES_FIELD_NUMBER: _builtins.int
+    ADDED_FIELD_NUMBER: _builtins.int
+    DROPPED_FIELD_NUMBER: _builtins.int
+    PATTERNS_FIELD_NUMBER: _builtins.int
+    CONTROLS_FIELD_NUMBER: _builtins.int
+    REGION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def added_tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The tiles that it lacks."""
+
+    @_builtins.property
+    def added(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rule]:
+        """For each rule that differs among its own tiles: the neighbours and factors that it lacks, and
+        the weight that the model's rule was learned with.
+        """
+
+    @_builtins.property
+    def dropped(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rule]:
+        """For the same rules: the neighbours and factors that only it has, and its weight."""
+
+    @_builtins.property
+    def patterns(self) -> Global___Patterns:
+        """Each of these is set if it differs from the model's."""
+
+    @_builtins.property
+    def controls(self) -> Global___Controls: ...
+    @_builtins.property
+    def region(self) -> Global___Region: ...
+    def __init__(
+        self,
+        *,
+        added_tiles: _abc.Iterable[_builtins.str] | None = ...,
+        added: _abc.Iterable[Global___Rule] | None = ...,
+        dropped: _abc.Iterable[Global___Rule] | None = ...,
+        patterns: Global___Patterns | None = ...,
+        controls: Global___Controls | None = ...,
+        region: Global___Region | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "added_tiles", b"added_tiles", "controls", b"controls", "dropped", b"dropped", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FirstReading: _TypeAlias = FirstReading  # noqa: Y015
 
 @_typing.final
 class SampleGrid(_message.Message):

@@ -75,24 +75,47 @@ class Samples(_message.Message):
     LATTICE_FIELD_NUMBER: _builtins.int
     TILES_FIELD_NUMBER: _builtins.int
     GRIDS_FIELD_NUMBER: _builtins.int
+    BLANK_FIELD_NUMBER: _builtins.int
+    BLANK_LAYER_FIELD_NUMBER: _builtins.int
+    TURNING_FIELD_NUMBER: _builtins.int
     lattice: _builtins.str
     """"square" (the default), "hex" or "cube"."""
+    blank_layer: _builtins.str
+    """Set this if tiles are stacks of layers. A tile's name then joins those of its layers with "+",
+    from the bottom up, and this text stands for a blank layer. The model may gain stacks that
+    were not drawn.
+    """
     @_builtins.property
     def tiles(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Tile]:
         """Their names, and whatever else the learned model should keep of them."""
 
     @_builtins.property
     def grids(self) -> _containers.RepeatedCompositeFieldContainer[Global___Grid]: ...
+    @_builtins.property
+    def blank(self) -> _content_pb2.Tile:
+        """The tile that -1 becomes where blanks are read as a tile. It may be one of the tiles. The
+        default is named "empty", and has the reference "-".
+        """
+
+    @_builtins.property
+    def turning(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Tile]:
+        """For a symmetry above 1: the tiles that can turn and all that they turn into, each with its
+        counterparts. If none has a mirror image, the samples are only turned.
+        """
+
     def __init__(
         self,
         *,
         lattice: _builtins.str = ...,
         tiles: _abc.Iterable[_content_pb2.Tile] | None = ...,
         grids: _abc.Iterable[Global___Grid] | None = ...,
+        blank: _content_pb2.Tile | None = ...,
+        blank_layer: _builtins.str = ...,
+        turning: _abc.Iterable[_content_pb2.Tile] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grids", b"grids", "lattice", b"lattice", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank", "blank_layer", b"blank_layer", "grids", b"grids", "lattice", b"lattice", "tiles", b"tiles", "turning", b"turning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -116,7 +139,7 @@ class Grid(_message.Message):
 
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Indices into the tiles, or -1 outside the sample."""
+        """Indices into the tiles, or -1 for a blank. See Reading.blank_is_tile."""
 
     def __init__(
         self,
@@ -204,6 +227,8 @@ class Reading(_message.Message):
     GROUND_FIELD_NUMBER: _builtins.int
     BLANK_IS_TILE_FIELD_NUMBER: _builtins.int
     INFER_PAIRS_FIELD_NUMBER: _builtins.int
+    NO_BLANK_IS_TILE_FIELD_NUMBER: _builtins.int
+    NO_GROUND_FIELD_NUMBER: _builtins.int
     subset: _builtins.str
     """A subset of a tile set XML."""
     pattern_size: _builtins.int
@@ -214,9 +239,15 @@ class Reading(_message.Message):
     ground: _builtins.bool
     """What lies at the bottom of the sample lies at the bottom of a content, and only there."""
     blank_is_tile: _builtins.bool
-    """A place that is blank in all layers of a tile map is a tile, not outside the sample."""
+    """A place that is blank in all layers of a tile map is a tile, not outside the sample. Without
+    this and no_blank_is_tile, it is a tile only where the sample is of no use otherwise.
+    """
     infer_pairs: _builtins.bool
     """With pattern size 1: tiles that share a neighbour on some side share all their neighbours there."""
+    no_blank_is_tile: _builtins.bool
+    """Blanks lie outside the sample, and no blank margin is put around it."""
+    no_ground: _builtins.bool
+    """No edge of the sample is taken for ground, sky or a frame."""
     def __init__(
         self,
         *,
@@ -227,10 +258,12 @@ class Reading(_message.Message):
         ground: _builtins.bool = ...,
         blank_is_tile: _builtins.bool = ...,
         infer_pairs: _builtins.bool = ...,
+        no_blank_is_tile: _builtins.bool = ...,
+        no_ground: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__pattern_size: _TypeAlias = _typing.Literal["pattern_size"]  # noqa: Y015
     _WhichOneofArgType__pattern_size: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size"]  # noqa: Y015

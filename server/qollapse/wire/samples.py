@@ -25,6 +25,11 @@ def settings_of(reading: generator_pb2.Reading, usual: Settings) -> Settings:
     )
 
 
+def options_given(reading: generator_pb2.Reading) -> list[str]:
+    """Those that ask for something. Overruling a choice that is not made asks for nothing."""
+    return [field.name for field, _ in reading.ListFields() if not field.name.startswith("no_")]
+
+
 def sample_of(message: generator_pb2.Samples) -> Sample:
     if message.lattice.strip().lower() == "graph":
         raise BadInputError("samples need a square, hex or cube lattice.")
