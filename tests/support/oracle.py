@@ -33,6 +33,7 @@ class Oracle:
         self.offsets = OFFSETS.get(model.lattice, {})
         self.directions = list(model.directions or self.offsets)
         self.near = {(c, d): self._neighbors(c, d) for c in self.cells for d in self.directions}
+        self.deep = [d for d in self.directions if any(self.near[c, d] for c in self.cells)]
         self.tiles = {tile.name: tile for tile in model.tiles}
         self.patterns = model.patterns and {
             tuple(model.tiles[tile].name for tile in item.cells)
@@ -101,7 +102,7 @@ class Oracle:
             or any(
                 tile not in border.tiles and not self.near[cell, side]
                 for border in controls.borders
-                for side in border.sides or self.directions
+                for side in border.sides or self.deep or self.directions
             )
         )
 

@@ -19,6 +19,7 @@ from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, located, unknown
@@ -55,6 +56,13 @@ class ControlArguments(TypedDict, total=False):
     separations: Mapping[Any, int] | Sequence[Separation]
     mirror: str | Sequence[str]
     connected: Tiles | Sequence[Connected]
+    route: Sequence[Sequence[int]]
+    walk: Tiles
+    walk_sockets: str | Sequence[str]
+    solid: Tiles
+    jump: Sequence[int]
+    loop: bool
+    routes: Sequence[Route]
     controls: Controls | Location | None
 
 
@@ -245,6 +253,7 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
         separations=listed("separations", Separation, None, lambda t, n: Separation(_names(t), n)),
         mirror=mirror,
         connected=listed("connected", Connected, Connected),
+        routes=(*_route(arguments), *listed("routes", Route)),
     )
     more = arguments.get("controls")
     if isinstance(more, str | PathLike):
@@ -252,6 +261,22 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
     if more is not None and not isinstance(more, Controls):
         raise BadInputError("controls takes a Controls or the path of a JSON file.")
     return own if more is None else more.plus(own)
+
+
+def _route(arguments: Mapping[str, Any]) -> list[Route]:
+    """The route that `route` and the ways to move stand for, if any of them is given."""
+    readers: dict[str, Callable[[Any], Any]] = {
+        "route": lambda stops: Route(stops).stops,
+        **dict.fromkeys(("walk", "walk_sockets", "solid"), _names),
+        "jump": tuple,
+        "loop": bool,
+    }
+    values = {}
+    for name, read in readers.items():
+        if arguments.get(name) is not None:
+            with understood(name):
+                values[name] = read(arguments[name])
+    return [Route(values.pop("route", ()), **values)] if any(values.values()) else []
 
 
 def _count_limit(tiles: Tiles, counts: Any) -> CountLimit:

@@ -11,6 +11,7 @@ from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.route import Route, Stop
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.controls import Controls
 from qollapse.model.errors import (
@@ -62,11 +63,13 @@ __all__ = [
     "Region",
     "Result",
     "Revision",
+    "Route",
     "Rule",
     "Separation",
     "Session",
     "Share",
     "Sketch",
+    "Stop",
     "Tile",
     "TooLargeError",
     "UnavailableError",

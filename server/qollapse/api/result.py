@@ -48,6 +48,8 @@ class Result:
         """With record_circuits: each circuit that ran, with `qasm`, `outcome`, `cells`, `job`."""
         self.notes = tuple(content.notes)
         """What was chosen for you or looks wrong, each with a `kind`, a `message` and `tiles`."""
+        self.route = tuple(content.route)
+        """One way along the first route, as indices into `cells.flat`, neighbour by neighbour."""
 
     def __repr__(self) -> str:
         size = "x".join(map(str, self.size))
@@ -113,6 +115,7 @@ class Result:
             "violations": list(self.violations),
             "repaired": list(self.repaired),
             "notes": [asdict(note) for note in self.notes],
+            **({"route": list(self.route)} if self.route else {}),
             **{name: getattr(self, name) for name in plain},
             "stats": {
                 _camel_case(name): np.asarray(value).item()

@@ -1,11 +1,14 @@
 """Read the text of a control's option."""
 
+from dataclasses import replace
+
 from qollapse.api.arguments import weight_map_of
 from qollapse.cli.syntax import coordinates_of, malformed, range_of
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.route import Route, Stop
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.model import Model
 
@@ -69,6 +72,30 @@ class ControlReader:
 
     def connected_sockets(self, text: str) -> Connected:
         return Connected(sockets=_words(text))
+
+    def routes(
+        self,
+        texts: list[str] | None,
+        walk: str | None,
+        sockets: str | None,
+        solid: str | None,
+        jump: str | None,
+        loop: bool,
+    ) -> list[Route]:
+        """All routes share the way to move. Without any, that alone is a route with no stops."""
+        sizes = jump.split(",") if jump else []
+        if jump and (len(sizes) != 2 or not all(map(_is_count, sizes))):
+            raise malformed("--jump", jump, "RISE,REACH, such as 3,4")
+        moving = Route(
+            walk=self._tiles(walk) if walk else (),
+            walk_sockets=tuple(_words(sockets or "")),
+            solid=self._tiles(solid) if solid else (),
+            jump=tuple(map(int, sizes)),
+            loop=loop,
+        )
+        stops = [[coordinates_of("--route", at) for at in text.split(":")] for text in texts or ()]
+        routes = [replace(moving, stops=list(map(Stop, each))) for each in stops]
+        return routes or ([] if moving == Route() else [moving])
 
     def _place_and_tiles(self, text: str) -> tuple[str, list[str]]:
         place, found, tiles = text.partition("=")

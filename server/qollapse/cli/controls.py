@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from qollapse.model.model import Model
 
 _control = partial(typer.Option, rich_help_panel="Controls (repeat them; TILES is a list: a,b)")
+_route = partial(typer.Option, rich_help_panel="Route")
 _Texts = list[str] | None
 
 
@@ -62,6 +63,25 @@ class ControlOptions:
         _Texts,
         _control(metavar="SOCKETS", help="All tiles with these sockets are joined through them."),
     ] = None
+    route: Annotated[
+        _Texts,
+        _route(metavar="X,Y[,Z]:X,Y[,Z][:…]", help="Each stop can be reached from the one before."),
+    ] = None
+    walk: Annotated[
+        str | None, _route(metavar="TILES", help="A step goes to a neighbour with these tiles.")
+    ] = None
+    walk_sockets: Annotated[
+        str | None, _route(metavar="SOCKETS", help="A step goes across one of these sockets.")
+    ] = None
+    solid: Annotated[
+        str | None, _route(metavar="TILES", help="In a side view, what the player stands on.")
+    ] = None
+    jump: Annotated[
+        str | None, _route(metavar="RISE,REACH", help="How many cells a jump goes up and sideways.")
+    ] = None
+    loop: Annotated[
+        bool, _route("--loop", help="All that can be walked on is one ring with no branches.")
+    ] = False
     controls: Annotated[
         Path | None, _control(metavar="FILE", help="More controls, as JSON like a model's own.")
     ] = None
@@ -86,6 +106,9 @@ class ControlOptions:
             mirror=self.mirror and ",".join(self.mirror),
             connected=each(read.connected, self.connected)
             + each(read.connected_sockets, self.connected_sockets),
+            routes=read.routes(
+                self.route, self.walk, self.walk_sockets, self.solid, self.jump, self.loop
+            ),
             controls=self.controls,
         )
         return arguments

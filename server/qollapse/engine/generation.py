@@ -90,6 +90,7 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
             f"{job.method} made a content that is invalid at {problem.topology.place(broken[0])}, "
             f"with seed {draft.seed}. This is a fault in Qollapse: please report it."
         )
+    routes = () if len(broken) else problem.controls.routes
     return Content(
         tiles=problem.model.names,
         size=problem.topology.size,
@@ -106,6 +107,7 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
         repaired=repaired,
         circuits=draft.circuits,
         notes=(*problem.model.notes, *draft.notes),
+        route=routes[0].way(problem, cells) if routes else (),
     )
 
 

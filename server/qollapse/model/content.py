@@ -65,3 +65,4 @@ class Content:
     repaired: Sequence[int] = ()
     circuits: Sequence[CircuitRun] = ()
     notes: Sequence[Note] = ()
+    route: Sequence[int] = ()

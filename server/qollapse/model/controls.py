@@ -8,13 +8,14 @@ from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.wishes import Share, Sketch
 
 LocalControl = Pin | Ban | Border | WeightMap
 """These scale the weights of tiles cell by cell, so every method honours them."""
 
-Constraint = CountLimit | MaxRun | Separation | Mirror | Connected
+Constraint = CountLimit | MaxRun | Separation | Mirror | Connected | Route
 """These tie cells to each other. Each can `describe` itself and list its `violations`."""
 
 
@@ -32,6 +33,7 @@ class Controls:
     connected: Sequence[Connected] = ()
     sketch: Sketch | None = None
     shares: Sequence[Share] = ()
+    routes: Sequence[Route] = ()
 
     def __bool__(self) -> bool:
         return bool(self.local or self.constraints or self.existing or self.sketch or self.shares)
@@ -43,7 +45,8 @@ class Controls:
     @property
     def constraints(self) -> list[Constraint]:
         mirrors = [Mirror(axis.strip().lower()) for axis in dict.fromkeys(self.mirror)]
-        return [*self.limits, *self.max_runs, *self.separations, *mirrors, *self.connected]
+        kinds = self.limits, self.max_runs, self.separations, mirrors, self.connected, self.routes
+        return [constraint for kind in kinds for constraint in kind]
 
     def plus(self, other: "Controls") -> "Controls":
         """Both sets of controls. The other's existing tiles and sketch replace these."""

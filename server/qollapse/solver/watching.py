@@ -118,7 +118,7 @@ def _rows(problem: Problem, constraint: Constraint) -> list[dict[str, int]]:
             return [{"kind": kinds.SEPARATION, "high": min(distance - 1, cells)}]
         case Connected(sockets=sockets):
             return [{"kind": kinds.CONNECTED, "forward": int(len(sockets) > 0)}]
-        case Mirror():
+        case _:
             return []
 
 

@@ -770,6 +770,7 @@ class Controls(_message.Message):
     CONNECTED_FIELD_NUMBER: _builtins.int
     SKETCH_FIELD_NUMBER: _builtins.int
     SHARES_FIELD_NUMBER: _builtins.int
+    ROUTES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def pins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pin]: ...
     @_builtins.property
@@ -798,6 +799,8 @@ class Controls(_message.Message):
     def sketch(self) -> Global___Sketch: ...
     @_builtins.property
     def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___Share]: ...
+    @_builtins.property
+    def routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Route]: ...
     def __init__(
         self,
         *,
@@ -813,10 +816,11 @@ class Controls(_message.Message):
         connected: _abc.Iterable[Global___Connected] | None = ...,
         sketch: Global___Sketch | None = ...,
         shares: _abc.Iterable[Global___Share] | None = ...,
+        routes: _abc.Iterable[Global___Route] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "sketch", b"sketch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -992,7 +996,9 @@ class Border(_message.Message):
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def sides(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Only the cells with no neighbour in one of these directions. The default is all directions."""
+        """Only the cells with no neighbour in one of these directions. The default is all directions,
+        but for those in which the region is one cell thick.
+        """
 
     def __init__(
         self,
@@ -1183,6 +1189,86 @@ class Connected(_message.Message):
 Global___Connected: _TypeAlias = Connected  # noqa: Y015
 
 @_typing.final
+class Route(_message.Message):
+    """Each stop can be reached from the one before. The player moves in one of three ways: by walk,
+    by walk_sockets, or by solid together with jump.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOPS_FIELD_NUMBER: _builtins.int
+    WALK_FIELD_NUMBER: _builtins.int
+    WALK_SOCKETS_FIELD_NUMBER: _builtins.int
+    SOLID_FIELD_NUMBER: _builtins.int
+    JUMP_FIELD_NUMBER: _builtins.int
+    LOOP_FIELD_NUMBER: _builtins.int
+    loop: _builtins.bool
+    """All cells that can be walked on form one closed ring with no branches. It passes through the
+    stops, which may be left out.
+    """
+    @_builtins.property
+    def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___Stop]: ...
+    @_builtins.property
+    def walk(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A step goes to a neighbour that holds one of these tiles."""
+
+    @_builtins.property
+    def walk_sockets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A step crosses a side that has one of these sockets on both tiles."""
+
+    @_builtins.property
+    def solid(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A side view. The player fills one cell, and stands in one that is not solid and has a solid
+        one to its south. The stops are places to stand.
+        """
+
+    @_builtins.property
+    def jump(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """[rise, reach]. A move rises 0 to rise cells, goes 1 to reach cells sideways, and falls until
+        the player stands, all through cells of the region that are not solid.
+        """
+
+    def __init__(
+        self,
+        *,
+        stops: _abc.Iterable[Global___Stop] | None = ...,
+        walk: _abc.Iterable[_builtins.str] | None = ...,
+        walk_sockets: _abc.Iterable[_builtins.str] | None = ...,
+        solid: _abc.Iterable[_builtins.str] | None = ...,
+        jump: _abc.Iterable[_builtins.int] | None = ...,
+        loop: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["jump", b"jump", "loop", b"loop", "solid", b"solid", "stops", b"stops", "walk", b"walk", "walk_sockets", b"walk_sockets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Route: _TypeAlias = Route  # noqa: Y015
+
+@_typing.final
+class Stop(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def at(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Negative coordinates count from the far end."""
+
+    def __init__(
+        self,
+        *,
+        at: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Stop: _TypeAlias = Stop  # noqa: Y015
+
+@_typing.final
 class Content(_message.Message):
     """A filled region."""
 
@@ -1203,6 +1289,7 @@ class Content(_message.Message):
     REPAIRED_FIELD_NUMBER: _builtins.int
     CIRCUITS_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    ROUTE_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -1240,6 +1327,12 @@ class Content(_message.Message):
 
     @_builtins.property
     def notes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Note]: ...
+    @_builtins.property
+    def route(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """One way along the first route, as indices of cells. Each is a neighbour of the one before, so
+        it has the cells that a jump passes in the air. A loop ends with the cell that it starts with.
+        """
+
     def __init__(
         self,
         *,
@@ -1258,10 +1351,11 @@ class Content(_message.Message):
         repaired: _abc.Iterable[_builtins.int] | None = ...,
         circuits: _abc.Iterable[Global___CircuitRun] | None = ...,
         notes: _abc.Iterable[Global___Note] | None = ...,
+        route: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "route", b"route", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -47,6 +47,10 @@ class Terrain:
         for border in controls.borders:
             if not _has_cells(border, ring):
                 raise BadInputError(f"{border.describe()}: the world has no end there.")
+        # A world's border covers a side even where the world is one cell thick.
+        every = model.geometry.directions
+        borders = [replace(each, sides=each.sides or every) for each in controls.borders]
+        controls = replace(controls, borders=borders)
         self.section = Section(bare, self.size, self.endless, self.layout, controls)
         self.solver = BlockSolver(self.section)
         maps = [*controls.weight_maps, *(_as_map(border, ring) for border in controls.borders)]

@@ -11,7 +11,7 @@ from qollapse.model.arrays import UNPLACED, Bools, Floats, Ints, indices
 from qollapse.model.constraints.setting import Setting, listed_tiles
 from qollapse.model.errors import BadInputError, listing, quote
 from qollapse.model.rules import check_weight
-from qollapse.model.topology import check_ranges, size_text
+from qollapse.model.topology import Topology, check_ranges, size_text
 
 
 class Scale(NamedTuple):
@@ -68,13 +68,20 @@ class Border:
     def scale(self, setting: Setting) -> Scale:
         topology = setting.topology
         enclosed = topology.inside.copy()
-        for side in self.sides or topology.lattice.directions:
+        for side in self.sides or _deep_sides(topology):
             sources = topology.links(topology.lattice.direction(side)).source
             enclosed &= np.bincount(sources, minlength=topology.count) > 0
         cells = indices(topology.inside & ~enclosed)
         if len(cells) == 0:
             raise BadInputError("the region has no edge there, since it wraps around.")
         return Scale(cells, ~listed_tiles(setting, self.tiles))
+
+
+def _deep_sides(topology: Topology) -> Sequence[str]:
+    """The directions in which the region is more than one cell thick, or all if there is none."""
+    sides = topology.lattice.directions
+    deep = [side for d, side in enumerate(sides) if len(topology.links(d).source)]
+    return deep if deep and topology.graph is None else sides
 
 
 @dataclass(frozen=True)
