@@ -19,6 +19,7 @@ from qollapse.solver.kernels.erasing import Eraser
 from qollapse.solver.kernels.filling import IMPOSSIBLE, Solver, advance
 from qollapse.solver.kernels.frontier import new_frontier
 from qollapse.solver.kernels.graph import new_ball
+from qollapse.solver.kernels.leaning import NO_LEANING, Leaning
 from qollapse.solver.kernels.propagation import PAUSED
 from qollapse.solver.network import Network, network_of
 from qollapse.solver.prover import FUEL, Prover
@@ -40,13 +41,22 @@ class Outcome(Enum):
 class Wave:
     """Raises ImpossibleError as soon as that is proven, and NotFoundError when time is up."""
 
-    def __init__(self, problem: Problem, seed: int, run: Run, explain: bool = True) -> None:
-        self._problem, self._run = problem, run
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        run: Run,
+        explain: bool = True,
+        leaning: Leaning = NO_LEANING,
+    ) -> None:
+        self._problem, self._run, self._leaning = problem, run, leaning
         self.network = network = network_of(problem)
         base = _bases.get(network)
         if base is None and not network.outline.start.any(axis=1).all():
             raise explaining.no_candidates(problem, network)
-        self._solver = self._new_solver(network.outline.start if base is None else base, seed)
+        self._seed = seed
+        words = network.outline.start if base is None else base
+        self._solver = self._new_solver(words, seed, settled=base is not None)
         self._now = self._solver.board.domains.now
         self._prover: Prover | None = None
         if self._work(choosing=False) == IMPOSSIBLE:
@@ -100,7 +110,7 @@ class Wave:
         """What a node may take, in rising order, with the weights. Count limits pace the offer."""
         weights = self.network.weights
         domain, odds = self.domains[node], weights.rows[weights.zone_of[node]]
-        if self._now.watching and not self.done:
+        if (self._now.watching or len(self._leaning.costs)) and not self.done:
             domain, odds = self._offer(node), self._solver.odds
         options = np.unique(weights.option_of[self.network.states(domain)])
         return options, odds[options]
@@ -128,6 +138,21 @@ class Wave:
         outline = self.network.outline
         return self._narrow(outline.node_of[cell], outline.tiles[outline.view_of[cell]] == tile)
 
+    def keep(self, nodes: Ints, domains: Words) -> bool:
+        """Narrow many nodes at once, before any choice. Repair may widen them again.
+
+        False if they do not fit together, and this wave is then of no more use.
+        """
+        words = self.domains.copy()
+        words[nodes] &= domains
+        if not words.any(axis=1).all():
+            return False
+        base = self._solver.eraser.base
+        self._solver = self._new_solver(words, self._seed, settled=False)
+        self._solver = self._solver._replace(eraser=self._solver.eraser._replace(base=base))
+        self._now = self._solver.board.domains.now
+        return self._work(choosing=False) != IMPOSSIBLE
+
     def _narrow(self, node: int, states: Bools) -> Outcome:
         self._solver.choice[:] = packed(states) & self.domains[node]
         if not self._solver.choice.any():
@@ -142,9 +167,9 @@ class Wave:
         advance(self._solver, False)
         return self._solver.choice
 
-    def _new_solver(self, words: Words, seed: int) -> Solver:
+    def _new_solver(self, words: Words, seed: int, settled: bool) -> Solver:
         count = self.network.node_count
-        board = self.network.new_board(words, count, settled=self.network in _bases)
+        board = self.network.new_board(words, count, settled)
         now = board.domains.now
         now.random, now.fuel, now.open, now.fewest_open = seed, FUEL, count, count
         scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64 >> 20
@@ -161,7 +186,8 @@ class Wave:
             frontier,
             eraser,
             np.empty(words.shape[1], np.uint64),
-            np.empty(board.weights.rows.shape[1]),
+            np.zeros(board.weights.rows.shape[1]),
+            self._leaning,
         )
 
     def _work(self, choosing: bool) -> int:

@@ -15,6 +15,7 @@ from qollapse.solver.kernels.constraints.watch import COUNT, MAYBE, Watch
 from qollapse.solver.kernels.domains import Domains, narrow
 from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
+from qollapse.solver.kernels.leaning import Leaning, lean
 from qollapse.solver.kernels.options import entropy_of, keep_option, option_at
 from qollapse.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.solver.kernels.settling import Board, go_back, settle
@@ -35,7 +36,8 @@ class Solver(NamedTuple):
     choice: Words
     """The states that were chosen, or are on offer, for `now.node`."""
     odds: Floats
-    """The weights of the options on offer, where there are constraints."""
+    """The weights of the options on offer, where there are constraints or a leaning."""
+    leaning: Leaning
 
 
 @entry
@@ -57,7 +59,11 @@ def advance(solver: Solver, choosing: bool) -> int:
                 now.phase = RESTING
                 return SETTLED
             zone = board.weights.zone_of[now.node]
-            odds = solver.odds if now.watching else board.weights.rows[zone]
+            odds = (
+                solver.odds
+                if now.watching or len(solver.leaning.costs)
+                else board.weights.rows[zone]
+            )
             option = option_at(board.weights, solver.choice, odds, uniform(now))
             keep_option(board.weights, solver.choice, option)
             now.phase = GIVEN
@@ -100,7 +106,9 @@ def _commit(solver: Solver) -> None:
     for index in range(2 * count if starting else now.trail):
         node = index % count if starting else board.domains.trail_nodes[index]
         entropy = entropy_of(board.weights, board.domains.words[node])
-        if starting and index < count:
+        if len(solver.leaning.costs) and entropy:
+            rank(solver.frontier, board.domains, node, 1 + node)
+        elif starting and index < count:
             widest = max(widest, entropy)
         elif not starting or entropy < widest or entropy == 0:
             rank(solver.frontier, board.domains, node, entropy)
@@ -138,8 +146,11 @@ def _offer(solver: Solver) -> None:
     domains = solver.board.domains
     for word in range(len(solver.choice)):
         solver.choice[word] = domains.words[domains.now.node, word]
-    if domains.now.watching:
-        weights = solver.board.weights
+    node, weights = domains.now.node, solver.board.weights
+    if len(solver.leaning.costs):
+        lean(solver.leaning, weights, node, solver.choice, solver.odds, solver.eraser.heat[node])
+    elif domains.now.watching:
         for option in range(len(solver.odds)):
-            solver.odds[option] = weights.rows[weights.zone_of[domains.now.node], option]
+            solver.odds[option] = weights.rows[weights.zone_of[node], option]
+    if domains.now.watching:
         keep_pace(solver.board.watch, domains.now.node, solver.choice, solver.odds)

@@ -1,0 +1,47 @@
+"""What each node would like to hold, where a blueprint steers the solver."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.model.arrays import Floats, Words
+from qollapse.solver.kernels.bits import ONE, lowest
+from qollapse.solver.kernels.compiling import kernel
+from qollapse.solver.kernels.options import Weights
+
+_HALVES = 0.5 ** np.arange(256)
+_PARTS = 16
+
+
+class Leaning(NamedTuple):
+    """With a leaning, nodes are decided in the order of their numbers."""
+
+    costs: NDArray[np.uint8]
+    """[node, option]. With no rows, the weights alone decide."""
+    sharpness: int = 16 * _PARTS
+    """How often each step of cost halves an option's odds, in sixteenths."""
+
+
+NO_LEANING = Leaning(np.zeros((0, 0), np.uint8))
+
+
+@kernel
+def lean(
+    leaning: Leaning, weights: Weights, node: int, states: Words, odds: Floats, heat: int
+) -> None:
+    """Set the odds of a node's options. The costs count for less where dead ends have been."""
+    costs, row = leaning.costs[node], weights.rows[weights.zone_of[node]]
+    least = 255
+    for setting in (False, True):
+        for word in range(len(states)):
+            bits = states[word]
+            while bits:
+                option = weights.option_of[64 * word + lowest(bits)]
+                bits &= bits - ONE
+                if setting:
+                    halvings = (costs[option] - least) * leaning.sharpness
+                    halvings //= _PARTS * (1 + heat * heat)
+                    odds[option] = row[option] * _HALVES[min(halvings, 255)]
+                else:
+                    least = min(least, costs[option])
