@@ -13,6 +13,7 @@ FILES = {
     "a.tmj": '{"tilewidth": 4, "tileheight": 4,\n"layers": [\n'
     '{"name": "é", "width": 1, "height": 1, "data": [1]}]}',
     "a.csv": "é,b\nb,é\n",
+    "a.txt": "éb\nbé\n",
 }
 
 
@@ -27,9 +28,22 @@ def test_any_unicode_and_line_ending_gives_the_same_model(name, encoding, ending
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_an_undeclared_code_page_is_named_and_not_guessed(name):
-    with pytest.raises(BadInputError, match=r"line \d is not UTF-8.*0xE9.*code page"):
-        read(name, FILES[name].encode("cp1252"))
+def test_a_legacy_code_page_is_read_with_a_note(name):
+    model = read(name, FILES[name].encode("cp1252"))
+    plain = read(name, FILES[name])
+    assert (model.names, model.metadata) == (plain.names, plain.metadata)
+    assert (model.notes[0].kind, model.notes[0].details["encoding"]) == ("code-page", "cp1252")
+
+
+@pytest.mark.parametrize(("page", "tile"), [("cp1251", "вода"), ("cp932", "草原")])
+def test_the_systems_own_code_page_comes_first(page, tile, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: page)
+    assert read("a.csv", f"a,{tile}\n{tile},a".encode(page)).names == ("a", tile)
+
+
+def test_damaged_utf8_is_not_taken_for_a_code_page():
+    with pytest.raises(BadInputError, match=r"line 2 is not UTF-8.*0xE9"):
+        read("a.csv", "é,è\n".encode() + b"a,\xe9\n")
 
 
 def test_xml_may_declare_its_code_page_and_use_capitals():

@@ -63,7 +63,7 @@ class Result:
         return names
 
     def picture(self) -> "Image":
-        from qollapse.formats.saving import picture
+        from qollapse.formats.png import picture
 
         return picture(self._content, self.model, self._region)
 
@@ -74,7 +74,7 @@ class Result:
         return data.getvalue()
 
     def save(self, path: Location) -> None:
-        """Write a PNG, TMX, TMJ, CSV, VOX or JSON file, by the path's extension."""
+        """Write a file in the format that the path's extension names."""
         from qollapse.formats.saving import save
 
         sources = files_of(self.model)

@@ -10,16 +10,13 @@ from collections import Counter
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.format import Format, Writer, one_by_one
+from qollapse.formats.tables import BLANK, Row, sample_of
 from qollapse.formats.text import decoded
-from qollapse.learning.sample import Grid, Sample
-from qollapse.model import metadata
+from qollapse.learning.sample import Sample
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit, require_within
-from qollapse.model.tiles import Tile
-
-BLANK = "(blank)"
-"""The name of the tile that an empty field stands for, where it stands for one."""
 
 _Rows = list[tuple[int, list[str]]]
 """Each row's line number and fields."""
@@ -33,14 +30,8 @@ _MOST_TITLES = 8
 
 def read(source: Source, blank_is_tile: bool = False) -> Sample:
     rows = table(source, keep_blanks=blank_is_tile, as_tiles=True)
-    texts = {text for row in rows for text in row}
-    require_within("tiles", len(texts - {""}), "the sample has")
-    named = {text: _unguarded(text) or BLANK for text in texts if text or blank_is_tile}
-    index = {name: number for number, name in enumerate(sorted(set(named.values())))}
-    lookup = {"": -1} | {text: index[name] for text, name in named.items()}
-    cells = np.array([[[lookup[text] for text in row] for row in rows]], np.int32)
-    grid = Grid(cells, negative=source.negative, name=source.name)
-    return Sample([Tile(name) for name in index], [grid], metadata={metadata.FORMAT: "csv"})
+    block = [Row(line, list(map(_unguarded, row))) for line, row in enumerate(rows)]
+    return sample_of(source, [block], "csv", blank_is_tile)
 
 
 def table(source: Source, keep_blanks: bool = False, as_tiles: bool = False) -> list[list[str]]:
@@ -131,13 +122,13 @@ def _is_caption(row: list[str], width: int) -> bool:
     )
 
 
-def written(content: Content) -> bytes:
+def written(content: Content, separator: str = ",") -> bytes:
     """A cube's levels follow each other from the bottom up, with an empty line between."""
     width, height, depth = (*content.size, 1, 1)[:3]
     fields = np.array([*map(_field, content.tiles), "", ""], object)
     levels = fields[content.cells].reshape(depth, height, width).tolist()
     text = "\r\n".join(
-        "".join((",".join(row) or '""') + "\r\n" for row in level) for level in levels
+        "".join((separator.join(row) or '""') + "\r\n" for row in level) for level in levels
     )
     return text.encode()
 
@@ -150,3 +141,12 @@ def _field(name: str) -> str:
 
 def _unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+
+
+FORMAT = Format(
+    "a CSV file",
+    (".csv", ".tsv"),
+    one_by_one(lambda source, reading: read(source, reading.blank_is_tile)),
+    blank=BLANK,
+)
+WRITER = Writer((".csv",), lambda output: {output.path: written(output.content)})

@@ -1,24 +1,16 @@
 """Collect files on this machine, and those that they refer to, so that they can travel as data."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from qollapse.formats import kinds, model_file, tile_set
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, folder_of, read_whole, relative
-from qollapse.formats.tiled import reader as tiled
+from qollapse.formats.format import PICTURES
+from qollapse.formats.kinds import format_of
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.limits import require_within
 from qollapse.v1.generator_pb2 import File, Files
-
-_REFERENCES: dict[str, Callable[[Source], list[str]]] = {
-    kinds.MODEL: model_file.references,
-    kinds.TILE_SET: tile_set.references,
-    kinds.TILED: tiled.references,
-}
-_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp")
-_TILE_SETS = (".tsx", ".tsj", ".json", ".xml")
 
 
 def gather(paths: Sequence[PathLike], negatives: Sequence[PathLike] = ()) -> Files:
@@ -45,20 +37,19 @@ def gather(paths: Sequence[PathLike], negatives: Sequence[PathLike] = ()) -> Fil
 
 def _add_companions(source: Source, base: Path, companions: dict[str, bytes], size: int) -> int:
     """Only pictures and tile sets are taken, so a file cannot have any other sent along."""
-    kind = kinds.kind_of(source)
+    kind = format_of(source)
     require_within("message_bytes", size, "the files together have")
-    extensions = _PICTURES + (_TILE_SETS if kind == kinds.TILED else ())
     # A map names its tile sets, and those name their pictures.
-    for _ in range(1 + (kind == kinds.TILED) if kind in _REFERENCES else 0):
+    for _ in range(2):
         before = len(companions)
-        for name in dict.fromkeys(_REFERENCES[kind](source)):
-            wanted = name not in companions and name.lower().endswith(extensions)
+        for name in dict.fromkeys(kind.references(source)):
+            wanted = name not in companions and name.lower().endswith(tuple(kind.companions))
             path = _in_any_case(base, name) if wanted else None
             if path is not None:
                 companions[name] = read_whole(path)
                 size += len(companions[name])
                 require_within("message_bytes", size, "with its companions it has at least")
-        if not any(name.lower().endswith(_TILE_SETS) for name in list(companions)[before:]):
+        if all(name.lower().endswith(PICTURES) for name in list(companions)[before:]):
             break
     return size
 

@@ -1,50 +1,70 @@
-"""Which format a file is in."""
+"""All formats, and which one a file is in."""
 
-import re
+from pathlib import Path
 
+from qollapse.formats import content_file, csv_file, model_file, png, text_level, tile_set
 from qollapse.formats.bundle import Source
+from qollapse.formats.files import PathLike, shown
+from qollapse.formats.format import Format, Writer
+from qollapse.formats.text import is_text
+from qollapse.formats.tiled import reader as tiled
+from qollapse.formats.tiled import writer as tiled_writer
+from qollapse.formats.vox import reader as vox
+from qollapse.formats.vox import writer as vox_writer
+from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, listing
+from qollapse.model.model import Model
 
-MODEL, TILE_SET, PNG, TILED, CSV, VOX = (
-    "a model file",
-    "a tile set",
-    "an image",
-    "a Tiled map",
-    "a CSV file",
-    "a MagicaVoxel file",
+FORMATS = (
+    model_file.FORMAT,
+    tile_set.FORMAT,
+    png.FORMAT,
+    tiled.FORMAT,
+    csv_file.FORMAT,
+    vox.FORMAT,
+    text_level.FORMAT,
 )
 
-KINDS = {
-    ".json": MODEL,
-    ".jsonc": MODEL,
-    ".xml": TILE_SET,
-    ".png": PNG,
-    ".tmx": TILED,
-    ".tmj": TILED,
-    ".csv": CSV,
-    ".tsv": CSV,
-    ".vox": VOX,
-}
+WRITERS = (
+    png.WRITER,
+    tiled_writer.WRITER,
+    csv_file.WRITER,
+    vox_writer.WRITER,
+    content_file.WRITER,
+    text_level.WRITER,
+)
+
+_READ = {extension: each for each in FORMATS for extension in each.extensions}
+_WRITTEN = {extension: each for each in WRITERS for extension in each.extensions}
+
+EXTENSIONS = tuple(_READ)
 
 _ADVICE = dict.fromkeys(
     (".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".tif", ".tiff"),
-    "A sample is a small PNG with a few flat colours, one pixel to a cell.",
+    "Save a drawing or a picture of a tile map as a PNG, from its original.",
 ) | dict.fromkeys((".tsx", ".tsj"), "Draw a sample map with this tile set, and give that map.")
-_TILED_SIGNS = {
-    MODEL: re.compile(rb'"tilesets"\s*:\s*\['),
-    TILE_SET: re.compile(rb"<map\s[^<>]*orientation"),
-}
 
 
-def kind_of(source: Source) -> str:
-    """By the extension, in any letter case. Tiled also saves its maps as .json and .xml."""
-    if source.extension not in KINDS:
-        known = f"Qollapse reads {', '.join(KINDS)}."
-        given = listing([source.extension]) if source.extension else "a name without an extension"
-        raise BadInputError(
-            f"{given} is not a format to read. {_ADVICE.get(source.extension, known)}"
-        )
-    kind = KINDS[source.extension]
-    if kind in _TILED_SIGNS and _TILED_SIGNS[kind].search(source.data.replace(b"\0", b"")):
-        return TILED
-    return kind
+def format_of(source: Source) -> Format:
+    """By what the file holds, else by its extension in any letter case. Other text is a level."""
+    found = next((each for each in FORMATS if each.claims(source)), _READ.get(source.extension))
+    if found is not None:
+        return found
+    if source.extension not in _ADVICE and is_text(source.data):
+        return text_level.FORMAT
+    known = f"Qollapse reads {', '.join(EXTENSIONS)}, and levels as text under any name."
+    given = listing([source.extension]) if source.extension else "a name without an extension"
+    raise BadInputError(f"{given} is not a format to read. {_ADVICE.get(source.extension, known)}")
+
+
+def writer_of(path: PathLike, model: Model) -> Writer:
+    """A model that was learned from text is written as text under any name that is no format's."""
+    extension = Path(path).suffix.lower()
+    if extension in _WRITTEN:
+        return _WRITTEN[extension]
+    free = extension and extension not in _READ | _ADVICE
+    if free and model.metadata.get(metadata.FORMAT) in text_level.KINDS:
+        return text_level.WRITER
+    raise BadInputError(
+        f"cannot tell a format from {shown(path)}. End it with one of {', '.join(_WRITTEN)}."
+    )

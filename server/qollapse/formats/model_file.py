@@ -8,6 +8,7 @@ from typing import Any
 from google.protobuf.json_format import MessageToDict
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.format import Format, alone
 from qollapse.formats.json_text import message_from, parse_json
 from qollapse.learning.sockets import expand
 from qollapse.model.controls import Controls
@@ -130,3 +131,9 @@ def _laid_out(value: Any, indent: str, encode: Callable[[Any], str]) -> str:
     else:
         return flat
     return f"{flat[0]}\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}{flat[-1]}"
+
+
+_NAME = "a model file"
+FORMAT = Format(
+    _NAME, (".json", ".jsonc"), alone(_NAME, lambda source, _: read(source)), references=references
+)

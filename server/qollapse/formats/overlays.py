@@ -2,42 +2,59 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from qollapse.formats import csv_file, kinds, png
+from qollapse.formats import csv_file, model_file, png
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, read_whole
+from qollapse.formats.format import Format
 from qollapse.formats.gathering import gather
 from qollapse.formats.json_text import parse_json
+from qollapse.formats.kinds import format_of
 from qollapse.formats.reading import sources_of
 from qollapse.formats.tiled import reader as tiled
 from qollapse.formats.vox import reader as vox
-from qollapse.learning.images import CLEAR, Pixels, color_name, pixels_of, rgba_of
-from qollapse.learning.sample import Sample
+from qollapse.learning.images import Pixels, color_name, pixels_of, rgba_of
+from qollapse.learning.sample import Sample, over_tiles
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.constraints.local import Existing, WeightMap
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.model import Model
 from qollapse.model.region import Region
+from qollapse.v1.generator_pb2 import Reading
 
-_BLANKS = {kinds.PNG: CLEAR, kinds.CSV: csv_file.BLANK, kinds.VOX: "0", kinds.TILED: ""}
 _LUMA = (0.299, 0.587, 0.114)
+
+
+def read_sample(path: PathLike) -> Sample:
+    """The cells of any file that holds some, a pixel to a cell. Empty places are -1."""
+    sources = sources_of(gather([path]))
+    kind = format_of(sources[0])
+    as_it_is = Reading(pattern_size=1, blank_is_tile=bool(kind.blank))
+    sample = kind.read(sources, as_it_is) if kind.blank is not None else None
+    if not isinstance(sample, Sample):
+        with located(sources[0].name):
+            raise BadInputError(
+                f"it is {kind.name}, which holds no cells. Give a map or a picture."
+            )
+    tiles = [tile for tile in sample.tiles if tile.name != kind.blank]
+    return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 
 
 def read_mask(path: PathLike) -> Region:
     """Inside are a map's tiles, a CSV's fields but "0", and a picture's light or opaque pixels."""
     source = _source(path)
     with located(source.name):
-        kind = kinds.kind_of(source)
-        if kind == kinds.PNG:
+        if format_of(source) is png.FORMAT:
             pixels = pixels_of(source.data, as_cells=True)
             opaque = pixels[..., 3] >= 128
             inside = _brightness(pixels) >= 0.5 if opaque.all() else opaque
             return Region(size=inside.shape[::-1], mask=inside.ravel().tolist())
-    sample = _drawn(path, source, kind)
-    drawn = np.array([*(tile.name not in (_BLANKS[kind], "0") for tile in sample.tiles), False])
+    sample = read_sample(path)
+    drawn = np.array([*(tile.name != "0" for tile in sample.tiles), False])
     grid = sample.grids[0]
     layout = "" if grid.layout == "plain" else grid.layout
     return Region(size=sample.size(grid), mask=drawn[grid.cells].ravel().tolist(), layout=layout)
@@ -47,10 +64,10 @@ def read_weight_map(path: PathLike, tiles: Sequence[str]) -> WeightMap:
     """A picture's brightness, from 0 for black to 1 for white, or a CSV's numbers."""
     source = _source(path)
     with located(source.name):
-        kind = kinds.kind_of(source)
-        if kind == kinds.PNG:
+        kind = format_of(source)
+        if kind is png.FORMAT:
             values = _brightness(pixels_of(source.data, as_cells=True))
-        elif kind == kinds.CSV:
+        elif kind is csv_file.FORMAT:
             values = np.array([list(map(_number, row)) for row in csv_file.table(source)])
         else:
             raise BadInputError("a weight map is a PNG or a CSV file.")
@@ -61,13 +78,13 @@ def read_existing(path: PathLike, model: Model) -> tuple[tuple[int, ...], Existi
     """The size, and the tiles that are there. Blank, clear and air cells are the ones to fill."""
     source = _source(path)
     with located(source.name):
-        kind = kinds.kind_of(source)
-        if kind == kinds.MODEL:
+        kind = format_of(source)
+        if kind is model_file.FORMAT:
             size, names, cells = _content(source)
-    if kind != kinds.MODEL:
-        sample = _drawn(path, source, kind)
+    if kind is not model_file.FORMAT:
+        sample = read_sample(path)
         size, cells = sample.size(sample.grids[0]), sample.grids[0].cells.ravel()
-        names = ["" if tile.name == _BLANKS[kind] else tile.name for tile in sample.tiles]
+        names = [tile.name for tile in sample.tiles]
     lookup = np.full(len(names) + 1, -1, np.int32)
     aliases = _aliases(model, kind)
     for tile in np.unique(cells[cells >= 0]).tolist():
@@ -85,25 +102,14 @@ def _source(path: PathLike) -> Source:
     return Source(Path(path).name, read_whole(path))
 
 
-def _drawn(path: PathLike, source: Source, kind: str) -> Sample:
-    if kind == kinds.TILED:
-        return tiled.read(sources_of(gather([path])))
-    with located(source.name):
-        if kind not in _BLANKS:
-            raise BadInputError("expected a PNG, a CSV file, a Tiled map or a MagicaVoxel file.")
-        if kind == kinds.CSV:
-            return csv_file.read(source, blank_is_tile=True)
-        return png.read(source) if kind == kinds.PNG else vox.read(source)
-
-
-def _aliases(model: Model, kind: str) -> dict[str, tuple[int, ...]]:
+def _aliases(model: Model, kind: Format) -> dict[str, tuple[int, ...]]:
     """A picture names a tile by its colour, and a map by its reference."""
     found: dict[str, tuple[int, ...]] = {}
     for number, tile in enumerate(model.tiles):
-        if kind == kinds.PNG and tile.color:
+        if kind is png.FORMAT and tile.color:
             alias = color_name(rgba_of(tile.color))
         else:
-            alias = tile.reference if kind in (kinds.TILED, kinds.VOX) else ""
+            alias = tile.reference if kind in (tiled.FORMAT, vox.FORMAT) else ""
         found[alias] = (*found.get(alias, ()), number)
     return found
 

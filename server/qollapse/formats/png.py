@@ -1,15 +1,22 @@
 """PNG samples: a pixel is a cell, and a colour is a tile."""
 
 import numpy as np
+from PIL.Image import Image
 
 from qollapse.formats.bundle import Source
-from qollapse.learning.images import color_name, pixels_of
+from qollapse.formats.format import Format, Writer, one_by_one
+from qollapse.formats.tiled.notes import noted_map
+from qollapse.learning.images import CLEAR, color_name, pixels_of, png_of
 from qollapse.learning.sample import Grid, Sample, indexed
 from qollapse.model import metadata
 from qollapse.model.arrays import Ints
+from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.model import Model
+from qollapse.model.region import Region
 from qollapse.model.tiles import Tile
+from qollapse.pictures import drawing
+from qollapse.v1.generator_pb2 import Reading
 
 PHOTO_ADVICE = (
     "A sample is a small drawing with a few flat colours, one pixel to a cell. "
@@ -22,7 +29,14 @@ _MOST_SINGLE_PATTERNS = 4096
 _AS_IT_IS = "To read it as it is, give a pattern size."
 
 
-def read(source: Source) -> Sample:
+def read(source: Source, reading: Reading) -> Sample:
+    sample = _pixels(source)
+    if not reading.HasField("pattern_size") and not source.negative:
+        _refuse_unlikely(sample)
+    return sample
+
+
+def _pixels(source: Source) -> Sample:
     try:
         pixels = pixels_of(source.data, as_cells=True)
         colors, cells = indexed(pixels.view(">u4")[..., 0].astype(np.uint32))
@@ -33,7 +47,7 @@ def read(source: Source) -> Sample:
     return Sample([Tile(name, name) for name in names], [grid], metadata={metadata.FORMAT: "png"})
 
 
-def refuse_unlikely(sample: Sample) -> None:
+def _refuse_unlikely(sample: Sample) -> None:
     """Stop at a photo or an upscaled sprite, which would take long and give nothing of use."""
     cells = sample.grids[0].cells[0]
     height, width = cells.shape
@@ -67,3 +81,16 @@ def refuse_unrepeating(model: Model) -> None:
             f"its {len(counts):,} patterns hardly ever repeat, as in a photo. "
             f"{PHOTO_ADVICE} {_AS_IT_IS}"
         )
+
+
+def picture(content: Content, model: Model, region: Region | None = None) -> Image:
+    """A content of a Tiled map's tiles is drawn on that map's cells."""
+    return drawing.picture(content, model, region, noted_map(model))
+
+
+FORMAT = Format("an image", (".png",), one_by_one(read), blank=CLEAR, text=False)
+WRITER = Writer(
+    (".png",),
+    lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},
+    drawing.check,
+)

@@ -1,43 +1,28 @@
 """Contents and models to files, in the format that the extension names."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from PIL.Image import Image
-
-from qollapse.formats import content_file, csv_file
 from qollapse.formats.files import (
     PathLike,
     folder_of,
     refuse_overwriting,
-    relative,
     shown,
     write_whole,
 )
+from qollapse.formats.format import Output, mover
 from qollapse.formats.gathering import gather
+from qollapse.formats.kinds import writer_of
 from qollapse.formats.model_file import model_text
-from qollapse.formats.tiled import writer as tiled
 from qollapse.formats.tiled.notes import noted_map, with_paths
-from qollapse.formats.vox import writer as vox
-from qollapse.learning.images import png_of
 from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.model import Model
 from qollapse.model.region import Region
-from qollapse.pictures import drawing
-
-_CHECKS: dict[str, Callable[[Model], None]] = {
-    ".png": drawing.check,
-    ".tmx": tiled.check,
-    ".tmj": tiled.check,
-    ".csv": lambda _: None,
-    ".vox": vox.check,
-    ".json": lambda _: None,
-}
 
 
 def save(
@@ -50,37 +35,19 @@ def save(
 ) -> None:
     """`region` gives a graph's edges. `sources` are the files that the model was read from."""
     check_output(model, path, sources)
-    extension = _extension(path)
-    if extension in (".tmx", ".tmj"):
-        beside = Path(path).with_name(f"{Path(path).stem}.tiles.png")
-        moved = _mover(sources, path)
-        data, atlas = tiled.written(content, model, extension == ".tmj", moved, beside.name)
-        if atlas:
-            _protect(beside, sources)
-            write_whole(beside, atlas)
-    elif extension == ".png":
-        data = png_of(picture(content, model, region))
-    elif extension == ".vox":
-        data = vox.written(content, model)
-    else:
-        data = (csv_file if extension == ".csv" else content_file).written(content)
-    write_whole(path, data)
-
-
-def picture(content: Content, model: Model, region: Region | None = None) -> Image:
-    """A content of a Tiled map's tiles is drawn on that map's cells."""
-    return drawing.picture(content, model, region, noted_map(model))
+    files = writer_of(path, model).write(Output(content, model, Path(path), region, sources))
+    for each in files.keys() - {Path(path)}:
+        _protect(each, sources)
+    for each, data in files.items():
+        write_whole(each, data)
 
 
 def check_output(model: Model, path: PathLike, sources: Sequence[PathLike] = ()) -> None:
     """Refuse a path that `save` would refuse, before any time goes into solving."""
-    if _extension(path) not in _CHECKS:
-        raise BadInputError(
-            f"cannot tell a format from {shown(path)}. End it with one of {', '.join(_CHECKS)}."
-        )
+    writer = writer_of(path, model)
     _protect(path, sources)
     with located(Path(path).name):
-        _CHECKS[_extension(path)](model)
+        writer.check(model)
 
 
 def implied_layout(model: Model, path: PathLike) -> str:
@@ -104,19 +71,13 @@ def model_json(
     """The text of a model file that is to lie at this path."""
     notes = noted_map(model)
     if notes is not None:
-        notes = replace(notes, node=with_paths(notes.node, _mover(sources, path)))
+        notes = replace(notes, node=with_paths(notes.node, mover(sources, path)))
         model = replace(model, metadata={**model.metadata, metadata.TILED: notes.text()})
     return model_text(model, only_ascii)
 
 
 def _extension(path: PathLike) -> str:
     return Path(path).suffix.lower()
-
-
-def _mover(sources: Sequence[PathLike], path: PathLike) -> Callable[[str], str]:
-    """Turns a path from the first source's folder into one from the output's."""
-    base = folder_of(sources[0]) if sources else Path.cwd()
-    return lambda name: relative(base / name, folder_of(path))
 
 
 def _protect(path: PathLike, sources: Sequence[PathLike]) -> None:

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.format import Format, alone
 from qollapse.formats.xml_text import check_names, parse_xml
 from qollapse.learning.images import pixels_of, png_of
 from qollapse.learning.pairs import pair_rules
@@ -199,3 +200,12 @@ def _named(text: str, families: dict[str, _Family]) -> tuple[_Family, int]:
     if number not in list("01234567"):
         raise BadInputError(f"the number in {quote(text)} must be 0 to 7.")
     return families[name.strip()], int(number)
+
+
+FORMAT = Format(
+    "a tile set",
+    (".xml",),
+    alone("a tile set", lambda source, reading: read(source, reading.subset), "subset"),
+    options=("subset",),
+    references=references,
+)

@@ -11,7 +11,6 @@ from qollapse.formats.text import decoded
 from qollapse.model.errors import BadInputError, unknown
 from qollapse.model.limits import limit, require_within
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*>", re.IGNORECASE)
 _BYTES_PER_NODE = 200
 
@@ -36,10 +35,7 @@ class _Builder(TreeBuilder):
 
 
 def parse_xml(data: bytes) -> Element:
-    found = _DECLARED.match(data)
-    declared = found[1].decode() if found else ""
-    # A declaration that reads as ASCII is not in UTF-16, whatever it says.
-    text = decoded(data, "" if declared.lower().startswith(("utf-16", "utf-32")) else declared)
+    text = decoded(data)
     nodes = text.count("<") + text.count('="') + text.count("='")
     require_within("table_bytes", _BYTES_PER_NODE * nodes, "reading it needs")
     parser = XMLParser(target=_Builder())

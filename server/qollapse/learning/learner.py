@@ -42,6 +42,7 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
         controls=Controls(bans=_ground(sample, moves) if settings.ground else ()),
         name=name,
         metadata=sample.metadata,
+        notes=tuple(sample.notes),
         version=FORMAT_VERSION,
         learned=Learned(
             [

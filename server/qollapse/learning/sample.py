@@ -8,6 +8,7 @@ import numpy as np
 from qollapse.model.arrays import Ints
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
+from qollapse.model.note import Note
 from qollapse.model.tiles import Tile
 
 SQUARE = lattice_named("square")
@@ -30,6 +31,8 @@ class Sample:
     grids: Sequence[Grid]
     lattice: Lattice = SQUARE
     metadata: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[Note] = ()
+    """What was chosen for the user while it was read."""
 
     def size(self, grid: Grid) -> tuple[int, ...]:
         return grid.cells.shape[::-1][: self.lattice.dimensions]
@@ -69,6 +72,7 @@ def combined(samples: Sequence[Sample]) -> Sample:
         samples[0],
         tiles=list(tiles.values()),
         grids=[grid for sample in samples for grid in over_tiles(sample, list(tiles))],
+        notes=[note for sample in samples for note in sample.notes],
     )
 
 

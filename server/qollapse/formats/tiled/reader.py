@@ -1,11 +1,13 @@
 """Tiled maps as a sample. A tile is named by its global id, or by those of its layers: "3+0+17"."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.format import PICTURES, Format
 from qollapse.formats.tiled.document import Node, parse_document, well_formed
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
@@ -25,6 +27,10 @@ _KEPT_OF_MAPS = (
 _KEPT_OF_LAYERS = (
     "name opacity visible offsetx offsety parallaxx parallaxy tintcolor class properties"
 )
+_SIGNS = {
+    ".json": re.compile(rb'"tilesets"\s*:\s*\['),
+    ".xml": re.compile(rb"<map\s[^<>]*orientation"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,3 +130,20 @@ def _cells(
     require_within("tiles", len(index), "the samples have")
     cells: Ints = np.array(lookup, np.int32)[kind].reshape(gids.shape[1:])
     return cells
+
+
+def _claims(source: Source) -> bool:
+    """Tiled also saves its maps as .json and .xml."""
+    sign = _SIGNS.get(source.extension.removesuffix("c"))
+    return bool(sign and sign.search(source.data.replace(b"\0", b"")))
+
+
+FORMAT = Format(
+    "a Tiled map",
+    (".tmx", ".tmj"),
+    lambda sources, reading: read(sources, reading.blank_is_tile, turn=reading.symmetry > 1),
+    claims=_claims,
+    references=references,
+    companions=(*PICTURES, ".tsx", ".tsj", ".json", ".xml"),
+    blank="",
+)

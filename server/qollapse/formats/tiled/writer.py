@@ -2,11 +2,12 @@
 
 import json
 import math
-from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
+from qollapse.formats.format import Output, Writer
 from qollapse.formats.tiled.document import Node, well_formed, xml_of
 from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.learning.images import png_of
@@ -29,29 +30,28 @@ def check(model: Model) -> None:
         drawing.check(model)
 
 
-def written(
-    content: Content, model: Model, as_json: bool, moved: Callable[[str], str], atlas_name: str
-) -> tuple[bytes, bytes]:
-    """The map, and the picture to save as `atlas_name` if the model has no tile set of its own.
-
-    `moved` turns a path of the model's into one from the map's folder.
-    """
+def written(output: Output) -> dict[Path, bytes]:
+    """The map, and a picture of its tiles if the model has no tile set of its own."""
+    content, model, path = output.content, output.model, output.path
+    beside = path.with_name(f"{path.stem}.tiles.png")
     notes = noted_map(model)
     cells, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
     with well_formed("the model's note of a Tiled map"):
         if notes is None:
-            frame, atlas = _own_tile_set(model, layout, atlas_name)
+            frame, atlas = _own_tile_set(model, layout, beside.name)
             gids = [[number] for number in range(1, len(model.tiles) + 1)]
         else:
-            frame, atlas = with_paths(notes.node, moved), b""
+            frame, atlas = with_paths(notes.node, output.moved), b""
             gids = [
                 _gids(tile.reference or tile.name, len(frame["layers"])) for tile in model.tiles
             ]
         blank = [0] * len(frame["layers"])
         document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], layout)
-        if as_json:
-            return json.dumps(document, separators=(",", ":")).encode() + b"\n", atlas
-        return xml_of(document), atlas
+        if path.suffix.lower() == ".tmj":
+            data = json.dumps(document, separators=(",", ":")).encode() + b"\n"
+        else:
+            data = xml_of(document)
+    return ({beside: atlas} if atlas else {}) | {path: data}
 
 
 def _gids(name: str, layers: int) -> list[int]:
@@ -137,3 +137,6 @@ def _own_tile_set(model: Model, layout: str, atlas_name: str) -> tuple[Node, byt
     if model.lattice == "hex":
         frame |= {"orientation": "hexagonal", "hexsidelength": shape.side}
     return frame, png_of(atlas)
+
+
+WRITER = Writer((".tmx", ".tmj"), written, check)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.format import Format, one_by_one
 from qollapse.formats.vox.chunks import Cursor, chunk, chunks_of
 from qollapse.learning.images import CLEAR, color_name
 from qollapse.learning.sample import Grid, Sample, indexed
@@ -168,3 +169,8 @@ def _default_palette() -> bytes:
     hues = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1))
     ramps = [tuple(level * channel for channel in hue) for hue in hues for level in ramp]
     return b"".join(bytes((*color, 255)) for color in [*cube, *ramps]) + bytes(4)
+
+
+FORMAT = Format(
+    "a MagicaVoxel file", (".vox",), one_by_one(lambda file, _: read(file)), blank="0", text=False
+)

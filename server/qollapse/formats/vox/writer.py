@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 
+from qollapse.formats.format import Writer
 from qollapse.formats.vox.chunks import MAGIC, chunk, entries, numbers
 from qollapse.learning.images import rgba_of
 from qollapse.model import metadata
@@ -76,3 +77,6 @@ def _palette(model: Model) -> tuple[list[int], bytes]:
         if number:
             palette[4 * number - 4 : 4 * number] = color
     return indices, bytes(palette)
+
+
+WRITER = Writer((".vox",), lambda out: {out.path: written(out.content, out.model)}, check)
