@@ -1,5 +1,6 @@
 """Models from presets, files and arrays."""
 
+import os
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,7 @@ from qollapse.formats.reading import gather
 from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
+from qollapse.presets import PRESETS
 from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import Grid, ModelSource, Reading, Samples
 from qollapse.wire.models import model_message
@@ -33,6 +35,10 @@ class ReadingArguments(TypedDict, total=False):
     ground: bool | None
     blank_is_tile: bool | None
     infer_pairs: bool
+    tile_size: int | Sequence[int] | None
+    tile_margin: int | Sequence[int] | None
+    tile_spacing: int | None
+    tile_sheet: bool | None
 
 
 def load(
@@ -114,7 +120,9 @@ def source_of(model: Model) -> ModelSource:
 
 
 def _is_bare_name(source: str) -> bool:
-    return not any(sign in source for sign in "./\\")
+    """A text level needs no extension, but a preset's name comes first."""
+    named_like_a_file = any(sign in source for sign in "./\\")
+    return not named_like_a_file and (source.lower() in PRESETS or not os.path.isfile(source))  # noqa: PTH113
 
 
 def _several(paths: Sequence[Location] | Location) -> Sequence[Location]:
@@ -124,7 +132,12 @@ def _several(paths: Sequence[Location] | Location) -> Sequence[Location]:
 def _reading(arguments: Any) -> Reading:
     require_known(arguments, ReadingArguments)
     with understood("a reading option"):
-        reading = Reading(**arguments)
+        lengths = {
+            name: np.ravel(arguments[name]).tolist()
+            for name in ("tile_size", "tile_margin")
+            if arguments.get(name) is not None
+        }
+        reading = Reading(**arguments | lengths)
     reading.no_ground = arguments.get("ground") is not None and not reading.ground
     reading.no_blank_is_tile = (
         arguments.get("blank_is_tile") is not None and not reading.blank_is_tile

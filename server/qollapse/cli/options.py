@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qollapse.cli.groups import given
-from qollapse.cli.syntax import size_of
+from qollapse.cli.syntax import pixels_of, size_of
 
 if TYPE_CHECKING:
     from qollapse.api.arguments import MethodArguments, RegionArguments
@@ -29,14 +29,16 @@ class ModelOptions:
         list[str],
         typer.Argument(
             metavar="MODEL",
-            help="A preset's name, a model file, a tile set XML, or one or more samples "
-            "(PNG, TMX, TMJ, CSV, VOX).",
+            help="A preset's name, a model file, a tile set, or one or more samples "
+            "(PNG, TMX, TMJ, LDtk, CSV, VOX, text).",
         ),
     ]
     negative: Annotated[
         list[Path] | None, _reading(metavar="FILE", help="A sample that forbids what it shows.")
     ] = None
-    subset: Annotated[str, _reading(metavar="NAME", help="A subset of a tile set XML.")] = ""
+    subset: Annotated[
+        str, _reading(metavar="NAME", help="A subset of a tile set XML, or an LDtk level.")
+    ] = ""
     pattern_size: Annotated[
         int | None,
         _reading(
@@ -74,6 +76,23 @@ class ModelOptions:
         bool,
         _reading("--infer-pairs", help="Tiles that share one neighbour share all on that side."),
     ] = False
+    tile_size: Annotated[
+        str | None,
+        _reading(
+            metavar="N|WxH",
+            help="A picture shows tiles of this many pixels. By default its grid is detected.",
+        ),
+    ] = None
+    tile_margin: Annotated[
+        str | None, _reading(metavar="N|X,Y", help="The pixels before a picture's first tile.")
+    ] = None
+    tile_spacing: Annotated[
+        int | None, _reading(metavar="N", help="The pixels between a picture's tiles.")
+    ] = None
+    tile_sheet: Annotated[
+        bool | None,
+        _reading(help="A picture is a sheet of tiles that fit by their edges, and not a map."),
+    ] = None
 
     @cached_property
     def model(self) -> "Model":
@@ -89,12 +108,16 @@ class ModelOptions:
             ground=self.ground,
             blank_is_tile=self.blank_is_tile,
             infer_pairs=self.infer_pairs,
+            tile_size=pixels_of("--tile-size", self.tile_size, "N or WxH"),
+            tile_margin=pixels_of("--tile-margin", self.tile_margin, "N or X,Y"),
+            tile_spacing=self.tile_spacing,
+            tile_sheet=self.tile_sheet,
         )
 
     @property
     def paths(self) -> list[Path]:
         """The files that were named. No output may take the place of one."""
-        return [path for path in map(Path, self.models) if path.suffix] + (self.negative or [])
+        return [path for path in map(Path, self.models) if path.is_file()] + (self.negative or [])
 
 
 @dataclass(frozen=True)

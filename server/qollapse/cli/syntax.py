@@ -18,6 +18,13 @@ def size_of(option: str, text: str) -> tuple[int, ...]:
     return tuple(map(int, parts))
 
 
+def pixels_of(option: str, text: str | None, form: str) -> tuple[int, ...]:
+    parts = [] if text is None else re.split("[xX×,*]", text)
+    if len(parts) > 2 or not all(re.fullmatch(_NUMBER, part) for part in parts):
+        raise malformed(option, text or "", f"{form} in pixels, such as 16")
+    return tuple(map(int, parts))
+
+
 def coordinates_of(option: str, text: str) -> tuple[int, ...]:
     parts = text.split(",")
     if len(parts) > 3 or not all(re.fullmatch(_NUMBER, part) for part in parts):

@@ -18,7 +18,11 @@ PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp")
 
 Reader = Callable[[Sequence[Source], Reading], Sample | Model]
 
-_PURPOSES = {"subset": "a tile set XML", "tile_size": "pictures"}
+PICTURE_OPTIONS = ("tile_size", "tile_margin", "tile_spacing", "tile_sheet")
+
+_PURPOSES = {"subset": "a tile set XML or an LDtk project"} | dict.fromkeys(
+    PICTURE_OPTIONS, "pictures"
+)
 
 
 @dataclass(frozen=True)

@@ -229,8 +229,12 @@ class Reading(_message.Message):
     INFER_PAIRS_FIELD_NUMBER: _builtins.int
     NO_BLANK_IS_TILE_FIELD_NUMBER: _builtins.int
     NO_GROUND_FIELD_NUMBER: _builtins.int
+    TILE_SIZE_FIELD_NUMBER: _builtins.int
+    TILE_MARGIN_FIELD_NUMBER: _builtins.int
+    TILE_SPACING_FIELD_NUMBER: _builtins.int
+    TILE_SHEET_FIELD_NUMBER: _builtins.int
     subset: _builtins.str
-    """A subset of a tile set XML."""
+    """A subset of a tile set XML, or a level of an LDtk project."""
     pattern_size: _builtins.int
     """1 learns pairs of neighbours; more is the overlapping model."""
     symmetry: _builtins.int
@@ -248,6 +252,20 @@ class Reading(_message.Message):
     """Blanks lie outside the sample, and no blank margin is put around it."""
     no_ground: _builtins.bool
     """No edge of the sample is taken for ground, sky or a frame."""
+    tile_spacing: _builtins.int
+    """The pixels between its tiles."""
+    tile_sheet: _builtins.bool
+    """True for a sheet, whose tiles may touch where their edges agree. False for a map to learn from."""
+    @_builtins.property
+    def tile_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """A picture is a map or a sheet of tiles this large: [N] or [W, H] pixels. [1] reads it a pixel
+        to a cell. What is left out of this and the next three is detected.
+        """
+
+    @_builtins.property
+    def tile_margin(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The pixels before a picture's first whole tile: [N] or [X, Y]."""
+
     def __init__(
         self,
         *,
@@ -260,10 +278,14 @@ class Reading(_message.Message):
         infer_pairs: _builtins.bool = ...,
         no_blank_is_tile: _builtins.bool = ...,
         no_ground: _builtins.bool = ...,
+        tile_size: _abc.Iterable[_builtins.int] | None = ...,
+        tile_margin: _abc.Iterable[_builtins.int] | None = ...,
+        tile_spacing: _builtins.int | None = ...,
+        tile_sheet: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry", "tile_sheet", b"tile_sheet", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry", "tile_margin", b"tile_margin", "tile_sheet", b"tile_sheet", "tile_size", b"tile_size", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__pattern_size: _TypeAlias = _typing.Literal["pattern_size"]  # noqa: Y015
     _WhichOneofArgType__pattern_size: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size"]  # noqa: Y015
@@ -271,12 +293,20 @@ class Reading(_message.Message):
     _WhichOneofArgType__periodic_sample: _TypeAlias = _typing.Literal["_periodic_sample", b"_periodic_sample"]  # noqa: Y015
     _WhichOneofReturnType__symmetry: _TypeAlias = _typing.Literal["symmetry"]  # noqa: Y015
     _WhichOneofArgType__symmetry: _TypeAlias = _typing.Literal["_symmetry", b"_symmetry"]  # noqa: Y015
+    _WhichOneofReturnType__tile_sheet: _TypeAlias = _typing.Literal["tile_sheet"]  # noqa: Y015
+    _WhichOneofArgType__tile_sheet: _TypeAlias = _typing.Literal["_tile_sheet", b"_tile_sheet"]  # noqa: Y015
+    _WhichOneofReturnType__tile_spacing: _TypeAlias = _typing.Literal["tile_spacing"]  # noqa: Y015
+    _WhichOneofArgType__tile_spacing: _TypeAlias = _typing.Literal["_tile_spacing", b"_tile_spacing"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern_size) -> _WhichOneofReturnType__pattern_size | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__periodic_sample) -> _WhichOneofReturnType__periodic_sample | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__symmetry) -> _WhichOneofReturnType__symmetry | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tile_sheet) -> _WhichOneofReturnType__tile_sheet | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tile_spacing) -> _WhichOneofReturnType__tile_spacing | None: ...
 
 Global___Reading: _TypeAlias = Reading  # noqa: Y015
 
