@@ -39,6 +39,8 @@ class Result:
         """The cells that break a rule or a control, as indices into `cells.flat`."""
         self.repaired = tuple(content.repaired)
         """The cells that were solved classically under on_invalid="repair"."""
+        self.flipped_edges = tuple(content.flipped_edges)
+        """The edges that repair flipped in a map of parities, each a `cell` and a `direction`."""
         self.seed, self.index = content.seed, content.index
         """`sample` with this seed gives this result at this position. `generate` gives the 0th."""
         self.method, self.backend = content.method, content.backend
@@ -114,6 +116,7 @@ class Result:
             "cells": self.cells.ravel().tolist(),
             "violations": list(self.violations),
             "repaired": list(self.repaired),
+            "flippedEdges": [asdict(side) for side in self.flipped_edges],
             "notes": [asdict(note) for note in self.notes],
             **({"route": list(self.route)} if self.route else {}),
             **{name: getattr(self, name) for name in plain},

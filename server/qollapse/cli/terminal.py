@@ -23,6 +23,8 @@ def summary(result: "Result") -> str:
         parts.append(f"{counted(stats.circuits, 'circuit')} of up to {stats.max_qubits} qubits")
     if stats.repaired_cells:
         parts.append(f"{counted(stats.repaired_cells, 'cell')} repaired classically")
+    if result.flipped_edges:
+        parts.append(f"{counted(len(result.flipped_edges), 'edge')} flipped")
     if not result.valid:
         parts.append(f"invalid at {counted(len(result.violations), 'cell')}")
     return ", ".join(parts)

@@ -79,12 +79,12 @@ def _side_by_side(job: Job, task: Task, workers: int) -> Iterator[Content]:
 def _verified(job: Job, task: Task, draft: Draft) -> Content:
     problem, cells = task.problem, draft.cells
     broken = violations(problem, cells)
-    repaired: list[int] = []
+    repaired = list(draft.repaired)
     if len(broken) and job.options.on_invalid == "repair":
         cells = _repair(task, draft, broken)
-        repaired = indices(cells != draft.cells).tolist()
-        draft.stats.repaired_cells = len(repaired)
+        repaired = sorted({*repaired, *indices(cells != draft.cells).tolist()})
         broken = violations(problem, cells)
+    draft.stats.repaired_cells = len(repaired)
     if len(broken) and job.options.on_invalid != "keep":
         raise QollapseError(
             f"{job.method} made a content that is invalid at {problem.topology.place(broken[0])}, "
@@ -105,6 +105,7 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
         lattice=problem.model.lattice,
         layout=problem.topology.layout,
         repaired=repaired,
+        flipped_edges=draft.flipped_edges,
         circuits=draft.circuits,
         notes=(*problem.model.notes, *draft.notes),
         route=routes[0].way(problem, cells) if routes else (),

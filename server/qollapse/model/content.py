@@ -33,6 +33,14 @@ class CircuitRun:
     job: int = 0
 
 
+@dataclass(frozen=True)
+class Side:
+    """The edge of a cell in one of the lattice's directions."""
+
+    cell: int
+    direction: str
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     """A method's result before verification: one value per cell of the box."""
@@ -44,6 +52,9 @@ class Draft:
     stats: Stats = field(default_factory=Stats)
     circuits: Sequence[CircuitRun] = ()
     notes: Sequence[Note] = ()
+    repaired: Sequence[int] = ()
+    """The cells that the method mended itself, by flipping these edges."""
+    flipped_edges: Sequence[Side] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +77,4 @@ class Content:
     circuits: Sequence[CircuitRun] = ()
     notes: Sequence[Note] = ()
     route: Sequence[int] = ()
+    flipped_edges: Sequence[Side] = ()

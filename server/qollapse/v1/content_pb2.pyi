@@ -1290,6 +1290,7 @@ class Content(_message.Message):
     CIRCUITS_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     ROUTE_FIELD_NUMBER: _builtins.int
+    FLIPPED_EDGES_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -1333,6 +1334,10 @@ class Content(_message.Message):
         it has the cells that a jump passes in the air. A loop ends with the cell that it starts with.
         """
 
+    @_builtins.property
+    def flipped_edges(self) -> _containers.RepeatedCompositeFieldContainer[Global___Side]:
+        """The edges that on_invalid "repair" flipped, where a circuit measured a bit for each edge."""
+
     def __init__(
         self,
         *,
@@ -1352,14 +1357,39 @@ class Content(_message.Message):
         circuits: _abc.Iterable[Global___CircuitRun] | None = ...,
         notes: _abc.Iterable[Global___Note] | None = ...,
         route: _abc.Iterable[_builtins.int] | None = ...,
+        flipped_edges: _abc.Iterable[Global___Side] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "route", b"route", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "route", b"route", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Content: _TypeAlias = Content  # noqa: Y015
+
+@_typing.final
+class Side(_message.Message):
+    """One side of a cell. Two neighbours' common edge is named once, by either of them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_FIELD_NUMBER: _builtins.int
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    cell: _builtins.int
+    direction: _builtins.str
+    def __init__(
+        self,
+        *,
+        cell: _builtins.int = ...,
+        direction: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "direction", b"direction"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Side: _TypeAlias = Side  # noqa: Y015
 
 @_typing.final
 class Stats(_message.Message):

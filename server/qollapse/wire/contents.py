@@ -13,5 +13,6 @@ def content_fields(content: Content) -> Any:
         "cells": content.cells.tolist(),
         "stats": {name: value for name, value in vars(content.stats).items() if value},
         "circuits": [to_message(run, content_pb2.CircuitRun) for run in content.circuits],
+        "flipped_edges": [vars(side) for side in content.flipped_edges],
         "notes": [to_message(note, content_pb2.Note) for note in content.notes],
     }
