@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from qollapse.engine.jobs import Job
+from qollapse.engine.joining import gives_way, joined
 from qollapse.engine.methods import METHODS
 from qollapse.model.arrays import Ints, indices
 from qollapse.model.content import Content, Draft
@@ -19,6 +20,9 @@ from qollapse.model.verify import violations
 
 def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
     """The job's contents in order. They do not depend on the number of workers."""
+    if gives_way(job):
+        yield from joined(job, run, lambda settled: contents(settled, run, workers))
+        return
     assert job.seed is not None
     task = Task(job.problem, job.seed, job.options, job.backend, job.count, run, job.start)
     if METHODS[job.method].compiled or job.options.on_invalid == "repair":

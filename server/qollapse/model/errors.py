@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import ClassVar
 
@@ -14,11 +14,18 @@ class QollapseError(Exception):
     exit_status: ClassVar[int] = 1
     rpc_status: ClassVar[str] = "INTERNAL"
 
-    def __init__(self, message: str, at: Sequence[int] = (), tiles: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        message: str,
+        at: Sequence[int] = (),
+        tiles: Iterable[str] = (),
+        details: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(message)
         self.message = message
         self.at = tuple(at)
         self.tiles = tuple(tiles)
+        self.details = dict(details or {})
 
     def __str__(self) -> str:
         return self.message

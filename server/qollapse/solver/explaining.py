@@ -9,7 +9,7 @@ import numpy as np
 from qollapse.model.arrays import Bools, indices
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.mirror import Mirror
-from qollapse.model.controls import Controls
+from qollapse.model.controls import Constraint, Controls, LocalControl
 from qollapse.model.errors import ImpossibleError, NotFoundError, listing
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
@@ -21,6 +21,9 @@ from qollapse.solver.network import Network, network_of
 _BLAME_SECONDS = 1.0
 _MOST_BLAMED = 4
 _VERDICT = "A valid content is impossible"
+
+_Conflict = tuple[str, list[str], dict[str, str]]
+"""A reason in words, its tiles and its details."""
 
 
 def no_candidates(problem: Problem, network: Network) -> ImpossibleError:
@@ -37,7 +40,7 @@ def no_candidates(problem: Problem, network: Network) -> ImpossibleError:
             reason = f"{reason}, and {controls} allows nothing else"
         if not allowed.any():
             reason = f"No tile is left by {controls}"
-    return _impossible(problem, cell, reason, [])
+    return _impossible(problem, cell, reason, [], {"cause": "no-tile"})
 
 
 def conflict_at_start(problem: Problem, network: Network, board: Board) -> ImpossibleError:
@@ -49,12 +52,12 @@ def conflict_at_start(problem: Problem, network: Network, board: Board) -> Impos
 def exhausted(problem: Problem, board: Board, node: int) -> ImpossibleError:
     """For a complete search that found nothing around a node."""
     network, topology = network_of(problem), problem.topology
-    reason, tiles = _last_conflict(problem, network, board)
+    reason, tiles, details = _last_conflict(problem, network, board)
     cell = int(network.outline.cell_of[node])
     tried = "Every choice around there was tried and leads to a conflict"
-    error = _impossible(problem, cell, f"{tried}. The last: {reason}", tiles)
+    error = _impossible(problem, cell, f"{tried}. The last: {reason}", tiles, details)
     controls = [*problem.constraints, *problem.controls.local][: _MOST_BLAMED + 1]
-    _name_controls(error, [control.describe() for control in controls])
+    _name_controls(error, controls)
     if any(topology.wrap):
         size = size_text(topology.size)
         error.message += f" A region that wraps may need another size than {size}."
@@ -106,28 +109,33 @@ def blamed(
             step //= 2
     except NotFoundError:
         return error
-    names = [(Mirror(item) if name == "mirror" else item).describe() for name, item in items]
-    _name_controls(error, names if step == 0 else [])
+    controls = [Mirror(item) if name == "mirror" else item for name, item in items]
+    _name_controls(error, controls if step == 0 else [])
     return error
 
 
-def _name_controls(error: ImpossibleError, names: Sequence[str]) -> None:
-    if names:
+def _name_controls(error: ImpossibleError, controls: Sequence[Constraint | LocalControl]) -> None:
+    if controls:
+        names = [control.describe() for control in controls]
         error.message = f"{error.message[:-1]} with {_joined(names)}."
+        error.details["controls"] = ",".join(dict.fromkeys(type(c).__name__ for c in controls))
 
 
-def _impossible(problem: Problem, cell: int, reason: str, tiles: Sequence[str]) -> ImpossibleError:
+def _impossible(
+    problem: Problem, cell: int, reason: str, tiles: Sequence[str], details: dict[str, str]
+) -> ImpossibleError:
     if cell < 0:
-        return ImpossibleError(f"{reason}. {_VERDICT}.", (), tiles)
+        return ImpossibleError(f"{reason}. {_VERDICT}.", (), tiles, details)
     reason = reason[0].upper() + reason[1:]
     return ImpossibleError(
         f"nothing fits at {problem.topology.place(cell)}. {reason}. {_VERDICT}.",
         problem.topology.position(cell),
         tiles,
+        details,
     )
 
 
-def _last_conflict(problem: Problem, network: Network, board: Board) -> tuple[str, list[str]]:
+def _last_conflict(problem: Problem, network: Network, board: Board) -> _Conflict:
     if board.domains.now.cause < 0:
         return _between_neighbors(problem, network, board)
     row = board.watch.rows[board.domains.now.cause]
@@ -137,10 +145,10 @@ def _last_conflict(problem: Problem, network: Network, board: Board) -> tuple[st
     if isinstance(constraint, CountLimit):
         sure, maybe = (board.watch.tally[row.set, status] for status in (SURELY, MAYBE))
         reason += f": {sure} cells must hold it, and at most {sure + maybe} can"
-    return reason, names
+    return reason, names, {"cause": "control", "controls": type(constraint).__name__}
 
 
-def _between_neighbors(problem: Problem, network: Network, board: Board) -> tuple[str, list[str]]:
+def _between_neighbors(problem: Problem, network: Network, board: Board) -> _Conflict:
     now, topology = board.domains.now, problem.topology
     source, cell = (int(network.outline.cell_of[node]) for node in (now.source, now.conflict))
     near, far = (network.states(board.domains.words[node]) for node in (now.source, now.conflict))
@@ -150,12 +158,18 @@ def _between_neighbors(problem: Problem, network: Network, board: Board) -> tupl
         for states, where in ((near, source), (wanted, cell), (far, cell))
     )
     subject = f"{listing(held, 'or')} at {topology.place(source)}"
+    details = {"source": ",".join(map(str, topology.position(source))), "tile": "".join(held[:1])}
     if problem.model.pattern_table is not None:
+        details["cause"] = "patterns"
         around = f"{subject} and {listing(left, 'or')} at {topology.place(cell)}"
-        return f"no patterns of the sample join what lies around {around}", held + left
+        return f"no patterns of the sample join what lies around {around}", held + left, details
     where = _where(problem, network, now.relation)
+    details["cause"] = "neighbors" if needed else "dead-side"
+    if now.relation < len(topology.lattice.directions):
+        details["direction"] = topology.lattice.directions[now.relation]
     if not needed:
-        return f"{subject} accepts no tile {where}", held
+        return f"{subject} accepts no tile {where}", held, details
+    details["needs"] = needed[0]
     start = network.states(network.outline.start[now.conflict])
     controls = _controls_at(problem, [cell])
     if controls and not (start & wanted).any():
@@ -164,7 +178,7 @@ def _between_neighbors(problem: Problem, network: Network, board: Board) -> tupl
         cause = "no rule for that has weight there"
     else:
         cause = f"the other neighbours of {topology.place(cell)} leave only {listing(left, 'or')}"
-    return f"{subject} needs {listing(needed, 'or')} {where}, and {cause}", held + needed
+    return f"{subject} needs {listing(needed, 'or')} {where}, and {cause}", held + needed, details
 
 
 def _where(problem: Problem, network: Network, relation: int) -> str:

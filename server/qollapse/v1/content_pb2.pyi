@@ -1052,25 +1052,70 @@ class Existing(_message.Message):
 
     TILES_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
+    LOOSE_FIELD_NUMBER: _builtins.int
+    ADDITIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """One entry per cell of the box: an index into these tiles, or -1 for a cell to fill."""
 
+    @_builtins.property
+    def loose(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The indices of cells that need not be joined, such as the edge of a level that is extended. One
+        that would make the request impossible is left out of the region, with a note.
+        """
+
+    @_builtins.property
+    def additions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Addition]: ...
     def __init__(
         self,
         *,
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         cells: _abc.Iterable[_builtins.int] | None = ...,
+        loose: _abc.Iterable[_builtins.int] | None = ...,
+        additions: _abc.Iterable[Global___Addition] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["additions", b"additions", "cells", b"cells", "loose", b"loose", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Existing: _TypeAlias = Existing  # noqa: Y015
+
+@_typing.final
+class Addition(_message.Message):
+    """In these cells, this existing tile may give way to others, such as its ground with a tree on it.
+    It stays where it breaks a rule together with an existing neighbour.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TILE_FIELD_NUMBER: _builtins.int
+    BECOMES_FIELD_NUMBER: _builtins.int
+    CELLS_FIELD_NUMBER: _builtins.int
+    tile: _builtins.str
+    @_builtins.property
+    def becomes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Indices of cells."""
+
+    def __init__(
+        self,
+        *,
+        tile: _builtins.str = ...,
+        becomes: _abc.Iterable[_builtins.str] | None = ...,
+        cells: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["becomes", b"becomes", "cells", b"cells", "tile", b"tile"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Addition: _TypeAlias = Addition  # noqa: Y015
 
 @_typing.final
 class CountLimit(_message.Message):

@@ -13,8 +13,10 @@ _MOST_TILES = 16
 def failure_text(error: QollapseError) -> str:
     """ASCII JSON, short enough for a header: gRPC clients drop metadata past 8 KB."""
     message, tiles = error.message[:_MOST_BYTES], list(error.tiles[:_MOST_TILES])
+    details = error.details if len(json.dumps(error.details)) <= _MOST_BYTES // 4 else {}
     while True:
-        text = json.dumps({"kind": error.kind, "message": message, "at": error.at, "tiles": tiles})
+        failure = {"kind": error.kind, "message": message, "at": error.at, "tiles": tiles}
+        text = json.dumps(failure | ({"details": details} if details else {}))
         if len(text) <= _MOST_BYTES:
             return text
         if tiles:
@@ -33,4 +35,5 @@ def error_from(text: str) -> QollapseError:
         kinds.setdefault(kind.kind, kind)
         waiting += kind.__subclasses__()
     found = kinds.get(failure.get("kind"), QollapseError)
-    return found(failure.get("message", ""), failure.get("at", ()), failure.get("tiles", ()))
+    at, tiles = failure.get("at", ()), failure.get("tiles", ())
+    return found(failure.get("message", ""), at, tiles, failure.get("details"))

@@ -113,11 +113,22 @@ class WeightMap:
 
 
 @dataclass(frozen=True)
+class Addition:
+    """In these cells, this existing tile may give way to those that it `becomes`."""
+
+    tile: str
+    becomes: Sequence[str]
+    cells: Sequence[int]
+
+
+@dataclass(frozen=True)
 class Existing:
     """What is already there: for each cell of the box an index into `tiles`, or -1 to fill it."""
 
     tiles: Sequence[str]
     cells: Sequence[int]
+    loose: Sequence[int] = ()
+    additions: Sequence[Addition] = ()
 
     def describe(self) -> str:
         return "the existing tiles"

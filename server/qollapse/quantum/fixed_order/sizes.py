@@ -49,15 +49,18 @@ def advising(task: Task, linked: int) -> Iterator[None]:
         room = qubits - task.options.conflict_qubit
         fitting = min(room // bits_per_cell(task.problem.model), linked // 2)
         advice = "Use the method guided, which narrows a cell over several circuits."
+        details = {"cause": "circuit", "cells": str(linked)}
         if fitting:
             partitions = math.ceil(task.problem.topology.inside.sum() / fitting)
+            details["partitions"] = str(partitions)
             fits = "Circuits of one qubit" if qubits == 1 else f"Circuits of up to {qubits} qubits"
             advice = (
                 f"{fits} fit: use the method hwfc with {partitions} partitions, or guided if the "
                 "rules can run into conflicts."
             )
         cells = "one cell" if linked == 1 else f"{linked:,} linked cells"
-        raise TooLargeError(f"the circuit for {cells} is too large: {error}. {advice}") from None
+        message = f"the circuit for {cells} is too large: {error}. {advice}"
+        raise TooLargeError(message, details=details) from None
 
 
 def surely_linked(problem: Problem) -> int:
