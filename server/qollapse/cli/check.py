@@ -21,8 +21,7 @@ def check(
             model, progress=progress.report, **region.arguments(), **controls.arguments(model)
         )
     if json:
-        problems = [{"message": f.message, "tiles": f.tiles, "kind": f.kind} for f in findings]
-        show_json({"tiles": model.names, "problems": problems})
+        show_json({"tiles": model.names, "problems": [vars(each) for each in findings]})
         return
     for finding in findings:
         show(f"{finding.kind}: {finding.message}")

@@ -13,6 +13,7 @@ from qollapse.formats.json_text import message_from, parse_json
 from qollapse.learning.sockets import expand
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
+from qollapse.model.kit import Kit
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.model import FORMAT_VERSION, Model
@@ -53,6 +54,7 @@ def from_model_message(message: content_pb2.Model) -> Model:
         version=message.version or 1,
         learned=from_message(Learned, message.learned) if message.HasField("learned") else None,
         notes=tuple(from_message(Note, note) for note in message.notes),
+        kit=from_message(Kit, message.kit) if message.HasField("kit") else None,
     )
 
 

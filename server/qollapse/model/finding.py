@@ -10,3 +10,8 @@ class Finding:
     tiles: Sequence[str] = ()
     kind: str = ""
     """Either "unplaceable", "dead-side", "missing-pair" or "impossible"."""
+    sides: Sequence[str] = ()
+    """The directions at fault: of a dead side, or from the first tile of a missing pair."""
+    cause: str = ""
+    """Why a tile is unplaceable: "no-weight", "controls", "no-neighbour" or "clash"."""
+    at: Sequence[int] = ()

@@ -10,6 +10,7 @@ import numpy as np
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, located, quote, unknown
+from qollapse.model.kit import Kit
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
@@ -40,6 +41,7 @@ class Model:
     version: int = 1
     learned: Learned | None = None
     notes: Sequence[Note] = ()
+    kit: Kit | None = None
 
     def __post_init__(self) -> None:
         if self.version > FORMAT_VERSION:

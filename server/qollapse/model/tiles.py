@@ -37,6 +37,15 @@ class Counterparts:
 
 
 @dataclass(frozen=True)
+class Part:
+    """A mesh that a tile shows: turned about its origin, which then lies at the offset."""
+
+    mesh: str
+    turns: int = 0
+    offset: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
 class Tile:
     name: str
     color: str = ""
@@ -50,6 +59,8 @@ class Tile:
     mirror: bool = False
     variant: Variant | None = None
     counterparts: Counterparts | None = None
+    blank: bool = False
+    parts: Sequence[Part] = ()
 
 
 @dataclass(frozen=True)

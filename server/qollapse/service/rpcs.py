@@ -11,6 +11,7 @@ from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
 from qollapse.engine.sources import resolve
 from qollapse.engine.worlds import chunks
+from qollapse.model.blanks import blank_tiles
 from qollapse.model.controls import Controls
 from qollapse.model.region import Region
 from qollapse.service.call import Call
@@ -57,7 +58,9 @@ def _generate_chunks(
 
 def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
     model = resolve(request.model)
-    return pb.LearnResponse(model=model_message(model), model_hash=model_hash(model))
+    return pb.LearnResponse(
+        model=model_message(model), model_hash=model_hash(model), blanks=blank_tiles(model)
+    )
 
 
 def _check(request: pb.CheckRequest, call: Call) -> pb.CheckResponse:

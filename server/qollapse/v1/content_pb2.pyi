@@ -61,6 +61,7 @@ class Model(_message.Message):
     METADATA_FIELD_NUMBER: _builtins.int
     LEARNED_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    KIT_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     """The version of this format: 1, or 2 for a model that has `learned`."""
     lattice: _builtins.str
@@ -100,6 +101,10 @@ class Model(_message.Message):
     def notes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Note]:
         """What was chosen for the user while the model was read. Each content repeats them."""
 
+    @_builtins.property
+    def kit(self) -> Global___Kit:
+        """Set on a model that was made from meshes."""
+
     def __init__(
         self,
         *,
@@ -116,14 +121,202 @@ class Model(_message.Message):
         metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         learned: Global___Learned | None = ...,
         notes: _abc.Iterable[Global___Note] | None = ...,
+        kit: Global___Kit | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "learned", b"learned", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "kit", b"kit", "learned", b"learned", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "lattice", b"lattice", "learned", b"learned", "metadata", b"metadata", "name", b"name", "notes", b"notes", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "kit", b"kit", "lattice", b"lattice", "learned", b"learned", "metadata", b"metadata", "name", b"name", "notes", b"notes", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Model: _TypeAlias = Model  # noqa: Y015
+
+@_typing.final
+class Kit(_message.Message):
+    """What was found in a kit's meshes. Lengths and axes are those of the editor that sent them. A kit
+    that is one flat layer has a square or hex lattice, and one that stacks has a cube lattice.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_SIZE_FIELD_NUMBER: _builtins.int
+    CENTRE_FIELD_NUMBER: _builtins.int
+    ANGLE_FIELD_NUMBER: _builtins.int
+    PIECES_FIELD_NUMBER: _builtins.int
+    SOCKETS_FIELD_NUMBER: _builtins.int
+    CLOSING_FIELD_NUMBER: _builtins.int
+    angle: _builtins.float
+    """The lattice's east lies this many degrees anticlockwise from +x: 30 for hexagons that have a
+    corner at +x, and otherwise 0.
+    """
+    @_builtins.property
+    def cell_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Along each axis. A hexagon's is its width from side to side, along both level axes."""
+
+    @_builtins.property
+    def centre(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The middle of a mesh's cell, seen from the mesh's origin."""
+
+    @_builtins.property
+    def pieces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Piece]:
+        """One for each mesh, in order."""
+
+    @_builtins.property
+    def sockets(self) -> _containers.RepeatedCompositeFieldContainer[Global___Socket]: ...
+    @_builtins.property
+    def closing(self) -> _containers.RepeatedCompositeFieldContainer[Global___Border]:
+        """For each direction, the tiles that end properly there. As a request's borders, they close a
+        content.
+        """
+
+    def __init__(
+        self,
+        *,
+        cell_size: _abc.Iterable[_builtins.float] | None = ...,
+        centre: _abc.Iterable[_builtins.float] | None = ...,
+        angle: _builtins.float = ...,
+        pieces: _abc.Iterable[Global___Piece] | None = ...,
+        sockets: _abc.Iterable[Global___Socket] | None = ...,
+        closing: _abc.Iterable[Global___Border] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "cell_size", b"cell_size", "centre", b"centre", "closing", b"closing", "pieces", b"pieces", "sockets", b"sockets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Kit: _TypeAlias = Kit  # noqa: Y015
+
+@_typing.final
+class Piece(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ROLE_FIELD_NUMBER: _builtins.int
+    SIDES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The mesh's name."""
+    role: _builtins.str
+    """In a flat kit "ground", or "standing" for a wall or a prop. In one that stacks, "block"."""
+    @_builtins.property
+    def sides(self) -> _containers.RepeatedCompositeFieldContainer[Global___PieceSide]:
+        """The outer sides of the cells that it covers, unturned."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        role: _builtins.str = ...,
+        sides: _abc.Iterable[Global___PieceSide] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "role", b"role", "sides", b"sides"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Piece: _TypeAlias = Piece  # noqa: Y015
+
+@_typing.final
+class PieceSide(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    CELL_FIELD_NUMBER: _builtins.int
+    SOCKET_FIELD_NUMBER: _builtins.int
+    POSITION_FIELD_NUMBER: _builtins.int
+    HAND_FIELD_NUMBER: _builtins.int
+    direction: _builtins.str
+    cell: _builtins.int
+    """Which of the piece's cells has this side, from 0."""
+    socket: _builtins.str
+    """The name of one of the kit's sockets."""
+    hand: _builtins.str
+    """"<" or ">" on an uneven side, which fits the other hand."""
+    @_builtins.property
+    def position(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The middle of the side, seen from the mesh's origin."""
+
+    def __init__(
+        self,
+        *,
+        direction: _builtins.str = ...,
+        cell: _builtins.int = ...,
+        socket: _builtins.str = ...,
+        position: _abc.Iterable[_builtins.float] | None = ...,
+        hand: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "direction", b"direction", "hand", b"hand", "position", b"position", "socket", b"socket"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PieceSide: _TypeAlias = PieceSide  # noqa: Y015
+
+@_typing.final
+class Socket(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
+    PLAIN_FIELD_NUMBER: _builtins.int
+    FITS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    color: _builtins.str
+    """"#rrggbb", to tell it from the others."""
+    plain: _builtins.bool
+    """Nothing runs through it, as a road or a wall does."""
+    @_builtins.property
+    def fits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The other sockets that it fits."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        color: _builtins.str = ...,
+        plain: _builtins.bool = ...,
+        fits: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["color", b"color", "fits", b"fits", "name", b"name", "plain", b"plain"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Socket: _TypeAlias = Socket  # noqa: Y015
+
+@_typing.final
+class Part(_message.Message):
+    """A mesh that a tile shows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MESH_FIELD_NUMBER: _builtins.int
+    TURNS_FIELD_NUMBER: _builtins.int
+    OFFSET_FIELD_NUMBER: _builtins.int
+    mesh: _builtins.str
+    turns: _builtins.int
+    """The mesh is turned about its origin, by quarter turns or sixths, anticlockwise from above."""
+    @_builtins.property
+    def offset(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where the origin then lies, seen from the middle of the cell."""
+
+    def __init__(
+        self,
+        *,
+        mesh: _builtins.str = ...,
+        turns: _builtins.int = ...,
+        offset: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh", "offset", b"offset", "turns", b"turns"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Part: _TypeAlias = Part  # noqa: Y015
 
 @_typing.final
 class Learned(_message.Message):
@@ -358,6 +551,8 @@ class Tile(_message.Message):
     MIRROR_FIELD_NUMBER: _builtins.int
     VARIANT_FIELD_NUMBER: _builtins.int
     COUNTERPARTS_FIELD_NUMBER: _builtins.int
+    BLANK_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     color: _builtins.str
     """"#rrggbb" or "#rrggbbaa"."""
@@ -373,6 +568,8 @@ class Tile(_message.Message):
     """Ask for the tile's turns about z. The variants are named "NAME 0", "NAME 1" and so on."""
     mirror: _builtins.bool
     """Ask for the tile's mirror images."""
+    blank: _builtins.bool
+    """It stands for empty space: an editor shows nothing there."""
     @_builtins.property
     def sockets(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """The socket of each side, by direction. A tile with sockets and no rule gets the rule that
@@ -392,6 +589,12 @@ class Tile(_message.Message):
     def counterparts(self) -> Global___Counterparts:
         """What the tile becomes when a whole content is turned or mirrored."""
 
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Part]:
+        """In a model made from meshes, those to place. A mesh that covers several cells is a part of
+        one of their tiles.
+        """
+
     def __init__(
         self,
         *,
@@ -407,10 +610,12 @@ class Tile(_message.Message):
         mirror: _builtins.bool = ...,
         variant: Global___Variant | None = ...,
         counterparts: Global___Counterparts | None = ...,
+        blank: _builtins.bool = ...,
+        parts: _abc.Iterable[Global___Part] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "counterparts", b"counterparts", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "color", b"color", "counterparts", b"counterparts", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "blank", b"blank", "color", b"color", "counterparts", b"counterparts", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "parts", b"parts", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015

@@ -30,6 +30,7 @@ class ModelSource(_message.Message):
     HASH_FIELD_NUMBER: _builtins.int
     SAMPLES_FIELD_NUMBER: _builtins.int
     FILES_FIELD_NUMBER: _builtins.int
+    MESHES_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
     preset: _builtins.str
     hash: _builtins.str
@@ -43,6 +44,8 @@ class ModelSource(_message.Message):
     @_builtins.property
     def files(self) -> Global___Files: ...
     @_builtins.property
+    def meshes(self) -> Global___Meshes: ...
+    @_builtins.property
     def reading(self) -> Global___Reading:
         """How to read samples and files."""
 
@@ -54,13 +57,14 @@ class ModelSource(_message.Message):
         hash: _builtins.str = ...,
         samples: Global___Samples | None = ...,
         files: Global___Files | None = ...,
+        meshes: Global___Meshes | None = ...,
         reading: Global___Reading | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "meshes", b"meshes", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "meshes", b"meshes", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_source: _TypeAlias = _typing.Literal["preset", "inline", "hash", "samples", "files"]  # noqa: Y015
+    _WhichOneofReturnType_source: _TypeAlias = _typing.Literal["preset", "inline", "hash", "samples", "files", "meshes"]  # noqa: Y015
     _WhichOneofArgType_source: _TypeAlias = _typing.Literal["source", b"source"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_source) -> _WhichOneofReturnType_source | None: ...
 
@@ -156,6 +160,298 @@ class Grid(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Grid: _TypeAlias = Grid  # noqa: Y015
+
+@_typing.final
+class Meshes(_message.Message):
+    """The pieces of a modular kit. The sidecar works out their cell and which of their sides fit. The
+    model's `kit` and `notes` tell what it found, and each tile's `parts` what to place.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MESHES_FIELD_NUMBER: _builtins.int
+    TEXTURES_FIELD_NUMBER: _builtins.int
+    UP_FIELD_NUMBER: _builtins.int
+    CLOCKWISE_FIELD_NUMBER: _builtins.int
+    LATTICE_FIELD_NUMBER: _builtins.int
+    CELL_SIZE_FIELD_NUMBER: _builtins.int
+    NAMED_ONLY_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    EMPTY_WEIGHT_FIELD_NUMBER: _builtins.int
+    EDITS_FIELD_NUMBER: _builtins.int
+    EXAMPLE_FIELD_NUMBER: _builtins.int
+    ONE_PER_CELL_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    up: _builtins.str
+    """"z" (the default), where north is +y, or "y", where north is -z. East is +x."""
+    clockwise: _builtins.bool
+    """A triangle's corners run clockwise when it is seen from the front."""
+    lattice: _builtins.str
+    """"square" or "hex" for one flat layer, or "cube". The default is to work it out."""
+    named_only: _builtins.bool
+    """Sides fit by their meshes' named sockets alone, and a side without one fits empty space."""
+    tolerance: _builtins.float
+    """How unlike two sides may be and still fit, as a multiple of the usual. The default is 1."""
+    empty_weight: _builtins.float
+    """The weight of an empty cell. The default is 1, or 0 in a flat kit that has ground."""
+    one_per_cell: _builtins.bool
+    """For a grid that holds one mesh to a cell, with its origin at the same place in each. No mesh is
+    then stood on another or moved within its cell.
+    """
+    @_builtins.property
+    def meshes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mesh]: ...
+    @_builtins.property
+    def textures(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bytes]:
+        """Pictures as PNG or JPEG, which surfaces refer to."""
+
+    @_builtins.property
+    def cell_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """As Kit.cell_size. A length that is 0 or left out is measured."""
+
+    @_builtins.property
+    def edits(self) -> _containers.RepeatedCompositeFieldContainer[Global___SocketEdit]:
+        """Changes to the sockets that were found, in order."""
+
+    @_builtins.property
+    def example(self) -> _containers.RepeatedCompositeFieldContainer[Global___Placement]:
+        """An arrangement of the meshes. It decides which of them are used and which meet, and contents
+        look like it.
+        """
+
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Share]:
+        """As Controls.shares, but they name meshes. The other meshes share the rest."""
+
+    def __init__(
+        self,
+        *,
+        meshes: _abc.Iterable[Global___Mesh] | None = ...,
+        textures: _abc.Iterable[_builtins.bytes] | None = ...,
+        up: _builtins.str = ...,
+        clockwise: _builtins.bool = ...,
+        lattice: _builtins.str = ...,
+        cell_size: _abc.Iterable[_builtins.float] | None = ...,
+        named_only: _builtins.bool = ...,
+        tolerance: _builtins.float | None = ...,
+        empty_weight: _builtins.float | None = ...,
+        edits: _abc.Iterable[Global___SocketEdit] | None = ...,
+        example: _abc.Iterable[Global___Placement] | None = ...,
+        one_per_cell: _builtins.bool = ...,
+        shares: _abc.Iterable[_content_pb2.Share] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "empty_weight", b"empty_weight", "tolerance", b"tolerance"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "shares", b"shares", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__empty_weight: _TypeAlias = _typing.Literal["empty_weight"]  # noqa: Y015
+    _WhichOneofArgType__empty_weight: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight"]  # noqa: Y015
+    _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
+    _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__empty_weight) -> _WhichOneofReturnType__empty_weight | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
+
+Global___Meshes: _TypeAlias = Meshes  # noqa: Y015
+
+@_typing.final
+class Mesh(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class SocketsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SURFACES_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    FIXED_FIELD_NUMBER: _builtins.int
+    SOCKETS_FIELD_NUMBER: _builtins.int
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    weight: _builtins.float
+    """Multiplies its fair share. The default is 1."""
+    fixed: _builtins.bool
+    """It may not be turned."""
+    reference: _builtins.str
+    """The reference of each tile that shows this mesh on top."""
+    @_builtins.property
+    def surfaces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Surface]: ...
+    @_builtins.property
+    def sockets(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """As Tile.sockets. Each takes the place of what is found on that side."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        surfaces: _abc.Iterable[Global___Surface] | None = ...,
+        weight: _builtins.float | None = ...,
+        fixed: _builtins.bool = ...,
+        sockets: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        reference: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "weight", b"weight"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "fixed", b"fixed", "name", b"name", "reference", b"reference", "sockets", b"sockets", "surfaces", b"surfaces", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
+    _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
+
+Global___Mesh: _TypeAlias = Mesh  # noqa: Y015
+
+@_typing.final
+class Surface(_message.Message):
+    """Triangles with one material. Numbers in bytes are little-endian and 32 bits wide."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POINTS_FIELD_NUMBER: _builtins.int
+    TRIANGLES_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
+    TEXTURE_FIELD_NUMBER: _builtins.int
+    UVS_FIELD_NUMBER: _builtins.int
+    COLORS_FIELD_NUMBER: _builtins.int
+    points: _builtins.bytes
+    """Three floats for each point, seen from the mesh's origin."""
+    triangles: _builtins.bytes
+    """Three integers for each triangle: indices of points. The default takes the points in threes."""
+    color: _builtins.str
+    """"#rrggbb". The default is white. The texture and the points' colours multiply it."""
+    texture: _builtins.int
+    """An index into the textures."""
+    uvs: _builtins.bytes
+    """Two floats for each point. (0, 0) is the texture's top left corner, and it repeats."""
+    colors: _builtins.bytes
+    """Four floats for each point, if it has colours: red, green, blue and alpha, as sRGB from 0 to 1."""
+    def __init__(
+        self,
+        *,
+        points: _builtins.bytes = ...,
+        triangles: _builtins.bytes = ...,
+        color: _builtins.str = ...,
+        texture: _builtins.int | None = ...,
+        uvs: _builtins.bytes = ...,
+        colors: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_texture", b"_texture", "texture", b"texture"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_texture", b"_texture", "color", b"color", "colors", b"colors", "points", b"points", "texture", b"texture", "triangles", b"triangles", "uvs", b"uvs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__texture: _TypeAlias = _typing.Literal["texture"]  # noqa: Y015
+    _WhichOneofArgType__texture: _TypeAlias = _typing.Literal["_texture", b"_texture"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__texture) -> _WhichOneofReturnType__texture | None: ...
+
+Global___Surface: _TypeAlias = Surface  # noqa: Y015
+
+@_typing.final
+class SocketEdit(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ACTION_FIELD_NUMBER: _builtins.int
+    FIRST_FIELD_NUMBER: _builtins.int
+    SECOND_FIELD_NUMBER: _builtins.int
+    action: _builtins.str
+    """"join" makes one socket of those of both sides. "split" gives the first side a socket of its
+    own. "forbid" keeps the two sides from meeting.
+    """
+    @_builtins.property
+    def first(self) -> Global___MeshSide: ...
+    @_builtins.property
+    def second(self) -> Global___MeshSide: ...
+    def __init__(
+        self,
+        *,
+        action: _builtins.str = ...,
+        first: Global___MeshSide | None = ...,
+        second: Global___MeshSide | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["first", b"first", "second", b"second"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "first", b"first", "second", b"second"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SocketEdit: _TypeAlias = SocketEdit  # noqa: Y015
+
+@_typing.final
+class MeshSide(_message.Message):
+    """One of the sides that Kit.pieces lists."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MESH_FIELD_NUMBER: _builtins.int
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    CELL_FIELD_NUMBER: _builtins.int
+    mesh: _builtins.str
+    direction: _builtins.str
+    cell: _builtins.int
+    def __init__(
+        self,
+        *,
+        mesh: _builtins.str = ...,
+        direction: _builtins.str = ...,
+        cell: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell", b"cell", "direction", b"direction", "mesh", b"mesh"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeshSide: _TypeAlias = MeshSide  # noqa: Y015
+
+@_typing.final
+class Placement(_message.Message):
+    """A copy of a mesh."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MESH_FIELD_NUMBER: _builtins.int
+    POSITION_FIELD_NUMBER: _builtins.int
+    ANGLE_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    mesh: _builtins.str
+    angle: _builtins.float
+    """How far it is turned: degrees anticlockwise from above."""
+    name: _builtins.str
+    """What messages call this copy."""
+    @_builtins.property
+    def position(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where its origin lies."""
+
+    def __init__(
+        self,
+        *,
+        mesh: _builtins.str = ...,
+        position: _abc.Iterable[_builtins.float] | None = ...,
+        angle: _builtins.float = ...,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "mesh", b"mesh", "name", b"name", "position", b"position"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Placement: _TypeAlias = Placement  # noqa: Y015
 
 @_typing.final
 class Files(_message.Message):
@@ -745,18 +1041,26 @@ class LearnResponse(_message.Message):
 
     MODEL_FIELD_NUMBER: _builtins.int
     MODEL_HASH_FIELD_NUMBER: _builtins.int
+    BLANKS_FIELD_NUMBER: _builtins.int
     model_hash: _builtins.str
     @_builtins.property
     def model(self) -> _content_pb2.Model: ...
+    @_builtins.property
+    def blanks(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The tiles that stand for empty space: marked as blank, fully clear, a format's own blank, or
+        named "air" in a cube model.
+        """
+
     def __init__(
         self,
         *,
         model: _content_pb2.Model | None = ...,
         model_hash: _builtins.str = ...,
+        blanks: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "model_hash", b"model_hash"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blanks", b"blanks", "model", b"model", "model_hash", b"model_hash"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -826,21 +1130,37 @@ class Finding(_message.Message):
     MESSAGE_FIELD_NUMBER: _builtins.int
     TILES_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
+    SIDES_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
     message: _builtins.str
     kind: _builtins.str
     """"unplaceable", "dead-side", "missing-pair" or "impossible"."""
+    cause: _builtins.str
+    """Why a tile is unplaceable: "no-weight", "controls", "no-neighbour" or "clash"."""
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def sides(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The directions at fault: of a dead side, or from the first tile of a missing pair."""
+
+    @_builtins.property
+    def at(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The coordinates of the cell at fault, if there is one."""
+
     def __init__(
         self,
         *,
         message: _builtins.str = ...,
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         kind: _builtins.str = ...,
+        sides: _abc.Iterable[_builtins.str] | None = ...,
+        cause: _builtins.str = ...,
+        at: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "message", b"message", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "cause", b"cause", "kind", b"kind", "message", b"message", "sides", b"sides", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

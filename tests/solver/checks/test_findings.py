@@ -34,6 +34,15 @@ def test_a_side_without_a_neighbour_is_found_and_two_opposite_ones_bar_the_tile(
     assert findings == [("unplaceable", ["c"]), ("dead-side", ["b"]), ("dead-side", ["c"])]
 
 
+def test_a_finding_has_its_sides_and_its_cause_as_fields():
+    findings = qollapse.check(model_of(a={}, b=None, c={"east": "", "west": ""}))
+    assert [(each.cause, list(each.sides)) for each in findings] == [
+        ("no-weight", []),
+        ("no-neighbour", []),
+        ("", ["east", "west"]),
+    ]
+
+
 def test_a_pair_that_only_one_tile_lists_is_found():
     findings = found(model_of(a={"east": "ab"}, b={"west": "b"}, c={"west": "c"}))
     assert findings == [("missing-pair", ["a", "b"])]

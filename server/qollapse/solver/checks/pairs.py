@@ -17,17 +17,18 @@ _LEAST_EVIDENCE = 4
 def dead_sides(model: Model) -> Iterator[Finding]:
     lattice = model.geometry
     dead = np.array([~_possible(model, d).any(axis=1) for d in range(len(lattice.directions))])
-    alike: dict[str, list[str]] = {}
+    alike: dict[tuple[str, ...], list[str]] = {}
     for tile in indices(dead.any(axis=0) & has_rule(model)):
-        sides = listing([lattice.directions[d] for d in indices(dead[:, tile])])
+        sides = tuple(lattice.directions[d] for d in indices(dead[:, tile]))
         alike.setdefault(sides, []).append(model.names[tile])
     for sides, names in alike.items():
         has, fits = ("has", "it fits") if len(names) == 1 else ("have", "they fit")
         yield Finding(
-            f"{listing(names)} {has} no possible neighbour towards {sides}, "
+            f"{listing(names)} {has} no possible neighbour towards {listing(sides)}, "
             f"so {fits} only where a region ends there.",
             names,
             "dead-side",
+            sides,
         )
 
 
@@ -69,6 +70,7 @@ def _one_sided(model: Model) -> Iterator[Finding]:
                 "so the two never meet that way.",
                 [a, b],
                 "missing-pair",
+                [lattice.directions[d]],
             )
 
 
@@ -91,6 +93,7 @@ def _gaps(model: Model) -> Iterator[Finding]:
                 f"{others} can have it there, and otherwise the same neighbours.",
                 [a, b],
                 "missing-pair",
+                [lattice.directions[d]],
             )
 
 

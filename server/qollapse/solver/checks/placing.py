@@ -20,13 +20,19 @@ from qollapse.solver.wave import Outcome, Wave
 _PROBE_SIZES = {2: (12, 12), 3: (6, 6, 6)}
 _MOST_TRIED_CELLS = 256
 _FILL_SECONDS = 5.0
+_CAUSES = {
+    "controls": "the controls rule it out in every cell",
+    "no-neighbour": "on some side, none of the neighbours that it needs can be placed",
+    "clash": "wherever it lies, its neighbours do not fit each other",
+}
 
 
 def ruleless_tiles(model: Model) -> Iterator[Finding]:
     reason = "no rule of positive weight" if model.patterns is None else "no pattern"
     for tile in indices(~_in_use(model)):
         name = model.names[tile]
-        yield Finding(f"{quote(name)} can never be placed: it has {reason}.", [name], "unplaceable")
+        message = f"{quote(name)} can never be placed: it has {reason}."
+        yield Finding(message, [name], "unplaceable", cause="no-weight")
 
 
 def anywhere(model: Model, run: Run) -> Iterator[Finding]:
@@ -49,12 +55,11 @@ def in_region(problem: Problem, run: Run, where: str = "in this region") -> Iter
         unplaceable = list(_unplaceable(problem, wave, run))
         _try_to_fill(problem, run)
     except ImpossibleError as error:
-        yield Finding(f"{where}, {error.message}", error.tiles, "impossible")
+        yield Finding(f"{where}, {error.message}", error.tiles, "impossible", at=error.at)
         return
-    for name, reason in unplaceable:
-        yield Finding(
-            f"{quote(name)} can never be placed {where}: {reason}.", [name], "unplaceable"
-        )
+    for name, cause in unplaceable:
+        message = f"{quote(name)} can never be placed {where}: {_CAUSES[cause]}."
+        yield Finding(message, [name], "unplaceable", cause=cause)
 
 
 def _try_to_fill(problem: Problem, run: Run) -> None:
@@ -83,13 +88,13 @@ def _unplaceable(problem: Problem, wave: Wave, run: Run) -> Iterator[tuple[str, 
         run.check()
         name, candidates = problem.model.names[tile], cells[holds[kind_of.ravel(), tile]]
         if not allowed[tile]:
-            yield name, "the controls rule it out in every cell"
+            yield name, "controls"
         elif len(candidates) == 0:
-            yield name, "on some side, none of the neighbours that it needs can be placed"
+            yield name, "no-neighbour"
         elif exhaustive and not any(
             Wave(problem, 0, run).place(cell, tile) is Outcome.KEPT for cell in candidates
         ):
-            yield name, "wherever it lies, its neighbours do not fit each other"
+            yield name, "clash"
 
 
 def _in_use(model: Model) -> Bools:
