@@ -67,3 +67,21 @@ def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch)
 def test_an_unknown_extension_lists_the_known_ones(tmp_path):
     with pytest.raises(BadInputError, match=r"\.png, \.tmx"):
         qollapse.generate("checkerboard").save(tmp_path / "a.jpg")
+
+
+@needs_data
+def test_a_staggered_sample_stays_staggered_in_every_format(tmp_path):
+    result = qollapse.generate(DATA / "cases" / "hex.tmx", seed=1)
+    assert (result.size, result.layout) == ((8, 8), "odd-rows")
+    result.save(tmp_path / "a.tmj")
+    saved = json.loads((tmp_path / "a.tmj").read_text())
+    assert (saved["width"], saved["height"], saved["staggerindex"]) == (8, 8, "odd")
+    assert 0 not in saved["layers"][0]["data"]
+    assert result.picture().size == (8 * 14 + 7, 7 * 9 + 12)
+
+
+def test_only_a_box_takes_its_samples_stagger():
+    model = qollapse.learn([["a"] * 4] * 4, lattice="hex", layout="even-columns")
+    regions = [{}, {"layout": "plain"}, {"radius": 2}, {"size": (3, 3), "periodic": True}]
+    layouts = [qollapse.generate(model, **region).layout for region in regions]
+    assert layouts == ["even-columns", "plain", "plain", "plain"]

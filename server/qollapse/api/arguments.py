@@ -13,8 +13,10 @@ import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
+from qollapse.api.existing import existing_of
 from qollapse.formats.files import read_whole
 from qollapse.formats.json_text import parse_message
+from qollapse.model import metadata
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
@@ -32,7 +34,7 @@ from qollapse.wire.values import from_message
 T = TypeVar("T")
 
 Location = str | PathLike[str]
-Tiles = str | Sequence[str]
+Tiles = str | int | Sequence[str | int]
 
 
 class RegionArguments(TypedDict, total=False):
@@ -51,6 +53,7 @@ class ControlArguments(TypedDict, total=False):
     borders: Tiles | Mapping[Any, Tiles] | Sequence[Border]
     weight_maps: Mapping[Any, ArrayLike | Location] | Sequence[WeightMap]
     existing: ArrayLike | Location | Existing | None
+    existing_names: ArrayLike | None
     limits: Mapping[Any, int | tuple[int, int | None]] | Sequence[CountLimit]
     max_runs: Mapping[Any, int] | Sequence[MaxRun]
     separations: Mapping[Any, int] | Sequence[Separation]
@@ -114,9 +117,12 @@ def understood(what: str) -> Iterator[None]:
 def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Region, Controls]:
     """A mask or existing tiles give the region its size and layout, if nothing else does."""
     region, controls = _region(arguments), _controls(arguments)
-    if arguments.get("existing") is not None:
-        with understood("existing"):
-            size, existing = _existing(model, arguments["existing"])
+    given = [name for name in ("existing", "existing_names") if arguments.get(name) is not None]
+    if len(given) > 1:
+        raise BadInputError("give existing or existing_names, not both.")
+    for name in given:
+        with understood(name):
+            size, existing = existing_of(model, arguments[name], as_names=name != "existing")
         region = _sized_by(region, size, "existing tiles have")
         controls = replace(controls, existing=existing)
     for name in ("existing", "mask"):
@@ -124,7 +130,19 @@ def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Reg
             from qollapse.formats.saving import implied_layout
 
             region = replace(region, layout=implied_layout(model, Path(arguments[name])))
-    return region, controls
+    return replace(region, layout=region.layout or _sample_layout(model, region)), controls
+
+
+def _sample_layout(model: Model, region: Region) -> str:
+    """A box is staggered as the model's sample is, unless it could not wrap around then."""
+    samples = model.learned.samples if model.learned else ()
+    layout = model.metadata.get(metadata.LAYOUT) or (samples[0].layout if samples else "")
+    box = region.over(model.region)
+    if layout in ("", "plain") or box.layout or len(box.size) != 2:
+        return ""
+    axis = int(layout.endswith("rows"))
+    wraps = box.periodic or "xy"[axis] in (each.lower() for each in box.wrap)
+    return "" if wraps and box.size[axis] % 2 else layout
 
 
 def options_of(arguments: Mapping[str, Any]) -> Options:
@@ -203,22 +221,6 @@ def _sized_by(region: Region, size: Sequence[int], subject: str) -> Region:
     return region
 
 
-def _existing(model: Model, existing: Any) -> tuple[Sequence[int], Existing]:
-    if isinstance(existing, Existing):
-        return (), existing
-    if isinstance(existing, str | PathLike):
-        from qollapse.formats.overlays import read_existing
-
-        return read_existing(Path(existing), model)
-    array = np.asarray(existing)
-    size = array.shape[::-1] if array.ndim > 1 else ()
-    if array.dtype.kind in "iu":
-        return size, Existing(model.names, np.maximum(array.astype(np.int64), -1).ravel().tolist())
-    names: dict[str, int] = {}
-    cells = [names.setdefault(str(name), len(names)) if name else -1 for name in array.flat]
-    return size, Existing(tuple(names), cells)
-
-
 def _controls(arguments: Mapping[str, Any]) -> Controls:
     def listed(
         name: str,
@@ -233,8 +235,8 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
         with understood(name):
             if isinstance(value, Mapping) and from_item:
                 return tuple(from_item(key, item) for key, item in value.items())
-            items = (value,) if isinstance(value, str | Mapping | kind) else tuple(value)
-            if items and from_names and all(isinstance(item, str) for item in items):
+            items = (value,) if isinstance(value, str | Integral | Mapping | kind) else tuple(value)
+            if items and from_names and all(isinstance(item, str | Integral) for item in items):
                 return (from_names(_names(items)),)
             if not all(isinstance(item, kind) for item in items):
                 short = "a dictionary" if from_item else "tile names"

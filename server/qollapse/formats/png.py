@@ -1,5 +1,7 @@
 """PNG samples: a pixel is a cell, and a colour is a tile."""
 
+from dataclasses import replace
+
 import numpy as np
 from PIL.Image import Image
 
@@ -85,12 +87,20 @@ def refuse_unrepeating(model: Model) -> None:
 
 def picture(content: Content, model: Model, region: Region | None = None) -> Image:
     """A content of a Tiled map's tiles is drawn on that map's cells."""
-    return drawing.picture(content, model, region, noted_map(model))
+    return drawing.picture(content, _drawable(model), region, noted_map(model))
+
+
+def _drawable(model: Model) -> Model:
+    """A map that names no tile set lacks no picture: its tiles are drawn in plain colours."""
+    noted = noted_map(model)
+    if noted is None or noted.node.get("tilesets"):
+        return model
+    return replace(model, tiles=[replace(tile, image="") for tile in model.tiles])
 
 
 FORMAT = Format("an image", (".png",), one_by_one(read), blank=CLEAR, text=False)
 WRITER = Writer(
     (".png",),
     lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},
-    drawing.check,
+    lambda model: drawing.check(_drawable(model)),
 )
