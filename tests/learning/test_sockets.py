@@ -10,6 +10,7 @@ from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.tiles import Tile
+from qollapse.wire.models import model_hash
 from tests.support.samples import allowed_pairs, png, read
 
 
@@ -124,3 +125,23 @@ def test_expanding_twice_changes_nothing():
 def test_a_bad_tile_is_explained(bad, message):
     with pytest.raises(BadInputError, match=message):
         model_of(bad)
+
+
+def test_4000_tiles_with_three_kinds_of_socket_are_filled_saved_and_read_back(tmp_path):
+    sides = np.random.default_rng(1).choice(list("abc"), (4000, 4))
+    directions = ("east", "north", "west", "south")
+    tiles = [
+        {"name": f"t{n}", "weight": 1 + n % 3, "sockets": dict(zip(directions, row, strict=True))}
+        for n, row in enumerate(sides.tolist())
+    ]
+    (tmp_path / "a.json").write_text(json.dumps({"tiles": tiles}))
+    model = qollapse.load(tmp_path / "a.json")
+    shown = sides[qollapse.generate(model, size=(6, 6), seed=1).cells]
+    assert (shown[:, :-1, 0] == shown[:, 1:, 2]).all()
+    assert (shown[1:, :, 1] == shown[:-1, :, 3]).all()
+    qollapse.save_model(model, tmp_path / "b.json")
+    assert (tmp_path / "b.json").stat().st_size < 2_000_000
+    again = read("b.json", (tmp_path / "b.json").read_bytes())
+    assert again.rule_table.masks == model.rule_table.masks
+    assert again.rule_table.weight.tolist() == [tile["weight"] for tile in tiles]
+    assert model_hash(again) == model_hash(model)

@@ -12,14 +12,15 @@ from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.rules import check_weight
-from qollapse.model.tiles import Counterparts, Neighbors, Rule, Tile, Variant
+from qollapse.model.tiles import Counterparts, ImpliedRule, Neighbors, Rule, Tile, Variant
 
 Sides = tuple[str, ...]
 """A socket for each direction of the lattice; "" where it is left out."""
 
 _SOCKET = re.compile(r"(.*?)([<>]?)(?:@([0-3]))?", re.DOTALL)
 _OTHER_HAND = {"<": ">", ">": "<", "": ""}
-_BYTES_PER_PAIR = 100
+_MOST_WRITTEN_PAIRS = 5_368_709
+"""Up to here a model's message lists its pairs. Stored hashes depend on the number."""
 
 
 @dataclass(frozen=True)
@@ -156,9 +157,8 @@ def _rules(pieces: list[_Piece], lacking: list[_Piece], lattice: Lattice) -> lis
             facing = lattice.opposite(direction), _fitting(socket)
             showing.setdefault(facing, []).append(piece.tile.name)
     pairs = sum(len(showing.get(side, ())) for piece in lacking for side in enumerate(piece.sides))
-    require_within("table_bytes", _BYTES_PER_PAIR * pairs, "the rules of these sockets need")
     return [
-        Rule(
+        (Rule if pairs <= _MOST_WRITTEN_PAIRS else ImpliedRule)(
             piece.tile.name,
             1.0 if piece.tile.weight is None else piece.tile.weight,
             [

@@ -106,6 +106,8 @@ def rule_table(
 ) -> RuleTable:
     require_within("rules", len(rules), "the model has")
     rows: list[tuple[int, Rule, Masks, tuple[Factor, ...]]] = []
+    # Rules from sockets share a few long lists.
+    lists: dict[int, int] = {}
     for number, rule in enumerate(rules, 1):
         with located(f"rule {number}"):
             check_weight(rule.weight)
@@ -113,9 +115,11 @@ def rule_table(
             for neighbors in rule.neighbors:
                 if not neighbors.directions:
                     raise BadInputError('its "neighbors" name no direction.')
-                listed = {tile for name in neighbors.tiles for tile in tiles_named(name)}
+                if id(neighbors.tiles) not in lists:
+                    listed = {tile for name in neighbors.tiles for tile in tiles_named(name)}
+                    lists[id(neighbors.tiles)] = sum(1 << tile for tile in listed)
                 for direction in neighbors.directions:
-                    masks[lattice.direction(direction)] &= sum(1 << tile for tile in listed)
+                    masks[lattice.direction(direction)] &= lists[id(neighbors.tiles)]
             factors = tuple(_checked(factor) for factor in rule.factors)
             rows += [(tile, rule, tuple(masks), factors) for tile in tiles_named(rule.tile)]
         require_within("rules", len(rows), "the model has at least")

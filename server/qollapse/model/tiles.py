@@ -80,6 +80,10 @@ class Rule:
     function: FunctionalFactor | None = None
 
 
+class ImpliedRule(Rule):
+    """A rule that files and messages leave out, because its tile's sockets say the same in less."""
+
+
 @dataclass(frozen=True)
 class Pattern:
     cells: Sequence[int]

@@ -101,10 +101,10 @@ def _fuller_rows(pairs: Bools) -> Ints:
     """[row, column]: how many rows equal this row with this column added, found by hash."""
     marks = np.random.default_rng(0).integers(2**63, size=len(pairs), dtype=np.uint64)
     hashes = np.array([marks[row].sum() for row in pairs], np.uint64)
-    known, count = np.unique(hashes, return_counts=True)
-    fuller = np.zeros(pairs.shape, np.int32)
-    for row in range(len(pairs)):
+    known, one, kind, count = np.unique(hashes, True, True, True)
+    fuller = np.zeros((len(known), len(pairs)), np.int32)
+    for number, row in enumerate(one):
         wanted = hashes[row] + marks
         place = np.searchsorted(known, wanted).clip(max=len(known) - 1)
-        fuller[row] = np.where((known[place] == wanted) & ~pairs[row], count[place], 0)
-    return fuller
+        fuller[number] = np.where((known[place] == wanted) & ~pairs[row], count[place], 0)
+    return np.asarray(fuller[kind])
