@@ -14,6 +14,7 @@ from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from qollapse.api.existing import existing_of
+from qollapse.api.wishes import sized_by_sketch, sketch_of
 from qollapse.formats.files import read_whole
 from qollapse.formats.json_text import parse_message
 from qollapse.model import metadata
@@ -28,6 +29,7 @@ from qollapse.model.errors import BadInputError, located, unknown
 from qollapse.model.model import Model
 from qollapse.model.region import Graph, Region
 from qollapse.model.task import Options
+from qollapse.model.wishes import Share, Sketch
 from qollapse.v1 import content_pb2
 from qollapse.wire.values import from_message
 
@@ -66,6 +68,8 @@ class ControlArguments(TypedDict, total=False):
     jump: Sequence[int]
     loop: bool
     routes: Sequence[Route]
+    sketch: ArrayLike | Location | Sketch | None
+    shares: Mapping[Any, float] | Sequence[Share]
     controls: Controls | Location | None
 
 
@@ -115,7 +119,7 @@ def understood(what: str) -> Iterator[None]:
 
 
 def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Region, Controls]:
-    """A mask or existing tiles give the region its size and layout, if nothing else does."""
+    """A mask, existing tiles or a sketch give the region its size and layout, if it has none."""
     region, controls = _region(arguments), _controls(arguments)
     given = [name for name in ("existing", "existing_names") if arguments.get(name) is not None]
     if len(given) > 1:
@@ -125,6 +129,11 @@ def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Reg
             size, existing = existing_of(model, arguments[name], as_names=name != "existing")
         region = _sized_by(region, size, "existing tiles have")
         controls = replace(controls, existing=existing)
+    if arguments.get("sketch") is not None:
+        with understood("sketch"):
+            sketch, layout = sketch_of(model, arguments["sketch"])
+            region = sized_by_sketch(replace(region, layout=region.layout or layout), sketch, model)
+        controls = replace(controls, sketch=sketch)
     for name in ("existing", "mask"):
         if not region.layout and isinstance(arguments.get(name), str | PathLike):
             from qollapse.formats.saving import implied_layout
@@ -255,6 +264,7 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
         separations=listed("separations", Separation, None, lambda t, n: Separation(_names(t), n)),
         mirror=mirror,
         connected=listed("connected", Connected, Connected),
+        shares=listed("shares", Share, None, lambda t, fraction: Share(_names(t), float(fraction))),
         routes=(*_route(arguments), *listed("routes", Route)),
     )
     more = arguments.get("controls")

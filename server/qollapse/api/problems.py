@@ -7,6 +7,7 @@ from qollapse.api.arguments import ProblemArguments
 from qollapse.api.requests import check_request
 from qollapse.model.controls import Controls
 from qollapse.model.model import Model
+from qollapse.model.paints import refuse_wishes
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.wire.values import from_message
@@ -17,4 +18,6 @@ def problem_of(model: Model, arguments: Mapping[str, Any]) -> Problem:
     own = {name: arguments[name] for name in ProblemArguments.__annotations__ if name in arguments}
     request = check_request(model, own)
     region = from_message(Region, request.region)
-    return Problem(model, region, from_message(Controls, request.controls))
+    problem = Problem(model, region, from_message(Controls, request.controls))
+    refuse_wishes(problem.controls, "the paper's methods", "Use pins, bans or weight maps.")
+    return problem

@@ -28,6 +28,7 @@ from qollapse.model.errors import (
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.region import Edge, Graph, Region
+from qollapse.model.terrains import Terrain, TileTerrain
 from qollapse.model.tiles import Factor, Neighbors, Rule, Tile
 from qollapse.model.wishes import Revision, Share, Sketch
 
@@ -70,7 +71,9 @@ __all__ = [
     "Share",
     "Sketch",
     "Stop",
+    "Terrain",
     "Tile",
+    "TileTerrain",
     "TooLargeError",
     "UnavailableError",
     "WeightMap",

@@ -1,5 +1,6 @@
 """Read the text of a control's option."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from qollapse.api.arguments import weight_map_of
@@ -11,6 +12,7 @@ from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.route import Route, Stop
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.model import Model
+from qollapse.model.wishes import Share
 
 
 class ControlReader:
@@ -18,6 +20,7 @@ class ControlReader:
 
     def __init__(self, model: Model) -> None:
         self._names = {*model.names, *(tile.variant.of for tile in model.tiles if tile.variant)}
+        self._names |= {terrain.name for terrain in model.terrains}
 
     def pin(self, text: str) -> Pin:
         at, _, tiles = text.partition("=")
@@ -53,6 +56,14 @@ class ControlReader:
         if not tiles or ends is None or "-" in counts:
             raise malformed("--limit", text, "TILES=MIN:MAX, such as door=1:3, door=2 or door=:4")
         return CountLimit(tiles=self._tiles(tiles), min=ends[0] or 0, max=ends[1])
+
+    def share(self, text: str) -> Share:
+        tiles, _, amount = text.strip().rpartition("=")
+        with suppress(ValueError):
+            fraction = float(amount.removesuffix("%")) / (100 if amount.endswith("%") else 1)
+            if tiles:
+                return Share(self._tiles(tiles), fraction)
+        raise malformed("--share", text, "TILES=FRACTION, such as road=0.25 or road=25%")
 
     def max_run(self, text: str) -> MaxRun:
         tiles, _, rest = text.rpartition("=")

@@ -22,6 +22,13 @@ _Texts = list[str] | None
 
 @dataclass(frozen=True)
 class ControlOptions:
+    sketch: Annotated[
+        Path | None,
+        _control(metavar="FILE", help="A rough map to follow, of tiles, terrains or colours."),
+    ] = None
+    share: Annotated[
+        _Texts, _control(metavar="TILES=FRACTION", help="About how much of the region they fill.")
+    ] = None
     pin: Annotated[
         _Texts, _control(metavar="X,Y[,Z]=TILES", help="Fix a cell. -1 is the last of an axis.")
     ] = None
@@ -95,6 +102,8 @@ class ControlOptions:
             return [reader(text) for text in texts or ()]
 
         arguments: ControlArguments = given(
+            sketch=self.sketch,
+            shares=each(read.share, self.share),
             pins=each(read.pin, self.pin),
             bans=each(read.ban, self.ban),
             borders=each(read.border, self.border),
@@ -116,4 +125,5 @@ class ControlOptions:
     @property
     def paths(self) -> list[Path]:
         maps = [Path(re.sub(".*=", "", text)) for text in self.weight_map or ()]
-        return [path for path in (self.existing, self.controls, *maps) if path and path.is_file()]
+        paths = (self.sketch, self.existing, self.controls, *maps)
+        return [path for path in paths if path and path.is_file()]

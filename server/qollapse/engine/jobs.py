@@ -10,6 +10,7 @@ from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit
 from qollapse.model.model import Model
+from qollapse.model.paints import refuse_wishes
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.task import Options
@@ -40,6 +41,9 @@ class Job:
         if self.count is not None and self.count < 1:
             raise BadInputError(f"the count must be at least 1, not {self.count}.")
         method = method_named(self.method)
+        if "likeness" not in METHODS[method].options:
+            wishes = self.model.controls.plus(self.controls)
+            refuse_wishes(wishes, method, 'Choose the method "wfc" or "guided".')
         vars(self).update(
             method=method,
             backend=backend_for(method, self.backend),

@@ -11,6 +11,7 @@ from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, alone
 from qollapse.formats.json_text import message_from, parse_json
 from qollapse.learning.sockets import expand
+from qollapse.learning.terrains import as_sockets
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.kit import Kit
@@ -20,6 +21,7 @@ from qollapse.model.model import FORMAT_VERSION, Model
 from qollapse.model.note import Note
 from qollapse.model.region import Region
 from qollapse.model.samples import Learned
+from qollapse.model.terrains import Terrain
 from qollapse.model.tiles import Patterns, Rule, Tile
 from qollapse.v1 import content_pb2
 from qollapse.wire.models import model_message
@@ -34,12 +36,13 @@ def from_model_message(message: content_pb2.Model) -> Model:
     require_within("rules", len(message.rules), "the model has")
     require_within("patterns", len(message.patterns.items), "the model has")
     patterns = from_message(Patterns, message.patterns) if message.HasField("patterns") else None
-    tiles, rules = expand(
-        tuple(from_message(Tile, tile) for tile in message.tiles),
-        tuple(from_message(Rule, rule) for rule in message.rules),
-        lattice_named(message.lattice, message.directions),
-        patterns is not None,
-    )
+    lattice = lattice_named(message.lattice, message.directions)
+    tiles: Sequence[Tile] = tuple(from_message(Tile, tile) for tile in message.tiles)
+    terrains = tuple(from_message(Terrain, terrain) for terrain in message.terrains)
+    if message.exact_terrains:
+        tiles, terrains = as_sockets(tiles, terrains, lattice), ()
+    written = tuple(from_message(Rule, rule) for rule in message.rules)
+    tiles, rules = expand(tiles, written, lattice, patterns is not None, terrains)
     return Model(
         tiles=tiles,
         rules=rules,
@@ -51,8 +54,9 @@ def from_model_message(message: content_pb2.Model) -> Model:
         order=message.order,
         name=message.name,
         metadata=dict(sorted(message.metadata.items())),
-        version=message.version or 1,
+        version=max(message.version, 2 if terrains else 1),
         learned=from_message(Learned, message.learned) if message.HasField("learned") else None,
+        terrains=terrains,
         notes=tuple(from_message(Note, note) for note in message.notes),
         kit=from_message(Kit, message.kit) if message.HasField("kit") else None,
     )

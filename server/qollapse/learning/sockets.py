@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 
 from qollapse.learning.images import pixels_of, png_of
 from qollapse.learning.symmetry import Move, counterpart_moves, full_turn
+from qollapse.learning.terrains import with_rules
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.rules import check_weight
+from qollapse.model.terrains import Terrain
 from qollapse.model.tiles import Counterparts, ImpliedRule, Neighbors, Rule, Tile, Variant
 
 Sides = tuple[str, ...]
@@ -34,15 +36,22 @@ class _Piece:
 
 
 def expanded(model: Model) -> Model:
-    """The model with its variants and the rules that its sockets imply. Twice changes nothing."""
-    tiles, rules = expand(model.tiles, model.rules, model.geometry, model.patterns is not None)
+    """With its variants and the rules of its sockets or terrains. Twice changes nothing."""
+    lattice, patterns = model.geometry, model.patterns is not None
+    tiles, rules = expand(model.tiles, model.rules, lattice, patterns, model.terrains)
     return model if tiles is model.tiles else replace(model, tiles=tiles, rules=rules)
 
 
 def expand(
-    tiles: Sequence[Tile], rules: Sequence[Rule], lattice: Lattice, has_patterns: bool = False
+    tiles: Sequence[Tile],
+    rules: Sequence[Rule],
+    lattice: Lattice,
+    has_patterns: bool = False,
+    terrains: Sequence[Terrain] = (),
 ) -> tuple[Sequence[Tile], Sequence[Rule]]:
     require_within("tiles", len(tiles), "the model has")
+    if not has_patterns:
+        tiles, rules = with_rules(tiles, rules, terrains, lattice)
     ruled = {rule.tile for rule in rules}
 
     def lacks_rule(tile: Tile) -> bool:

@@ -18,10 +18,11 @@ from qollapse.model.patterns import PatternTable, pattern_table
 from qollapse.model.region import Region
 from qollapse.model.rules import RuleTable, rule_table
 from qollapse.model.samples import Learned
+from qollapse.model.terrains import Terrain, check_terrains
 from qollapse.model.tiles import Patterns, Rule, Tile
 
 FORMAT_VERSION = 2
-"""The newest. Only a model that has `learned` needs it."""
+"""The newest. Only a model that has `learned` or `terrains` needs it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +43,7 @@ class Model:
     learned: Learned | None = None
     notes: Sequence[Note] = ()
     kit: Kit | None = None
+    terrains: Sequence[Terrain] = ()
 
     def __post_init__(self) -> None:
         if self.version > FORMAT_VERSION:
@@ -50,6 +52,7 @@ class Model:
                 f"{FORMAT_VERSION}. Upgrade Qollapse."
             )
         object.__setattr__(self, "lattice", self.geometry.name)
+        check_terrains(self.terrains, [tile.terrain for tile in self.tiles], self.geometry)
         self._check_tiles()
         if self.patterns is not None and self.rules:
             raise BadInputError("a model has rules or patterns, not both.")
@@ -80,7 +83,7 @@ class Model:
         return pattern_table(self.patterns, self.geometry, len(self.tiles))
 
     def tiles_named(self, name: str) -> tuple[int, ...]:
-        """The tile of this name, or else all variants of the tile of this name."""
+        """The tile of this name, or else all its variants, or else the terrain's tiles."""
         if name not in self._by_name:
             raise unknown("tile", name, self._by_name)
         return self._by_name[name]
@@ -113,6 +116,8 @@ class Model:
         for index, tile in enumerate(self.tiles):
             if tile.variant is not None:
                 families[tile.variant.of] = (*families.get(tile.variant.of, ()), index)
+            if tile.terrain is not None and (main := tile.terrain.main):
+                families[main] = (*families.get(main, ()), index)
         return families | {name: (index,) for index, name in enumerate(self.names)}
 
     def _check_tiles(self) -> None:

@@ -10,6 +10,7 @@ from qollapse.model.controls import Controls, LocalControl
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
+from qollapse.model.paints import check_wishes
 from qollapse.model.patterns import Windows, windows_of
 from qollapse.model.region import Region
 from qollapse.model.rules import MergedRules
@@ -48,6 +49,7 @@ class Problem:
         for constraint in self.constraints:
             with located(constraint.describe()):
                 constraint.members(self)
+        check_wishes(self.model, self.topology, controls)
 
         self.existing = self._existing()
         """The tile that is already in each cell, or UNPLACED."""

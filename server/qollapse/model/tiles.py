@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from qollapse.model.terrains import TileTerrain
+
 FunctionalFactor = Callable[[int, Mapping[int, str]], float]
 """The paper's u(i, C): from a cell's index and the tiles placed so far, by cell, to a factor."""
 
@@ -61,6 +63,7 @@ class Tile:
     counterparts: Counterparts | None = None
     blank: bool = False
     parts: Sequence[Part] = ()
+    terrain: TileTerrain | None = None
 
 
 @dataclass(frozen=True)

@@ -62,13 +62,17 @@ class Model(_message.Message):
     LEARNED_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     KIT_FIELD_NUMBER: _builtins.int
+    TERRAINS_FIELD_NUMBER: _builtins.int
+    EXACT_TERRAINS_FIELD_NUMBER: _builtins.int
     version: _builtins.int
-    """The version of this format: 1, or 2 for a model that has `learned`."""
+    """The version of this format: 1, or 2 for a model that has `learned` or `terrains`."""
     lattice: _builtins.str
     """"square" (the default), "hex", "cube" or "graph"."""
     order: _builtins.str
     """The order of qwfc and hwfc where a request names none, such as "bottom-up"."""
     name: _builtins.str
+    exact_terrains: _builtins.bool
+    """Let only equal sides fit, as release 1 did. The model then has sockets in place of terrains."""
     @_builtins.property
     def tiles(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tile]: ...
     @_builtins.property
@@ -105,6 +109,10 @@ class Model(_message.Message):
     def kit(self) -> Global___Kit:
         """Set on a model that was made from meshes."""
 
+    @_builtins.property
+    def terrains(self) -> _containers.RepeatedCompositeFieldContainer[Global___Terrain]:
+        """The terrains that tiles are painted with."""
+
     def __init__(
         self,
         *,
@@ -122,14 +130,76 @@ class Model(_message.Message):
         learned: Global___Learned | None = ...,
         notes: _abc.Iterable[Global___Note] | None = ...,
         kit: Global___Kit | None = ...,
+        terrains: _abc.Iterable[Global___Terrain] | None = ...,
+        exact_terrains: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "kit", b"kit", "learned", b"learned", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "kit", b"kit", "lattice", b"lattice", "learned", b"learned", "metadata", b"metadata", "name", b"name", "notes", b"notes", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "directions", b"directions", "exact_terrains", b"exact_terrains", "kit", b"kit", "lattice", b"lattice", "learned", b"learned", "metadata", b"metadata", "name", b"name", "notes", b"notes", "order", b"order", "patterns", b"patterns", "region", b"region", "rules", b"rules", "terrains", b"terrains", "tiles", b"tiles", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Model: _TypeAlias = Model  # noqa: Y015
+
+@_typing.final
+class Terrain(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    COLOR_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    color: _builtins.str
+    """Its colour in an editor, as "#rrggbb". It stands for the terrain in a painted sketch."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        color: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["color", b"color", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Terrain: _TypeAlias = Terrain  # noqa: Y015
+
+@_typing.final
+class TileTerrain(_message.Message):
+    """Names of the model's terrains, where "" is unset. A tile with a terrain and no rule gets the rule
+    that it implies, and sockets that list the terrains' numbers along each side. If a side is wholly
+    unset, the model gains the tile "empty".
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CENTER_FIELD_NUMBER: _builtins.int
+    SIDES_FIELD_NUMBER: _builtins.int
+    CORNERS_FIELD_NUMBER: _builtins.int
+    center: _builtins.str
+    """The terrain that the tile belongs to. Godot has one, and Tiled has none."""
+    @_builtins.property
+    def sides(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Clockwise from the east side. A set that matches only corners has none."""
+
+    @_builtins.property
+    def corners(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Clockwise, from the one at the end of the east side. A set that matches only sides has none."""
+
+    def __init__(
+        self,
+        *,
+        center: _builtins.str = ...,
+        sides: _abc.Iterable[_builtins.str] | None = ...,
+        corners: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["center", b"center", "corners", b"corners", "sides", b"sides"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TileTerrain: _TypeAlias = TileTerrain  # noqa: Y015
 
 @_typing.final
 class Kit(_message.Message):
@@ -551,6 +621,7 @@ class Tile(_message.Message):
     MIRROR_FIELD_NUMBER: _builtins.int
     VARIANT_FIELD_NUMBER: _builtins.int
     COUNTERPARTS_FIELD_NUMBER: _builtins.int
+    TERRAIN_FIELD_NUMBER: _builtins.int
     BLANK_FIELD_NUMBER: _builtins.int
     PARTS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
@@ -563,7 +634,7 @@ class Tile(_message.Message):
     reference: _builtins.str
     """An editor's own name for this tile. It comes back unchanged."""
     weight: _builtins.float
-    """The weight of the rule that the sockets imply, for each variant. The default is 1."""
+    """The weight of the rule that the sockets or the terrain imply, for each variant. The default is 1."""
     rotate: _builtins.bool
     """Ask for the tile's turns about z. The variants are named "NAME 0", "NAME 1" and so on."""
     mirror: _builtins.bool
@@ -590,6 +661,8 @@ class Tile(_message.Message):
         """What the tile becomes when a whole content is turned or mirrored."""
 
     @_builtins.property
+    def terrain(self) -> Global___TileTerrain: ...
+    @_builtins.property
     def parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Part]:
         """In a model made from meshes, those to place. A mesh that covers several cells is a part of
         one of their tiles.
@@ -610,12 +683,13 @@ class Tile(_message.Message):
         mirror: _builtins.bool = ...,
         variant: Global___Variant | None = ...,
         counterparts: Global___Counterparts | None = ...,
+        terrain: Global___TileTerrain | None = ...,
         blank: _builtins.bool = ...,
         parts: _abc.Iterable[Global___Part] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "counterparts", b"counterparts", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "counterparts", b"counterparts", "terrain", b"terrain", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "blank", b"blank", "color", b"color", "counterparts", b"counterparts", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "parts", b"parts", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "blank", b"blank", "color", b"color", "counterparts", b"counterparts", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "parts", b"parts", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "terrain", b"terrain", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
@@ -958,7 +1032,7 @@ Global___Edge: _TypeAlias = Edge  # noqa: Y015
 @_typing.final
 class Controls(_message.Message):
     """What a designer asks of a content beyond the rules. Wherever tiles are listed, the name of a
-    tile that has variants stands for all of them.
+    tile that has variants stands for all of them, and that of a terrain for its tiles.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -1043,7 +1117,9 @@ class Sketch(_message.Message):
     REVISES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Each names a tile, a terrain or a socket."""
+        """Each names a tile, a terrain or a socket. "empty" is any tile that shows nothing, and "solid"
+        any other, unless a tile has that name.
+        """
 
     @_builtins.property
     def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
