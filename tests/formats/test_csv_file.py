@@ -39,7 +39,9 @@ def test_a_short_row_is_named():
 
 def test_an_empty_field_is_outside_unless_it_is_a_tile(tmp_path):
     text = "a,,\na,b,\n"
-    assert allowed_pairs(read("a.csv", text)) == screen_pairs([["a", ""], ["a", "b"]])
+    assert allowed_pairs(read("a.csv", text, no_blank_is_tile=True)) == screen_pairs(
+        [["a", ""], ["a", "b"]]
+    )
     model = read("a.csv", text, blank_is_tile=True)
     assert model.names == ("(blank)", "a", "b")
     qollapse.generate(model, pins={(1, 1): "b", (0, 0): "a"}, seed=1).save(tmp_path / "out.csv")

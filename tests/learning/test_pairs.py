@@ -25,7 +25,7 @@ grids = arrays(
 @settings(max_examples=20)
 @given(grid=grids)
 def test_the_pairs_are_those_that_touch_on_the_screen(grid, lattice, layout):
-    model = qollapse.learn(grid, lattice=lattice, layout=layout)
+    model = qollapse.learn(grid, lattice=lattice, layout=layout, blank_is_tile=False)
     assert allowed_pairs(model) == screen_pairs(grid, layout, lattice == "hex")
     assert all(rule.weight == (grid == rule.tile).sum() for rule in model.rules)
 
@@ -35,7 +35,7 @@ def test_the_pairs_are_those_that_touch_on_the_screen(grid, lattice, layout):
 def test_symmetry_and_wrapping_add_the_pairs_of_the_moved_sample(grid, symmetry, periodic):
     whole = np.tile(grid, (2, 2)) if periodic else grid
     copies = [each for k in range(4) for each in (np.rot90(whole, k), np.rot90(whole, k)[:, ::-1])]
-    model = qollapse.learn(grid, symmetry=symmetry, periodic_sample=periodic)
+    model = qollapse.learn(grid, symmetry=symmetry, periodic_sample=periodic, blank_is_tile=False)
     assert allowed_pairs(model) == set().union(*map(screen_pairs, copies[:symmetry]))
 
 
@@ -45,7 +45,9 @@ def test_hexagons_turn_by_sixths():
 
 
 def test_voxels_turn_about_z_only():
-    pairs = allowed_pairs(qollapse.learn([[["a", "b"]], [["c", ""]]], symmetry=8))
+    pairs = allowed_pairs(
+        qollapse.learn([[["a", "b"]], [["c", ""]]], symmetry=8, blank_is_tile=False)
+    )
     assert {direction for *_, direction, other in pairs if other == "c"} == {"up"}
     assert len({direction for _, direction, other in pairs if other == "b"}) == 4
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from qollapse.api.arguments import Location, require_known, understood
 from qollapse.engine.sources import resolve
 from qollapse.formats.reading import gather
+from qollapse.formats.tables import BLANK
 from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
@@ -71,7 +72,7 @@ def learn(
 ) -> Model:
     """The model that arrays of tile names or numbers show, indexed [y, x] or [z, y, x].
 
-    None and "" lie outside the sample.
+    None and "" are blanks. Where blanks are read as a tile, its name is "(blank)".
     """
     names: dict[str, int] = {}
     grids = []
@@ -91,6 +92,7 @@ def learn(
         lattice=lattice or ("cube" if grids and len(grids[0].size) == 3 else "square"),
         tiles=[content_pb2.Tile(name=name) for name in names],
         grids=grids,
+        blank=content_pb2.Tile(name=BLANK),
     )
     return resolve(ModelSource(samples=message, reading=_reading(reading)))
 

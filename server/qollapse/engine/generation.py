@@ -7,12 +7,15 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
+from qollapse.engine.edges import within_edges
 from qollapse.engine.jobs import Job
 from qollapse.engine.joining import gives_way, joined
+from qollapse.engine.looks import notes_on
 from qollapse.engine.methods import METHODS
 from qollapse.model.arrays import Ints, indices
 from qollapse.model.content import Content, Draft
 from qollapse.model.errors import QollapseError
+from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Task
 from qollapse.model.verify import violations
@@ -22,9 +25,13 @@ def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, N
     """The job's contents in order. They do not depend on the number of workers."""
     if gives_way(job):
         yield from joined(job, run, lambda settled: contents(settled, run, workers))
-        return
+    else:
+        yield from within_edges(job, lambda problem: _contents_of(job, problem, run, workers))
+
+
+def _contents_of(job: Job, problem: Problem, run: Run, workers: int) -> Iterator[Content]:
     assert job.seed is not None
-    task = Task(job.problem, job.seed, job.options, job.backend, job.count, run, job.start)
+    task = Task(problem, job.seed, job.options, job.backend, job.count, run, job.start)
     if METHODS[job.method].compiled or job.options.on_invalid == "repair":
         warm_up(run)
     # Only the fast solver frees the interpreter for other threads while it works.
@@ -111,7 +118,7 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
         repaired=repaired,
         flipped_edges=draft.flipped_edges,
         circuits=draft.circuits,
-        notes=(*problem.model.notes, *draft.notes),
+        notes=(*problem.model.notes, *draft.notes, *notes_on(problem, cells)),
         route=routes[0].way(problem, cells) if routes else (),
     )
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from qollapse.engine import generation
 from qollapse.engine.jobs import Job
 from qollapse.engine.sources import resolve
+from qollapse.learning.first_reading import first_reading
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, QollapseError
@@ -35,6 +36,8 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     from qollapse.world.world import World, position
 
     job, terrain, version = settings_of(request)
+    # Not the world's own model: clients name the model by this hash in their other calls too.
+    asked_for = model_hash(resolve(request.model))
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
     warm_up(run)
@@ -71,7 +74,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
             at=at,
             content=to_message(content, content_pb2.Content),
             world_version=version,
-            model_hash=model_hash(job.model),
+            model_hash=asked_for,
         )
 
 
@@ -83,8 +86,9 @@ def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
             f"the world has version {version}, and this Qollapse makes versions up to "
             f"{VERSIONS[-1]}. Upgrade Qollapse."
         )
+    model = resolve(request.model)
     job = Job(
-        resolve(request.model),
+        first_reading(model) if version == 1 else model,
         method=request.method,
         backend=request.backend,
         seed=request.seed if request.HasField("seed") else None,

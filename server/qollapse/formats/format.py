@@ -13,6 +13,7 @@ from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 from qollapse.v1.generator_pb2 import Reading
+from qollapse.wire.samples import options_given
 
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp")
 
@@ -116,7 +117,7 @@ def alone(name: str, read: Callable[[Source, Reading], Model], *options: str) ->
 
 def refuse_options(reading: Reading, what: str, *allowed: str, samples: bool = True) -> None:
     """An option that would change nothing is a mistake."""
-    for field, _ in reading.ListFields():
-        if field.name not in allowed and (field.name in _PURPOSES or not samples):
-            purpose, option = _PURPOSES.get(field.name, "samples"), field.name.replace("_", "-")
+    for name in options_given(reading):
+        if name not in allowed and (name in _PURPOSES or not samples):
+            purpose, option = _PURPOSES.get(name, "samples"), name.replace("_", "-")
             raise BadInputError(f'the option "{option}" is for {purpose}, and this is {what}.')

@@ -1,20 +1,23 @@
 """From files or drawn samples to a model."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from qollapse.formats import png
+from qollapse.formats import png, tables
 from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, refuse_options
 from qollapse.formats.gathering import gather
 from qollapse.formats.kinds import format_of
 from qollapse.formats.text import code_page_notes
-from qollapse.learning.learner import learn, without_unseen_tiles
+from qollapse.learning.choosing import learn_well
+from qollapse.learning.learner import without_unseen_tiles
 from qollapse.learning.sample import Sample, Settings
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, TooLargeError, located
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
+from qollapse.model.tiles import Tile
 from qollapse.v1.generator_pb2 import Files, Reading, Samples
 from qollapse.wire.samples import sample_of, settings_of
 
@@ -35,12 +38,29 @@ def read_files(files: Files, reading: Reading) -> Model:
     found = kind.read(sources, reading)
     if kind.text and (notes := code_page_notes(sources)):
         found = replace(found, notes=(*notes, *found.notes))
-    return found if isinstance(found, Model) else _learned(found, sources[0], reading)
+    if isinstance(found, Model):
+        return found
+    if kind.blank != tables.BLANK:
+        return _learned(found, sources[0], reading)
+    found = replace(found, blank=Tile(tables.BLANK))
+    model = _learned(found, sources[0], reading)
+    if chosen := [note for note in model.notes if note.kind == "blank-is-tile"]:
+        # A table's blank rows are skipped unless blanks are tiles.
+        keeping = Reading(blank_is_tile=True)
+        keeping.MergeFrom(reading)
+        with suppress(BadInputError):
+            whole = kind.read(sources, keeping)
+            if isinstance(whole, Sample) and whole.lattice == found.lattice:
+                whole = replace(
+                    whole, blank=found.blank, first=found, notes=(*found.notes, *chosen)
+                )
+                return _learned(whole, sources[0], keeping)
+    return model
 
 
 def read_samples(samples: Samples, reading: Reading) -> Model:
     refuse_options(reading, "a sample")
-    return learn(sample_of(samples), settings_of(reading, Settings()))
+    return learn_well(sample_of(samples), settings_of(reading, Settings()))
 
 
 def sources_of(files: Files) -> list[Source]:
@@ -70,7 +90,7 @@ def _learned(sample: Sample, source: Source, reading: Reading) -> Model:
     settings = settings_of(reading, _FOR_IMAGES if image else Settings())
     sample = without_unseen_tiles(sample, settings)
     try:
-        model = learn(sample, settings, source.stem, _IMAGE_REGION if image else ())
+        model = learn_well(sample, settings, source.stem, _IMAGE_REGION if image else ())
     except TooLargeError as error:
         if image:
             error.message += f" {png.PHOTO_ADVICE}"

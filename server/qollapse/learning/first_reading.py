@@ -33,9 +33,9 @@ def with_way_back(model: Model, first: Model) -> Model:
     """The model, holding its difference from `first`, whose tiles are its own first ones."""
     assert model.learned is not None
     assert model.names[: len(first.names)] == first.names
-    added, dropped = [], []
+    added, dropped, order = [], [], _order(first.names)
     for now, then in zip(model.rules, first.rules, strict=False):
-        gained, lost = _beyond(now, then, first), _beyond(then, now, first)
+        gained, lost = _beyond(now, then, order, first), _beyond(then, now, order, first)
         if gained != lost:
             added.append(gained)
             dropped.append(lost)
@@ -46,17 +46,18 @@ def with_way_back(model: Model, first: Model) -> Model:
         first.patterns if first.patterns != model.patterns else None,
         first.controls if first.controls != model.controls else None,
         first.region if first.region != model.region else None,
+        first.metadata if first.metadata != model.metadata else {},
     )
     if difference == FirstReading(added=[], dropped=[]):
         return model
     return replace(model, learned=replace(model.learned, first_reading=difference))
 
 
-def _beyond(rule: Rule, other: Rule, first: Model) -> Rule:
+def _beyond(rule: Rule, other: Rule, order: Mapping[str, int], first: Model) -> Rule:
     """What a rule has that the other lacks, among the first reading's tiles."""
     theirs = _sides(other)
     own = {side: tiles - theirs[side] for side, tiles in _sides(rule).items()}
-    neighbors = [each for each in _neighbors(own, first.names, first) if each.tiles]
+    neighbors = [each for each in _neighbors(own, order, first) if each.tiles]
     factors = [factor for factor in rule.factors if factor not in other.factors]
     return Rule(rule.tile, rule.weight, neighbors, factors)
 
@@ -65,7 +66,7 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
     if difference is None:
         return replace(model, version=1, learned=None, notes=())
     gone = set(difference.added_tiles)
-    names = [name for name in model.names if name not in gone]
+    order = _order([name for name in model.names if name not in gone])
     added = {rule.tile: rule for rule in difference.added}
     dropped = {rule.tile: rule for rule in difference.dropped}
 
@@ -80,7 +81,7 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
         return replace(
             rule,
             weight=rule.weight if gained.weight == lost.weight else lost.weight * edited,
-            neighbors=_neighbors(sides, names, model),
+            neighbors=_neighbors(sides, order, model),
             factors=(*lost.factors, *(f for f in rule.factors if f not in gained.factors)),
         )
 
@@ -91,6 +92,7 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
         patterns=difference.patterns or model.patterns,
         controls=model.controls if difference.controls is None else difference.controls,
         region=difference.region or model.region,
+        metadata=difference.metadata or model.metadata,
         version=1,
         learned=None,
         notes=(),
@@ -111,11 +113,14 @@ def _sides(rule: Rule) -> _Sides:
     return sides
 
 
-def _neighbors(sides: _Sides, names: Sequence[str], model: Model) -> list[Neighbors]:
-    """In the order of the directions and of `names`. Sides with the same tiles share an entry."""
-    order = {name: number for number, name in enumerate(names)}
+def _order(names: Sequence[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _neighbors(sides: _Sides, order: Mapping[str, int], model: Model) -> list[Neighbors]:
+    """Of the tiles that have an order. Sides with the same tiles share an entry."""
     shared: dict[tuple[str, ...], list[str]] = {}
     for side in (each for each in model.geometry.directions if each in sides):
-        listed = tuple(sorted(sides[side] & order.keys(), key=order.__getitem__))
+        listed = tuple(sorted(filter(order.__contains__, sides[side]), key=order.__getitem__))
         shared.setdefault(listed, []).append(side)
     return [Neighbors(directions, listed) for listed, directions in shared.items()]

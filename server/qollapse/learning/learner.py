@@ -17,12 +17,21 @@ from qollapse.model.limits import require_within
 from qollapse.model.model import FORMAT_VERSION, Model
 from qollapse.model.region import Region
 from qollapse.model.samples import Learned, SampleGrid
-from qollapse.model.tiles import Counterparts, Tile
+from qollapse.model.tiles import Counterparts, Rule, Tile
 
 
-def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int] = ()) -> Model:
-    """The model keeps the sample's tiles in order. It fills `size`, or else the sample's own."""
-    moves = _moves(sample, settings)
+def learn(
+    sample: Sample,
+    settings: Settings,
+    name: str = "",
+    size: Sequence[int] = (),
+    rules: Sequence[Rule] = (),
+) -> Model:
+    """The model keeps the sample's tiles in order. It fills `size`, or else the sample's own.
+
+    `rules` take the place of the sample's own pairs.
+    """
+    moves = moves_of(sample, settings)
     if settings.pattern_size < 1:
         raise BadInputError(f"the pattern size must be 1 or more, not {settings.pattern_size}.")
     if settings.infer_pairs and settings.pattern_size > 1:
@@ -51,25 +60,29 @@ def learn(sample: Sample, settings: Settings, name: str = "", size: Sequence[int
             ],
             settings.symmetry,
             settings.periodic,
+            settings.unmirrored,
         ),
     )
     if settings.pattern_size == 1:
-        return replace(unruled, rules=learn_pairs(sample, settings, moves))
+        return replace(unruled, rules=rules or learn_pairs(sample, settings, moves))
     return replace(unruled, patterns=learn_patterns(sample, settings, moves))
 
 
-def without_unseen_tiles(sample: Sample, settings: Settings) -> Sample:
-    """Drop the tiles that no turn or mirror image of a positive grid shows."""
-    counts = tile_counts(sample, _moves(sample, settings))
+def without_unseen_tiles(sample: Sample, settings: Settings, kept: int = 0) -> Sample:
+    """Drop the tiles, past the first `kept`, that no moved copy of a positive grid shows."""
+    counts = tile_counts(sample, moves_of(sample, settings))
+    counts[:kept] = 1
     tiles = [tile for tile, count in zip(sample.tiles, counts, strict=True) if count]
     return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 
 
-def _moves(sample: Sample, settings: Settings) -> list[Move]:
+def moves_of(sample: Sample, settings: Settings) -> list[Move]:
     moves = sample_moves(sample.lattice)
     if not 1 <= settings.symmetry <= len(moves):
         raise BadInputError(f"the symmetry must be 1 to {len(moves)}, not {settings.symmetry}.")
-    return moves[: settings.symmetry]
+    return [
+        move for move in moves[: settings.symmetry] if not (settings.unmirrored and move.mirrored)
+    ]
 
 
 def _ground(sample: Sample, moves: Sequence[Move]) -> list[Ban]:

@@ -21,6 +21,14 @@ _DAMPING = 0.25
 
 def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> list[Rule]:
     """One rule for each tile: it weighs as much as it was seen, and allows what lay beside it."""
+    shown, forbidden = seen_pairs(sample, settings, moves)
+    if shown.any() and not (shown & ~forbidden).any():
+        raise BadInputError("the negative samples forbid every pair that the others show.")
+    return damped_rules(sample, shown & ~forbidden, tile_counts(sample, moves))
+
+
+def seen_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> tuple[Bools, Bools]:
+    """Those of the positive and of the negative grids, as [direction, tile, neighbour]."""
     lattice, count = sample.lattice, len(sample.tiles)
     shown, forbidden = np.zeros((2, len(lattice.directions), count, count), bool)
     for grid in sample.grids:
@@ -33,12 +41,13 @@ def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> li
                     here, there = seen.cells[seen.unbroken | (not settings.ground)].T
                     pairs[direction, here, there] = True
                     pairs[lattice.opposite(direction), there, here] = True
-    allowed = np.array([_inferred(each) for each in shown]) if settings.infer_pairs else shown
-    allowed = allowed & ~forbidden
-    if shown.any() and not allowed.any():
-        raise BadInputError("the negative samples forbid every pair that the others show.")
-    weights = tile_counts(sample, moves)
-    rules = pair_rules([tile.name for tile in sample.tiles], allowed, weights, lattice)
+    if settings.infer_pairs:
+        shown = np.array([_inferred(each) for each in shown])
+    return shown, forbidden
+
+
+def damped_rules(sample: Sample, allowed: Bools, weights: Floats) -> list[Rule]:
+    rules = pair_rules([tile.name for tile in sample.tiles], allowed, weights, sample.lattice)
     commonest = int(weights.argmax())
     if (times := _damping(allowed, weights)) < 1:
         rules[commonest] = replace(rules[commonest], factors=(Factor(times=times),))

@@ -1,6 +1,6 @@
 """Drawn samples, whatever format they came from, and the settings to learn them with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -33,6 +33,16 @@ class Sample:
     metadata: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[Note] = ()
     """What was chosen for the user while it was read."""
+    blank: Tile | None = None
+    """What -1 becomes if blanks are read as a tile. None where they never are."""
+    blank_layer: str = ""
+    """If names join those of layers with "+": the text for a blank layer."""
+    stacked: Callable[[Sequence[str]], Sequence[Tile]] | None = None
+    """Makes the tiles of stacks that were not drawn, by name, where they need pictures."""
+    turning: Sequence[Tile] = ()
+    """Tiles with the counterparts that they have under a symmetry, and those counterparts."""
+    first: "Sample | None" = None
+    """The same files as release 1 read them, if that differs."""
 
     def size(self, grid: Grid) -> tuple[int, ...]:
         return grid.cells.shape[::-1][: self.lattice.dimensions]
@@ -45,6 +55,10 @@ class Settings:
     periodic: bool = False
     ground: bool = False
     infer_pairs: bool = False
+    blank_is_tile: bool | None = None
+    """None leaves it to be chosen."""
+    find_edges: bool = True
+    unmirrored: bool = False
 
 
 def distinct_values(values: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What a learned model keeps of its samples. The schema in protos/ explains each field."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from qollapse.model.constraints.local import Border
 from qollapse.model.controls import Controls
@@ -24,6 +24,7 @@ class FirstReading:
     patterns: Patterns | None = None
     controls: Controls | None = None
     region: Region | None = None
+    metadata: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,4 @@ class Learned:
     unmirrored: bool = False
     edges: Sequence[Border] = ()
     first_reading: FirstReading | None = None
+    alike: Sequence[int] = ()

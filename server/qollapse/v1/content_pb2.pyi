@@ -400,6 +400,7 @@ class Learned(_message.Message):
     UNMIRRORED_FIELD_NUMBER: _builtins.int
     EDGES_FIELD_NUMBER: _builtins.int
     FIRST_READING_FIELD_NUMBER: _builtins.int
+    ALIKE_FIELD_NUMBER: _builtins.int
     symmetry: _builtins.int
     """How many of the samples' turns and mirror images were learned."""
     periodic: _builtins.bool
@@ -418,6 +419,12 @@ class Learned(_message.Message):
     def first_reading(self) -> Global___FirstReading:
         """Set where something was chosen for the user that release 1 did not choose."""
 
+    @_builtins.property
+    def alike(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each tile, one that differs from it only in the look of its ground, or else itself. It is
+        empty unless objects on upper layers stand on a ground of several looks.
+        """
+
     def __init__(
         self,
         *,
@@ -427,10 +434,11 @@ class Learned(_message.Message):
         unmirrored: _builtins.bool = ...,
         edges: _abc.Iterable[Global___Border] | None = ...,
         first_reading: Global___FirstReading | None = ...,
+        alike: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["first_reading", b"first_reading"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["edges", b"edges", "first_reading", b"first_reading", "periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "edges", b"edges", "first_reading", b"first_reading", "periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -444,12 +452,33 @@ class FirstReading(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ADDED_TILES_FIELD_NUMBER: _builtins.int
     ADDED_FIELD_NUMBER: _builtins.int
     DROPPED_FIELD_NUMBER: _builtins.int
     PATTERNS_FIELD_NUMBER: _builtins.int
     CONTROLS_FIELD_NUMBER: _builtins.int
     REGION_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def added_tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The tiles that it lacks."""
@@ -472,6 +501,8 @@ class FirstReading(_message.Message):
     def controls(self) -> Global___Controls: ...
     @_builtins.property
     def region(self) -> Global___Region: ...
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]: ...
     def __init__(
         self,
         *,
@@ -481,10 +512,11 @@ class FirstReading(_message.Message):
         patterns: Global___Patterns | None = ...,
         controls: Global___Controls | None = ...,
         region: Global___Region | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "added_tiles", b"added_tiles", "controls", b"controls", "dropped", b"dropped", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "added_tiles", b"added_tiles", "controls", b"controls", "dropped", b"dropped", "metadata", b"metadata", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

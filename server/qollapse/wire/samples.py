@@ -14,14 +14,22 @@ from qollapse.model.topology import size_text
 from qollapse.v1 import generator_pb2
 from qollapse.wire.values import from_message
 
+_BLANK = Tile("empty", reference="-")
+
 
 def settings_of(reading: generator_pb2.Reading, usual: Settings) -> Settings:
+    for option in ("ground", "blank_is_tile"):
+        if getattr(reading, option) and getattr(reading, f"no_{option}"):
+            name = option.replace("_", "-")
+            raise BadInputError(f'give the option "{name}" or "no-{name}", not both.')
     return Settings(
         reading.pattern_size if reading.HasField("pattern_size") else usual.pattern_size,
         reading.symmetry if reading.HasField("symmetry") else usual.symmetry,
         reading.periodic_sample if reading.HasField("periodic_sample") else usual.periodic,
         reading.ground,
         reading.infer_pairs,
+        reading.blank_is_tile or (False if reading.no_blank_is_tile else None),
+        not reading.no_ground,
     )
 
 
@@ -43,7 +51,15 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
             cells = _cells(grid, lattice, len(message.tiles))
             layout = layout_named(grid.layout, lattice)
         grids.append(Grid(cells, layout, grid.negative, f"sample {number}"))
-    return Sample([from_message(Tile, tile) for tile in message.tiles], grids, lattice)
+    require_within("tiles", len(message.turning), "turned and mirrored, the sample has")
+    return Sample(
+        [from_message(Tile, tile) for tile in message.tiles],
+        grids,
+        lattice,
+        blank=from_message(Tile, message.blank) if message.HasField("blank") else _BLANK,
+        blank_layer=message.blank_layer,
+        turning=[from_message(Tile, tile) for tile in message.turning],
+    )
 
 
 def _cells(grid: generator_pb2.Grid, lattice: Lattice, tile_count: int) -> Ints:

@@ -53,13 +53,13 @@ def test_every_compression_reads_in_both_syntaxes(compression):
         "a.tmj": as_json,
         "a.json": as_json,
     }.items():
-        assert allowed_pairs(read(name, data)) == pairs(GIDS)
+        assert allowed_pairs(read(name, data, no_blank_is_tile=True)) == pairs(GIDS)
 
 
 def test_csv_and_plain_xml_layers_read():
     elements = "".join(f'<tile gid="{gid}"/>' if gid else "<tile/>" for gid in GIDS.flat)
     for layers in (csv_layer(GIDS), layer(elements), f"<group>{csv_layer(GIDS)}</group>"):
-        assert allowed_pairs(read("a.tmx", tmx(layers))) == pairs(GIDS)
+        assert allowed_pairs(read("a.tmx", tmx(layers), no_blank_is_tile=True)) == pairs(GIDS)
 
 
 @pytest.mark.parametrize("orientation", ["hexagonal", "staggered"])
@@ -82,7 +82,7 @@ def test_an_infinite_staggered_map_keeps_its_neighbours(orientation, axis, index
 
 def test_a_blank_in_all_layers_is_outside_and_in_some_is_part_of_the_tile():
     data = tmx(csv_layer([[1, 1, 0, 0]]) + csv_layer([[0, 2, 2, 0]], "Top"), (4, 1))
-    assert set(read("a.tmx", data).names) == {"1+0", "1+2", "0+2"}
+    assert set(read("a.tmx", data, no_blank_is_tile=True).names) == {"1+0", "1+2", "0+2"}
     assert "0+0" in read("a.tmx", data, blank_is_tile=True).names
 
 

@@ -12,7 +12,7 @@ from qollapse.formats.tiled.document import Node, parse_document, well_formed
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
 from qollapse.formats.tiled.tile_sets import TileSets, body_of
-from qollapse.formats.tiled.tiles import Stack, tiles_of
+from qollapse.formats.tiled.tiles import Stack, name_of, tiles_of
 from qollapse.learning.sample import Grid, Sample, indexed
 from qollapse.learning.windows import distinct_rows
 from qollapse.model import metadata
@@ -20,6 +20,7 @@ from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
+from qollapse.model.tiles import Tile
 
 _KEPT_OF_MAPS = (
     "orientation renderorder tilewidth tileheight hexsidelength backgroundcolor class properties"
@@ -67,7 +68,21 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     noted = {metadata.FORMAT: "tiled", metadata.TILED: notes.text()}
     if notes.layout != "plain":
         noted[metadata.LAYOUT] = notes.layout
-    return Sample(tiles, grids, lattice_named(notes.lattice), noted)
+
+    def stacked_tiles(names: Sequence[str]) -> list[Tile]:
+        with located(sources[0].name), well_formed("a tile set"):
+            stacks = [tuple(map(int, name.split("+"))) for name in names]
+            return tiles_of(stacks, notes, tile_sets, turn=False)
+
+    return Sample(
+        tiles,
+        grids,
+        lattice_named(notes.lattice),
+        noted,
+        blank=stacked_tiles([name_of((0,) * len(layers))])[0] if layers else None,
+        blank_layer="0",
+        stacked=stacked_tiles,
+    )
 
 
 def references(source: Source) -> list[str]:

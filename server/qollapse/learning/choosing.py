@@ -1,0 +1,175 @@
+"""Learn a sample, and choose what the user left open: blanks, margin, edges and layers.
+
+Each choice departs from the plain reading only where that is of no use, and leaves a note. Worlds
+of version 2 rest on these choices, so a later release may change them only for a later version.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from qollapse.learning import blanks, edges
+from qollapse.learning.first_reading import with_way_back
+from qollapse.learning.layers import layered
+from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
+from qollapse.learning.pairs import damped_rules, seen_pairs
+from qollapse.learning.sample import Sample, Settings, over_tiles
+from qollapse.learning.survey import Survey, drawn_grids, survey_of
+from qollapse.learning.windows import tile_counts, tile_images
+from qollapse.model.constraints.local import Border
+from qollapse.model.errors import BadInputError
+from qollapse.model.model import Model
+from qollapse.model.note import Note
+from qollapse.model.tiles import Rule
+
+
+def learn_well(
+    sample: Sample, settings: Settings, name: str = "", size: Sequence[int] = ()
+) -> Model:
+    """As `learn`. The model also holds the way back to release 1's reading."""
+    if not any(drawn_grids(sample)):
+        return learn(sample, settings, name, size)
+    size = size or sample.size(next(drawn_grids(sample)))
+    first = sample.first or sample
+    chosen, settings = _with_turning_tiles(_after(first, sample), settings)
+    chosen, survey, blank = _outlined(chosen, settings)
+    chosen, rules, alike = _with_layers(chosen, survey, settings)
+    model = learn(chosen, settings, name, size, rules)
+    if alike and model.learned:
+        model = replace(model, learned=replace(model.learned, alike=alike))
+        survey = survey_of(chosen)
+    model = _with_edges(model, chosen, survey, settings, blank)
+    if chosen is sample and model.notes == tuple(sample.notes) and not settings.ground:
+        return model
+    # Where release 1 learned nothing, it made no world either.
+    with suppress(BadInputError):
+        plain = learn(
+            first, replace(settings, unmirrored=False), name, () if sample.first else size
+        )
+        return with_way_back(model, plain)
+    return model
+
+
+def _after(first: Sample, sample: Sample) -> Sample:
+    """The sample over the tiles of the first reading, and then its own."""
+    if first is sample:
+        return sample
+    tiles = {tile.name: tile for tile in (*first.tiles, *sample.tiles)}
+    return replace(sample, tiles=list(tiles.values()), grids=over_tiles(sample, list(tiles)))
+
+
+def _with_turning_tiles(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:
+    if settings.symmetry == 1 or not sample.turning:
+        return sample, settings
+    tiles = {tile.name: tile for tile in sample.tiles}
+    for tile in sample.turning:
+        tiles[tile.name] = replace(tiles.get(tile.name, tile), counterparts=tile.counterparts)
+    mirrors = any(tile.counterparts and tile.counterparts.mirrored_x for tile in sample.turning)
+    settings = replace(settings, unmirrored=not mirrors)
+    turned = replace(sample, tiles=list(tiles.values()))
+    if not mirrors:
+        turns = len(moves_of(turned, settings))
+        message = (
+            f"The tiles have no mirror images, so the sample was learned in {turns} of its turns."
+        )
+        turned = _noted(turned, Note("unmirrored", message, details={"turns": str(turns)}))
+    return without_unseen_tiles(turned, settings, kept=len(sample.tiles)), settings
+
+
+def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int | None]:
+    """The sample with its blanks and margin, and the blank tile if it has one."""
+    survey = survey_of(sample)
+    if sample.blank is None or settings.blank_is_tile is False:
+        return sample, survey, None
+    name = sample.blank.name
+    if survey.blanks:
+        pairs, _ = seen_pairs(sample, settings, moves_of(sample, settings))
+        reason = "" if settings.blank_is_tile else blanks.why_blanks_count(sample, survey, pairs)
+        if reason:
+            message = f"The sample's blanks were read as a tile, since {reason}."
+            sample = _noted(sample, Note("blank-is-tile", message, (name,)))
+        elif not settings.blank_is_tile:
+            return sample, survey, None
+    elif sample.lattice.dimensions == 3 or all(tile.name != name for tile in sample.tiles):
+        return sample, survey, None
+    sample, blank = blanks.with_blank_tile(sample)
+    survey = survey_of(sample)
+    if settings.periodic:
+        return sample, survey, blank
+    side_view = settings.ground or edges.is_side_view(sample, survey)
+    if sides := blanks.open_sides(sample, survey, blank, side_view):
+        sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
+        message = f"A blank margin closes the sample's shapes to the {_listed(sides)}."
+        sample = _noted(
+            sample, Note("margin", message, (name,), details={"sides": ",".join(sides)})
+        )
+        survey = survey_of(sample)
+    return sample, survey, blank
+
+
+def _with_layers(
+    sample: Sample, survey: Survey, settings: Settings
+) -> tuple[Sample, list[Rule], list[int]]:
+    """The sample with new stacks among its tiles, their rules, and which tiles are alike."""
+    if not sample.blank_layer or settings.pattern_size != 1:
+        return sample, [], []
+    moves = moves_of(sample, settings)
+    counts = tile_counts(sample, moves)
+    if (layers := layered(sample, survey, counts)) is None:
+        return sample, [], []
+    shown, forbidden = seen_pairs(sample, settings, moves)
+    allowed = layers.pairs(shown & ~forbidden)
+    allowed[:, : len(counts), : len(counts)] &= ~forbidden
+    message = "Objects on upper layers may stand on any ground of the kind that they were drawn on."
+    note = Note("layers", message, details={"stacks": str(len(layers.weights))})
+    sample = _noted(replace(sample, tiles=layers.tiles), note)
+    rules = damped_rules(sample, allowed, np.append(counts, layers.weights))
+    return sample, rules, layers.like.tolist()
+
+
+def _with_edges(
+    model: Model, sample: Sample, survey: Survey, settings: Settings, blank: int | None
+) -> Model:
+    """Patterns hold larger shapes together by themselves, so they are only kept closed."""
+    moves = moves_of(sample, settings)
+    upright = sample.lattice.dimensions == 3 or all(move.turns == 0 for move in moves)
+    finding = settings.find_edges and not settings.periodic
+    held = edges.blank_edges(survey, blank) if finding and blank is not None else {}
+    finding = finding and not settings.ground and model.patterns is None
+    side_view = finding and upright and edges.is_side_view(sample, survey)
+    if finding:
+        held |= edges.drawn_edges(sample, survey, held, side_view)
+    if side_view or (settings.ground and model.rules and upright and edges.can_stand(sample)):
+        drawn = survey.at_end(edges.down_and_up(sample)[0])
+        bottom = np.sum([np.bincount(tile_images(sample, m), drawn, len(drawn)) for m in moves], 0)
+        if bottom.any():
+            model = replace(model, rules=edges.with_ground_weights(sample, model.rules, bottom))
+    return _holding(model, sample, edges.under_moves(sample, held, moves), side_view)
+
+
+def _holding(model: Model, sample: Sample, held: edges.Edges, side_view: bool) -> Model:
+    assert model.learned is not None
+    if not held:
+        return model
+    sides = [sample.lattice.directions[side] for side in held]
+    borders = [
+        Border([name for name, kept in zip(model.names, tiles, strict=True) if kept], [side])
+        for side, tiles in zip(sides, held.values(), strict=True)
+    ]
+    kind, message = (
+        ("ground", "The sample has ground at its bottom and sky at its top, so a content has too.")
+        if side_view
+        else ("frame", f"A content ends as the sample does to the {_listed(sides)}.")
+    )
+    note = Note(kind, message, details={"sides": ",".join(sides)})
+    return replace(model, learned=replace(model.learned, edges=borders), notes=(*model.notes, note))
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def _noted(sample: Sample, note: Note) -> Sample:
+    return replace(sample, notes=(*sample.notes, note))
