@@ -1,0 +1,151 @@
+"""How much of a sketch a content follows, and what the tiles lack to follow the rest."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qollapse.blueprint.inks import neighbors_of
+from qollapse.blueprint.sketches import LaidSketch, laid_sketch
+from qollapse.blueprint.surfaces import BARE, FAR, chain, steps_from
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.errors import listing, quote
+from qollapse.model.note import Note
+from qollapse.model.paints import EMPTY
+from qollapse.model.problem import Problem
+from qollapse.model.topology import Links
+
+_EDGE_WIDTH = 2
+_MOST_PAIRS = 8
+
+
+def notes(problem: Problem, cells: Ints) -> list[Note]:
+    """None without a sketch, or if it is blank on all cells to fill."""
+    if problem.controls.sketch is None:
+        return []
+    laid = laid_sketch(problem)
+    painted = (laid.cells >= 0) & problem.free
+    if not painted.any():
+        return []
+    seams = _seams(problem, laid)
+    return [
+        _followed(problem, laid, cells, painted, seams),
+        *_lacking_tiles(problem, laid, painted),
+        *_transitions(problem, laid, seams),
+        *_shapes(problem, laid, painted),
+    ]
+
+
+def _all_links(problem: Problem) -> list[Links]:
+    return [problem.topology.links(d) for d in range(len(problem.model.geometry.directions))]
+
+
+def _seams(problem: Problem, laid: LaidSketch) -> Links:
+    """The neighbours that the sketch paints differently."""
+    source, target = (np.concatenate(ends) for ends in zip(*_all_links(problem), strict=True))
+    differ = laid.cells[source] != laid.cells[target]
+    return Links(source[differ], target[differ])
+
+
+def _followed(
+    problem: Problem, laid: LaidSketch, cells: Ints, painted: Bools, seams: Links
+) -> Note:
+    missed = painted & ~(laid.follows[laid.zone, cells.clip(0)] & (cells >= 0))
+    edge = np.zeros(len(cells), bool)
+    edge[seams.source] = True
+    links = _all_links(problem)
+    for _ in range(_EDGE_WIDTH - 1):
+        edge[np.concatenate([source[edge[target]] for source, target in links])] = True
+    whole, inner = (
+        math.floor(100 - 100 * (missed & part).sum() / max(part.sum(), 1))
+        for part in (painted, painted & ~edge)
+    )
+    away = (
+        f", and {inner}% away from its edges" if inner != whole and (painted & ~edge).any() else ""
+    )
+    worst = indices(missed & ~edge if (missed & ~edge).any() else missed)
+    return Note(
+        "sketch",
+        f"the result follows {whole}% of the sketch{away}.",
+        at=problem.topology.position(int(worst[0])) if len(worst) else (),
+        details={"followed": f"{whole / 100:g}", "inside": f"{inner / 100:g}"},
+    )
+
+
+def _lacking_tiles(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterator[Note]:
+    assert problem.controls.sketch is not None
+    for number, name in enumerate(problem.controls.sketch.names):
+        if laid.counts[number] and not laid.inks[number].tiles.any():
+            for cell in indices(painted & (laid.cells == number))[:1].tolist():
+                message = f"no tile is {quote(name)}, so those places were left free."
+                yield Note("shape", message, (name,), problem.topology.position(cell))
+
+
+def _transitions(problem: Problem, laid: LaidSketch, seams: Links) -> Iterator[Note]:
+    """The commonest pairs of names that lie side by side and cannot."""
+    assert problem.controls.sketch is not None
+    names = problem.controls.sketch.names
+    one, other = laid.cells[seams.source].astype(np.int64), laid.cells[seams.target]
+    both = indices((one >= 0) & (one < other))
+    pairs = (one * len(names) + other)[both]
+    _, first, counts = np.unique(pairs, return_index=True, return_counts=True)
+    for seam in both[first[np.argsort(-counts, kind="stable")[:_MOST_PAIRS]]].tolist():
+        between = _between(laid, one[seam], other[seam])
+        if between != []:
+            pair = names[one[seam]], names[other[seam]]
+            outcome = (
+                f"so they are joined by way of {listing(between)}"
+                if between
+                else "and nothing joins them, so one gave way"
+            )
+            yield Note(
+                "transition",
+                f"there is no transition from {quote(pair[0])} to {quote(pair[1])}, {outcome}.",
+                (*pair, *(between or ())),
+                problem.topology.position(int(seams.source[seam])),
+            )
+
+
+def _between(laid: LaidSketch, one: int, other: int) -> list[str] | None:
+    """What has to lie between two of the sketch's names. None if nothing can."""
+    a, b, surfaces = laid.inks[one], laid.inks[other], laid.surfaces
+    if surfaces is not None and min(a.label, b.label) >= 0:
+        if surfaces.steps(a.label)[b.label] == FAR:
+            return None
+        labels = surfaces.between(a.label, b.label)
+        if surfaces.centered and labels == [BARE]:
+            return []
+        return [surfaces.names[label] or EMPTY for label in labels]
+    if not a.tiles.any() or not b.tiles.any():
+        return []
+    touch = neighbors_of(laid.model)
+    if touch[a.tiles][:, b.tiles].any():
+        return []
+    from_one, from_other = (steps_from(touch, indices(ink.tiles)) for ink in (a, b))
+    if from_one[b.tiles].min() == FAR:
+        return None
+    # In a sample, the tiles between two plain ones are their transition.
+    tiles = [] if laid.model.learned else chain(touch, from_one, from_other)
+    return [laid.model.names[tile] for tile in tiles]
+
+
+def _shapes(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterator[Note]:
+    """Where a terrain set has the transitions, and not in the shape that a cell needs."""
+    surfaces = laid.surfaces
+    if surfaces is None or not surfaces.terrains:
+        return
+    met = surfaces.share_a_tile[laid.around[0, :, None], laid.wanted].all(axis=1)
+    lacking = painted & ((laid.around[0] >= 0) & met & (laid.costs.min(axis=1) > 0))[laid.zone]
+    if count := int(lacking.sum()):
+        cell = int(np.argmax(lacking))
+        labels = np.unique([laid.around[0, laid.zone[cell]], *laid.wanted[laid.zone[cell]]])
+        names = [surfaces.names[label] or EMPTY for label in labels]
+        more = f" or at {count - 1} more" if count > 1 else ""
+        yield Note(
+            "shape",
+            f"no tile has the shape that {listing(names)} need at {problem.topology.place(cell)}"
+            f"{more}, so the nearest shapes were used.",
+            names,
+            problem.topology.position(cell),
+            {"cells": str(count)},
+        )

@@ -1,0 +1,215 @@
+"""A sketch laid over a region, and how far each tile is from what it wants at each cell.
+
+A terrain or a socket is wanted in the middle of its cell, and at each side and corner whose other
+cells have it too. Where two names share a side or a corner, the set decides which shows there.
+"""
+
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from qollapse.blueprint.inks import Ink, ink_of
+from qollapse.blueprint.surfaces import Surfaces, surfaces_of
+from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.limits import require_within
+from qollapse.model.problem import Problem
+from qollapse.model.topology import Topology
+from qollapse.model.wishes import Sketch
+from qollapse.model.zones import Zones
+
+_MIDDLE = 0.5
+"""The middle of a cell counts as much as all its sides and corners."""
+_ANY_FAULT = 0.15
+"""Even one wrong corner must outweigh a difference in the tiles' weights."""
+_NEIGHBORS_LABEL = 0.5
+_JOINER = 0.15
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def stretched(problem: Problem, sketch: Sketch | None = None) -> Ints:
+    """For each cell of the box an index into the sketch's names, or -1."""
+    sketch, topology = sketch or problem.controls.sketch, problem.topology
+    assert sketch is not None
+    cells, size = np.asarray(sketch.cells, np.int32), (*sketch.size, 1, 1)[:3]
+    if topology.graph is None and size != topology.box:
+        shares = _shares_of_the_way(topology, same_plan=size[:2] == topology.box[:2])
+        x, y, z = (
+            np.clip(share * side, 0, side - 1).astype(np.intp)
+            for share, side in zip(shares, size, strict=True)
+        )
+        cells = cells[x + size[0] * (y + size[1] * z)]
+    return np.where(topology.inside, cells, np.int32(-1))
+
+
+def mismatch(problem: Problem) -> Zones:
+    """`rows[of[cell], tile]` is from 0 for what the sketch wants to 1, and 0 where it is blank."""
+    laid = laid_sketch(problem)
+    return Zones(laid.zone, laid.costs)
+
+
+class LaidSketch:
+    """Cells with the same names around them form a zone, which is worked out once."""
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.controls.sketch is not None
+        self.model, self.topology = problem.model, problem.topology
+        self.surfaces = surfaces_of(self.model)
+        self.cells = stretched(problem)
+        names = problem.controls.sketch.names
+        self.counts = np.bincount(self.cells + 1, minlength=len(names) + 1)[1:]
+        blank = Ink(-1, np.zeros(len(self.model.tiles), bool), np.zeros(len(self.model.tiles)))
+        self.inks = [
+            *(
+                ink_of(self.model, n) if c else blank
+                for n, c in zip(names, self.counts, strict=True)
+            ),
+            blank,
+        ]
+        """By the sketch's indices, so that -1 is blank."""
+        self._labels = np.array([ink.label for ink in self.inks], np.int32)
+        self._divide(np.zeros(len(self.cells), bool))
+        surfaces = self.surfaces
+        if surfaces is not None and not surfaces.sides.size and not surfaces.centered:
+            thin = (self.wanted != self.around[0, :, None]).all(axis=1)
+            if thin.any():
+                self._divide(thin[self.zone])
+
+    def _divide(self, thin: Bools) -> None:
+        """A `thin` cell would keep none of its corners, so it takes them all."""
+        own = self._labels[self.cells]
+        codes = 2 * own + thin
+        around = codes[None]
+        if own.max() >= 0:
+            others = np.append(codes, -2)[_surroundings(self.topology)]
+            around = np.vstack([around, np.where((others < 0) | (own < 0), codes, others)])
+        key = self.cells.astype(np.uint64)
+        for row in around:
+            key = (key ^ key >> np.uint64(29)) * _MIXER + row.astype(np.uint64)
+        _, first, zone = np.unique(key, return_index=True, return_inverse=True)
+        width = max(len(self.model.tiles), len(self.surfaces.names) if self.surfaces else 0)
+        require_within("table_bytes", 32 * len(first) * width, "following this sketch needs")
+        self.zone, self.first = zone.astype(np.int32), first.astype(np.int32)
+        self.around: Ints = around[:, first] >> 1
+        """[slot, zone]: the cell's label, its neighbours' clockwise, then the diagonal ones'."""
+        self._thin = (around[:, first] & 1).astype(bool)
+        self.wanted = self._wanted()
+        """[zone, place]: the label wanted at each side and then each corner, or -1."""
+
+    def _sharers(self) -> list[list[int]]:
+        """For each side and corner, the slots of the other cells that meet there."""
+        if self.surfaces is None or len(self.around) == 1:
+            return []
+        sides, count = self.surfaces.sides.shape[1], self.surfaces.corners.shape[1]
+        corners = [[1 + n, 1 + (n + 1) % count, *[5 + n] * (count == 4)] for n in range(count)]
+        return [*([1 + side] for side in range(sides)), *corners]
+
+    def _wanted(self) -> Ints:
+        own, sharers = self.around[0], self._sharers()
+        if self.surfaces is None or not sharers:
+            return np.full((len(own), 1), -1, np.int32)
+        surfaces, span = self.surfaces, len(self.surfaces.names) + 1
+        amount = np.bincount(self._labels[:-1] + 1, self.counts, span)[1:].tolist()
+        pairs, pair_of = np.unique(own * span + self.around, return_inverse=True)
+        shown = np.array(
+            [
+                surfaces.shown(a, b, (amount[b], -b) > (amount[a], -a)) if pair >= 0 else -1
+                for pair in pairs.tolist()
+                for a, b in [divmod(pair, span)]
+            ],
+            np.int32,
+        )[pair_of.reshape(self.around.shape)]
+        contested = (self._thin != self._thin[0]) & surfaces.share_a_tile[own, self.around]
+        shown = np.where(contested, np.where(self._thin, self.around, own), shown)
+        wanted = np.repeat(shown[:1], len(sharers), axis=0)
+        for place, slots in enumerate(sharers):
+            for slot in slots:
+                wanted[place] = np.where(wanted[place] == shown[0], shown[slot], wanted[place])
+        return wanted.T
+
+    @cached_property
+    def costs(self) -> Floats:
+        """[zone, tile]"""
+        inks = [self.inks[name] for name in self.cells[self.first].tolist()]
+        costs = np.array([ink.costs for ink in inks])
+        zones = indices(self.around[0] >= 0)
+        if self.surfaces is not None and len(zones):
+            faults = self._faults(self.surfaces, zones)
+            costs[zones] += np.where(faults > 0, _ANY_FAULT + (1 - _ANY_FAULT) * faults, 0)
+        return np.asarray(np.minimum(costs, 1))
+
+    def _faults(self, surfaces: Surfaces, zones: Ints) -> Floats:
+        around, rows = self.around[:, zones], np.arange(len(zones))
+        joins = self.joins[zones]
+        ring = np.zeros((len(zones), len(surfaces.ring)))
+        for place, slots in enumerate(self._sharers()):
+            cost = np.where(joins, _JOINER, 1.0)
+            for slot in slots:
+                there = around[slot] != around[0]
+                cost[rows[there], around[slot, there]] = _NEIGHBORS_LABEL
+                cost[rows[there], around[0, there]] = _NEIGHBORS_LABEL
+            cost[rows, self.wanted[zones, place]] = 0
+            ring += cost[:, surfaces.ring[:, place]]
+        middle = np.where(self.follows[zones], 0.0, 1.0)
+        other_plain = surfaces.plain == around[0, :, None]
+        middle[other_plain] = 0
+        faults: Floats = _MIDDLE * middle + (1 - _MIDDLE) * ring / surfaces.ring.shape[1]
+        return faults
+
+    @cached_property
+    def joins(self) -> Bools:
+        """[zone, label]: what belongs there as a transition. The last column is no label."""
+        assert self.surfaces is not None
+        joins = np.zeros((len(self.first), len(self.surfaces.names) + 1), bool)
+        slots, zones = np.nonzero(self.around != self.around[0])
+        pairs = self.around[0, zones] * joins.shape[1] + self.around[slots, zones]
+        for pair in np.unique(pairs).tolist():
+            joins[zones[pairs == pair], :-1] |= self.surfaces.joiners(*divmod(pair, joins.shape[1]))
+        return joins
+
+    @cached_property
+    def follows(self) -> Bools:
+        """[zone, tile]: whether it is what was painted, or a line such as a coast that ends it."""
+        follows = np.array([self.inks[name].tiles for name in self.cells[self.first].tolist()])
+        if self.surfaces is not None and not self.surfaces.terrains:
+            lines = self.joins[:, :-1] & ~self.surfaces.areas
+            edges = indices(lines.any(axis=1) & self.surfaces.areas[self.around[0]])
+            follows[edges] |= lines[edges].astype(np.float32) @ self.surfaces.holds.T > 0
+        return follows
+
+
+_laid: WeakKeyDictionary[Problem, LaidSketch] = WeakKeyDictionary()
+
+
+def laid_sketch(problem: Problem) -> LaidSketch:
+    if problem not in _laid:
+        _laid[problem] = LaidSketch(problem)
+    return _laid[problem]
+
+
+def _surroundings(topology: Topology) -> Ints:
+    """[slot, cell]: the level neighbours clockwise from east, then a square's diagonal ones."""
+    count = 6 if topology.lattice.name == "hex" else 4
+    sides = topology.steps[[-side % count for side in range(count)]]
+    if count == 6:
+        return sides
+    ends = np.pad(sides, ((0, 0), (0, 1)), constant_values=-1)
+    diagonals = [
+        np.maximum(ends[side - 3][sides[side]], ends[side][sides[side - 3]]) for side in range(4)
+    ]
+    return np.vstack([sides, *diagonals])
+
+
+def _shares_of_the_way(topology: Topology, same_plan: bool) -> list[Floats]:
+    """How far along each axis the middle of each cell lies, as a picture shows the region."""
+    x, y, z = (each + 0.5 for each in topology.coordinates)
+    width, height, depth = topology.box
+    if not same_plan and topology.layout != "plain":
+        rows, odd = topology.layout.endswith("rows"), topology.layout.startswith("odd")
+        pushed = ((y if rows else x) % 2 > 1) == odd
+        x, y = (x + pushed / 2 - 0.25, y) if rows else (x, y + pushed / 2 - 0.25)
+    elif not same_plan and topology.lattice.name == "hex" and not topology.inside.all():
+        x += y / 2
+        x -= x[topology.inside].min() - 0.5
+        width = x[topology.inside].max() + 0.5
+    return [x / width, y / height, z / depth]
