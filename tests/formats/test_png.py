@@ -73,13 +73,15 @@ def test_a_photo_gets_advice(side, colors):
         read("photo.png", png(noise))
 
 
-def test_an_upscaled_sprite_gets_advice_that_can_be_overruled():
+def test_an_upscaled_drawing_is_read_at_its_own_size_unless_that_is_overruled():
     data = png(np.kron(LEVELS * 80, np.ones((4, 4))))
-    with pytest.raises(BadInputError, match=r"upscaled 4 times.*down to 8×8"):
-        read("sprite.png", data)
-    assert read("sprite.png", data, pattern_size=2).patterns
+    model = read("sprite.png", data)
+    assert model.patterns == read("sprite.png", png(LEVELS * 80)).patterns
+    assert (model.notes[0].kind, model.notes[0].details["scale"]) == ("upscaled", "4")
+    for options in ({"pattern_size": 2}, {"tile_size": [1]}):
+        assert tuple(read("sprite.png", data, **options).learned.samples[0].size) == (32, 32)
 
 
 def test_a_huge_image_is_refused_by_its_header():
-    with pytest.raises(BadInputError, match=r"60000×60000 has 3,600,000,000 cells"):
+    with pytest.raises(BadInputError, match=r"60000×60000 needs 14,400,000,000 bytes"):
         read("bomb.png", encoded(LEVELS, 8, 0, size=(60_000, 60_000)))

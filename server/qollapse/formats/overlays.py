@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qollapse.formats import csv_file, model_file, png
+from qollapse.formats import csv_file, model_file, png, tile_picture
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, read_whole
 from qollapse.formats.format import Format
@@ -33,7 +33,7 @@ def read_sample(path: PathLike) -> Sample:
     """The cells of any file that holds some, a pixel to a cell. Empty places are -1."""
     sources = sources_of(gather([path]))
     kind = format_of(sources[0])
-    as_it_is = Reading(pattern_size=1, blank_is_tile=bool(kind.blank))
+    as_it_is = Reading(tile_size=[1], blank_is_tile=bool(kind.blank))
     sample = kind.read(sources, as_it_is) if kind.blank is not None else None
     if not isinstance(sample, Sample):
         with located(sources[0].name):
@@ -81,8 +81,10 @@ def read_existing(path: PathLike, model: Model) -> tuple[tuple[int, ...], Existi
         kind = format_of(source)
         if kind is model_file.FORMAT:
             size, names, cells = _content(source)
+        tiled_picture = kind is png.FORMAT and tile_picture.shows_tiles(model)
+        drawn = tile_picture.cells_in(source, model) if tiled_picture else None
     if kind is not model_file.FORMAT:
-        sample = read_sample(path)
+        sample = drawn or read_sample(path)
         size, cells = sample.size(sample.grids[0]), sample.grids[0].cells.ravel()
         names = [tile.name for tile in sample.tiles]
     lookup = np.full(len(names) + 1, -1, np.int32)

@@ -1,27 +1,32 @@
-"""PNG samples: a pixel is a cell, and a colour is a tile."""
+"""PNG files. In a drawing, a pixel is a cell and a colour is a tile."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from PIL.Image import Image
 
+from qollapse.formats import tile_picture
 from qollapse.formats.bundle import Source
-from qollapse.formats.format import Format, Writer, one_by_one
+from qollapse.formats.format import PICTURE_OPTIONS, Format, Writer, one_by_one
 from qollapse.formats.tiled.notes import noted_map
 from qollapse.learning.images import CLEAR, color_name, pixels_of, png_of
+from qollapse.learning.repeats import Colors, upscaling
 from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.learning.tile_pictures import colors_of
 from qollapse.model import metadata
-from qollapse.model.arrays import Ints
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, TooLargeError
+from qollapse.model.limits import require_within
 from qollapse.model.model import Model
+from qollapse.model.note import Note
 from qollapse.model.region import Region
 from qollapse.model.tiles import Tile
 from qollapse.pictures import drawing
 from qollapse.v1.generator_pb2 import Reading
 
 PHOTO_ADVICE = (
-    "A sample is a small drawing with a few flat colours, one pixel to a cell. "
+    "A sample is an exact picture of a tile map, or a small drawing with a few flat colours. "
     "Shrink a photo to about 32×32 and reduce it to 16 colours or fewer."
 )
 
@@ -31,48 +36,41 @@ _MOST_SINGLE_PATTERNS = 4096
 _AS_IT_IS = "To read it as it is, give a pattern size."
 
 
-def read(source: Source, reading: Reading) -> Sample:
-    sample = _pixels(source)
-    if not reading.HasField("pattern_size") and not source.negative:
-        _refuse_unlikely(sample)
-    return sample
-
-
-def _pixels(source: Source) -> Sample:
+def read(sources: Sequence[Source], reading: Reading) -> Sample | Model:
     try:
-        pixels = pixels_of(source.data, as_cells=True)
-        colors, cells = indexed(pixels.view(">u4")[..., 0].astype(np.uint32))
+        return tile_picture.read(sources, reading) or one_by_one(_drawing)(sources, reading)
     except TooLargeError as error:
-        raise TooLargeError(f"{error.message} {PHOTO_ADVICE}") from None
-    names = [color_name(color.to_bytes(4)) for color in colors]
+        error.message += f" {PHOTO_ADVICE}"
+        raise
+
+
+def _drawing(source: Source, reading: Reading) -> Sample:
+    pixels, notes = pixels_of(source.data), []
+    judged = not (reading.HasField("pattern_size") or reading.tile_size)
+    if judged and (scale := _scale(colors_of(pixels))) > 1:
+        pixels = pixels[::scale, ::scale]
+        message = (
+            f"{source.name} is upscaled {scale} times, and was read as {pixels.shape[1]}×"
+            f"{len(pixels)} cells. For a pixel to a cell, give --tile-size 1."
+        )
+        notes.append(Note("upscaled", message, details={"file": source.name, "scale": str(scale)}))
+    require_within("cells", pixels.size // 4, f"an image of {pixels.shape[1]}×{len(pixels)} has")
+    colors, cells = indexed(colors_of(pixels).view(">u4").astype(np.uint32))
+    if judged and not source.negative and len(colors) > _MOST_COLORS:
+        raise BadInputError(
+            f"with {len(colors):,} colours and no grid of tiles, it looks like a photo or a "
+            f"smoothed image. {PHOTO_ADVICE} {_AS_IT_IS}"
+        )
+    tiles = [Tile(name, name) for name in (color_name(color.to_bytes(4)) for color in colors)]
     grid = Grid(cells[None], negative=source.negative, name=source.name)
-    return Sample([Tile(name, name) for name in names], [grid], metadata={metadata.FORMAT: "png"})
+    return Sample(tiles, [grid], metadata={metadata.FORMAT: "png"}, notes=notes)
 
 
-def _refuse_unlikely(sample: Sample) -> None:
-    """Stop at a photo or an upscaled sprite, which would take long and give nothing of use."""
-    cells = sample.grids[0].cells[0]
-    height, width = cells.shape
-    if len(sample.tiles) > _MOST_COLORS:
-        raise BadInputError(
-            f"with {len(sample.tiles):,} colours, it looks like a photo or a smoothed image. "
-            f"{PHOTO_ADVICE} {_AS_IT_IS}"
-        )
-    scale = _scale(cells)
-    if scale > 1 and max(width, height) >= _SMALLEST_UPSCALED:
-        raise BadInputError(
-            f"it looks upscaled {scale} times: every {scale}×{scale} block is one colour. Scale it "
-            f"down to {width // scale}×{height // scale}, so that a pixel is a cell. {_AS_IT_IS}"
-        )
-
-
-def _scale(cells: Ints) -> int:
-    """The side of the blocks that an image consists of. A few plain areas are not blocks."""
-    rows = np.flatnonzero((cells[1:] != cells[:-1]).any(axis=1)) + 1
-    columns = np.flatnonzero((cells[:, 1:] != cells[:, :-1]).any(axis=0)) + 1
-    if len(rows) + len(columns) < 3:
-        return 1
-    return int(np.gcd.reduce([*rows, *columns, *cells.shape]))
+def _scale(colors: Colors) -> int:
+    """A small drawing may have thick strokes. One that was upscaled is whole blocks."""
+    scale, *start = upscaling(colors)
+    whole = int(np.gcd.reduce([scale, *start, *colors.shape]))
+    return whole if scale > 1 and max(colors.shape) >= _SMALLEST_UPSCALED else 1
 
 
 def refuse_unrepeating(model: Model) -> None:
@@ -98,7 +96,7 @@ def _drawable(model: Model) -> Model:
     return replace(model, tiles=[replace(tile, image="") for tile in model.tiles])
 
 
-FORMAT = Format("an image", (".png",), one_by_one(read), blank=CLEAR, text=False)
+FORMAT = Format("an image", (".png",), read, PICTURE_OPTIONS, blank=CLEAR, text=False)
 WRITER = Writer(
     (".png",),
     lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},

@@ -1,7 +1,8 @@
 """The notes that formats leave in a model, so that a saved model writes what its sample would."""
 
 FORMAT = "format"
-"""The format of the samples: "png", "csv", "vox" or "tiled"."""
+"""The format of the samples: "png" (a pixel to a cell), "tile-map" and "tile-sheet" (pictures),
+"csv", "characters" and "words" (text levels), "vox", "tiled" or "ldtk"."""
 
 LAYOUT = "layout"
 """The layout of a staggered sample."""
