@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.model.arrays import Ints
+from qollapse.model.blanks import blank_tiles
 from qollapse.model.errors import quote
 from qollapse.model.model import Model
 from qollapse.model.note import Note
+from qollapse.model.paints import is_empty
 from qollapse.model.problem import Problem
-from qollapse.model.tiles import Tile
 
 _FEWEST_CELLS = 64
-_BLANK_NAMES = ("empty", "air", "(blank)", "#00000000")
 _WINDOW = 12
 _PROBES = 4
 """Along each axis."""
@@ -63,15 +63,11 @@ def _one_tile(problem: Problem, tile: int, rest: float) -> Note:
         advice = "Lower its weight, or check the model for tiles that can never be placed."
         options = "share"
     details = {"share": f"{1 - rest:.3f}", "try": options}
-    if _is_blank(model.tiles[tile]):
+    if name in blank_tiles(model) or is_empty(model.tiles[tile]):
         found = f"The content is {'nearly ' if rest else ''}empty."
         return Note("empty", f"{found} {advice}", (name,), details=details)
     found = f"{int(100 * (1 - rest))}% of the content is {quote(name)}."
     return Note("one-tile", f"{found} {advice}", (name,), details=details)
-
-
-def _is_blank(tile: Tile) -> bool:
-    return tile.name in _BLANK_NAMES or set(tile.reference) in ({"-"}, {"0"}, {"0", "+"})
 
 
 def _repeating(model: Model) -> Note:

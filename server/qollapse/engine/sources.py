@@ -33,6 +33,12 @@ def resolve(source: ModelSource) -> Model:
     return model
 
 
+def remembered(model: Model) -> Model:
+    """The model, which requests may now name by its hash."""
+    _remember(model, model_hash(model))
+    return model
+
+
 def _read(source: ModelSource) -> Model:
     match source.WhichOneof("source"):
         case "preset":

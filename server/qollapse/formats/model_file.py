@@ -13,21 +13,29 @@ from qollapse.formats.json_text import message_from, parse_json
 from qollapse.learning.sockets import expand
 from qollapse.learning.terrains import as_sockets
 from qollapse.model.controls import Controls
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, located
 from qollapse.model.kit import Kit
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.model import FORMAT_VERSION, Model
 from qollapse.model.note import Note
 from qollapse.model.region import Region
-from qollapse.model.samples import Learned
 from qollapse.model.terrains import Terrain
 from qollapse.model.tiles import Patterns, Rule, Tile
 from qollapse.v1 import content_pb2
+from qollapse.wire.learned import learned_of
 from qollapse.wire.models import model_message
 from qollapse.wire.values import from_message
 
 _LINE = 100
+
+
+class _Rows(list[int]):
+    """A sample's cells, which are written a row to a line."""
+
+    def __init__(self, cells: Sequence[int], width: int) -> None:
+        super().__init__(cells)
+        self.width = width
 
 
 def from_model_message(message: content_pb2.Model) -> Model:
@@ -43,6 +51,10 @@ def from_model_message(message: content_pb2.Model) -> Model:
         tiles, terrains = as_sockets(tiles, terrains, lattice), ()
     written = tuple(from_message(Rule, rule) for rule in message.rules)
     tiles, rules = expand(tiles, written, lattice, patterns is not None, terrains)
+    learned = None
+    if message.HasField("learned"):
+        with located('"learned"'):
+            learned = learned_of(message.learned, lattice, len(tiles))
     return Model(
         tiles=tiles,
         rules=rules,
@@ -54,8 +66,8 @@ def from_model_message(message: content_pb2.Model) -> Model:
         order=message.order,
         name=message.name,
         metadata=dict(sorted(message.metadata.items())),
-        version=max(message.version, 2 if terrains else 1),
-        learned=from_message(Learned, message.learned) if message.HasField("learned") else None,
+        version=max(message.version, 2 if terrains or learned else 1),
+        learned=learned,
         terrains=terrains,
         notes=tuple(from_message(Note, note) for note in message.notes),
         kit=from_message(Kit, message.kit) if message.HasField("kit") else None,
@@ -118,7 +130,9 @@ def _tidied(value: Any, key: str = "") -> Any:
     if isinstance(value, list):
         return [_tidied(item, key) for item in value]
     if isinstance(value, dict):
-        if key in ("sockets", "metadata"):
+        if key == "samples":
+            return value | {"cells": _Rows(value["cells"], value["size"][0])}
+        if key in ("sockets", "metadata", "details"):
             return dict(sorted(value.items()))
         if key == "neighbors":
             return value | {"tiles": value.get("tiles", [])}
@@ -130,7 +144,10 @@ def _laid_out(value: Any, indent: str, encode: Callable[[Any], str]) -> str:
     flat, inner = encode(value), indent + "  "
     if indent and len(flat) + len(indent) <= _LINE:
         return flat
-    if isinstance(value, dict) and len(indent) < 8:
+    if isinstance(value, _Rows):
+        starts = range(0, len(value), value.width)
+        lines = [",".join(map(str, value[at : at + value.width])) for at in starts]
+    elif isinstance(value, dict) and len(indent) < 8:
         lines = [f"{encode(key)}: {_laid_out(item, inner, encode)}" for key, item in value.items()]
     elif isinstance(value, list) and isinstance(value[0], dict):
         lines = [_laid_out(item, inner, encode) for item in value]

@@ -64,13 +64,11 @@ def drawn_edges(sample: Sample, survey: Survey, known: Edges, side_view: bool) -
     if survey.blanks:
         return {}
     walls = [side for side in survey.in_plane if side in known or _is_wall(survey, side)]
-    if side_view:
-        sides = [*walls, *down_and_up(sample)]
-    elif len(walls) == len(survey.in_plane) or _is_surrounded(sample, survey):
-        sides = survey.in_plane
-    else:
-        sides = []
-    return {side: survey.at_end(side) > 0 for side in sides if side not in known}
+    if not (side_view or len(walls) == len(survey.in_plane)):
+        walls = survey.in_plane if _is_surrounded(sample, survey) else []
+    sides = [side for side in walls if side not in known]
+    sides += down_and_up(sample) if side_view else ()
+    return {side: survey.at_end(side) > 0 for side in sides}
 
 
 def under_moves(sample: Sample, edges: Edges, moves: Sequence[Move]) -> Edges:

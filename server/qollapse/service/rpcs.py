@@ -9,8 +9,9 @@ from qollapse.engine.checking import check
 from qollapse.engine.description import describe
 from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
-from qollapse.engine.sources import resolve
+from qollapse.engine.sources import remembered, resolve
 from qollapse.engine.worlds import chunks
+from qollapse.learning.first_reading import first_reading
 from qollapse.model.blanks import blank_tiles
 from qollapse.model.controls import Controls
 from qollapse.model.region import Region
@@ -58,6 +59,8 @@ def _generate_chunks(
 
 def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
     model = resolve(request.model)
+    if request.world_version == 1:
+        model = remembered(first_reading(model))
     return pb.LearnResponse(
         model=model_message(model), model_hash=model_hash(model), blanks=blank_tiles(model)
     )

@@ -1020,16 +1020,20 @@ class LearnRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
+    WORLD_VERSION_FIELD_NUMBER: _builtins.int
+    world_version: _builtins.int
+    """1 gives the model that a world of version 1 uses: samples as release 1 read them."""
     @_builtins.property
     def model(self) -> Global___ModelSource: ...
     def __init__(
         self,
         *,
         model: Global___ModelSource | None = ...,
+        world_version: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "world_version", b"world_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -11,10 +11,10 @@ from qollapse.model.lattice import Lattice, lattice_named, layout_named
 from qollapse.model.limits import require_within
 from qollapse.model.tiles import Tile
 from qollapse.model.topology import size_text
-from qollapse.v1 import generator_pb2
+from qollapse.v1 import content_pb2, generator_pb2
 from qollapse.wire.values import from_message
 
-_BLANK = Tile("empty", reference="-")
+_BLANK = Tile("empty", reference="-", blank=True)
 
 
 def settings_of(reading: generator_pb2.Reading, usual: Settings) -> Settings:
@@ -48,7 +48,7 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
     grids = []
     for number, grid in enumerate(message.grids, 1):
         with located(f"sample {number}"):
-            cells = _cells(grid, lattice, len(message.tiles))
+            cells = cells_of(grid, lattice, len(message.tiles))
             layout = layout_named(grid.layout, lattice)
         grids.append(Grid(cells, layout, grid.negative, f"sample {number}"))
     require_within("tiles", len(message.turning), "turned and mirrored, the sample has")
@@ -62,7 +62,9 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
     )
 
 
-def _cells(grid: generator_pb2.Grid, lattice: Lattice, tile_count: int) -> Ints:
+def cells_of(
+    grid: generator_pb2.Grid | content_pb2.SampleGrid, lattice: Lattice, tile_count: int
+) -> Ints:
     size = tuple(grid.size)
     if lattice.dimensions == 2 and size[2:] == (1,):
         size = size[:2]

@@ -242,7 +242,7 @@ func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
 	var mistakes := _baked_mistakes() if baked else _mistakes()
 	if mistakes:
 		return QollapseOutcome._failure(mistakes[0])
-	var request: Variant = baked.world() if baked else await _learner.learn(budget)
+	var request: Variant = baked.world() if baked else await _rules_of_version(budget)
 	var learned := QollapseRules.new()
 	if request is Dictionary:
 		learned.model = request.get("model", {}).get("inline", {})
@@ -266,6 +266,19 @@ func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
 	if failure:
 		return failure
 	return {"request": request, "palette": palette}
+
+
+# Version 1 reads samples as release 1 did. Its controls and its baked folders speak of that model.
+func _rules_of_version(budget: _Budget) -> QollapseOutcome:
+	var outcome := await _learner.learn(budget)
+	if not outcome.ok or world_version > 1 or not outcome.rules.model.has("learned"):
+		return outcome
+	var request := {"model": outcome.rules._source(), "worldVersion": 1}
+	outcome = await client._start("Learn", request).wait()
+	if outcome.ok:
+		outcome.rules = QollapseRules.new()
+		outcome.rules.model = outcome.response.get("model", {})
+	return outcome
 
 
 func _world_request(learned: QollapseRules, palette: _Palette) -> Dictionary:

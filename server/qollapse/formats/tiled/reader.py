@@ -79,7 +79,9 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
         grids,
         lattice_named(notes.lattice),
         noted,
-        blank=stacked_tiles([name_of((0,) * len(layers))])[0] if layers else None,
+        blank=replace(stacked_tiles([name_of((0,) * len(layers))])[0], blank=True)
+        if layers
+        else None,
         blank_layer="0",
         stacked=stacked_tiles,
     )

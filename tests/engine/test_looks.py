@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import qollapse
+from qollapse.engine.looks import notes_on
+from qollapse.model.problem import Problem
+from tests.support.drawings import LEDGES, grid, kinds
+
+NOISE = np.random.default_rng(1).integers(0, 3, (20, 20))
+
+
+def looks(model, names):
+    cells = np.array([model.names.index(str(name)) for name in names.flat], np.int32)
+    problem = Problem(model, qollapse.Region(names.shape[::-1]))
+    return [note.kind for note in notes_on(problem, cells)]
+
+
+def test_a_content_of_one_tile_says_so_and_what_to_try():
+    model = qollapse.learn([[*"aabca"], [*"aaaaa"]])
+    (note,) = qollapse.generate(
+        model, size=(12, 12), seed=1, limits={"b": (0, 1)}, borders="a"
+    ).notes
+    assert (note.kind, tuple(note.tiles), note.details["try"]) == (
+        "one-tile",
+        ("a",),
+        "share,limit",
+    )
+
+
+def test_an_empty_content_says_so():
+    model = qollapse.learn(grid(LEDGES))
+    assert looks(model, np.full((10, 10), "(blank)")) == ["empty"]
+
+
+def test_a_content_as_sparse_as_its_sample_is_fine():
+    sparse = np.full((20, 20), "a")
+    sparse[3::6, 3::6] = "b"
+    assert looks(qollapse.learn(sparse), sparse[::-1]) == []
+
+
+@pytest.mark.parametrize("symmetry", [1, 8])
+def test_a_copy_of_the_sample_repeats_it(symmetry):
+    model = qollapse.learn(NOISE, symmetry=symmetry)
+    assert looks(model, np.roll(NOISE, 5, 1)) == ["repeats"]
+    assert looks(model, np.rot90(NOISE)[::-1]) == ["repeats"] * (symmetry == 8)
+
+
+def test_one_block_over_and_over_repeats_too():
+    model = qollapse.learn(NOISE)
+    assert looks(model, np.tile(NOISE[:5, :7], (4, 3))) == ["repeats"]
+    assert looks(model, np.random.default_rng(2).integers(0, 3, (20, 21))) == []
+
+
+def test_rules_that_make_a_checkerboard_are_meant_to():
+    assert kinds(qollapse.generate("checkerboard", size=(16, 16), seed=1)) == []

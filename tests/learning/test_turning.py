@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+import qollapse
+from tests.support.drawings import kinds, learned, message
+from tests.support.samples import allowed_pairs
+
+# A road is named after its open sides. The items of a GridMap turn, and have no mirror images.
+LOOP = [
+    "x  x  x  x  x  x",
+    "x  es ew ew sw x",
+    "x  en ew ew nw x",
+    "x  x  x  x  x  x",
+]
+TURNS = {"ew": "ns", "ns": "ew", "es": "en", "en": "nw", "nw": "sw", "sw": "es"}
+OPPOSITE = {"e": "w", "w": "e", "n": "s", "s": "n"}
+
+
+def loop(turning):
+    tiles = [{"name": name, "counterparts": {"turned": to}} for name, to in turning.items()]
+    return message(np.array([[row.split() for row in LOOP]], object), turning=tiles)
+
+
+def roads_join(model):
+    return all((side[0] in a) == (OPPOSITE[side[0]] in b) for a, side, b in allowed_pairs(model))
+
+
+@pytest.mark.parametrize("symmetry", [2, 4, 8])
+def test_tiles_turn_with_the_sample_so_roads_still_join(symmetry):
+    model = learned(loop(TURNS), symmetry=symmetry)
+    assert roads_join(model)
+    assert ("ns" in model.names) == (symmetry > 2)
+    assert model.learned.unmirrored
+    assert kinds(model) == ["unmirrored"]
+    assert not roads_join(learned(loop({}), symmetry=symmetry))
+
+
+def test_a_content_uses_the_turned_tiles():
+    result = qollapse.generate(learned(loop(TURNS), symmetry=8), size=(24, 24, 1), seed=1)
+    assert {"ns", "ew"} <= set(result.names.flat)
+
+
+def test_nothing_turns_without_a_symmetry():
+    assert allowed_pairs(learned(loop(TURNS))) == allowed_pairs(learned(loop({})))
