@@ -1,10 +1,16 @@
 import csv
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import qollapse
+from qollapse.formats.csv_file import written
+from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.wire.models import model_hash
+from tests.support.data import DATA, needs_data
 from tests.support.samples import allowed_pairs, read, screen_pairs
 
 CLEAN = "sea,sea,sand\nsea,sand,grass\nsand,grass,grass\n"
@@ -55,3 +61,96 @@ def test_names_stay_text_and_read_back(tmp_path):
     with (tmp_path / "out.csv").open(newline="", encoding="utf-8") as file:
         assert next(csv.reader(file)) == ["'=SUM(A1)", "'@x", *names[2:-1], "''=quoted"]
     assert set(qollapse.load(tmp_path / "out.csv").names) == set(names)
+
+
+ISLAND = [
+    ["sea", "sea", "sand", "sea"],
+    ["sea", "sand", "grass", "sand"],
+    ["sand", "grass", "grass", "sand"],
+    ["sea", "sand", "sand", "sea"],
+]
+NUMBERS = [[{"sea": "0", "sand": "1", "grass": "2"}[name] for name in row] for row in ISLAND]
+
+
+def text_of(rows):
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def cells_of(model):
+    (sample,) = model.learned.samples
+    return np.array([*model.names, ""])[np.reshape(sample.cells, sample.size[::-1])].tolist()
+
+
+def beside(left, rows, right=None):
+    return [[*left[y : y + 1], *row, *(right[y] if right else ())] for y, row in enumerate(rows)]
+
+
+@pytest.mark.parametrize("grid", [ISLAND, NUMBERS], ids=["names", "numbers"])
+@pytest.mark.parametrize(
+    ("labelled", "places"),
+    [
+        (lambda rows: [list("ABCD"), *rows], "line 1"),
+        (lambda rows: [["x0", "x1", "x2", "x3"], *rows], "line 1"),
+        (lambda rows: [["west", "bay", "hill", "east"], *rows], "line 1"),
+        (lambda rows: [["My island"], list("1234"), *rows], "line 2"),
+        (lambda rows: beside(list("1234"), rows), "column 1"),
+        (lambda rows: beside([f"row {n}" for n in (3, 2, 1, 0)], rows), "column 1"),
+        (lambda rows: beside(["", *"0123"], [list("0123"), *rows]), "line 1, column 1"),
+        (lambda rows: beside(["y", *"1234"], [list("ABCD"), *rows]), "line 1, column 1"),
+        (lambda rows: beside([], rows, [[], ["a hut here"], [], []]), "column 5"),
+        (lambda rows: beside([], rows, [["", ""], ["", "todo"], ["", ""], ["", ""]]), "column 6"),
+        (
+            lambda rows: beside(
+                [], [list("ABCD"), *rows], [["notes"], ["fix this"], ["ok"], ["a hut"], ["ok"]]
+            ),
+            "line 1, column 5",
+        ),
+    ],
+)
+def test_headers_indices_and_remarks_are_no_tiles(grid, labelled, places):
+    model = read("a.csv", text_of(labelled(grid)))
+    assert cells_of(model) == grid
+    assert [note.details["places"] for note in model.notes if note.kind == "labels"] == [places]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "nw,n,ne\n" + "w,floor,e\n" * 4 + "sw,s,se\n",
+        "1,2,3\n" + "4,5,6\n" * 4 + "7,8,9\n",
+        "0,1,2\n1,2,0\n2,0,1\n0,0,1\n",
+        "sky,sky,sky\n" + "dirt,dirt,rock\n" * 3,
+        "floor,floor,floor,east wall\n" * 5,
+        "wall 1,floor,floor,east wall\nnorth wall,floor,floor,east wall\n" * 2,
+        "wall,wall,wall,\nwall,,wall,door\nwall,wall,wall,\n",
+    ],
+)
+def test_edges_with_tiles_of_their_own_are_no_labels(text):
+    model = read("a.csv", text, no_blank_is_tile=True)
+    assert cells_of(model) == [line.split(",") for line in text.splitlines()]
+
+
+@needs_data
+def test_a_block_for_each_level_is_a_cube():
+    model = qollapse.load(DATA / "cases" / "cube.csv")
+    assert (model.lattice, tuple(model.region.size)) == ("cube", (3, 2, 3))
+    assert cells_of(model)[1] == [["air", "air", "air"], ["air", "post", "air"]]
+
+
+@pytest.mark.parametrize("between", ["\n", "\n\n", ",,,\n", "\nLevel 2\n", ",,,\nLevel 2,,,\n"])
+def test_a_spreadsheets_ways_give_the_same_cube(between):
+    first = "Level 1\n" * ("Level" in between) + text_of(ISLAND[:2])
+    assert cells_of(read("a.csv", first + between + text_of(ISLAND[2:]))) == [
+        ISLAND[:2],
+        ISLAND[2:],
+    ]
+
+
+@settings(max_examples=40)
+@given(st.integers(2, 6), st.integers(2, 4), st.integers(1, 3), st.integers(0, 999))
+def test_what_is_written_reads_back(width, height, depth, seed):
+    names = ["air", "stone wall", "7", "a,b"]
+    size = (width, height, depth)[: 2 + (depth > 1)]
+    cells = np.random.default_rng(seed).integers(0, 4, size[::-1], np.int32)
+    model = read("a.csv", written(Content(names, size, cells.ravel(), True)))
+    assert cells_of(model) == np.array(names)[cells].tolist()

@@ -11,15 +11,13 @@ import numpy as np
 
 from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, Writer, one_by_one
-from qollapse.formats.tables import BLANK, Row, sample_of
+from qollapse.formats.labels import without_labels
+from qollapse.formats.tables import BLANK, Row, sample_of, skipped_note
 from qollapse.formats.text import decoded
 from qollapse.learning.sample import Sample
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit, require_within
-
-_Rows = list[tuple[int, list[str]]]
-"""Each row's line number and fields."""
 
 _SEPARATORS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*+"')
@@ -29,21 +27,53 @@ _MOST_TITLES = 8
 
 
 def read(source: Source, blank_is_tile: bool = False) -> Sample:
-    rows = table(source, keep_blanks=blank_is_tile, as_tiles=True)
-    block = [Row(line, list(map(_unguarded, row))) for line, row in enumerate(rows)]
-    return sample_of(source, [block], "csv", blank_is_tile)
+    blocks, places = [], []
+    for block in _blocks(source, blank_is_tile, as_tiles=True):
+        rows, labels = without_labels(block)
+        rows = _rectangle(rows, blank_is_tile)
+        guarded = any(text.startswith("'") for text in {t for row in rows for t in row.cells})
+        blocks.append([Row(n, list(map(_unguarded, row))) for n, row in rows] if guarded else rows)
+        places += [place for place in labels if place not in places]
+    return sample_of(source, blocks, "csv", blank_is_tile, skipped_note(source, places))
 
 
-def table(source: Source, keep_blanks: bool = False, as_tiles: bool = False) -> list[list[str]]:
-    """The grid, without a title. Rows and last columns of empty fields go unless they are kept."""
+def levels(source: Source) -> list[list[list[str]]]:
+    """The fields of each block, for a file of numbers."""
+    blocks = [_rectangle(block, False) for block in _blocks(source, False, as_tiles=False)]
+    return [[row.cells for row in block] for block in blocks]
+
+
+def _blocks(source: Source, keep_blanks: bool, as_tiles: bool) -> list[list[Row]]:
+    """Without titles. Rows of empty fields go unless they are kept."""
     rows = _rows(unicodedata.normalize("NFC", decoded(source.data)), as_tiles)
-    # Where empty fields count, one word in a full row is a tile and not a title.
-    width = len(rows[-1][1]) if rows else 0
-    rows = [(line, row) for line, row in rows if keep_blanks or any(row)]
-    if not (keep_blanks and rows and len(rows[0][1]) == width):
-        rows = _without_title(rows)
-    if not rows:
+    # A spreadsheet saves an empty line as empty fields, but a sample with gaps has such rows too.
+    gaps = keep_blanks or not all(all(row) for _, row in rows if sum(map(bool, row)) > 1)
+    parts: list[list[Row]] = [[]]
+    for row in rows:
+        if any(row.cells) or (keep_blanks and row.cells):
+            parts[-1].append(row)
+        elif parts[-1] and not (row.cells and gaps):
+            parts.append([])
+    whole = _untitled([row for part in parts for row in part], keep_blanks)
+    if not whole:
         raise BadInputError("it has no cells.")
+    parts = [[row for row in part if row.line >= whole[0].line] for part in parts]
+    blocks = [_untitled(part, keep_blanks) for part in parts if part]
+    if len(blocks) < 2 or min(map(len, blocks)) < 2:
+        return [whole]
+    heights, widths = {len(b) for b in blocks}, {len(b[-1].cells) for b in blocks}
+    return blocks if len(heights) == 1 or len(widths) > 1 else [whole]
+
+
+def _untitled(rows: list[Row], keep_blanks: bool) -> list[Row]:
+    """Where empty fields count, one word in a full row is a tile and not a title."""
+    if not rows or (keep_blanks and len(rows[0].cells) == len(rows[-1].cells)):
+        return rows
+    return _without_title(rows)
+
+
+def _rectangle(rows: list[Row], keep_blanks: bool) -> list[Row]:
+    """Last columns of empty fields go unless they are kept."""
     lengths = Counter(len(row) for _, row in rows)
     usual = max(lengths, key=lambda length: (lengths[length], length))
     width = usual
@@ -55,10 +85,11 @@ def table(source: Source, keep_blanks: bool = False, as_tiles: bool = False) -> 
                 f"line {line} has {len(row)} cells, and others have {usual}. "
                 "Give every row as many, and leave a field empty where there is no tile."
             )
-    return [row[:width] for _, row in rows]
+    return [Row(line, row[:width]) for line, row in rows]
 
 
-def _rows(text: str, as_tiles: bool) -> _Rows:
+def _rows(text: str, as_tiles: bool) -> list[Row]:
+    """An empty line is a row without fields."""
     named = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     text = text[named.end() - 1 :] if named else text
     separator = named[1] if named else _separator(text)
@@ -69,14 +100,14 @@ def _rows(text: str, as_tiles: bool) -> _Rows:
         )
     except ValueError:
         raise BadInputError("its first line names a separator that cannot be one.") from None
-    rows: _Rows = []
+    rows: list[Row] = []
     texts: set[str] = set()
     most = limit("tiles") if as_tiles else math.inf
     try:
         for fields in reader:
-            if (row := list(map(str.strip, fields))) not in ([], [""]):
-                rows.append((reader.line_num, row))
-                texts.update(row if as_tiles else ())
+            row = list(map(str.strip, fields))
+            rows.append(Row(reader.line_num, [] if row == [""] else row))
+            texts.update(row if as_tiles else ())
             if len(texts) > 2 * most:
                 require_within("tiles", len(texts), "the sample has at least")
     except csv.Error as error:
@@ -100,7 +131,7 @@ def _separator(text: str) -> str:
     return best if agreement(best) else ","
 
 
-def _without_title(rows: _Rows) -> _Rows:
+def _without_title(rows: list[Row]) -> list[Row]:
     """A title is a row at the top that is unlike the grid in its shape and in all its words."""
     width = len(rows[-1][1]) if rows else 0
     for start, (_, row) in reversed(list(enumerate(rows[: min(_MOST_TITLES, len(rows) - 1)]))):

@@ -68,7 +68,11 @@ def read_weight_map(path: PathLike, tiles: Sequence[str]) -> WeightMap:
         if kind is png.FORMAT:
             values = _brightness(pixels_of(source.data, as_cells=True))
         elif kind is csv_file.FORMAT:
-            values = np.array([list(map(_number, row)) for row in csv_file.table(source)])
+            levels = csv_file.levels(source)
+            if len({(len(level), len(level[0])) for level in levels}) > 1:
+                raise BadInputError("its blocks differ in size, so they are not a cube's levels.")
+            values = np.array([[list(map(_number, row)) for row in level] for level in levels])
+            values = values[0] if len(levels) == 1 else values
         else:
             raise BadInputError("a weight map is a PNG or a CSV file.")
     return WeightMap(tuple(tiles), values.ravel().tolist(), values.shape[::-1])

@@ -68,9 +68,8 @@ def _is_separated(lines: Sequence[str]) -> bool:
     for separator in "\t,;|":
         count, share = _usual([line.count(separator) for line in lines])
         cut = [line.split(separator) for line in lines if line.count(separator) == count]
-        if count and share > 0.6 and separator == "\t":
-            return True
-        if count and share > 0.6 and _are_fields(cut):
+        alike = share == 1 or (share > 0.6 and _usual(list(map(len, lines)))[1] <= share)
+        if count and alike and (separator == "\t" or _are_fields(cut)):
             return True
     return False
 
