@@ -5,10 +5,12 @@ from collections import OrderedDict
 
 from qollapse.formats.model_file import from_model_message
 from qollapse.formats.reading import read_files, read_samples
+from qollapse.learning.kits.models import kit_model
 from qollapse.model.errors import BadInputError, UnknownModelError, quote
 from qollapse.model.model import Model
 from qollapse.presets import preset
 from qollapse.v1.generator_pb2 import ModelSource
+from qollapse.wire.meshes import meshes_of
 from qollapse.wire.models import digest, model_hash, model_message
 from qollapse.wire.samples import options_given
 
@@ -22,7 +24,7 @@ _models: OrderedDict[str, Model] = OrderedDict()
 
 def resolve(source: ModelSource) -> Model:
     kind = source.WhichOneof("source")
-    if kind in ("preset", "inline", "hash") and options_given(source.reading):
+    if kind in ("preset", "inline", "hash", "meshes") and options_given(source.reading):
         raise BadInputError("reading options are for samples and tile sets, and this is a model.")
     key = source.hash if kind == "hash" else digest(source)
     model = _recall(key)
@@ -49,11 +51,15 @@ def _read(source: ModelSource) -> Model:
             return read_samples(source.samples, source.reading)
         case "files":
             return read_files(source.files, source.reading)
+        case "meshes":
+            return kit_model(meshes_of(source.meshes))
         case "hash":
             raise UnknownModelError(
                 f"no model with the hash {quote(source.hash)} is known here: send it again."
             )
-    raise BadInputError("the request has no model: give a preset, a model, samples or files.")
+    raise BadInputError(
+        "the request has no model: give a preset, a model, samples, files or meshes."
+    )
 
 
 def _recall(key: str) -> Model | None:

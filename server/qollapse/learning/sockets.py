@@ -94,13 +94,13 @@ def _sides(tile: Tile, lattice: Lattice) -> Sides:
     sides = [""] * len(lattice.directions)
     for name, socket in tile.sockets.items():
         direction = lattice.direction(name)
-        if _parts(socket)[2] and not lattice.offsets[direction][2]:
+        if socket_parts(socket)[2] and not lattice.offsets[direction][2]:
             raise BadInputError(f"{quote(socket)} has a turn, which only up and down can have.")
         sides[direction] = socket
     return tuple(sides)
 
 
-def _parts(socket: str) -> tuple[str, str, str]:
+def socket_parts(socket: str) -> tuple[str, str, str]:
     """The name, the hand ("<", ">" or "") and the turn ("0" to "3" or "")."""
     found = _SOCKET.fullmatch(socket)
     assert found is not None
@@ -108,7 +108,7 @@ def _parts(socket: str) -> tuple[str, str, str]:
 
 
 def _fitting(socket: str) -> str:
-    name, hand, turn = _parts(socket)
+    name, hand, turn = socket_parts(socket)
     return name + _OTHER_HAND[hand] + (turn and f"@{turn}")
 
 
@@ -116,7 +116,7 @@ def _moved(sides: Sides, move: Move, lattice: Lattice) -> Sides:
     """A turn such as "@1" is an arrow: 0 points east, 1 north, and it moves with the tile."""
     moved = list(sides)
     for offset, socket in zip(lattice.offsets, sides, strict=True):
-        name, hand, turn = _parts(_fitting(socket) if move.mirrored else socket)
+        name, hand, turn = socket_parts(_fitting(socket) if move.mirrored else socket)
         if turn:
             turn = f"@{((2 - int(turn) if move.mirrored else int(turn)) + move.turns) % 4}"
         moved[lattice.offsets.index(move.offset(lattice, offset))] = name + hand + turn

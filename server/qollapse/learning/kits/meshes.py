@@ -1,0 +1,92 @@
+"""A kit as an editor sends it, with z up and north along +y. protos/ explains each field."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.learning.images import Pixels
+from qollapse.model.arrays import Floats, Ints
+from qollapse.model.wishes import Share
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Triangles whose corners run anticlockwise from the front. Arrays are [triangle, corner]."""
+
+    corners: Floats
+    tints: Floats
+    uvs: Floats
+    texture_of: Ints
+    """Each triangle's index into the textures, or -1."""
+    textures: Sequence[Pixels] = ()
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The least and the greatest x, y and z."""
+        points = self.corners.reshape(-1, 3).T.copy()
+        return np.array([points.min(axis=1), points.max(axis=1)])
+
+    def colors(self, triangles: Ints, blends: Floats) -> Floats:
+        """The sRGB at points that are given as blends of their triangle's corners."""
+        colors: Floats = np.einsum("pc,pck->pk", blends, self.tints[triangles])
+        uvs = np.einsum("pc,pck->pk", blends, self.uvs[triangles]) % 1
+        for number in set(self.texture_of[triangles].tolist()) - {-1}:
+            pixels, chosen = self.textures[number], self.texture_of[triangles] == number
+            size = np.array(pixels.shape[1::-1])
+            x, y = np.minimum(uvs[chosen] * size, size - 1).astype(int).T
+            colors[chosen] *= pixels[y, x, :3] / 255
+        return colors
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    name: str
+    shape: Shape
+    weight: float = 1.0
+    fixed: bool = False
+    sockets: Mapping[str, str] = field(default_factory=dict)
+    reference: str = ""
+
+
+@dataclass(frozen=True)
+class MeshSide:
+    mesh: str
+    direction: str
+    cell: int = 0
+
+
+@dataclass(frozen=True)
+class SocketEdit:
+    action: str
+    first: MeshSide
+    second: MeshSide | None = None
+
+
+@dataclass(frozen=True)
+class Placement:
+    mesh: str
+    position: Sequence[float] = ()
+    angle: float = 0.0
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Meshes:
+    meshes: Sequence[Mesh]
+    y_up: bool = False
+    """What is told to the editor must be turned back to its axes."""
+    lattice: str = ""
+    cell_size: Sequence[float] = (0.0, 0.0, 0.0)
+    named_only: bool = False
+    tolerance: float = 1.0
+    empty_weight: float | None = None
+    edits: Sequence[SocketEdit] = ()
+    example: Sequence[Placement] = ()
+    one_per_cell: bool = False
+    shares: Sequence[Share] = ()
+
+    def told(self, vector: Floats) -> tuple[float, ...]:
+        x, y, z = vector.tolist()
+        return tuple(float(f"{each:.7g}") + 0 for each in ((x, z, -y) if self.y_up else (x, y, z)))

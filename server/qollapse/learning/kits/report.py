@@ -1,0 +1,136 @@
+"""What was found in a kit, for editors to show: named sockets, and notes on odd pieces."""
+
+import colorsys
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qollapse.learning.images import color_name
+from qollapse.learning.kits.cells import Cell
+from qollapse.learning.kits.matching import Face, Matching, Socket
+from qollapse.learning.kits.meshes import Meshes
+from qollapse.learning.kits.pieces import Piece
+from qollapse.model import kit as found
+from qollapse.model.constraints.local import Border
+from qollapse.model.errors import listing
+from qollapse.model.note import Note
+
+_GOLDEN_TURN = 0.381966
+_LEAST_OVERHANG = 0.03
+
+
+def socket_names(pieces: Sequence[Piece], matching: Matching) -> dict[Socket, str]:
+    """Each takes the word that best marks out the names of its pieces, such as "road"."""
+    words = {p.name: set(re.findall(r"[^\W\d_]{2,}", p.name.lower())) for p in pieces}
+    everywhere = set.intersection(*words.values()) if len(words) > 1 else set()
+    sides: dict[Socket, list[str]] = defaultdict(list)
+    for side, face in matching.faces.items():
+        sides[face.socket].append(side.mesh)
+    counts = {piece.name: len(piece.profiles) for piece in pieces}
+    names = {face.socket: face.socket.name for face in matching.empty.values()}
+    names |= {socket: socket.name for socket in sides if socket.name}
+    for socket, own in sorted(sides.items(), key=lambda item: (item[0].plain, -len(item[1]))):
+        if socket in names:
+            continue
+        holders = {name for name in own if own.count(name) == counts[name] and socket.plain}
+        holders = holders or set(own)
+
+        def merit(word: str, holders: set[str] = holders) -> tuple[bool, float]:
+            having = {name for name in words if word in words[name]}
+            return word not in names.values(), len(having & holders) / len(having | holders)
+
+        choices = sorted(set().union(*(words[name] for name in holders)) - everywhere)
+        word = max(choices, key=merit, default="socket")
+        numbered = (f"{word} {number}" for number in range(2, len(sides) + 4))
+        names[socket] = next(each for each in (word, *numbered) if each not in names.values())
+    return names
+
+
+def suffix(face: Face) -> str:
+    """Its hand or its turn, as Tile.sockets writes them."""
+    if face.socket.period == 1:
+        return ""
+    return "<>"[face.phase] if face.socket.level else f"@{face.phase}"
+
+
+def described(
+    kit: Meshes,
+    cell: Cell,
+    pieces: Sequence[Piece],
+    matching: Matching,
+    names: dict[Socket, str],
+    closing: Sequence[Border],
+) -> found.Kit:
+    def sides(piece: Piece) -> Iterator[found.PieceSide]:
+        for side in piece.profiles:
+            face = matching.faces[side]
+            middle = cell.middle(piece.cells[side.cell], side.direction)
+            yield found.PieceSide(
+                cell.lattice.directions[side.direction],
+                side.cell,
+                names[face.socket],
+                kit.told(cell.centre - piece.footprint.shift + middle),
+                suffix(face) if face.socket.level else "",
+            )
+
+    shown = {names[socket]: socket for socket in matching.sockets}
+    return found.Kit(
+        [abs(side) for side in kit.told(cell.size)],
+        kit.told(cell.centre),
+        cell.angle,
+        [found.Piece(piece.name, piece.role, list(sides(piece))) for piece in pieces],
+        [
+            found.Socket(
+                name,
+                "#b0b0b0" if socket in dict(matching.empty.values()) else _hue(number),
+                socket.plain,
+                [names[other] for other in socket.fits if other in names],
+            )
+            for number, (name, socket) in enumerate(shown.items())
+        ],
+        closing,
+    )
+
+
+def _hue(number: int) -> str:
+    hue, value = (0.58 + number * _GOLDEN_TURN) % 1, (1, 0.7)[number // 8 % 2]
+    return color_name(bytes(round(255 * c) for c in (*colorsys.hsv_to_rgb(hue, 0.8, value), 1)))
+
+
+def notes(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
+    """The cell, and the pieces that do not conform to it."""
+    size = " × ".join(f"{side:.4g}" for side in cell.size[: cell.lattice.dimensions])
+    grid = {
+        "square": f"one layer of cells of {size}",
+        "hex": f"one layer of hexagons, {cell.size[0]:.4g} across",
+        "cube": f"cells of {size} that stack",
+    }[cell.lattice.name]
+    yield Note("cell", f"the kit has {grid}.", details={"lattice": cell.lattice.name})
+    placed = [piece for piece in pieces if piece.cells]
+    single = [piece for piece in placed if len(piece.cells) == 1]
+    for kind, sentence, odd in (
+        (
+            "too-large",
+            "far too large for the cell, and left out",
+            [p for p in pieces if not p.cells],
+        ),
+        ("several-cells", "covering several cells", [p for p in placed if len(p.cells) > 1]),
+        ("half-cell", "half a cell wide, and laid in fours", [p for p in placed if p.copies[1:]]),
+        (
+            "off-centre",
+            "moved into the cell from another origin",
+            [piece for piece in single if np.any(piece.footprint.shift)],
+        ),
+        (
+            "overhang",
+            "reaching over the cell's side",
+            [piece for piece in placed if piece.footprint.overhang > _LEAST_OVERHANG],
+        ),
+    ):
+        if names := [piece.name for piece in odd]:
+            yield Note(kind, f"{sentence}: {listing(names)}.", names)
+    if names := sorted({edit.first.mesh for edit in matching.stale}):
+        message = f"edits to the sockets of {listing(names)} no longer apply to the kit's sides."
+        yield Note("stale-edit", message, names)

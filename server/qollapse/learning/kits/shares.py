@@ -1,0 +1,90 @@
+"""How much of a flat map each piece should fill, where nobody has said.
+
+Weights alone do not tell: a road forces more road, so five road pieces among fifteen fill nine
+tenths of a city. So ways, such as roads, rivers and walls, get a part together, and plain ground
+the rest.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeVar
+
+from qollapse.learning.kits.cells import Cell
+from qollapse.learning.kits.matching import Matching, Socket
+from qollapse.learning.kits.pieces import Piece
+from qollapse.model.errors import BadInputError, located, unknown
+from qollapse.model.wishes import Share
+
+K = TypeVar("K")
+
+# For one kind of way, two, and more.
+_WAYS = (0.3, 0.4, 0.46)
+_STRAIGHT, _DEAD_END = 5.0, 0.5
+_PROP = 0.25
+# A piece that reaches this far over its neighbours, in cells, is kept rare.
+_OVERHANG, _RARE = 0.15, 0.15
+
+
+def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict[str, float]:
+    """By name. Each is multiplied by its mesh's weight, and they sum to about 1."""
+    pieces = [piece for piece in pieces if piece.cells and piece.mesh.weight > 0]
+    uses = Counter(matching.faces[side].socket for piece in pieces for side in piece.profiles)
+    families: dict[Socket, list[Piece]] = defaultdict(list)
+    for piece in pieces:
+        sockets = [matching.faces[side].socket for side in piece.profiles]
+        families[min(sockets, key=lambda each: (each.plain, uses[each]))].append(piece)
+    ways = {way: len(own) ** 0.5 for way, own in families.items() if not way.plain}
+    plains = {each: float(uses[each]) for each in families if each.plain}
+    if (space := matching.empty[True].socket) in plains:
+        plains[space] = _PROP * (sum(plains.values()) - plains[space]) or 1
+    of_ways = _WAYS[min(len(ways), len(_WAYS)) - 1] if ways else 0.0
+    shares: dict[str, float] = {}
+    for socket, share in (_parted(ways, of_ways) | _parted(plains, 1 - of_ways)).items():
+        kinds: dict[Hashable, list[Piece]] = defaultdict(list)
+        for piece in families[socket]:
+            kinds[piece.name if socket.plain else _pattern(piece, matching)].append(piece)
+        favours = {kind: _favour(own[0], cell, matching) for kind, own in kinds.items()}
+        for kind, part in _parted(favours, share).items():
+            rarity = {p.name: _RARE if p.footprint.overhang > _OVERHANG else 1 for p in kinds[kind]}
+            shares |= _parted(rarity, part)
+    weighted = {piece.name: shares[piece.name] * piece.mesh.weight for piece in pieces}
+    return _parted(weighted, sum(shares.values()))
+
+
+def with_wishes(
+    fair: Mapping[str, float], wishes: Sequence[Share], names: Sequence[str]
+) -> dict[str, float]:
+    """The meshes that no wish names share what the wishes leave."""
+    wished: dict[str, float] = {}
+    for wish in wishes:
+        with located("a share"):
+            for name in set(wish.tiles) - set(names):
+                raise unknown("mesh", name, names)
+            if not 0 <= wish.fraction <= 1:
+                raise BadInputError(f"it must be from 0 to 1, not {wish.fraction:g}.")
+        wished |= _parted({name: fair[name] for name in wish.tiles if name in fair}, wish.fraction)
+    rest = {name: share for name, share in fair.items() if name not in wished}
+    shares = wished | _parted(rest, max(sum(fair.values()) - sum(wished.values()), 0))
+    return _parted(shares, min(sum(shares.values()), 1))
+
+
+def _parted(masses: Mapping[K, float], whole: float) -> dict[K, float]:
+    total = sum(masses.values()) or 1
+    return {key: whole * mass / total for key, mass in masses.items()}
+
+
+def _pattern(piece: Piece, matching: Matching) -> Hashable:
+    """The same for pieces whose ways run alike, however they are turned."""
+    ways = [
+        None if socket.plain else socket
+        for socket in (matching.faces[side].socket for side in piece.profiles)
+    ]
+    return frozenset(tuple(ways[turns:] + ways[:turns]) for turns in range(len(ways)))
+
+
+def _favour(piece: Piece, cell: Cell, matching: Matching) -> float:
+    """Ways that mostly run straight look planned, and ways that turn at every cell do not."""
+    open_to = [side.direction for side in piece.profiles if not matching.faces[side].socket.plain]
+    if len(open_to) == 2 and open_to[0] == cell.lattice.opposite(open_to[1]):
+        return _STRAIGHT
+    return _DEAD_END if len(open_to) == 1 else 1.0
