@@ -1,0 +1,80 @@
+"""Which objects make up a module: itself, its children and the collections that they instance."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from .evaluated import world_matrix
+
+_SHAPED = {"MESH", "CURVE", "SURFACE", "FONT"}
+# A parent whose members spread this many times wider than the widest of them only groups them.
+_SPREAD = 2.5
+
+
+class Hierarchy:
+    """Blender searches all objects for one's children, so they are listed once."""
+
+    def __init__(self) -> None:
+        self._children: dict[bpy.types.Object, list[bpy.types.Object]] = defaultdict(list)
+        for obj in bpy.data.objects:
+            if obj.parent is not None:
+                self._children[obj.parent].append(obj)
+
+    def children(self, obj: bpy.types.Object) -> list[bpy.types.Object]:
+        return self._children.get(obj, [])
+
+    def family(self, obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
+        """An object and all below it, parents first."""
+        yield obj
+        for child in self.children(obj):
+            yield from self.family(child)
+
+    def shapes(self, obj: bpy.types.Object) -> Iterator[tuple[bpy.types.Object, Matrix]]:
+        """All that shows where this object does, each with its matrix in the world."""
+        for member in self.family(obj):
+            yield from _shown(member, world_matrix(member))
+
+    def wholes(self, objects: Iterable[bpy.types.Object]) -> list[bpy.types.Object]:
+        """The topmost of these objects, but for the parents that only group others."""
+        listed = set(objects)
+        instanced = {
+            member for obj in listed if (inner := instanced_by(obj)) for member in inner.all_objects
+        }
+        listed -= instanced
+        waiting = [obj for obj in listed if obj.parent not in listed]
+        if len(waiting) == 1 and waiting[0].data is None and len(self.children(waiting[0])) > 1:
+            waiting = self.children(waiting[0])[:]
+        found = []
+        while waiting:
+            obj = waiting.pop()
+            if obj.data is None and not instanced_by(obj) and self._only_groups(obj):
+                waiting += [child for child in self.children(obj) if child in listed]
+            elif any(self.shapes(obj)):
+                found.append(obj)
+        return sorted(found, key=lambda obj: obj.name)
+
+    def _only_groups(self, obj: bpy.types.Object) -> bool:
+        if obj.qollapse.version:
+            return True
+        corners = [
+            np.array(shape.bound_box) @ np.array(matrix)[:2, :3].T + matrix.translation[:2]
+            for shape, matrix in self.shapes(obj)
+        ]
+        widest = max((np.ptp(each, axis=0).max() for each in corners), default=0)
+        return not corners or np.ptp(np.concatenate(corners), axis=0).max() > _SPREAD * widest
+
+
+def instanced_by(obj: bpy.types.Object) -> bpy.types.Collection | None:
+    return obj.instance_collection if obj.instance_type == "COLLECTION" else None
+
+
+def _shown(obj: bpy.types.Object, matrix: Matrix) -> Iterator[tuple[bpy.types.Object, Matrix]]:
+    if obj.type in _SHAPED:
+        yield obj, matrix
+    if inner := instanced_by(obj):
+        placing = matrix @ Matrix.Translation(-inner.instance_offset)
+        for member in inner.all_objects:
+            yield from _shown(member, placing @ world_matrix(member))
