@@ -19,7 +19,7 @@ from qollapse.learning.sample import Sample, Settings, over_tiles
 from qollapse.learning.survey import Survey, drawn_grids, survey_of
 from qollapse.learning.windows import tile_counts, tile_images
 from qollapse.model.constraints.local import Border
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.tiles import Rule
@@ -124,9 +124,12 @@ def _with_layers(
     allowed[:, : len(counts), : len(counts)] &= ~forbidden
     message = "Objects on upper layers may stand on any ground of the kind that they were drawn on."
     note = Note("layers", message, details={"stacks": str(len(layers.weights))})
-    sample = _noted(replace(sample, tiles=layers.tiles), note)
-    rules = damped_rules(sample, allowed, np.append(counts, layers.weights))
-    return sample, rules, layers.like.tolist()
+    grown = _noted(replace(sample, tiles=layers.tiles), note)
+    try:
+        rules = damped_rules(grown, allowed, np.append(counts, layers.weights))
+    except TooLargeError:
+        return sample, [], []
+    return grown, rules, layers.like.tolist()
 
 
 def _with_edges(

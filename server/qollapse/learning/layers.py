@@ -78,11 +78,11 @@ def layered(sample: Sample, survey: Survey, counts: Floats) -> Layered | None:
     new = []
     for tile in objects.values():
         kind, cut = kinds[footing[tile][0]], footing[tile][1]
-        for ground in kind:
-            share = counts[ground] / counts[kind].sum()
+        shares = counts[kind] / counts[kind].sum()
+        welcome = (covered[kind] > 0) | (shares * covered[kind].sum() < _SHUNNED)
+        for ground, share in zip(np.compress(welcome, kind).tolist(), shares[welcome], strict=True):
             stack = stacks[ground][:cut] + stacks[tile][cut:]
-            shunned = not covered[ground] and share * covered[kind].sum() >= _SHUNNED
-            if totals[tile] and stack not in index and not shunned:
+            if totals[tile] and stack not in index:
                 new.append((round(share * totals[tile] / 2, 4), stack, tile, ground))
     new.sort(key=lambda each: -each[0])
     new = new[: max(0, min(_MOST_NEW, limit("tiles") - len(stacks)))]
@@ -143,7 +143,7 @@ def _kinds(stacks: Sequence[Stack], survey: Survey) -> dict[int, list[int]]:
     met = np.zeros((len(survey.in_plane), len(stacks), len(stacks)), np.float32)
     for beside, direction in zip(met, survey.in_plane, strict=True):
         here, there, times = survey.pairs[direction]
-        alike = (here >= 0) & (there >= 0) & (filled[here] == filled[there])
+        alike = (here >= 0) & (there >= 0) & (filled[here] == filled[there.clip(0)])
         beside[here[alike], there[alike]] = times[alike]
     kinds: dict[int, list[int]] = {}
     free = met.any(axis=2).all(axis=0) & np.array([any(stack) for stack in stacks])
@@ -157,17 +157,18 @@ def _kinds(stacks: Sequence[Stack], survey: Survey) -> dict[int, list[int]]:
 def _kind_of(seed: int, free: Bools, met: np.ndarray) -> list[int]:
     """Grow it by each tile that meets it on every side, and clusters no more than by chance."""
     kind, size = [seed], 0
+    beside = met[:, :, seed].astype(np.float64)  # [direction, tile]: how often it meets the kind
     while size != (size := len(kind)):
-        for tile in np.flatnonzero(free & met[:, :, kind].any(axis=2).all(axis=0)).tolist():
-            if tile not in kind and _clustering(met, kind, tile) <= _MOST_CLUSTERING:
+        for tile in np.setdiff1d(np.flatnonzero(free & beside.all(axis=0)), kind).tolist():
+            own, across = float(met[:, tile, tile].sum()), beside[:, tile].sum()
+            if _clustering(own, across, beside[:, kind].sum()) <= _MOST_CLUSTERING:
                 kind.append(tile)
+                beside += met[:, :, tile]
     # A piece of an outline may touch the ground on every side, but seldom does on some.
-    among = (2 * met[:, kind][:, :, kind].sum(axis=2) >= met[:, kind].sum(axis=2)).all(axis=0)
+    among = (2 * beside[:, kind] >= met[:, kind].sum(axis=2)).all(axis=0)
     return [tile for tile, kept in zip(kind, among, strict=True) if kept] if among[0] else []
 
 
-def _clustering(met: np.ndarray, kind: list[int], tile: int) -> float:
-    """0 if the tile lies among the kind at random, and 1 if the two never meet."""
-    own, across = float(met[:, tile, tile].sum()), float(met[:, tile, kind].sum())
-    others = float(met[:, kind][:, :, kind].sum())
+def _clustering(own: float, across: float, others: float) -> float:
+    """From the pairs within two sets and across them: 0 if they mix at random, 1 if never."""
     return 1 - across * (own + 2 * across + others) / ((own + across) * (others + across))
