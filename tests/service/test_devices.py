@@ -8,9 +8,9 @@ from qollapse.service.call import Call
 from qollapse.service.rpcs import RPCS
 from qollapse.service.settings import Settings
 from qollapse.v1.generator_pb2 import SampleRequest
-from tests.quantum.backends.test_ibm import account, offline  # noqa: F401
+from tests.support.ibm import cloud, offline  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("account")
+pytestmark = pytest.mark.usefixtures("cloud")
 
 REQUEST = SampleRequest(
     model={"preset": "checkerboard"},

@@ -20,6 +20,8 @@ from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
+from qollapse.quantum.backends import backend_named
+from qollapse.quantum.backends.device import two_qubit_gates
 from qollapse.quantum.fixed_order.whole import whole_circuit
 
 if TYPE_CHECKING:
@@ -33,12 +35,16 @@ class CircuitArguments(ProblemArguments, total=False):
     order: str | Sequence[int]
     conflict_qubit: bool
     reuse_qubits: bool
+    backend: str
 
 
 class CellBits(NamedTuple):
     cell: int
     bits: tuple[int, ...]
-    """Classical bits, the least significant first. A pinned or existing tile has none."""
+    """Classical bits, the least significant first. Neighbours may share one, for their edge.
+
+    A pinned or existing tile has none.
+    """
     tiles: tuple[str | None, ...]
     """The tile of each code, or None if the code is unused."""
 
@@ -46,20 +52,27 @@ class CellBits(NamedTuple):
 class Circuit:
     """One measurement of it is one content."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, backend: str = "") -> None:
         self._problem = problem
         self._circuit, cells = whole_circuit(problem, options, Run())
         self.qubits = self._circuit.qubits
         self.depth = self._circuit.depth
         self.two_qubit_gates = self._circuit.two_qubit_gates
+        self._fitted = _fitted(self._circuit, backend)
+        if self._fitted is not None:
+            self.qubits = len({qubit for each in self._fitted.data for qubit in each.qubits})
+            self.depth, self.two_qubit_gates = self._fitted.depth(), two_qubit_gates(self._fitted)
         self.conflict_bit = self._circuit.conflict_bit
         """The classical bit that is 1 if no tile fitted some cell, or None."""
-        names, steps = problem.model.names, {cell: step for step, cell in enumerate(cells)}
-        self.cells = tuple(
-            self._cell_bits(cell, steps[cell])
-            if cell in steps
-            else CellBits(cell, (), (names[problem.start[cell]],))
+        names = problem.model.names
+        legends = dict(zip(cells, self._circuit.reading.legends, strict=True))
+        read = {
+            cell: legends.get(cell, ((), (problem.start[cell],)))
             for cell in problem.topology.cells.tolist()
+        }
+        self.cells = tuple(
+            CellBits(cell, bits, tuple(names[tile] if tile >= 0 else None for tile in tiles))
+            for cell, (bits, tiles) in read.items()
         )
 
     def __repr__(self) -> str:
@@ -68,14 +81,19 @@ class Circuit:
     @cached_property
     def qiskit(self) -> "QuantumCircuit":
         """With its measurements. Its `metadata` holds the map from bits to tiles."""
-        circuit = self._circuit.to_qiskit()
+        circuit = self._circuit.to_qiskit() if self._fitted is None else self._fitted.copy()
         circuit.metadata = self.as_json()
         return circuit
 
     @property
     def qasm(self) -> str:
         """OpenQASM 3, with the map from bits to tiles as comments."""
-        head, _, body = self._circuit.qasm.partition("\n")
+        text = self._circuit.qasm
+        if self._fitted is not None:
+            from qiskit import qasm3
+
+            text = qasm3.dumps(self._fitted)
+        head, _, body = text.partition("\n")
         described = self.as_json()
         notes = [*described["cells"], {"conflictBit": self.conflict_bit}]
         return "\n".join([head, *(f"// {json.dumps(note)}" for note in notes), body])
@@ -112,13 +130,6 @@ class Circuit:
         refuse_overwriting(path, files_of(self._problem.model))
         write_whole(path, writers[extension]())
 
-    def _cell_bits(self, cell: int, step: int) -> CellBits:
-        circuit, names = self._circuit, self._problem.model.names
-        tiles: list[str | None] = [None] * (1 << len(circuit.bits[step]))
-        for code, tile in zip(circuit.codes[step], circuit.plan[step].tiles.tolist(), strict=True):
-            tiles[code] = names[tile] if tile >= 0 else None
-        return CellBits(cell, tuple(circuit.bits[step]), tuple(tiles))
-
     def _qpy(self) -> bytes:
         from qiskit import qpy
 
@@ -129,7 +140,7 @@ class Circuit:
     def _png(self) -> bytes:
         from qollapse.api.figures import circuit_figure
 
-        gates = len(self._circuit.gates)
+        gates = len(self._circuit.gates if self._fitted is None else self._fitted.data)
         if gates > _MOST_DRAWN_GATES or self.qubits > _MOST_DRAWN_QUBITS:
             raise TooLargeError(
                 f"a drawing holds {_MOST_DRAWN_QUBITS} qubits and {_MOST_DRAWN_GATES} gates, and "
@@ -143,7 +154,23 @@ class Circuit:
 def circuit(model: ModelLike, **arguments: Unpack[CircuitArguments]) -> Circuit:
     """The circuit whose state holds QWFC's distribution over a region's contents."""
     require_known(arguments, CircuitArguments)
-    return Circuit(problem_of(model_of(model), arguments), options_of(arguments))
+    problem = problem_of(model_of(model), arguments)
+    return Circuit(problem, options_of(arguments), str(arguments.get("backend") or ""))
+
+
+def _fitted(circuit: Any, backend_name: str) -> Any:
+    """The circuit on a device's own qubits and in its gates, or None for the plain simulator."""
+    backend, run = backend_named(backend_name), Run()
+    if not backend.noisy or not circuit.qubits:
+        return None
+    try:
+        backend.screen(circuit)
+        backend.start(run)
+        return backend.fitted(circuit, run)
+    except TooLargeError as error:
+        raise TooLargeError(
+            f"the circuit is too large: {error}. Choose a smaller region."
+        ) from None
 
 
 def legend(circuit: Circuit) -> list[str]:

@@ -6,6 +6,7 @@ from qollapse.api.loading import learn, load, save_model
 from qollapse.api.paper import paper
 from qollapse.api.result import Chunk, Result
 from qollapse.api.session import Session, connect, in_process
+from qollapse.api.witnesses import witness
 from qollapse.classical.pipcg import pipcg
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
@@ -31,6 +32,7 @@ from qollapse.model.region import Edge, Graph, Region
 from qollapse.model.terrains import Terrain, TileTerrain
 from qollapse.model.tiles import Factor, Neighbors, Rule, Tile
 from qollapse.model.wishes import Revision, Share, Sketch
+from qollapse.quantum.witness import Witness
 
 _here = in_process()
 generate, sample, chunks = _here.generate, _here.sample, _here.chunks
@@ -77,6 +79,7 @@ __all__ = [
     "TooLargeError",
     "UnavailableError",
     "WeightMap",
+    "Witness",
     "check",
     "chunks",
     "circuit",
@@ -90,4 +93,5 @@ __all__ = [
     "pipcg",
     "sample",
     "save_model",
+    "witness",
 ]

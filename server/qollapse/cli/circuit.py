@@ -22,6 +22,15 @@ def circuit(
             "--output", "-o", metavar="FILE", help="OpenQASM 3 (.qasm), QPY (.qpy) or a PNG."
         ),
     ] = None,
+    backend: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="Lay it out for this device, in its own gates: fake:NAME, ibm:NAME or ibm. "
+            "No job is sent.",
+            rich_help_panel="Method",
+        ),
+    ] = "",
     json: Json = False,
 ) -> None:
     """Build the circuit of qwfc for a region, with the map from its bits to tiles."""
@@ -30,7 +39,7 @@ def circuit(
 
     model = source.model
     arguments: Any = {**region.arguments(), **controls.arguments(model), **options.arguments()}
-    built = circuits.circuit(model, **arguments)
+    built = circuits.circuit(model, backend=backend, **arguments)
     if output:
         refuse_overwriting(output, [*region.paths, *controls.paths])
         built.save(output)

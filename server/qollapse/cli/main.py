@@ -23,6 +23,7 @@ from qollapse.cli.learn import learn
 from qollapse.cli.output import tell
 from qollapse.cli.paper import paper
 from qollapse.cli.serve import serve
+from qollapse.cli.witness import witness
 from qollapse.model.errors import CancelledError, QollapseError
 
 COMMANDS: list[Callable[..., None]] = [
@@ -34,6 +35,7 @@ COMMANDS: list[Callable[..., None]] = [
     bake,
     circuit,
     distribution,
+    witness,
     paper,
     serve,
     install,

@@ -32,7 +32,7 @@ def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, N
 def _contents_of(job: Job, problem: Problem, run: Run, workers: int) -> Iterator[Content]:
     assert job.seed is not None
     task = Task(problem, job.seed, job.options, job.backend, job.count, run, job.start)
-    if METHODS[job.method].compiled or job.options.on_invalid == "repair":
+    if METHODS[job.method].compiled:
         warm_up(run)
     # Only the fast solver frees the interpreter for other threads while it works.
     if job.method == "wfc" and workers > 1 and job.count != 1:
@@ -124,8 +124,12 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
 
 
 def _repair(task: Task, draft: Draft, broken: Ints) -> Ints:
+    """Many runs never need the solver, so it loads only now, and no time limit counts that."""
     from qollapse.solver.mending import repaired
 
+    seconds = task.run.seconds_left
+    warm_up(task.run)
+    task.run.allow(seconds)
     started = time.perf_counter()
     cells = repaired(task.problem, draft, broken, task.run)
     draft.stats.milliseconds += 1000 * (time.perf_counter() - started)

@@ -33,6 +33,11 @@ class Run:
         self._started = self._reported = time.monotonic()
         self._fraction, self._message = 0.0, ""
 
+    def allow(self, seconds: float) -> None:
+        """Set the clock back, so that this much time is left."""
+        if math.isfinite(seconds):
+            self._started += seconds - self.seconds_left
+
     @property
     def seconds_left(self) -> float:
         return self._started + self._seconds - time.monotonic()

@@ -12,6 +12,7 @@ from qollapse.model.content import Content
 from qollapse.model.lattice import to_lattice
 from qollapse.model.model import Model
 from qollapse.pictures.colors import MOST_PIXELS, UNPLACED_COLOR
+from qollapse.pictures.flips import mark_flips
 from qollapse.pictures.sprites import (
     CellShape,
     MapCells,
@@ -46,6 +47,7 @@ def flat_picture(content: Content, model: Model, noted: MapCells | None) -> Imag
         mark = violation_mark(shape)
         for x0, y0 in (middles[list(content.violations)] - np.divide(mark.size, 2)).tolist():
             image.alpha_composite(mark, (math.floor(x0), math.floor(y0)))
+    mark_flips(image, content.flipped_edges, model.geometry, middles, shape.steps)
     return image
 
 

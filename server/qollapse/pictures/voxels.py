@@ -10,6 +10,7 @@ from qollapse.model.arrays import OUTSIDE, UNPLACED
 from qollapse.model.content import Content
 from qollapse.model.model import Model
 from qollapse.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors, tile_pixels
+from qollapse.pictures.flips import mark_flips
 
 _PICTURE = 1600
 _LARGEST_UNIT = 16
@@ -51,6 +52,11 @@ def voxel_picture(content: Content, model: Model) -> Image.Image:
     drawn = np.column_stack([cells[z, y, x], z * _SHADES // depth, left, top])
     for tile, shade, x0, y0 in drawn.tolist():
         image.paste(cube(tile, shade), (x0, y0), cube(tile, shade))
+    if content.flipped_edges:
+        steps = unit * np.array([(2.0, 1), (-2, 1), (0, -2)])
+        places = np.indices((depth, height, width)).reshape(3, -1)[::-1].T
+        middles = places @ steps + (2 * unit * height, 2 * unit * depth)
+        mark_flips(image, content.flipped_edges, model.geometry, middles, steps)
     image = image.reduce(smooth)
     return image.crop(image.getbbox())
 

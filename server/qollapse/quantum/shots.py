@@ -11,7 +11,7 @@ from qollapse.model.content import CircuitRun, Stats
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.synthesis.circuit import Circuit
-from qollapse.quantum.synthesis.plan import Outcomes, plan_key
+from qollapse.quantum.synthesis.plan import Outcomes
 
 _GROWTH = 4
 _MOST_SPARE_BITS = 1 << 17
@@ -63,7 +63,7 @@ class Shots:
         if self._stocked > _MOST_STOCK:
             self._stocks.clear()
             self._stocked = 0
-        keys = [plan_key(circuit.plan) for circuit, _ in wanted]
+        keys = [circuit.reading.key for circuit, _ in wanted]
         needs: dict[Hashable, tuple[Circuit, int]] = {}
         for key, (circuit, cells) in zip(keys, wanted, strict=True):
             needs[key] = circuit, needs.get(key, (circuit, 0))[1] + len(cells)
@@ -72,7 +72,7 @@ class Shots:
 
     def has_spare(self, circuit: Circuit) -> bool:
         """Whether another shot would need no job."""
-        stock = self._stocks.get(plan_key(circuit.plan))
+        stock = self._stocks.get(circuit.reading.key)
         return stock is not None and len(stock.jobs) > 0
 
     def sound_spares(self, circuit: Circuit, copies: int) -> Generator[tuple[Ints, Stats]]:
@@ -80,7 +80,7 @@ class Shots:
 
         It costs a tenth as much. Shots count as used once the next ones are asked for.
         """
-        stock = self._stocks.get(plan_key(circuit.plan))
+        stock = self._stocks.get(circuit.reading.key)
         while stock and not self._record and self._stocked <= _MOST_STOCK:
             ahead = Outcomes._make(each[: _LOOK_AHEAD * copies] for each in stock.outcomes)
             jobs = stock.jobs[: len(ahead.tiles)]

@@ -41,12 +41,12 @@ def test_seed_repeats_noise():
 def test_noise_is_that_of_aers_model_of_the_whole_device(monkeypatch, shots_at_once):
     way_for = Simulation.way_for
     monkeypatch.setattr(Simulation, "way_for", lambda self, _: way_for(self, shots_at_once))
-    problem, snapshot = (
-        Problem(qollapse.load("checkerboard"), qollapse.Region((4, 1))),
-        FakeManilaV2(),
-    )
+    model = qollapse.load("checkerboard")
+    controls = qollapse.Controls(weight_maps=[qollapse.WeightMap(["white"], [2.0] * 4)])
+    problem, snapshot = Problem(model, qollapse.Region((4, 1)), controls), FakeManilaV2()
     plan = plan_for(TileSelection(problem, Run()), range(4), problem.start)
     circuit = synthesize(plan, Style(), Run())
+    assert not circuit.clifford
     (bits,) = backend_named("fake:manila").measure([(circuit, 8000)], 1, Run())
     fitted = Device("manila", snapshot.target).transpiled(circuit)
     counts = snapshot.run(fitted, shots=8000, seed_simulator=1).result().get_counts()

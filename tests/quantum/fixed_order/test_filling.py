@@ -136,7 +136,7 @@ def test_conflict_that_every_draw_meets_is_impossible():
     ("model", "arguments"),
     [
         ("hexmap", {"radius": 6}),
-        ("pipes", {"size": (20, 20)}),
+        ("pipes", {"size": (24, 24)}),
         ("pipes", {"size": (3, 3), "max_qubits": 7}),
         ("pipes", {"size": (4, 3), "backend": "fake:kolkata"}),
     ],

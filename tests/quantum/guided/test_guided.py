@@ -124,8 +124,8 @@ def test_each_clusters_circuit_gives_its_exact_distribution(monkeypatch, name, q
             expected[each] *= weight[each[step]] / sum(weight[tile] for tile in rivals)
         found = defaultdict(float)
         for outcome, chance in outcome_chances(circuit.to_qiskit()).items():
-            codes = [outcome >> bits.start & (1 << len(bits)) - 1 for bits in circuit.bits]
-            steps = zip(tiles, circuit.codes, codes, strict=True)
+            codes = [outcome >> bits.start & (1 << len(bits)) - 1 for bits in circuit.reading.bits]
+            steps = zip(tiles, circuit.reading.codes, codes, strict=True)
             found[tuple(own[code.index(seen)] for own, code, seen in steps)] += chance
         assert variation(found, expected) < 1e-9
 

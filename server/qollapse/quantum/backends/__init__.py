@@ -6,7 +6,7 @@ from qollapse.model.errors import unknown
 from qollapse.quantum.backends.aer import Aer
 from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.backends.fake import Fake
-from qollapse.quantum.backends.ibm import Ibm
+from qollapse.quantum.backends.ibm.backend import Ibm
 
 _AER = Aer()
 _fake = lru_cache(maxsize=4)(Fake)

@@ -1,6 +1,7 @@
 """The noise-free simulator."""
 
 import weakref
+from typing import Any
 
 from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
@@ -29,6 +30,9 @@ class Aer:
 
     def require_fit(self, circuit: Circuit, run: Run) -> None:
         self.screen(circuit)
+
+    def fitted(self, circuit: Circuit, run: Run) -> Any:
+        return circuit.to_qiskit()
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         simulation = self._simulation(circuit)

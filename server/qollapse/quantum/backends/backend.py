@@ -1,7 +1,7 @@
 """What the methods ask of a simulator or a device."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
@@ -27,6 +27,9 @@ class Backend(Protocol):
 
     def require_fit(self, circuit: Circuit, run: Run) -> None:
         """Raise TooLargeError with the reason, if the circuit cannot run."""
+
+    def fitted(self, circuit: Circuit, run: Run) -> Any:
+        """The Qiskit circuit that runs in its place: on a device's own qubits, in its own gates."""
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
         """How many shots cost next to nothing beside a job, and how many are worth stocking."""

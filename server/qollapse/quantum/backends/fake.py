@@ -1,7 +1,11 @@
-"""Aer with the noise model of an IBM device, from the calibration that Qiskit ships."""
+"""The noise model of an IBM device, from the calibration that Qiskit ships.
+
+Stim runs the circuits that have only Clifford gates, and Aer the others.
+"""
 
 import importlib.util
 import json
+import random
 import threading
 from functools import lru_cache
 from pathlib import Path
@@ -14,6 +18,7 @@ from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.noise import Noise
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
+from qollapse.quantum.backends.stabilizers import PauliNoise, StabilizerSimulation
 from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.cache import Cache
 from qollapse.quantum.synthesis.circuit import Circuit
@@ -30,8 +35,9 @@ class Fake:
     def __init__(self, device: str) -> None:
         self.name, self._device_name = f"fake:{device}", device
         self._simulations: Cache[Simulation] = Cache(100_000, lambda each: len(each.gates) + 20)
+        self._stabilizers: Cache[StabilizerSimulation] = Cache(300_000, lambda each: each.size + 20)
         self._lock = threading.Lock()
-        self._loaded: tuple[Device, Noise] | None = None
+        self._loaded: tuple[Device, Noise, PauliNoise] | None = None
 
     def start(self, run: Run) -> None:
         awaited(run, self._load)
@@ -39,7 +45,7 @@ class Fake:
 
     def screen(self, circuit: Circuit) -> None:
         require_room(circuit, self.name, _listed_qubits(self._device_name))
-        if circuit.qubits > _WIDEST_FRONTIER:
+        if circuit.qubits > _WIDEST_FRONTIER and not circuit.clifford:
             frontier = reusing_qubits(circuit.gates)[1]
             if frontier > _WIDEST_FRONTIER:
                 raise TooLargeError(
@@ -49,21 +55,44 @@ class Fake:
     def require_fit(self, circuit: Circuit, run: Run) -> None:
         self.screen(circuit)
         self._load()[0].require_fit(circuit)
-        awaited(run, self._simulation, circuit).require_fit()
+        if circuit.clifford:
+            awaited(run, self._stabilizer, circuit)
+        else:
+            awaited(run, self._simulation, circuit).require_fit()
+
+    def fitted(self, circuit: Circuit, run: Run) -> Any:
+        device = self._load()[0]
+        device.require_fit(circuit)
+        return awaited(run, device.transpiled, circuit)
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
-        first, most = map(self._simulation(circuit).shots_within, _SPARE_SECONDS)
+        simulation = self._stabilizer(circuit) if circuit.clifford else self._simulation(circuit)
+        first, most = map(simulation.shots_within, _SPARE_SECONDS)
         return min(first, 63), most
 
     def fault_chance(self, circuit: Circuit, run: Run) -> float:
         return awaited(run, self._load()[0].fault_chance, circuit)
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
-        return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)
+        seeds = random.Random(seed)
+        others = [(self._simulation(each), shots) for each, shots in job if not each.clifford]
+        from_aer = iter(simulate(others, seeds.getrandbits(56), run))
+        return [
+            self._stabilizer(circuit).measure(shots, seeds.getrandbits(56), run)
+            if circuit.clifford
+            else next(from_aer)
+            for circuit, shots in job
+        ]
+
+    def _stabilizer(self, circuit: Circuit) -> StabilizerSimulation:
+        device, _, noise = self._load()
+        return self._stabilizers.get(
+            circuit.qasm, lambda: noise.simulation(device.transpiled(circuit))
+        )
 
     def _simulation(self, circuit: Circuit) -> Simulation:
         def make() -> Simulation:
-            device, noise = self._load()
+            device, noise, _ = self._load()
             fitted, bits = device.transpiled(circuit), circuit.classical_bits
             # Building the errors is the slow part, so a circuit is first judged without them.
             Simulation(*noise.added_to(fitted, sketch=True), bits).require_fit()
@@ -71,12 +100,13 @@ class Fake:
 
         return self._simulations.get(circuit.qasm, make)
 
-    def _load(self) -> tuple[Device, Noise]:
+    def _load(self) -> tuple[Device, Noise, PauliNoise]:
         with self._lock:
             if self._loaded is None:
                 snapshot = _snapshot(self._device_name)
-                noise = Noise(snapshot.target, snapshot.properties())
-                self._loaded = Device(self.name, snapshot.target), noise
+                calibration = snapshot.target, snapshot.properties()
+                device = Device(self.name, snapshot.target)
+                self._loaded = device, Noise(*calibration), PauliNoise(*calibration)
             return self._loaded
 
 

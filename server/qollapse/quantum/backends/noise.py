@@ -54,10 +54,15 @@ class Noise:
 
     def _readout_error(self, qubit: int) -> Any:
         """A measured qubit is never used again without a reset, so the error may flip it."""
-        known = {name: value for name, (value, _) in self._properties.qubit_property(qubit).items()}
-        either = known.get("readout_error", 0.0)
-        up, down = known.get("prob_meas1_prep0", either), known.get("prob_meas0_prep1", either)
+        up, down = misreadings(self._properties, qubit)
         return _channel(np.sqrt([[[1 - up, 0], [0, 1 - down]], [[0, down], [up, 0]]]))
+
+
+def misreadings(properties: Any, qubit: int) -> tuple[float, float]:
+    """The chances that a 0 is read as 1, and a 1 as 0."""
+    known = {name: value for name, (value, _) in properties.qubit_property(qubit).items()}
+    either = known.get("readout_error", 0.0)
+    return known.get("prob_meas1_prep0", either), known.get("prob_meas0_prep1", either)
 
 
 def _channel(operators: Any) -> Any:

@@ -12,7 +12,7 @@ from qollapse.model.arrays import Bools
 from qollapse.model.errors import BackendError, TooLargeError
 from qollapse.model.run import Run
 from qollapse.quantum.synthesis.conversion import to_qiskit
-from qollapse.quantum.synthesis.gates import Gate
+from qollapse.quantum.synthesis.gates import CLIFFORD, Gate
 from qollapse.quantum.synthesis.reuse import reusing_qubits
 
 # Estimates, never measured at run time: they decide which shots a seed gives.
@@ -28,8 +28,6 @@ _LONGEST_SHOT = 0.8
 _WIDEST_STATE = 24
 _SHOTS_IN_A_SHARED_CALL = 1024
 """Aer spaces the seeds of one call's circuits only about 2000 shots apart."""
-
-_CLIFFORD = {"h", "x", "cx", "measure", "reset"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +74,7 @@ class Simulation:
     @cached_property
     def _ways(self) -> list[_Way]:
         ways = []
-        if "reset" not in self._names:
+        if not _goes_on_after_measuring(self.gates):
             noisy = "kraus" in self._names
             method = "density_matrix" if noisy else "statevector"
             once = self._evolving(2 * self._qubits if noisy else self._qubits)
@@ -93,7 +91,7 @@ class Simulation:
     @cached_property
     def _narrow(self) -> _Way:
         gates, width = reusing_qubits(self.gates)
-        if self._names <= _CLIFFORD:
+        if self._names <= CLIFFORD:
             per_shot = len(gates) * (_SECONDS_PER_GATE + 3e-10 * width**2)
             return _Way(gates, width, self._bits, "stabilizer", 0, per_shot)
         return _Way(gates, width, self._bits, "statevector", 0, self._evolving(width))
@@ -103,6 +101,11 @@ class Simulation:
             return float("inf")
         gates = len(self.gates) * (_NOISE_SLOWDOWN if "kraus" in self._names else 1)
         return gates * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << qubits))
+
+
+def _goes_on_after_measuring(gates: Sequence[Gate]) -> bool:
+    last = {wire: gate for gate in gates for wire in gate.qubits}
+    return any(gate.name == "measure" and last[gate.qubits[0]] is not gate for gate in gates)
 
 
 def simulate(job: Sequence[tuple[Simulation, int]], seed: int, run: Run) -> list[Bools]:

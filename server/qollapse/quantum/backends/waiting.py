@@ -1,6 +1,8 @@
 """Waiting for a backend's slow steps in a way that a cancel can end."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from queue import Empty, SimpleQueue
@@ -24,18 +26,33 @@ def awaited(run: Run, step: Callable[..., Value], *arguments: object) -> Value:
     run.check()
     if threading.current_thread() is threading.main_thread():
         return step(*arguments)
+    future = started(lambda: step(*arguments))
+    finishes(run, future)
+    return future.result()
+
+
+def started(step: Callable[[], Value]) -> Future[Value]:
+    """Run a step on another thread, which does not keep the process alive."""
     future: Future[Value] = Future()
 
     def work() -> None:
         try:
-            future.set_result(step(*arguments))
+            future.set_result(step())
         except BaseException as error:
             future.set_exception(error)
 
     _idle_thread().put(work)
-    while not wait([future], _SECONDS_BETWEEN_CHECKS).done:
+    return future
+
+
+def finishes(run: Run, future: Future[Value], seconds: float = math.inf) -> bool:
+    """Wait at most this long, unless the run is cancelled or its time is up."""
+    end = time.monotonic() + seconds
+    while not wait([future], min(_SECONDS_BETWEEN_CHECKS, seconds)).done:
         run.check()
-    return future.result()
+        if time.monotonic() >= end:
+            return False
+    return True
 
 
 def _idle_thread() -> _Inbox:

@@ -12,18 +12,20 @@ import numpy as np
 from qollapse.classical.retries import attempts_for, gave_up
 from qollapse.classical.selection import TileSelection
 from qollapse.model.arrays import UNPLACED, Bools, Ints
-from qollapse.model.content import Draft, Stats
+from qollapse.model.content import Draft, Side, Stats
 from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.task import Task
 from qollapse.model.verify import violations
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.cache import Cache
+from qollapse.quantum.edges.reading import EdgeReading
+from qollapse.quantum.fixed_order.choosing import circuit_for
 from qollapse.quantum.fixed_order.parts import Part, Partitioning, islands
-from qollapse.quantum.fixed_order.planning import plan_for
 from qollapse.quantum.fixed_order.sizes import advising, require_few_cells, require_few_qubits
 from qollapse.quantum.shots import Shots
-from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.building import Style
 from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.plan import Outcomes
 
 _NOISE_RETRIES = 1000
 _DEVICE_ATTEMPTS = 10
@@ -43,6 +45,8 @@ class Filling:
         self._style = Style(options.conflict_qubit, options.reuse_qubits, thorough)
         self._shots = Shots(self._backend, task.seed, task.run, options.record_circuits)
         self._retry = options.on_invalid == "retry"
+        self._repaired: list[int] = []
+        self._flipped: list[Side] = []
         self._attempts = attempts_for(self._partitioning.longest_run * len(self._partitioning))
         if self._backend.real and not self._single:
             self._attempts = _DEVICE_ATTEMPTS
@@ -53,7 +57,8 @@ class Filling:
 
     def drafts(self) -> Iterator[Draft]:
         """The backend starts only now: a refusal need not wait for it, and no content counts it."""
-        self._backend.start(self._task.run)
+        with advising(self._task, self._partitioning.longest_run):
+            self._backend.start(self._task.run)
         return self._drafts()
 
     def _drafts(self) -> Iterator[Draft]:
@@ -61,9 +66,18 @@ class Filling:
         for index in indices:
             if self._backend.real and self._single and self._task.count:
                 self._shots.contents_ahead = self._task.count - index - 1
+            self._repaired, self._flipped = [], []
             cells = self._content()
             self._shots.stats.measured_cells = measured
-            yield Draft(cells, self._task.seed, index, self._shots.stats, self._shots.records)
+            yield Draft(
+                cells,
+                self._task.seed,
+                index,
+                self._shots.stats,
+                self._shots.records,
+                repaired=sorted(self._repaired),
+                flipped_edges=self._flipped,
+            )
             self._shots.start_content()
             for cells, stats in self._ready_contents():
                 stats.measured_cells = measured
@@ -122,7 +136,7 @@ class Filling:
             wanted = [(circuit, cells) for circuit, cells in wanted if len(cells)]
             again = []
             for (circuit, cells), shots in zip(wanted, self._shots.measure(wanted), strict=True):
-                content[cells] = shots.tiles
+                content[cells] = self._mended(circuit, cells, shots)
                 stuck += cells[shots.conflict[:, None] & (shots.tiles == UNPLACED)].tolist()
                 if self._retry and shots.noise.any():
                     again.append((circuit, cells[shots.noise]))
@@ -137,19 +151,31 @@ class Filling:
             "or set on-invalid to repair or keep."
         )
 
+    def _mended(self, circuit: Circuit, cells: Ints, shots: Outcomes) -> Ints:
+        """The shots' tiles, after flipping edges if repair is asked for and edges were measured."""
+        reading, repair = circuit.reading, self._task.options.on_invalid == "repair"
+        if not (repair and isinstance(reading, EdgeReading) and shots.noise.any()):
+            return shots.tiles
+        flips = reading.flips(shots.bits)
+        tiles = reading.tiles(shots.bits ^ flips)
+        self._repaired += cells[tiles != shots.tiles].tolist()
+        for copy, qubit in np.argwhere(flips).tolist():
+            step, direction = reading.edges[qubit]
+            self._flipped.append(Side(int(cells[copy, step]), direction))
+        return tiles
+
     def _first_parts(self) -> list[tuple[Circuit, Ints]]:
         """The first partition follows no other, so all contents share its circuits."""
         start = self._problem.start
         parts = self._parts(0, start, start == UNPLACED)
         for circuit, cells in parts if self._retry and not self._selection.functional else ():
-            for step, cell in zip(circuit.plan, cells[0].tolist(), strict=True):
-                if step.conflicts.all():
-                    topology = self._problem.topology
-                    raise ImpossibleError(
-                        f"nothing fits at {topology.place(cell)}, whatever the cells before it "
-                        "hold. The method wfc explains why.",
-                        at=topology.position(cell),
-                    )
+            if (step := circuit.reading.dead_end) is not None:
+                topology, cell = self._problem.topology, int(cells[0, step])
+                raise ImpossibleError(
+                    f"nothing fits at {topology.place(cell)}, whatever the cells before it "
+                    "hold. The method wfc explains why.",
+                    at=topology.position(cell),
+                )
         return parts
 
     def _parts(self, number: int, content: Ints, waiting: Bools) -> list[tuple[Circuit, Ints]]:
@@ -159,12 +185,11 @@ class Filling:
 
     def _circuit(self, part: Part, content: Ints) -> Circuit:
         def make() -> Circuit:
-            plan = plan_for(self._selection, part.cells[0].tolist(), content)
-            if not self._style.reuse_qubits:
-                require_few_qubits(sum(step.bits for step in plan), self._task.options)
-            return synthesize(plan, self._style, self._task.run)
+            cells = part.cells[0].tolist()
+            return circuit_for(self._selection, cells, content, self._style, options)
 
-        key = weakref.ref(self._problem.model), part.fingerprint, self._style
+        options = self._task.options
+        key = weakref.ref(self._problem.model), part.fingerprint, self._style, options.max_qubits
         with advising(self._task, part.cells.shape[1]):
             circuit = make() if self._selection.functional else _circuits.get(key, make)
             require_few_qubits(circuit.qubits, self._task.options)

@@ -9,10 +9,10 @@ from qollapse.model.errors import TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
+from qollapse.quantum.fixed_order.choosing import circuit_for
 from qollapse.quantum.fixed_order.parts import islands
-from qollapse.quantum.fixed_order.planning import plan_for
 from qollapse.quantum.fixed_order.sizes import require_few_cells, require_few_qubits
-from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.building import Style
 from qollapse.quantum.synthesis.circuit import Circuit
 
 
@@ -25,10 +25,8 @@ def whole_circuit(problem: Problem, options: Options, run: Run) -> tuple[Circuit
         order = order_of(problem, options.order)
         order = order[problem.start[order] == UNPLACED]
         cells = order[np.argsort(islands(selection)[order], kind="stable")].tolist()
-        plan = plan_for(selection, cells, problem.start)
-        if not options.reuse_qubits:
-            require_few_qubits(sum(step.bits for step in plan), options)
-        circuit = synthesize(plan, Style(options.conflict_qubit, options.reuse_qubits), run)
+        style = Style(options.conflict_qubit, options.reuse_qubits)
+        circuit = circuit_for(selection, cells, problem.start, style, options)
         require_few_qubits(circuit.qubits, options)
     except TooLargeError as error:
         raise TooLargeError(

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from qollapse.model.errors import TooLargeError
 from qollapse.model.run import Run
 from qollapse.quantum.cache import Cache
-from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.circuit import Circuit, Reading
 from qollapse.quantum.synthesis.codes import Code, best_codes, context_states, step_loads
 from qollapse.quantum.synthesis.gates import Gate, multiplexed_ry
 from qollapse.quantum.synthesis.loading import load_for
 from qollapse.quantum.synthesis.plan import Plan, plan_key
+from qollapse.quantum.synthesis.reading import PlanReading
 from qollapse.quantum.synthesis.reuse import reusing_qubits
 
 _MOST_CX = 30_000
@@ -51,11 +52,16 @@ def _synthesize(plan: Plan, style: Style, run: Run) -> Circuit:
             gates += _rewired(load.gates, wires)
         if len(gates) > _MOST_GATES:
             raise TooLargeError(f"it needs more than {_MOST_GATES:,} gates")
-    count = ends[-1] + style.conflict_qubit
-    gates += [Gate("measure", (wire,), bit=wire) for wire in range(count)]
+    return finished(gates, ends[-1], PlanReading(plan, codes, bits), style)
+
+
+def finished(gates: list[Gate], wires: int, reading: Reading, style: Style) -> Circuit:
+    """The circuit that measures these wires, and the conflict qubit after them."""
+    flag, count = wires if style.conflict_qubit else None, wires + style.conflict_qubit
+    measuring = gates + [Gate("measure", (wire,), bit=wire) for wire in range(count)]
     if style.reuse_qubits:
-        gates, count = reusing_qubits(gates)
-    return Circuit(plan, codes, bits, flag, gates, count)
+        return Circuit(reading, *reusing_qubits(measuring), count, flag)
+    return Circuit(reading, measuring, count, count, flag)
 
 
 def _affordable_codes(plan: Plan, style: Style, run: Run) -> list[Code]:

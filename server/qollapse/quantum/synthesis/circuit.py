@@ -1,39 +1,68 @@
 """A circuit with the map from its classical bits to tiles."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from qollapse.model.arrays import Bools
-from qollapse.quantum.synthesis.codes import Code
 from qollapse.quantum.synthesis.conversion import to_qasm, to_qiskit
-from qollapse.quantum.synthesis.gates import Gate
-from qollapse.quantum.synthesis.plan import Outcomes, Plan, judged
+from qollapse.quantum.synthesis.gates import CLIFFORD, Gate
+from qollapse.quantum.synthesis.plan import Outcomes
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 
-@dataclass(frozen=True, eq=False)
-class Circuit:
-    plan: Plan
-    codes: Sequence[Code]
-    bits: Sequence[range]
-    """Each step's classical bits, the least significant first."""
-    conflict_bit: int | None
-    gates: Sequence[Gate]
-    qubits: int
+class Legend(NamedTuple):
+    """How to read one step's tile."""
+
+    bits: tuple[int, ...]
+    """Classical bits, the least significant first."""
+    tiles: tuple[int, ...]
+    """The tile of each code, or UNPLACED."""
+
+
+class Reading(Protocol):
+    """What a circuit's bits mean."""
 
     @property
-    def classical_bits(self) -> int:
-        return (self.bits[-1].stop if self.bits else 0) + (self.conflict_bit is not None)
+    def legends(self) -> Sequence[Legend]: ...
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for circuits whose shots can stand in for each other."""
+
+    @property
+    def size(self) -> int:
+        """What it weighs in a cache."""
+
+    @property
+    def dead_end(self) -> int | None:
+        """The first step where nothing fits, whatever those before it hold."""
+
+    def outcomes(self, bits: Bools) -> Outcomes: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    reading: Reading
+    gates: Sequence[Gate]
+    qubits: int
+    classical_bits: int
+    conflict_bit: int | None
 
     @cached_property
     def two_qubit_gates(self) -> int:
         return sum(gate.name == "cx" for gate in self.gates)
+
+    @cached_property
+    def clifford(self) -> bool:
+        return all(gate.name in CLIFFORD for gate in self.gates)
+
+    @cached_property
+    def resets(self) -> bool:
+        return any(gate.name == "reset" for gate in self.gates)
 
     @cached_property
     def depth(self) -> int:
@@ -47,16 +76,11 @@ class Circuit:
     @cached_property
     def size(self) -> int:
         """What it weighs in a cache, in units of about 300 bytes."""
-        return len(self.gates) + sum(4 + step.chances.size // 32 for step in self.plan)
+        return len(self.gates) + self.reading.size
 
     def outcomes(self, bits: Bools) -> Outcomes:
         """Read [shot, classical bit]."""
-        values = np.empty((len(bits), len(self.plan)), np.int32)
-        for number, (code, own) in enumerate(zip(self.codes, self.bits, strict=True)):
-            value_of = np.full(1 << len(own), -1, np.int32)
-            value_of[list(code)] = range(len(code))
-            values[:, number] = value_of[bits[:, own.start : own.stop] @ (1 << np.arange(len(own)))]
-        outcomes = judged(self.plan, bits, values)
+        outcomes = self.reading.outcomes(bits)
         if self.conflict_bit is None:
             return outcomes
         false_alarm = bits[:, self.conflict_bit] & ~outcomes.conflict

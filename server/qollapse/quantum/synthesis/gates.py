@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from qollapse.model.arrays import Floats
 
+CLIFFORD = {"h", "x", "cx", "measure", "reset"}
+
 _MOST_SPARSE_TERMS = 1 << 16
 _NEGLIGIBLE = 1e-12
 

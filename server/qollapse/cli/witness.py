@@ -1,0 +1,63 @@
+"""`qollapse witness`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from qollapse.cli.controls import ControlOptions
+from qollapse.cli.groups import given
+from qollapse.cli.options import Json, ModelOptions, RegionOptions
+from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.progress import Progress
+from qollapse.cli.terminal import counted
+
+
+def witness(
+    source: ModelOptions,
+    region: RegionOptions,
+    controls: ControlOptions,
+    backend: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="aer (noise-free, the default), fake:NAME (a noise model), ibm:NAME or ibm.",
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Without one, a seed is drawn and reported.")
+    ] = None,
+    shots: Annotated[int, typer.Option(metavar="N", help="For each of three circuits.")] = 1000,
+    order: Annotated[
+        str | None, typer.Option(metavar="NAME|0,1,2", help="The order of the cells, as in qwfc.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The default is 60, or a day at IBM.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Test whether qwfc's circuit holds its maps in superposition, for a model such as pipes."""
+    from qollapse.api import witnesses
+
+    model = source.model
+    own: dict[str, Any] = given(backend=backend, seed=seed, order=order, time_limit=time_limit)
+    arguments: Any = {**region.arguments(), **controls.arguments(model), **own}
+    with Progress("measuring", 1) as progress:
+        found = witnesses.witness(model, shots, progress=progress.report, **arguments)
+    if json:
+        show_json(found.as_json())
+        return
+    show(
+        f"coherence                    {found.coherence:6.3f} ± {found.coherence_error:.3f}"
+        "   1 for a superposition of all maps\n"
+        f"with the map measured first  {found.coherence_if_measured:6.3f} ± "
+        f"{found.coherence_if_measured_error:.3f}   0 for any map that chance picked\n"
+        f"weakest of {counted(found.checks, 'check'):<18}{found.weakest_check:6.3f}\n"
+        f"broken cells per map         {found.broken_cells:6.3f}"
+    )
+    kind = {"aer": "the simulator ", "fake": "the noise model "}.get(
+        found.backend.split(":")[0], ""
+    )
+    tell(
+        f"{counted(found.qubits, 'qubit')}, {counted(found.two_qubit_gates, 'two-qubit gate')}, "
+        f"3 circuits of {found.shots} shots on {kind}{found.backend}, seed {found.seed}"
+    )

@@ -1,0 +1,1 @@
+"""Preparing a state of parities with the couplers that a device has."""

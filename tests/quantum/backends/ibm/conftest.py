@@ -1,0 +1,1 @@
+from tests.support.ibm import cloud, offline  # noqa: F401
