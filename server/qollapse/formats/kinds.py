@@ -8,6 +8,7 @@ from qollapse.formats.files import PathLike, shown
 from qollapse.formats.format import Format, Writer
 from qollapse.formats.text import is_text
 from qollapse.formats.tiled import reader as tiled
+from qollapse.formats.tiled import terrain_model
 from qollapse.formats.tiled import writer as tiled_writer
 from qollapse.formats.vox import reader as vox
 from qollapse.formats.vox import writer as vox_writer
@@ -20,6 +21,7 @@ FORMATS = (
     tile_set.FORMAT,
     png.FORMAT,
     tiled.FORMAT,
+    terrain_model.FORMAT,
     csv_file.FORMAT,
     vox.FORMAT,
     text_level.FORMAT,
@@ -42,7 +44,7 @@ EXTENSIONS = tuple(_READ)
 _ADVICE = dict.fromkeys(
     (".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".tif", ".tiff"),
     "Save a drawing or a picture of a tile map as a PNG, from its original.",
-) | dict.fromkeys((".tsx", ".tsj"), "Draw a sample map with this tile set, and give that map.")
+)
 
 
 def format_of(source: Source) -> Format:

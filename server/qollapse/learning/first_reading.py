@@ -24,8 +24,12 @@ def first_reading(model: Model) -> Model:
     if model.learned is None:
         return model
     if model not in _first_readings:
+        unpainted = model
+        if model.terrains:
+            tiles = [replace(tile, terrain=None) for tile in model.tiles]
+            unpainted = replace(model, tiles=tiles, terrains=())
         with located('"firstReading"'):
-            _first_readings[model] = _undone(model, model.learned.first_reading)
+            _first_readings[model] = _undone(unpainted, model.learned.first_reading)
     return _first_readings[model]
 
 

@@ -52,6 +52,7 @@ def learn(
         name=name,
         metadata=sample.metadata,
         notes=tuple(sample.notes),
+        terrains=sample.terrains,
         version=FORMAT_VERSION,
         learned=Learned(
             [

@@ -9,6 +9,7 @@ from qollapse.model.arrays import Ints
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
+from qollapse.model.terrains import Terrain
 from qollapse.model.tiles import Tile
 
 SQUARE = lattice_named("square")
@@ -43,6 +44,7 @@ class Sample:
     """Tiles with the counterparts that they have under a symmetry, and those counterparts."""
     first: "Sample | None" = None
     """The same files as release 1 read them, if that differs."""
+    terrains: Sequence[Terrain] = ()
 
     def size(self, grid: Grid) -> tuple[int, ...]:
         return grid.cells.shape[::-1][: self.lattice.dimensions]

@@ -22,7 +22,7 @@ class MissingFileError(Exception):
 
 
 @dataclass
-class _TileSet:
+class TileSet:
     entry: Node
     """As a map lists it."""
     body: Node | None
@@ -64,27 +64,27 @@ def body_of(entry: Node, source: Source) -> Node | None:
 @dataclass
 class TileSets:
     files: Source
-    _sets: list[_TileSet] = field(default_factory=list)
+    sets: list[TileSet] = field(default_factory=list)
     _images: dict[tuple[str, str], Pixels] = field(default_factory=dict)
 
     @property
     def entries(self) -> list[Node]:
-        return [each.entry for each in self._sets]
+        return [each.entry for each in self.sets]
 
     def add(self, entries: list[Node], gids: Gids) -> Gids:
         """Take in a map's tile sets, and return its ids under the common numbering."""
-        own = [_TileSet(entry, body_of(entry, self.files)) for entry in entries]
+        own = [TileSet(entry, body_of(entry, self.files)) for entry in entries]
         own.sort(key=lambda each: each.first)
-        if not self._sets:
-            self._sets = own
+        if not self.sets:
+            self.sets = own
             return gids
         shifts = [0]
         for each in own:
-            same = next((known for known in self._sets if known.identity == each.identity), None)
+            same = next((known for known in self.sets if known.identity == each.identity), None)
             if same is None:
-                first = self._sets[-1].first + self._sets[-1].count
-                same = _TileSet(each.entry | {"firstgid": first}, each.body)
-                self._sets.append(same)
+                first = self.sets[-1].first + self.sets[-1].count
+                same = TileSet(each.entry | {"firstgid": first}, each.body)
+                self.sets.append(same)
             shifts.append(same.first - each.first)
         which = np.searchsorted([each.first for each in own], gids & ID_BITS, side="right")
         renumbered: Gids = (gids + np.array(shifts)[which]).astype(np.uint32)
@@ -92,7 +92,7 @@ class TileSets:
 
     def sprite(self, gid: int, hexagons: bool) -> tuple[Pixels, int, int]:
         """A tile's picture, and its tile set's offset."""
-        tile_set = next((s for s in reversed(self._sets) if s.first <= gid & ID_BITS), None)
+        tile_set = next((s for s in reversed(self.sets) if s.first <= gid & ID_BITS), None)
         if tile_set is None:
             raise MissingFileError
         if tile_set.body is None:
