@@ -23,7 +23,9 @@ static func model(
 	var tiles := []
 	for tile in Tiles.all(tile_set):
 		var data := Tiles.data_of(tile_set, tile)
-		var terrain := _of_tile(data, frame, known) if data and data.terrain_set == terrain_set else {}
+		var terrain := (
+			_of_tile(data, frame, known) if data and data.terrain_set == terrain_set else {}
+		)
 		if terrain:
 			var weight := Tiles.probability(tile_set, tile) if use_probabilities else 1.0
 			tiles.append({"name": Tiles.name_of(tile), "terrain": terrain, "weight": weight})

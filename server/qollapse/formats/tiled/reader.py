@@ -1,7 +1,7 @@
 """Tiled maps as a sample. A tile is named by its global id, or by those of its layers: "3+0+17"."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
 from qollapse.formats.tiled.tile_sets import TileSets, body_of
 from qollapse.formats.tiled.tiles import Stack, name_of, tiles_of
+from qollapse.formats.tiled.wang_sets import commonest_set
 from qollapse.learning.sample import Grid, Sample, indexed
 from qollapse.learning.windows import distinct_rows
 from qollapse.model import metadata
@@ -65,6 +66,8 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     notes = replace(first, node=first.node | {"layers": layers, "tilesets": tile_sets.entries})
     with located(sources[0].name), well_formed("a tile set"):
         tiles = tiles_of(list(index), notes, tile_sets, turn)
+    wang_set = commonest_set(tile_sets.sets, tiles) if notes.lattice == "square" else None
+    painted: Callable[[Sequence[Tile]], list[Tile]] = wang_set.painted if wang_set else list
     noted = {metadata.FORMAT: "tiled", metadata.TILED: notes.text()}
     if notes.layout != "plain":
         noted[metadata.LAYOUT] = notes.layout
@@ -72,10 +75,10 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     def stacked_tiles(names: Sequence[str]) -> list[Tile]:
         with located(sources[0].name), well_formed("a tile set"):
             stacks = [tuple(map(int, name.split("+"))) for name in names]
-            return tiles_of(stacks, notes, tile_sets, turn=False)
+            return painted(tiles_of(stacks, notes, tile_sets, turn=False))
 
     return Sample(
-        tiles,
+        painted(tiles),
         grids,
         lattice_named(notes.lattice),
         noted,
@@ -84,6 +87,7 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
         else None,
         blank_layer="0",
         stacked=stacked_tiles,
+        terrains=wang_set.terrains if wang_set else (),
     )
 
 

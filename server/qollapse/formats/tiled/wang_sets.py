@@ -71,7 +71,7 @@ def wang_sets(tile_set: TileSet) -> list[WangSet]:
 
 
 def commonest_set(tile_sets: Sequence[TileSet], tiles: Sequence[Tile]) -> WangSet | None:
-    """The set that paints the most of a sample's tiles. A map is learned well without a broken one."""
+    """The set that paints the most of a sample's tiles. A map needs none, so none is a fault."""
     try:
         sets = [each for tile_set in tile_sets for each in wang_sets(tile_set)]
     except (BadInputError, LookupError, TypeError, ValueError, AttributeError):
