@@ -66,6 +66,16 @@ def test_a_sample_cut_to_its_tiles_gets_a_margin_that_the_model_keeps():
     assert tuple(model.region.size) == (9, 5)
 
 
+def test_a_texture_with_blanks_gets_no_margin():
+    model = qollapse.learn(grid(["a a a", " a a ", "a a a"]))
+    assert kinds(model) == ["blank-is-tile"]
+    assert (qollapse.generate(model, size=(6, 6), seed=1).names == "a").sum() == 18
+
+
+def test_examples_in_one_row_are_not_faulted_for_what_lies_above():
+    assert not qollapse.learn(grid(["ab cb cd ba da bc"])).notes
+
+
 def test_a_side_view_is_not_closed_where_its_ground_is_cut():
     pairs = allowed_pairs(qollapse.learn(grid(HILLS)))
     assert not {pair for pair in pairs if pair[0] in "ro" and pair[2] == "(blank)"}

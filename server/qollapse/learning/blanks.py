@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning.sample import Grid, Sample
-from qollapse.learning.survey import BLANK, Survey, drawn_grids, steps_of
+from qollapse.learning.survey import BEYOND, BLANK, Survey, drawn_grids, steps_of
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 
@@ -15,7 +15,9 @@ _OTHER_PARITY = {"odd": "even", "even": "odd"}
 
 def why_blanks_count(sample: Sample, survey: Survey, allowed: Bools) -> str:
     """The reason to read blanks as a tile, or "". `allowed` are the pairs without them."""
-    counts, lasting = survey.counts, _lasting(allowed[survey.in_plane])
+    # A sample of one row says nothing of what lies above or below.
+    shown = [side for side in survey.in_plane if (survey.pairs[side].there != BEYOND).any()]
+    counts, lasting = survey.counts, _lasting(allowed[shown])
     # By square roots, neither a large fill nor many tiles that were drawn once decide.
     if lasting.sum() <= 1 or np.sqrt(counts[lasting]).sum() < 0.6 * np.sqrt(counts).sum():
         return "most of its tiles would fit nowhere otherwise"
@@ -53,9 +55,11 @@ def open_sides(sample: Sample, survey: Survey, blank: int, side_view: bool) -> l
     Where a side cuts through the drawing, a margin would teach that any cut may face a blank. A
     full side is a wall, and a side view is open only to the sky.
     """
-    drawn = np.arange(len(survey.counts)) != blank
-    fill = drawn & (survey.buried > 0)
-    sides = []
+    beside = [survey.pairs[side] for side in survey.in_plane]
+    enclosed = [np.isin(np.flatnonzero(survey.counts), a[b >= 0]).all() for a, b, _ in beside]
+    if all(enclosed) and not survey.buried[blank]:
+        return []  # Blanks that never form open space are part of a texture.
+    fill, sides = survey.buried > 0, []
     for side, part in _BOX_SIDES.items():
         rows = np.concatenate([grid.cells[part].ravel() for grid in drawn_grids(sample)])
         ending = rows[(rows >= 0) & (rows != blank)]
