@@ -6,6 +6,8 @@ from qollapse.formats import content_file, csv_file, model_file, png, text_level
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, shown
 from qollapse.formats.format import Format, Writer
+from qollapse.formats.ldtk import reader as ldtk
+from qollapse.formats.ldtk import writer as ldtk_writer
 from qollapse.formats.text import is_text
 from qollapse.formats.tiled import reader as tiled
 from qollapse.formats.tiled import terrain_model
@@ -20,6 +22,7 @@ FORMATS = (
     model_file.FORMAT,
     tile_set.FORMAT,
     png.FORMAT,
+    ldtk.FORMAT,
     tiled.FORMAT,
     terrain_model.FORMAT,
     csv_file.FORMAT,
@@ -30,6 +33,7 @@ FORMATS = (
 WRITERS = (
     png.WRITER,
     tiled_writer.WRITER,
+    ldtk_writer.WRITER,
     csv_file.WRITER,
     vox_writer.WRITER,
     content_file.WRITER,

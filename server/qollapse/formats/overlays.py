@@ -40,7 +40,7 @@ def read_sample(path: PathLike) -> Sample:
             raise BadInputError(
                 f"it is {kind.name}, which holds no cells. Give a map or a picture."
             )
-    tiles = [tile for tile in sample.tiles if tile.name != kind.blank]
+    tiles = [tile for tile in sample.tiles if set(tile.name.split("+")) != {kind.blank}]
     return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 
 

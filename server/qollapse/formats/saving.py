@@ -73,6 +73,9 @@ def model_json(
     if notes is not None:
         notes = replace(notes, node=with_paths(notes.node, mover(sources, path)))
         model = replace(model, metadata={**model.metadata, metadata.TILED: notes.text()})
+    if metadata.FOLDER in model.metadata:
+        folder = mover(sources, path)(model.metadata[metadata.FOLDER])
+        model = replace(model, metadata={**model.metadata, metadata.FOLDER: folder})
     return model_text(model, only_ascii)
 
 
@@ -87,7 +90,7 @@ def _protect(path: PathLike, sources: Sequence[PathLike]) -> None:
     if os.path.isdir(path):  # noqa: PTH112
         raise BadInputError(f"cannot write {shown(path)}: it is a folder.")
     refuse_overwriting(path, sources)
-    if _extension(path) in (".png", ".json"):
+    if _extension(path) in (".png", ".json", ".ldtkl"):
         for source in sources:
             names = []
             with suppress(BadInputError):

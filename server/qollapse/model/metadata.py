@@ -10,6 +10,12 @@ LAYOUT = "layout"
 TILED = "tiled"
 """A Tiled map as JSON, without its cells. Its paths are relative to the model's file."""
 
+LDTK = "ldtk"
+"""An LDtk project and what was learned of it, as JSON, packed by zlib and in Base64."""
+
+FOLDER = "folder"
+"""Where that project's paths start, relative to the model's file."""
+
 PALETTE = "vox-palette"
 """MagicaVoxel's 256 colours, as hexadecimal RGBA."""
 

@@ -1,16 +1,13 @@
 """A Tiled map or tile set in the form of Tiled's JSON, from either syntax and back to XML."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.json_text import parse_json
 from qollapse.formats.xml_text import parse_xml
 from qollapse.model.errors import BadInputError, quote
-
-Node = dict[str, Any]
 
 _NUMBER = re.compile(
     "(image|tile)?(width|height)|(first)?gid|(tile|nextlayer|nextobject)?id|tile(count)?|columns|"
@@ -42,17 +39,6 @@ _IMAGE = {
     "trans": "transparentcolor",
 }
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-
-
-@contextmanager
-def well_formed(what: str) -> Iterator[None]:
-    """Report a value of the wrong kind, or a missing one, anywhere in a document as bad input."""
-    try:
-        yield
-    except KeyError as error:
-        raise BadInputError(f"{what} lacks {quote(str(error.args[0]))}.") from None
-    except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError) as error:
-        raise BadInputError(f"{what} holds a value that Tiled would not write: {error}.") from None
 
 
 def parse_document(data: bytes, kind: str) -> Node:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.formats.tiled.document import Node
+from qollapse.formats.documents import Node
 from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.limits import require_within
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.json_text import parse_json
-from qollapse.formats.tiled.document import Node, well_formed
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, keyword
 from qollapse.model.model import Model

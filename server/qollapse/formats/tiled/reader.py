@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import PICTURES, Format
-from qollapse.formats.tiled.document import Node, parse_document, well_formed
+from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
 from qollapse.formats.tiled.tile_sets import TileSets, body_of

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.formats.bundle import Source
+from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import Format, alone
 from qollapse.formats.tiled import flags
-from qollapse.formats.tiled.document import Node, parse_document, well_formed
+from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
 from qollapse.formats.tiled.tile_sets import TileSet, TileSets
 from qollapse.formats.tiled.tiles import tiles_of

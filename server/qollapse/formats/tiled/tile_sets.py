@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.formats.bundle import Source
-from qollapse.formats.tiled.document import Node, parse_document, well_formed
+from qollapse.formats.documents import Node, well_formed
+from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.flags import ID_BITS, flipped
 from qollapse.formats.tiled.layers import Gids
 from qollapse.formats.tiled.notes import with_paths

@@ -6,8 +6,8 @@ from math import prod
 
 import numpy as np
 
+from qollapse.formats.documents import Node
 from qollapse.formats.tiled import flags
-from qollapse.formats.tiled.document import Node
 from qollapse.formats.tiled.tile_sets import TileSet
 from qollapse.model.errors import BadInputError
 from qollapse.model.terrains import UNSET, Terrain, TileTerrain

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import Output, Writer
-from qollapse.formats.tiled.document import Node, well_formed, xml_of
+from qollapse.formats.tiled.document import xml_of
 from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.learning.images import png_of
 from qollapse.model.arrays import OUTSIDE, Ints

@@ -1,0 +1,220 @@
+"""The levels of an LDtk project as samples. A tile joins its layers' parts from the bottom up."""
+
+import posixpath
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from PIL import Image
+
+from qollapse.formats.bundle import Source
+from qollapse.formats.documents import Node
+from qollapse.formats.format import PICTURES, Format
+from qollapse.formats.ldtk import project as projects
+from qollapse.formats.ldtk.cells import NOTHING, parts_of, tiles_in
+from qollapse.formats.text import beginning
+from qollapse.learning.images import CLEAR, Pixels, pixels_of, png_of
+from qollapse.learning.sample import Grid, Sample
+from qollapse.learning.windows import distinct_rows
+from qollapse.model import metadata
+from qollapse.model.errors import BadInputError, keyword, listing, located, quote
+from qollapse.model.limits import require_within
+from qollapse.model.note import Note
+from qollapse.model.tiles import Tile, Variant
+from qollapse.v1.generator_pb2 import Reading
+
+_CONTENTS = {"IntGrid": "intGridCsv", "Tiles": "gridTiles", "Entities": "entityInstances"}
+_SIGN = re.compile(r'"fileType"\s*:\s*"LDtk|"jsonVersion"\s*:')
+_LARGEST_CELL = 1024
+
+
+def read(sources: Sequence[Source], reading: Reading) -> Sample:
+    if len(sources) > 1:
+        with located(sources[1].name):
+            raise BadInputError("an LDtk project stands alone: its levels are the samples.")
+    with located(sources[0].name), projects.well_formed():
+        return _sample(sources[0], reading.subset)
+
+
+def references(source: Source) -> list[str]:
+    with projects.well_formed():
+        project = projects.parsed(source)
+        names = [level.get("externalRelPath") for level in projects.levels_of(project)]
+        names += [tile_set.get("relPath") for tile_set in project["defs"]["tilesets"]]
+        return [source.resolve(name) for name in names if name]
+
+
+def _sample(source: Source, subset: str) -> Sample:
+    project = projects.whole(source)
+    levels = {str(level["identifier"]): level for level in projects.levels_of(project)}
+    chosen = [levels[keyword("level", subset, levels)]] if subset else list(levels.values())
+    first, layers = _learned_layers(chosen)
+    usable = [level for level in chosen if _layers_in(level, layers)]
+    require_within("samples", len(usable), "it has")
+    has_air = any(layer["__type"] == "IntGrid" for layer in layers)
+    index: dict[str, int] = {}
+    grids: list[Grid] = []
+    for level in usable:
+        with located(f"level {quote(level['identifier'])}"):
+            cells = _cells(_layers_in(level, layers), index, has_air)
+        grids.append(Grid(cells[None], name=f"{source.name}, level {level['identifier']}"))
+        require_within("cells", sum(grid.cells.size for grid in grids), "its levels have")
+    painter = _Painter(source, project, layers)
+
+    def stacked(names: Sequence[str]) -> list[Tile]:
+        with located(source.name), projects.well_formed():
+            return [painter.tile(name) for name in names]
+
+    uids = [layer["layerDefUid"] for layer in layers]
+    return Sample(
+        [painter.tile(name) for name in index],
+        grids,
+        metadata={
+            metadata.FORMAT: "ldtk",
+            metadata.LDTK: projects.packed(
+                {"project": project, "level": first["uid"], "layers": uids}
+            ),
+            metadata.FOLDER: posixpath.dirname(source.name) or ".",
+        },
+        notes=_left_out(source, chosen, usable, uids),
+        blank=None if has_air else painter.tile("+".join([NOTHING] * len(layers))),
+        blank_layer=NOTHING,
+        stacked=stacked,
+    )
+
+
+def _is_drawn(layer: Node) -> bool:
+    return any(layer.get(_CONTENTS.get(layer["__type"], ""), ()))
+
+
+def _learned_layers(levels: Sequence[Node]) -> tuple[Node, list[Node]]:
+    """The first level that is drawn on, and its instance of each layer to learn, from the bottom.
+
+    Those are the IntGrid and tile layers that any level uses, on the grid of the first IntGrid.
+    """
+    drawn = [
+        (level, layer)
+        for level in levels
+        for layer in level["layerInstances"]
+        if layer["__type"] != "Entities" and _is_drawn(layer)
+    ]
+    if not drawn:
+        raise BadInputError("no level has anything in an IntGrid or a tile layer.")
+    first, main = min(drawn, key=lambda each: each[1]["__type"] != "IntGrid")
+    uids = {each["layerDefUid"] for _, each in drawn if each["__gridSize"] == main["__gridSize"]}
+    return first, [layer for layer in first["layerInstances"][::-1] if layer["layerDefUid"] in uids]
+
+
+def _layers_in(level: Node, layers: Sequence[Node]) -> list[Node]:
+    """A level's own instances. None if it is empty, or its ids are another tile set's."""
+    by_uid = {layer["layerDefUid"]: layer for layer in level["layerInstances"]}
+    own = [by_uid[layer["layerDefUid"]] for layer in layers]
+    same = all(
+        one["__type"] == "IntGrid" or one.get("__tilesetDefUid") == other.get("__tilesetDefUid")
+        for one, other in zip(own, layers, strict=True)
+    )
+    return own if same and any(map(_is_drawn, own)) else []
+
+
+def _cells(layers: Sequence[Node], index: dict[str, int], has_air: bool) -> np.ndarray:
+    """New names join the index. Without an IntGrid, an empty place lies outside."""
+    parts = []
+    for layer in layers:
+        with located(f"layer {quote(layer['__identifier'])}"):
+            parts.append(parts_of(layer))
+    stack = np.stack([cells for _, cells in parts])
+    flat = stack.reshape(len(stack), -1)
+    first, kind = distinct_rows(iter(flat), flat.shape[1], "tiles")
+    lookup = []
+    for column in flat[:, first].T.tolist():
+        names = [known[number] for (known, _), number in zip(parts, column, strict=True)]
+        inside = has_air or set(names) != {NOTHING}
+        lookup.append(index.setdefault("+".join(names), len(index)) if inside else -1)
+    require_within("tiles", len(index), "its levels have")
+    return np.array(lookup, np.int32)[kind].reshape(stack.shape[1:])
+
+
+def _left_out(
+    source: Source, levels: Sequence[Node], usable: Sequence[Node], uids: Sequence[int]
+) -> list[Note]:
+    """Entities, layers on another grid, and levels with another tile set."""
+    used = {level["uid"] for level in usable}
+    names = {
+        layer["__identifier"] if level["uid"] in used else level["identifier"]: None
+        for level in levels
+        for layer in level["layerInstances"]
+        if _is_drawn(layer) and not (layer["layerDefUid"] in uids and level["uid"] in used)
+    }
+    message = (
+        f"{source.name}: not learned, and so not in a new level: {listing(names)}. IntGrid and "
+        "tile layers are learned where they share one grid size and, in all levels, a tile set."
+    )
+    details = {"file": source.name, "names": ", ".join(names)}
+    return [Note("left-out", message, details=details)] if names else []
+
+
+@dataclass
+class _Painter:
+    """An IntGrid value shows as its colour, and its identifier names the tiles that have it."""
+
+    source: Source
+    project: Node
+    layers: Sequence[Node]
+    _images: dict[str, Pixels] = field(default_factory=dict)
+
+    def tile(self, name: str) -> Tile:
+        color, identifier, sprites, missing = "", "", [], ""
+        for layer, part in zip(self.layers, name.split("+"), strict=True):
+            if layer["__type"] == "IntGrid" and part != NOTHING:
+                value = self._value(layer, int(part))
+                color, identifier = value.get("color", color), value.get("identifier") or identifier
+            elif layer["__type"] != "IntGrid":
+                tile_set = projects.tile_set_of(self.project, layer) or {}
+                found = [self._sprite(tile_set, *each) for each in tiles_in(part)]
+                sprites += [sprite for sprite in found if sprite is not None]
+                if any(sprite is None for sprite in found):
+                    missing = tile_set.get("relPath") or "its tile set"
+        return Tile(
+            name,
+            color.lower() or ("" if sprites or missing else CLEAR),
+            image=missing,
+            image_data=self._picture(sprites) if sprites and not missing else b"",
+            reference=name,
+            variant=Variant(identifier) if identifier else None,
+        )
+
+    def _value(self, layer: Node, number: int) -> Node:
+        definitions = {each["uid"]: each for each in self.project["defs"]["layers"]}
+        values = definitions[layer["layerDefUid"]]["intGridValues"]
+        return next((each for each in values if each["value"] == number), {"color": "#ff00ff"})
+
+    def _sprite(self, tile_set: Node, tile: int, flips: int) -> Pixels | None:
+        name = self.source.resolve(tile_set.get("relPath") or "")
+        if name not in self._images:
+            if (file := self.source.companion(name)) is None:
+                return None
+            with located(name):
+                self._images[name] = pixels_of(file.data)
+        (x, y), side = projects.corner_of(tile_set, tile), tile_set["tileGridSize"]
+        pixels = self._images[name][y : y + side, x : x + side]
+        return pixels[:: -1 if flips & 2 else 1, :: -1 if flips & 1 else 1] if pixels.size else None
+
+    def _picture(self, sprites: Sequence[Pixels]) -> bytes:
+        side = min(int(self.layers[0]["__gridSize"]), _LARGEST_CELL)
+        canvas = Image.new("RGBA", (side, side))
+        for sprite in sprites:
+            canvas.alpha_composite(Image.fromarray(sprite).resize(canvas.size, 0))
+        return png_of(canvas)
+
+
+FORMAT = Format(
+    "an LDtk project",
+    (".ldtk", ".ldtkl"),
+    read,
+    options=("subset",),
+    claims=lambda file: file.extension == ".json" and bool(_SIGN.search(beginning(file.data))),
+    references=references,
+    companions=(*PICTURES, ".ldtkl"),
+    blank=NOTHING,
+)
