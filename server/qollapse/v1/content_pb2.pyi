@@ -216,8 +216,8 @@ class Kit(_message.Message):
     SOCKETS_FIELD_NUMBER: _builtins.int
     CLOSING_FIELD_NUMBER: _builtins.int
     angle: _builtins.float
-    """The lattice's east lies this many degrees anticlockwise from +x: 30 for hexagons that have a
-    corner at +x, and otherwise 0.
+    """The lattice's east lies this many degrees anticlockwise from +x: -30 for hexagons that have a
+    corner at +x, which suits a layout in columns, and otherwise 0.
     """
     @_builtins.property
     def cell_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
@@ -305,7 +305,7 @@ class PieceSide(_message.Message):
     """"<" or ">" on an uneven side, which fits the other hand."""
     @_builtins.property
     def position(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The middle of the side, seen from the mesh's origin."""
+        """The middle of the side, seen from the mesh's origin. On ground it lies on the surface."""
 
     def __init__(
         self,

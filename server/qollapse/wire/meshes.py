@@ -81,7 +81,8 @@ def _placement(message: generator_pb2.Placement, y_up: bool) -> Placement:
 def _mesh(message: generator_pb2.Mesh, textures: list[Pixels], y_up: bool, clockwise: bool) -> Mesh:
     surfaces = [_surface(each, len(textures), clockwise) for each in message.surfaces]
     if not any(len(surface[0]) for surface in surfaces):
-        raise BadInputError("it has no faces.")
+        # One with no faces is a pocket of air, which may still have sockets.
+        surfaces = [_surface(generator_pb2.Surface(points=bytes(36)), 0, clockwise)]
     corners, tints, uvs, texture_of = (np.concatenate(each) for each in zip(*surfaces, strict=True))
     weight = message.weight if message.HasField("weight") else 1.0
     check_weight(weight)

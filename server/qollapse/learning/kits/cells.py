@@ -127,14 +127,14 @@ def _guesses(reach: Floats, kit: Meshes, turning: bool) -> Iterator[_Guess]:
     """Cells that some piece fills, or that end where it does and have their middle or a corner at
     its origin."""
     given_width, given_depth, _ = kit.cell_size
-    scale = float(np.abs(reach).max())
+    scale = float(np.abs(reach).max()) or given_width
     for own in reach if scale > 1e-9 else ():
         east, north, west, south = own[:: 90 // _STEP].tolist()
         middle = ((east - west) / 2, (north - south) / 2)
         found = []
         if kit.lattice in ("", "hex"):
             around = own - np.array(middle) @ _COMPASS
-            for angle in (0, 30):
+            for angle in (0, -30):
                 sides, corners = (np.roll(around, -a // _STEP)[::4] for a in (angle, angle + 30))
                 near = float(np.median(sides))
                 regular = (np.abs(sides - near) < 0.03 * near) & (corners > 1.07 * near)

@@ -15,12 +15,15 @@ from qollapse.learning.kits.pieces import Piece, Profile, Side
 from qollapse.learning.kits.skylines import Skyline
 from qollapse.learning.sockets import socket_parts
 from qollapse.model.errors import BadInputError, keyword, located, quote
+from qollapse.model.lattice import lattice_named
 
 SOLID = "solid"
 
 # A socket that only one piece has is looked for again, with this many times the tolerance.
 _SECOND_LOOK = 2.0
 _SAME_LEVEL = 0.03
+# An editor cannot know which of these the kit will turn out to have.
+_SIDES = dict.fromkeys(side for each in ("cube", "hex") for side in lattice_named(each).directions)
 
 
 @dataclass(eq=False)
@@ -133,7 +136,7 @@ class Matching:
         for piece in pieces:
             for direction, text in piece.mesh.sockets.items():
                 with located(f"mesh {quote(piece.name)}"):
-                    if self._cell.is_flat and direction in ("up", "down"):
+                    if keyword("direction", direction, _SIDES) not in self._cell.lattice.directions:
                         continue
                     number = self._cell.lattice.direction(direction)
                     name, hand, turn = socket_parts(text)

@@ -12,6 +12,7 @@ from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Face, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
+from qollapse.learning.kits.skylines import Skyline
 from qollapse.model import kit as found
 from qollapse.model.constraints.local import Border
 from qollapse.model.errors import listing
@@ -64,14 +65,16 @@ def described(
     closing: Sequence[Border],
 ) -> found.Kit:
     def sides(piece: Piece) -> Iterator[found.PieceSide]:
-        for side in piece.profiles:
+        for side, profile in piece.profiles.items():
             face = matching.faces[side]
-            middle = cell.middle(piece.cells[side.cell], side.direction)
+            middle = cell.centre + cell.middle(piece.cells[side.cell], side.direction)
+            if isinstance(profile, Skyline):
+                middle[2] = profile.level * cell.size[0]
             yield found.PieceSide(
                 cell.lattice.directions[side.direction],
                 side.cell,
                 names[face.socket],
-                kit.told(cell.centre - piece.footprint.shift + middle),
+                kit.told(middle - piece.footprint.shift),
                 suffix(face) if face.socket.level else "",
             )
 
