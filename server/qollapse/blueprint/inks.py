@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from qollapse.blueprint.likeness.belonging import belonging
 from qollapse.blueprint.surfaces import BARE, Surfaces, steps_from, surfaces_of
 from qollapse.model.arrays import Bools, Floats, indices
 from qollapse.model.model import Model
@@ -14,6 +15,10 @@ _NEARLY = 0.7
 """The least that another tile costs where one is named."""
 _OTHER_PLAIN = 0.5
 _STEPS_TOLD_APART = 4
+_DECORATION = 0.7
+"""In a sample, a tile that belongs to the painted one this much costs nothing."""
+_NOT_ITS_OWN = 0.5
+_STILL_FOLLOWS = 0.2
 
 
 class Ink(NamedTuple):
@@ -60,6 +65,10 @@ def _ink(model: Model, name: str, paint: Paint) -> Ink:
         return Ink(label, holding & (costs == 0), costs)
     if paint.kind == "block" or not tiles.any():
         return Ink(-1, tiles, (~tiles & tiles.any()).astype(np.float64))
+    if model.learned and model.learned.samples:
+        chances = belonging(model, tiles)
+        costs = ((_DECORATION - chances) / _NOT_ITS_OWN).clip(0, 1)
+        return Ink(-1, costs < _STILL_FOLLOWS, costs)
     if surfaces is None:
         steps = steps_from(neighbors_of(model), indices(tiles))
         apart = np.minimum(steps - 1, _STEPS_TOLD_APART) / _STEPS_TOLD_APART

@@ -1,4 +1,4 @@
-"""The method `wfc`."""
+"""The method `wfc`: the fast solver, steered by a sample, a sketch or shares if there are any."""
 
 from collections.abc import Iterator
 
@@ -15,4 +15,8 @@ def drafts(task: Task) -> Iterator[Draft]:
 
 
 def filled(problem: Problem, seed: int, run: Run, likeness: float | None = None) -> Draft:
-    return Draft(Wave(problem, seed, run).fill(), seed)
+    if not problem.is_steered(likeness):
+        return Draft(Wave(problem, seed, run).fill(), seed)
+    from qollapse.blueprint.steering import steered
+
+    return steered(problem, seed, run, likeness)

@@ -16,7 +16,7 @@ def check(model: Model, region: Region, controls: Controls, run: Run) -> list[Fi
 
     own = model.region.has_shape and (model.lattice == "graph" or bool(model.controls))
     problem = Problem(model, region, controls) if region.has_shape or controls or own else None
-    warm_up(run)
+    warm_up(run, blueprints=False)
     run.start_clock(METHODS["wfc"].seconds)
     findings = list(placing.ruleless_tiles(model))
     findings += placing.in_region(problem, run) if problem else placing.anywhere(model, run)

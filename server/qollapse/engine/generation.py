@@ -33,7 +33,7 @@ def _contents_of(job: Job, problem: Problem, run: Run, workers: int) -> Iterator
     assert job.seed is not None
     task = Task(problem, job.seed, job.options, job.backend, job.count, run, job.start)
     if METHODS[job.method].compiled:
-        warm_up(run)
+        warm_up(run, job.steered)
     # Only the fast solver frees the interpreter for other threads while it works.
     if job.method == "wfc" and workers > 1 and job.count != 1:
         yield from _side_by_side(job, task, workers)
@@ -41,11 +41,15 @@ def _contents_of(job: Job, problem: Problem, run: Run, workers: int) -> Iterator
         yield from _one_by_one(job, task)
 
 
-def warm_up(run: Run | None = None) -> None:
+def warm_up(run: Run | None = None, blueprints: bool = True) -> None:
     """Load the fast solver, and compile it if that was never done. The run is told of that."""
     from qollapse.solver.warming import warm
 
     warm(run or Run())
+    if blueprints:
+        from qollapse.blueprint import warming
+
+        warming.warm(run or Run())
 
 
 def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
@@ -128,7 +132,7 @@ def _repair(task: Task, draft: Draft, broken: Ints) -> Ints:
     from qollapse.solver.mending import repaired
 
     seconds = task.run.seconds_left
-    warm_up(task.run)
+    warm_up(task.run, blueprints=False)
     task.run.allow(seconds)
     started = time.perf_counter()
     cells = repaired(task.problem, draft, broken, task.run)

@@ -1,5 +1,6 @@
 """A job: everything that decides which contents are made."""
 
+import math
 import secrets
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -19,6 +20,8 @@ from qollapse.v1.generator_pb2 import GenerateRequest, SampleRequest
 from qollapse.wire.values import from_message
 
 _MOST_CELLS_KEPT = 128 * 128
+_STEERED_SECONDS = 1
+"""What each thousand cells add to the default time limit, where a large region is steered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,12 @@ class Job:
     def problem(self) -> Problem:
         return Problem(self.model, self.region, self.controls)
 
+    @property
+    def steered(self) -> bool:
+        """Whether it follows a blueprint. Only wfc follows a sample without being asked."""
+        likeness = self.options.likeness
+        return self.problem.is_steered(likeness if self.method == "wfc" else likeness or 0)
+
     @cached_property
     def time_limit(self) -> float:
         """Seconds for each content. A device's queue can take hours."""
@@ -63,7 +72,12 @@ class Job:
         longest = float(limit("seconds"))
         if self.backend.startswith("ibm"):
             return longest
-        return min(METHODS[self.method].seconds, longest)
+        region = self.region.over(self.model.region)
+        cells = math.prod(region.size) * (2 * (region.radius or 0) + 1) ** 2
+        more = (
+            _STEERED_SECONDS * (cells // 1000) if cells > _MOST_CELLS_KEPT and self.steered else 0
+        )
+        return min(METHODS[self.method].seconds + more, longest)
 
 
 def seed_or_drawn(seed: int | None) -> int:

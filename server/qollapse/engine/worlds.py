@@ -143,5 +143,5 @@ def _solver(job: Job, terrain: "Terrain", run: Run) -> "Solver":
         return terrain.solver
     from qollapse.world.guided import GuidedSolver
 
-    generation.warm_up(run)
+    generation.warm_up(run, blueprints=False)
     return GuidedSolver(terrain.section, job.options, job.backend)

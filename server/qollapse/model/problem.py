@@ -60,6 +60,21 @@ class Problem:
         self.rule_weights = self._rule_weights()
         """Each rule's weight with its factors. All of an existing tile's rules are switched on."""
 
+    @property
+    def has_samples(self) -> bool:
+        learned = self.model.learned
+        return bool(learned and learned.samples) and self.topology.graph is None
+
+    @property
+    def usually_alike(self) -> bool:
+        """Whether wfc follows the samples unless it is told otherwise."""
+        return self.has_samples and self.model.patterns is None
+
+    def is_steered(self, likeness: float | None) -> bool:
+        """Whether there is more to follow than the weights. None is the default of wfc."""
+        wishes = self.controls.sketch is not None or len(self.controls.shares) > 0
+        return wishes or (self.usually_alike if likeness is None else likeness > 0)
+
     def links(self, direction: int) -> Links:
         """The neighbours that rules speak of: all but pairs of existing tiles."""
         source, target = self.topology.links(direction)

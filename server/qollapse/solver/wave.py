@@ -174,6 +174,8 @@ class Wave:
         now.random, now.fuel, now.open, now.fewest_open = seed, FUEL, count, count
         scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64 >> 20
         now.cursor, now.stride = scattered % count, int(count * 0.618) + 1
+        if len(self._leaning.costs):
+            now.cursor, now.stride = 0, 1
         while math.gcd(now.stride, count) > 1:
             now.stride += 1
         board.watch.rows["phase"] = (scattered >> 30) * (np.arange(len(board.watch.rows)) * 2 + 1)

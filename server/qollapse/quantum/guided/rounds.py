@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qollapse.blueprint.steering import leaning_wave, notes_on_wishes
 from qollapse.model.arrays import UNPLACED, Ints, Words
 from qollapse.model.content import Draft
 from qollapse.model.errors import NotFoundError
+from qollapse.model.note import Note
 from qollapse.model.task import Task
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.backend import Backend
@@ -20,6 +22,11 @@ from qollapse.solver.wave import Outcome, Wave
 _DEFAULT_QUBITS = 8
 _MOST_NOISY_ROUNDS = 20
 _SHOTS_PER_CLUSTER = 4
+_CLASSICAL = Note(
+    "classical-blueprint",
+    "the shapes come from a classical blueprint. Each free choice was measured, with odds that "
+    "strongly favour that blueprint.",
+)
 
 
 def drafts(task: Task) -> Iterator[Draft]:
@@ -31,7 +38,13 @@ def drafts(task: Task) -> Iterator[Draft]:
 class _Rounds:
     def __init__(self, task: Task, backend: Backend, seed: int) -> None:
         self._task, self._backend, self._seed = task, backend, seed
-        self._wave = Wave(task.problem, seed, task.run)
+        likeness = task.options.likeness or 0
+        self._steered = task.problem.is_steered(likeness)
+        self._wave = (
+            leaning_wave(task.problem, seed, task.run, likeness)
+            if self._steered
+            else Wave(task.problem, seed, task.run)
+        )
         self._watchdog: Watchdog | None = Watchdog(self._wave, task.problem, task.run)
         self._shots = Shots(backend, seed, task.run, task.options.record_circuits)
         self._keep = task.options.on_invalid == "keep"
@@ -53,7 +66,8 @@ class _Rounds:
         )
         stats.forced_cells = max(int(self._task.problem.free.sum()) - stats.measured_cells, 0)
         cells[list(self._faults)] = list(self._faults.values())
-        return Draft(cells, self._seed, stats=stats, circuits=self._shots.records)
+        notes = [_CLASSICAL, *notes_on_wishes(self._task.problem, cells)] if self._steered else []
+        return Draft(cells, self._seed, stats=stats, circuits=self._shots.records, notes=notes)
 
     def _fill(self) -> Words | None:
         """Decide every node, or stop with the proof of a content that repair does not reach."""

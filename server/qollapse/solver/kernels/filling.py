@@ -15,7 +15,7 @@ from qollapse.solver.kernels.constraints.watch import COUNT, MAYBE, Watch
 from qollapse.solver.kernels.domains import Domains, narrow
 from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
-from qollapse.solver.kernels.leaning import Leaning, lean
+from qollapse.solver.kernels.leaning import Leaning, lean, own_draw
 from qollapse.solver.kernels.options import entropy_of, keep_option, option_at
 from qollapse.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.solver.kernels.settling import Board, go_back, settle
@@ -64,7 +64,9 @@ def advance(solver: Solver, choosing: bool) -> int:
                 if now.watching or len(solver.leaning.costs)
                 else board.weights.rows[zone]
             )
-            option = option_at(board.weights, solver.choice, odds, uniform(now))
+            calm = len(solver.leaning.costs) > 0 and solver.eraser.heat[now.node] == 0
+            draw = own_draw(solver.leaning, now.node) if calm else uniform(now)
+            option = option_at(board.weights, solver.choice, odds, draw)
             keep_option(board.weights, solver.choice, option)
             now.phase = GIVEN
         if now.phase == GIVEN:

@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.model.arrays import Floats, Words
-from qollapse.solver.kernels.bits import ONE, lowest
-from qollapse.solver.kernels.compiling import kernel
+from qollapse.solver.kernels.bits import GOLDEN, ONE, lowest, mixed
+from qollapse.solver.kernels.compiling import inline, kernel
 from qollapse.solver.kernels.options import Weights
 
 _HALVES = 0.5 ** np.arange(256)
 _PARTS = 16
+
+SHARP = 16 * _PARTS
+"""The sharpness at which the cheapest option wins, whatever its weight."""
 
 
 class Leaning(NamedTuple):
@@ -19,11 +22,19 @@ class Leaning(NamedTuple):
 
     costs: NDArray[np.uint8]
     """[node, option]. With no rows, the weights alone decide."""
-    sharpness: int = 16 * _PARTS
+    seed: int = 0
+    sharpness: int = SHARP
     """How often each step of cost halves an option's odds, in sixteenths."""
 
 
 NO_LEANING = Leaning(np.zeros((0, 0), np.uint8))
+
+
+@inline
+def own_draw(leaning: Leaning, node: int) -> float:
+    """A number in [0, 1) that no other choice has a part in, so that changes stay local."""
+    word = mixed(mixed(np.uint64(leaning.seed) + GOLDEN) + np.uint64(node) * GOLDEN)
+    return float(word >> np.uint64(11)) * 2.0**-53
 
 
 @kernel

@@ -1,0 +1,203 @@
+"""From what each cell would like to hold to a valid content that comes close.
+
+A blueprint breaks rules along its seams, and a solver that followed it greedily might have to run
+a wall to the edge of the map. So message passing looks ahead first, and the solver chooses by that.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, rule_out, sweep
+from qollapse.blueprint.threads import each_of
+from qollapse.model.arrays import Ints, Words, indices
+from qollapse.model.limits import limit, require_within
+from qollapse.model.problem import Problem
+from qollapse.model.run import Run
+from qollapse.model.zones import Zones
+from qollapse.solver.kernels.bits import packed
+from qollapse.solver.kernels.leaning import SHARP, Leaning
+from qollapse.solver.network import Network, network_of
+from qollapse.solver.wave import Wave
+
+Blueprint = Callable[[Ints], NDArray[np.float32]]
+"""[each of these cells, tile]: what the tile would cost there. A clear mismatch costs about 4."""
+
+_NEEDS = "following a blueprint in this region needs"
+_BYTES_PER_CELL = 200
+_SWEEPS = 4
+_LEAVING = 40
+_DEAREST = 100
+_BAND_ENTRIES = 2**21
+_LEAST_SPLIT = 1024
+_OVERLAP = 5
+
+_programs: WeakKeyDictionary[Network, Program] = WeakKeyDictionary()
+
+
+class _Part(NamedTuple):
+    """A run of undecided nodes, and which of them lie far enough from its cuts to be trusted."""
+
+    nodes: Ints
+    trusted: slice
+
+
+class Follower:
+    """One content in the making. It raises ImpossibleError as soon as that is proven."""
+
+    def __init__(self, problem: Problem, seed: int, run: Run, sharpness: int = SHARP) -> None:
+        self.problem, self.seed, self.run = problem, seed, run
+        self._network = network_of(problem)
+        require_within("table_bytes", _bytes_for(problem), _NEEDS)
+        costs = np.zeros((self._network.node_count, self._network.weights.rows.shape[1]), np.uint8)
+        self._leaning = Leaning(costs, seed, sharpness)
+        self._wave = Wave(problem, seed, run, leaning=self._leaning)
+        self.base = self._wave.domains.copy()
+        """The domains before anything is kept or chosen."""
+        self.kept: Ints = np.full(problem.topology.count, -1, np.int32)
+
+    def keep(self, kept: Ints) -> bool:
+        """Tiles that stay unless a dead end needs their place, and -1 elsewhere.
+
+        False if they do not fit together, and then none is kept.
+        """
+        if not self._wave.keep(*_domains_of(self._network, kept)):
+            self._wave = Wave(self.problem, self.seed, self.run, leaning=self._leaning)
+            return False
+        self.kept = kept
+        if self.problem.model.patterns is None:
+            held = indices(kept >= 0)
+            self._leaning.costs[held] = _LEAVING
+            self._leaning.costs[held, kept[held]] = 0
+        return True
+
+    def fill(self, blueprint: Blueprint | None) -> Ints:
+        return self.wave_for(blueprint).fill()
+
+    def wave_for(self, blueprint: Blueprint | None) -> Wave:
+        """The solver, leaning towards the blueprint."""
+        if blueprint is not None:
+            nodes, states = indices(self._wave.undecided), len(self._network.outline.option_of)
+            each_of(partial(self._look_ahead, blueprint), _parts(self.problem, nodes, states))
+        return self._wave
+
+    def _look_ahead(self, blueprint: Blueprint, part: _Part) -> None:
+        network, leaning = self._network, self._leaning.costs
+        if network not in _programs:
+            _programs[network] = _program(network)
+        band = _band(network, part.nodes, blueprint, self._wave.domains)
+        for forwards in (True, False) * _SWEEPS:
+            self.run.check()
+            sweep(band, _programs[network], forwards)
+        costs = np.full((len(part.nodes), leaning.shape[1]), 255, np.uint8)
+        look_ahead(band, network.outline.option_of, costs)
+        leaning[part.nodes[part.trusted]] = costs[part.trusted]
+
+
+def can_follow(problem: Problem) -> bool:
+    return _bytes_for(problem) <= limit("table_bytes")
+
+
+def table_of(zones: Zones, scale: float) -> Blueprint:
+    rows = (scale * zones.rows).astype(np.float32)
+    return lambda cells: rows[zones.of[cells]]
+
+
+def _bytes_for(problem: Problem) -> int:
+    options: int = network_of(problem).weights.rows.shape[1]
+    return problem.topology.count * (options + _BYTES_PER_CELL)
+
+
+def _domains_of(network: Network, cells: Ints) -> tuple[Ints, Words]:
+    """The nodes that show these tiles, and their states that do."""
+    outline = network.outline
+    held = indices((cells >= 0) & (outline.node_of >= 0))
+    tile_count = int(outline.tiles.max()) + 2
+    keys = outline.view_of[held] * tile_count + cells[held].clip(max=tile_count - 1)
+    used = np.bincount(keys, minlength=1) > 0
+    views, tiles = np.divmod(np.flatnonzero(used), tile_count)
+    domains = packed(outline.tiles[views] == tiles[:, None])
+    return outline.node_of[held], domains[(np.cumsum(used) - 1)[keys]]
+
+
+def _parts(problem: Problem, nodes: Ints, states: int) -> list[_Part]:
+    """Overlapping runs bound the memory, and keep two cores busy. Only the size decides them."""
+    width, height, depth = problem.topology.box
+    overlap = _OVERLAP * width * (height if depth > 1 else 1)
+    count = -(-len(nodes) // max(_BAND_ENTRIES // states, 6 * overlap))
+    if len(nodes) >= max(_LEAST_SPLIT, 8 * overlap):
+        count += count % 2
+    cuts = [len(nodes) * index // max(count, 1) for index in range(count + 1)]
+    parts = []
+    for start, end in pairwise(cuts):
+        before = min(start, overlap)
+        parts.append(
+            _Part(nodes[start - before : end + overlap], slice(before, before + end - start))
+        )
+    return parts
+
+
+def _band(network: Network, nodes: Ints, blueprint: Blueprint, domains: Words) -> Band:
+    graph, states = network.graph, len(network.outline.option_of)
+    local = np.full(network.node_count, -1, np.int32)
+    local[nodes] = np.arange(len(nodes))
+    degrees = graph.first[nodes + 1] - graph.first[nodes]
+    source = np.repeat(local[nodes], degrees)
+    arcs = np.arange(len(source)) + np.repeat(
+        graph.first[nodes] + degrees - degrees.cumsum(), degrees
+    )
+    target, relation = local[graph.arcs[arcs, 0]], graph.arcs[arcs, 1]
+    within = (target >= 0) & (target != source)
+    source, target, relation = source[within], target[within], relation[within]
+    require_within("table_bytes", 2 * len(source) * states, _NEEDS)
+    back = np.empty(len(source), np.int32)
+    back[np.lexsort((relation, target, source))] = np.lexsort((-relation, source, target))
+    costs = (np.minimum(_state_costs(network, nodes, local, blueprint), _DEAREST) * UNIT).astype(
+        np.int16, order="C"
+    )
+    rule_out(costs, domains[nodes])
+    return Band(
+        np.searchsorted(source, np.arange(len(nodes) + 1)).astype(np.int32),
+        np.column_stack([target, relation, back]),
+        costs,
+        np.zeros((len(source), states), np.int16),
+        np.empty(states, np.int32),
+        np.empty(_programs[network].length, np.int32),
+    )
+
+
+def _state_costs(
+    network: Network, nodes: Ints, local: Ints, blueprint: Blueprint
+) -> NDArray[np.float32]:
+    """A state costs as much as the tiles that it shows."""
+    outline = network.outline
+    if len(outline.tiles) == 1:
+        return np.asarray(blueprint(outline.cell_of[nodes]).take(outline.tiles[0], axis=1))
+    cells = indices((outline.node_of >= 0) & (local[outline.node_of] >= 0))
+    costs = np.zeros((len(nodes), len(outline.option_of)), np.float32)
+    for view in np.unique(outline.view_of[cells]):
+        shown = cells[outline.view_of[cells] == view]
+        costs[local[outline.node_of[shown]]] += blueprint(shown).take(outline.tiles[view], axis=1)
+    return costs
+
+
+def _program(network: Network) -> Program:
+    """States with the same partners are gathered first, which keeps socket models cheap."""
+    count = len(network.outline.option_of)
+    programs, length = [], 2 * count
+    for class_of, partners in network.outline.relations:
+        shared = np.bincount(class_of, minlength=len(partners)) > 1
+        place = np.where(shared, 2 * count + np.cumsum(shared) - 1, -1)
+        alone = ~shared[class_of]
+        place[class_of[alone]] = np.flatnonzero(alone)
+        gathering = np.column_stack([place[class_of], np.arange(count)])[~alone]
+        classes, far = np.nonzero(network.states(partners) & (place >= 0)[:, None])
+        programs.append(np.vstack([gathering, np.column_stack([count + far, place[classes]])]))
+        length = max(length, 2 * count + int(shared.sum()))
+    first = np.cumsum([0, *map(len, programs)]).astype(np.int32)
+    return Program(first, np.ascontiguousarray(np.vstack(programs), np.uint32), length)

@@ -1,0 +1,332 @@
+"""Graft pieces of the sample into a valid content, and keep those that make it more alike.
+
+A graft copies a small box from the sample, frees a ring around it, and solves the ring by
+propagation. So the content is valid after every step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.blueprint.kernels.matching import BEYOND, REAL, Prices
+from qollapse.model.arrays import Ints, Words
+from qollapse.solver.kernels.bits import ALL, NONE, ONE, Record, below, lowest, mixed, population
+from qollapse.solver.kernels.compiling import entry, inline, kernel
+from qollapse.solver.kernels.domains import Domains, enqueue, narrow, save, undo
+from qollapse.solver.kernels.graph import Graph
+from qollapse.solver.kernels.propagation import SETTLED, propagate
+from qollapse.solver.kernels.supports import Relations, Scratch
+
+NOVEL = 0
+"""The kind of every window that the sample lacks."""
+
+_FUEL = 2**20
+
+
+class Tally(NamedTuple):
+    """How often each kind of thing occurs, how often it should, and what one too many costs."""
+
+    counts: Ints
+    wanted: Prices
+    excess: Prices
+
+
+class Patchwork(NamedTuple):
+    """A content or a sample."""
+
+    tiles: Ints
+    places: Ints
+    """[cell, place]: the middles of the windows, as in a canvas."""
+
+
+class Judge(NamedTuple):
+    keys: Words
+    """A hash table of the sample's windows."""
+    kinds: Ints
+    kind_at: Ints
+    """The kind of the window around each cell."""
+    windows: Tally
+    tiles: Tally
+    zone_of: Ints
+    pulls: Prices
+    """[zone, tile]"""
+    wished: Ints
+    """The blueprint's tile in each cell."""
+    loyalty: np.float32
+    """What any other costs there."""
+
+
+class Rules(NamedTuple):
+    graph: Graph
+    relations: Relations
+    scratch: Scratch
+    domains: Domains
+    node_of: Ints
+    base: Words
+    """[cell, word]: the states that each cell may take."""
+    state_of: Ints
+    """Each tile's state, or -1."""
+    tile_of: Ints
+    choice: Words
+
+
+class Graft(NamedTuple):
+    """The cells of one graft, nearest first."""
+
+    offsets: Ints
+    """[place, axis]"""
+    cells: Ints
+    sources: Ints
+    at: Ints
+    """[cell of the graft, axis]"""
+    before: Ints
+    seen: NDArray[np.int64]
+    """For each cell of the content, the last walk that reached it."""
+
+
+@entry
+def window_keys(patchwork: Patchwork, keys: Words) -> None:
+    for cell in range(len(keys)):
+        keys[cell] = _key(patchwork, cell)
+
+
+@entry
+def enter(judge: Judge, keys: Words) -> None:
+    """Put distinct keys into the table, as the kinds from 1 on."""
+    for index in range(len(keys)):
+        slot = _slot(judge, keys[index])
+        judge.keys[slot], judge.kinds[slot] = keys[index], index + 1
+
+
+@entry
+def graft_at(
+    content: Patchwork,
+    sample: Patchwork,
+    rules: Rules,
+    judge: Judge,
+    graft: Graft,
+    plans: Ints,
+    outcomes: Prices,
+) -> None:
+    """Try grafts, and note what each gained and how much work it took.
+
+    A plan is (cell, its source, the ring's width, the reach along x, y and z, a seed).
+    """
+    domains, now = rules.domains, rules.domains.now
+    for number in range(len(plans)):
+        plan = plans[number]
+        count = _lay_out(content, sample, graft, now, plan)
+        now.fuel, now.random = _FUEL - abs(count), plan[6]
+        now.epoch += 1
+        if (
+            count > 0
+            and _plant(content, sample, rules, graft, plan, count)
+            and _close(content, sample, rules, judge, graft, count)
+        ):
+            for index in range(count):
+                domain = domains.words[rules.node_of[graft.cells[index]]]
+                graft.before[index] = rules.tile_of[_nth(domain, 0)]
+            change = _swap(content, judge, graft, now, count)
+            if change < 1e-3:
+                outcomes[number, 0], now.trail = -change, 0
+            else:
+                _swap(content, judge, graft, now, count)
+        undo(domains, 0)
+        outcomes[number, 1] = _FUEL - now.fuel
+
+
+@kernel
+def _lay_out(content: Patchwork, sample: Patchwork, graft: Graft, now: Record, plan: Ints) -> int:
+    """List the graft's cells with their sources. The count is below 0 if it copies no news."""
+    now.stamp += 1
+    graft.cells[0], graft.sources[0], graft.seen[plan[0]] = plan[0], plan[1], now.stamp
+    graft.at[0, 0] = graft.at[0, 1] = graft.at[0, 2] = 0
+    done, count, differs = 0, 1, False
+    while done < count:
+        cell, source = graft.cells[done], graft.sources[done]
+        if source >= 0 and _beyond(graft.at[done], plan) <= 0:
+            differs |= sample.tiles[source] != content.tiles[cell]
+        for place in range(1, len(graft.offsets)):
+            found = content.places[cell, place]
+            if (
+                found & 3 == REAL
+                and graft.seen[found >> 2] != now.stamp
+                and count < len(graft.cells)
+            ):
+                for axis in range(3):
+                    graft.at[count, axis] = graft.at[done, axis] + graft.offsets[place, axis]
+                if _beyond(graft.at[count], plan) <= plan[2]:
+                    theirs = sample.places[source, place] if source >= 0 else BEYOND
+                    graft.seen[found >> 2], graft.cells[count] = now.stamp, found >> 2
+                    graft.sources[count] = theirs >> 2 if theirs & 3 == REAL else -1
+                    count += 1
+        done += 1
+    return count if differs else -count
+
+
+@inline
+def _beyond(at: Ints, plan: Ints) -> int:
+    """How far a cell lies outside the box that is copied."""
+    return int(max(abs(at[0]) - plan[3], abs(at[1]) - plan[4], abs(at[2]) - plan[5]))
+
+
+@kernel
+def _plant(
+    content: Patchwork, sample: Patchwork, rules: Rules, graft: Graft, plan: Ints, count: int
+) -> bool:
+    domains = rules.domains
+    for index in range(count):
+        cell, source = graft.cells[index], graft.sources[index]
+        node = rules.node_of[cell]
+        save(domains, node)
+        copied = source >= 0 and _beyond(graft.at[index], plan) <= 0
+        if copied and _offer(rules, rules.base[cell], sample.tiles[source]):
+            enqueue(domains, node)
+            allowed = rules.choice
+        else:
+            allowed = rules.base[cell]
+        for word in range(len(allowed)):
+            domains.words[node, word] = allowed[word]
+    for index in range(count):
+        for place in range(1, len(graft.offsets)):
+            beside = content.places[graft.cells[index], place] >> 2
+            if graft.seen[beside] != domains.now.stamp:
+                enqueue(domains, rules.node_of[beside])
+    return propagate(rules.graph, rules.relations, rules.scratch, domains) == SETTLED
+
+
+@kernel
+def _close(
+    content: Patchwork, sample: Patchwork, rules: Rules, judge: Judge, graft: Graft, count: int
+) -> bool:
+    """Copy on outwards, and keep old tiles inwards, as far as they fit. Then choose the rest."""
+    domains, now = rules.domains, rules.domains.now
+    keeping_first = below(now, 2)
+    for turn in range(3):
+        keeping = turn + keeping_first == 1
+        for step in range(count):
+            index = count - 1 - step if keeping else step
+            cell, source = graft.cells[index], graft.sources[index]
+            node = rules.node_of[cell]
+            domain = domains.words[node]
+            while _size(domain) > 1:
+                if turn == 2:
+                    tile = _neediest(rules, judge, domain, _size(domain))
+                else:
+                    tile = (
+                        content.tiles[cell]
+                        if keeping
+                        else sample.tiles[source]
+                        if source >= 0
+                        else -1
+                    )
+                if tile < 0 or not _offer(rules, domain, tile):
+                    break
+                if now.trail + 2 * count > len(domains.trail_nodes):
+                    return False
+                mark, flip = now.trail, NONE
+                now.epoch += 1
+                while True:
+                    narrow(domains, node, rules.choice, flip)
+                    if propagate(rules.graph, rules.relations, rules.scratch, domains) == SETTLED:
+                        break
+                    if flip == ALL:
+                        return False
+                    undo(domains, mark)
+                    flip = ALL
+    return True
+
+
+@inline
+def _neediest(rules: Rules, judge: Judge, domain: Words, size: int) -> int:
+    """Of two tiles at random, the one that the sample has more of."""
+    one = rules.tile_of[_nth(domain, below(rules.domains.now, size))]
+    other = rules.tile_of[_nth(domain, below(rules.domains.now, size))]
+    return int(one if judge.tiles.wanted[one] > judge.tiles.wanted[other] else other)
+
+
+@inline
+def _offer(rules: Rules, domain: Words, tile: int) -> bool:
+    """Make a tile the choice, if the domain holds it."""
+    state = rules.state_of[tile]
+    if state < 0 or not domain[state >> 6] >> np.uint64(state & 63) & ONE:
+        return False
+    for word in range(len(domain)):
+        rules.choice[word] = NONE
+    rules.choice[state >> 6] = ONE << np.uint64(state & 63)
+    return True
+
+
+@inline
+def _size(domain: Words) -> int:
+    size = 0
+    for word in domain:
+        size += int(np.int64(population(word)))
+    return size
+
+
+@inline
+def _nth(domain: Words, number: int) -> int:
+    for word in range(len(domain)):
+        bits = domain[word]
+        while bits:
+            if number == 0:
+                return 64 * word + lowest(bits)
+            bits &= bits - ONE
+            number -= 1
+    return -1
+
+
+@kernel
+def _swap(content: Patchwork, judge: Judge, graft: Graft, now: Record, count: int) -> float:
+    """Swap the graft's tiles with those set aside, and return how the cost changes."""
+    change = 0.0
+    for index in range(count):
+        cell = graft.cells[index]
+        old, new = content.tiles[cell], graft.before[index]
+        content.tiles[cell], graft.before[index] = new, old
+        if old != new:
+            pulls = judge.pulls[judge.zone_of[cell]]
+            change += _move(judge.tiles, old, new) + pulls[new] - pulls[old]
+            change += judge.loyalty * (
+                int(old == judge.wished[cell]) - int(new == judge.wished[cell])
+            )
+    now.stamp += 1
+    for index in range(count):
+        if content.tiles[graft.cells[index]] != graft.before[index]:
+            for place in content.places[graft.cells[index]]:
+                cell = place >> 2
+                if graft.seen[cell] != now.stamp:
+                    graft.seen[cell] = now.stamp
+                    kind = judge.kinds[_slot(judge, _key(content, cell))]
+                    change += _move(judge.windows, judge.kind_at[cell], kind)
+                    judge.kind_at[cell] = kind
+    return change
+
+
+@inline
+def _move(tally: Tally, old: int, new: int) -> float:
+    gain = tally.excess[old] * min(max(tally.counts[old] - tally.wanted[old], 0.0), 1.0)
+    tally.counts[old] -= 1
+    tally.counts[new] += 1
+    cost = tally.excess[new] * min(max(tally.counts[new] - tally.wanted[new], 0.0), 1.0)
+    return float(cost - gain)
+
+
+@inline
+def _key(patchwork: Patchwork, cell: int) -> np.uint64:
+    key = NONE
+    for place in patchwork.places[cell]:
+        tile = -1 if place & 3 == BEYOND else patchwork.tiles[place >> 2]
+        key = key * np.uint64(0x5851F42D4C957F2D) + np.uint64(tile + 2)
+    return np.uint64(mixed(key) | ONE)
+
+
+@inline
+def _slot(judge: Judge, key: np.uint64) -> int:
+    """Where a key is in the table, or else a free slot, whose kind is NOVEL."""
+    slot = np.int64(key >> np.uint64(20)) & (len(judge.keys) - 1)
+    while judge.keys[slot] != key and judge.keys[slot] != NONE:
+        slot = (slot + 1) & (len(judge.keys) - 1)
+    return int(slot)

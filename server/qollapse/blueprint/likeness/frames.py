@@ -1,0 +1,149 @@
+"""A box of cells at several scales, and the window around each cell. It serves every lattice."""
+
+import itertools
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.blueprint.kernels.matching import BEYOND, UNKNOWN
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.lattice import Lattice, Offset
+from qollapse.model.topology import Topology
+
+Values = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The middle comes first, then its neighbours, then the places two steps away."""
+
+    offsets: tuple[Offset, ...]
+    near: int
+    """How many neighbours the middle has."""
+
+    @cached_property
+    def mirrored(self) -> Ints:
+        """The place opposite each."""
+        return np.array([self.offsets.index((-x, -y, -z)) for x, y, z in self.offsets], np.int32)
+
+    @property
+    def core(self) -> Ints:
+        """The places of the 3×3 in the middle, or of what is like it on this lattice."""
+        flat_squares = self.near == 4
+        return np.arange(9 if flat_squares else 1 + self.near, dtype=np.int32)
+
+
+@cache
+def window_for(lattice: Lattice, flat: bool) -> Window:
+    """5×5 squares, 19 hexagons, or the 33 cubes within a distance of 2."""
+    near = [each for each in lattice.offsets if not (flat and each[2])]
+    span = range(-2, 3)
+    box = itertools.product(span, span, [0] if flat else span)
+    if lattice.name == "hex":
+        far = [(x, y, z) for x, y, z in box if abs(x + y) <= 2]
+    else:
+        far = [each for each in box if flat or np.dot(each, each) <= 4]
+    far.sort(key=lambda each: np.dot(each, each))
+    return Window(tuple(dict.fromkeys([(0, 0, 0), *near, *far])), len(near))
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    topology: Topology
+    unknown: Bools
+    """Cells of the box that are left out, yet are no edge: a sample's blanks."""
+
+    @property
+    def cells(self) -> Ints:
+        return self.topology.cells
+
+    def scaled(self, factors: tuple[float, float, float]) -> "Frame":
+        topology = self.topology
+        box = [max(round(side * f), 1) for side, f in zip(topology.box, factors, strict=True)]
+        staggered = {"rows": 1, "columns": 0}.get(topology.layout.partition("-")[2])
+        if staggered is not None and topology.wrap[staggered]:
+            box[staggered] += box[staggered] % 2
+        inside, unknown = np.ones(np.prod(box), bool), np.zeros(np.prod(box), bool)
+        if not topology.inside.all():
+            shares = np.column_stack([topology.inside, self.unknown])
+            covered, blank = _resampled(shares, topology.box, box).T
+            inside = covered >= min(0.4, covered.max())
+            unknown = ~inside & (blank > 0.3)
+        return Frame(
+            replace(topology, size=tuple(box[: len(topology.size)]), inside=inside), unknown
+        )
+
+    def places(self, window: Window) -> Ints:
+        """[cell, place], as the kernels take it. Cells are numbered within the region."""
+        topology, count = self.topology, len(self.cells)
+        whole = replace(topology, inside=topology.inside | self.unknown)
+        number = np.full(topology.count + 1, -1, np.int32)
+        number[self.cells] = np.arange(count)
+        reached = whole.steps[:, self.cells]
+        steps = number[reached]
+        marks = np.where(reached < 0, BEYOND, np.where(steps < 0, UNKNOWN, 0)).astype(np.int32)
+        moves = np.where(steps < 0, np.arange(count, dtype=np.int32), steps) << 2 | marks
+        found = {(0, 0, 0): np.arange(count, dtype=np.int32) << 2}
+        while len(found) < len(window.offsets):
+            for (x, y, z), start in list(found.items()):
+                for direction, (dx, dy, dz) in enumerate(topology.lattice.offsets):
+                    offset = (x + dx, y + dy, z + dz)
+                    if offset in window.offsets and offset not in found:
+                        step = moves[direction].take(start >> 2)
+                        found[offset] = step & ~3 | np.maximum(step & 3, start & 3)
+        return np.stack([found[offset] for offset in window.offsets], axis=1)
+
+    def values_from(self, other: "Frame", values: NDArray[np.generic]) -> Values:
+        """[cell, channel] of the same box at another scale, averaged over each cell's area."""
+        whole = np.zeros((other.topology.count, values.shape[1] + 1), np.float32)
+        whole[other.cells, :-1], whole[other.cells, -1] = values, 1
+        sums = _resampled(whole, other.topology.box, list(self.topology.box))[self.cells]
+        mean = whole.sum(axis=0) / len(other.cells)
+        sums += np.float32(1e-3) * mean
+        averages: Values = sums[:, :-1] / sums[:, -1:]
+        return averages
+
+    def nearest_in(self, other: "Frame") -> Ints:
+        """For each cell, one of the same box at another scale that lies there or close by."""
+        x, y, z = (
+            (2 * np.arange(own) + 1) * theirs // (2 * own)
+            for own, theirs in zip(self.topology.box, other.topology.box, strict=True)
+        )
+        before = np.maximum(np.cumsum(other.topology.inside, dtype=np.int32) - 1, 0)
+        nearest: Ints = before.reshape(other.topology.box[::-1])[np.ix_(z, y, x)].ravel()
+        return nearest[self.cells]
+
+
+def cropped(topology: Topology, wanted: Bools, margin: int) -> tuple[Frame, Ints]:
+    """The least box around some cells, and the cell of the whole box for each of its own."""
+    spans = []
+    shaped = wanted.reshape(topology.box[::-1])
+    for axis, side in enumerate(topology.box):
+        used = np.flatnonzero(shaped.any(axis=tuple({0, 1, 2} - {2 - axis})))
+        low, high = max(used[0] - margin, 0) // 2 * 2, min(used[-1] + margin + 1, side)
+        spans.append(slice(0, side) if topology.wrap[axis] else slice(low, high))
+    cells = np.arange(topology.count, dtype=np.int32).reshape(shaped.shape)[tuple(spans[::-1])]
+    size = cells.shape[::-1][: len(topology.size)]
+    part = replace(topology, size=size, inside=topology.inside[cells.ravel()])
+    return Frame(part, np.zeros(cells.size, bool)), cells.ravel()[part.cells]
+
+
+def _resampled(values: NDArray[np.generic], box: tuple[int, int, int], wanted: list[int]) -> Values:
+    image: Values = values.astype(np.float32, copy=False).reshape(*box[::-1], -1)
+    for axis, (old, new) in enumerate(zip(box[::-1], wanted[::-1], strict=True)):
+        if old != new:
+            start = np.arange(new) * (old / new)
+            taken = start.astype(int) + np.arange(int(old / new) + 2)[:, None]
+            covered = np.minimum(taken + 1, start + old / new) - np.maximum(taken, start)
+            shares = (covered.clip(0) * (new / old)).astype(np.float32)
+            shape = [-1 if each == axis else 1 for each in range(4)]
+            image = sum(
+                (
+                    image.take(rows, axis, mode="clip") * share.reshape(shape)
+                    for rows, share in zip(taken, shares, strict=True)
+                ),
+                np.zeros(1, np.float32),
+            )
+    return image.reshape(-1, image.shape[-1])

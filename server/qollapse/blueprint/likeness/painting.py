@@ -1,0 +1,62 @@
+"""A picture that follows a sketch. A change to the sketch changes it only nearby.
+
+Each painted area starts as patches from where the sample shows that paint, so it has as much
+decoration as the sample has. Matching then mends the patches' seams and finds the areas' edges.
+"""
+
+import numpy as np
+
+from qollapse.blueprint.likeness.site import Site
+from qollapse.blueprint.likeness.synthesis import Picture
+from qollapse.blueprint.sketches import LaidSketch
+from qollapse.model.arrays import Bools, Ints, indices
+
+_PATCH = 11
+_AT_HOME = 0.95
+_PASSES = 3
+
+
+def paint_over(picture: Picture, site: Site, laid: LaidSketch) -> None:
+    """Blank places keep what the picture has."""
+    pyramid, names = site.pyramid, laid.cells[site.cells]
+    values = picture.canvas.values.copy()
+    around = names[site.places[:, pyramid.window.core] >> 2]
+    at_edge = ((around != names[:, None]) & (around >= 0)).any(axis=1)
+    for name in np.unique(names[names >= 0]).tolist():
+        follows, cells = laid.inks[name].tiles, indices(names == name)
+        shown = follows[pyramid.tiles]
+        if not shown.any():
+            continue
+        plain = int(np.bincount(pyramid.tiles[shown]).argmax())
+        sources = _patches(site, cells, _homes(site, shown), plain)
+        tiles = pyramid.tiles[sources]
+        picture.matches[cells] = sources
+        values[cells] = pyramid.vectors[np.where(follows[tiles] & ~at_edge[cells], tiles, plain)]
+    picture.show(values)
+    picture.refine(_PASSES)
+
+
+def _homes(site: Site, shown: Bools) -> Ints:
+    """The cells of the sample that lie deepest in a paint."""
+    depth = shown[site.pyramid.places >> 2].mean(axis=1) * shown
+    return indices(depth >= _AT_HOME * depth.max())
+
+
+def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
+    """A source for each cell. Patches lie as bricks do, so that their seams form no grid."""
+    pyramid, window = site.pyramid, site.pyramid.window
+    z, y, x = np.unravel_index(site.cells[cells], site.problem.topology.box[::-1])
+    x = x + y // _PATCH * (_PATCH // 2)
+    patch = x // _PATCH + (y // _PATCH + z // _PATCH * 1009) * 1013
+    sources = homes[site.noise(2 << 24 | salt, patch.astype(np.int32)) % np.uint64(len(homes))]
+    for axis, along in enumerate((x, y, z)):
+        steps = along % _PATCH - _PATCH // 2
+        for sign in (1, -1):
+            offset = tuple(sign * (each == axis) for each in range(3))
+            if offset in window.offsets:
+                place = window.offsets.index(offset)
+                for taken in range(_PATCH // 2):
+                    going = steps * sign > taken
+                    sources[going] = pyramid.places[sources[going], place] >> 2
+    found: Ints = sources
+    return found

@@ -1,0 +1,221 @@
+"""A model's samples at each scale, as the kernels read them. It is built once for each model."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qollapse.blueprint.kernels.matching import CHANNELS, Canvas, Source, describe
+from qollapse.blueprint.likeness.frames import Frame, Values, Window, window_for
+from qollapse.blueprint.likeness.vectors import tile_vectors
+from qollapse.learning.sample import Sample
+from qollapse.learning.symmetry import Move, sample_moves
+from qollapse.learning.windows import tile_images
+from qollapse.model.arrays import Ints
+from qollapse.model.lattice import to_lattice
+from qollapse.model.model import Model
+from qollapse.model.samples import SampleGrid
+from qollapse.model.topology import Topology
+
+Factors = tuple[float, float, float]
+
+_EDGE = 0.6
+_HEIGHT = 8.0
+_CHANCE_LAYERING = 0.1
+_SHRINK = 0.7
+_LEAST_SIDE = 10
+_BEYOND = -2
+
+
+class _Drawing(NamedTuple):
+    """One sample under one turn or mirror image, in the lattice's own coordinates."""
+
+    frame: Frame
+    tiles: Ints
+    height: Values
+    """From 0 to 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    frames: list[Frame]
+    source: Source
+    kinds: Ints
+    """Cells whose windows are the same have one kind."""
+    variance: float
+    """Of a cell's values, summed over the channels."""
+    full: Ints
+    """The cell at full size that lies where each does."""
+
+
+class Pyramid:
+    def __init__(self, model: Model) -> None:
+        assert model.learned is not None
+        self.tile_count = len(model.tiles)
+        self._drawings = _drawings(model)
+        frames = [each.frame for each in self._drawings]
+        self.window: Window = window_for(
+            model.geometry, all(f.topology.box[2] == 1 for f in frames)
+        )
+        self.tiles: Ints = np.concatenate([each.tiles for each in self._drawings])
+        self.places = _joined([frame.places(self.window) for frame in frames])
+        self.vectors = tile_vectors(self.tiles, self.places, self.window, self.tile_count)
+        if model.learned.alike:
+            unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
+            self.vectors[unseen] = self.vectors[np.array(model.learned.alike)[unseen]]
+        self._height = np.concatenate([each.height for each in self._drawings])
+        self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
+        self._levels: dict[int, Level] = {}
+
+    def factors(self, level: int) -> Factors:
+        """A thin sample, such as a side view, goes on shrinking along its length alone."""
+        x, y, z = (max(_SHRINK**level, min(_LEAST_SIDE / side, 1.0)) for side in self._box)
+        return x, y, z
+
+    def side(self, level: int) -> float:
+        """The sample's mean side at a level."""
+        sides = [s * f for s, f in zip(self._box, self.factors(level), strict=True) if s > 1]
+        return float(math.prod(sides) ** (1 / max(len(sides), 1)))
+
+    def level(self, number: int) -> Level:
+        if number not in self._levels:
+            self._levels[number] = self._build(number)
+        return self._levels[number]
+
+    @cached_property
+    def layering(self) -> float:
+        """From 0 to 1: how far height decides the tiles, and the top differs from the bottom."""
+        values = self.vectors[self.tiles].astype(np.float32)
+        values -= values.mean(axis=0)
+        total = float(np.square(values).sum(axis=1).mean())
+        band = np.minimum(self._height * 8, 7).astype(int)
+        means = np.array([values[band == b].mean(axis=0) for b in np.unique(band)])
+        explained = np.square(means).sum(axis=1).mean() / max(total, 1e-6)
+        apart = np.square(means[0] - means[-1]).sum() / max(total, 1e-6)
+        return float(explained * min(apart, 1.0))
+
+    def _build(self, number: int) -> Level:
+        full = [each.frame for each in self._drawings]
+        frames, places = full, self.places
+        values: NDArray[np.generic] = self.vectors[self.tiles]
+        at = np.arange(len(self.tiles), dtype=np.int32)
+        tiles = self.tiles
+        if number:
+            finer = self.level(number - 1)
+            frames = [frame.scaled(self.factors(number)) for frame in full]
+            places = _joined([frame.places(self.window) for frame in frames])
+            values = np.rint(averaged(finer.source.canvas.values, finer.frames, frames))
+            at = nearest(frames, full)
+            tiles = self.nearest_tiles(values)
+        variance = max(float(values.astype(np.float32).var(axis=0).sum()), 1.0)
+        canvas = Canvas(
+            np.ascontiguousarray(values, np.uint8), places, np.zeros(len(at), np.float32)
+        )
+        edge = min(round(_EDGE * math.sqrt(variance)), 255)
+        windows = np.empty((len(at), places.shape[1] * CHANNELS), np.uint8)
+        describe(canvas, edge, windows)
+        mixing = np.cumprod(np.full(windows.shape[1] // 8, 0x5851F42D4C957F2D, np.uint64))
+        keys = windows.view(np.uint64) @ mixing + tiles.astype(np.uint64)
+        _, distinct, kinds = np.unique(keys, return_index=True, return_inverse=True)
+        by_tile = np.argsort(tiles, kind="stable").astype(np.int32)
+        source = Source(
+            canvas._replace(height=self.heights(self._height[at], variance)),
+            windows,
+            tiles,
+            np.searchsorted(tiles[by_tile], np.arange(self.tile_count + 1)).astype(np.int32),
+            by_tile,
+            distinct.astype(np.int32),
+            self.window.mirrored[1 : 1 + self.window.near] - 1,
+            edge,
+        )
+        return Level(frames, source, kinds.astype(np.int32), variance, at)
+
+    def heights(self, height: Values, variance: float) -> Values:
+        """Scaled so that the square of a difference is its cost."""
+        strength = (
+            _HEIGHT * max(self.layering - _CHANCE_LAYERING, 0) * variance * len(self.window.offsets)
+        )
+        return (height * math.sqrt(strength)).astype(np.float32)
+
+    def nearest_tiles(self, values: NDArray[np.generic]) -> Ints:
+        seen = np.unique(self.tiles)
+        vectors = self.vectors[seen].astype(np.float32)
+        closeness = values.astype(np.float32) @ vectors.T - np.square(vectors).sum(axis=1) / 2
+        found: Ints = seen[closeness.argmax(axis=1)]
+        return found
+
+
+_pyramids: WeakKeyDictionary[Model, Pyramid] = WeakKeyDictionary()
+
+
+def pyramid_of(model: Model) -> Pyramid:
+    if model not in _pyramids:
+        _pyramids[model] = Pyramid(model)
+    return _pyramids[model]
+
+
+def averaged(values: NDArray[np.generic], frames: list[Frame], others: list[Frame]) -> Values:
+    """[cell, channel] of all drawings, at another scale."""
+    parts = np.split(values, np.cumsum([len(frame.cells) for frame in frames[:-1]], dtype=int))
+    return np.vstack(
+        [to.values_from(frame, part) for to, frame, part in zip(others, frames, parts, strict=True)]
+    )
+
+
+def nearest(frames: list[Frame], others: list[Frame]) -> Ints:
+    """For each cell of all drawings, the one that lies there at another scale."""
+    starts = np.cumsum([0, *(len(frame.cells) for frame in others)]).tolist()
+    return np.concatenate(
+        [a.nearest_in(b) + start for a, b, start in zip(frames, others, starts, strict=False)]
+    )
+
+
+def height_in(topology: Topology) -> Values:
+    """Of each cell of the box, from 0 to 1: along z where that has an extent, else along y."""
+    axis = 2 if topology.box[2] > 1 else 1
+    return ((topology.coordinates[axis] + 0.5) / topology.box[axis]).astype(np.float32)
+
+
+def _joined(parts: list[Ints]) -> Ints:
+    starts = np.cumsum([0, *map(len, parts)]).tolist()
+    return np.vstack([part + 4 * start for part, start in zip(parts, starts, strict=False)])
+
+
+def _drawings(model: Model) -> list[_Drawing]:
+    learned = model.learned
+    assert learned is not None
+    moves = sample_moves(model.geometry)[: max(learned.symmetry, 1)]
+    sample = Sample(model.tiles, [], model.geometry)
+    return [
+        _drawing(model, grid, move, tile_images(sample, move))
+        for grid in learned.samples
+        if max(grid.cells, default=-1) >= 0
+        for move in moves
+        if not (move.mirrored and learned.unmirrored)
+    ]
+
+
+def _drawing(model: Model, grid: SampleGrid, move: Move, images: Ints) -> _Drawing:
+    lattice, layout = model.geometry, grid.layout or "plain"
+    cells = np.append(images, -1)[np.array(grid.cells)]
+    drawn = Topology(lattice, tuple(grid.size), cells >= 0)
+    x, y, z = drawn.coordinates
+    matrix = np.array([move.offset(lattice, unit) for unit in ((1, 0, 0), (0, 1, 0), (0, 0, 1))])
+    at = np.column_stack([*to_lattice(lattice, layout, x, y), z]) @ matrix
+    at -= at.min(axis=0)
+    box = at.max(axis=0) + 1
+    moved = np.full(box.prod(), _BEYOND, np.int32)
+    height = np.zeros(len(moved), np.float32)
+    index = np.ravel_multi_index(tuple(at.T[::-1]), box[::-1])
+    moved[index], height[index] = cells, height_in(drawn)
+    assert model.learned is not None
+    wraps = model.learned.periodic and len(moved) == len(cells)
+    size = tuple(box.tolist()[: lattice.dimensions])
+    topology = Topology(lattice, size, moved >= 0, tuple(bool(wraps and side > 1) for side in box))
+    if move.turns and box[2] == 1:
+        height = height_in(topology)
+    return _Drawing(Frame(topology, moved == -1), moved[moved >= 0], height[moved >= 0])

@@ -1,0 +1,74 @@
+"""The part of a region that is to look like the sample, and what the controls want there."""
+
+import numpy as np
+
+from qollapse.blueprint.kernels.matching import BEYOND, REAL, UNKNOWN
+from qollapse.blueprint.likeness.frames import Frame, cropped
+from qollapse.blueprint.likeness.pyramid import height_in, pyramid_of
+from qollapse.model.arrays import Bools, Floats, Ints, Words
+from qollapse.model.problem import Problem
+from qollapse.model.zones import Zones
+
+_CONTEXT = 8
+"""How many cells around those to fill are looked at."""
+_BANNED = 4.0
+_MOST_TILT = 3.0
+
+
+class Site:
+    """Its cells are numbered from 0, and `cells` gives each one's index in the region's box."""
+
+    def __init__(self, problem: Problem, seed: int, kept: Ints) -> None:
+        self.problem, self.seed = problem, seed
+        self.pyramid = pyramid_of(problem.model)
+        known = np.maximum(problem.existing, kept)
+        self.frame, self.cells = cropped(
+            problem.topology, problem.topology.inside & (known < 0), _CONTEXT
+        )
+        self.number = np.full(problem.topology.count, -1, np.int32)
+        self.number[self.cells] = np.arange(len(self.cells))
+        self.known: Ints = known[self.cells]
+        """The tile that stays in each cell, or a negative number."""
+        self.free: Bools = self.known < 0
+        self.places = self.places_in(self.frame, ~self.free)
+        self.height = height_in(problem.topology)[self.cells]
+        scales = problem.tile_scales
+        zone_of = scales.of[self.cells]
+        self.mean_scales: Floats = (
+            np.bincount(zone_of[self.free], minlength=len(scales.rows))
+            @ scales.rows
+            / self.free.sum()
+        )
+        """What the local controls multiply each tile's weight by, on average."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            tilts = np.log(self.mean_scales / scales.rows).clip(-_MOST_TILT, _MOST_TILT)
+        self.pulls = Zones(zone_of, np.where(scales.rows > 0, np.nan_to_num(tilts), _BANNED))
+        """What a tile costs at a cell, beyond that average."""
+
+    def places_in(self, frame: Frame, known: Bools) -> Ints:
+        """The map may go on past tiles that are there already, so they are no edge."""
+        places = frame.places(self.pyramid.window)
+        if known.any():
+            places[(places & 3 == BEYOND) & known[places >> 2]] += UNKNOWN - BEYOND
+        return places
+
+    def add_pulls(self, more: Zones) -> None:
+        count = len(more.rows)
+        pairs, of = np.unique(self.pulls.of.astype(np.int64) * count + more.of, return_inverse=True)
+        rows = self.pulls.rows[pairs // count] + more.rows[pairs % count]
+        self.pulls = Zones(of.astype(np.int32), rows)
+
+    def near(self, chosen: Bools) -> Bools:
+        """The cells whose window holds one of the chosen."""
+        places = self.places[chosen]
+        found = np.zeros(len(chosen), bool)
+        found[places[places & 3 == REAL] >> 2] = True
+        return found
+
+    def noise(self, salt: int, keys: Ints | None = None) -> Words:
+        """A random number for each cell, or each key, that depends on nothing else."""
+        start = (self.seed << 32 | salt) * 0x9E3779B97F4A7C15 % 2**64
+        words = (self.cells if keys is None else keys).astype(np.uint64) + np.uint64(start)
+        for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 0xBF58476D1CE4E5B9):
+            words = (words ^ words >> np.uint64(29)) * np.uint64(factor)
+        return np.asarray(words ^ words >> np.uint64(32))

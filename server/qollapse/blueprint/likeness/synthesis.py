@@ -1,0 +1,174 @@
+"""A picture like the sample, made coarse to fine from the sample's windows.
+
+This is patch-based synthesis, as in Granot et al., "Drop the GAN", on the tiles' vectors.
+"""
+
+import numpy as np
+
+from qollapse.blueprint.kernels.matching import CHANNELS, Canvas, Market, Search, match, paint, vote
+from qollapse.blueprint.likeness.frames import Values
+from qollapse.blueprint.likeness.pyramid import nearest
+from qollapse.blueprint.likeness.site import Site
+from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.run import Run
+
+_WINDOW_PRICE = 0.25
+_TILE_PRICE = 0.25
+_CARRIED = 0.5
+_REMEMBERED = 0.7
+_COARSEST_SIDE = 8
+_PASSES = 5
+_LAST_PASSES = 3
+_DRAWS = 20
+_FAR_VECTOR = 0.5
+_NO_VOTE = 0.02
+_PULL = 0.15
+_LEAST_CELLS = 30
+
+
+class Picture:
+    """A site at one scale, with a window of the sample matched to each of its own.
+
+    `thrift` is from 0 to 1: how hard prices push the windows' use towards `usage`.
+    """
+
+    def __init__(self, site: Site, number: int, usage: Floats, thrift: float, run: Run) -> None:
+        self._site, self._number, self._run, self._passes = site, number, run, 0
+        pyramid = site.pyramid
+        self.level = level = pyramid.level(number)
+        self.frame = site.frame.scaled(pyramid.factors(number)) if number else site.frame
+        self._full = self.frame.nearest_in(site.frame)
+        count = len(self._full)
+        self._known = np.zeros((count, 1 + CHANNELS), np.float32)
+        """The share of each cell that is drawn already, and that share of its values."""
+        if not site.free.all():
+            drawn = np.column_stack([np.ones(len(site.known)), pyramid.vectors[site.known.clip(0)]])
+            self._known = self.frame.values_from(site.frame, drawn * ~site.free[:, None])
+        self._fixed = self._known[:, 0] > 0.5
+        places = site.places_in(self.frame, self._fixed) if number else site.places
+        height = pyramid.heights(site.height[self._full], level.variance)
+        self.canvas = Canvas(np.zeros((count, CHANNELS), np.uint8), places, height)
+        self.matches = np.zeros(count, np.int32)
+        self._unit = level.variance * places.shape[1]
+        fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
+        self._markets = [
+            _Prices(level.kinds, fair, thrift * _WINDOW_PRICE * self._unit),
+            _Prices(level.source.tiles, fair, thrift * _TILE_PRICE * self._unit),
+        ]
+
+    def scatter(self) -> None:
+        """Start from random cells of the sample."""
+        noise = self._site.noise(self._number)[self._full]
+        self.matches[:] = noise % np.uint64(len(self.level.kinds))
+        self.show(self.level.source.canvas.values[self.matches])
+
+    def enlarge(self, coarser: "Picture") -> None:
+        finer = nearest(coarser.level.frames, self.level.frames)
+        self.matches[:] = finer[coarser.matches[self.frame.nearest_in(coarser.frame)]]
+        self.show(self.frame.values_from(coarser.frame, coarser.canvas.values))
+
+    def show(self, values: np.ndarray) -> None:
+        """Set the picture, but for the tiles that are there already."""
+        if self._known.any():
+            values = values * (1 - self._known[:, :1]) + self._known[:, 1:]
+        self.canvas.values[:] = values if values.dtype == np.uint8 else np.rint(values).clip(0, 255)
+
+    def redraw(self, cells: Ints) -> None:
+        """Become the picture of a content of the whole region."""
+        self.show(self._site.pyramid.vectors[cells[self._site.cells]])
+        self.refine(1)
+
+    def refine(self, passes: int) -> None:
+        for _ in range(passes):
+            self.match(np.ones(len(self.matches), bool))
+            sums = np.zeros((len(self.matches), CHANNELS), np.int32)
+            paint(self.canvas, self.level.source, self.matches, sums)
+            self.show(self.canvas.values)
+
+    def match(self, chosen: Bools) -> None:
+        """Find better matches for some windows. Those of drawn tiles pay no price."""
+        self._run.check()
+        self._passes += 1
+        site, source = self._site, self.level.source
+        draws = int(_DRAWS * min(1.4**self._number, 4))
+        salt = site.noise(self._number << 16 | self._passes, np.zeros(1, np.int32))[0]
+        pulls = (site.pulls.rows * (_PULL * self._unit)).astype(np.float32)
+        query = np.empty(source.windows.shape[1], np.uint8)
+        for paying in (False, True):
+            cells = indices(chosen & (self._fixed != paying))[
+                :: 1 if self._passes % 2 else -1
+            ].copy()
+            windows, tiles = (
+                each.opened(self.matches[~self._fixed], paying) for each in self._markets
+            )
+            search = Search(
+                self.matches,
+                cells,
+                windows,
+                tiles,
+                site.pulls.of[self._full],
+                pulls * paying,
+                query,
+            )
+            match(self.canvas, source, search, draws, salt)
+        for prices, market in zip(self._markets, (windows, tiles), strict=True):
+            prices.close(market)
+
+    def costs(self, cells: Ints) -> Values:
+        """The blueprint, at full size: few votes and a far vector make a tile dear."""
+        pyramid, pulls = self._site.pyramid, self._site.pulls
+        cells = self._site.number[cells].clip(0)
+        votes = np.zeros((len(cells), pyramid.tile_count), np.uint8)
+        vote(self.canvas, self.level.source, self.matches, pyramid.window.mirrored, cells, votes)
+        shares = votes / votes.sum(axis=1, keepdims=True, dtype=np.float32)
+        vectors = pyramid.vectors.astype(np.float32)
+        apart = (
+            np.square(vectors).sum(axis=1)
+            - 2 * self.canvas.values[cells].astype(np.float32) @ vectors.T
+        )
+        costs: Values = apart * np.float32(_FAR_VECTOR / self.level.variance) - np.log(
+            shares + np.float32(_NO_VOTE)
+        )
+        costs += pulls.rows.astype(np.float32)[pulls.of[cells]]
+        costs -= costs.min(axis=1, keepdims=True)
+        return costs
+
+
+class _Prices:
+    """Each fair share of uses adds `step`, and part of that carries into the next pass."""
+
+    def __init__(self, of: Ints, fair: Floats, step: float) -> None:
+        self._of, self._fair = of, np.bincount(of, fair)
+        self._rate = step / np.maximum(self._fair, 1)
+        self._carried = np.zeros(len(self._fair))
+
+    def opened(self, matches: Ints, paying: bool) -> Market:
+        uses = np.bincount(self._of[matches], minlength=len(self._fair)).astype(np.int32)
+        base, rate = (
+            np.array([self._carried - self._rate * self._fair, self._rate], np.float32) * paying
+        )
+        return Market(self._of, base, rate, uses)
+
+    def close(self, market: Market) -> None:
+        self._carried = _REMEMBERED * self._carried + _CARRIED * self._rate * (
+            market.uses - self._fair
+        )
+
+
+def synthesized(site: Site, likeness: float, usage: Floats, thrift: float, run: Run) -> Picture:
+    """More likeness starts from a coarser scale, and so follows larger shapes."""
+    pyramid, top = site.pyramid, 0
+    while (
+        pyramid.factors(top + 1) != pyramid.factors(top)
+        and pyramid.side(top + 1) * likeness >= _COARSEST_SIDE
+        and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= _LEAST_CELLS
+    ):
+        top += 1
+    picture = Picture(site, top, usage, thrift, run)
+    picture.scatter()
+    for number in range(top, 0, -1):
+        picture.refine(_PASSES)
+        coarser, picture = picture, Picture(site, number - 1, usage, thrift, run)
+        picture.enlarge(coarser)
+    picture.refine(_LAST_PASSES)
+    return picture
