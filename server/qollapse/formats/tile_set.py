@@ -9,7 +9,7 @@ import numpy as np
 from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, alone
 from qollapse.formats.xml_text import check_names, parse_xml
-from qollapse.learning.images import pixels_of, png_of
+from qollapse.learning.images import moved_picture, pixels_of, png_of
 from qollapse.learning.pairs import pair_rules
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move, counterpart_moves
@@ -151,7 +151,7 @@ def _tiles(source: Source, family: _Family, unique: bool) -> list[Tile]:
         data = picture.data if picture else b""
         if picture and number and not unique:
             with located(picture.name):
-                data = png_of(move.picture(SQUARE, pixels_of(data)))
+                data = png_of(moved_picture(move, SQUARE, pixels_of(data)))
         name = f"{family.name} {number}"
         moved = {key: family.after(number, each) for key, each in counterpart_moves(SQUARE).items()}
         others = {key: other for key, other in moved.items() if other != name}

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import BmpImagePlugin, GifImagePlugin, Image, JpegImagePlugin, PngImagePlugin
 
+from qollapse.learning.symmetry import Move, full_turn
 from qollapse.model.errors import BadInputError
+from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
 
 Pixels = NDArray[np.uint8]
@@ -64,6 +66,14 @@ def png_of(image: Pixels | Image.Image) -> bytes:
     buffer = io.BytesIO()
     picture.save(buffer, "PNG", compress_level=6 if picture.width * picture.height < 2**22 else 1)
     return buffer.getvalue()
+
+
+def moved_picture(move: Move, lattice: Lattice, pixels: Pixels) -> Pixels:
+    pixels = pixels[:, ::-1] if move.mirrored else pixels
+    degrees = move.turns * 360 // full_turn(lattice) % 360
+    if degrees % 90 == 0:
+        return np.rot90(pixels, degrees // 90)
+    return np.asarray(Image.fromarray(pixels).rotate(degrees, Image.Resampling.BICUBIC))
 
 
 def color_name(rgba: bytes) -> str:

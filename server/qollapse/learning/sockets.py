@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from qollapse.learning.images import pixels_of, png_of
+from qollapse.learning.images import moved_picture, pixels_of, png_of
 from qollapse.learning.symmetry import Move, counterpart_moves, full_turn
 from qollapse.learning.terrains import with_rules
 from qollapse.model.errors import BadInputError, located, quote
@@ -133,7 +133,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
     def looks(move: Move) -> tuple[Sides, bytes]:
         if pixels is None or lattice.name != "square":
             return _moved(sides, move, lattice), b""
-        return _moved(sides, move, lattice), move.picture(lattice, pixels).tobytes()
+        return _moved(sides, move, lattice), moved_picture(move, lattice, pixels).tobytes()
 
     distinct: dict[tuple[Sides, bytes], Move] = {}
     for mirrored in (False, True)[: 1 + tile.mirror]:
@@ -150,7 +150,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
             counterparts=None,
         )
         if pixels is not None and move != Move():
-            variant = replace(variant, image_data=png_of(move.picture(lattice, pixels)))
+            variant = replace(variant, image_data=png_of(moved_picture(move, lattice, pixels)))
         counterparts = {
             change: names.get(looks(move.then(other)), "")
             for change, other in counterpart_moves(lattice).items()

@@ -2,10 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from PIL import Image
-
-from qollapse.learning.images import Pixels
 from qollapse.model.lattice import Lattice, Offset
 
 
@@ -28,13 +24,6 @@ class Move:
         for _ in range(self.turns % full_turn(lattice)):
             x, y = (x + y, -x) if hexagons else (y, -x)
         return x, y, z
-
-    def picture(self, lattice: Lattice, pixels: Pixels) -> Pixels:
-        pixels = pixels[:, ::-1] if self.mirrored else pixels
-        degrees = self.turns * 360 // full_turn(lattice) % 360
-        if degrees % 90 == 0:
-            return np.rot90(pixels, degrees // 90)
-        return np.asarray(Image.fromarray(pixels).rotate(degrees, Image.Resampling.BICUBIC))
 
     def then(self, other: "Move") -> "Move":
         turns = -self.turns if other.mirrored else self.turns

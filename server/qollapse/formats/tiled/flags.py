@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
-from qollapse.learning.images import Pixels
+from qollapse.learning.images import Pixels, moved_picture
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move
 
@@ -31,5 +31,5 @@ def moved(gid: int, move: Move) -> int:
 @cache
 def _moved_flags(flags: int, move: Move) -> int:
     corners = np.arange(4, dtype=np.uint8).reshape(2, 2)
-    wanted = move.picture(SQUARE, flipped(corners, flags))
+    wanted = moved_picture(move, SQUARE, flipped(corners, flags))
     return next(each << 29 for each in range(8) if (flipped(corners, each << 29) == wanted).all())
