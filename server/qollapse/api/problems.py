@@ -19,5 +19,5 @@ def problem_of(model: Model, arguments: Mapping[str, Any]) -> Problem:
     request = check_request(model, own)
     region = from_message(Region, request.region)
     problem = Problem(model, region, from_message(Controls, request.controls))
-    refuse_wishes(problem.controls, "the paper's methods", "Use pins, bans or weight maps.")
+    refuse_wishes(model, problem.controls, "the paper's methods", "Use pins, bans or weight maps.")
     return problem

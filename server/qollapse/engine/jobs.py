@@ -45,8 +45,8 @@ class Job:
             raise BadInputError(f"the count must be at least 1, not {self.count}.")
         method = method_named(self.method)
         if "likeness" not in METHODS[method].options:
-            wishes = self.model.controls.plus(self.controls)
-            refuse_wishes(wishes, method, 'Choose the method "wfc" or "guided".')
+            advice = 'Choose the method "wfc" or "guided".'
+            refuse_wishes(self.model, self.controls, method, advice)
         vars(self).update(
             method=method,
             backend=backend_for(method, self.backend),

@@ -52,6 +52,8 @@ class Model:
                 f"{FORMAT_VERSION}. Upgrade Qollapse."
             )
         object.__setattr__(self, "lattice", self.geometry.name)
+        if self.terrains:
+            object.__setattr__(self, "version", 2)
         check_terrains(self.terrains, [tile.terrain for tile in self.tiles], self.geometry)
         self._check_tiles()
         if self.patterns is not None and self.rules:

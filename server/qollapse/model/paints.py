@@ -83,11 +83,12 @@ def check_names(model: Model, sketch: Sketch) -> None:
             raise error
 
 
-def refuse_wishes(controls: Controls, who: str, advice: str) -> None:
-    if controls.sketch is not None or controls.shares:
-        raise BadInputError(
-            f"{who} cannot follow {'a sketch' if controls.sketch else 'a share'}. {advice}"
-        )
+def refuse_wishes(model: Model, controls: Controls, who: str, advice: str) -> None:
+    """A model's own shares only refine its weights, so they are passed over."""
+    if controls.sketch or model.controls.sketch:
+        raise BadInputError(f"{who} cannot follow a sketch. {advice}")
+    if any(share not in model.controls.shares for share in controls.shares):
+        raise BadInputError(f"{who} cannot follow a share. {advice}")
 
 
 def _rank(paint: Paint) -> int:

@@ -40,7 +40,7 @@ def require_honourable(model: Model, controls: Controls, endless: Sequence[str])
     """Refuse what cannot be the same all along the endless axes."""
     if any(model.rule_table.functions):
         raise BadInputError("an endless world cannot use a rule with a Python function.")
-    refuse_wishes(controls, "an endless world", "It takes bans, borders and weight maps.")
+    refuse_wishes(model, controls, "an endless world", "It takes bans, borders and weight maps.")
     existing = [controls.existing] if controls.existing else []
     if refused := [*controls.pins, *existing, *controls.constraints]:
         raise BadInputError(
