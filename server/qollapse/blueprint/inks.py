@@ -15,10 +15,8 @@ _NEARLY = 0.7
 """The least that another tile costs where one is named."""
 _OTHER_PLAIN = 0.5
 _STEPS_TOLD_APART = 4
-_DECORATION = 0.7
+_DECORATION = 0.55
 """In a sample, a tile that belongs to the painted one this much costs nothing."""
-_NOT_ITS_OWN = 0.5
-_STILL_FOLLOWS = 0.2
 
 
 class Ink(NamedTuple):
@@ -67,8 +65,8 @@ def _ink(model: Model, name: str, paint: Paint) -> Ink:
         return Ink(-1, tiles, (~tiles & tiles.any()).astype(np.float64))
     if model.learned and model.learned.samples:
         chances = belonging(model, tiles)
-        costs = ((_DECORATION - chances) / _NOT_ITS_OWN).clip(0, 1)
-        return Ink(-1, costs < _STILL_FOLLOWS, costs)
+        follows = chances >= _DECORATION
+        return Ink(-1, follows, np.where(follows, 0, 1 - chances))
     if surfaces is None:
         steps = steps_from(neighbors_of(model), indices(tiles))
         apart = np.minimum(steps - 1, _STEPS_TOLD_APART) / _STEPS_TOLD_APART

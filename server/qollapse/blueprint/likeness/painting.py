@@ -12,8 +12,8 @@ from qollapse.blueprint.sketches import LaidSketch
 from qollapse.model.arrays import Bools, Ints, indices
 
 _PATCH = 11
-_AT_HOME = 0.95
-_PASSES = 3
+_AT_HOME = 0.85
+_PASSES = 2
 
 
 def paint_over(picture: Picture, site: Site, laid: LaidSketch) -> None:
