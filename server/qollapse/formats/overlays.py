@@ -40,6 +40,8 @@ def read_sample(path: PathLike) -> Sample:
             raise BadInputError(
                 f"it is {kind.name}, which holds no cells. Give a map or a picture."
             )
+    # A map's objects are left aside.
+    sample = sample.first or sample
     tiles = [tile for tile in sample.tiles if set(tile.name.split("+")) != {kind.blank}]
     return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 

@@ -12,6 +12,7 @@ from qollapse.model.errors import BadInputError, unknown
 from qollapse.model.limits import limit, require_within
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*>", re.IGNORECASE)
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _BYTES_PER_NODE = 200
 
 
@@ -49,6 +50,11 @@ def parse_xml(data: bytes) -> Element:
             "it declares XML entities, which are not read. Write them out."
         ) from None
     return root
+
+
+def as_xml(text: str) -> str:
+    """With a mark in place of each character that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", text)
 
 
 def check_names(element: Element, attributes: Collection[str], children: Collection[str]) -> None:

@@ -74,7 +74,9 @@ def without_unseen_tiles(sample: Sample, settings: Settings, kept: int = 0) -> S
     counts = tile_counts(sample, moves_of(sample, settings))
     counts[:kept] = 1
     tiles = [tile for tile, count in zip(sample.tiles, counts, strict=True) if count]
-    return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
+    grids = over_tiles(sample, [tile.name for tile in tiles])
+    first = sample.first and without_unseen_tiles(sample.first, settings)
+    return replace(sample, tiles=tiles, grids=grids, first=first)
 
 
 def moves_of(sample: Sample, settings: Settings) -> list[Move]:

@@ -6,15 +6,19 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.json_text import parse_json
-from qollapse.formats.xml_text import parse_xml
+from qollapse.formats.tiled.properties import add_properties, number_of, property_of
+from qollapse.formats.xml_text import as_xml, parse_xml
 from qollapse.model.errors import BadInputError, quote
 
 _NUMBER = re.compile(
     "(image|tile)?(width|height)|(first)?gid|(tile|nextlayer|nextobject)?id|tile(count)?|columns|"
-    "(offset|parallax|parallaxorigin)?[xy]|hexsidelength|margin|spacing|opacity|probability|"
-    "rotation|duration|compressionlevel"
+    "(offset|parallax|parallaxorigin|skew)?[xy]|hexsidelength|margin|spacing|opacity|probability|"
+    "rotation|duration|compressionlevel|pixelsize"
 )
-_SWITCHES = ("hflip", "infinite", "locked", "preferuntransformed", "rotate", "vflip", "visible")
+_SWITCHES = re.compile(
+    "[hv]flip|infinite|locked|preferuntransformed|rotate|visible|repeat[xy]|"
+    "wrap|bold|italic|underline|strikeout|kerning"
+)
 _LISTS = {
     "tileset": "tilesets",
     "tile": "tiles",
@@ -31,14 +35,17 @@ _WRAPPED = {
 }
 """An element around a list: the list in JSON, and the elements in it."""
 _SINGLE = ("tileoffset", "grid", "transformations", "objectgroup")
-_LAYERS = {"layer": "tilelayer", "group": "group"}
+_LAYERS = {"layer": "tilelayer"} | {tag: tag for tag in ("group", "objectgroup", "imagelayer")}
+_LAYER_TAGS = {kind: tag for tag, kind in _LAYERS.items()}
 _IMAGE = {
     "source": "image",
     "width": "imagewidth",
     "height": "imageheight",
     "trans": "transparentcolor",
 }
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_SHAPES = ("ellipse", "point", "capsule")
+_UNKNOWN = "<xml>"
+"""Elements that have no form in JSON here, as text. They are written to XML as they were."""
 
 
 def parse_document(data: bytes, kind: str) -> Node:
@@ -63,18 +70,13 @@ def _lowered(value: Any) -> Any:
     return value
 
 
-def _number(text: str) -> float:
-    number = float(text)
-    return int(number) if number.is_integer() else number
-
-
 def _attribute(name: str, text: str) -> Any:
-    if name in _SWITCHES:
+    if _SWITCHES.fullmatch(name):
         return text.strip().lower() in ("1", "true")
     if name == "terrain" or (name == "wangid" and "," in text):
         return [int(each or -1) for each in text.split(",")]
     try:
-        return _number(text) if _NUMBER.fullmatch(name) else text
+        return number_of(text) if _NUMBER.fullmatch(name) else text
     except ValueError:
         raise BadInputError(f'"{name}" must be a number, not {quote(text)}.') from None
 
@@ -86,10 +88,10 @@ def _node(element: Element) -> Node:
         if tag == "data":
             node |= _data(child)
         elif tag == "properties":
-            node[tag] = [each.attrib | {"value": _property_value(each)} for each in child]
+            node[tag] = [property_of(each) for each in child]
         elif tag == "image":
             node |= {_IMAGE[k]: _attribute(k, v) for k, v in child.items() if k in _IMAGE}
-        elif tag in _LAYERS:
+        elif tag in _LAYERS and element.tag in ("map", "group"):
             node.setdefault("layers", []).append(_node(child) | {"type": _LAYERS[tag]})
         elif tag in _LISTS:
             node.setdefault(_LISTS[tag], []).append(_node(child))
@@ -99,9 +101,13 @@ def _node(element: Element) -> Node:
             node[tag] = _node(child) | ({"type": tag} if tag == "objectgroup" else {})
         elif tag in ("polygon", "polyline"):
             points = [point.split(",") for point in child.attrib["points"].split()]
-            node[tag] = [{"x": _number(x), "y": _number(y)} for x, y in points]
-        elif tag in ("ellipse", "point"):
+            node[tag] = [{"x": number_of(x), "y": number_of(y)} for x, y in points]
+        elif tag in _SHAPES:
             node[tag] = True
+        elif tag == "text":
+            node[tag] = _node(child) | {tag: child.text or ""}
+        elif tag != "editorsettings":
+            node.setdefault(_UNKNOWN, []).append(tostring(child, "unicode").strip())
     if "transparentcolor" in node:
         node["transparentcolor"] = "#" + node["transparentcolor"].lstrip("#")
     return _sheet(node) | node if element.tag == "tileset" and "source" not in node else node
@@ -134,16 +140,6 @@ def _data(element: Element) -> Node:
     return element.attrib | {"chunks": chunks}
 
 
-def _property_value(element: Element) -> Any:
-    kind, text = element.get("type", "string"), element.get("value", element.text or "")
-    if kind == "class":
-        members = element.findall("properties/property")
-        return {each.attrib["name"]: _property_value(each) for each in members}
-    if kind == "bool":
-        return text.lower() == "true"
-    return _number(text) if kind in ("int", "float", "object") else text
-
-
 def xml_of(node: Node) -> bytes:
     root = Element("map")
     _fill(root, node)
@@ -154,15 +150,15 @@ def xml_of(node: Node) -> bytes:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return ",".join("" if each == -1 else str(each) for each in value)
-    return _NOT_XML.sub("\ufffd", str(int(value) if isinstance(value, bool) else value))
+    return as_xml(str(int(value) if isinstance(value, bool) else value))
 
 
 def _fill(element: Element, node: Node) -> None:
-    lists = {key: tag for tag, key in _LISTS.items()} | {"layers": "layer"}
+    lists = {key: tag for tag, key in _LISTS.items()}
     wrapped = {key: (outer, inner) for outer, (key, inner) in _WRAPPED.items()}
     if node.get("properties"):
-        _fill_properties(element, node["properties"])
-    if "image" in node:
+        add_properties(element, node["properties"])
+    if node.get("image"):
         image = {name: _text(node[key]) for name, key in _IMAGE.items() if key in node}
         SubElement(
             element,
@@ -170,12 +166,12 @@ def _fill(element: Element, node: Node) -> None:
             image | ({"trans": image["trans"].lstrip("#")} if "trans" in image else {}),
         )
     for key, value in node.items():
-        implied = key == "type" and element.tag in ("map", "layer", "tileset", "objectgroup")
+        implied = key == "type" and element.tag in ("map", "tileset", *_LAYERS)
         if (
             implied
             or key == "properties"
             or key in _IMAGE.values()
-            or not re.fullmatch("[a-z]+", key)
+            or not re.fullmatch(r"[a-z_][a-z0-9_.-]*", key)
         ):
             continue
         if key == "data":
@@ -184,6 +180,13 @@ def _fill(element: Element, node: Node) -> None:
                 ",".join(map(str, value[at : at + width])) for at in range(0, len(value), width)
             ]
             SubElement(element, key, encoding="csv").text = "\n" + ",\n".join(rows) + "\n"
+        elif key == "layers":
+            for layer in value:
+                _fill(SubElement(element, _LAYER_TAGS.get(layer["type"], "layer")), layer)
+        elif key == "text" and isinstance(value, dict):
+            text = SubElement(element, key)
+            text.text = as_xml(value[key])
+            _fill(text, {name: item for name, item in value.items() if name != key})
         elif key in lists or key in wrapped:
             parent = SubElement(element, wrapped[key][0]) if key in wrapped else element
             for item in value:
@@ -192,26 +195,8 @@ def _fill(element: Element, node: Node) -> None:
             _fill(SubElement(element, key), value)
         elif key in ("polygon", "polyline"):
             SubElement(element, key, points=" ".join(f"{p['x']},{p['y']}" for p in value))
-        elif key in ("ellipse", "point"):
+        elif key in _SHAPES:
             element.extend([Element(key)] if value else [])
-        elif not isinstance(value, dict):
+        elif key in ("terrain", "wangid") or not isinstance(value, dict | list | None):
             element.set(key, _text(value))
-
-
-def _fill_properties(element: Element, properties: list[Node]) -> None:
-    kinds = {bool: "bool", int: "int", float: "float", dict: "class"}
-    parent = SubElement(element, "properties")
-    for each in properties:
-        value = each["value"]
-        kept: dict[str, str] = {
-            key: _text(each[key]) for key in ("name", "type", "propertytype") if key in each
-        }
-        child = SubElement(parent, "property", kept)
-        if isinstance(value, dict):
-            members = [
-                {"name": name, "type": kinds.get(type(item), "string"), "value": item}
-                for name, item in value.items()
-            ]
-            _fill_properties(child, members)
-        else:
-            child.set("value", str(value).lower() if isinstance(value, bool) else _text(value))
+    element.extend(parse_xml(text.encode()) for text in node.get(_UNKNOWN, ()))

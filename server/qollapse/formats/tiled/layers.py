@@ -19,10 +19,14 @@ _GZIP_OR_ZLIB = 47
 _NUMBERS = re.compile(r"\d{1,10}+\s*+(?:,\s*+\d{1,10}+\s*+)*+", re.ASCII)
 
 
+def kind_of(layer: Node) -> str:
+    return str(layer.get("type", "tilelayer")).lower()
+
+
 def tile_layers(parent: Node, visible: bool = True) -> Iterator[Node]:
     """From the bottom up, out of their groups."""
     for layer in parent.get("layers", []):
-        kind = layer.get("type", "tilelayer").lower()
+        kind = kind_of(layer)
         if kind == "group":
             yield from tile_layers(layer, visible and layer.get("visible", True))
         elif kind == "tilelayer":

@@ -12,7 +12,7 @@ from qollapse.model.errors import BadInputError, keyword
 from qollapse.model.model import Model
 from qollapse.pictures.sprites import MapCells
 
-_ORIENTATIONS = ("orthogonal", "isometric", "staggered", "hexagonal")
+_ORIENTATIONS = ("orthogonal", "isometric", "staggered", "hexagonal", "oblique")
 _LARGEST_CELL = 4096
 
 
@@ -55,10 +55,19 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
         return [with_paths(item, change) for item in value]
     if not isinstance(value, dict):
         return value
-    paths = ("source", "image", "value") if value.get("type") == "file" else ("source", "image")
+    if "value" in value and isinstance(value["value"], dict):
+        # A class's members may have any names, and only a list's items tell their type.
+        return value | {"value": _in_lists(value["value"], change)}
+    paths = ("source", "image", "template", *["value"] * (value.get("type") == "file"))
     return {
         key: change(item)
         if key in paths and item and isinstance(item, str)
         else with_paths(item, change)
         for key, item in value.items()
     }
+
+
+def _in_lists(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {name: _in_lists(item, change) for name, item in value.items()}
+    return with_paths(value, change)

@@ -2,18 +2,21 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image
 
 from qollapse.formats.tiled import flags
 from qollapse.formats.tiled.notes import MapNotes
+from qollapse.formats.tiled.objects import MARK
 from qollapse.formats.tiled.tile_sets import MissingFileError, TileSets
-from qollapse.learning.images import Pixels, png_of
+from qollapse.learning.images import Pixels, pixels_of, png_of
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move, counterpart_moves
 from qollapse.model.limits import require_within
-from qollapse.model.tiles import Counterparts, Tile
+from qollapse.model.tiles import Counterparts, Tile, Variant
 
 Stack = tuple[int, ...]
 
@@ -49,6 +52,23 @@ def tiles_of(
             )
         )
     return tiles
+
+
+def with_objects(tile: Tile, labels: Sequence[str], notes: MapNotes, tile_sets: TileSets) -> Tile:
+    """The word of the first object stands for all tiles that have such a one."""
+    name, (width, height) = MARK.join([tile.name, *labels]), notes.cell_size
+    family = Variant(labels[0].partition("#")[0])
+    tile = replace(tile, name=name, reference=name, counterparts=None, variant=family)
+    if not tile.image_data or notes.orientation == "isometric":
+        return tile
+    ground = Image.fromarray(pixels_of(tile.image_data))
+    parts = [(ground, (width - ground.width) // 2, (height - ground.height) // 2)]
+    for thing in (notes.node["objectkinds"][label]["object"] for label in labels):
+        with suppress(MissingFileError):
+            pixels, x, y = tile_sets.sprite(thing.get("gid", 0), notes.lattice == "hex")
+            corner = round(thing["x"]) + x, round(thing["y"]) + y - len(pixels)
+            parts.append((Image.fromarray(pixels), *corner))
+    return replace(tile, image_data=png_of(_composed(parts, width, height)))
 
 
 def _counterparts(
@@ -98,6 +118,11 @@ def _picture(stack: Stack, notes: MapNotes, tile_sets: TileSets) -> Pixels:
             if opacity < 1:
                 pixels = (pixels * (1, 1, 1, opacity)).astype(np.uint8)
             parts.append((Image.fromarray(pixels), x, y + height - len(pixels)))
+    return _composed(parts, width, height)
+
+
+def _composed(parts: Sequence[tuple[Image.Image, int, int]], width: int, height: int) -> Pixels:
+    """Each part lies at an x and y from the cell's top left corner."""
     across = max([0, *(max(-x, x + part.width - width) for part, x, _ in parts)])
     down = max([0, *(max(-y, y + part.height - height) for part, _, y in parts)])
     size = width + 2 * across, height + 2 * down

@@ -10,7 +10,10 @@ from PIL import Image
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import Output, Writer
 from qollapse.formats.tiled.document import xml_of
-from qollapse.formats.tiled.notes import noted_map, with_paths
+from qollapse.formats.tiled.frame import filled
+from qollapse.formats.tiled.notes import noted_map, notes_of, with_paths
+from qollapse.formats.tiled.objects import MARK, placed
+from qollapse.formats.tiled.properties import for_json
 from qollapse.learning.images import png_of
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.content import Content
@@ -37,19 +40,22 @@ def written(output: Output) -> dict[Path, bytes]:
     beside = path.with_name(f"{path.stem}.tiles.png")
     notes = noted_map(model)
     cells, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
+    labels: list[list[str]] = []
     with well_formed("the model's note of a Tiled map"):
         if notes is None:
             frame, atlas = _own_tile_set(model, layout, beside.name)
             gids = [[number] for number in range(1, len(model.tiles) + 1)]
         else:
             frame, atlas = with_paths(notes.node, output.moved), b""
-            gids = [
-                _gids(tile.reference or tile.name, len(frame["layers"])) for tile in model.tiles
-            ]
+            names = [tile.reference or tile.name for tile in model.tiles]
+            gids = [_gids(name.partition(MARK)[0], len(frame["layers"])) for name in names]
+            labels = [name.split(MARK)[1:] for name in names]
         blank = [0] * len(frame["layers"])
-        document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], layout)
+        frame = _laid_out(frame, layout)
+        objects = placed(notes_of(frame), labels, cells) if any(labels) else {}
+        document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], objects)
         if path.suffix.lower() == ".tmj":
-            data = json.dumps(document, separators=(",", ":")).encode() + b"\n"
+            data = json.dumps(for_json(document), separators=(",", ":")).encode() + b"\n"
         else:
             data = xml_of(document)
     return ({beside: atlas} if atlas else {}) | {path: data}
@@ -77,9 +83,7 @@ def _staggered(content: Content, model: Model, usual: str) -> tuple[Ints, str]:
     return box, usual
 
 
-def _document(frame: Node, gids: np.ndarray, layout: str) -> Node:
-    height, width, _ = gids.shape
-    size = {"width": width, "height": height}
+def _laid_out(frame: Node, layout: str) -> Node:
     document = {key: value for key, value in frame.items() if not key.startswith("stagger")}
     if layout != "plain":
         index, lines = layout.split("-")
@@ -89,23 +93,22 @@ def _document(frame: Node, gids: np.ndarray, layout: str) -> Node:
         )
     elif frame["orientation"] == "staggered":
         document["orientation"] = "isometric"
-    usual = {"type": "tilelayer", "name": "Tiles", "x": 0, "y": 0, "opacity": 1, "visible": True}
-    layers = [
-        usual | layer | size | {"id": number + 1, "data": gids[..., number].ravel().tolist()}
-        for number, layer in enumerate(document.pop("layers"))
-    ]
+    return document
+
+
+def _document(frame: Node, gids: np.ndarray, objects: dict[str, list[Node]]) -> Node:
+    height, width, depth = gids.shape
+    size = {"width": width, "height": height}
+    cells = [size | {"data": gids[..., place].ravel().tolist()} for place in range(depth)]
+    own = {key: item for key, item in frame.items() if key not in ("layers", "tree", "objectkinds")}
+    next_id = frame.get("nextobjectid", 1) + sum(map(len, objects.values()))
     head = {
         "type": "map",
         "version": _FORMAT_VERSION,
         "renderorder": "right-down",
         "infinite": False,
     }
-    return (
-        head
-        | document
-        | size
-        | {"nextlayerid": len(layers) + 1, "nextobjectid": 1, "layers": layers}
-    )
+    return head | own | size | {"nextobjectid": next_id} | filled(frame, cells, objects)
 
 
 def _own_tile_set(model: Model, layout: str, atlas_name: str) -> tuple[Node, bytes]:
