@@ -7,7 +7,7 @@ from qollapse.presets import preset
 from tests.support.samples import allowed_pairs
 
 
-@pytest.mark.parametrize("name", ["coast", "dungeon", "rivers"])
+@pytest.mark.parametrize("name", ["coast", "dungeon", "rivers", "weave"])
 def test_an_example_fills_its_region_with_many_tiles(name):
     result = qollapse.generate(name, seed=1)
     assert result.valid

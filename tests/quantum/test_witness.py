@@ -14,6 +14,7 @@ from tests.support.parities import parity_model
         ("pipes", {"size": (1, 1)}, 3),
         ("pipes", {"size": (3, 3), "periodic": True}, 10),
         ("pipes", {"size": (3, 3), "pins": {(0, 0): "se"}}, 12),
+        ("weave", {"radius": 2}, 53),
         (parity_model("hex", True), {"radius": 1}, 23),
     ],
 )

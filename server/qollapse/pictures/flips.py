@@ -9,7 +9,7 @@ from qollapse.model.arrays import Floats
 from qollapse.model.content import Side
 from qollapse.model.lattice import Lattice
 
-FLIPPED = "#3de1ff"
+FLIPPED = "#ff4fe0"
 
 _RIM = "#10151f"
 _OVERSAMPLING = 4

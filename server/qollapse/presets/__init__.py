@@ -10,7 +10,7 @@ from qollapse.presets.art import example
 
 _NAMES = ("checkerboard", "pipes", "hexmap", "platformer", "skyline", "city")
 """Each has a module."""
-_EXAMPLES = ("coast", "dungeon", "rivers")
+_EXAMPLES = ("coast", "dungeon", "rivers", "weave")
 """Each is a model file with sockets, beside its art."""
 
 

@@ -104,7 +104,7 @@ def test_neighbours_share_a_bit_and_the_exported_map_reads_them():
         ("pipes", {"size": (4, 4), "periodic": True}, 32),
         ("pipes", {"size": (4, 4), "order": "center-out", "pins": {(0, 0): "cross"}}, 36),
         (MODELS[True], {"size": (3, 3)}, 24),
-        (parity_model("hex"), {"radius": 2}, 72),
+        ("weave", {"radius": 2}, 72),
         (parity_model("hex", True), {"size": (4, 4), "layout": "odd-rows"}, 63),
     ],
 )

@@ -1,5 +1,6 @@
 """From measured edges to tiles, and the fewest flips that mend them."""
 
+import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,9 @@ from qollapse.model.arrays import UNPLACED, Bools, Ints
 from qollapse.quantum.synthesis.circuit import Legend
 from qollapse.quantum.synthesis.parities import ParityState
 from qollapse.quantum.synthesis.plan import Outcomes
+
+_decoding = threading.Lock()
+"""Threads share circuits, and a matching keeps its state while it works."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,8 @@ class EdgeReading:
         """
         flips = np.zeros_like(bits)
         broken = (self.tiles(bits) == UNPLACED).astype(np.uint8)
-        flips[:, : len(self.edges)] = self._matching.decode_batch(broken)
+        with _decoding:
+            flips[:, : len(self.edges)] = self._matching.decode_batch(broken)
         return flips
 
     @cached_property

@@ -33,7 +33,7 @@ class Sides:
         parities = set((np.bitwise_count(codes) & 1).tolist())
         if not len(tiles) == len(set(codes.tolist())) == wanted or len(parities) > 1:
             raise NoParitiesError(
-                f"its tiles are not the {wanted} ways to open an even number of "
+                f"the possible tiles are not the {wanted} ways to open an even number of "
                 f"{len(self.directions)} sides, or an odd number, with one tile for each"
             )
         rules = np.flatnonzero(np.isin(table.tile, tiles) & (table.weight > 0))
@@ -99,7 +99,7 @@ def _facing_bits(fits: Bools, fits_back: Bools, direction: str) -> tuple[Bools, 
     own, facing = ~fits[:, fits[0].argmax()], ~fits[0]
     if (fits != (own[:, None] == facing)).any() or (fits != fits_back.T).any():
         raise NoParitiesError(
-            f"what fits to the {direction} is not a matter of two kinds of side, "
+            f"what fits on a tile's {direction} side is not a matter of two kinds of side, "
             "such as open and closed"
         )
     return own, facing

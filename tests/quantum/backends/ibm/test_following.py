@@ -110,3 +110,9 @@ def test_paid_results_can_be_fetched_later_and_the_request_goes_on(cloud):
     assert len(cloud.sent) == 3
     with pytest.raises(qollapse.BadInputError, match="d0abc ran other circuits"):
         generate(backend=backend)
+
+
+def test_failed_job_names_the_paid_ones_before_it(cloud):
+    cloud.states = ["Completed", "Cancelled"]
+    with pytest.raises(qollapse.BackendError, match=r"d1abc.*cancelled.*ibm:job:d0abc$"):
+        generate(method="hwfc", partitions="0/1,2")

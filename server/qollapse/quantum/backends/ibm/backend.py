@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qollapse.model.arrays import Bools
-from qollapse.model.errors import BadInputError, TooLargeError, quote
+from qollapse.model.errors import BackendError, BadInputError, NotFoundError, TooLargeError, quote
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.ibm.account import Account
 from qollapse.quantum.backends.ibm.calls import reply
-from qollapse.quantum.backends.ibm.following import Following, cancelled
+from qollapse.quantum.backends.ibm.following import Following, cancelled, fetching
 from qollapse.quantum.backends.waiting import awaited, started
 from qollapse.quantum.synthesis.circuit import Circuit
 
@@ -68,6 +68,14 @@ class Ibm:
         return awaited(run, self._device.fault_chance, circuit)
 
     def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
+        try:
+            return self._measure(job, run)
+        except (BackendError, NotFoundError) as error:
+            if self._job_ids and self._job_ids[0] not in error.message:
+                error.message = f"{error.message.rstrip('.')}. {fetching(self._job_ids)}"
+            raise
+
+    def _measure(self, job: Job, run: Run) -> list[Bools]:
         assert self._chosen is not None
         # The sampler gives all circuits of a job the same number of shots.
         shots = max(count for _, count in job)

@@ -28,6 +28,14 @@ def cancelled(job: Any) -> bool:
     return finishes(Run(), call, _SECONDS_FOR_CANCEL) and call.exception() is None
 
 
+def fetching(job_ids: Sequence[str]) -> str:
+    """How a request can go on from these jobs, without paying for them again."""
+    return (
+        "To fetch what was measured, repeat the request and its seed with the backend "
+        f"ibm:job:{','.join(job_ids)}"
+    )
+
+
 class Following:
     def __init__(
         self, job: Any, device: Any, account: Account, earlier: Sequence[str], run: Run
@@ -37,10 +45,7 @@ class Following:
         self._named = f"job {job.job_id()} on {device.name}"
         self._state = "submitted"
         self._queue = Lookup(lambda: device.status().pending_jobs, _SECONDS_FOR_QUEUE_LENGTH)
-        self._fetching = (
-            "To fetch its result later, repeat the request and its seed with the backend "
-            f"ibm:job:{','.join([*earlier, job.job_id()])}"
-        )
+        self._fetching = fetching([*earlier, job.job_id()])
 
     def result(self, ours: bool) -> Any:
         """If the wait ends early, a job that this request sent is cancelled."""
