@@ -5,7 +5,7 @@ from PIL import Image
 import qollapse
 from qollapse.learning.images import pixels_of
 from qollapse.model.errors import BadInputError
-from tests.support.data import DATA, cases
+from tests.support.data import DATA, cases, needs_data
 from tests.support.samples import allowed_pairs, png, read, screen_pairs
 
 SET = """<set><tiles><tile name="a" symmetry="%s" weight="2"/></tiles>
@@ -83,3 +83,35 @@ def test_missing_pictures_stop_only_a_picture(tmp_path):
     with pytest.raises(BadInputError, match=r'"set/a.png", was not found'):
         result.save(tmp_path / "out.png")
     assert [path.name for path in tmp_path.iterdir()] == ["out.csv"]
+
+
+@needs_data
+def test_check_sees_a_corner_that_is_turned_the_wrong_way():
+    (finding,) = (f for f in qollapse.check(DATA / "cases" / "wrong.xml") if f.kind == "symmetry")
+    assert '"bend.png" is turned the wrong way' in finding.message
+
+
+@needs_data
+def test_real_tile_sets_agree_with_their_letters():
+    assert not [n for path in (DATA / "tilesets").glob("*.xml") for n in qollapse.load(path).notes]
+
+
+@pytest.mark.parametrize(
+    ("sides", "letter", "details"),
+    [
+        ("ne", "L", None),
+        ("nw", "L", {"cause": "turned"}),
+        ("nes", "T", {"cause": "turned"}),
+        ("ns", "X", {"cause": "letter", "fitting": "I"}),
+        ("se", "I", {"cause": "letter", "fitting": "L"}),
+        ("nesw", "L", None),
+    ],
+)
+def test_a_picture_is_held_against_its_letter(sides, letter, details):
+    pixels = np.zeros((9, 9))
+    ends = {"n": np.s_[:6, 3:6], "e": np.s_[3:6, 3:], "s": np.s_[3:, 3:6], "w": np.s_[3:6, :6]}
+    for side in sides:
+        pixels[ends[side]] = 255
+    text = f'<set><tiles><tile name="a" symmetry="{letter}"/></tiles></set>'
+    notes = read("set.xml", text, {"a.png": png(pixels)}).notes
+    assert [note.details for note in notes] == ([{"symmetry": letter} | details] if details else [])

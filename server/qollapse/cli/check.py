@@ -2,7 +2,7 @@
 
 from qollapse.cli.controls import ControlOptions
 from qollapse.cli.options import Json, ModelOptions, RegionOptions, ServerOptions
-from qollapse.cli.output import show, show_json
+from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
 
@@ -21,8 +21,13 @@ def check(
             model, progress=progress.report, **region.arguments(), **controls.arguments(model)
         )
     if json:
-        show_json({"tiles": model.names, "problems": [vars(each) for each in findings]})
+        problems, notes = ([vars(each) for each in found] for found in (findings, model.notes))
+        show_json({"tiles": model.names, "problems": problems, "notes": notes})
         return
+    told = {finding.message for finding in findings}
+    for note in model.notes:
+        if note.message not in told:
+            tell(f"note: {note.message}")
     for finding in findings:
         show(f"{finding.kind}: {finding.message}")
     found = counted(len(findings), "problem") if findings else "no problems found"

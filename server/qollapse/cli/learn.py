@@ -36,3 +36,5 @@ def learn(
     )
     found = f"{counted(len(model.tiles), 'tile')} and {counted(*placing)}"
     tell(f"{output}: {found}." if output else f"{found}.")
+    for note in model.notes:
+        tell(f"note: {note.message}")

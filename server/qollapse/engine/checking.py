@@ -22,4 +22,6 @@ def check(model: Model, region: Region, controls: Controls, run: Run) -> list[Fi
     findings += placing.in_region(problem, run) if problem else placing.anywhere(model, run)
     if model.patterns is None:
         findings += [*pairs.dead_sides(model), *pairs.missing_pairs(model)]
-    return findings
+    return findings + [
+        Finding(n.message, n.tiles, n.kind) for n in model.notes if n.kind == "symmetry"
+    ]

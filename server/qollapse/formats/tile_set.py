@@ -13,10 +13,12 @@ from qollapse.learning.images import moved_picture, pixels_of, png_of
 from qollapse.learning.pairs import pair_rules
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move, counterpart_moves
+from qollapse.learning.tile_sheets import rim_mismatch
 from qollapse.model.arrays import Bools
 from qollapse.model.errors import BadInputError, keyword, located, quote, unknown
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
+from qollapse.model.note import Note
 from qollapse.model.region import Region
 from qollapse.model.rules import check_weight
 from qollapse.model.tiles import Counterparts, Tile, Variant
@@ -33,6 +35,12 @@ _SYMMETRIES = {
     "F": (0, 1, 2, 3, 4, 5, 6, 7),
 }
 """The variant that each of the moves makes of a tile."""
+_UPRIGHT = {
+    "L": "draw the corner so that it joins north and east",
+    "T": "draw it so that its left and right halves mirror each other",
+}
+"""The other letters hold however a picture is turned."""
+_SLIGHT = 0.06
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,11 @@ def read(source: Source, subset: str = "") -> Model:
     names = [tile.name for tile in tiles]
     weights = np.array([family.weight for family in chosen for _ in range(family.count)])
     rules = pair_rules(names, _pairs(root, families, names), weights, SQUARE)
-    return Model(tiles, rules, name=source.stem, region=Region(size=(24, 24)))
+    first = {tile.variant.of: tile for tile in reversed(tiles) if tile.variant}
+    # With pictures of their own, a tile's variants need not be turns of each other.
+    judged = () if _is_unique(root) else chosen
+    notes = [note for family in judged for note in _contradiction(family, first[family.name])]
+    return Model(tiles, rules, name=source.stem, region=Region(size=(24, 24)), notes=notes)
 
 
 def references(source: Source) -> list[str]:
@@ -165,6 +177,38 @@ def _tiles(source: Source, family: _Family, unique: bool) -> list[Tile]:
             )
         )
     return tiles
+
+
+def _contradiction(family: _Family, tile: Tile) -> list[Note]:
+    """Pairs are turned and mirrored as the letter says, so the picture's edges must agree."""
+    if not tile.image_data or family.count == len(_MOVES):
+        return []
+    with located(f"the picture of {quote(family.name)}"):
+        pixels = pixels_of(tile.image_data)
+
+    def fits(variants: tuple[int, ...], turns: int = 0) -> bool:
+        turned = np.rot90(pixels, turns)
+        same = [move for move, variant in zip(_MOVES, variants, strict=True) if variant == 0]
+        return all(rim_mismatch(turned, moved_picture(m, SQUARE, turned)) < _SLIGHT for m in same)
+
+    if pixels.shape[0] != pixels.shape[1] or fits(family.variants):
+        return []
+    letter = next(key for key, variants in _SYMMETRIES.items() if variants == family.variants)
+    if fits(family.variants, 1):
+        fault = f"is turned the wrong way for the symmetry {letter}: {_UPRIGHT[letter]}"
+        details = {"cause": "turned"}
+    else:
+        right, turns = next(
+            (key, turns)
+            for key, each in _SYMMETRIES.items()
+            for turns in (0, 1)
+            if fits(each, turns)
+        )
+        upright = f", and {_UPRIGHT[right]}" * turns
+        fault = f"lacks the symmetry {letter} along its edges. Give it the letter {right}{upright}"
+        details = {"cause": "letter", "fitting": right}
+    message = f"{quote(family.name + '.png')} {fault}."
+    return [Note("symmetry", message, [tile.name], details={"symmetry": letter} | details)]
 
 
 def _pairs(root: Element, families: dict[str, _Family], names: list[str]) -> Bools:

@@ -48,6 +48,13 @@ def fitting(tiles: Pixels) -> Fitting:
     return Fitting(allowed, _weights(tiles, east & south, family), family, exact)
 
 
+def rim_mismatch(one: Pixels, other: Pixels) -> float:
+    """The share of two square pictures' edges that differ by more than a texture does."""
+    rims = np.array([[each[0], each[-1], each[:, 0], each[:, -1]] for each in (one, other)])
+    first, second = _blurred(rims).reshape(2, -1, 4)
+    return float((np.abs(first - second).max(axis=1) > _TOLERANCES[-1]).mean())
+
+
 def _candidates(tiles: Pixels) -> Iterator[tuple[Bools, Bools]]:
     """[tile, the one to its east] and [tile, the one to its south], from strict to loose."""
     by_line = tiles.swapaxes(1, 2)[:, [0, -1]], tiles[:, [0, -1]]

@@ -9,7 +9,7 @@ class Finding:
     message: str
     tiles: Sequence[str] = ()
     kind: str = ""
-    """Either "unplaceable", "dead-side", "missing-pair" or "impossible"."""
+    """Either "unplaceable", "dead-side", "missing-pair", "symmetry" or "impossible"."""
     sides: Sequence[str] = ()
     """The directions at fault: of a dead side, or from the first tile of a missing pair."""
     cause: str = ""
