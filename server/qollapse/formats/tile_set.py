@@ -204,7 +204,7 @@ def _contradiction(family: _Family, tile: Tile) -> list[Note]:
             for turns in (0, 1)
             if fits(each, turns)
         )
-        upright = f", and {_UPRIGHT[right]}" * turns
+        upright = f", and {_UPRIGHT[right]}" if turns else ""
         fault = f"lacks the symmetry {letter} along its edges. Give it the letter {right}{upright}"
         details = {"cause": "letter", "fitting": right}
     message = f"{quote(family.name + '.png')} {fault}."
