@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qollapse.blueprint.inks import Ink, ink_of
-from qollapse.blueprint.surfaces import Surfaces, surfaces_of
+from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.limits import require_within
 from qollapse.model.problem import Problem
@@ -21,9 +21,11 @@ from qollapse.model.zones import Zones
 _MIDDLE = 0.5
 """The middle of a cell counts as much as all its sides and corners."""
 _ANY_FAULT = 0.15
-"""Even one wrong corner must outweigh a difference in the tiles' weights."""
+"""Added for any fault, so that a few tiles give way and the others are right."""
 _NEIGHBORS_LABEL = 0.5
 _JOINER = 0.15
+_CALM = 0.05
+"""Where nothing fits the sketch, plain tiles are this much cheaper than scraps of edges."""
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -151,8 +153,8 @@ class LaidSketch:
             cost[rows, self.wanted[zones, place]] = 0
             ring += cost[:, surfaces.ring[:, place]]
         middle = np.where(self.follows[zones], 0.0, 1.0)
-        other_plain = surfaces.plain == around[0, :, None]
-        middle[other_plain] = 0
+        middle[:, surfaces.plain >= 0] *= 1 - _CALM
+        middle[surfaces.plain == around[0, :, None]] = 0
         faults: Floats = _MIDDLE * middle + (1 - _MIDDLE) * ring / surfaces.ring.shape[1]
         return faults
 
@@ -175,6 +177,13 @@ class LaidSketch:
             lines = self.joins[:, :-1] & ~self.surfaces.areas
             edges = indices(lines.any(axis=1) & self.surfaces.areas[self.around[0]])
             follows[edges] |= lines[edges].astype(np.float32) @ self.surfaces.holds.T > 0
+        elif self.surfaces is not None and self.surfaces.centered and (self.wanted >= 0).any():
+            # An edge counts for both its terrains if the set has it with only one in the middle.
+            exact = self.surfaces.holds.T[self.around[0]] & (self.around[0, :, None] > BARE)
+            for wanted, shown in zip(self.wanted.T, self.surfaces.ring.T, strict=True):
+                exact &= wanted[:, None] == shown
+            exact &= self.surfaces.plain < 0
+            follows |= exact & ~(exact & follows).any(axis=1, keepdims=True)
         return follows
 
 

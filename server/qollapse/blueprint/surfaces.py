@@ -84,11 +84,14 @@ class Surfaces:
         return chain(self.touch, self.steps(one), self.steps(other))
 
     def joiners(self, one: int, other: int) -> Bools:
-        """What belongs at a boundary: the labels of a shortest chain, and lines such as a coast."""
+        """What belongs at a boundary: the labels of a shortest chain, or a line such as a coast."""
         way, direct = self.steps(one) + self.steps(other), self.steps(one)[other]
-        joins: Bools = (way == direct) if direct > 1 else (way == 2) & ~self.areas
+        joins: Bools = (way == direct) & (direct < FAR)
+        both = self.holds[self.holds[:, one] & self.holds[:, other]]
+        if len(both) and not self.terrains:
+            simplest = both[both.sum(axis=1) == both.sum(axis=1).min()]
+            joins = simplest.any(axis=0) & ~self.areas
         joins[[one, other]] = False
-        joins &= (direct < FAR) & (direct > 1 or not self.terrains)
         return joins
 
     def shown(self, own: int, other: int, commoner: bool) -> int:
@@ -124,13 +127,14 @@ class Surfaces:
         return [FAR, *self.share_a_tile[1:].sum(axis=1).tolist()]
 
     def _edge_tiles(self, inner: int, outer: int) -> int:
-        """How many shapes the set has for a cell at the edge of `inner`, with `outer` around."""
+        """How many shapes the set has for the edge of an area of `inner`, with `outer` around."""
         found = self.holds[:, inner] & self.holds[:, outer] & (self.holds.sum(axis=1) == 2)
         if self.centered:
             found &= self.centers == inner
         if self.sides.size and self.corners.size:
             within = (self.sides == inner) & (np.roll(self.sides, -1, axis=1) == inner)
-            found &= (within | (self.corners != inner)).all(axis=1)
+            filled = self.corners == inner
+            found &= (within | ~filled).all(axis=1) & filled.any(axis=1)
         return len(np.unique(self.ring[found], axis=0))
 
 
