@@ -18,8 +18,8 @@ from ..sidecar.bridge import Message
 from ..steps import Progress, QollapseError, Steps
 
 _PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp")
-_TILE_SETS = (".tsx", ".tsj")
-_TEXTS = (".json", ".jsonc", ".xml", ".tmx", ".tmj", *_TILE_SETS)
+_PARTS = (".tsx", ".tsj", ".ldtkl")
+_TEXTS = (".json", ".jsonc", ".xml", ".tmx", ".tmj", ".tsx", ".tsj", ".ldtk")
 
 
 def source(values: Values) -> Steps[Message]:
@@ -51,11 +51,11 @@ def source(values: Values) -> Steps[Message]:
 
 
 def _companions(base: Path, name: str, data: bytes) -> Iterator[str]:
-    """Pictures and tile sets that a text names, whatever its format. No other file is sent."""
+    """The pictures, tile sets and levels that a text names. No other file is sent."""
     if not name.lower().endswith(_TEXTS):
         return
     for quoted in re.findall(r'"([^"\n]*)"', data.decode(json.detect_encoding(data), "replace")):
-        if quoted.lower().endswith(_PICTURES + _TILE_SETS):
+        if quoted.lower().endswith(_PICTURES + _PARTS):
             with contextlib.suppress(ValueError):
                 quoted = json.loads(f'"{quoted}"')
             reference = html.unescape(quoted).replace("\\", "/")

@@ -154,3 +154,11 @@ def test_what_is_written_reads_back(width, height, depth, seed):
     cells = np.random.default_rng(seed).integers(0, 4, size[::-1], np.int32)
     model = read("a.csv", written(Content(names, size, cells.ravel(), True)))
     assert cells_of(model) == np.array(names)[cells].tolist()
+
+
+@pytest.mark.parametrize("every_level", [False, True])
+def test_a_cubes_labels_are_no_tiles(every_level):
+    header, remarks = [[*"ABCD", "Notes"]], [["checked"], [""], ["checked"], ["checked"]]
+    level = beside([], ISLAND, remarks)
+    text = text_of(header + level) + "\n" + text_of(header * every_level + level)
+    assert cells_of(read("a.csv", text)) == [ISLAND, ISLAND]

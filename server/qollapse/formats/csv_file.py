@@ -27,13 +27,10 @@ _MOST_TITLES = 8
 
 
 def read(source: Source, blank_is_tile: bool = False) -> Sample:
-    blocks, places = [], []
-    for block in _blocks(source, blank_is_tile, as_tiles=True):
-        rows, labels = without_labels(block)
-        rows = _rectangle(rows, blank_is_tile)
-        guarded = any(text.startswith("'") for text in {t for row in rows for t in row.cells})
-        blocks.append([Row(n, list(map(_unguarded, row))) for n, row in rows] if guarded else rows)
-        places += [place for place in labels if place not in places]
+    blocks, places = without_labels(_blocks(source, blank_is_tile, as_tiles=True))
+    blocks = [_rectangle(block, blank_is_tile) for block in blocks]
+    if b"'" in source.data:
+        blocks = [[Row(n, list(map(_unguarded, row))) for n, row in block] for block in blocks]
     return sample_of(source, blocks, "csv", blank_is_tile, skipped_note(source, places))
 
 
@@ -62,6 +59,9 @@ def _blocks(source: Source, keep_blanks: bool, as_tiles: bool) -> list[list[Row]
     if len(blocks) < 2 or min(map(len, blocks)) < 2:
         return [whole]
     heights, widths = {len(b) for b in blocks}, {len(b[-1].cells) for b in blocks}
+    # A header makes the first level a row higher.
+    if len(blocks[0]) == len(blocks[1]) + 1 and without_labels(blocks[:1])[0][0] != blocks[0]:
+        heights = {len(block) for block in blocks[1:]}
     return blocks if len(heights) == 1 or len(widths) > 1 else [whole]
 
 

@@ -11,30 +11,55 @@ Line = Sequence[str]
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")
 _PROSE = re.compile(r"\S +[^\W\d]")
 _WORD = re.compile(r"[^\W\d]{3}")
+_HEADING = re.compile("(note|remark|comment|description)s?", re.IGNORECASE)
 _MOST_REMARKS = 3
 _JUDGED = 1024
 
 
-def without_labels(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """The rows less remarks, a header and an index. Also say where those were."""
-    places: list[str] = []
+def without_labels(blocks: list[list[Row]]) -> tuple[list[list[Row]], list[str]]:
+    """The blocks less remarks, headers and an index. Also say where those were."""
+    rows = [row for block in blocks for row in block]
     left, right = 0, _used(rows, max(len(row.cells) for row in rows))
     if right > 2 * len(rows[len(rows) // 2].cells) + _MOST_REMARKS:
-        return rows, places
-    judged = [(row.cells + [""] * right)[:right] for row in rows[:_JUDGED]]
-    while len(places) < _MOST_REMARKS and _are_remarks(judged, right - 1, range(right - 1)):
-        places.append(f"column {right}")
+        return blocks, []
+    columns: list[int] = []
+    judged = _padded(rows, right)
+    while len(columns) < _MOST_REMARKS and _are_remarks(judged, right - 1, range(right - 1)):
+        columns.insert(0, right)
         right = _used(rows, right - 1)
-    header = [row[: min(right, _JUDGED)] for row in judged]
-    index = list(zip(*header, strict=True))
-    both = _heads([row[1:] for row in header]) and _heads([column[1:] for column in index])
-    if min(len(header), len(index)) > 3 and _counts(header[0][1:]) and _counts(index[0][1:]):
-        both |= not _counts(header[1][1:]) and not header[0][0].isdecimal()
-    if both or _heads(index) or _are_remarks(judged, 0, range(1, right)):
-        places, left = ["column 1", *places], 1
-    top = int(both or _heads([row[left:] for row in header], labelled=bool(places)))
-    places = [f"line {rows[0].line}"] * top + places
-    return [Row(row.line, row.cells[left:right]) for row in rows[top:]] if places else rows, places
+    found = [_header_and_index(_padded(block, min(right, _JUDGED))) for block in blocks[:_JUDGED]]
+    headed, indexed = (2 * sum(each) > len(found) for each in zip(*found, strict=True))
+    if indexed or _are_remarks(judged, 0, range(1, right)):
+        left, columns = 1, [1, *columns]
+    # A cube may have one header for all its levels.
+    tops = [int(headed or (number == 0 and found[0][0])) for number in range(len(blocks))]
+    places = [f"line {block[0].line}" for block, top in zip(blocks, tops, strict=True) if top]
+    places += [f"column {column}" for column in columns]
+    if not places:
+        return blocks, places
+    end = right if len(columns) > left else None
+    return [
+        [Row(row.line, row.cells[left:end]) for row in block[top:]]
+        for block, top in zip(blocks, tops, strict=True)
+    ], places
+
+
+def _padded(rows: Sequence[Row], width: int) -> list[Line]:
+    return [(row.cells + [""] * width)[:width] for row in rows[:_JUDGED]]
+
+
+def _header_and_index(rows: Sequence[Line]) -> tuple[bool, bool]:
+    columns = [column for column in zip(*rows, strict=True) if any(column)]
+    if min(len(rows), len(columns)) < 3:
+        return False, False
+    rows = list(zip(*columns, strict=True))
+    counted = min(len(rows), len(columns)) > 3 and _counts(rows[0][1:]) and _counts(columns[0][1:])
+    if (counted and not _counts(rows[1][1:]) and not rows[0][0].isdecimal()) or (
+        _heads([row[1:] for row in rows]) and _heads([column[1:] for column in columns])
+    ):
+        return True, True
+    indexed = _heads(columns)
+    return _heads([row[indexed:] for row in rows]), indexed
 
 
 def _used(rows: Sequence[Row], width: int) -> int:
@@ -43,9 +68,9 @@ def _used(rows: Sequence[Row], width: int) -> int:
     return max(ends)
 
 
-def _heads(lines: Sequence[Line], labelled: bool = False) -> bool:
+def _heads(lines: Sequence[Line]) -> bool:
     """Whether the first line counts the others' fields, or names them in words of its own."""
-    if len(lines) < 3 or len(lines[0]) < 3 - labelled or not all(lines[0]):
+    if len(lines) < 3 or len(lines[0]) < 3 or not all(lines[0]):
         return False
     head, body = lines[0], [field for line in lines[1:] for field in line if field]
     known, full = set(body), 2 * len(body) >= len(head) * (len(lines) - 1)
@@ -85,6 +110,8 @@ def _are_remarks(rows: Sequence[Line], column: int, others: range) -> bool:
     remarks = [row[column] for row in rows if row[column]]
     if not any(map(_WORD.search, remarks)):
         return False
+    if _HEADING.fullmatch(rows[0][column]) and rows[0][column] not in remarks[1:]:
+        return True
     # The first row may be a header, and remarks may have a spacer or more remarks before them.
     near = min(_MOST_REMARKS, len(others) - 2) if column else 0
     grid = [row[others.start : others.stop - near][:_JUDGED] for row in rows[1:]]
@@ -98,4 +125,4 @@ def _are_remarks(rows: Sequence[Line], column: int, others: range) -> bool:
     varied = len(set(remarks)) > max(len(remarks) - 2, 2) or len(rows) > 4
     if any(map(_PROSE.search, remarks)) and not any(map(_PROSE.search, names)):
         return longer or (varied and 2 * len(set(remarks)) > len(remarks))
-    return len(remarks) < len(rows) and "" not in names and len(set(remarks)) == len(remarks)
+    return len(remarks) < len(rows) and "" not in names

@@ -5,12 +5,12 @@ extends RefCounted
 const PLAIN_SIZE := Vector2i(16, 16)
 
 
-# Null if the model has neither.
+# A tile that has neither, as in a text level, gets a colour. Null if its picture is missing.
 static func tile_set(rules: QollapseRules) -> TileSet:
 	var pictures := {}
 	var size := Vector2i.ZERO
 	for tile: Dictionary in rules.model.get("tiles", []):
-		var picture := _picture(tile, rules._lattice() == "hex")
+		var picture := _picture(tile, rules._lattice() == "hex", pictures.size())
 		if picture:
 			pictures[tile.get("name", "")] = picture
 			size = size.max(picture.get_size())
@@ -48,12 +48,13 @@ static func _empty_tile_set(size: Vector2i, lattice: String) -> TileSet:
 	return made
 
 
-static func _picture(tile: Dictionary, hexagonal: bool) -> Image:
+static func _picture(tile: Dictionary, hexagonal: bool, number: int) -> Image:
 	var picture := Image.new()
 	if tile.has("imageData"):
 		if picture.load_png_from_buffer(Marshalls.base64_to_raw(tile["imageData"])) == OK:
 			return picture
-	var color: String = tile.get("color", "")
+	var spare := Color.from_hsv(fmod(0.1 + number * 0.618, 1.0), 0.5, 0.9 - 0.3 * (number % 2))
+	var color: String = tile.get("color", "" if tile.has("image") else spare.to_html())
 	if not Color.html_is_valid(color):
 		return null
 	picture = Image.create(PLAIN_SIZE.x, PLAIN_SIZE.y, false, Image.FORMAT_RGBA8)

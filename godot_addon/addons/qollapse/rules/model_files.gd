@@ -3,7 +3,8 @@ extends RefCounted
 # A preset's name or a file as the schema's ModelSource. A sidecar opens no path, so the file's
 # bytes travel, with those of the files that it names.
 
-const NAMED_FILE := r'"([^"]+\.(?i:png|tsx|tsj))"'
+const NAMED_FILE := r'"([^"]+\.(?i:png|jpe?g|gif|bmp|tsx|tsj|ldtkl))"'
+const REFERRING := ["json", "jsonc", "xml", "tmx", "tmj", "tsx", "tsj", "ldtk"]
 
 
 # Empty if the file can't be read.
@@ -16,15 +17,8 @@ static func source(model: String) -> Dictionary:
 	var companions := {}
 	_gather(path.get_base_dir(), path.get_file(), companions)
 	companions.erase(path.get_file())
-	if (
-		path.get_extension().to_lower() == "xml"
-		and DirAccess.dir_exists_absolute(path.get_basename())
-	):
-		for picture in DirAccess.get_files_at(path.get_basename()):
-			if picture.get_extension().to_lower() == "png":
-				_gather(
-					path.get_base_dir(), path.get_file().get_basename() + "/" + picture, companions
-				)
+	if path.get_extension().to_lower() == "xml":
+		_gather_tile_pictures(path, companions)
 	return {"files": {"inputs": [_file(path, path.get_file())], "companions": companions.values()}}
 
 
@@ -34,12 +28,23 @@ static func path_of(model: String) -> String:
 	return ResourceUID.get_id_path(id) if ResourceUID.has_id(id) else model
 
 
+# A tile set XML names no file. Its pictures lie in a folder of its name, or beside it.
+static func _gather_tile_pictures(path: String, found: Dictionary) -> void:
+	var text := _text_of(path)
+	for within: String in [path.get_file().get_basename(), ""]:
+		var folder := path.get_base_dir().path_join(within)
+		for picture in DirAccess.get_files_at(folder) if DirAccess.dir_exists_absolute(folder) else []:
+			var is_named: bool = picture.get_basename().rstrip(" 01234567") in text
+			if is_named and picture.get_extension().to_lower() == "png":
+				_gather(path.get_base_dir(), within.path_join(picture), found)
+
+
 static func _gather(folder: String, name: String, found: Dictionary) -> void:
 	var path := folder.path_join(name)
 	if found.has(name) or not FileAccess.file_exists(path):
 		return
 	found[name] = _file(path, name)
-	if name.get_extension().to_lower() in ["png", "vox", "csv"]:
+	if name.get_extension().to_lower() not in REFERRING:
 		return
 	for mention in RegEx.create_from_string(NAMED_FILE).search_all(_text_of(path)):
 		var named := mention.get_string(1).replace("\\/", "/")
