@@ -63,6 +63,11 @@ func dungeon() -> TileMapLayer:
 	return added(load("res://data/dungeon.tscn").instantiate())
 
 
+# One of the maps of real projects.
+func project_map(title: String) -> Node:
+	return added(load(OS.get_environment("DATA").path_join("scenes/%s.tscn" % title)).instantiate())
+
+
 func meadow() -> TileMapLayer:
 	return added(load("res://demos/art/meadow_sample.tscn").instantiate())
 

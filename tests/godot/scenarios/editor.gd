@@ -3,6 +3,7 @@ extends "../harness/scenario.gd"
 
 const View := preload("res://addons/qollapse/editor/view.gd")
 
+const ANYTHING := ["0010211220", "0010211220", "1121022001", "0202100112", "2100212201"]
 const CHECKERS := ["0101", "1010", "0101"]
 
 var _plugin: EditorPlugin
@@ -48,7 +49,9 @@ func test_a_region_that_reaches_behind_the_camera_keeps_its_outline() -> void:
 	var camera := Camera3D.new()
 	added(SubViewport.new()).add_child(camera)
 	camera.look_at_from_position(Vector3(4, 4, 4), Vector3.ZERO)
-	var outline: PackedVector2Array = View.of(fill, camera).rect_outline(fill.region, 0)
+	var outline: PackedVector2Array = View.of(fill, camera, fill._target_map(), 0).rect_outline(
+		fill.region, 0
+	)
 	expect(Geometry2D.is_point_in_polygon(camera.unproject_position(Vector3(1, 0, 1)), outline))
 	var outside := camera.unproject_position(Vector3(-1, 0, 1))
 	expect(not Geometry2D.is_point_in_polygon(outside, outline))
@@ -147,6 +150,95 @@ func test_a_controls_tiles_are_picked_by_their_pictures() -> void:
 	picker._buttons["0:1:0"].pressed.emit()
 	same(_fill.controls[0].tiles, PackedStringArray(["0:1:0"]))
 	expect("lists no tiles" not in _texts(), _texts())
+
+
+func test_a_node_with_only_a_sample_gets_its_target_with_the_first_drag() -> void:
+	await _open(meadow())
+	_fill.target = null
+	_drag([Vector2i(30, 0), Vector2i(35, 3)])
+	await _press("Fill")
+	same([_fill.target.name, _fill.target.owner], [&"Level", _fill.owner])
+	same(_fill.target.get_used_rect(), Rect2i(30, 0, 6, 4))
+	for step in 3:
+		_history().undo()
+	same([_fill.target == null, _fill.owner.get_child_count()], [true, 3])
+
+
+func test_a_part_of_the_sample_is_dragged_and_checked() -> void:
+	await _open(drawn(["01017", "10107", "01017"]))
+	await _press("Check")
+	expect("lie only at an edge" in _texts(), _texts())
+	await _press("Sample")
+	_drag([Vector2i(0, 0), Vector2i(3, 2)])
+	same(_fill.sample_region, Rect2i(0, 0, 4, 3))
+	await _press("Check")
+	expect("Checked 2 tiles, and found no mistake." in _texts(), _texts())
+
+
+func test_pins_weights_and_stops_are_placed_with_the_mouse_and_undone() -> void:
+	await _open(drawn(ANYTHING))
+	await _pick("Pin", "0:2:0")
+	_drag([Vector2i(1, 1), Vector2i(3, 1)])
+	_drag([Vector2i(2, 1)], MOUSE_BUTTON_RIGHT)
+	same(_fill.controls[0].cells, [Vector2i(1, 1), Vector2i(3, 1)])
+	await _pick("Weight", "0:1:0")
+	_plugin._session.factor = 0
+	_drag([Vector2i(0, 5), Vector2i(7, 5)])
+	await _press("Fill")
+	var rows := Maps.rows(_fill.target, _fill.region)
+	same([rows[1][1], rows[1][3], "1" in "".join(rows.slice(4, 7))], ["2", "2", false])
+	await _press("Route")
+	for stop: Array[Vector2i] in [_path(0, 0), _path(4, 4), _path(7, 7)]:
+		_drag(stop)
+	_drag([Vector2i(4, 4), Vector2i(5, 2)])
+	_drag([Vector2i(7, 7)], MOUSE_BUTTON_RIGHT)
+	same(_fill.controls[2].stops, [Vector2i(0, 0), Vector2i(5, 2)])
+	for step in 8:
+		_history().undo()
+	same([_fill.controls.size(), _fill.controls[0].cells.size()], [1, 3])
+
+
+func test_a_clicked_candidate_is_taken_and_another_replaces_it() -> void:
+	await _open(drawn(ANYTHING))
+	await _press("Candidates")
+	var list: ItemList = _plugin._panel._candidates
+	same([list.item_count, _fill.target.get_used_cells()], [6, []])
+	var taken := []
+	for index: int in [1, 4]:
+		list.item_selected.emit(index)
+		await until(func() -> bool: return not _plugin._session.is_busy())
+		taken.append(Maps.cells(_fill.target))
+		same(taken[-1], Maps.cells(list._shelf.get_child(index).get_child(0)))
+	await _press("Fill")
+	same([Maps.cells(_fill.target), list.visible], [taken[1], false])
+	for step in 2:
+		_history().undo()
+	same(Maps.cells(_fill.target), taken[0])
+
+
+func test_the_inspector_starts_with_sample_and_target_and_shows_auto() -> void:
+	await _open(drawn(CHECKERS))
+	var editors := EditorInterface.get_inspector().find_children("", "EditorProperty", true, false)
+	var names := editors.map(
+		func(each: EditorProperty) -> String: return each.get_edited_property()
+	)
+	same([names.slice(0, 2), names.count("sample")], [["sample", "target"], 1])
+	var likeness: EditorProperty = editors[names.find("likeness")]
+	_button("Auto", likeness).button_pressed = false
+	same(_fill.likeness, 1.0)
+	var is_controls := func(property: Dictionary) -> bool: return property["name"] == "controls"
+	var offered: String = _fill.get_property_list().filter(is_controls)[0]["hint_string"]
+	expect("QollapseRoute" in offered and "QollapseControl" not in offered, offered)
+
+
+func _path(x: int, y: int) -> Array[Vector2i]:
+	return [Vector2i(x, y)]
+
+
+func _pick(tool_title: String, word: String) -> void:
+	await _press(tool_title)
+	var list: ItemList = _plugin._panel._tiles
+	list.item_selected.emit(range(list.item_count).map(list.get_item_metadata).find(word))
 
 
 # Opens a scene with this sample and a bare target, and selects its QollapseFill.

@@ -21,7 +21,7 @@ func test_two_layers_are_learned_and_filled_together() -> void:
 	same(Maps.cells(fill.target).size(), 600)
 	same(fill.target.get_child(1).tile_set, sample.get_child(1).tile_set)
 	expect(fill.target.get_child(1).get_used_cells().size() in range(1, 600))
-	looks_like(fill.target, sample)
+	looks_like(fill.target.get_child(0), sample.get_child(0))
 
 
 func test_a_cell_that_is_drawn_in_one_layer_is_completed_in_the_others() -> void:
@@ -32,8 +32,9 @@ func test_a_cell_that_is_drawn_in_one_layer_is_completed_in_the_others() -> void
 	fill.target.get_child(1).set_cell(Vector2i(3, 3), 0, Vector2i(5, 0))
 	succeeds(await fill.fill())
 	succeeds(await fill.reroll())
-	same(Maps.cells(fill.target)[Vector2i(3, 3)], Maps.cells(sample)[Vector2i(1, 1)])
-	looks_like(fill.target, sample)
+	same(fill.target.get_child(1).get_cell_atlas_coords(Vector2i(3, 3)), Vector2i(5, 0))
+	same(fill.target.get_child(0).get_used_cells().size(), 36)
+	looks_like(fill.target.get_child(0), sample.get_child(0))
 
 
 func test_the_older_tile_map_is_filled_in_all_its_layers() -> void:
@@ -66,9 +67,13 @@ func test_alternative_flipped_and_scene_tiles_survive() -> void:
 	same(Maps.pairs(fill.target), Maps.pairs(sample))
 
 
-func test_blank_cells_are_a_tile_only_on_request() -> void:
+func test_blank_cells_are_a_tile_where_needed_unless_that_is_overruled() -> void:
 	var fill := filler(drawn(["0.0.0", ".0.0.", "0.0.0"]), Rect2i(0, 0, 6, 6))
+	fill.blanks = QollapseFill.Blanks.OUTSIDE
 	fails(await fill.fill(), "impossible", "accepts no tile")
+	fill.blanks = QollapseFill.Blanks.AUTO
+	var note := (await fill.fill()).notes[0]
+	expect(note.kind == "blank-is-tile" and "Rules > Blanks" in note.message, note.message)
 	fill.blank_is_tile = true
 	succeeds(await fill.fill())
 	succeeds(await fill.reroll(Rect2i(1, 1, 3, 3)))
@@ -96,6 +101,8 @@ func test_a_grid_map_is_filled_in_three_dimensions_with_turns_and_air() -> void:
 
 func test_a_tall_sample_asks_for_a_height_and_ground_keeps_its_floor() -> void:
 	var fill := filler(Maps.towers(added(GridMap.new())), Rect2i(0, 0, 6, 6), added(GridMap.new()))
+	same(fill._levels(), 5)
+	fill.height = 1
 	expect("Height is 1" in fill._get_configuration_warnings()[0])
 	fill.height = 6
 	fill.ground = true

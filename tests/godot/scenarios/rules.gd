@@ -16,6 +16,7 @@ func test_several_samples_add_up_and_a_negative_one_forbids() -> void:
 
 func test_pairs_beyond_the_sample_are_inferred_on_request() -> void:
 	var fill := filler(drawn(["01.21.23.10.30.12"]), Rect2i(0, 0, 300, 1))
+	fill.blanks = QollapseFill.Blanks.OUTSIDE
 	for infer: bool in [false, true]:
 		fill.infer_pairs = infer
 		succeeds(await fill.fill())

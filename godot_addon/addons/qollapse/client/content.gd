@@ -35,6 +35,10 @@ var stats := {}
 var chunk := Vector3i.ZERO
 ## The version of the generator that made a chunk.
 var world_version := 0
+## What was chosen for you, and what looks wrong.
+var notes: Array[QollapseNote] = []
+## One way along the request's first route, as indices of cells.
+var route := PackedInt32Array()
 var _response := {}
 
 
@@ -87,6 +91,8 @@ static func _from_response(response: Dictionary) -> QollapseContent:
 		content.stats[figure] = json["stats"][figure]
 		if figure != "milliseconds":
 			content.stats[figure] = int(content.stats[figure])
+	content.notes = QollapseNote._all_of(json.get("notes", []))
+	content.route = PackedInt32Array(json.get("route", []))
 	content.chunk = _vector(response.get("at", []), 0)
 	content.world_version = int(response.get("worldVersion", 0))
 	return content

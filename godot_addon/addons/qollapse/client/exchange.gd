@@ -3,6 +3,7 @@ extends RefCounted
 # One request and its response in the Connect protocol. It never blocks: call `read` every frame.
 
 const Link := preload("link.gd")
+const WebFetch := preload("web_fetch.gd")
 
 const SERVICE := "/qollapse.v1.GeneratorService/"
 const FAILURE_KEY := "qollapse-failure"
@@ -66,6 +67,8 @@ func _init(link: Link, rpc: String, request: Dictionary, streaming: bool) -> voi
 func _notification(what: int) -> void:
 	if what == NOTIFICATION_PREDELETE and _writing >= 0:
 		WorkerThreadPool.wait_for_task_completion(_writing)
+	elif what == NOTIFICATION_PREDELETE and OS.has_feature("web"):
+		WebFetch.abort(get_instance_id())
 
 
 # The next message, or null if there is none yet. What is not asked for stays in the socket, which
@@ -89,6 +92,8 @@ func was_sent() -> bool:
 func close() -> void:
 	_finish_writing()
 	_http.close()
+	if OS.has_feature("web"):
+		WebFetch.abort(get_instance_id())
 
 
 func _open() -> void:
@@ -143,12 +148,16 @@ func _send() -> void:
 		headers.append("Host: " + _link.address.authority())
 	if _link.token:
 		headers.append("Authorization: Bearer " + _link.token.strip_edges())
-	_http.request_raw(HTTPClient.METHOD_POST, _link.address.prefix + SERVICE + _rpc, headers, _body)
+	var path := _link.address.prefix + SERVICE + _rpc
+	var request := _http.request_raw.bind(HTTPClient.METHOD_POST, path, headers, _body)
 	_sent = true
+	if OS.has_feature("web"):
+		WebFetch.start(get_instance_id(), request)
+		return
+	request.call()
 	# A local sidecar that wakes up takes the core of the thread that wrote to it, for milliseconds.
-	if not OS.has_feature("web"):
-		var http := _http
-		_writing = WorkerThreadPool.add_task(func() -> void: http.poll(), true)
+	var http := _http
+	_writing = WorkerThreadPool.add_task(func() -> void: http.poll(), true)
 
 
 func _finish_writing() -> void:
@@ -239,6 +248,7 @@ func _failure(error: Dictionary, details_json: String) -> QollapseOutcome:
 		details.get("kind", KINDS_BY_CODE.get(error.get("code"), kind))
 	)
 	failure.tiles = PackedStringArray(details.get("tiles", []))
+	failure.details = details.get("details", {})
 	if details.get("at"):
 		failure.cells = [QollapseContent._vector(details["at"], 0)]
 	return failure

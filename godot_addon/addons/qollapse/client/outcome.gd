@@ -16,6 +16,15 @@ var tiles := PackedStringArray()
 ## [QollapseFill] they are cells of its target: [Vector2i], or [Vector3i] in a [GridMap]. From a
 ## [QollapseClient] they are [Vector3i] in the request's region.
 var cells: Array = []
+## The sidecar's own account of a failure, which can be long. Empty if it had no part in it.
+var reason := ""
+## A failure's other facts, as text by name. The service's manual lists them.
+var details := {}
+## What was chosen for you, and what looks wrong.
+var notes: Array[QollapseNote] = []
+## One way along the first [QollapseRoute] of a [QollapseFill], as cells of its target. It has the
+## cells that a jump passes in the air.
+var route: Array = []
 ## The content that was generated. Of a stream, the last one.
 var content: QollapseContent
 ## The rules that were learned.

@@ -83,5 +83,7 @@ func _end() -> void:
 	if outcome.ok:
 		outcome.content = _latest
 		outcome.response = _response
+		if _latest:
+			outcome.notes = QollapseNote._all_of(_latest._response["content"].get("notes", []))
 	_stirred.emit()
 	finished.emit(outcome)

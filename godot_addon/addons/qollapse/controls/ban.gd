@@ -6,3 +6,7 @@ extends QollapseControl
 
 func _add_to(setting: _Setting) -> void:
 	setting.add("bans", tiles)
+
+
+func _is_local() -> bool:
+	return true

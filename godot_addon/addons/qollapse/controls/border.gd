@@ -9,3 +9,7 @@ extends QollapseControl
 
 func _add_to(setting: _Setting) -> void:
 	setting.add("borders", tiles, {"sides": sides})
+
+
+func _is_local() -> bool:
+	return true

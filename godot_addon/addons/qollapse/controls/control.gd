@@ -15,6 +15,16 @@ const _Setting := preload("setting.gd")
 		emit_changed()
 
 
+# What to do about it before it can be used, after "Entry 2 of Controls".
+func _mistake() -> String:
+	return "" if tiles else "lists no tiles. Open it and press Pick Tiles…"
+
+
+# Whether it speaks of each cell by itself, so that it holds in any part of the region too.
+func _is_local() -> bool:
+	return false
+
+
 # Adds itself to the schema's Controls.
 func _add_to(_setting: _Setting) -> void:
 	pass

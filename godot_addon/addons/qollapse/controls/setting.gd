@@ -10,8 +10,13 @@ var palette: Palette
 # The request's box, and the region's cells as keys. An endless world has neither.
 var box: Box
 var area := {}
-# The names of the drawn tiles that the request holds around the region.
-var rim := PackedStringArray()
+# The name of each drawn tile that the request holds around the region, by cell.
+var rim := {}
+# The names that a control counted there, as keys.
+var counted := {}
+var is_side_view := false
+# Why the controls can't be sent.
+var failure: QollapseOutcome
 
 
 func _init(tiles: Palette) -> void:
@@ -24,9 +29,29 @@ func add(field: String, words: PackedStringArray, rest := {}) -> void:
 
 func count_in_rim(words: PackedStringArray) -> int:
 	var count := 0
+	var names := rim.values()
 	for name: String in palette.select(words):
-		count += rim.count(name)
+		count += names.count(name)
+		counted[name] = true
 	return count
+
+
+func refuse(why: String, cells := []) -> void:
+	failure = QollapseOutcome._failure(why)
+	failure.cells = cells
+
+
+# Rules that were not learned with the room around large tiles know nothing of their size.
+func keep_large_tiles_apart() -> void:
+	var names := []
+	var extent := Rect2()
+	for index in 0 if palette.has_covers else palette.names.size():
+		if palette.map._extent(palette.tiles[index]).has_area():
+			names.append(palette.names[index])
+			extent = extent.merge(palette.map._extent(palette.tiles[index]))
+	if names and names.size() < palette.names.size():
+		var distance := ceili(extent.size.x) + ceili(extent.size.y) - 1
+		message.get_or_add("separations", []).append({"tiles": names, "distance": distance})
 
 
 # The request's coordinates of those of these cells that lie in the region.

@@ -1,60 +1,171 @@
 @tool
 extends RefCounted
-# Draws the region, the selection and the cells at fault over the viewport.
+# Draws over the viewport: regions, what the tools placed and the cells at fault.
 
+const Maps := preload("../maps/maps.gd")
+const Pointer := preload("pointer.gd")
 const Session := preload("session.gd")
 const View := preload("view.gd")
 
 const REGION := Color(0.45, 0.8, 1.0)
+const SAMPLE := Color(0.55, 1.0, 0.55)
 const SELECTION := Color(1.0, 0.85, 0.3)
 const FAULT := Color(1.0, 0.25, 0.25)
+const ROUTE := Color(1.0, 0.3, 0.75)
+const MORE := Color(1.0, 0.6, 0.1)
+const LESS := Color(0.2, 0.3, 1.0)
 const MOST_MARKS := 1000
+const STOP_RADIUS := 10
+
+var _canvas: Control
+var _view: View
+var _session: Session
 
 
-static func draw(canvas: Control, view: View, session: Session) -> void:
-	if view == null:
+static func draw(canvas: Control, camera: Camera3D, session: Session, pointer: Pointer) -> void:
+	var filler := session.filler()
+	if filler == null:
 		return
-	var filler := view.filler
-	var shows_result := session.outcome and session.outcome.ok
-	var is_3d := view.map._frame.lattice == "cube"
-	if filler.shape.is_empty():
-		_polygon(canvas, view.rect_outline(filler.region, filler.level), REGION, 0, 2)
-	if filler.shape.is_empty() and is_3d:
-		_polygon(
-			canvas, view.rect_outline(filler.region, filler.level + filler.height), REGION, 0, 1
+	var overlay := new()
+	overlay._canvas = canvas
+	overlay._session = session
+	overlay._view = View.of(filler, camera, Maps.of(filler.sample), filler.level)
+	if overlay._view:
+		overlay._polygon(overlay._view.rect_outline(filler.sample_region, 0), SAMPLE, 0, 2)
+	overlay._view = View.of(filler, camera, filler._target_map(), pointer.active.level_of(filler))
+	if overlay._view:
+		overlay._draw_region()
+		overlay._draw_placed(pointer.active.title)
+		overlay._draw_faults()
+		overlay._polygon(
+			overlay._view.rect_outline(pointer.hovered, overlay._view.level), Color.WHITE, 0.1, 1
 		)
-	for run in _runs(filler.shape, view.map._frame.sides == view.map._frame.SQUARE_SIDES):
-		_polygon(canvas, view.outline(run, filler.level), REGION, 0.05 if shows_result else 0.25, 0)
-	_polygon(canvas, view.rect_outline(session.selection, filler.level), SELECTION, 0.12, 2)
-	for cell: Variant in session.outcome.cells.slice(0, MOST_MARKS) if session.outcome else []:
-		var at := view.map._frame.widen(cell)
-		var outline := view.outline([view.map._frame.flatten(at)], at.y)
-		_polygon(canvas, outline, FAULT, 0.35, 3)
-		if outline and session.outcome.cells.size() == 1:
-			var bounds := Rect2(outline[0], Vector2.ZERO)
-			for pixel in outline:
-				bounds = bounds.expand(pixel)
-			canvas.draw_arc(
-				bounds.get_center(), bounds.size.length() / 2 + 14, 0, TAU, 48, FAULT, 2, true
-			)
+
+
+func _draw_region() -> void:
+	var filler := _view.filler
+	var shows_result := _session.outcome and _session.outcome.ok
+	if filler.shape.is_empty():
+		_polygon(_view.rect_outline(filler.region, filler.level), REGION, 0, 2)
+	if filler.shape.is_empty() and _view.map._frame.lattice == "cube":
+		_polygon(_view.rect_outline(filler.region, filler.level + filler._levels()), REGION, 0, 1)
+	_tint(filler.shape, filler.level, REGION, 0.05 if shows_result else 0.25)
+	_polygon(_view.rect_outline(_session.selection, filler.level), SELECTION, 0.12, 2)
+
+
+# A sketch and weights would hide the map, so they show only with their own tool.
+func _draw_placed(active_tool: String) -> void:
+	if active_tool == "Sketch":
+		_draw_sketch()
+	for control in _view.filler.controls:
+		if control is QollapsePin:
+			_draw_pins(control)
+		elif control is QollapseRoute:
+			_draw_route(control)
+		elif (
+			control is QollapseWeightMap
+			and active_tool == "Weight"
+			and _session.word in control.tiles
+		):
+			var groups := _grouped(control.factors)
+			for factor: float in groups:
+				var strength := clampf(absf(log(maxf(factor, 0.01))) / 8, 0.15, 0.5)
+				_tint(groups[factor], _view.level, MORE if factor > 1 else LESS, strength)
+
+
+func _draw_sketch() -> void:
+	var frame := _view.map._frame
+	var flat := {}
+	for cell: Vector3i in _view.filler.sketch:
+		if cell == frame.lift(frame.flatten(cell), _view.level):
+			flat[frame.flatten(cell)] = _view.filler.sketch[cell]
+	for cell: Variant in _session.wet:
+		flat[frame.flatten(frame.widen(cell))] = _session.word
+	var groups := _grouped(flat)
+	for word: String in groups:
+		var color := Color.from_hsv(fmod(word.hash() * 0.618, 1), 0.6, 1)
+		_tint(groups[word], _view.level, color, 0.22)
+
+
+func _draw_pins(pin: QollapsePin) -> void:
+	var palette := _session.palette()
+	var picture := _session.pictures.of(palette, pin.tiles[0]) if palette and pin.tiles else null
+	for cell: Variant in (Array(pin.cells) + Array(pin.cells_3d)).slice(0, MOST_MARKS):
+		var bounds := _view.bounds_of(cell)
+		if picture:
+			_canvas.draw_texture_rect(picture, bounds, false)
+		_canvas.draw_rect(bounds, SELECTION, false, 2)
+
+
+func _draw_route(route: QollapseRoute) -> void:
+	var scale := EditorInterface.get_editor_scale()
+	var line := PackedVector2Array()
+	for cell: Variant in _view.filler.route:
+		if _view.bounds_of(cell).has_area():
+			line.append(_view.bounds_of(cell).get_center())
+	if line.size() > 1:
+		_canvas.draw_polyline(line, Color.BLACK, 5 * scale, true)
+		_canvas.draw_polyline(line, ROUTE, 3 * scale, true)
+	var stops := Array(route.stops) + Array(route.stops_3d)
+	var font := _canvas.get_theme_default_font()
+	for index in stops.size():
+		var centre := _view.bounds_of(stops[index]).get_center()
+		var corner := centre + Vector2(-STOP_RADIUS, 5) * scale
+		_canvas.draw_circle(centre, STOP_RADIUS * scale, ROUTE)
+		_canvas.draw_string(
+			font,
+			corner,
+			str(index + 1),
+			HORIZONTAL_ALIGNMENT_CENTER,
+			2 * STOP_RADIUS * scale,
+			int(14 * scale)
+		)
+
+
+func _draw_faults() -> void:
+	var cells := _session.outcome.cells if _session.outcome else []
+	for cell: Variant in cells.slice(0, MOST_MARKS):
+		var at := _view.map._frame.widen(cell)
+		_polygon(_view.outline([_view.map._frame.flatten(at)], at.y), FAULT, 0.35, 3)
+	var bounds := _view.bounds_of(cells[0]) if cells.size() == 1 else Rect2()
+	if bounds.has_area():
+		_canvas.draw_arc(
+			bounds.get_center(), bounds.size.length() / 2 + 14, 0, TAU, 48, FAULT, 2, true
+		)
+
+
+func _tint(places: Array, level: int, color: Color, opacity: float) -> void:
+	for run in _runs(places, _view.map._frame.sides == _view.map._frame.SQUARE_SIDES):
+		_polygon(_view.outline(run, level), color, opacity, 0)
+
+
+func _polygon(outline: PackedVector2Array, color: Color, opacity: float, width: float) -> void:
+	for corner in range(2, outline.size() - 1 if opacity > 0 else 0):
+		var triangle := PackedVector2Array([outline[0], outline[corner - 1], outline[corner]])
+		_canvas.draw_primitive(triangle, [Color(color, opacity)], [])
+	if width > 0 and outline.size() > 2:
+		_canvas.draw_polyline(outline, color, width, true)
+
+
+# The places that have each value, in rows.
+static func _grouped(values: Dictionary) -> Dictionary:
+	var swapped := values.keys().map(
+		func(place: Vector2i) -> Vector2i: return Vector2i(place.y, place.x)
+	)
+	swapped.sort()
+	var groups := {}
+	for each: Vector2i in swapped:
+		var place := Vector2i(each.y, each.x)
+		groups.get_or_add(values[place], []).append(place)
+	return groups
 
 
 # The first and last place of each run along x. Only square cells join into convex runs.
-static func _runs(places: Array[Vector2i], join: bool) -> Array[Array]:
+static func _runs(places: Array, join: bool) -> Array[Array]:
 	var runs: Array[Array] = []
-	for place in places:
+	for place: Vector2i in places:
 		if join and runs and runs[-1][1] + Vector2i.RIGHT == place:
 			runs[-1][1] = place
 		else:
 			runs.append([place, place])
 	return runs
-
-
-static func _polygon(
-	canvas: Control, outline: PackedVector2Array, color: Color, opacity: float, width: float
-) -> void:
-	for corner in range(2, outline.size() - 1 if opacity > 0 else 0):
-		var triangle := PackedVector2Array([outline[0], outline[corner - 1], outline[corner]])
-		canvas.draw_primitive(triangle, [Color(color, opacity)], [])
-	if width > 0 and outline.size() > 2:
-		canvas.draw_polyline(outline, color, width, true)

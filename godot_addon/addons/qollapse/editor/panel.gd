@@ -3,47 +3,52 @@ extends VBoxContainer
 # The bottom panel: tools, actions, the sidecar's state and how the last action ended.
 
 const BakeDialog := preload("bake_dialog.gd")
+const CandidateList := preload("candidate_list.gd")
 const Message := preload("message.gd")
+const Pointer := preload("pointer.gd")
 const Session := preload("session.gd")
 const SidecarStatus := preload("sidecar_status.gd")
+const TileList := preload("tile_list.gd")
 const Widgets := preload("widgets.gd")
 
 const FIRST_TIME := " A new installation first compiles its solver, which can take a minute."
-const TOOLS := {
-	Session.Tool.RECTANGLE: ["Rectangle", "Drag in the viewport to set the region."],
-	Session.Tool.PAINT:
-	["Paint", "Paint the cells to fill. The right button erases, and Shift drags a rectangle."],
-	Session.Tool.SELECT: ["Select", "Drag over a part of the result, then press Reroll Selection."],
-}
 
 var _session: Session
+var _pointer: Pointer
 var _selected: QollapseGenerator
 var _is_warm := false
 var _bar := HFlowContainer.new()
 var _fill_controls: Array[Control] = []
 var _actions: Array[Button] = []
-var _brush := SpinBox.new()
+var _options := {}
+var _tiles: TileList
+var _candidates: CandidateList
 var _reroll_selection: Button
 var _bake: Button
 var _cancel: Button
 var _bake_dialog := BakeDialog.new()
 var _status := SidecarStatus.new()
 var _progress := ProgressBar.new()
-var _message := Message.new()
+var _message: Message
 
 
-func _init(session: Session) -> void:
+func _init(session: Session, pointer: Pointer) -> void:
 	_session = session
+	_pointer = pointer
+	_tiles = TileList.new(session)
+	_candidates = CandidateList.new(session)
+	_message = Message.new(session)
 	name = "Qollapse"
-	custom_minimum_size.y = 140 * EditorInterface.get_editor_scale()
 	add_child(_bar)
 	_add_tools()
 	_add_actions()
-	_bar.add_child(_brush)
+	_add_options()
 	_status.size_flags_horizontal = SIZE_EXPAND_FILL
 	_status.alignment = ALIGNMENT_END
 	_bar.add_child(_status)
 	_progress.max_value = 1
+	add_child(_tiles)
+	add_child(_candidates)
 	add_child(_progress)
 	add_child(_message)
 	add_child(_bake_dialog)
@@ -56,19 +61,26 @@ func _init(session: Session) -> void:
 
 func _add_tools() -> void:
 	var group := ButtonGroup.new()
-	for each: Session.Tool in TOOLS:
-		var button := Widgets.button(_bar, TOOLS[each][0], TOOLS[each][1], _choose.bind(each))
+	for each in _pointer.tools:
+		var button := Widgets.button(_bar, each.title, each.tip, _choose.bind(each))
 		button.toggle_mode = true
+		button.flat = true
 		button.button_group = group
-		button.button_pressed = each == _session.active_tool
+		button.button_pressed = each == _pointer.active
 		_fill_controls.append(button)
-	_brush.prefix = "Brush"
-	_brush.min_value = 1
-	_brush.max_value = 32
-	_brush.value = _session.brush_size
-	_brush.value_changed.connect(func(side: float) -> void: _session.brush_size = int(side))
 	_fill_controls.append(VSeparator.new())
 	_bar.add_child(_fill_controls[-1])
+
+
+func _add_options() -> void:
+	var numbers := {"brush": [1, 32, 1, 3], "level": [0, 63, 1, 0], "factor": [0, 100, 0.1, 10]}
+	for option: String in numbers:
+		var property := "brush_size" if option == "brush" else option
+		var change := func(value: float) -> void:
+			_session.set(property, value)
+			_session.moved.emit()
+		_options[option] = Widgets.spinner(_bar, option.capitalize(), numbers[option], change)
+	_options["tile"] = _tiles
 
 
 func _add_actions() -> void:
@@ -77,10 +89,12 @@ func _add_actions() -> void:
 	_reroll_selection = _action(
 		"Reroll Selection", "Fill again what the Select tool marked.", _session.reroll_selection
 	)
+	_action("Candidates", "Show several results, and take the one you click.", _session.propose)
 	_fill_controls.append_array(_actions)
 	_bake = _action(
 		"Bake…", "Save chunks, so the game needs no sidecar.", _bake_dialog.popup_centered
 	)
+	_action("Check", "Look for likely mistakes in the rules.", _session.check)
 	_action("Save Rules…", "Save the learned rules, with weights to edit.", _ask_where_to_save)
 	_cancel = Widgets.button(_bar, "Cancel", "Stop, and leave the map as it is.", _session.cancel)
 
@@ -90,9 +104,18 @@ func _action(text: String, tip: String, action: Callable) -> Button:
 	return _actions[-1]
 
 
-func _choose(chosen: Session.Tool) -> void:
-	_session.active_tool = chosen
-	_session.forget_outcome()
+# The sample may have changed since the tiles were last listed.
+func _choose(chosen: Pointer.Tool) -> void:
+	_pointer.active = chosen
+	_pointer.hovered = Rect2i()
+	_session.forget_results()
+	_list_tiles()
+
+
+func _list_tiles() -> void:
+	if "tile" in _pointer.active.options and _session.filler() and not _session.is_busy():
+		_session.provide_target()
+		await _session.learn()
 
 
 func _refresh() -> void:
@@ -103,24 +126,34 @@ func _refresh() -> void:
 	for action in _actions:
 		action.disabled = busy or node == null
 	_reroll_selection.disabled = _reroll_selection.disabled or not _session.selection.has_area()
-	_brush.visible = node is QollapseFill and _session.active_tool == Session.Tool.PAINT
+	_show_options(_session.filler())
 	_bake.visible = node is QollapseWorld
 	_cancel.disabled = not busy
 	_progress.visible = _progress.visible and busy
 	_show_outcome(_session.outcome)
 	if node and (node != _selected or _session.outcome):
 		_status.check(_session.outcome == null)
+	if node != _selected:
+		_list_tiles.call_deferred()
 	_selected = node
+
+
+func _show_options(filler: QollapseFill) -> void:
+	_candidates.refresh()
+	for option: String in _options:
+		var is_of_use := filler and option in _pointer.active.options and not _candidates.visible
+		_options[option].visible = is_of_use and (option != "level" or filler._levels() > 1)
+	_options["level"].set_value_no_signal(_session.level)
+	if _tiles.visible:
+		_tiles.refresh()
 
 
 func _show_outcome(outcome: QollapseOutcome) -> void:
 	_is_warm = _is_warm or (outcome and outcome.ok)
 	if outcome == null or outcome.message.is_empty():
 		_message.say(_hint())
-	elif outcome.ok or outcome.kind == "cancelled":
-		_message.say(outcome.message)
 	else:
-		_message.say(outcome.message, true, _session.palette())
+		_message.tell(outcome)
 
 
 func _hint() -> String:
@@ -129,12 +162,14 @@ func _hint() -> String:
 		return "Working…" + ("" if _is_warm else FIRST_TIME)
 	if node == null:
 		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
+	if node is QollapseFill and is_instance_valid(node.sample) and node.target == null:
+		return "Drag in the viewport to set the region. A Target like the sample is added for you."
 	var warnings := node._get_configuration_warnings()
 	if warnings:
 		return warnings[0]
 	if node is QollapseWorld:
 		return "Run the scene to see the world."
-	return TOOLS[_session.active_tool][1]
+	return _pointer.active.tip
 
 
 func _on_progressed(fraction: float, message: String) -> void:

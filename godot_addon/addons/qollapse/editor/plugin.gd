@@ -2,6 +2,8 @@
 extends EditorPlugin
 # Ties the panel, the viewport tools and the inspector to the selected generator.
 
+const BaseClass := preload("base_class.gd")
+const Exporter := preload("exporter.gd")
 const Inspector := preload("inspector.gd")
 const Launcher := preload("../client/launcher.gd")
 const MainPanel := preload("panel.gd")
@@ -9,33 +11,38 @@ const Overlay := preload("overlay.gd")
 const Pointer := preload("pointer.gd")
 const Session := preload("session.gd")
 const Settings := preload("../client/settings.gd")
-const View := preload("view.gd")
 
 var _session: Session
 var _pointer: Pointer
 var _panel: MainPanel
 var _inspector: Inspector
+var _exporter := Exporter.new()
 
 
 func _enter_tree() -> void:
 	Settings.register()
 	_session = Session.new(get_undo_redo())
 	_session.changed.connect(update_overlays)
+	_session.moved.connect(update_overlays)
 	_pointer = Pointer.new(_session)
-	_panel = MainPanel.new(_session)
+	_panel = MainPanel.new(_session, _pointer)
+	_panel.add_child(_session.pictures)
+	_panel.add_child(BaseClass.new())
 	_inspector = Inspector.new(_session)
 	add_control_to_bottom_panel(_panel, "Qollapse")
 	add_inspector_plugin(_inspector)
+	add_export_plugin(_exporter)
 	EditorInterface.get_inspector().property_edited.connect(_on_property_edited)
-	get_undo_redo().version_changed.connect(_session.forget_outcome)
+	get_undo_redo().version_changed.connect(_session.forget_results)
 	get_tree().node_configuration_warning_changed.connect(_on_warnings_changed)
 
 
 func _exit_tree() -> void:
 	EditorInterface.get_inspector().property_edited.disconnect(_on_property_edited)
-	get_undo_redo().version_changed.disconnect(_session.forget_outcome)
+	get_undo_redo().version_changed.disconnect(_session.forget_results)
 	get_tree().node_configuration_warning_changed.disconnect(_on_warnings_changed)
 	remove_inspector_plugin(_inspector)
+	remove_export_plugin(_exporter)
 	remove_control_from_bottom_panel(_panel)
 	_panel.queue_free()
 	Launcher.stop()
@@ -50,6 +57,7 @@ func _handles(object: Object) -> bool:
 
 
 func _edit(object: Object) -> void:
+	_pointer.release()
 	_session.select(object as QollapseGenerator)
 
 
@@ -59,24 +67,25 @@ func _make_visible(visible: bool) -> void:
 
 
 func _forward_canvas_gui_input(event: InputEvent) -> bool:
-	return _pointer.handle(event, View.of(_session.filler(), null))
+	return _pointer.handle(event, null)
 
 
 func _forward_canvas_draw_over_viewport(canvas: Control) -> void:
-	Overlay.draw(canvas, View.of(_session.filler(), null), _session)
+	Overlay.draw(canvas, null, _session, _pointer)
 
 
 func _forward_3d_gui_input(camera: Camera3D, event: InputEvent) -> int:
-	var handled := _pointer.handle(event, View.of(_session.filler(), camera))
+	var handled := _pointer.handle(event, camera)
 	return AFTER_GUI_INPUT_STOP if handled else AFTER_GUI_INPUT_PASS
 
 
 func _forward_3d_draw_over_viewport(canvas: Control) -> void:
 	for viewport in canvas.get_parent().find_children("", "SubViewport", true, false):
-		Overlay.draw(canvas, View.of(_session.filler(), viewport.get_camera_3d()), _session)
+		Overlay.draw(canvas, viewport.get_camera_3d(), _session, _pointer)
 
 
 func _on_property_edited(_property: String) -> void:
+	_session.forget_candidates()
 	_session.changed.emit()
 
 

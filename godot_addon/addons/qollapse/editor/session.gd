@@ -3,15 +3,26 @@ extends RefCounted
 # What the editor does with the selected generator, and how the last action ended.
 
 signal changed
+# Only the overlay is out of date.
+@warning_ignore("unused_signal")
+signal moved
 signal progressed(fraction: float, message: String)
 
-enum Tool { RECTANGLE, PAINT, SELECT }
-
+const Maps := preload("../maps/maps.gd")
 const Palette := preload("../maps/palette.gd")
+const Pictures := preload("pictures.gd")
+
+const CANDIDATES := 6
 
 var undo: EditorUndoRedoManager
-var active_tool := Tool.RECTANGLE
+var pictures := Pictures.new()
+# The tools' options. The level counts from the region's lowest.
 var brush_size := 3
+var word := ""
+var level := 0
+var factor := 10.0
+# The cells of a stroke that wait for the sidecar.
+var wet := []
 var selection := Rect2i()
 var outcome: QollapseOutcome
 var _node: QollapseGenerator
@@ -27,6 +38,8 @@ func _init(undo_redo: EditorUndoRedoManager) -> void:
 func select(selected: QollapseGenerator) -> void:
 	if selected != node():
 		selection = Rect2i()
+		pictures.forget()
+		level = 0
 	if selected and selected.get_instance_id() != _outcome_owner:
 		outcome = null
 	_node = selected
@@ -55,8 +68,40 @@ func palette() -> Palette:
 	var map := node()._target_map() if node() else null
 	if map == null:
 		return null
-	var rules := _node.rules if _node.rules else _node._learner.latest
-	return _node._palette_for(map, rules) if rules else Palette.new(map, [])
+	return _node._palette_for(map, rules()) if rules() else Palette.new(map, [])
+
+
+# Null until they are learned.
+func rules() -> QollapseRules:
+	if node() == null:
+		return null
+	return _node.rules if _node.rules else _node._learner.latest
+
+
+# Gives a fill that has only a sample a blank map like it.
+func provide_target() -> void:
+	var used := filler()
+	var drawn := Maps.of(used.sample) if used and not is_instance_valid(used.target) else null
+	var made := drawn._blank_copy() if drawn else null
+	if made == null:
+		return
+	var root := EditorInterface.get_edited_scene_root()
+	var parent := root if root == drawn._node else drawn._node.get_parent()
+	parent = parent if parent == root or parent.owner == root else root
+	made.name = "Level"
+	made.scene_file_path = ""
+	if root == drawn._node:
+		made.transform = type_convert(Transform3D.IDENTITY, typeof(made.transform))
+	made.show()
+	undo.create_action("Add Qollapse Target", UndoRedo.MERGE_DISABLE, used)
+	undo.add_do_method(parent, "add_child", made, true)
+	for each: Node in [made] + made.get_children():
+		undo.add_do_property(each, "owner", root)
+	undo.add_do_property(used, "target", made)
+	undo.add_do_reference(made)
+	undo.add_undo_property(used, "target", null)
+	undo.add_undo_method(parent, "remove_child", made)
+	undo.commit_action()
 
 
 func fill() -> void:
@@ -71,8 +116,22 @@ func reroll_selection() -> void:
 	await _fill("Reroll Selection", filler().reroll.bind(selection))
 
 
+func propose() -> void:
+	provide_target()
+	await perform(_propose.bind(filler()), filler())
+
+
+func take(candidate: QollapseOutcome) -> void:
+	if not is_busy():
+		await _fill("Take Candidate", filler().take.bind(candidate))
+
+
+func check() -> void:
+	await perform(node().check, node())
+
+
 func learn() -> QollapseOutcome:
-	return await _perform(node().learn)
+	return await perform(node().learn, node())
 
 
 func save_rules(path: String) -> void:
@@ -98,7 +157,7 @@ func save_rules(path: String) -> void:
 
 
 func bake(folder: String, chunks: Rect2i) -> void:
-	var baked := await _perform(node().bake.bind(folder, chunks))
+	var baked := await perform(node().bake.bind(folder, chunks), node())
 	if baked.ok:
 		baked.message += " Set Baked Folder to it, and the game needs no sidecar."
 		changed.emit()
@@ -110,24 +169,17 @@ func cancel() -> void:
 		_busy.client.cancel()
 
 
-func _fill(title: String, action: Callable) -> void:
-	var used := filler()
-	var placed := used._placed
-	var old_seed := used.random_seed
-	var result := await _perform(action)
-	var change := used._last_change if result.ok else null
-	if change == null:
+# Makes what a node has just done one undo step. `before` is its state before that.
+func record(title: String, used: QollapseFill, changes: Array, before: Dictionary) -> void:
+	if changes.is_empty():
 		return
 	undo.create_action("Qollapse " + title, UndoRedo.MERGE_DISABLE, used)
-	undo.add_do_method(used, "_replay", change, true, used._placed)
-	undo.add_undo_method(used, "_replay", change, false, placed)
-	undo.add_do_property(used, "random_seed", used.random_seed)
-	undo.add_undo_property(used, "random_seed", old_seed)
+	undo.add_do_method(used, "_replay", changes, true, used._state())
+	undo.add_undo_method(used, "_replay", changes, false, before)
 	undo.commit_action(false)
 
 
-func _perform(action: Callable) -> QollapseOutcome:
-	var used := node()
+func perform(action: Callable, used: QollapseGenerator) -> QollapseOutcome:
 	_busy = used
 	forget_outcome()
 	used.progressed.connect(progressed.emit)
@@ -138,3 +190,34 @@ func _perform(action: Callable) -> QollapseOutcome:
 	_outcome_owner = used.get_instance_id()
 	changed.emit()
 	return result
+
+
+# The editor's undo or redo has changed something.
+func forget_results() -> void:
+	forget_candidates()
+	forget_outcome()
+
+
+func forget_candidates() -> void:
+	if filler() and not is_busy():
+		filler()._candidates = []
+
+
+func _fill(title: String, action: Callable) -> void:
+	provide_target()
+	var used := filler()
+	var before := used._state()
+	var result := await perform(action, used)
+	record(title, used, [used._last_change] if result.ok and used._last_change else [], before)
+
+
+func _propose(used: QollapseFill) -> QollapseOutcome:
+	var show := changed.emit.unbind(1)
+	used.proposed.connect(show)
+	var candidates := await used.propose(CANDIDATES)
+	used.proposed.disconnect(show)
+	if candidates[-1].content == null:
+		return candidates[-1]
+	var done := QollapseOutcome.new()
+	done.message = "Click a candidate to take it. You can still click another."
+	return done

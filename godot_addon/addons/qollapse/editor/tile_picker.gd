@@ -34,7 +34,7 @@ func _show_tiles() -> void:
 	_buttons.clear()
 	for tile in palette.names if palette else PackedStringArray():
 		var button := Widgets.button(_grid, "", tile, _toggle.bind(tile))
-		var icon := Widgets.icon(button, palette.picture(tile))
+		var icon := Widgets.icon(button, _session.pictures.of(palette, tile))
 		button.text = "" if icon.texture else tile
 		icon.position = icon.custom_minimum_size * 0.15
 		button.auto_translate_mode = AUTO_TRANSLATE_MODE_DISABLED

@@ -16,7 +16,7 @@ func _init(rules: QollapseRules = null, session: Session = null) -> void:
 	columns = 3
 	var palette := session.palette()
 	for tile in rules.get_tiles():
-		Widgets.icon(self, palette.picture(tile) if palette else null)
+		Widgets.icon(self, session.pictures.of(palette, tile) if palette else null)
 		var label := Widgets.label(self, tile)
 		label.size_flags_horizontal = SIZE_EXPAND_FILL
 		label.text_overrun_behavior = TextServer.OVERRUN_TRIM_ELLIPSIS

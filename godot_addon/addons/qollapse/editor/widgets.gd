@@ -35,7 +35,31 @@ static func icon(parent: Control, picture: Texture2D) -> TextureRect:
 	return made
 
 
-static func clear(parent: Control) -> void:
+# `numbers` are the least, the most, the step and the first value.
+static func spinner(parent: Control, prefix: String, numbers: Array, changed: Callable) -> SpinBox:
+	var made := SpinBox.new()
+	made.prefix = prefix
+	made.min_value = numbers[0]
+	made.max_value = numbers[1]
+	made.step = numbers[2]
+	made.value = numbers[3]
+	made.get_line_edit().expand_to_text_length = true
+	made.value_changed.connect(changed)
+	parent.add_child(made)
+	return made
+
+
+# Pictures side by side, one row high unless the panel is made taller.
+static func as_gallery(list: ItemList, icon_size: Vector2) -> void:
+	var scale := EditorInterface.get_editor_scale()
+	list.max_columns = 0
+	list.fixed_icon_size = icon_size * scale
+	list.custom_minimum_size.y = (icon_size.y + 18) * scale
+	list.size_flags_vertical = Control.SIZE_EXPAND_FILL
+	list.auto_translate_mode = Node.AUTO_TRANSLATE_MODE_DISABLED
+
+
+static func clear(parent: Node) -> void:
 	for child in parent.get_children():
 		parent.remove_child(child)
 		child.queue_free()

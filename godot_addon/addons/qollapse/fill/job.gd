@@ -4,23 +4,31 @@ extends RefCounted
 
 const Budget := preload("../budget.gd")
 const Change := preload("change.gd")
+const Overlayer := preload("overlayer.gd")
 const Palette := preload("../maps/palette.gd")
-const Setting := preload("../controls/setting.gd")
+const Request := preload("request.gd")
 const Survey := preload("survey.gd")
+const Wording := preload("../nodes/wording.gd")
 
-# Quoted names are passed over, whatever they hold.
-const POSITION := r'"(?:[^"\\]|\\.)*"|\((\d+), (\d+)(?:, (\d+))?\)'
+# How far from a stroke the sidecar may change cells.
+const STROKE_REACH := 12
+# How much of the drawn tiles around a region it is shown, to continue their shapes.
+const SHAPE_REACH := 3
 
 var replace := false
 var selection := Rect2i()
-var random_seed := 0
-# Both are set on success.
+# For a stroke: its cells, and the sketch as it was before.
+var stroke: Array[Vector3i] = []
+var earlier_sketch := {}
+# Both are set by `draw`.
 var change: Change
 var placed := {}
+var palette: Palette
 var _node: QollapseFill
 var _budget: Budget
-var _palette: Palette
+var _rules: QollapseRules
 var _survey: Survey
+var _request := {}
 
 
 func _init(node: QollapseFill) -> void:
@@ -28,171 +36,209 @@ func _init(node: QollapseFill) -> void:
 	_budget = Budget.new(node.frame_budget, node.client)
 
 
-func run() -> QollapseOutcome:
+# Null if there is something to generate, and otherwise how the job ends.
+func prepare() -> QollapseOutcome:
 	var learned := await _node._learner.learn(_budget)
 	if not learned.ok:
 		return learned
 	var map := _node._target_map()
 	if map == null or _budget.cancelled:
 		return QollapseOutcome._cancelled()
-	_palette = _node._palette_for(map, learned.rules)
-	var failure := _node._misfit(_palette, learned.rules)
+	_rules = learned.rules
+	palette = _node._palette_for(map, _rules)
+	var failure := _node._misfit(palette, _rules)
 	if failure == null:
-		failure = _node._stray_word(_palette)
+		failure = _node._stray_word(palette)
 	if failure == null:
-		failure = await _read_target(learned.rules)
+		failure = await _read_target()
 	if failure:
 		return failure
 	if _survey.free.is_empty():
 		learned.message = "Nothing to fill there. Tiles drawn by hand stay: erase those to replace."
 		return learned
-	var outcome := await _generate(learned.rules)
-	if not map._is_alive():
+	return await _write_request()
+
+
+func generate(random_seed: int) -> QollapseOutcome:
+	if _budget.cancelled:
 		return QollapseOutcome._cancelled()
-	if outcome.ok:
-		outcome.rules = learned.rules
-		if not await _draw(outcome.content):
-			return QollapseOutcome._cancelled()
-	return _in_map_terms(outcome)
-
-
-func _read_target(rules: QollapseRules) -> QollapseOutcome:
-	var frame := _palette.map._frame
-	var wrapped := _wrap()
-	if wrapped != Vector3i.ZERO and not frame.is_upright():
-		return QollapseOutcome._failure(
-			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
-		)
-	var bounds := _node._bounds()
-	var height := _node._levels()
-	var cells := float(bounds.size.x) * bounds.size.y * height
-	var failure := await _budget.refusal_of(cells, "The region spans")
-	if failure:
-		return failure
-	_survey = Survey.new(_palette, _node._placed, _budget)
-	if not selection.has_area() or selection.intersects(bounds):
-		if not await _survey.read(
-			_node.region, _node.shape, range(_node.level, _node.level + height)
-		):
-			return QollapseOutcome._cancelled()
-	if selection.has_area() and not await _survey.read_placed(selection):
-		return QollapseOutcome._cancelled()
-	failure = await _survey.sort(replace, selection)
-	if failure or _survey.free.is_empty():
-		return failure
-	var open := Vector3i(1, 1, int(frame.lattice == "cube")) - wrapped
-	return null if await _survey.look_around(rules._reach(), open) else QollapseOutcome._cancelled()
-
-
-# 1 for each of the sidecar's axes that wraps.
-func _wrap() -> Vector3i:
-	var frame := _palette.map._frame
-	var axes := Vector3i(_node.wrap_axes & 1, _node.wrap_axes >> 1 & 1, _node.wrap_axes >> 2 & 1)
-	axes.z *= int(frame.lattice == "cube")
-	return frame.to_lattice(axes).abs() if frame.is_upright() else axes
-
-
-func _generate(rules: QollapseRules) -> QollapseOutcome:
-	var frame := _palette.map._frame
-	var box := _survey.box
-	var setting := Setting.new(_palette)
-	setting.box = box
-	setting.area = _survey.area
-	setting.rim = _survey.rim
-	var region := {"size": frame.numbers(box.size()), "layout": frame.layout_from(box.first)}
-	region["wrap"] = ["x", "y", "z"].filter(func(axis: String) -> bool: return _wrap()[axis] != 0)
-	if not await _describe_cells(region, setting):
-		return QollapseOutcome._cancelled()
-	var request := _node._request(rules, setting, random_seed)
-	request.merge({"region": region, "count": 1, "progress": true})
-	var stream := _node.client.sample(request)
+	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
 	stream.progressed.connect(_node.progressed.emit)
-	return await stream.wait()
+	var outcome := await stream.wait()
+	if not palette.map._is_alive():
+		return QollapseOutcome._cancelled()
+	Wording.new(_node, _cell_of).reword(outcome)
+	if outcome.ok:
+		outcome.rules = _rules
+		outcome.cells = Array(outcome.content.violations).map(_cell_at_index)
+		outcome.route = Array(outcome.content.route).map(_cell_at_index)
+		outcome.message = _summary(outcome.content, random_seed)
+	return outcome
 
 
-# Adds the mask, the existing tiles and the pins of cells that are drawn in part.
-func _describe_cells(region: Dictionary, setting: Setting) -> bool:
-	var frame := _palette.map._frame
-	var box := _survey.box
-	var mask := []
-	var existing := PackedInt32Array()
-	mask.resize(box.count())
-	mask.fill(false)
-	existing.resize(box.count())
-	existing.fill(-1)
-	for cell: Vector3i in _survey.free.keys() + _survey.existing.keys():
-		var at := frame.to_lattice(cell)
-		var index := box.index_of(at)
-		mask[index] = true
-		existing[index] = _survey.existing.get(cell, -1)
-		if _survey.free.get(cell):
-			var pin := {"at": frame.numbers(at - box.first), "tiles": _survey.free[cell]}
-			setting.message.get_or_add("pins", []).append(pin)
-		if _budget.is_spent() and not await _budget.rest():
-			return false
-	if mask.has(false):
-		region["mask"] = mask
-	if _survey.existing:
-		setting.message["existing"] = {"tiles": _palette.names, "cells": existing}
-	return true
+# The tile that a content has for each cell of the region.
+func tiles_of(content: QollapseContent) -> Dictionary:
+	var tiles := palette.tiles_named(content.tiles)
+	var found := _survey.area.duplicate()
+	for cell: Vector3i in _survey.free:
+		var index := content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
+		found[cell] = tiles[index] if index >= 0 else found[cell]
+	return found
 
 
-func _draw(content: QollapseContent) -> bool:
-	var frame := _palette.map._frame
-	var tiles := _palette.tiles_named(content.tiles)
-	var planned := Change.new(_palette.map)
+# Tells whether the map was changed. It may follow another content's `draw`.
+func draw(content: QollapseContent) -> bool:
+	var map := palette.map
+	var tiles := palette.tiles_named(content.tiles)
+	var planned := Change.new(map)
+	var is_first := change == null
+	if not is_first or _budget.cancelled:
+		_budget = Budget.new(_node.frame_budget, _node.client)
 	placed = _node._placed.duplicate()
 	_budget.renew()
 	for cell: Vector3i in _survey.free:
-		var index := content.cells[_survey.box.index_of(frame.to_lattice(cell))]
+		var index := content.cells[_survey.box.index_of(map._frame.to_lattice(cell))]
+		var before: String = _survey.area[cell]
 		var drawn_in_part: bool = _survey.free[cell] != null
-		if index >= 0 or not drawn_in_part:
+		var after := tiles[index] if index >= 0 else (before if drawn_in_part else "")
+		if _survey.under.has(cell) and not (before and _survey.is_own(cell, before)):
+			placed[cell] = map._only(after, ~map._layers_of(_survey.under[cell]))
+		elif index >= 0 and (_survey.under.has(cell) or not drawn_in_part):
+			placed[cell] = after
+		before = _survey.written.get(cell, before)
+		if after != before:
 			planned.cells.append(cell)
-			planned.before.append(_survey.area[cell])
-			planned.after.append(tiles[index] if index >= 0 else "")
-		if index >= 0 and not drawn_in_part:
-			placed[cell] = tiles[index]
-		if _budget.is_spent() and not (await _budget.rest() and _palette.map._is_alive()):
+			planned.before.append(before)
+			planned.after.append(after)
+		if _budget.is_spent() and not (await _budget.rest() and map._is_alive()):
 			return false
 	change = planned
 	await change.write(_budget)
 	return true
 
 
+# Lets a later `draw` replace this one's tiles.
+func remember_change() -> void:
+	for index in change.cells.size():
+		if change.before[index] != change.after[index]:
+			_survey.written[change.cells[index]] = change.after[index]
+
+
+func _read_target() -> QollapseOutcome:
+	var frame := palette.map._frame
+	if _wrap() != Vector3i.ZERO and not frame.is_upright():
+		return QollapseOutcome._failure(
+			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
+		)
+	var bounds := _node._bounds()
+	var cells := float(bounds.size.x) * bounds.size.y * _node._levels()
+	var failure := await _budget.refusal_of(cells, "The region spans")
+	if failure:
+		return failure
+	if not await _read(_window(bounds)):
+		return QollapseOutcome._cancelled()
+	if _survey.has_blanks and _window(bounds) != bounds and not await _read(bounds):
+		return QollapseOutcome._cancelled()
+	var overlayer := Overlayer.new(_survey, _node._placed)
+	var layers := _node._open_layers(palette.map)
+	if layers == 0 and palette.map._all_layers() > 1:
+		layers = overlayer.open_layers()
+	if layers in [0, palette.map._all_layers()]:
+		failure = await _survey.sort(replace, selection, stroke)
+	else:
+		failure = await overlayer.sort(layers, selection)
+	if failure or _survey.free.is_empty():
+		return failure
+	var open := Vector3i(1, 1, int(frame.lattice == "cube")) - _wrap()
+	return null if await _survey.look_around(_reach(), open) else QollapseOutcome._cancelled()
+
+
+func _read(window: Rect2i) -> bool:
+	_survey = Survey.new(palette, _node._placed, _budget)
+	var shape := _node.shape.filter(window.has_point)
+	var is_near := not selection.has_area() or selection.intersects(window)
+	if is_near and (shape or _node.shape.is_empty()):
+		if not await _survey.read(window, shape, range(_node.level, _node.level + _node._levels())):
+			return false
+	return not selection.has_area() or await _survey.read_placed(selection)
+
+
+# A stroke needs only its surroundings, unless something ties the region's cells together.
+func _window(bounds: Rect2i) -> Rect2i:
+	if stroke.is_empty() or not _has_only_local_controls() or _wrap() != Vector3i.ZERO:
+		return bounds
+	var frame := palette.map._frame
+	var around := Rect2i(frame.flatten(stroke[0]), Vector2i.ONE)
+	for cell in stroke:
+		around = around.merge(Rect2i(frame.flatten(cell), Vector2i.ONE))
+	return around.grow(STROKE_REACH).intersection(bounds)
+
+
+func _reach() -> int:
+	var follows_shapes: bool = _rules.model.has("learned") and _node.likeness != 0
+	follows_shapes = follows_shapes and _node.method == QollapseGenerator.Method.WFC
+	if follows_shapes and _has_only_local_controls() and stroke.is_empty():
+		return maxi(_rules._reach(), SHAPE_REACH)
+	return _rules._reach()
+
+
+func _has_only_local_controls() -> bool:
+	return _node.controls.all(
+		func(each: QollapseControl) -> bool: return not each or each._is_local()
+	)
+
+
+# 1 for each of the sidecar's axes that wraps.
+func _wrap() -> Vector3i:
+	var frame := palette.map._frame
+	var axes := Vector3i(_node.wrap_axes & 1, _node.wrap_axes >> 1 & 1, _node.wrap_axes >> 2 & 1)
+	axes.z *= int(frame.lattice == "cube")
+	return frame.to_lattice(axes).abs() if frame.is_upright() else axes
+
+
+func _write_request() -> QollapseOutcome:
+	var request := Request.new(_survey, _wrap())
+	if not await request.describe_cells():
+		return QollapseOutcome._cancelled()
+	var setting := request.setting
+	setting.is_side_view = _rules._has_note("ground") and palette.map._frame.lattice == "square"
+	if _node._takes("likeness"):
+		setting.keep_large_tiles_apart()
+	if _node.sketch or earlier_sketch:
+		var earlier: Variant = null
+		if stroke:
+			earlier = earlier_sketch
+		request.add_sketch(_node.sketch, earlier, _sketched_name)
+	_request = _node._request(_rules, setting, 0)
+	_request.merge({"region": request.region, "count": 1, "progress": true})
+	request.loosen_rim()
+	return setting.failure
+
+
+# The sidecar knows terrains where the rules came from them. Elsewhere, a word for several tiles
+# stands for the commonest.
+func _sketched_name(word: String) -> String:
+	if word in _rules._terrains():
+		return word
+	return _rules._by_weight(palette.select([word]))[0]
+
+
 # The sidecar counts cells from the corner of the request's box.
-func _in_map_terms(outcome: QollapseOutcome) -> QollapseOutcome:
-	outcome.cells = outcome.cells.map(_cell_of)
-	var found := RegEx.create_from_string(POSITION).search_all(outcome.message)
-	found.reverse()
-	for each in found:
-		if each.get_string(1):
-			var at := QollapseContent._vector(Array(each.strings.slice(1)), 0)
-			var text := outcome.message
-			outcome.message = (
-				text.left(each.get_start()) + str(_cell_of(at)) + text.substr(each.get_end())
-			)
-	if outcome.ok:
-		for index in outcome.content.violations:
-			outcome.cells.append(_cell_of(_survey.box.at_index(index) - _survey.box.first))
-		outcome.message = _summary(outcome.content)
-	elif outcome.kind == "impossible" and outcome.cells and _is_bound_only_by_samples():
-		outcome.message += " Draw more ways for these tiles to meet in the sample."
-	return outcome
-
-
-func _is_bound_only_by_samples() -> bool:
-	return _node._learner.reads_samples() and _node.controls.is_empty() and not _survey.existing
-
-
 func _cell_of(inner: Vector3i) -> Variant:
-	var frame := _palette.map._frame
+	var frame := palette.map._frame
 	return frame.native(frame.to_cell(_survey.box.first + inner))
 
 
-func _summary(content: QollapseContent) -> String:
+func _cell_at_index(index: int) -> Variant:
+	return _cell_of(_survey.box.at_index(index) - _survey.box.first)
+
+
+func _summary(content: QollapseContent, random_seed: int) -> String:
 	var text := (
-		"Filled %d cells with %s, seed %d." % [change.cells.size(), content.method, random_seed]
+		"Filled %d cells with %s, seed %d." % [_survey.free.size(), content.method, random_seed]
 	)
+	if stroke:
+		text = "Resolved the stroke with %s." % content.method
 	if content.backend:
 		text += (
 			" Circuits measured on %s: %d." % [content.backend, content.stats.get("circuits", 0)]

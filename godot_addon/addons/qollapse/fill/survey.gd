@@ -13,36 +13,42 @@ var area := {}
 var free := {}
 # The index of the tile in each cell that stays, in the region and around it.
 var existing := {}
-var rim := PackedStringArray()
-var _palette: Palette
+# The name of each of them that lies around the region.
+var rim := {}
+# Where layers are filled over others: what stays in each free cell, and for the index of such a
+# tile the names that it `becomes` and its `cells`.
+var under := {}
+var additions := {}
+# What an earlier content of the same job put into a cell.
+var written := {}
+var has_blanks := false
+var palette: Palette
+var budget: Budget
 var _map: QollapseMap
 var _placed: Dictionary
-var _budget: Budget
-var _has_blanks := false
 var _has_own_tiles := false
 
 
 # `placed` holds what earlier fills of the same node put into each cell.
-func _init(palette: Palette, placed: Dictionary, budget: Budget) -> void:
-	_palette = palette
+func _init(tiles: Palette, placed: Dictionary, share: Budget) -> void:
+	palette = tiles
 	_map = palette.map
 	_placed = placed
-	_budget = budget
+	budget = share
 
 
 # Each step tells whether the work should go on.
-func read(region: Rect2i, shape: Array[Vector2i], levels: Array) -> bool:
-	shape = shape.duplicate()
+func read(region: Rect2i, shape: Array, levels: Array) -> bool:
 	for level: int in levels:
 		for index in shape.size() if shape else region.get_area():
 			@warning_ignore("integer_division")
-			var place := (
+			var place: Vector2i = (
 				shape[index]
 				if shape
 				else region.position + Vector2i(index % region.size.x, index / region.size.x)
 			)
 			_read_cell(_map._frame.lift(place, level))
-			if _budget.is_spent() and not await _rest():
+			if budget.is_spent() and not await rest():
 				return false
 	return true
 
@@ -52,27 +58,31 @@ func read_placed(selection: Rect2i) -> bool:
 	for cell: Vector3i in _placed:
 		if selection.has_point(_map._frame.flatten(cell)) and _map.get_tile(cell) == _placed[cell]:
 			_read_cell(cell)
-		if _budget.is_spent() and not await _rest():
+		if budget.is_spent() and not await rest():
 			return false
 	return true
 
 
-# Gives a failure, or null. With a selection, only cells inside it are free.
-func sort(replace: bool, selection: Rect2i) -> QollapseOutcome:
-	replace = replace or not _has_blanks
+# Gives a failure, or null. With a selection, only cells inside it are free. Those of a stroke
+# are free whoever drew them.
+func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> QollapseOutcome:
+	replace = replace or not has_blanks
+	for cell in stroke:
+		if area.has(cell):
+			free[cell] = null
 	for cell: Vector3i in area:
 		var tile: String = area[cell]
 		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
-		var own := _is_own(cell, tile)
-		if chosen and (replace if own else tile.is_empty()):
+		var own := is_own(cell, tile)
+		if free.has(cell) or (chosen and (replace if own else tile.is_empty())):
 			free[cell] = null
-		elif _palette.index_of(tile) >= 0 and (tile or own):
-			existing[cell] = _palette.index_of(tile)
-		elif tile and chosen:
-			free[cell] = _palette.completions(tile)
+		elif palette.index_at(cell, tile) >= 0 and (tile or own):
+			existing[cell] = palette.index_at(cell, tile)
+		elif tile and chosen and stroke.is_empty():
+			free[cell] = palette.completions(tile)
 			if free[cell].is_empty():
 				return _unknown(cell, tile)
-		if _budget.is_spent() and not await _rest():
+		if budget.is_spent() and not await rest():
 			return QollapseOutcome._cancelled()
 	return null
 
@@ -89,6 +99,7 @@ func look_around(reach: int, open: Vector3i) -> bool:
 	var inner := Box.new()
 	inner.include(box.first)
 	inner.include(box.last)
+	var drawn := _drawn_box()
 	var index := 0
 	while index < wider.count():
 		var at := wider.at_index(index)
@@ -96,14 +107,34 @@ func look_around(reach: int, open: Vector3i) -> bool:
 		var cell := frame.to_cell(at)
 		if not area.has(cell):
 			var tile := _map.get_tile(cell)
-			var known := _palette.index_of(tile)
-			if known >= 0 and (tile or _is_own(cell, tile)) and _is_near(at, reach, margin):
+			var known := palette.index_at(cell, tile)
+			var is_meant: bool = tile or is_own(cell, tile) or drawn.has(at)
+			is_meant = is_meant or (known >= 0 and _map._is_covered(palette.names[known]))
+			if known >= 0 and is_meant and _is_near(at, reach, margin):
 				existing[cell] = known
-				rim.append(_palette.names[known])
+				rim[cell] = palette.names[known]
 				box.include(at)
-		if _budget.is_spent() and not await _rest():
+		if budget.is_spent() and not await rest():
 			return false
 	return true
+
+
+# A blank that a fill chose stays, unless all else that it placed was erased.
+func is_own(cell: Vector3i, tile: String) -> bool:
+	return _placed.get(cell) == tile and (_has_own_tiles or not tile.is_empty())
+
+
+func rest() -> bool:
+	return await budget.rest() and _map._is_alive()
+
+
+# The bounds of what else the map holds. Blanks within them are its air, and a fill joins them.
+func _drawn_box() -> Box:
+	var drawn := Box.new()
+	for cell: Vector3i in _map.get_used_cells() if palette.index_of("") >= 0 else []:
+		if not area.has(cell):
+			drawn.include(_map._frame.to_lattice(cell))
+	return drawn
 
 
 func _read_cell(cell: Vector3i) -> void:
@@ -113,12 +144,7 @@ func _read_cell(cell: Vector3i) -> void:
 	if _placed.get(cell) == tile:
 		_has_own_tiles = _has_own_tiles or not tile.is_empty()
 	elif tile.is_empty():
-		_has_blanks = true
-
-
-# A blank that a fill chose stays, unless all else that it placed was erased.
-func _is_own(cell: Vector3i, tile: String) -> bool:
-	return _placed.get(cell) == tile and (_has_own_tiles or not tile.is_empty())
+		has_blanks = true
 
 
 func _is_near(at: Vector3i, reach: int, margin: Vector3i) -> bool:
@@ -142,7 +168,3 @@ func _unknown(cell: Vector3i, tile: String) -> QollapseOutcome:
 	outcome.cells = [_map._frame.native(cell)]
 	outcome.tiles = [tile]
 	return outcome
-
-
-func _rest() -> bool:
-	return await _budget.rest() and _map._is_alive()

@@ -21,7 +21,7 @@ func count() -> int:
 
 
 func has(at: Vector3i) -> bool:
-	return at == at.clamp(first, last)
+	return first.x <= last.x and at == at.clamp(first, last)
 
 
 func index_of(at: Vector3i) -> int:

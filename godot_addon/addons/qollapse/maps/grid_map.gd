@@ -55,6 +55,10 @@ func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
 	return _name_of(Vector2i(item.x, _map.get_orthogonal_index_from_basis(basis)))
 
 
+func _can_turn(tile: String) -> bool:
+	return not tile.is_empty()
+
+
 func _labels(tile: String) -> PackedStringArray:
 	var mesh := _mesh(tile)
 	var item: String = _item_names.get(_parse(tile).x, "")
@@ -79,6 +83,15 @@ func _corners(cell: Vector3i) -> PackedVector3Array:
 	for step: Vector3i in [Vector3i.ZERO, Vector3i(1, 0, 0), Vector3i(1, 0, 1), Vector3i(0, 0, 1)]:
 		corners.append(_map.to_global(Vector3(cell + step) * _map.cell_size))
 	return corners
+
+
+func _blank_copy() -> Node:
+	var copy: GridMap = _map.duplicate(0)
+	copy.clear()
+	copy.mesh_library = _library
+	for child in copy.get_children():
+		child.free()
+	return copy
 
 
 func _get_art() -> Array[Resource]:

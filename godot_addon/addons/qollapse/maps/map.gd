@@ -59,6 +59,67 @@ func _turned(_tile: String, _turns: int, _mirrored: bool) -> Variant:
 	return null
 
 
+# Whether a symmetry turns this tile along with its place.
+func _can_turn(_tile: String) -> bool:
+	return false
+
+
+# Equal for those variants of a tile that look the same.
+func _look(tile: String) -> Variant:
+	return tile
+
+
+# What a person calls a tile, if its name does not say.
+func _title(tile: String) -> String:
+	return tile
+
+
+func _terrains(_tile: String) -> Array[String]:
+	return []
+
+
+# From 0 to 1: how much of a tile has the terrain of its centre.
+func _purity(_tile: String) -> float:
+	return 1.0
+
+
+func _has_collision(_tile: String) -> bool:
+	return false
+
+
+# A tile's name in this cell, where large tiles in these layers cover it. Otherwise empty.
+func _covered(_cell: Vector3i, _tile: String, _layers := -1) -> String:
+	return ""
+
+
+func _covered_cells() -> Array[Vector3i]:
+	return []
+
+
+# Whether a model's name is one that `_covered` gives.
+func _is_covered(_tile_name: String) -> bool:
+	return false
+
+
+# The cells that a large tile is drawn over, counted from its own. It has no area for any other.
+func _extent(_tile: String) -> Rect2:
+	return Rect2()
+
+
+# Sets of layers are bits, with the lowest layer first.
+func _all_layers() -> int:
+	return 1
+
+
+func _layers_of(tile: String) -> int:
+	return 1 if tile else 0
+
+
+# What a tile has in these layers.
+func _only(tile: String, layers: int) -> String:
+	return tile if layers & 1 else ""
+
+
 # The other words by which a control may speak of a tile.
 func _labels(_tile: String) -> PackedStringArray:
 	return PackedStringArray()
@@ -81,6 +142,19 @@ func _picture(_tile: String) -> Texture2D:
 # The global corners of a cell's floor.
 func _corners(_cell: Vector3i) -> PackedVector3Array:
 	return PackedVector3Array()
+
+
+# In the game's own units.
+func _cell_size() -> Vector2:
+	var corners := _corners(Vector3i.ZERO) if _node.is_inside_tree() else PackedVector3Array()
+	if corners.size() != 4:
+		return Vector2.ONE * 16
+	return Vector2(corners[0].distance_to(corners[1]), corners[1].distance_to(corners[2]))
+
+
+# A node like this one, with no cells, script or other children. Null for a map of a user's own.
+func _blank_copy() -> Node:
+	return null
 
 
 # Each layer's TileSet, or the MeshLibrary. An entry is null where there is none.

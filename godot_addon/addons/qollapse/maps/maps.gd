@@ -31,6 +31,27 @@ static func of(node: Variant) -> QollapseMap:
 	return map
 
 
+# The layers around one that is to be filled over the others, if they are those of the sample.
+static func around(layer: Variant, drawn: QollapseMap) -> QollapseMap:
+	if not is_instance_valid(layer) or layer is not TileMapLayer or drawn == null:
+		return null
+	var map := of(layer.get_parent())
+	var art := drawn._get_art()
+	if map is not LayersAdapter or art.size() < 2 or art.size() != map._get_art().size():
+		return null
+	for index in art.size():
+		if (
+			index != layer_index(layer)
+			and (art[index] == null or art[index] != map._get_art()[index])
+		):
+			return null
+	return map
+
+
+static func layer_index(layer: TileMapLayer) -> int:
+	return layer.get_parent().get_children().filter(_is_layer).find(layer)
+
+
 # What keeps a map from showing the tiles of a sample.
 static func differences(drawn: QollapseMap, map: QollapseMap) -> PackedStringArray:
 	var names := [drawn._node.name, map._node.name]

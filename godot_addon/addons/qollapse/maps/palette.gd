@@ -11,6 +11,8 @@ var names := PackedStringArray()
 var tiles := PackedStringArray()
 # The names that the map has no tile for.
 var missing := PackedStringArray()
+# Whether the model knows the cells that large tiles cover.
+var has_covers := false
 var _index_of_tile := {}
 var _index_of_name := {}
 # The names that stand for all variants of a tile.
@@ -24,6 +26,8 @@ func _init(shown_on: QollapseMap, model_tiles: Array) -> void:
 		var tile: Variant = _resolve(entry)
 		if tile == null:
 			missing.append(entry.get("name", ""))
+		elif map._is_covered(entry.get("name", "")):
+			has_covers = true
 		else:
 			_index_of_tile.get_or_add(tile, names.size())
 		_index_of_name[entry.get("name", "")] = names.size()
@@ -36,6 +40,12 @@ func _init(shown_on: QollapseMap, model_tiles: Array) -> void:
 # -1 if the model lacks it.
 func index_of(tile: String) -> int:
 	return _index_of_tile.get(tile, -1)
+
+
+# The same for a tile in a cell, which large tiles in these layers may cover.
+func index_at(cell: Vector3i, tile: String, layers := -1) -> int:
+	var covered := map._covered(cell, tile, layers) if has_covers else ""
+	return _index_of_name.get(covered, index_of(tile)) if covered else _index_of_tile.get(tile, -1)
 
 
 func tiles_named(some_names: PackedStringArray) -> PackedStringArray:
@@ -54,8 +64,9 @@ func words() -> PackedStringArray:
 
 
 # What to do about a word that is none of `words`.
-func advice_on(word: String) -> String:
-	var advice := "Open it and press Pick Tiles… to see those that the rules have."
+func advice_on(
+	word: String, advice := "Open it and press Pick Tiles… to see those that the rules have."
+) -> String:
 	var best := SIMILAR_ENOUGH
 	for candidate in words():
 		var similarity := word.to_lower().similarity(candidate.to_lower())
@@ -79,18 +90,57 @@ func select(some_words: PackedStringArray) -> Array:
 	return chosen.keys()
 
 
-# The names of the tiles that add layers to one that is drawn in part.
-func completions(drawn: String) -> Array:
+# The names of the tiles that add only these layers to one that is drawn in part.
+func completions(drawn: String, layers := -1) -> Array:
 	var found := []
+	var allowed := layers | map._layers_of(drawn)
 	for index in names.size():
-		if map._completes(tiles[index], drawn):
+		if map._completes(tiles[index], drawn) and not map._layers_of(tiles[index]) & ~allowed:
 			found.append(names[index])
 	return found
 
 
+# The names of the tiles with collision, or of those without that are not blank. Empty if no tile
+# has any.
+func by_collision(solid: bool) -> Array:
+	var found: Array[Array] = [[], []]
+	for index in names.size():
+		if tiles[index]:
+			found[int(map._has_collision(tiles[index]))].append(names[index])
+	return found[int(solid)] if found[1] else []
+
+
+# The tile that shows a name, which the model need not have. Null if there is none.
+func tile_of(name: String) -> Variant:
+	return tiles[_index_of_name[name]] if _index_of_name.has(name) else map._find(name)
+
+
+# The name of a tile that shows what a word stands for: of a terrain, one that has nothing else.
+func typical(word: String) -> String:
+	var chosen := select([word])
+	var purity := chosen.map(
+		func(name: String) -> float: return map._purity(tile_of(name)) if tile_of(name) else 0.0
+	)
+	return chosen[purity.find(purity.max())]
+
+
+# What a person calls a name's tile. Empty if only its picture can tell.
+func title(name: String) -> String:
+	var tile: Variant = tile_of(name)
+	return map._title(tile) if tile and (tile == name or map._is_covered(name)) else name
+
+
+# The terrains that these tiles have at their centres.
+func terrains() -> Array:
+	var found := {}
+	for tile in tiles:
+		for terrain in map._terrains(tile):
+			found[terrain] = true
+	return found.keys()
+
+
 func picture(name: String) -> Texture2D:
-	var tile: Variant = tiles[_index_of_name[name]] if _index_of_name.has(name) else map._find(name)
-	return map._picture(tile if tile else "")
+	return map._picture(tile_of(name)) if tile_of(name) else null
 
 
 # Null if every tile can be shown.

@@ -24,5 +24,11 @@ func _write(layer: int, place: Vector2i, tile: Vector4i) -> void:
 	_map.set_cell(layer, place, tile.x, Vector2i(tile.y, tile.z), tile.w)
 
 
+func _blank_copy() -> Node:
+	var copy: TileMap = _emptied(_map)
+	copy.tile_set = _tile_sets[0]
+	return copy
+
+
 func _used(layer: int) -> Array[Vector2i]:
 	return _map.get_used_cells(layer)

@@ -36,5 +36,20 @@ func _used(layer: int) -> Array[Vector2i]:
 	return _layers[layer].get_used_cells()
 
 
+func _blank_copy() -> Node:
+	var copies := _layers.map(_emptied)
+	for layer in copies.size():
+		copies[layer].tile_set = _tile_sets[layer]
+	if _node is TileMapLayer:
+		return copies[0]
+	var parent := Node2D.new()
+	if _node is Node2D:
+		parent.transform = _node.transform
+		parent.y_sort_enabled = _node.y_sort_enabled
+	for copy: TileMapLayer in copies:
+		parent.add_child(copy)
+	return parent
+
+
 func _canvas(layer := 0) -> Node2D:
 	return _layers[layer]

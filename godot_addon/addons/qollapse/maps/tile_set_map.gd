@@ -3,12 +3,16 @@ extends QollapseMap
 # What maps with layers of TileSet tiles share. A layer's tile is named after the arguments of
 # set_cell, as "source:x:y" or "source:x:y:alternative". "+" joins layers, and "-" is a blank one.
 
+const Covers := preload("covers.gd")
 const Tiles := preload("tile_set_tiles.gd")
 
 var _tile_sets: Array[Resource] = []
 var _names := {}
 var _parsed := {}
 var _aliases := {}
+# For each layer, what large tiles add to the names of the cells that they cover. It is read once.
+var _marks: Array[Dictionary] = []
+var _has_marks := false
 
 
 func get_tile(cell: Vector3i) -> String:
@@ -69,7 +73,8 @@ func _find(tile_name: String) -> Variant:
 	var stack := _split(tile_name)
 	var known := parts.size() <= stack.size()
 	for layer in mini(parts.size(), stack.size()):
-		known = known and (parts[layer] == "-" or Tiles.exists(_tile_sets[layer], stack[layer]))
+		var is_blank := parts[layer].get_slice(Covers.MARK, 0) == "-"
+		known = known and (is_blank or Tiles.exists(_tile_sets[layer], stack[layer]))
 	if known:
 		return _join(stack)
 	if _aliases.is_empty():
@@ -84,7 +89,125 @@ func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
 		return null
 	var stack := _split(tile).duplicate()
 	for layer in stack.size():
-		stack[layer] = Tiles.turned(stack[layer], turns, mirrored)
+		stack[layer] = Tiles.turned(_tile_sets[layer], stack[layer], turns, mirrored)
+	return _join(stack)
+
+
+# Only a square picture on a square cell can be turned.
+func _can_turn(tile: String) -> bool:
+	var stack := _split(tile)
+	for layer in stack.size():
+		var tile_set: TileSet = _tile_sets[layer]
+		if stack[layer] == Tiles.BLANK:
+			continue
+		if Tiles.data_of(tile_set, stack[layer]) == null:
+			return false
+		if tile_set.tile_size.x != tile_set.tile_size.y or _frame.sides != _frame.SQUARE_SIDES:
+			return false
+	return not tile.is_empty()
+
+
+func _look(tile: String) -> Variant:
+	var look := []
+	var stack := _split(tile)
+	for layer in stack.size():
+		var picture := Tiles.picture(_tile_sets[layer], stack[layer])
+		var image := picture.get_image() if picture else null
+		var unflipped := stack[layer] - Vector4i(0, 0, 0, stack[layer].w & Tiles.FLIPS)
+		look.append(stack[layer])
+		if image and not image.is_compressed():
+			look[-1] = [unflipped, image.get_data()]
+	return look
+
+
+func _title(tile: String) -> String:
+	var titles := []
+	var stack := _split(tile)
+	for layer in stack.size():
+		titles.append(Tiles.title(_tile_sets[layer], stack[layer]))
+	return " + ".join(titles.filter(func(title: String) -> bool: return not title.is_empty()))
+
+
+func _terrains(tile: String) -> Array[String]:
+	var found: Array[String] = []
+	var stack := _split(tile)
+	for layer in stack.size():
+		if Tiles.terrain_of(_tile_sets[layer], stack[layer]):
+			found.append(Tiles.terrain_of(_tile_sets[layer], stack[layer]))
+	return found
+
+
+func _purity(tile: String) -> float:
+	var product := 1.0
+	var stack := _split(tile)
+	for layer in stack.size():
+		var data := Tiles.data_of(_tile_sets[layer], stack[layer])
+		var bits := range(16).filter(data.is_valid_terrain_peering_bit) if data else []
+		if bits:
+			product *= (
+				float(bits.map(data.get_terrain_peering_bit).count(data.terrain)) / bits.size()
+			)
+	return product
+
+
+func _has_collision(tile: String) -> bool:
+	var stack := _split(tile)
+	for layer in stack.size():
+		if Tiles.has_collision(_tile_sets[layer], stack[layer]):
+			return true
+	return false
+
+
+func _covered(cell: Vector3i, tile: String, layers := -1) -> String:
+	if not _read_marks():
+		return ""
+	var parts := _split(tile).map(Tiles.name_of)
+	for layer in parts.size():
+		parts[layer] += (
+			_marks[layer].get(Vector2i(cell.x, cell.y), "") if layers >> layer & 1 else ""
+		)
+	var joined := "+".join(parts)
+	return joined if _is_covered(joined) else ""
+
+
+func _covered_cells() -> Array[Vector3i]:
+	var cells: Array[Vector3i] = []
+	for marks: Dictionary in _marks if _read_marks() else []:
+		cells.append_array(marks.keys().map(_Frame.widen))
+	return cells
+
+
+func _is_covered(tile_name: String) -> bool:
+	return Covers.MARK in tile_name
+
+
+func _extent(tile: String) -> Rect2:
+	var extent := Rect2()
+	var stack := _split(tile)
+	for layer in stack.size():
+		var drawn := Covers.drawn_rect(_tile_sets[layer], stack[layer])
+		if drawn.has_area():
+			var size := Vector2(_tile_sets[layer].tile_size)
+			extent = extent.merge(Rect2(drawn.position / size, drawn.size / size))
+	return extent
+
+
+func _all_layers() -> int:
+	return (1 << _tile_sets.size()) - 1
+
+
+func _layers_of(tile: String) -> int:
+	var layers := 0
+	var stack := _split(tile)
+	for layer in stack.size():
+		layers |= int(stack[layer] != Tiles.BLANK) << layer
+	return layers
+
+
+func _only(tile: String, layers: int) -> String:
+	var stack := _split(tile).duplicate()
+	for layer in stack.size():
+		stack[layer] = stack[layer] if layers >> layer & 1 else Tiles.BLANK
 	return _join(stack)
 
 
@@ -163,6 +286,16 @@ func _fit() -> void:
 		_frame.fit_tile_set(_tile_sets[0])
 
 
+# Tells whether any cell is covered.
+func _read_marks() -> bool:
+	for layer in range(_marks.size(), _tile_sets.size()):
+		var read := func(place: Vector2i) -> Vector4i: return _read(layer, place)
+		var is_needed := Covers.has_large_tiles(_tile_sets[layer])
+		_marks.append(Covers.marks(_tile_sets[layer], _used(layer), read) if is_needed else {})
+		_has_marks = _has_marks or not _marks[-1].is_empty()
+	return _has_marks
+
+
 # Converts coordinates for a layer whose TileSet is only borrowed.
 func _on_probe(method: String, argument: Variant) -> Variant:
 	var probe := TileMapLayer.new()
@@ -177,9 +310,18 @@ func _split(tile: String) -> Array[Vector4i]:
 		var parts := tile.split("+")
 		var stack: Array[Vector4i] = []
 		for layer in _tile_sets.size():
-			stack.append(Tiles.parse(parts[layer]) if layer < parts.size() else Tiles.BLANK)
+			var part := parts[layer].get_slice(Covers.MARK, 0) if layer < parts.size() else ""
+			stack.append(Tiles.parse(part))
 		_parsed[tile] = stack
 	return _parsed[tile]
+
+
+static func _emptied(canvas: Node2D) -> Node2D:
+	var copy := canvas.duplicate(0)
+	copy.clear()
+	for child in copy.get_children():
+		child.free()
+	return copy
 
 
 static func _join(stack: Array) -> String:

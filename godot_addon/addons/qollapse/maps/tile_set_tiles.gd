@@ -7,8 +7,6 @@ const H := TileSetAtlasSource.TRANSFORM_FLIP_H
 const V := TileSetAtlasSource.TRANSFORM_FLIP_V
 const T := TileSetAtlasSource.TRANSFORM_TRANSPOSE
 const FLIPS := H | V | T
-# Anticlockwise quarter turns, plain and then mirrored.
-const TURNS: Array[int] = [0, T | V, H | V, T | H, H, T, V, T | H | V]
 
 
 static func name_of(tile: Vector4i) -> String:
@@ -68,10 +66,40 @@ static func probability(tile_set: TileSet, tile: Vector4i) -> float:
 	return data.probability * (custom if (custom is float or custom is int) and custom > 0 else 1)
 
 
-static func turned(tile: Vector4i, turns: int, mirrored: bool) -> Vector4i:
-	if tile != BLANK:
-		tile.w |= TURNS[turns % 4 + 4 * int(mirrored)]
+# Mirrored from east to west, and then turned anticlockwise.
+static func turned(tile_set: TileSet, tile: Vector4i, turns: int, mirrored: bool) -> Vector4i:
+	if tile == BLANK:
+		return tile
+	var own := _own_flips(data_of(tile_set, tile))
+	var flips := (tile.w & FLIPS) ^ own ^ (H if mirrored else 0)
+	for turn in turns % 4:
+		flips = (H if flips & V else 0) | (0 if flips & H else V) | (~flips & T)
+	tile.w = (tile.w & ~FLIPS) | (flips ^ own)
 	return tile
+
+
+static func has_collision(tile_set: TileSet, tile: Vector4i) -> bool:
+	var data := data_of(tile_set, tile)
+	for layer in tile_set.get_physics_layers_count() if data else 0:
+		if data.get_collision_polygons_count(layer) > 0:
+			return true
+	return false
+
+
+# Its first custom text, or else its terrain. Empty if it has neither.
+static func title(tile_set: TileSet, tile: Vector4i) -> String:
+	var data := data_of(tile_set, tile)
+	for layer in tile_set.get_custom_data_layers_count() if data else 0:
+		var value: Variant = data.get_custom_data_by_layer_id(layer)
+		if (value is String or value is StringName) and value:
+			return value
+	return terrain_of(tile_set, tile)
+
+
+static func terrain_of(tile_set: TileSet, tile: Vector4i) -> String:
+	var data := data_of(tile_set, tile)
+	var is_painted := data and data.terrain_set >= 0 and data.terrain >= 0
+	return tile_set.get_terrain_name(data.terrain_set, data.terrain) if is_painted else ""
 
 
 # The first tile that has each text in its custom data.
@@ -93,8 +121,8 @@ static func labels(tile_set: TileSet, tile: Vector4i) -> PackedStringArray:
 	var unflipped := Vector4i(tile.x, tile.y, tile.z, tile.w & ~FLIPS)
 	var found := PackedStringArray([name_of(tile), name_of(unflipped)])
 	var data := data_of(tile_set, tile)
-	if data and data.terrain_set >= 0 and data.terrain >= 0:
-		found.append(tile_set.get_terrain_name(data.terrain_set, data.terrain))
+	if terrain_of(tile_set, tile):
+		found.append(terrain_of(tile_set, tile))
 	for layer in tile_set.get_custom_data_layers_count() if data else 0:
 		var value: Variant = data.get_custom_data_by_layer_id(layer)
 		if value is bool and value:
@@ -112,7 +140,7 @@ static func picture(tile_set: TileSet, tile: Vector4i) -> Texture2D:
 	var part := AtlasTexture.new()
 	part.atlas = source.texture
 	part.region = source.get_tile_texture_region(Vector2i(tile.y, tile.z))
-	var flips := tile.w ^ (H * int(data.flip_h) | V * int(data.flip_v) | T * int(data.transpose))
+	var flips := tile.w ^ _own_flips(data)
 	var image := part.get_image() if flips & FLIPS else null
 	if image == null or image.is_compressed():
 		return part
@@ -154,3 +182,8 @@ static func outline(tile_set: TileSet) -> PackedVector2Array:
 		var turned_corner := corner.orthogonal() if in_columns else corner
 		corners.append(turned_corner * Vector2(tile_set.tile_size) / 4)
 	return corners
+
+
+# Those of an alternative tile, which a cell's own flips toggle.
+static func _own_flips(data: TileData) -> int:
+	return H * int(data.flip_h) | V * int(data.flip_v) | T * int(data.transpose) if data else 0

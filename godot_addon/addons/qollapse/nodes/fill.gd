@@ -18,9 +18,13 @@ extends QollapseGenerator
 
 ## A fill or a reroll ended, well or not.
 signal finished(outcome: QollapseOutcome)
+## One of the candidates of [method propose] is ready.
+signal proposed(candidate: QollapseOutcome)
 
 const _Change := preload("../fill/change.gd")
 const _Job := preload("../fill/job.gd")
+const _BUSY := "A fill is already running. Wait for it, or cancel it."
+const _ERASE := "Erase it with the Sketch tool and the right button."
 # A scene file holds a cell's coordinates in 16 bits.
 const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 
@@ -38,17 +42,25 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 			notify_property_list_changed()
 ## The lowest y to fill in a [GridMap].
 @export var level := 0
-## How many levels of a [GridMap] to fill.
-@export_range(1, 64, 1, "or_greater") var height := 1:
+## How many levels of a [GridMap] to fill. With 0, as many as the sample has.
+@export_range(0, 64, 1, "or_greater") var height := 0:
 	set(value):
 		height = value
 		update_configuration_warnings()
+## The layers to fill, over what is drawn in the others. With none, that is all of them, or those
+## that are blank where the region is drawn all over.
+@export_flags("1", "2", "3", "4", "5", "6", "7", "8") var layers := 0
 ## The axes of the target along which the result fits itself, as a repeating pattern does.
 @export_flags("X", "Y", "Z") var wrap_axes := 0
 ## Whether to fill as soon as the game's scene is ready.
 @export var fill_on_ready := false
 ## How long each frame may spend on reading and setting cells.
 @export_range(0.5, 50, 0.5, "or_greater", "suffix:ms") var frame_budget := 8.0
+## The rough map to follow: for each [Vector3i], a word as in [member QollapseControl.tiles].
+## A flat map's cells have z = 0. [method paint] and the editor's Sketch tool change it.
+@export_storage var sketch := {}
+## The [member QollapseOutcome.route] of the latest fill.
+@export_storage var route := []
 
 # Saved with the scene, so that a reroll still knows which tiles were drawn by hand.
 @export_storage var _record: PackedByteArray:
@@ -60,6 +72,9 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 # The tile that this node put into each cell.
 var _placed := {}
 var _job: _Job
+# The job behind the latest candidates, and those.
+var _proposal: _Job
+var _candidates: Array[QollapseOutcome] = []
 # What the latest fill did to the map, for the editor's undo.
 var _last_change: _Change
 
@@ -73,6 +88,13 @@ func _validate_property(property: Dictionary) -> void:
 	super(property)
 	if property["name"] in ["level", "height"] and _has_flat_target():
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
+	elif property["name"] == "layers":
+		var map := _Maps.of(target)
+		var count := map._get_art().size() if map and map._all_layers() > 1 else 0
+		property["hint_string"] = ",".join(
+			range(count).map(func(nth: int) -> String: return "Layer %d" % nth)
+		)
+		property["usage"] &= -1 if count else ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "region" and shape:
 		property["usage"] |= PROPERTY_USAGE_READ_ONLY
 
@@ -86,13 +108,76 @@ func _get_configuration_warnings() -> PackedStringArray:
 
 ## Fills the region's blank cells. If it has none, replaces what this node placed there before.
 func fill() -> QollapseOutcome:
-	return await _run(random_seed if random_seed != -1 else _draw_seed(), false, Rect2i())
+	return await _run(_own_seed(), _new_job(false))
 
 
 ## Replaces what this node placed, using a new seed. Tiles drawn by hand stay. With a
 ## [param selection] only those cells change, and without one [member random_seed] follows.
 func reroll(selection := Rect2i()) -> QollapseOutcome:
-	return await _run(_draw_seed(), true, selection)
+	return await _run(_draw_seed(), _new_job(true, selection))
+
+
+## Paints a tile or a terrain into [member sketch], and changes only the tiles near the stroke. An
+## empty [param word] erases. [param cells] holds [Vector2i], or [Vector3i] in a [GridMap]. Blank
+## cells of the region are filled too. If it fails, the sketch stays as it was.
+func paint(cells: Array, word: String) -> QollapseOutcome:
+	if _job:
+		return QollapseOutcome._failure(_BUSY)
+	var job := _new_job(true)
+	job.earlier_sketch = sketch
+	var painted := sketch.duplicate()
+	var bounds := _bounds()
+	for each: Variant in cells:
+		var cell := QollapseMap._Frame.widen(each)
+		var is_inside := bounds.has_point(Vector2i(cell.x, cell.z if each is Vector3i else cell.y))
+		if word.is_empty() and painted.erase(cell):
+			job.stroke.append(cell)
+		elif word and is_inside and painted.get(cell) != word:
+			painted[cell] = word
+			job.stroke.append(cell)
+	if job.stroke.is_empty():
+		_last_change = null
+		return QollapseOutcome.new()
+	sketch = painted
+	return await _run(_own_seed(), job)
+
+
+## Generates what so many rerolls would, and leaves the map as it is. Give one to [method take]. If
+## one fails, it is the last in the list.
+func propose(count := 6) -> Array[QollapseOutcome]:
+	if _job:
+		return [QollapseOutcome._failure(_BUSY)]
+	var job := _new_job(true)
+	var candidates: Array[QollapseOutcome] = []
+	_proposal = job
+	_candidates = candidates
+	var ending := await _begin(job)
+	while ending == null and candidates.size() < count:
+		var candidate := await job.generate(_draw_seed())
+		if candidate.ok:
+			candidates.append(candidate)
+			proposed.emit(candidate)
+		else:
+			ending = candidate
+	_job = null
+	var all := candidates.duplicate()
+	if ending:
+		all.append(ending)
+	return all
+
+
+## Sets one of the latest candidates of [method propose] in the map. Another can still replace it.
+func take(candidate: QollapseOutcome) -> QollapseOutcome:
+	if _job:
+		return QollapseOutcome._failure(_BUSY)
+	if candidate not in _candidates or not _proposal.palette.map._is_alive():
+		return QollapseOutcome._failure("That candidate is out of date. Propose new ones.")
+	var job := _proposal
+	_job = job
+	var outcome := await _end(job, candidate)
+	if outcome.ok:
+		job.remember_change()
+	return outcome
 
 
 ## Stops a running fill and the sidecar's work on it. One that is already setting cells finishes.
@@ -105,26 +190,82 @@ func is_filling() -> bool:
 	return _job != null
 
 
-func _run(seed_to_use: int, replace: bool, selection: Rect2i) -> QollapseOutcome:
+func _run(seed_to_use: int, job: _Job) -> QollapseOutcome:
 	if _job:
-		return QollapseOutcome._failure("A fill is already running. Wait for it, or cancel it.")
-	var outcome: QollapseOutcome
-	if _mistakes():
-		outcome = QollapseOutcome._failure(_mistakes()[0])
-	else:
-		_job = _Job.new(self)
-		_job.random_seed = seed_to_use
-		_job.replace = replace
-		_job.selection = selection
-		outcome = await _job.run()
-		if _job.change:
-			_placed = _job.placed
-			if replace and not selection.has_area() and random_seed != -1:
-				random_seed = seed_to_use
-	_last_change = _job.change if _job and Engine.is_editor_hint() else null
+		return QollapseOutcome._failure(_BUSY)
+	_candidates = []
+	_proposal = null
+	var outcome := await _begin(job)
+	if outcome == null:
+		outcome = await job.generate(seed_to_use)
+	return await _end(job, outcome)
+
+
+# Null if the job has something to generate.
+func _begin(job: _Job) -> QollapseOutcome:
+	_job = job
+	return QollapseOutcome._failure(_mistakes()[0]) if _mistakes() else await job.prepare()
+
+
+func _end(job: _Job, outcome: QollapseOutcome) -> QollapseOutcome:
+	if outcome.content and not await job.draw(outcome.content):
+		outcome = QollapseOutcome._cancelled()
+	if outcome.content:
+		_placed = job.placed
+		route = outcome.route
+		var is_whole := job.replace and not job.selection.has_area() and job.stroke.is_empty()
+		if is_whole and random_seed != -1:
+			random_seed = outcome.content.random_seed
+	elif job.stroke:
+		sketch = job.earlier_sketch
+	_last_change = job.change if outcome.content and Engine.is_editor_hint() else null
 	_job = null
 	finished.emit(outcome)
 	return outcome
+
+
+func _new_job(replace: bool, selection := Rect2i()) -> _Job:
+	var job := _Job.new(self)
+	job.replace = replace
+	job.selection = selection
+	return job
+
+
+func _own_seed() -> int:
+	return random_seed if random_seed != -1 else _draw_seed()
+
+
+func _reads_covers() -> bool:
+	return true
+
+
+func _own_tiles_in(map: QollapseMap) -> Dictionary:
+	return _placed if map._node == target else {}
+
+
+func _bare_target_map() -> QollapseMap:
+	var layers_around := _Maps.around(target, _Maps.of(sample))
+	return layers_around if layers_around else super()
+
+
+# The layers that were asked for, or 0.
+func _open_layers(map: QollapseMap) -> int:
+	return layers & map._all_layers() if map._node == target else 1 << _Maps.layer_index(target)
+
+
+func _stray_word(palette: _Palette) -> QollapseOutcome:
+	var known := palette.words() if sketch else PackedStringArray()
+	var checked := {}
+	for cell: Vector3i in sketch:
+		var word: String = sketch[cell]
+		if not checked.has(word) and word not in known and word not in _learner.terrains():
+			var place: Variant = palette.map._frame.native(cell)
+			var why := 'Unknown tile "%s" in the sketch at %s. ' % [word, place]
+			var failure := QollapseOutcome._failure(why + palette.advice_on(word, _ERASE))
+			failure.cells = [place]
+			return failure
+		checked[word] = true
+	return super(palette)
 
 
 func _mistakes() -> PackedStringArray:
@@ -140,7 +281,12 @@ func _mistakes() -> PackedStringArray:
 
 
 func _levels() -> int:
-	return 1 if _has_flat_target() else height
+	if _has_flat_target() or height != 0:
+		return 1 if _has_flat_target() else height
+	# A scene of release 1 does not store a height of 1.
+	if not _has_tall_sample() or _levels_of(_placed.keys()) == 1:
+		return 1
+	return _levels_of(_Maps.of(sample).get_used_cells()) + 1
 
 
 func _bounds() -> Rect2i:
@@ -153,9 +299,16 @@ func _bounds() -> Rect2i:
 
 
 # The editor's undo and redo.
-func _replay(change: _Change, forwards: bool, placed: Dictionary) -> void:
-	change.replay(forwards)
-	_placed = placed
+func _replay(changes: Array, forwards: bool, state: Dictionary) -> void:
+	for nth in changes.size():
+		changes[nth if forwards else -1 - nth].replay(forwards)
+	for property: String in state:
+		set(property, state[property])
+
+
+# What a fill changes in this node.
+func _state() -> Dictionary:
+	return {"_placed": _placed, "sketch": sketch, "route": route, "random_seed": random_seed}
 
 
 func _fill_and_complain() -> void:

@@ -5,7 +5,7 @@ extends Node
 ## What [QollapseFill] and [QollapseWorld] share: a target, a source of rules and a method.
 ##
 ## The rules come from the first of these that is set: [member rules], [member model],
-## [member sample], and the terrains of the target's [TileSet].
+## [member sample], and the terrains of the target's [TileSet] or the shapes in its [MeshLibrary].
 
 ## A fill or a bake is under way. [param fraction] runs from 0 to 1, and can fall at a dead end.
 signal progressed(fraction: float, message: String)
@@ -24,6 +24,18 @@ enum OnInvalid {
 	REPAIR,  ## Solve the broken places classically.
 	KEEP,  ## Draw it as measured. [member QollapseOutcome.cells] lists the invalid cells.
 }
+## What a sample's blank cells are.
+enum Blanks {
+	AUTO,  ## A tile where the sample is of no use otherwise. A note tells of it.
+	TILE,  ## A tile, so that the result has blank cells too.
+	OUTSIDE,  ## No part of the sample, so that one map can hold separate examples.
+}
+## What the edges of a sample mean for those of the result.
+enum Edges {
+	AUTO,  ## A ground, a sky or a frame stays at its edge. A note tells of it.
+	GROUND,  ## What lies at the bottom of a sample lies at the bottom of the result, and only there.
+	FREE,  ## Nothing.
+}
 
 const _Budget := preload("../budget.gd")
 const _Learner := preload("learner.gd")
@@ -31,12 +43,11 @@ const _Maps := preload("../maps/maps.gd")
 const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
 const _Setting := preload("../controls/setting.gd")
+const _Wording := preload("wording.gd")
 const _LARGEST_SEED := 0xffffffff
-const _TOO_LOW := (
-	"The sample has several levels, but %s is 1. Raise it, and tick Rules > Ground to keep the"
-	+ " floor at the bottom."
-)
+const _TOO_LOW := "The sample has several levels, but %s is 1. Raise it, or only one is filled."
 const _METHODS_BY_OPTION := {
+	"likeness": [Method.WFC, Method.GUIDED],
 	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"order": [Method.QWFC, Method.HWFC],
@@ -56,6 +67,12 @@ const _METHODS_BY_OPTION := {
 		target = value
 		notify_property_list_changed()
 		update_configuration_warnings()
+## The part of [member sample] to learn from, as the editor's Sample tool sets it. With no size, all
+## of it. In a [GridMap], these are x and z.
+@export var sample_region := Rect2i()
+## How closely the result follows the sample's larger shapes, from 0 to 1. With 0, tiles are
+## chosen by their weights alone. -1 leaves it to the method.
+@export_range(-1, 1, 0.01) var likeness := -1.0
 ## The same seed and settings give the same result. With -1, a seed is drawn.
 @export_range(-1, 4294967295, 1, "hide_slider") var random_seed := 0
 ## Borders, counts, connectedness and other demands beyond the rules.
@@ -90,22 +107,22 @@ const _METHODS_BY_OPTION := {
 ## Whether a tile's weight is multiplied by its [member TileData.probability], and by the number
 ## "probability" in its custom data, unless that is 0, or in the metadata of its mesh.
 @export var use_probabilities := true
-## Whether blank cells within a sample's bounds are a tile, so that the result has blank cells too.
-## In a [GridMap], the blank cells above and below an item always are.
-@export var blank_is_tile := false
+## What the blank cells within a sample's bounds are. In a [GridMap], those above and below an item
+## are always a tile.
+@export var blanks := Blanks.AUTO
+## What the edges of a sample mean for those of the result.
+@export var edges := Edges.AUTO
 ## Whether tiles that share one neighbour on a side share all. A small sample then gives more
 ## variety. Put the pairs that look wrong into a negative sample.
 @export var infer_pairs := false
 ## 1 learns pairs of neighbours. With more, every square of that size in the result occurs in a
 ## sample. 0 is 3 for a picture as [member model], and otherwise 1.
 @export_range(0, 5) var pattern_size := 0
-## How many of a sample's eight turns and mirror images to learn from. The tiles themselves are not
-## turned. 0 is 8 for a picture as [member model], and otherwise 1.
+## How many of a sample's eight turns and mirror images to learn from. Square tiles and [GridMap]
+## items turn with it. 0 is 8 for a picture as [member model], and otherwise 1.
 @export_range(0, 8) var symmetry := 0
 ## Whether the samples wrap around.
 @export var periodic_sample := false
-## Whether what lies at the bottom of a sample lies at the bottom of the result, and only there.
-@export var ground := false
 
 @export_group("Method")
 ## How tiles are chosen. The quantum methods are slower than [constant WFC].
@@ -129,6 +146,20 @@ var backend := "aer"
 ## How long the sidecar may search for one content. 0 leaves it to the sidecar.
 @export_range(0, 600, 0.1, "or_greater", "suffix:s") var time_limit := 0.0
 
+## Whether [member blanks] is [constant TILE].
+var blank_is_tile: bool:
+	get:
+		return blanks == Blanks.TILE
+	set(value):
+		if value != blank_is_tile:
+			blanks = Blanks.TILE if value else Blanks.AUTO
+## Whether [member edges] is [constant GROUND].
+var ground: bool:
+	get:
+		return edges == Edges.GROUND
+	set(value):
+		if value != ground:
+			edges = Edges.GROUND if value else Edges.AUTO
 ## This node's connection to the sidecar, with its address, token and signals.
 var client := QollapseClient.new()
 var _learner := _Learner.new(self)
@@ -141,6 +172,10 @@ func _init() -> void:
 func _validate_property(property: Dictionary) -> void:
 	if not _takes(property["name"]):
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
+	elif property["name"] == "controls" and Engine.is_editor_hint():
+		property["hint_string"] = property["hint_string"].replace(
+			"QollapseControl", _kinds_of_control()
+		)
 
 
 func _get_configuration_warnings() -> PackedStringArray:
@@ -154,6 +189,8 @@ func _get_configuration_warnings() -> PackedStringArray:
 	for index in controls.size():
 		if _is_idle(controls[index]):
 			warnings.append("Entry %d of Controls needs a kind, such as QollapseBorder." % index)
+		elif controls[index] is QollapseRoute and controls[index]._is_unfinished():
+			warnings.append("The route needs two stops. Click them with the Route tool.")
 	return warnings
 
 
@@ -164,6 +201,51 @@ func learn() -> QollapseOutcome:
 	if outcome.ok:
 		outcome.rules = outcome.rules.duplicate(true)
 	return outcome
+
+
+## Looks for likely mistakes in the rules: see [member QollapseOutcome.notes].
+func check() -> QollapseOutcome:
+	var learned := await _learner.learn(_Budget.new(4, client))
+	var outcome := await client.check({"model": learned.rules}) if learned.ok else learned
+	if learned.ok and outcome.ok:
+		var problems := _merged_by_kind(outcome.response.get("problems", []))
+		outcome.rules = learned.rules
+		outcome.notes = QollapseNote._all_of(problems + learned.rules.model.get("notes", []))
+		outcome.message = (
+			"Checked %d tiles%s"
+			% [learned.rules.get_tiles().size(), "." if problems else ", and found no mistake."]
+		)
+	return _Wording.new(self).reword(outcome) if learned.ok else outcome
+
+
+static func _merged_by_kind(problems: Array) -> Array:
+	var merged := {}
+	for problem: Dictionary in problems:
+		var first: Dictionary = merged.get_or_add(problem.get("kind", ""), problem)
+		for tile: String in problem.get("tiles", []).slice(0, 1):
+			if tile not in first.get_or_add("tiles", []):
+				first["tiles"].append(tile)
+	return merged.values()
+
+
+# The inspector offers these, and not their base class.
+static func _kinds_of_control() -> String:
+	var kinds := PackedStringArray()
+	for entry in ProjectSettings.get_global_class_list():
+		if entry["base"] == &"QollapseControl":
+			kinds.append(entry["class"])
+	return ",".join(kinds) if kinds else "QollapseControl"
+
+
+# Whether a sample tells of the cells that its large tiles cover. That would change a world of
+# version 1.
+func _reads_covers() -> bool:
+	return false
+
+
+# What this node put into a map, by cell. It does not learn from that.
+func _own_tiles_in(_map: QollapseMap) -> Dictionary:
+	return {}
 
 
 # What keeps this node from working, as far as can be told without a sidecar.
@@ -179,9 +261,8 @@ func _mistakes() -> PackedStringArray:
 	if random_seed < -1 or random_seed > _LARGEST_SEED:
 		mistakes.append("Random Seed must be from 0 to %d, or -1." % _LARGEST_SEED)
 	for index in controls.size():
-		if not _is_idle(controls[index]) and controls[index].tiles.is_empty():
-			var why := "Entry %d of Controls lists no tiles. Open it and press Pick Tiles…"
-			mistakes.append(why % index)
+		if not _is_idle(controls[index]) and controls[index]._mistake():
+			mistakes.append("Entry %d of Controls %s" % [index, controls[index]._mistake()])
 	return mistakes
 
 
@@ -190,11 +271,15 @@ static func _is_idle(control: QollapseControl) -> bool:
 
 
 func _target_map() -> QollapseMap:
-	var map := _Maps.of(target)
+	var map := _bare_target_map()
 	var lender := _Maps.of(sample) if map and map._lacks_art() else null
 	if lender:
 		map._borrow(lender._get_art())
 	return map
+
+
+func _bare_target_map() -> QollapseMap:
+	return _Maps.of(target)
 
 
 func _has_flat_target() -> bool:
@@ -204,10 +289,12 @@ func _has_flat_target() -> bool:
 
 func _has_tall_sample() -> bool:
 	var drawn := _Maps.of(sample) if _learner.reads_samples() else null
-	if drawn == null or drawn._frame.lattice != "cube":
-		return false
-	var cells := drawn.get_used_cells()
-	return cells.any(func(cell: Vector3i) -> bool: return cell.y != cells[0].y)
+	return drawn and drawn._frame.lattice == "cube" and _levels_of(drawn.get_used_cells()) > 1
+
+
+static func _levels_of(cells: Array) -> int:
+	var heights := cells.map(func(cell: Vector3i) -> int: return cell.y)
+	return heights.max() - heights.min() + 1 if heights else 0
 
 
 # The rules' tiles on a map, which borrows the model's art if it has none.
@@ -246,6 +333,8 @@ func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Di
 	for option: String in ["max_qubits", "order", "partitions"]:
 		if _takes(option) and get(option):
 			options[option.to_camel_case()] = get(option)
+	if _takes("likeness") and likeness >= 0:
+		options["likeness"] = likeness
 	if _takes("on_invalid") and on_invalid != OnInvalid.RETRY:
 		options["onInvalid"] = OnInvalid.find_key(on_invalid).to_lower()
 	return {

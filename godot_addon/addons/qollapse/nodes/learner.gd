@@ -4,10 +4,12 @@ extends RefCounted
 
 const Budget := preload("../budget.gd")
 const Maps := preload("../maps/maps.gd")
+const Meshes := preload("../rules/meshes.gd")
 const ModelFiles := preload("../rules/model_files.gd")
 const Palette := preload("../maps/palette.gd")
 const Samples := preload("../rules/samples.gd")
 const Terrains := preload("../rules/terrains.gd")
+const Wording := preload("wording.gd")
 
 var latest: QollapseRules
 var _node: QollapseGenerator
@@ -25,7 +27,7 @@ func reads_samples() -> bool:
 func mistake() -> String:
 	if _node.rules:
 		return "" if _node.rules.model else "Rules is empty. Make one with Save Rules."
-	if _node.model:
+	if _node.model or _reads_meshes():
 		return ""
 	if not _has_samples():
 		var tile_set := _terrain_tile_set()
@@ -38,6 +40,12 @@ func mistake() -> String:
 		if Maps.of(node) == null:
 			return "The sample %s must be %s." % [node.name, Maps.KINDS]
 	return ""
+
+
+# The names of the terrains that the rules were made from.
+func terrains() -> Array:
+	var rules := _node.rules if _node.rules else latest
+	return rules._terrains() if rules else []
 
 
 func learn(budget: Budget) -> QollapseOutcome:
@@ -53,7 +61,7 @@ func learn(budget: Budget) -> QollapseOutcome:
 	if source != _latest_source:
 		outcome = await _node.client.learn(source)
 		if not outcome.ok:
-			return outcome
+			return Wording.new(_node).reword(outcome)
 		latest = outcome.rules
 		_latest_source = source
 	if source.has("samples"):
@@ -71,6 +79,8 @@ func _source(budget: Budget) -> Variant:
 				"There is no file %s." % ModelFiles.path_of(_node.model)
 			)
 		return files.merged({"reading": _reading()})
+	if _reads_meshes():
+		return {"meshes": Meshes.new(Maps.of(_node.target), _node.use_probabilities).message}
 	if not _has_samples():
 		var model := Terrains.model(_terrain_tile_set(), _node.terrain_set, _node.use_probabilities)
 		if model["tiles"].is_empty():
@@ -78,12 +88,17 @@ func _source(budget: Budget) -> Variant:
 			return QollapseOutcome._failure(why % _node.terrain_set)
 		return {"inline": model}
 	var samples := Samples.new(_node.blank_is_tile)
+	samples.reads_covers = _node._reads_covers()
 	var positives := _samples().size()
 	var maps := (_samples() + _negatives()).map(Maps.of)
 	for index in maps.size():
 		var failure := QollapseOutcome._cancelled()
 		if maps[index]._is_alive():
-			failure = await samples.add(maps[index], index >= positives, budget)
+			var part := _node.sample_region if index == 0 else Rect2i()
+			var own := _node._own_tiles_in(maps[index])
+			failure = await samples.add(maps[index], index >= positives, budget, part, own)
+		if failure == null and index == maps.size() - 1 and _node.symmetry > 1:
+			failure = samples.add_turning(maps[index])
 		if failure:
 			return failure
 	return {"samples": samples.message, "reading": _reading()}
@@ -95,6 +110,10 @@ func _reading() -> Dictionary:
 	for option: String in options + (["blank_is_tile"] if _node.model else []):
 		if _node.get(option):
 			reading[option.to_camel_case()] = _node.get(option)
+	if _node.blanks == QollapseGenerator.Blanks.OUTSIDE:
+		reading["noBlankIsTile"] = true
+	if _node.edges == QollapseGenerator.Edges.FREE:
+		reading["noGround"] = true
 	return reading
 
 
@@ -110,6 +129,11 @@ func _apply_probabilities() -> void:
 				weights[name] = latest._learned_weight(name) * probability
 	if weights != latest.weights:
 		latest.weights = weights
+
+
+func _reads_meshes() -> bool:
+	var is_grid := is_instance_valid(_node.target) and _node.target is GridMap
+	return is_grid and _node.target.mesh_library != null and not _has_samples()
 
 
 func _terrain_tile_set() -> TileSet:

@@ -70,6 +70,26 @@ func _lattice() -> String:
 	return model.get("lattice", "square")
 
 
+func _has_note(kind: String) -> bool:
+	return model.get("notes", []).any(
+		func(note: Dictionary) -> bool: return note.get("kind") == kind
+	)
+
+
+# The names of the terrains that the rules were made from.
+func _terrains() -> Array:
+	return model.get("terrains", []).map(
+		func(terrain: Dictionary) -> String: return terrain["name"]
+	)
+
+
+# The commonest first.
+func _by_weight(names: Array) -> Array:
+	var sorted := names.duplicate()
+	sorted.sort_custom(func(a: String, b: String) -> bool: return get_weight(a) > get_weight(b))
+	return sorted
+
+
 func _scale(tile: String) -> float:
 	var learned := _learned_weight(tile)
 	return get_weight(tile) / learned if learned > 0 else 1.0

@@ -5,8 +5,11 @@ extends RefCounted
 const Box := preload("../maps/box.gd")
 const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
+const Turning := preload("turning.gd")
 
 var message := {"tiles": [], "grids": []}
+# Whether to tell of the cells that large tiles cover, which release 1 did not.
+var reads_covers := false
 var _blank_is_tile: bool
 var _indices := {}
 
@@ -15,12 +18,24 @@ func _init(blank_is_tile: bool) -> void:
 	_blank_is_tile = blank_is_tile
 
 
-# Gives a failure, or null.
-func add(map: QollapseMap, negative: bool, budget: Budget) -> QollapseOutcome:
+# Gives a failure, or null. Only the cells in `part` count if it has an area, and none that holds
+# the tile that `ignored` has for it.
+func add(
+	map: QollapseMap, negative: bool, budget: Budget, part := Rect2i(), ignored := {}
+) -> QollapseOutcome:
 	var frame := map._frame
 	var used := map.get_used_cells()
+	var counts := func(cell: Vector3i) -> bool:
+		var is_inside := not part.has_area() or part.has_point(frame.flatten(cell))
+		return is_inside and not (ignored.has(cell) and ignored[cell] == map.get_tile(cell))
+	var is_whole := not part.has_area() and ignored.is_empty()
+	if reads_covers:
+		used = used + map._covered_cells()
+	if not is_whole:
+		used = used.filter(counts)
 	if used.is_empty():
-		var why := "The sample %s is blank. Draw some tiles in it." % map._node.name
+		var where := " in Sample Region" if part.has_area() else ""
+		var why := "The sample %s is blank%s. Draw some tiles in it." % [map._node.name, where]
 		return null if negative else QollapseOutcome._failure(why)
 	if message.get_or_add("lattice", frame.lattice) != frame.lattice:
 		return QollapseOutcome._failure(
@@ -49,12 +64,27 @@ func add(map: QollapseMap, negative: bool, budget: Budget) -> QollapseOutcome:
 			return QollapseOutcome._cancelled()
 		var cell := frame.to_cell(box.at_index(index))
 		var tile := map.get_tile(cell)
+		if reads_covers and map._covered(cell, tile):
+			tile = map._covered(cell, tile)
+		tile = tile if is_whole or counts.call(cell) else ""
 		var is_tile := _blank_is_tile or columns.has(frame.flatten(cell))
 		cells[index] = (
 			_index_of(tile) if tile or (is_tile and not negative and area.has(cell)) else -1
 		)
+	if map._all_layers() > 1:
+		message["blankLayer"] = "-"
 	var grid := {"size": frame.numbers(box.size()), "cells": cells, "negative": negative}
 	message["grids"].append(grid.merged({"layout": frame.layout_from(box.first)}))
+	return null
+
+
+# Lets a symmetry turn the tiles too. Gives a failure, or null.
+func add_turning(map: QollapseMap) -> QollapseOutcome:
+	if _indices.keys().any(map._is_covered):
+		return QollapseOutcome._failure(
+			"Tiles that cover several cells can't be turned. Set Rules > Symmetry to Auto."
+		)
+	message["turning"] = Turning.new(map).of(_indices.keys())
 	return null
 
 

@@ -1,0 +1,30 @@
+@tool
+class_name QollapseNote
+extends RefCounted
+## A setting that was chosen for you, or a result that looks wrong. It never stops a fill.
+
+## What it is about, such as "ground" or "seam". Act on this, and never on the message.
+var kind := ""
+## A sentence for people. Show it as plain text.
+var message := ""
+## The names of the tiles that it speaks of.
+var tiles := PackedStringArray()
+## The cell that it speaks of, if any, in the terms of [member QollapseOutcome.cells].
+var cells: Array = []
+## Its other facts, as text by name.
+var details := {}
+
+
+# Takes the schema's Notes or Findings.
+static func _all_of(entries: Array) -> Array[QollapseNote]:
+	var notes: Array[QollapseNote] = []
+	for entry: Dictionary in entries:
+		var note := QollapseNote.new()
+		note.kind = entry.get("kind", "")
+		note.message = entry.get("message", "")
+		note.tiles = PackedStringArray(entry.get("tiles", []))
+		note.details = entry.get("details", {})
+		if entry.get("at"):
+			note.cells = [QollapseContent._vector(entry["at"], 0)]
+		notes.append(note)
+	return notes

@@ -1,0 +1,105 @@
+@tool
+extends RefCounted
+# A surveyed region as the schema's Region and Controls.
+
+const Setting := preload("../controls/setting.gd")
+const Survey := preload("survey.gd")
+
+var region := {}
+var setting: Setting
+var _survey: Survey
+var _frame: QollapseMap._Frame
+
+
+func _init(survey: Survey, wrapped: Vector3i) -> void:
+	_survey = survey
+	_frame = survey.palette.map._frame
+	setting = Setting.new(survey.palette)
+	setting.box = survey.box
+	setting.area = survey.area
+	setting.rim = survey.rim
+	region["size"] = _frame.numbers(survey.box.size())
+	region["layout"] = _frame.layout_from(survey.box.first)
+	region["wrap"] = ["x", "y", "z"].filter(func(axis: String) -> bool: return wrapped[axis] != 0)
+
+
+# Adds the mask, the existing tiles and the pins of cells that are drawn in part. Tells whether the
+# work should go on.
+func describe_cells() -> bool:
+	var box := _survey.box
+	var mask := []
+	var existing := _no_cells()
+	mask.resize(box.count())
+	mask.fill(false)
+	for cell: Vector3i in _survey.free.keys() + _survey.existing.keys():
+		var at := _frame.to_lattice(cell)
+		var index := box.index_of(at)
+		mask[index] = true
+		existing[index] = _survey.existing.get(cell, -1)
+		if existing[index] < 0 and _survey.free[cell]:
+			var pin := {"at": _frame.numbers(at - box.first), "tiles": _survey.free[cell]}
+			setting.message.get_or_add("pins", []).append(pin)
+		if _survey.budget.is_spent() and not await _survey.rest():
+			return false
+	if mask.has(false):
+		region["mask"] = mask
+	if _survey.existing:
+		var additions := _survey.additions.keys().map(_addition)
+		setting.message["existing"] = {
+			"tiles": _survey.palette.names, "cells": existing, "additions": additions
+		}
+	return true
+
+
+# Lets the tiles around the region go unjoined, but for those that a control has counted.
+func loosen_rim() -> void:
+	var loose := []
+	for cell: Vector3i in _survey.rim:
+		if not setting.counted.has(_survey.rim[cell]):
+			loose.append(_index_of(cell))
+	if loose:
+		setting.message["existing"]["loose"] = loose
+
+
+# `name_of` gives the sidecar's name for a word. With an `earlier` sketch, what is placed stays but
+# near the difference.
+func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable) -> void:
+	var names := {}
+	var message := {"size": region["size"], "cells": _sketched(sketch, names)}
+	if earlier != null:
+		var content := _no_cells()
+		for cell: Vector3i in _survey.area:
+			if _survey.area[cell] or _survey.is_own(cell, ""):
+				content[_index_of(cell)] = _survey.palette.index_at(cell, _survey.area[cell])
+		message["revises"] = {
+			"content": {"tiles": _survey.palette.names, "cells": content},
+			"cells": _sketched(earlier, names),
+		}
+	if names:
+		message["names"] = names.keys().map(name_of)
+		setting.message["sketch"] = message
+
+
+func _sketched(sketch: Dictionary, names: Dictionary) -> PackedInt32Array:
+	var cells := _no_cells()
+	for cell: Vector3i in sketch if sketch.size() < _survey.area.size() else _survey.area:
+		if sketch.has(cell) and _survey.area.has(cell):
+			cells[_index_of(cell)] = names.get_or_add(sketch[cell], names.size())
+	return cells
+
+
+func _addition(tile: int) -> Dictionary:
+	var addition: Dictionary = _survey.additions[tile]
+	var cells: Array = addition["cells"].map(_index_of)
+	return {"tile": _survey.palette.names[tile], "becomes": addition["becomes"], "cells": cells}
+
+
+func _index_of(cell: Vector3i) -> int:
+	return _survey.box.index_of(_frame.to_lattice(cell))
+
+
+func _no_cells() -> PackedInt32Array:
+	var cells := PackedInt32Array()
+	cells.resize(_survey.box.count())
+	cells.fill(-1)
+	return cells
