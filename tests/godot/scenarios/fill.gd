@@ -102,6 +102,7 @@ func test_rerolling_a_selection_changes_only_its_cells() -> void:
 	await fill.fill()
 	var before := Maps.cells(fill.target)
 	var selection := Rect2i(4, 5, 8, 6)
+	fill.likeness = 0
 	succeeds(await fill.reroll(selection))
 	var after := Maps.cells(fill.target)
 	var changed := after.keys().filter(func(at: Vector2i) -> bool: return after[at] != before[at])

@@ -16,7 +16,6 @@ func test_several_samples_add_up_and_a_negative_one_forbids() -> void:
 
 func test_pairs_beyond_the_sample_are_inferred_on_request() -> void:
 	var fill := filler(drawn(["01.21.23.10.30.12"]), Rect2i(0, 0, 300, 1))
-	fill.blanks = QollapseFill.Blanks.OUTSIDE
 	for infer: bool in [false, true]:
 		fill.infer_pairs = infer
 		succeeds(await fill.fill())
@@ -87,6 +86,7 @@ func test_saved_rules_fill_without_a_sample_and_follow_their_weights() -> void:
 	ResourceSaver.save(rules, "user://règles à moi.tres")
 	var fill := filler(null, SQUARE, drawn([]))
 	fill.rules = load("user://règles à moi.tres")
+	fill.likeness = 0
 	succeeds(await fill.fill())
 	expect(Maps.count(fill.target, 2) > 220, Maps.count(fill.target, 2))
 	fill.rules.set_weight("0:2:0", 0)

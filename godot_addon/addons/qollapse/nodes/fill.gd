@@ -235,10 +235,6 @@ func _own_seed() -> int:
 	return random_seed if random_seed != -1 else _draw_seed()
 
 
-func _reads_covers() -> bool:
-	return true
-
-
 func _own_tiles_in(map: QollapseMap) -> Dictionary:
 	return _placed if map._node == target else {}
 

@@ -237,10 +237,9 @@ static func _kinds_of_control() -> String:
 	return ",".join(kinds) if kinds else "QollapseControl"
 
 
-# Whether a sample tells of the cells that its large tiles cover. That would change a world of
-# version 1.
-func _reads_covers() -> bool:
-	return false
+# A world of version 1 must not change with what was learned since about terrains and large tiles.
+func _reads_as_release_1() -> bool:
+	return "world_version" in self and get("world_version") <= 1
 
 
 # What this node put into a map, by cell. It does not learn from that.

@@ -82,13 +82,18 @@ func _source(budget: Budget) -> Variant:
 	if _reads_meshes():
 		return {"meshes": Meshes.new(Maps.of(_node.target), _node.use_probabilities).message}
 	if not _has_samples():
-		var model := Terrains.model(_terrain_tile_set(), _node.terrain_set, _node.use_probabilities)
+		var model := Terrains.model(
+			_terrain_tile_set(),
+			_node.terrain_set,
+			_node.use_probabilities,
+			_node._reads_as_release_1()
+		)
 		if model["tiles"].is_empty():
 			var why := "No tile is painted with terrain set %d. Paint some, or set Sample."
 			return QollapseOutcome._failure(why % _node.terrain_set)
 		return {"inline": model}
 	var samples := Samples.new(_node.blank_is_tile)
-	samples.reads_covers = _node._reads_covers()
+	samples.reads_covers = not _node._reads_as_release_1()
 	var positives := _samples().size()
 	var maps := (_samples() + _negatives()).map(Maps.of)
 	for index in maps.size():
