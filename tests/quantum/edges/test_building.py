@@ -84,13 +84,12 @@ def test_edges_are_used_only_where_brute_force_agrees():
 
 
 def test_neighbours_share_a_bit_and_the_exported_map_reads_them():
-    cross = [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
-    circuit = qollapse.circuit("pipes", mask=cross)
-    assert (circuit.qubits, shares_bits(circuit)) == (16, True)
+    circuit = qollapse.circuit("pipes", size=(4, 2))
+    assert (circuit.qubits, shares_bits(circuit)) == (22, True)
     cells = circuit.as_json()["cells"]
     found = {tiles_of(o, cells): p for o, p in outcome_chances(circuit.qiskit).items()}
-    exact = qollapse.distribution("pipes", mask=cross)
-    names = np.array(exact.tiles)[exact.cells[:, np.array(cross, bool)]]
+    exact = qollapse.distribution("pipes", size=(4, 2))
+    names = np.array(exact.tiles)[exact.cells.reshape(-1, 8)]
     assert (
         variation(found, dict(zip(map(tuple, names.tolist()), exact.probabilities, strict=True)))
         < 1e-9

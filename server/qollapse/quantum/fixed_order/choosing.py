@@ -1,6 +1,5 @@
 """Which construction gives the circuit for a run of cells. Both give the same distribution."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from qollapse.classical.selection import TileSelection
@@ -8,8 +7,7 @@ from qollapse.model.arrays import Ints
 from qollapse.model.errors import TooLargeError
 from qollapse.model.task import Options
 from qollapse.quantum.edges.building import edge_circuit, edges_of
-from qollapse.quantum.edges.reading import EdgeReading
-from qollapse.quantum.edges.sides import NoParitiesError, sides_of
+from qollapse.quantum.edges.sides import NoParitiesError
 from qollapse.quantum.fixed_order.planning import plan_for
 from qollapse.quantum.fixed_order.sizes import require_few_qubits
 from qollapse.quantum.synthesis.building import Style, synthesize
@@ -21,8 +19,8 @@ def circuit_for(
 ) -> Circuit:
     """A qubit for each edge where the rules are parities, and else qubits for each cell.
 
-    In a strip, each cell has a side that no other needs. Qubits of its own leave that side out,
-    so they may take fewer gates.
+    A cell's own qubits leave out the side that the others imply. In a narrow strip, where sharing
+    saves hardly a qubit, that may take fewer gates.
     """
 
     def by_cells() -> Circuit:
@@ -36,19 +34,14 @@ def circuit_for(
     except NoParitiesError:
         return by_cells()
     by_edges = edge_circuit(reading, style)
-    sides = len(sides_of(selection.problem.model).directions)
+    unshared = sum(max(len(legend.bits) - 1, 1) for legend in reading.legends)
 
     def too_wide(circuit: Circuit) -> bool:
         return circuit.qubits > (options.max_qubits or circuit.qubits)
 
-    if _has_inner_cell(reading, sides) and not too_wide(by_edges):
+    if unshared - reading.state.qubits > 1 and not too_wide(by_edges):
         return by_edges
     try:
         return min(by_cells(), by_edges, key=lambda each: (too_wide(each), each.two_qubit_gates))
     except TooLargeError:
         return by_edges
-
-
-def _has_inner_cell(reading: EdgeReading, sides: int) -> bool:
-    readers = Counter(bit for legend in reading.legends for bit in legend.bits)
-    return any(sum(readers[bit] for bit in legend.bits) == 2 * sides for legend in reading.legends)
