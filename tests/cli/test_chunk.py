@@ -5,6 +5,7 @@ from PIL import Image
 
 import qollapse
 from qollapse.cli.main import run
+from tests.support.sampled_worlds import SAMPLES
 from tests.support.worlds import is_valid
 
 PIPES = ["chunk", "pipes", "--size", "6x4", "--seed", "0"]
@@ -42,3 +43,12 @@ def test_a_bad_place_is_refused_before_any_chunk_is_printed(capsys):
     printed = capsys.readouterr()
     assert not printed.out
     assert "endless along x only: its y must be 0" in printed.err
+
+
+def test_a_first_version_world_from_a_sample_mentions_the_second(capsys):
+    isles = ["chunk", str(SAMPLES / "isles.txt"), "--size", "8x8", "--at", "0,0"]
+    told = []
+    for command in (isles, [*isles, "--world-version", "2"], [*PIPES, "--at", "0,0"]):
+        assert run(command) == 0
+        told.append("--world-version 2" in capsys.readouterr().err)
+    assert told == [True, False, False]

@@ -77,3 +77,24 @@ def pairs_of(cells):
             ("south", cells[:-1], cells[1:]),
         )
     }
+
+
+def axial(layout, lattice, x, y):
+    """From the middle of a staggered cell, measured in half cells."""
+    rows, odd = layout.endswith("rows"), layout.startswith("odd")
+    across, along = (y, 2 * x + (y % 2 == odd)) if rows else (x, 2 * y + (x % 2 == odd))
+    if lattice == "hex":
+        return ((along - across) // 2, across)[:: 1 if rows else -1]
+    right, down = (along, across) if rows else (across, along)
+    return (right + down) // 2, (down - right) // 2
+
+
+def fits_staggered(model, cells, layout):
+    tiles = {axial(layout, model.lattice, x, y): tile for (y, x), tile in np.ndenumerate(cells)}
+    low, high = np.min(list(tiles), axis=0), np.max(list(tiles), axis=0)
+    plain = np.full((high - low + 1)[::-1], -1)
+    for place, tile in tiles.items():
+        plain[tuple(place - low)[::-1]] = tile
+    region = Region(plain.shape[::-1], mask=(plain >= 0).ravel().tolist())
+    oracle = Oracle(model, region, Controls())
+    return oracle.is_valid(oracle.content(plain.ravel().tolist()))

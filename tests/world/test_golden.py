@@ -9,7 +9,7 @@ import pytest
 import qollapse
 from qollapse import Ban, Border, Model, Neighbors, Rule, Tile, WeightMap
 from qollapse.engine import worlds
-from qollapse.world import VERSIONS, box
+from qollapse.world import box
 from tests.support.data import DATA, needs_data
 from tests.support.worlds import is_valid, real_model, steps, stitched, wires
 
@@ -127,15 +127,21 @@ def digest(model, cells):
     return hashlib.sha256("\n".join(names[tile] for tile in cells.flat).encode()).hexdigest()[:16]
 
 
-@pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.parametrize(
     "name", [*WORLDS, *(pytest.param(name, marks=needs_data) for name in REAL_WORLDS)]
 )
-def test_a_world_never_changes(name, version):
+def test_a_world_never_changes(name):
     make, arguments = (WORLDS | REAL_WORLDS)[name]
     model = make()
-    cells = stitched(model, seed=2024, world_version=version, **arguments)
-    assert digest(model, cells) == DIGESTS[version][name]
+    cells = stitched(model, seed=2024, world_version=1, **arguments)
+    assert digest(model, cells) == DIGESTS[1][name]
+
+
+@pytest.mark.parametrize("name", ["pipes", "platformer", "skyline", "controls", "patterns"])
+def test_with_no_samples_to_follow_version_2_is_version_1(name):
+    make, arguments = WORLDS[name]
+    cells = stitched(make(), seed=2024, world_version=2, **arguments)
+    assert digest(make(), cells) == DIGESTS[1][name]
 
 
 @pytest.mark.parametrize("name", ["staggered", "several rules", "many patterns"])
@@ -155,5 +161,5 @@ def test_blocks_that_are_too_hard_are_always_split_alike(monkeypatch, new_terrai
 
 
 def test_the_sidecar_lists_the_versions_and_no_version_means_the_first():
-    assert qollapse.describe()["world_versions"] == list(DIGESTS)
+    assert qollapse.describe()["world_versions"] == [1, 2]
     assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 1

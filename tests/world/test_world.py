@@ -17,7 +17,7 @@ from qollapse.world import box, world
 from qollapse.world.cache import BlockCache
 from tests.support.data import DATA, needs_data
 from tests.support.oracle import OFFSETS, Oracle
-from tests.support.worlds import is_valid, steps, stitched, wires
+from tests.support.worlds import fits_staggered, is_valid, steps, stitched, wires
 
 PLOTS = [list(row) for row in ("........", ".###....", ".#o#.##.", ".###.##.", "........")]
 
@@ -60,16 +60,6 @@ def test_far_chunks_fit_and_are_new(first):
     assert (far != stitched(model, (3, 2), (20, 20))).mean() > 0.5
 
 
-def axial(layout, lattice, x, y):
-    """From the middle of a staggered cell, measured in half cells."""
-    rows, odd = layout.endswith("rows"), layout.startswith("odd")
-    across, along = (y, 2 * x + (y % 2 == odd)) if rows else (x, 2 * y + (x % 2 == odd))
-    if lattice == "hex":
-        return ((along - across) // 2, across)[:: 1 if rows else -1]
-    right, down = (along, across) if rows else (across, along)
-    return (right + down) // 2, (down - right) // 2
-
-
 @pytest.mark.parametrize("layout", ["odd-rows", "even-rows", "odd-columns", "even-columns"])
 @pytest.mark.parametrize("endless", ["xy", "x", "y"])
 @pytest.mark.parametrize("kind", ["hex", "square", "patterns"])
@@ -78,14 +68,7 @@ def test_staggered_chunks_fit(kind, endless, layout):
     counts = [4 if axis in endless else 1 for axis in "xy"]
     first = [-3 if axis in endless else 0 for axis in "xy"]
     cells = stitched(model, counts, (10, 10), first, endless=endless, layout=layout)
-    tiles = {axial(layout, model.lattice, x, y): tile for (y, x), tile in np.ndenumerate(cells)}
-    low, high = np.min(list(tiles), axis=0), np.max(list(tiles), axis=0)
-    plain = np.full((high - low + 1)[::-1], -1)
-    for place, tile in tiles.items():
-        plain[tuple(place - low)[::-1]] = tile
-    region = qollapse.Region(plain.shape[::-1], mask=(plain >= 0).ravel().tolist())
-    oracle = Oracle(model, region, Controls())
-    assert oracle.is_valid(oracle.content(plain.ravel().tolist()))
+    assert fits_staggered(model, cells, layout)
     assert len(np.unique(cells)) > 1
 
 

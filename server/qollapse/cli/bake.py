@@ -13,7 +13,7 @@ from qollapse.cli.output import show, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of, size_of
 from qollapse.cli.terminal import counted
-from qollapse.cli.world_options import WorldOptions
+from qollapse.cli.world_options import WorldOptions, tell_of_world
 
 
 def bake(
@@ -68,3 +68,4 @@ def bake(
         f"baked {counted(baked.written, 'chunk')}{kept}: "
         f"seed {baked.world.seed}, world version {baked.world.world_version}"
     )
+    tell_of_world(source.model, baked.world.world_version, baked.notes)

@@ -13,7 +13,7 @@ from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of
 from qollapse.cli.terminal import as_text, summary
-from qollapse.cli.world_options import WorldOptions
+from qollapse.cli.world_options import WorldOptions, tell_of_world
 
 
 def chunk(
@@ -63,6 +63,7 @@ def chunk(
                     show(str(path) if path else as_text(result))
                     version = f"world version {result.world_version}"
                     tell(f"chunk {result.at}: {summary(result)}, {version}")
+    tell_of_world(model, result.world_version, () if json else result.notes)
 
 
 def _named(path: Path, place: Sequence[int], count: int) -> Path:

@@ -193,6 +193,10 @@ class MethodOptions:
             "It is on by default for wfc on pairs learned from a sample.",
         ),
     ] = None
+    biome_size: Annotated[
+        int | None,
+        _method(metavar="N", help="Give each sample regions of its own, about N cells across."),
+    ] = None
 
     def arguments(self) -> "MethodArguments":
         arguments: MethodArguments = given(**vars(self))

@@ -1,13 +1,19 @@
 """The options that define an endless world, besides its model, method and controls."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qollapse.cli.groups import given
+from qollapse.cli.output import tell
 from qollapse.cli.syntax import size_of
+
+if TYPE_CHECKING:
+    from qollapse.model.model import Model
+    from qollapse.model.note import Note
 
 _world = partial(typer.Option, rich_help_panel="World")
 
@@ -37,8 +43,15 @@ class WorldOptions:
     ] = None
     world_version: Annotated[
         int | None,
-        _world(metavar="V", min=1, help="The generator's version. The default is 1."),
+        _world(metavar="V", min=1, help="2 follows a sample. The default is 1."),
     ] = None
 
     def arguments(self) -> Any:
         return given(**vars(self) | {"size": size_of("--size", self.size)})
+
+
+def tell_of_world(model: "Model", version: int, notes: Sequence["Note"]) -> None:
+    for note in notes:
+        tell(f"note: {note.message}")
+    if version == 1 and model.learned is not None:
+        tell("note: This world has version 1. With --world-version 2 it looks like its sample.")

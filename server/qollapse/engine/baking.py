@@ -12,6 +12,7 @@ from qollapse.engine.baked_folder import BakedFolder, chunk_file
 from qollapse.engine.worlds import chunks, settings_of
 from qollapse.formats.files import shown
 from qollapse.model.errors import BackendError, BadInputError, QollapseError, listing
+from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.model.topology import size_text
 from qollapse.v1.generator_pb2 import ChunkPosition, GenerateChunksRequest, ModelSource
@@ -29,6 +30,7 @@ class Baked(NamedTuple):
     world: GenerateChunksRequest
     written: int
     kept: int
+    notes: Sequence[Note]
 
 
 def bake(
@@ -44,6 +46,7 @@ def bake(
     """`advance` is told of chunks that are done. 0 workers stands for one on each core."""
     folder = BakedFolder(path)
     world = _world_for(folder, request)
+    notes = settings_of(request)[1].notes if request.world_version else ()
     ranges = _ranges(world, first, counts)
     list(chunks(world, run))  # A world that cannot exist is refused before anything is written.
     sides = _batch_sides(world, ranges)
@@ -73,7 +76,7 @@ def bake(
     else:
         store(file for batch in missing() for file in _files(world, batch, run))
     folder.tidy()
-    return Baked(world, written, math.prod(map(len, ranges)) - written)
+    return Baked(world, written, math.prod(map(len, ranges)) - written, notes)
 
 
 def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateChunksRequest:
@@ -110,7 +113,7 @@ def _spelled_out(request: GenerateChunksRequest) -> GenerateChunksRequest:
         endless=terrain.endless,
         layout=terrain.layout,
     )
-    for name in ("max_qubits", "time_limit"):
+    for name in ("max_qubits", "time_limit", "likeness", "biome_size"):
         if request.options.HasField(name):
             setattr(world.options, name, getattr(request.options, name))
     return world

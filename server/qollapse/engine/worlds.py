@@ -40,7 +40,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     asked_for = model_hash(resolve(request.model))
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
-    warm_up(run)
+    warm_up(run, version)
     run.start_clock(job.time_limit)
     terrain.background(run)
     solver = _solver(job, terrain, run)
@@ -69,6 +69,8 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
             stats=draft.stats,
             lattice=job.model.lattice,
             layout=terrain.layout,
+            notes=terrain.notes,
+            route=world.route(at, run),
         )
         yield GenerateChunksResponse(
             at=at,
@@ -95,18 +97,21 @@ def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
         options=from_message(Options, request.options),
     )
     _require_repeatable(job)
+    _require_version(job, request, version)
     controls = request.controls.SerializeToString()
     size, endless = tuple(request.size), tuple(request.endless)
     large = math.prod(max(side, 32) for side in size) > _MANY_CELLS
     terrain = _large_terrains if large else _small_terrains
-    return job, terrain(job.model, size, endless, request.layout, controls), version
+    likeness = job.options.likeness if job.method == "wfc" else 0.0
+    wishes = None if version == 1 else (likeness, job.options.biome_size)
+    return job, terrain(job.model, size, endless, request.layout, controls, wishes), version
 
 
-def warm_up(run: Run | None = None) -> None:
+def warm_up(run: Run | None = None, version: int = VERSIONS[-1]) -> None:
     """Load the world generator, and compile it if that was never done. The run is told of that."""
     from qollapse.world.warming import warm
 
-    warm(run or Run())
+    warm(run or Run(), version)
 
 
 def _require_repeatable(job: Job) -> None:
@@ -126,13 +131,35 @@ def _require_repeatable(job: Job) -> None:
         raise BadInputError("a world does not record circuits: each serves several chunks.")
 
 
+def _require_version(job: Job, request: GenerateChunksRequest, version: int) -> None:
+    asked = {
+        "likeness": job.options.likeness,
+        "biomes": job.options.biome_size,
+        "a route": request.controls.routes or job.model.controls.routes,
+    }
+    for name in filter(asked.get, asked):
+        if version == 1:
+            raise BadInputError(f"for {name}, an endless world needs the world version 2.")
+        if job.method != "wfc":
+            raise BadInputError(f'for {name}, an endless world needs the method "wfc".')
+
+
 def _terrain(
-    model: Model, size: tuple[int, ...], endless: tuple[str, ...], layout: str, controls: bytes
+    model: Model,
+    size: tuple[int, ...],
+    endless: tuple[str, ...],
+    layout: str,
+    controls: bytes,
+    wishes: tuple[float | None, int | None] | None,
 ) -> "Terrain":
+    """Version 2 has `wishes`: its likeness and its biome size."""
+    from qollapse.world.quilting.terrain import QuiltedTerrain
     from qollapse.world.terrain import Terrain
 
-    message = content_pb2.Controls.FromString(controls)
-    return Terrain(model, size, endless, layout, from_message(Controls, message))
+    own = from_message(Controls, content_pb2.Controls.FromString(controls))
+    if wishes is None:
+        return Terrain(model, size, endless, layout, own)
+    return QuiltedTerrain(model, size, endless, layout, own, *wishes)
 
 
 _small_terrains, _large_terrains = lru_cache(16)(_terrain), lru_cache(1)(_terrain)
@@ -140,7 +167,8 @@ _small_terrains, _large_terrains = lru_cache(16)(_terrain), lru_cache(1)(_terrai
 
 def _solver(job: Job, terrain: "Terrain", run: Run) -> "Solver":
     if job.method == "wfc":
-        return terrain.solver
+        assert job.seed is not None
+        return terrain.solver(job.seed)
     from qollapse.world.guided import GuidedSolver
 
     generation.warm_up(run, blueprints=False)

@@ -1,7 +1,7 @@
 """Endless worlds: a periodic background, solved again in layers of blocks.
 
-Saved games hold seeds, so all that decides a `wfc` world here is frozen as version 1. A change
-that moves a single tile belongs in a new version, beside this one.
+Saved games hold seeds, so all that decides a `wfc` world here is frozen: as version 1, and with
+`quilting` as version 2. A change that moves a single tile belongs in a new version beside them.
 """
 
-VERSIONS = (1,)
+VERSIONS = (1, 2)

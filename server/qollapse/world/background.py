@@ -44,7 +44,7 @@ def background_of(section: Section, run: Run) -> Ints:
     best: tuple[Fraction, Ints] | None = None
     for candidates, least in (
         (even, Fraction(0)),
-        (_new(_patterned(section, run), seen), _REPEATING),
+        (_new(patterned(section, run), seen), _REPEATING),
     ):
         if best is not None and best[0] <= least + _GOOD_ENOUGH:
             break
@@ -78,17 +78,18 @@ def _even(section: Section, trial: Trial, run: Run) -> Iterator[Ints | None]:
         yield box.filled(given, seed_of("even", state), run)
 
 
-def _patterned(section: Section, run: Run) -> Iterator[Ints | None]:
-    for seed, period in enumerate(_PERIODS):
+def patterned(section: Section, run: Run, draw: int = 0) -> Iterator[Ints | None]:
+    """Of one period after another. Each draw has other seeds."""
+    for seed, period in enumerate(_PERIODS, draw * len(_PERIODS)):
         if period <= _LONGEST_PERIODS[len(section.axes) - 1]:
-            box = Box(section, _torus(section, [period] * len(section.axes)), periodic=True)
+            box = Box(section, torus(section, [period] * len(section.axes)), periodic=True)
             yield box.filled(OPEN, seed_of("patterned", seed), run)
 
 
 def _any_period(section: Section, run: Run) -> Ints:
     """Try all periods, the smallest first, while the effort lasts."""
     sides = range(1, _LONGEST_PERIODS[len(section.axes) - 1] + 1)
-    tori = {_torus(section, each) for each in itertools.product(sides, repeat=len(section.axes))}
+    tori = {torus(section, each) for each in itertools.product(sides, repeat=len(section.axes))}
     effort = 0
     for shape in sorted(tori, key=lambda shape: (math.prod(shape), shape)):
         box = Box(section, shape, periodic=True)
@@ -101,6 +102,6 @@ def _any_period(section: Section, run: Run) -> Ints:
     raise no_background()
 
 
-def _torus(section: Section, periods: Sequence[int]) -> Triple:
+def torus(section: Section, periods: Sequence[int]) -> Triple:
     steps = [section.shape[axis] for axis in section.axes]
     return section.spanning(list(map(math.lcm, periods, steps)))

@@ -4,6 +4,7 @@ import hashlib
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.limits import require_within
@@ -29,7 +30,14 @@ def seed_of(*parts: object) -> int:
 
 
 class Box:
-    def __init__(self, section: Section, shape: Triple, periodic: bool = False) -> None:
+    def __init__(
+        self,
+        section: Section,
+        shape: Triple,
+        periodic: bool = False,
+        weights: NDArray[np.int64] | None = None,
+    ) -> None:
+        """`weights` are [zone, option], in place of the section's. Then set the `zones`."""
         self.shape = shape
         self.refuted = False
         """Whether the last attempt proved that there is no way to fill it."""
@@ -43,6 +51,8 @@ class Box:
         links = [(*topology.links(d), d) for d in range(len(lattice.directions))]
         start = section.repeated(section.start, shape).reshape(count, width)
         zone_of = section.repeated(section.odds.zone_of.reshape(section.shape), shape).ravel()
+        odds = section.odds if weights is None else section.odds._replace(weights=weights)
+        self.zones = zone_of.reshape(shape)
         breadth = np.bitwise_count(start).sum(axis=1)
         self._most_effort = 500 + _EFFORT_PER_NODE * count
         self._states = np.zeros(shape, np.int32)
@@ -51,7 +61,7 @@ class Box:
             section.relations,
             new_scratch(section.relations, width),
             new_domains(start.copy(), count),
-            section.odds._replace(zone_of=zone_of),
+            odds._replace(zone_of=zone_of),
             new_agenda(count),
             new_ball(count),
             start,

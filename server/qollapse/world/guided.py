@@ -48,7 +48,7 @@ class GuidedSolver:
         self.spacing = _SPACINGS[len(section.size), len(section.axes)]
         self._maps = lru_cache(self._weight_maps)
 
-    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         given = before.copy()
         given[inside(self._section)] = OPEN
         size = before.shape[::-1][: self._model.geometry.dimensions]

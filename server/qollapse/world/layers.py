@@ -44,10 +44,20 @@ class _Stretch(NamedTuple):
 
 
 class Solver(Protocol):
-    spacing: Spacing
+    @property
+    def spacing(self) -> Spacing: ...
 
-    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         """Solve all of a box but its rim anew."""
+
+
+def background_at(section: Section, states: Ints, seed: int, corner: Triple, shape: Triple) -> Ints:
+    """A box of the periodic background. The seed decides which of its nodes lies at the origin."""
+    for axis in section.axes:
+        shift = section.shape[axis] * seed_of(seed, "shift", axis)
+        first = (corner[axis] + shift) % states.shape[axis]
+        states = states.take(np.arange(first, first + shape[axis]), axis, mode="wrap")
+    return states
 
 
 class Layers:
@@ -72,10 +82,6 @@ class Layers:
             ]
             for kind in sorted(kinds, key=sum)
         ]
-        self._shift = [
-            step * seed_of(seed, "shift", axis) % side
-            for axis, (step, side) in enumerate(zip(section.shape, background.shape, strict=True))
-        ]
 
     def read(self, corner: Triple, shape: Triple, run: Run) -> tuple[Ints, list[Solved]]:
         """The states of a box of nodes, and the blocks that lie in it."""
@@ -83,11 +89,7 @@ class Layers:
         return states, self._paint(states, corner, len(self._layers), run)
 
     def background(self, corner: Triple, shape: Triple) -> Ints:
-        states = self._background
-        for axis in self._section.axes:
-            first = (corner[axis] + self._shift[axis]) % states.shape[axis]
-            states = states.take(np.arange(first, first + shape[axis]), axis, mode="wrap")
-        return states
+        return background_at(self._section, self._background, self._seed, corner, shape)
 
     def _paint(self, states: Ints, corner: Triple, layers: int, run: Run) -> list[Solved]:
         blocks = []
@@ -121,4 +123,4 @@ class Layers:
         shape = self._section.spanning([along.width + 1 for along in layer if along])
         states = self.background(corner, shape)
         self._paint(states, corner, number, run)
-        return self._solver.solve(states, seed_of(self._seed, number, *corner), run)
+        return self._solver.solve(states, corner, seed_of(self._seed, number, *corner), run)

@@ -68,6 +68,12 @@ class Section:
         """The endless ones."""
         return tuple(axis for axis in range(3) if self.endless[axis])
 
+    @property
+    def scales(self) -> Floats:
+        """The most that the controls multiply each tile's weight by anywhere."""
+        scales = self._problem.tile_scales
+        return np.asarray(scales.rows[np.unique(scales.of)].max(axis=0))
+
     def spanning(self, sides: Sequence[int]) -> Triple:
         """The shape with these sides along the endless axes."""
         given = dict(zip(self.axes, sides, strict=True))

@@ -29,7 +29,7 @@ class BlockSolver:
         self.spacing = _SPACINGS[len(section.size), len(section.axes)]
         self._idle: defaultdict[Triple, list[Box]] = defaultdict(list)
 
-    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         return Solved(self._solved(before, seed, run))
 
     def _solved(self, before: Ints, seed: int, run: Run) -> Ints:

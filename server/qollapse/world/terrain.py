@@ -12,13 +12,15 @@ from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import AXES
 from qollapse.model.model import Model
+from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.topology import topology_of
 from qollapse.world.axes import endless_axes, require_honourable
 from qollapse.world.background import background_of
-from qollapse.world.section import Section, staggered_axis
+from qollapse.world.layers import Layers, Solver
+from qollapse.world.section import Section, Triple, staggered_axis
 from qollapse.world.solving import BlockSolver
 
 
@@ -52,7 +54,8 @@ class Terrain:
         borders = [replace(each, sides=each.sides or every) for each in controls.borders]
         controls = replace(controls, borders=borders)
         self.section = Section(bare, self.size, self.endless, self.layout, controls)
-        self.solver = BlockSolver(self.section)
+        self._plain = BlockSolver(self.section)
+        self.notes: Sequence[Note] = ()
         maps = [*controls.weight_maps, *(_as_map(border, ring) for border in controls.borders)]
         self.problem = Problem(
             bare,
@@ -72,10 +75,24 @@ class Terrain:
             if self._lock.acquire(timeout=0.1):
                 try:
                     if self._background is None:
-                        self._background = background_of(self.section, run)
+                        self._background = self._prepare(run)
                 finally:
                     self._lock.release()
         return self._background
+
+    def solver(self, seed: int) -> Solver:
+        """How the `wfc` world of this seed solves a block, once the background is found."""
+        return self._plain
+
+    def tiles(self, states: Ints) -> Ints:
+        return self.section.tiles(states)
+
+    def route(self, layers: Layers, corner: Triple, run: Run) -> list[int]:
+        """The cells of a chunk that the world's route passes."""
+        return []
+
+    def _prepare(self, run: Run) -> Ints:
+        return background_of(self.section, run)
 
 
 def _has_cells(border: Border, ring: Problem) -> bool:

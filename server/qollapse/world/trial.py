@@ -13,7 +13,7 @@ from qollapse.world.cache import BlockCache, Solved
 from qollapse.world.kernels.refilling import OPEN
 from qollapse.world.layers import Layers
 from qollapse.world.refusal import no_tiling
-from qollapse.world.section import Section
+from qollapse.world.section import Section, Triple
 from qollapse.world.solving import BlockSolver
 
 _SAMPLE_NODES = 10_000
@@ -24,7 +24,7 @@ _LONGEST_SAMPLE = 8
 
 
 class _Hasty(BlockSolver):
-    def solve(self, before: Ints, seed: int, run: Run) -> Solved:
+    def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         """A block that is too hard stays as it is, and so counts against the background."""
         after = self.attempt(before, seed, run)
         return Solved(before if after is None else after)
@@ -55,7 +55,7 @@ class Trial:
     def guess(self, background: Ints) -> Fraction:
         """From a single block inside the background."""
         before = self._layers(background).background((0, 0, 0), self._block)
-        return self._distance(self._solver.solve(before, 1, self._run).states)
+        return self._distance(self._solver.solve(before, (0, 0, 0), 1, self._run).states)
 
     def flaw(self, background: Ints) -> Fraction:
         """A world's distance from plain solves, its dullness, and how much background it shows."""

@@ -27,11 +27,15 @@ class World:
 
     def chunk(self, at: Sequence[int], run: Run) -> Draft:
         """`at` is what `position` returns."""
-        steps = (*at, 0)[2::-1]
-        corner = tuple(step * side for step, side in zip(steps, self._box, strict=True))
-        states, blocks = self._layers.read(corner, self._shape, run)
-        cells = self._terrain.section.tiles(states).ravel()
+        states, blocks = self._layers.read(self._corner(at), self._shape, run)
+        cells = self._terrain.tiles(states).ravel()
         return Draft(cells, self._seed, stats=_together([b.stats for b in blocks if b.stats]))
+
+    def route(self, at: Sequence[int], run: Run) -> list[int]:
+        return self._terrain.route(self._layers, self._corner(at), run)
+
+    def _corner(self, at: Sequence[int]) -> tuple[int, ...]:
+        return tuple(step * side for step, side in zip((*at, 0)[2::-1], self._box, strict=True))
 
 
 def position(terrain: Terrain, at: Sequence[int]) -> tuple[int, ...]:
