@@ -13,7 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, rule_out, sweep
+from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
+from qollapse.blueprint.pegs import Pegs
 from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.limits import limit, require_within
@@ -31,6 +32,8 @@ Blueprint = Callable[[Ints], NDArray[np.float32]]
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200
 _SWEEPS = 4
+_UNPEGGED = 8
+_RULED_OUT = 400
 _LEAVING = 40
 _DEAREST = 100
 _BAND_ENTRIES = 2**21
@@ -76,21 +79,28 @@ class Follower:
             self._leaning.costs[held, kept[held]] = 0
         return True
 
-    def fill(self, blueprint: Blueprint | None) -> Ints:
-        return self.wave_for(blueprint).fill()
+    def fill(self, blueprint: Blueprint | None, pegs: Pegs = ()) -> Ints:
+        return self.wave_for(blueprint, pegs).fill()
 
-    def wave_for(self, blueprint: Blueprint | None) -> Wave:
-        """The solver, leaning towards the blueprint."""
+    def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = ()) -> Wave:
+        """The solver, leaning towards the blueprint. A peg that does not fit is left out."""
         if blueprint is not None:
-            nodes, states = indices(self._wave.undecided), len(self._network.outline.option_of)
-            each_of(partial(self._look_ahead, blueprint), _parts(self.problem, nodes, states))
+            undecided, loose = self._wave.undecided, self._wave.domains.copy()
+            for cell, tiles in pegs if self.problem.model.patterns is None else ():
+                if undecided[cell]:
+                    self.run.check()
+                    self._wave.choose(cell, tiles)
+            parts = _parts(self.problem, indices(undecided), len(self._network.outline.option_of))
+            each_of(partial(self._look_ahead, blueprint, loose), parts)
         return self._wave
 
-    def _look_ahead(self, blueprint: Blueprint, part: _Part) -> None:
+    def _look_ahead(self, blueprint: Blueprint, loose: Words, part: _Part) -> None:
         network, leaning = self._network, self._leaning.costs
         if network not in _programs:
             _programs[network] = _program(network)
-        band = _band(network, part.nodes, blueprint, self._wave.domains)
+        band = _band(network, part.nodes, blueprint)
+        raise_costs(band.costs, self._wave.domains[part.nodes], _UNPEGGED * UNIT)
+        raise_costs(band.costs, loose[part.nodes], _RULED_OUT * UNIT)
         for forwards in (True, False) * _SWEEPS:
             self.run.check()
             sweep(band, _programs[network], forwards)
@@ -142,7 +152,7 @@ def _parts(problem: Problem, nodes: Ints, states: int) -> list[_Part]:
     return parts
 
 
-def _band(network: Network, nodes: Ints, blueprint: Blueprint, domains: Words) -> Band:
+def _band(network: Network, nodes: Ints, blueprint: Blueprint) -> Band:
     graph, states = network.graph, len(network.outline.option_of)
     local = np.full(network.node_count, -1, np.int32)
     local[nodes] = np.arange(len(nodes))
@@ -160,7 +170,6 @@ def _band(network: Network, nodes: Ints, blueprint: Blueprint, domains: Words) -
     costs = (np.minimum(_state_costs(network, nodes, local, blueprint), _DEAREST) * UNIT).astype(
         np.int16, order="C"
     )
-    rule_out(costs, domains[nodes])
     return Band(
         np.searchsorted(source, np.arange(len(nodes) + 1)).astype(np.int32),
         np.column_stack([target, relation, back]),

@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.blueprint.following import Follower
+from qollapse.blueprint.pegs import widened
 from qollapse.blueprint.sketches import stretched
-from qollapse.model.arrays import Bools
 from qollapse.model.errors import located
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.topology import Topology
 from qollapse.solver.kernels.leaning import SHARP
 
-_MARGINS = (4, 4, 8, 16)
+_MARGINS = (5, 4, 8, 16)
 """The steps that are freed around a change, and then further, until what is kept fits."""
 
 
@@ -31,12 +30,3 @@ def keeping_the_rest(problem: Problem, seed: int, run: Run, sharpness: int = SHA
         if follower.keep(np.where(freed | ~problem.free, np.int32(-1), before)):
             break
     return follower
-
-
-def widened(topology: Topology, chosen: Bools, steps: int) -> Bools:
-    chosen = chosen.copy()
-    links = [topology.links(d) for d in range(len(topology.lattice.directions))]
-    for _ in range(steps):
-        for source, target in links:
-            chosen[source[chosen[target]]] = True
-    return chosen

@@ -19,7 +19,6 @@ UNIT = 64
 """The steps in a cost of 1."""
 
 _DEAREST = 250 * UNIT
-_RULED_OUT = 500 * UNIT
 _GAIN = 300
 """In 256ths. With 1 this is TRW-S, and with 2 belief propagation: faster, but it can run away."""
 
@@ -53,11 +52,12 @@ class Band(NamedTuple):
 
 
 @entry
-def rule_out(costs: Costs, domains: Words) -> None:
+def raise_costs(costs: Costs, domains: Words, more: int) -> None:
+    """Those of the states that lie outside the domains."""
     for node in range(len(costs)):
         for state in range(costs.shape[1]):
             if not (domains[node, state >> 6] >> np.uint64(state & 63)) & ONE:
-                costs[node, state] = _RULED_OUT
+                costs[node, state] += more
 
 
 @entry

@@ -11,9 +11,10 @@ from qollapse.blueprint.likeness.mix import usage
 from qollapse.blueprint.likeness.painting import paint_over
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture, synthesized
+from qollapse.blueprint.pegs import Pegs, pegs_in
 from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.sketches import laid_sketch
-from qollapse.model.arrays import Floats, Ints
+from qollapse.model.arrays import Floats, Ints, indices
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
@@ -21,6 +22,7 @@ from qollapse.model.zones import Zones
 
 _LEAST_THRIFT = 0.25
 _MISMATCH = 4.0
+_AGREE = 0.9
 _MOST_ROUNDS = 40
 _SKETCH_ROUNDS = 3
 
@@ -60,10 +62,12 @@ def like_sample(follower: Follower, likeness: float, quotas: list[Quota]) -> Pla
     thrift, rounds = max(_openness(site), _LEAST_THRIFT), max(round(_MOST_ROUNDS * likeness**2), 1)
     if problem.controls.sketch is None:
         picture = synthesized(site, likeness, wanted, thrift, run)
+        pegs = _where_matched(site, picture)
     else:
+        pegs = _where_painted(site)
         picture = _sketched(site, likeness, wanted, thrift, run)
         thrift, rounds = 0.0, _SKETCH_ROUNDS
-    cells = follower.fill(picture.costs)
+    cells = follower.fill(picture.costs, pegs)
     if can_graft(problem):
         grafter = Grafter(site, picture, cells, follower.base, wanted, thrift, run)
         grafter.improve(rounds, quotas if site.free.sum() == problem.free.sum() else [])
@@ -82,6 +86,25 @@ def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: R
     site.add_pulls(Zones(laid.zone[site.cells], _MISMATCH * laid.costs))
     paint_over(picture, site, laid)
     return picture
+
+
+def _where_matched(site: Site, picture: Picture) -> Pegs:
+    """The cells whose window is just what its match shows."""
+    pyramid, topology = site.pyramid, site.problem.topology
+    tiles = pyramid.tiles[picture.matches]
+    same = tiles[site.places >> 2] == pyramid.tiles[pyramid.places[picture.matches] >> 2]
+    sure = np.zeros(topology.count, bool)
+    sure[site.cells] = same.mean(axis=1) >= _AGREE
+    return pegs_in(topology, sure, lambda cell: tiles[site.number[cell], None], rim=False)
+
+
+def _where_painted(site: Site) -> Pegs:
+    """The cells whose window has one paint."""
+    laid, topology = laid_sketch(site.problem), site.problem.topology
+    names = laid.cells[site.cells]
+    sure = np.zeros(topology.count, bool)
+    sure[site.cells] = (names[site.places >> 2] == names[:, None]).all(axis=1) & (names >= 0)
+    return pegs_in(topology, sure, lambda cell: indices(laid.follows[laid.zone[cell]]), rim=True)
 
 
 def _openness(site: Site) -> float:
