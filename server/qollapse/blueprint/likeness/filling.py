@@ -14,10 +14,12 @@ from qollapse.blueprint.likeness.synthesis import Picture, synthesized
 from qollapse.blueprint.pegs import Pegs, pegs_in
 from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.sketches import laid_sketch
+from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Floats, Ints, indices
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.model.task import derived_seed
 from qollapse.model.zones import Zones
 
 _LEAST_THRIFT = 0.25
@@ -25,6 +27,13 @@ _MISMATCH = 4.0
 _AGREE = 0.9
 _MOST_ROUNDS = 40
 _SKETCH_ROUNDS = 3
+_STRAYED = 0.3
+_POOR = 0.45
+_TRIAL_ROUNDS = 3
+_MOST_ATTEMPTS = 7
+_COARSER = 1.35
+_LEAST_TRIED, _MOST_TRIED = 256, 100 * 100
+"""In a larger region good and bad luck even out, and another attempt is no better."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,25 +63,72 @@ class Plan:
 
 def like_sample(follower: Follower, likeness: float, quotas: list[Quota]) -> Plan:
     """The follower's problem has no constraints, since a graft would not keep them."""
-    problem, run = follower.problem, follower.run
-    if not (problem.free & (follower.kept < 0)).any():
+    problem = follower.problem
+    free = int((problem.free & (follower.kept < 0)).sum())
+    if not free:
         return Plan(follower.fill(None))
-    site = Site(problem, follower.seed, follower.kept)
-    wanted = usage(site, quotas)
-    thrift, rounds = max(_openness(site), _LEAST_THRIFT), max(round(_MOST_ROUNDS * likeness**2), 1)
-    if problem.controls.sketch is None:
-        picture = synthesized(site, likeness, wanted, thrift, run)
-        pegs = _where_matched(site, picture)
-    else:
-        pegs = _where_painted(site)
-        picture = _sketched(site, likeness, wanted, thrift, run)
-        thrift, rounds = 0.0, _SKETCH_ROUNDS
-    cells = follower.fill(picture.costs, pegs)
-    if can_graft(problem):
-        grafter = Grafter(site, picture, cells, follower.base, wanted, thrift, run)
-        grafter.improve(rounds, quotas if site.free.sum() == problem.free.sum() else [])
-        cells = grafter.cells()
-    return Plan(cells, picture)
+    best = _Attempt(follower, likeness, quotas)
+    if best.grafter is None:
+        return Plan(best.cells, best.picture)
+    rounds = _SKETCH_ROUNDS if problem.controls.sketch else round(_MOST_ROUNDS * likeness**2)
+    if (
+        not problem.controls.sketch
+        and best.strayed > _STRAYED
+        and _LEAST_TRIED < free < _MOST_TRIED
+    ):
+        best = _best_of_several(best, follower, likeness, quotas)
+    assert best.grafter is not None
+    best.grafter.improve(max(rounds, 1), quotas if free == problem.free.sum() else [])
+    return Plan(best.grafter.cells(), best.picture)
+
+
+class _Attempt:
+    """A picture, the valid content that follows it, and what can graft that."""
+
+    def __init__(self, follower: Follower, likeness: float, quotas: list[Quota]) -> None:
+        problem, run = follower.problem, follower.run
+        site = Site(problem, follower.seed, follower.kept)
+        wanted, thrift = usage(site, quotas), max(_openness(site), _LEAST_THRIFT)
+        if problem.controls.sketch is None:
+            self.picture = synthesized(site, likeness, wanted, thrift, run)
+            pegs = _where_matched(site, self.picture)
+        else:
+            self.picture = _sketched(site, likeness, wanted, thrift, run)
+            pegs, thrift = _where_painted(site), 0.0
+        self.cells = follower.fill(self.picture.costs, pegs)
+        wished = site.pyramid.tiles[self.picture.matches]
+        self.strayed = float((self.cells[site.cells] != wished)[site.free].mean())
+        """The share of the cells that the rules kept from following the picture."""
+        self.grafter: Grafter | None = None
+        if can_graft(problem):
+            self.grafter = Grafter(
+                site, self.picture, self.cells, follower.base, wanted, thrift, run
+            )
+
+    def tried(self) -> float:
+        """The mismatch after a few rounds of grafts, which tells how it will end."""
+        assert self.grafter is not None
+        self.grafter.improve(_TRIAL_ROUNDS)
+        return self.grafter.mismatch()
+
+
+def _best_of_several(
+    first: _Attempt, follower: Follower, likeness: float, quotas: list[Quota]
+) -> _Attempt:
+    """Under tight rules much depends on the picture, and larger shapes leave fewer seams."""
+
+    def attempt(number: int) -> tuple[float, int, _Attempt]:
+        other = Follower(follower.problem, derived_seed(follower.seed, -number), follower.run)
+        if (follower.kept >= 0).any():
+            other.keep(follower.kept)
+        made = _Attempt(other, likeness * _COARSER, quotas)
+        return made.tried(), number, made
+
+    tried = [(first.tried(), 0, first)]
+    for start in range(1, _MOST_ATTEMPTS, 2):
+        if min(tried)[0] > _POOR:
+            tried += each_of(attempt, (start, start + 1))
+    return min(tried)[2]
 
 
 def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: Run) -> Picture:

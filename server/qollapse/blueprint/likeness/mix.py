@@ -18,7 +18,7 @@ _LEAST = 1e-6
 def usage(site: Site, quotas: Sequence[Quota]) -> Floats:
     """For each cell of the sample. They sum to 1."""
     pyramid = site.pyramid
-    weights = _by_rim(site) * site.mean_scales[pyramid.tiles] + _LEAST
+    weights = _by_rim(site) * site.preferences[pyramid.tiles] + _LEAST
     for quota in [*quotas] * min(len(quotas), 4):
         members = quota.tiles[pyramid.tiles]
         share = weights[members].sum() / weights.sum()

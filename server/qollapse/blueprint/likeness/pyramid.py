@@ -15,7 +15,7 @@ from qollapse.blueprint.likeness.vectors import tile_vectors
 from qollapse.learning.sample import Sample
 from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Floats, Ints
 from qollapse.model.lattice import to_lattice
 from qollapse.model.model import Model
 from qollapse.model.samples import SampleGrid
@@ -27,7 +27,7 @@ _EDGE = 0.6
 _HEIGHT = 8.0
 _CHANCE_LAYERING = 0.1
 _SHRINK = 0.7
-_LEAST_SIDE = 10
+_LEAST_SIDE = 8
 _BEYOND = -2
 
 
@@ -67,6 +67,7 @@ class Pyramid:
         if model.learned.alike:
             unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
             self.vectors[unseen] = self.vectors[np.array(model.learned.alike)[unseen]]
+        self.edits = _edits(model, self.tiles)
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
         self._levels: dict[int, Level] = {}
@@ -178,6 +179,16 @@ def height_in(topology: Topology) -> Values:
     """Of each cell of the box, from 0 to 1: along z where that has an extent, else along y."""
     axis = 2 if topology.box[2] > 1 else 1
     return ((topology.coordinates[axis] + 0.5) / topology.box[axis]).astype(np.float32)
+
+
+def _edits(model: Model, tiles: Ints) -> Floats:
+    """For each tile, its weight over the one that was learned. A user may have changed it."""
+    table, count = model.rule_table, len(model.tiles)
+    seen = np.bincount(tiles, minlength=count)
+    if model.patterns is not None:
+        return np.ones(count)
+    ratios = np.bincount(table.tile, table.weight, count) / seen.clip(1)
+    return np.asarray(ratios / (np.median(ratios[seen > 0]) or 1))
 
 
 def _joined(parts: list[Ints]) -> Ints:

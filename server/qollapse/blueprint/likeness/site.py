@@ -34,14 +34,15 @@ class Site:
         self.height = height_in(problem.topology)[self.cells]
         scales = problem.tile_scales
         zone_of = scales.of[self.cells]
-        self.mean_scales: Floats = (
+        usual = (
             np.bincount(zone_of[self.free], minlength=len(scales.rows))
             @ scales.rows
             / self.free.sum()
         )
-        """What the local controls multiply each tile's weight by, on average."""
+        self.preferences: Floats = usual * self.pyramid.edits
+        """What edits and local controls multiply each tile's weight by, on average."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            tilts = np.log(self.mean_scales / scales.rows).clip(-_MOST_TILT, _MOST_TILT)
+            tilts = np.log(usual / scales.rows).clip(-_MOST_TILT, _MOST_TILT)
         self.pulls = Zones(zone_of, np.where(scales.rows > 0, np.nan_to_num(tilts), _BANNED))
         """What a tile costs at a cell, beyond that average."""
 

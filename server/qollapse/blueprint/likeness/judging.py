@@ -1,0 +1,82 @@
+"""What a content is judged by while it is grafted: its mix of tiles and of 3×3 windows."""
+
+import numpy as np
+
+from qollapse.blueprint.kernels.grafting import NOVEL, Judge, Patchwork, Tally, enter, window_keys
+from qollapse.blueprint.kernels.matching import BEYOND
+from qollapse.blueprint.likeness.site import Site
+from qollapse.model.arrays import Bools, Floats, Ints, Words
+
+_NOVEL_WINDOW = 1.4
+"""What a window costs that the sample lacks. One that it has fewer of costs 1."""
+_SURPLUS_TILE = 0.7
+_PULL = 0.6
+_LOYALTY = 0.15
+"""Without prices, this keeps the blueprint's decoration from being smoothed away."""
+
+
+def mismatch(judge: Judge) -> float:
+    """The share of the windows that the sample lacks, or has fewer of."""
+    counts, wanted, _ = judge.windows
+    return float((counts - np.ceil(wanted)).clip(0).sum() / counts.sum())
+
+
+def trouble(judge: Judge, tiles: Ints) -> Floats:
+    """How much a graft at each cell might gain."""
+    counts, wanted, excess = judge.windows
+    surplus = ((counts - wanted) / counts.clip(1)).clip(0, 1) * excess
+    pulled = judge.pulls[judge.zone_of, tiles] - judge.pulls.min(axis=1)[judge.zone_of]
+    return np.asarray(surplus[judge.kind_at] + pulled.clip(0, 1), np.float64)
+
+
+def judge_of(
+    site: Site,
+    content: Patchwork,
+    sample: Patchwork,
+    usage: Floats,
+    thrift: float,
+    wished: Ints,
+) -> Judge:
+    known, kinds = np.unique(_keys(sample), return_inverse=True)
+    keys = _keys(content)
+    found = np.searchsorted(known, keys).clip(max=len(known) - 1)
+    kind_at = np.where(known[found] == keys, found + 1, NOVEL).astype(np.int32)
+    own, theirs = _rims(sample.places), _rims(content.places[site.free])
+    rims = 1 << sample.places.shape[1]
+    growth = np.bincount(theirs, minlength=rims) / np.bincount(own, usage, rims).clip(1e-12)
+    excess = np.full(len(known) + 1, thrift)
+    excess[NOVEL] = _NOVEL_WINDOW
+    tile_count = site.pyramid.tile_count
+    wanted = np.bincount(sample.tiles, usage * site.free.sum(), tile_count)
+    slots = 1 << (4 * len(known)).bit_length()
+    judge = Judge(
+        np.zeros(slots, np.uint64),
+        np.zeros(slots, np.int32),
+        kind_at,
+        _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]), excess),
+        _tally(content.tiles, ~site.free, wanted, np.full(tile_count, thrift * _SURPLUS_TILE)),
+        site.pulls.of,
+        (site.pulls.rows * _PULL).astype(np.float32),
+        wished,
+        np.float32(_LOYALTY * (1 - thrift)),
+    )
+    enter(judge, known)
+    return judge
+
+
+def _tally(kinds: Ints, fixed: Bools, wanted: np.ndarray, excess: Floats) -> Tally:
+    """What is drawn already is wanted too, unless the sample lacks it."""
+    wanted = wanted + np.bincount(kinds[fixed], minlength=len(wanted)) * (wanted > 0)
+    counts = np.bincount(kinds, minlength=len(wanted)).astype(np.int32)
+    return Tally(counts, wanted.astype(np.float32), excess.astype(np.float32))
+
+
+def _keys(patchwork: Patchwork) -> Words:
+    keys = np.empty(len(patchwork.tiles), np.uint64)
+    window_keys(patchwork, keys)
+    return keys
+
+
+def _rims(places: Ints) -> Ints:
+    codes: Ints = (places & 3 == BEYOND) @ (1 << np.arange(places.shape[1], dtype=np.int32))
+    return codes
