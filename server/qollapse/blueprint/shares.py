@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qollapse.blueprint.sketches import stretched
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.constraints.local import WeightMap
 from qollapse.model.controls import Controls
 from qollapse.model.errors import NotFoundError, listing
 from qollapse.model.note import Note
+from qollapse.model.paints import SOLID
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.model.wishes import UsualShare
 
 Filler = Callable[[Problem, int, Run, Ints | None], Ints]
 """Makes a content from a problem, a seed, a run, and tiles to keep with -1 elsewhere."""
@@ -68,7 +71,8 @@ def share_notes(problem: Problem, cells: Ints) -> list[Note]:
     notes = []
     for share, quota in zip(problem.controls.shares, _shares(problem), strict=True):
         miss = quota.miss(cells[problem.topology.cells])
-        if abs(miss) > max(_WORTH_A_NOTE, 1 / len(problem.topology.cells)):
+        least = max(_WORTH_A_NOTE, 1 / len(problem.topology.cells))
+        if abs(miss) > least and not isinstance(share, UsualShare):
             found = share.fraction + miss
             message = (
                 f"the share of {listing(share.tiles)} is {found:.0%} and not {share.fraction:.0%}: "
@@ -86,11 +90,24 @@ def _shares(problem: Problem) -> list[Quota]:
     ]
 
 
+def _left_open(problem: Problem) -> Bools:
+    """The cells that no tile, pin or sketched name has decided."""
+    undecided = problem.free & (problem.start < 0)
+    if (sketch := problem.controls.sketch) is not None:
+        undecided &= np.array([*(name == SOLID for name in sketch.names), True])[stretched(problem)]
+    return undecided
+
+
 class _Search:
     def __init__(
         self, problem: Problem, fill: Filler, quotas: list[Quota], first: Ints, seed: int, run: Run
     ) -> None:
         self._problem, self._fill, self._quotas, self.best = problem, fill, quotas, first
+        undecided, inside = _left_open(problem), problem.topology.inside
+        self._scopes = [
+            undecided if isinstance(share, UsualShare) else inside
+            for share in problem.controls.shares
+        ]
         self._random = np.random.default_rng(seed)
         self._run = run.branch()
         self._run.start_clock(run.seconds_left / 2)
@@ -129,7 +146,9 @@ class _Search:
         controls = self._problem.controls
         maps = [
             WeightMap(share.tiles, [math.exp(tilt)], (1, 1))
-            for share, tilt in zip(controls.shares, tilts, strict=True)
+            if (scope == self._problem.topology.inside).all()
+            else WeightMap(share.tiles, np.exp(tilt * scope).tolist())
+            for share, tilt, scope in zip(controls.shares, tilts, self._scopes, strict=True)
         ]
         tilted = self._problem.with_controls(controls.plus(Controls(weight_maps=maps)))
         cells = self._fill(tilted, int(self._random.integers(2**32)), self._run, kept)
@@ -139,8 +158,8 @@ class _Search:
         return misses
 
     def _misses(self, cells: Ints) -> Floats:
-        inside = cells[self._problem.topology.cells]
-        return np.array([quota.miss(inside) for quota in self._quotas])
+        scoped = zip(self._quotas, self._scopes, strict=True)
+        return np.array([quota.miss(cells[scope]) if scope.any() else 0 for quota, scope in scoped])
 
 
 def _logit(shares: Floats) -> Floats:

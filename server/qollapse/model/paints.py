@@ -14,7 +14,7 @@ from qollapse.model.errors import BadInputError, listing, located, unknown
 from qollapse.model.model import Model
 from qollapse.model.tiles import Tile
 from qollapse.model.topology import Topology, size_text
-from qollapse.model.wishes import Sketch
+from qollapse.model.wishes import Share, Sketch, UsualShare
 
 SOLID, EMPTY = "solid", "empty"
 
@@ -87,8 +87,25 @@ def refuse_wishes(model: Model, controls: Controls, who: str, advice: str) -> No
     """A model's own shares only refine its weights, so they are passed over."""
     if controls.sketch or model.controls.sketch:
         raise BadInputError(f"{who} cannot follow a sketch. {advice}")
-    if any(share not in model.controls.shares for share in controls.shares):
+    if not all(isinstance(share, UsualShare) for share in controls.shares):
         raise BadInputError(f"{who} cannot follow a share. {advice}")
+
+
+def usual_shares(model: Model, asked: Sequence[Share]) -> list[UsualShare]:
+    """The model's own shares that no asked one overlaps. They shrink to fit into what is left."""
+    if not model.controls.shares:
+        return []
+    known = set(_tiles(model))
+    taken = model.tile_set(name for share in asked for name in share.tiles if name in known)
+    own = [
+        share
+        for share in model.controls.shares
+        if not (taken & model.tile_set(known.intersection(share.tiles))).any()
+    ]
+    left = max(1 - sum(share.fraction for share in asked), 0)
+    total = sum(share.fraction for share in own)
+    scale = left / total if asked and total > left else 1
+    return [UsualShare(share.tiles, share.fraction * scale) for share in own]
 
 
 def _rank(paint: Paint) -> int:

@@ -1,5 +1,6 @@
 """A model, a region and controls, resolved against each other."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from qollapse.model.controls import Controls, LocalControl
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
-from qollapse.model.paints import check_wishes
+from qollapse.model.paints import check_wishes, usual_shares
 from qollapse.model.patterns import Windows, windows_of
 from qollapse.model.region import Region
 from qollapse.model.rules import MergedRules
@@ -33,7 +34,8 @@ class Problem:
         self.topology: Topology = topology_of(
             (region or Region()).over(model.region), model.geometry
         )
-        self._apply(model.controls.plus(controls or Controls()))
+        asked = controls or Controls()
+        self._apply(replace(model.controls, shares=usual_shares(model, asked.shares)).plus(asked))
 
     def with_controls(self, controls: Controls) -> "Problem":
         """The same model and region under these controls alone, without the model's own."""

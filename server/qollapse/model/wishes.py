@@ -28,3 +28,8 @@ class Share:
 
     tiles: Sequence[str]
     fraction: float
+
+
+@dataclass(frozen=True)
+class UsualShare(Share):
+    """A model's own. It holds only for the cells that a request leaves open."""

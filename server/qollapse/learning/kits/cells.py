@@ -16,6 +16,8 @@ from qollapse.model.lattice import Lattice, Offset, lattice_named
 
 # In cells. A piece that ends this near to a side ends there.
 _NEAR = 0.012
+_SPECK = 0.25
+_OBLONG, _ASTRAY = 0.3, 0.2
 _MOST_GUESSES = 256
 _STEP = 15
 _ANGLES = np.radians(np.arange(0, 360, _STEP))
@@ -162,17 +164,22 @@ def _guesses(reach: Floats, kit: Meshes, turning: bool) -> Iterator[_Guess]:
 
 
 def _fit(guess: _Guess, reach: Floats) -> float:
-    """A piece that is whole cells wide counts a little wherever it lies."""
+    """A piece that is whole cells wide counts a little wherever it lies. An oblong cell, or one
+    that ignores the origin, has more ways to suit the pieces, so it must do clearly better."""
     towards = (guess.angle + np.arange(0, 360, 360 // guess.corners)) // _STEP
     sizes = np.resize([guess.width, guess.depth], guess.corners)
     beyond = (reach[:, towards] - (guess.x, guess.y) @ _COMPASS[:, towards]) / sizes - 0.5
     half = guess.corners // 2
     widths = beyond[:, :half] + beyond[:, half:] + 1
     whole = (np.abs(widths - widths.round()) < 2 * _NEAR) & (widths > 0.5) & (widths < 4.5)
-    scores = _ending(beyond).reshape(-1, 2, half).mean(axis=1)
+    scores = _ending(beyond).clip(-1).reshape(-1, 2, half).mean(axis=1)
     scores = np.where(whole, np.maximum(scores, np.where(widths < 1.5, 0.7, -0.25)), scores)
+    scores[widths.max(axis=1) < _SPECK] = 0
     at_origin = guess.x == guess.y == 0
-    return float(scores.mean(axis=1).sum()) + 0.01 * at_origin + 0.02 * (guess.corners == 6)
+    at_corner = np.allclose(np.abs([guess.x, guess.y]), sizes[:2] / 2)
+    is_oblong = not math.isclose(guess.width, guess.depth, rel_tol=1e-4)
+    doubt = len(reach) * (_OBLONG * is_oblong + _ASTRAY * (not at_origin and not at_corner))
+    return float(scores.mean(axis=1).sum()) - doubt + 0.01 * at_origin + 0.02 * (guess.corners == 6)
 
 
 def _ending(beyond: Floats) -> Floats:
@@ -197,7 +204,7 @@ def _levels(levels: Floats, width: float, given: float) -> tuple[float, float]:
         low, high = pair
         beyond = (levels - pair) * (-1, 1) / (high - low)
         is_cube = abs(high - low - width) < _NEAR * width
-        scores = _ending(beyond)
+        scores = _ending(beyond).clip(-4)
         if high - low > width / 2:
             scores[(np.abs(beyond - beyond.round()) < _NEAR) & (beyond > 0.5)] = 0
         return float(scores.sum()) + is_cube * len(levels) / 2 + 0.01 * (low in (0, -high))

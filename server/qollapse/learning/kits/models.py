@@ -70,7 +70,8 @@ def kit_model(kit: Meshes) -> Model:
     )
     grids = [np.where(grid < 0, grid, grid - first) for grid in rules.samples]
     samples = [
-        SampleGrid(g.shape[::-1][: cell.lattice.dimensions], g.ravel().tolist()) for g in grids
+        SampleGrid(g.shape[::-1][: cell.lattice.dimensions], g.ravel().tolist(), "plain")
+        for g in grids
     ]
     return Model(
         tiles[first:],

@@ -103,6 +103,12 @@ def outline(shape: Shape, corners: Floats, level: bool, from_below: bool = False
     within = (cut.ends.min(axis=1) < 0.5 - _INSET) & (cut.ends.max(axis=1) > _INSET - 0.5)
     cut = Section(*(each[within.all(axis=1)] for each in cut))
     depths, backs = first_faces(corners, _LINES[_PROBES] + 0.003, (-1 - _INSET, -_INSET))
+    # What lies behind a cap is solid, whatever faces there are inside it.
+    flat = np.abs(corners[..., 2]) < _INSET
+    if (capping := flat[:, 0] & flat[:, 1] & flat[:, 2]).any():
+        caps, inward = first_faces(corners[capping], _LINES[_PROBES] + 0.003)
+        capped = np.isfinite(caps) & ~inward
+        depths, backs = np.where(capped, caps, depths), backs | capped
     if not len(cut.ends):
         return blank(level, 2 * backs.sum() > np.isfinite(depths).sum())
     enclosed, lines = _drawn(cut)
