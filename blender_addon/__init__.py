@@ -3,17 +3,24 @@
 import bpy
 
 from . import preferences, settings
-from .interface import operators, panels, running, status
+from .interface import operators, overlay, panels, running, sockets, status
 from .sidecar import bridge, client
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (preferences.Preferences, *settings.CLASSES, *operators.CLASSES, *panels.CLASSES)
+    (
+        preferences.Preferences,
+        *settings.CLASSES,
+        *operators.CLASSES,
+        *sockets.CLASSES,
+        *panels.CLASSES,
+    )
 )
 
 
 def register() -> None:
     _register_classes()
     settings.attach()
+    overlay.attach()
     bpy.types.VIEW3D_MT_mesh_add.append(panels.add_menu)
 
 
@@ -23,5 +30,6 @@ def unregister() -> None:
     status.stop_watching()
     bridge.stop()
     client.disconnect()
+    overlay.detach()
     settings.detach()
     _unregister_classes()

@@ -12,13 +12,15 @@ from .steps import QollapseError
 VERSION = 1
 
 Values = SimpleNamespace
-"""One kind's settings, detached from the operator or the object that held them."""
+"""One kind's settings, detached from the operator or the object that held them. Its `remarks`
+gather what the artist should hear of the work."""
 
 _METHODS_OF_OPTION = {
     "backend": ("QWFC", "HWFC", "GUIDED"),
     "max_qubits": ("QWFC", "HWFC", "GUIDED"),
     "on_invalid": ("CWFC", "QWFC", "HWFC", "GUIDED"),
     "partitions": ("HWFC",),
+    "likeness": ("WFC", "GUIDED"),
 }
 
 
@@ -40,7 +42,9 @@ def result_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
 def given(operator: bpy.types.Operator) -> Values:
     """An operator's arguments. Without a seed, one is drawn later."""
     if operator.from_scene:
-        return stored(bpy.context.scene.qollapse, operator.kind)
+        values = stored(bpy.context.scene.qollapse, operator.kind)
+        values.from_scene = True
+        return values
     values = _values(operator, operator.kind)
     if not operator.properties.is_property_set("seed"):
         values.seed = None
@@ -59,7 +63,7 @@ def stored(settings: QollapseSettings, kind: str) -> Values:
     group = getattr(settings, kind.lower())
     values = _values(group, kind)
     for option in _METHODS_OF_OPTION:
-        if not applies(option, values.method):
+        if option in FIELDS[kind] and not applies(option, values.method):
             setattr(values, option, group.bl_rna.properties[option].default)
     return values
 
@@ -76,7 +80,7 @@ def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None
 
 
 def _values(holder: Any, kind: str) -> Values:
-    values = Values(kind=kind)
+    values = Values(kind=kind, from_scene=False, remarks=[])
     for name in (*FIELDS[kind], *REFERENCES_OF_KIND[kind]):
         value = getattr(holder, name)
         setattr(values, name, tuple(value) if name in ("size", "cell_size") else value)

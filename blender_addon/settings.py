@@ -1,10 +1,12 @@
 """What artists choose. Operators take these values, and scenes and results store them."""
 
+from itertools import zip_longest
 from typing import Any
 
 import bpy
 from bpy.props import (
     BoolProperty,
+    CollectionProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -17,6 +19,10 @@ from bpy.props import (
 from .sidecar import client
 
 SIDES = ("east", "north", "west", "south", "up", "down")
+HEX_SIDES = ("northeast", "northwest", "southwest", "southeast")
+
+socket_names: list[str] = []
+"""Those that were last found, to offer in the fields that take them."""
 
 # Files store an item's position, so these lists may only grow at their ends.
 _KINDS = [
@@ -46,9 +52,20 @@ _STEERS = [
     ("DENSITY", "Density", "More is built where the image is light"),
 ]
 _RULES = [
-    ("GEOMETRY", "Geometry", "Sides fit if they have the same outline on the cell's boundary"),
+    ("GEOMETRY", "Geometry", "Sides fit if their profiles and colours are alike"),
     ("SOCKETS", "Sockets", "Sides fit if their named sockets do"),
     ("EXAMPLE", "Example", "Sides fit if they touch in an example that you built"),
+]
+_LATTICES = [
+    ("AUTO", "Automatic", "Work it out from the modules"),
+    ("SQUARE", "Flat Squares", "One layer of squares"),
+    ("HEX", "Flat Hexagons", "One layer of hexagons"),
+    ("CUBE", "Stacked", "Layers of boxes"),
+]
+ACTIONS = [
+    ("JOIN", "Join", "Click two sides to make their sockets one"),
+    ("SPLIT", "Split", "Click a side to give it a socket of its own"),
+    ("FORBID", "Forbid", "Click two sides to keep them from meeting"),
 ]
 _LAYERS = [
     ("ANY", "Anywhere", "In any layer"),
@@ -62,11 +79,17 @@ REFERENCES = {
     "collection": (bpy.types.Collection, "collections", "The meshes to use as modules"),
     "example": (bpy.types.Collection, "collections", "Copies of the modules, placed on the grid"),
     "inside": (bpy.types.Object, "objects", "A closed mesh to fill in place of a box"),
+    "blockout": (
+        bpy.types.Object,
+        "objects",
+        "A rough mesh to follow. Its materials are named after sockets or modules",
+    ),
+    "route": (bpy.types.Object, "objects", "A curve whose points a way must link"),
 }
 REFERENCES_OF_KIND = {
     "SKYLINE": ("image",),
     "CITY": ("image",),
-    "MODULES": ("collection", "example", "inside"),
+    "MODULES": ("collection", "example", "inside", "blockout", "route"),
     "FILE": (),
 }
 
@@ -81,6 +104,14 @@ def _field(make: Any, name: str, description: str, **more: Any) -> Any:
 
 def _backends(self: Any, context: bpy.types.Context, text: str) -> list[str]:
     return client.state.backends or ["aer"]
+
+
+def _names(name: str, description: str) -> Any:
+    def choices(self: Any, context: bpy.types.Context, text: str) -> list[str]:
+        before = text[: text.rfind(",") + 1]
+        return [f"{before} {each}".lstrip() for each in socket_names]
+
+    return _field(StringProperty, name, description, search=choices)
 
 
 def _common(size: tuple[int, int, int], method: str) -> dict[str, Any]:
@@ -137,6 +168,7 @@ _STEERING = {
     ),
     "steer": _field(EnumProperty, "Steers", "What the image decides", items=_STEERS),
 }
+_GROUND = {"ground": _field(BoolProperty, "Ground", "Add a plane to stand on", default=True)}
 _MODULES = {
     "rules": _field(EnumProperty, "Rules From", "What decides which sides fit", items=_RULES),
     "cell_size": _field(
@@ -146,11 +178,38 @@ _MODULES = {
         min=0,
         subtype="XYZ_LENGTH",
     ),
-    "rotate": _field(BoolProperty, "Rotate", "Also use quarter turns about Z", default=True),
+    "rotate": _field(BoolProperty, "Rotate", "Also use turns about Z", default=True),
     "empty_weight": _field(
-        FloatProperty, "Empty Weight", "The weight of a cell with no module", default=1, min=0
+        FloatProperty,
+        "Empty Weight",
+        "The weight of a cell with no module. At 1, a flat kit with ground leaves none",
+        default=1,
+        min=0,
     ),
-    "closed": _field(BoolProperty, "Closed", "The sides and the top must fit empty space"),
+    "closed": _field(BoolProperty, "Closed", "Nothing is cut off at the sides or the top"),
+    "lattice": _field(EnumProperty, "Grid", "How the cells lie", items=_LATTICES),
+    "tolerance": _field(
+        FloatProperty,
+        "Tolerance",
+        "How unlike two sides may be and still fit",
+        default=1,
+        min=0,
+        max=100,
+        soft_max=3,
+    ),
+    "likeness": _field(
+        FloatProperty,
+        "Likeness",
+        "How closely the result follows the example's larger shapes",
+        default=0.75,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+    ),
+    "border": _names("Border", "The modules, or their sockets, that alone may lie at the edge"),
+    "connected": _names("Connected", "The sockets or modules that must all hang together"),
+    "along": _names("Along", "The sockets or modules that the route or the loop follows"),
+    "loop": _field(BoolProperty, "Loop", "They form one closed ring with no branches"),
 }
 _FILE = {
     "filepath": _field(StringProperty, "File", "A model file or a sample", subtype="FILE_PATH"),
@@ -186,17 +245,21 @@ _FILE = {
     "subset": _field(StringProperty, "Subset", "A subset of a tile set XML"),
 }
 FIELDS = {
-    "SKYLINE": _common((10, 10, 5), "QWFC") | _VOXELS | _STEERING,
+    "SKYLINE": _common((10, 10, 5), "QWFC") | _VOXELS | _STEERING | _GROUND,
     "CITY": _common((40, 40, 20), "WFC") | _VOXELS | _STEERING,
     "MODULES": _common((8, 8, 4), "WFC") | _MODULES,
     "FILE": _common((16, 16, 8), "WFC") | _VOXELS | _FILE,
 }
 
 
+def _title(reference: str) -> str:
+    return "Block-Out" if reference == "blockout" else reference.title()
+
+
 def arguments(kind: str) -> type:
     """A base class that gives an operator this kind's settings."""
     names = {
-        name: _field(StringProperty, name.title(), REFERENCES[name][2])
+        name: _field(StringProperty, _title(name), REFERENCES[name][2])
         for name in REFERENCES_OF_KIND[kind]
     }
     names["from_scene"] = BoolProperty(
@@ -209,7 +272,7 @@ def arguments(kind: str) -> type:
 def _group(kind: str) -> type:
     pointers = {
         name: PointerProperty(
-            type=REFERENCES[name][0], name=name.title(), description=REFERENCES[name][2]
+            type=REFERENCES[name][0], name=_title(name), description=REFERENCES[name][2]
         )
         for name in REFERENCES_OF_KIND[kind]
     }
@@ -231,6 +294,8 @@ class QollapseSettings(bpy.types.PropertyGroup):
     file: PointerProperty(type=_GROUPS["FILE"])
     index: IntProperty(description="The result's position among its seed's", options={"HIDDEN"})
     summary: StringProperty(description="How the result came about", options={"HIDDEN"})
+    show_sockets: _field(BoolProperty, "Show", "Draw the cell and the sockets on the modules")
+    socket_action: _field(EnumProperty, "Click To", "What clicking on sides does", items=ACTIONS)
 
 
 class QollapseModuleSettings(bpy.types.PropertyGroup):
@@ -238,28 +303,64 @@ class QollapseModuleSettings(bpy.types.PropertyGroup):
 
     __annotations__ = {
         "weight": _field(FloatProperty, "Weight", "How often it is chosen", default=1, min=0),
-        "rotate": _field(BoolProperty, "May Rotate", "Allow its quarter turns", default=True),
+        "rotate": _field(BoolProperty, "May Rotate", "Allow its turns", default=True),
         "layers": _field(EnumProperty, "Place", "Where it may lie", items=_LAYERS),
+        "share": _field(
+            FloatProperty,
+            "Share",
+            "About how much of the result it fills. 0 gives it a fair share",
+            min=0,
+            max=100,
+            subtype="PERCENTAGE",
+        ),
+        "at_least": _field(IntProperty, "At Least", "The fewest copies in a result", min=0),
+        "at_most": _field(IntProperty, "At Most", "The most copies. 0 sets no limit", min=0),
         "pinned": _field(BoolProperty, "Pinned", "Keep this copy, and build around it"),
         "source": PointerProperty(type=bpy.types.Object, options={"HIDDEN"}),
     } | {
         side: _field(
             StringProperty,
-            f"{side.title()} {axis}",
+            f"{side.title()} {axis}".strip(),
             'This side\'s socket. "a" fits "a", "a<" fits "a>", and "a@0" turns with a top',
         )
-        for side, axis in zip(SIDES, ("+X", "+Y", "-X", "-Y", "+Z", "-Z"), strict=True)
+        for side, axis in zip_longest(
+            (*SIDES, *HEX_SIDES), ("+X", "+Y", "-X", "-Y", "+Z", "-Z"), fillvalue=""
+        )
     }
 
 
-CLASSES = (*_GROUPS.values(), QollapseSettings, QollapseModuleSettings)
+class QollapseSide(bpy.types.PropertyGroup):
+    """One side of one of a module's cells."""
+
+    module: PointerProperty(type=bpy.types.Object)
+    side: StringProperty()
+    cell: IntProperty(min=0)
+
+
+class QollapseSocketEdit(bpy.types.PropertyGroup):
+    """A change to the sockets that were found. A collection of modules keeps a list of them."""
+
+    action: EnumProperty(items=ACTIONS)
+    first: PointerProperty(type=QollapseSide)
+    second: PointerProperty(type=QollapseSide)
+
+
+CLASSES = (
+    *_GROUPS.values(),
+    QollapseSettings,
+    QollapseModuleSettings,
+    QollapseSide,
+    QollapseSocketEdit,
+)
 
 
 def attach() -> None:
     bpy.types.Scene.qollapse = PointerProperty(type=QollapseSettings)
     bpy.types.Object.qollapse = PointerProperty(type=QollapseSettings)
     bpy.types.Object.qollapse_module = PointerProperty(type=QollapseModuleSettings)
+    bpy.types.Collection.qollapse_edits = CollectionProperty(type=QollapseSocketEdit)
 
 
 def detach() -> None:
     del bpy.types.Scene.qollapse, bpy.types.Object.qollapse, bpy.types.Object.qollapse_module
+    del bpy.types.Collection.qollapse_edits

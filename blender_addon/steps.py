@@ -5,7 +5,7 @@ Work changes the scene only in its last step. Closing the generator earlier canc
 
 import re
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -14,10 +14,16 @@ T = TypeVar("T")
 class QollapseError(Exception):
     """Why something could not be done, in words for the artist."""
 
-    def __init__(self, message: str, kind: str = "bad-input", at: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        message: str,
+        kind: str = "bad-input",
+        at: Sequence[int] = (),
+        tiles: Sequence[str] = (),
+        details: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(message)
-        self.kind = kind
-        self.at = at
+        self.kind, self.at, self.tiles, self.details = kind, at, tiles, details or {}
 
 
 def sentence(message: str) -> str:

@@ -5,6 +5,9 @@ from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from .. import recipes, settings
 from ..makers import checking, modules, voxels
+from ..scene.hierarchy import Hierarchy
+from ..scene.joining import joined
+from ..scene.pieces import copy_holding
 from ..scene.variations import select_only
 from ..sidecar import client, process
 from ..steps import QollapseError, Steps
@@ -15,12 +18,16 @@ _MAKERS = {"SKYLINE": voxels, "CITY": voxels, "FILE": voxels, "MODULES": modules
 
 class _Make(Stepped):
     def steps(self) -> Steps[str]:
-        results = yield from _MAKERS[self.kind].make(recipes.given(self))
-        select_only(results)
-        return _told(results[0])
+        values = recipes.given(self)
+        results = yield from _MAKERS[self.kind].make(values)
+        # Scripts find their variations in the selection.
+        select_only(results, values.from_scene or (self.kind == "MODULES" and values.count == 1))
+        return _told(self, results[0], values)
 
 
-def _told(result: bpy.types.Object) -> str:
+def _told(operator: bpy.types.Operator, result: bpy.types.Object, values: recipes.Values) -> str:
+    for remark in values.remarks:
+        operator.report({"WARNING"}, remark)
     saved = result.qollapse
     return f"{result.name}: seed {recipes.chosen(saved).seed}, {saved.summary}"
 
@@ -61,27 +68,56 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
 
     seed: IntProperty(name="Seed", description="Without one, it is drawn", options={"SKIP_SAVE"})
     keep_seed: BoolProperty(name="Keep Seed", options={"SKIP_SAVE"})
+    selected: BoolProperty(name="Only Selected Pieces", options={"SKIP_SAVE"})
 
     @classmethod
     def description(cls, context: bpy.types.Context, given: bpy.types.OperatorProperties) -> str:
+        if given.selected:
+            return "Make only the selected pieces again, so that they fit the rest"
         seed = "its own seed" if given.keep_seed else "a new seed"
         return f"Make this result again in place, from its saved settings and {seed}"
 
     def steps(self) -> Steps[str]:
-        result = recipes.result_of(bpy.context.view_layer.objects.active)
-        if result is None:
-            raise QollapseError("Select something that Qollapse made.")
-        if not result.is_editable:
-            raise QollapseError(f'"{result.name}" is linked from another file. Make it local.')
+        result = _active_result(self.selected)
         values = recipes.stored(result.qollapse, result.qollapse.kind)
         seed = values.seed if self.keep_seed else None
         if self.properties.is_property_set("seed"):
             seed = self.seed
         index = result.qollapse.index if seed == values.seed else 0
         values.seed, values.count = seed, 1
+        if self.selected:
+            made = yield from modules.remake(result, values, 0, set(bpy.context.selected_objects))
+            select_only(made or [result], bool(made))
+            return f"{result.name}: made {len(made):,} pieces again"
         yield from _MAKERS[values.kind].remake(result, values, index)
-        select_only([result])
-        return _told(result)
+        select_only([result], values.kind == "MODULES")
+        return _told(self, result, values)
+
+
+def _active_result(of_modules: bool) -> bpy.types.Object:
+    """A box selection leaves the active object as it was, so the selection counts too."""
+    objects = (bpy.context.view_layer.objects.active, *bpy.context.selected_objects)
+    chosen = objects[1:] if of_modules and objects[0] not in objects[1:] else objects
+    result = next(filter(None, map(recipes.result_of, (*chosen, objects[0]))), None)
+    if result is None:
+        raise QollapseError("Select something that Qollapse made.")
+    if not result.is_editable:
+        raise QollapseError(f'"{result.name}" is linked from another file. Make it local.')
+    if of_modules and result.qollapse.kind != "MODULES":
+        raise QollapseError(f'"{result.name}" is not made of modules.')
+    return result
+
+
+class QOLLAPSE_OT_join(Stepped, bpy.types.Operator):
+    """Turn the active structure into one mesh, which can no longer be rerolled"""
+
+    bl_idname = "qollapse.join"
+    bl_label = "Join into One Mesh"
+
+    def steps(self) -> Steps[str]:
+        whole = yield from joined(_active_result(True))
+        select_only([whole])
+        return f"{whole.name}: {len(whole.data.polygons):,} faces"
 
 
 class QOLLAPSE_OT_check(Stepped, settings.arguments("MODULES"), bpy.types.Operator):
@@ -110,13 +146,15 @@ class QOLLAPSE_OT_pin(bpy.types.Operator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Select copies of modules")
-        return any(obj.type == "MESH" for obj in context.selected_editable_objects)
+        return bool(context.selected_editable_objects)
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        meshes = [obj for obj in context.selected_editable_objects if obj.type == "MESH"]
-        for obj in meshes:
+        shapes = Hierarchy().shapes
+        copies = {copy_holding(obj) for obj in context.selected_editable_objects}
+        copies = {obj for obj in copies if not obj.qollapse.version and any(shapes(obj))}
+        for obj in copies:
             obj.qollapse_module.pinned = self.pinned
-        self.report({"INFO"}, f"{'Pinned' if self.pinned else 'Unpinned'}: {len(meshes)}")
+        self.report({"INFO"}, f"{'Pinned' if self.pinned else 'Unpinned'}: {len(copies)}")
         return {"FINISHED"}
 
 
@@ -171,6 +209,7 @@ CLASSES = (
     QOLLAPSE_OT_modules,
     QOLLAPSE_OT_file,
     QOLLAPSE_OT_reroll,
+    QOLLAPSE_OT_join,
     QOLLAPSE_OT_check,
     QOLLAPSE_OT_pin,
     QOLLAPSE_OT_show_module,

@@ -26,11 +26,11 @@ def progress() -> Progress | None:
     return _work and _work.progress
 
 
-def redraw() -> None:
+def redraw(kinds: tuple[str, ...] = ("UI",)) -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             for region in area.regions:
-                if area.type == "VIEW_3D" and region.type == "UI":
+                if area.type == "VIEW_3D" and region.type in kinds:
                     region.tag_redraw()
 
 
@@ -47,7 +47,7 @@ def abandon(*_: object) -> None:
         handlers.remove(abandon)
     if bpy.context.workspace is not None:
         bpy.context.workspace.status_text_set(None)
-    redraw()
+    redraw(("UI", "WINDOW"))
 
 
 def _wrapped(message: str) -> str:

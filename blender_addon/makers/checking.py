@@ -1,15 +1,25 @@
 """Which modules can never be placed, and why, as the sidecar finds it."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..recipes import Values
-from ..scene.kit import Kit, Module
+from ..scene.kit import Kit
 from ..sidecar import client
 from ..sidecar.bridge import Message
-from ..steps import Steps, sentence
-from .plan import read_plan
+from ..steps import QollapseError, Steps
+from . import requests, wording
+from .plan import Plan, read_plan
+
+_MOST_TOLD_SINGLY = 3
+_CAUSES = {
+    "no-weight": "its Weight is 0",
+    "unused": "it is not in the example",
+    "controls": "Place, Closed or Border rule it out in every cell",
+    "no-neighbour": "on some side, nothing that fits it can be placed",
+    "clash": "wherever it lies, the modules around it do not fit each other",
+}
 
 
 class Problem(NamedTuple):
@@ -23,49 +33,55 @@ latest: dict[int, list[Problem]] = {}
 
 def check(values: Values) -> Steps[list[Problem]]:
     plan = yield from read_plan(values)
-    response = yield from client.ask("Check", plan.request, "Checking the modules")
+    response = yield from requests.with_model(
+        lambda request: client.ask("Check", request, "Checking the modules"),
+        plan.request,
+        plan.source,
+    )
     findings = response.get("problems", [])
-    problems = [
-        Problem([], sentence(each["message"])) for each in findings if each["kind"] == "impossible"
-    ]
-    for message, [module] in _faults(plan.kit, findings, "unplaceable"):
-        problems.append(Problem([module.object.name], _unplaceable(module, message, values)))
-    for message, modules in _faults(plan.kit, findings, "dead-side"):
-        names = [module.object.name for module in modules]
-        problems.append(Problem(names, _dead_side(names, message)))
+    problems = [_impossible(plan, values, f) for f in findings if f["kind"] == "impossible"]
+    problems += [*_unplaceable(plan.kit, findings, values), *_dead_sides(plan.kit, findings)]
     latest[values.collection.session_uid] = problems
     return problems
 
 
-def _faults(kit: Kit, findings: list[Message], kind: str) -> Iterator[tuple[str, list[Module]]]:
-    """A fault counts if every turn of a module has it, and is told of the unturned one."""
-    findings = [finding for finding in findings if finding["kind"] == kind]
-    at_fault = {tile for finding in findings for tile in finding["tiles"]}
-    unturned = {
-        module.tile(0): module
-        for module in kit.modules
-        if at_fault.issuperset(map(module.tile, range(len(module.poses))))
-    }
-    for finding in findings:
-        if modules := [unturned[tile] for tile in finding["tiles"] if tile in unturned]:
-            yield finding["message"], modules
+def _impossible(plan: Plan, values: Values, finding: Message) -> Problem:
+    error = QollapseError("", "impossible", finding.get("at", ()), finding.get("tiles", ()))
+    return Problem([], wording.failure(plan, values, error))
 
 
-def _unplaceable(module: Module, message: str, values: Values) -> str:
-    """The sidecar speaks of rules, which an artist never sees."""
-    name = module.object.name
-    if module.object.qollapse_module.weight == 0:
-        return f'"{name}" can never be placed: its Weight is 0.'
-    if values.rules == "EXAMPLE" and "no rule" in message:
-        return f'"{name}" can never be placed: it is not in the example.'
-    return message.replace(module.tile(0), name, 1)
+def _unplaceable(kit: Kit, findings: list[Message], values: Values) -> Iterator[Problem]:
+    """A module counts only if none of its turns can be placed."""
+    causes = {f["tiles"][0]: f["cause"] for f in findings if f["kind"] == "unplaceable"}
+    by_cause = defaultdict(list)
+    for name, module in kit.modules.objects.items():
+        if module.qollapse_module.weight == 0:
+            by_cause["no-weight"].append(name)
+        elif not (tiles := kit.showing(name)):
+            by_cause["unused"] += [name] if values.rules == "EXAMPLE" else []
+        elif all(tile in causes for tile in tiles):
+            by_cause[causes[tiles[0]]].append(name)
+    for cause, names in by_cause.items():
+        why = _CAUSES.get(cause, _CAUSES["no-neighbour"])
+        if len(names) > _MOST_TOLD_SINGLY:
+            yield Problem(names, f"{wording.listed(names)} can never be placed. For each, {why}.")
+        else:
+            yield from (Problem([name], f'"{name}" can never be placed: {why}.') for name in names)
 
 
-def _dead_side(names: list[str], message: str) -> str:
-    """The sidecar lists every turn of every module, and then the sides."""
-    sides = re.findall(r'"(\w+)"', message.rpartition(" towards ")[2])
-    listed = ", ".join(f'"{name}"' for name in names)
-    return (
-        f"Nothing fits the {' or '.join(map(str.title, sides))} side of {listed}. "
-        "Such a side can lie only at the edge of the region."
-    )
+def _dead_sides(kit: Kit, findings: list[Message]) -> Iterator[Problem]:
+    """A bottom that nothing fits stands on the ground, and a side that only some turns leave
+    without a partner does no harm."""
+    dead = {t: f["sides"] for f in findings if f["kind"] == "dead-side" for t in f["tiles"]}
+    by_sides = defaultdict(list)
+    for name in kit.modules.objects:
+        tiles = sorted(kit.covered_by([name]), key=lambda tile: kit.variants[tile][1])
+        harmful = [[side for side in dead.get(tile, ()) if side != "down"] for tile in tiles]
+        if harmful and all(harmful):
+            by_sides[" or ".join(map(str.title, harmful[0]))].append(name)
+    for sides, names in by_sides.items():
+        yield Problem(
+            names,
+            f"Nothing fits the {sides} side of {wording.listed(names)}. "
+            "Such a side can lie only at the edge of the region.",
+        )

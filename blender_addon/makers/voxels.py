@@ -3,15 +3,17 @@
 from pathlib import Path
 
 import bpy
+from mathutils import Vector
 
 from .. import recipes
 from ..recipes import Values
 from ..scene import variations
+from ..scene.ground import fit_ground, new_ground
 from ..scene.meshes import Palette, new_mesh, replace_mesh
 from ..scene.staging import object_mode, staging
 from ..sidecar import client
 from ..sidecar.bridge import Message
-from ..steps import Progress, QollapseError, Steps
+from ..steps import Progress, QollapseError, Steps, sentence
 from . import files, requests, steering
 
 # The city itself has no end. This keeps the box from cutting through its towers.
@@ -25,7 +27,7 @@ _SMALLEST_BLOCK = 6
 def make(values: Values) -> Steps[list[bpy.types.Object]]:
     palette, contents = yield from _solve(values)
     name = Path(values.filepath).stem if values.kind == "FILE" else values.kind.title()
-    results = []
+    results, start = [], bpy.context.scene.cursor.location
     with staging() as stage:
         for content in contents:
             progress = Progress("Building", len(results) / len(contents))
@@ -34,15 +36,21 @@ def make(values: Values) -> Steps[list[bpy.types.Object]]:
             results.append(bpy.data.objects.new(name, mesh))
             stage.append(results[-1])
             _save(results[-1], values, content)
+            if values.kind == "SKYLINE" and values.ground:
+                new_ground(results[-1], stage)
         yield from object_mode()
+    width, depth, height = contents[0].cells.shape
+    extent = Vector((width + depth / 2 * palette.is_hex, depth, height)) * values.voxel_size
+    if values.from_scene:
+        start = variations.beside(start, extent, values.voxel_size)
     active = bpy.context.collection
     for result in results:
-        result.location = bpy.context.scene.cursor.location
+        result.location = start
         usable = active.library is None and active.override_library is None
         (active if usable else bpy.context.scene.collection).objects.link(result)
-    width, height, _ = contents[0].cells.shape
-    extent = (width + height / 2 * palette.is_hex, height)
-    variations.arrange(results, values.arrange, [side * values.voxel_size for side in extent])
+    variations.arrange(results, values.arrange, extent)
+    for result in results if values.kind == "SKYLINE" else ():
+        fit_ground(result, values.size, values.voxel_size)
     return results
 
 
@@ -54,6 +62,7 @@ def remake(result: bpy.types.Object, values: Values, index: int) -> Steps[None]:
         if result.type != "MESH":
             raise QollapseError(f'"{result.name}" is no longer a mesh.')
     replace_mesh(result, mesh)
+    fit_ground(result, values.size, values.voxel_size)
     _save(result, values, content)
 
 
@@ -67,13 +76,15 @@ def _solve(values: Values, skip: int = 0) -> Steps[tuple[Palette, list[client.Co
     from_file = values.kind == "FILE"
     yield from client.connect()
     source = (yield from files.source(values)) if from_file else {"preset": values.kind.lower()}
-    model = (yield from client.ask("Learn", {"model": source}, "Reading the model"))["model"]
-    request = {"model": source, "region": _region(model, values)}
+    learned = yield from client.ask("Learn", {"model": source}, "Reading the model")
+    request = {"model": source, "region": _region(learned["model"], values)}
     if not from_file:
         request["controls"] = {"weightMaps": steering.weight_maps(values)}
     if values.kind == "CITY" and min(values.size[:2]) >= _SMALLEST_BLOCK:
         request["controls"]["borders"] = [_PAVED_RIM]
-    return Palette(model), (yield from requests.contents(request, values, skip))
+    contents = yield from requests.contents(request, values, skip)
+    values.remarks += [sentence(note["message"]) for note in contents[0].notes if "at" not in note]
+    return Palette(learned, values.kind == "SKYLINE"), contents
 
 
 def _region(model: Message, values: Values) -> Message:

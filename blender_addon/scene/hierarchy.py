@@ -37,6 +37,11 @@ class Hierarchy:
         for member in self.family(obj):
             yield from _shown(member, world_matrix(member))
 
+    def bounds(self, obj: bpy.types.Object) -> np.ndarray | None:
+        """The least and the greatest coordinates of all that an object shows, if anything."""
+        corners = self._corners(obj).reshape(-1, 3)
+        return np.array([corners.min(axis=0), corners.max(axis=0)]) if len(corners) else None
+
     def wholes(self, objects: Iterable[bpy.types.Object]) -> list[bpy.types.Object]:
         """The topmost of these objects, but for the parents that only group others."""
         listed = set(objects)
@@ -59,12 +64,19 @@ class Hierarchy:
     def _only_groups(self, obj: bpy.types.Object) -> bool:
         if obj.qollapse.version:
             return True
-        corners = [
-            np.array(shape.bound_box) @ np.array(matrix)[:2, :3].T + matrix.translation[:2]
-            for shape, matrix in self.shapes(obj)
-        ]
-        widest = max((np.ptp(each, axis=0).max() for each in corners), default=0)
-        return not corners or np.ptp(np.concatenate(corners), axis=0).max() > _SPREAD * widest
+        corners = self._corners(obj)[..., :2]
+        if not len(corners):
+            return True
+        return np.ptp(corners, axis=(0, 1)).max() > _SPREAD * np.ptp(corners, axis=1).max()
+
+    def _corners(self, obj: bpy.types.Object) -> np.ndarray:
+        """Of each shape's bounding box, in the world."""
+        shown = list(self.shapes(obj))
+        boxes = {shape.data: shape for shape, _ in shown}
+        boxes = {data: np.array(shape.bound_box) for data, shape in boxes.items()}
+        corners = np.array([boxes[shape.data] for shape, _ in shown]).reshape(-1, 8, 3)
+        matrices = np.array([matrix for _, matrix in shown]).reshape(-1, 4, 4)
+        return corners @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
 
 
 def instanced_by(obj: bpy.types.Object) -> bpy.types.Collection | None:

@@ -14,21 +14,22 @@ from .materials import VIOLATION, Look, material_for
 from .staging import Stage
 
 _TILES = "qollapse_tiles"
+_WALL = (0.02, 0.98)
 
 
 class Palette:
     """A model's visible tiles, one for each material slot. Variants share their tile's slot."""
 
-    def __init__(self, model: Message) -> None:
+    def __init__(self, learned: Message, plain_roofs: bool) -> None:
+        model, blanks = learned["model"], set(learned.get("blanks", ()))
+        self.plain_roofs = plain_roofs
         self.is_hex = model.get("lattice") == "hex"
         slots: dict[Look, int] = {}
         self._slot_of: dict[str, int] = {}
-        blank = "0" if model.get("metadata", {}).get("format") == "tiled" else "(blank)"
         for tile in model["tiles"]:
             name, color = tile.get("variant", {}).get("of", tile["name"]), tile.get("color", "")
             look = Look(name, color, base64.b64decode(tile.get("imageData", "")))
-            is_air = name == "air" and model.get("lattice") == "cube"
-            unseen = color[7:] == "00" or is_air or name == blank
+            unseen = tile["name"] in blanks
             self._slot_of[tile["name"]] = EMPTY if unseen else slots.setdefault(look, len(slots))
         self.looks = list(slots)
 
@@ -62,6 +63,8 @@ def new_mesh(
     yield progress
     mesh.shade_flat()
     mesh.uv_layers.new(do_init=False).uv.foreach_set("vector", _flat(surface.uvs, np.float32))
+    if palette.plain_roofs and len(surface.starts):
+        _add_facade_uvs(mesh, surface)
 
     slot, violation = np.divmod(surface.labels, 2)
     past = len(palette.looks)
@@ -77,6 +80,18 @@ def new_mesh(
         mesh.materials.append(material_for(look, stage))
     mesh[_TILES] = [look.name for look in palette.looks]
     return mesh
+
+
+def _add_facade_uvs(mesh: bpy.types.Mesh, surface: Surface) -> None:
+    """A second map, which gives level faces only the wall at their picture's corner."""
+    heights = surface.points[surface.corners, 2]
+    sides = np.diff(surface.starts, append=len(heights))
+    first = heights[surface.starts]
+    spread = np.add.reduceat(np.abs(heights - np.repeat(first, sides)), surface.starts)
+    uvs = np.where(np.repeat(spread == 0, sides)[:, None], _WALL, surface.uvs)
+    layer = mesh.uv_layers.new(name="Facades", do_init=False)
+    layer.uv.foreach_set("vector", _flat(uvs, np.float32))
+    layer.active = layer.active_render = True
 
 
 def replace_mesh(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:

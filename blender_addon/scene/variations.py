@@ -1,12 +1,16 @@
 """Where new results go: side by side, or one on each frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import bpy
+import numpy as np
 from mathutils import Vector
 
+from .hierarchy import Hierarchy
+
 _HAS_FRAME = "qollapse_has_frame"
+_GAP = 2
 _HIDING = ("hide_viewport", "hide_render")
 
 
@@ -49,9 +53,28 @@ def show_with(piece: bpy.types.Object, result: bpy.types.Object) -> None:
         setattr(piece, path, getattr(result, path))
 
 
-def select_only(results: Sequence[bpy.types.Object]) -> None:
+def beside(
+    start: Vector, extent: Vector, step: float, others: Iterable[bpy.types.Object] = ()
+) -> Vector:
+    """The nearest place along +X, in whole steps, where a box is clear of all results and of these
+    other objects."""
+    hierarchy = Hierarchy()
+    results = (obj for obj in bpy.context.scene.objects if obj.qollapse.version)
+    boxes = [hierarchy.bounds(obj) for obj in (*results, *others) if obj.visible_get()]
+    start, slack = start.copy(), step / 100
+    for low, high in sorted((box for box in boxes if box is not None), key=lambda box: box[0, 0]):
+        if (low < np.add(start, extent) - slack).all() and (high > np.add(start, slack)).all():
+            start.x += step * (math.ceil((high[0] - start.x - slack) / step) + _GAP)
+    return start
+
+
+def select_only(results: Sequence[bpy.types.Object], with_children: bool = False) -> None:
+    """The first becomes active. Exporters take only what is selected, children or not."""
     for obj in bpy.context.selected_objects:
         obj.select_set(False)
-    for result in results:
-        result.select_set(True)
+    family = Hierarchy().family if with_children else lambda obj: [obj]
+    bpy.context.view_layer.update()
+    present = set(bpy.context.view_layer.objects)
+    for member in present.intersection(each for result in results for each in family(result)):
+        member.select_set(True)
     bpy.context.view_layer.objects.active = results[0]

@@ -1,62 +1,89 @@
-"""The cells that lie inside a closed mesh."""
+"""The cells that a mesh holds or lies over, and the material that it shows there."""
 
 import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 from mathutils.bvhtree import BVHTree
 
+from ..geometry.grid import Grid
 from ..steps import Progress, QollapseError, Steps
-from .evaluated import modified_mesh, world_matrix
+from .evaluated import modified_mesh
+from .hierarchy import Hierarchy
+
+NOTHING = -1
 
 _UP = Vector((0, 0, 1))
 # Off the cell's very centre, where a ray would often graze an edge.
-_AIM = (0.50037, 0.50071)
+_AIM = (0.00037, 0.00071, 0)
 
 
 class Volume:
-    """A mesh as seen from a grid, in units of cells."""
+    """An object and its children as seen from a grid, in units of cells."""
 
-    def __init__(self, obj: bpy.types.Object, to_grid: Matrix, cell_size: np.ndarray) -> None:
-        self._name = obj.name
-        if obj.type != "MESH":
-            raise QollapseError(f'"{obj.name}" is not a mesh, so it has no inside to fill.')
-        with modified_mesh(obj) as mesh:
-            points = np.empty(3 * len(mesh.vertices), np.float32)
-            mesh.vertices.foreach_get("co", points)
-            self._faces = [face.vertices[:] for face in mesh.polygons]
+    def __init__(self, obj: bpy.types.Object, to_grid: Matrix, grid: Grid) -> None:
+        self._name, self._grid = obj.name, grid
+        self._faces: list[list[int]] = []
+        self._material_of: list[int] = []
+        self.materials: list[str] = []
+        """Their names, with "" for none."""
+        points: list[Vector] = []
+        for shape, matrix in Hierarchy().shapes(obj):
+            names = [slot.name for slot in shape.material_slots] or [""]
+            placing, order = to_grid @ matrix, -1 if matrix.is_negative else 1
+            with modified_mesh(shape) as mesh:
+                for face in mesh.polygons if mesh else ():
+                    self._faces.append([len(points) + each for each in face.vertices[:][::order]])
+                    slot = min(face.material_index, len(names) - 1)
+                    self._material_of.append(len(self.materials) + slot)
+                points += [placing @ vertex.co for vertex in (mesh.vertices if mesh else ())]
+            self.materials += names
         if not self._faces:
             raise QollapseError(f'"{obj.name}" has no faces, so it has no inside to fill.')
-        matrix = np.array(to_grid @ world_matrix(obj))
-        self.points = (points.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]) / cell_size
+        self.points = np.array(points) / grid.pitch
         self.first = np.floor(self.points.min(axis=0) + 1e-3).astype(int)
         self.size = np.maximum(np.ceil(self.points.max(axis=0) - 1e-3).astype(int) - self.first, 1)
+        if grid.is_flat:
+            self.first[2], self.size[2] = 0, 1
 
-    def mask(self) -> Steps[np.ndarray]:
-        """Whether each cell's centre is inside, by the faces that a ray from below has crossed."""
-        tree = BVHTree.FromPolygons((self.points - self.first).tolist(), self._faces)
-        inside = np.zeros(self.size, bool)
-        for x in range(self.size[0]):
-            yield Progress("Measuring the mesh", x / self.size[0])
-            for y in range(self.size[1]):
-                inside[x, y] = self._column(tree, Vector((x + _AIM[0], y + _AIM[1], -1)))
-        if not inside.any():
+    @property
+    def is_sheet(self) -> bool:
+        """It is too thin to hold a cell."""
+        return bool(np.ptp(self.points[:, 2]) < 0.5)
+
+    def materials_in(self, first: np.ndarray, size: np.ndarray, as_plan: bool) -> Steps[np.ndarray]:
+        """For each cell of a box, an index into the materials or NOTHING. A plan is what is seen
+        from above, and holds for every layer."""
+        tree = BVHTree.FromPolygons(self.points.tolist(), self._faces)
+        found = np.full(size, NOTHING)
+        low, high = self.points[:, 2].min() - 1, self.points[:, 2].max() + 1
+        for x in range(size[0]):
+            yield Progress("Measuring the mesh", x / size[0])
+            cells = np.array([(x, y, 0) for y in range(size[1])]) + first
+            for y, (u, v, _) in enumerate(self._grid.centres(cells) / self._grid.pitch + _AIM):
+                if not as_plan:
+                    self._fill(found[x, y], first[2], tree, Vector((u, v, low)))
+                elif (face := tree.ray_cast((u, v, high), -_UP)[2]) is not None:
+                    found[x, y] = self._material_of[face]
+        if (found == NOTHING).all():
             raise QollapseError(
                 f'No cell fits inside "{self._name}". Is it closed, and large enough?'
             )
-        return inside
+        return found
 
-    def _column(self, tree: BVHTree, start: Vector) -> np.ndarray:
+    def _fill(self, column: np.ndarray, bottom: int, tree: BVHTree, start: Vector) -> None:
         """Crossings are signed, so overlapping parts count as one."""
-        depth = np.zeros(self.size[2], int)
-        balance = 0
+        heights = np.arange(len(column)) + bottom + 0.5
+        depth, material = 0, NOTHING
         while (hit := tree.ray_cast(start, _UP))[0] is not None:
-            crossing = 1 if hit[1].z < 0 else -1
-            depth[np.arange(len(depth)) + 0.5 > hit[0].z] += crossing
-            balance += crossing
+            # Boxes that stand side by side or on each other have faces in the same place.
+            faces = {each[2]: each[1].z for each in (hit, *tree.find_nearest_range(hit[0], 1e-5))}
+            for face, upward in faces.items():
+                depth += 1 if upward < 0 else -1
+                material = self._material_of[face] if upward < 0 else material
+            column[heights > hit[0].z] = material if depth else NOTHING
             start.z = hit[0].z + 1e-3
-        if balance:
+        if depth:
             raise QollapseError(
                 f'"{self._name}" has no clear inside. Close its holes, remove inner faces '
                 "and recalculate its normals."
             )
-        return depth != 0

@@ -66,7 +66,8 @@ def _read_replies(worker: Child, replies: BinaryIO) -> Iterator[Message | None]:
             continue
         reply, line = json.loads(line), b""
         if failure := reply.get("failure"):
-            raise QollapseError(failure["message"], failure["kind"], failure.get("at", ()))
+            facts = {name: failure[name] for name in ("at", "tiles", "details") if name in failure}
+            raise QollapseError(failure["message"], failure["kind"], **facts)
         if "response" not in reply:
             return
         yield reply["response"]

@@ -2,16 +2,14 @@
 
 import contextlib
 import subprocess
-import tempfile
-from pathlib import Path
+
+from .folders import Folder
 
 
 class Child:
     def __init__(self, command: list[str], environment: dict[str, str]) -> None:
-        self._temporary = tempfile.TemporaryDirectory(
-            prefix="qollapse-", ignore_cleanup_errors=True
-        )
-        self.folder = Path(self._temporary.name)
+        self._temporary = Folder()
+        self.folder = self._temporary.path
         with (self.folder / "log").open("wb") as log:
             self._process = subprocess.Popen(
                 command,
@@ -47,4 +45,4 @@ class Child:
             self._process.kill()
             self._process.wait()
         self._process.stdin.close()
-        self._temporary.cleanup()
+        self._temporary.remove()

@@ -37,6 +37,7 @@ class Content(NamedTuple):
     seed: int
     index: int
     summary: str
+    notes: list[Message]
 
 
 def flattened(grid: np.ndarray) -> list:
@@ -124,7 +125,8 @@ def _content(message: Message) -> Content:
     violations[message.get("violations", [])] = True
     cells, violations = (flat.reshape(shape, order="F")[:, ::-1] for flat in (cells, violations))
     seed, index = message.get("seed", 0), message.get("index", 0)
-    return Content(message["tiles"], cells, violations, seed, index, _summary(message))
+    notes = message.get("notes", [])
+    return Content(message["tiles"], cells, violations, seed, index, _summary(message), notes)
 
 
 def _summary(message: Message) -> str:

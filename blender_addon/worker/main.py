@@ -74,7 +74,12 @@ async def responses(rpc: str, request: Json, endpoint: Json) -> AsyncIterator[Js
             async for response in call:
                 yield sample_as_json(response)
         else:
-            yield json_format.MessageToDict(await call)
+            response = await call
+            if rpc == "Learn":
+                # They are most of a model, and only the sidecar reads them.
+                response.model.ClearField("rules")
+                response.model.ClearField("patterns")
+            yield json_format.MessageToDict(response)
 
 
 def failure_of(error: grpc.aio.AioRpcError) -> Json:

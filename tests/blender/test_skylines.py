@@ -61,6 +61,23 @@ def test_flat_areas_merge_and_uvs_count_voxels():
 
 
 @in_blender
+def test_a_skyline_has_a_ground_and_plain_roofs():
+    skyline = make("skyline", size=(6, 4, 3), voxel_size=0.5, seed=1)
+    [ground] = skyline.children
+    assert ground.dimensions[:] == (3, 2, 0) and not make("skyline", ground=False).children
+    [shown] = [layer for layer in skyline.data.uv_layers if layer.active_render]
+    for face in skyline.data.polygons:
+        corners = {shown.uv[k].vector[:] for k in face.loop_indices}
+        assert (len(corners) == 1) == (face.normal.z != 0)
+
+
+@in_blender
+def test_the_generate_button_puts_a_new_skyline_beside_the_last():
+    first, second = (make("skyline", from_scene=True) for _ in range(2))
+    assert first.location.x == 0 and second.location.x > 10
+
+
+@in_blender
 def test_density_decides_how_much_is_built():
     volumes = [volume(make("skyline", size=(16, 16, 6), density=d, seed=0)) for d in (0, 0.2, 0.8)]
     assert volumes[0] == 0 < 4 * volumes[1] < volumes[2]
@@ -114,11 +131,12 @@ def test_variations_lie_apart_and_each_can_be_made_again():
 @in_blender
 def test_each_frame_shows_one_variation():
     make("skyline", seed=1, count=3, arrange="FRAMES")
-    results = list(bpy.data.objects)
+    results = [each for each in bpy.data.objects if not each.parent]
     for frame, shown in ((0, 0), (1, 0), (2, 1), (3, 2), (9, 2), (2, 1)):
         bpy.context.scene.frame_set(frame)
         assert [each for each in results if each.visible_get()] == [results[shown]]
         assert [each for each in results if not each.hide_render] == [results[shown]]
+        assert all(each.children[0].visible_get() == each.visible_get() for each in results)
 
 
 @in_blender
@@ -134,7 +152,7 @@ def test_a_saved_file_reopens_and_rerolls_in_place(tmp_path):
     assert bpy.context.object.qollapse.skyline.seed == 11
     skyline = make("reroll")
     assert shape(skyline) != before and shape(make("reroll", seed=11)) == before
-    assert list(bpy.data.objects) == [skyline] and bpy.data.meshes.keys() == ["Skyline"]
+    assert bpy.data.objects.keys() == bpy.data.meshes.keys() == ["Ground", "Skyline"]
     assert skyline.location[:] == (3, 4, 5) and skyline.modifiers.keys() == ["bevel"]
     assert skyline.data.materials[0].name == "gold"
 
