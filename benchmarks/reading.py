@@ -80,8 +80,34 @@ def _sockets(count: int, kinds: int) -> bytes:
     return json.dumps({"tiles": tiles}).encode()
 
 
+def _tiles(cells: np.ndarray, spacing: int = 0) -> bytes:
+    """A picture of tiles of 16×16, each with one of three kinds of edge all round."""
+    count = int(cells.max()) + 1
+    tiles = np.pad(_noise((count, 14, 14), 4) * 60, ((0, 0), (1, 1 + spacing), (1, 1 + spacing)))
+    tiles[:, :16, :16] += np.arange(count)[:, None, None] % 3 + 1
+    pixels = tiles.astype(np.uint8)[cells].swapaxes(1, 2)
+    return _png(pixels.reshape(len(cells) * (16 + spacing), -1))
+
+
+def _text(side: int) -> bytes:
+    return b"\n".join(map(bytes, (_noise((side, side), 20) + 65).astype(np.uint8)))
+
+
+def _ldtk(levels: int, side: int, stated: int = 0) -> bytes:
+    layer = {"__identifier": "a", "__type": "IntGrid", "__gridSize": 8, "layerDefUid": 1}
+    cells = _noise((side * side,), 5).tolist()
+    layer |= {"__cWid": stated or side, "__cHei": stated or side, "intGridCsv": cells}
+    listed = [{"identifier": f"l{n}", "uid": n, "layerInstances": [layer]} for n in range(levels)]
+    definitions = {"layers": [{"uid": 1, "intGridValues": []}], "tilesets": []}
+    return json.dumps({"defs": definitions, "levels": listed}).encode()
+
+
 WITHIN: dict[str, Maker] = {
     "320×320 drawing.png": lambda: _png(np.tile(_noise((16, 16), 3) * 100, (20, 20))),
+    "3200×3200 picture of a map of 400 tiles.png": lambda: _tiles(_noise((200, 200), 400)),
+    "sheet of 1,600 tiles.png": lambda: _tiles(np.arange(1600).reshape(40, 40), 1),
+    "400×400 text level.txt": lambda: _text(400),
+    "40 levels of 64×64.ldtk": lambda: _ldtk(40, 64),
     "400×400 map of 400 tiles.tmx": lambda: _tmx(
         400, (_noise((400, 400), 400) + 1).astype("<u4").tobytes()
     ),
@@ -95,7 +121,12 @@ PAST: dict[str, Maker] = {
     "4-megapixel photo.png": lambda: _png(_noise((2000, 2000, 3), 256)),
     "4-megapixel grey photo.png": lambda: _png(_noise((2000, 2000), 256)),
     "4-megapixel photo in 4 colours.png": lambda: _png(_noise((2000, 2000), 4)),
-    "sprite upscaled 64 times.png": lambda: _png(np.kron(_noise((32, 32), 4), np.ones((64, 64)))),
+    "picture of a map of 8,000 tiles.png": lambda: _tiles(_noise((200, 200), 8000)),
+    "sheet of 10,000 tiles.png": lambda: _tiles(np.arange(10_000).reshape(100, 100), 1),
+    "9 million characters.txt": lambda: _text(3000),
+    "9 million words.txt": lambda: (b"ab " * 2999 + b"a\n") * 3000,
+    "100,000×100,000 level.ldtk": lambda: _ldtk(1, 8, 100_000),
+    "16 million cells.ldtk": lambda: _ldtk(16, 1000),
     "layer that unpacks to 400 MB.tmx": lambda: _tmx(100, bytes(400_000_000)),
     "100,000×100,000 map.tmx": lambda: _tmx(100_000, b""),
     "map of 100,000 tiles.tmx": lambda: _tmx(

@@ -21,6 +21,7 @@ from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.v1.generator_pb2 import Reading
 from qollapse.wire.models import model_hash
+from tests.support import ldtk
 from tests.support.data import ROOT
 from tests.support.samples import TILE_SET, atlas, csv_layer, png, read, tmx
 
@@ -29,6 +30,11 @@ WORDS = [
     *(b"", b"0", b"-1", b"1e999", b"NaN", b"0.5", b"4294967296", b"99999", b"x", b"null", b"true"),
     *(b"[]", b"{}", b'""', b'"a"', b"[[1]]", b"\\ud800", b"\\u0000", b"\xff", b"../a", b"\xc2\xb2"),
 ]
+THINGS = (
+    '<objectgroup name="b"><object id="1" type="c" gid="2" x="0" y="4" width="4" height="4"/>'
+    '<object x="5" y="1"><polygon points="0,0 1,1"/><properties><property name="d" type="list">'
+    '<item type="int" value="1"/></property></properties></object></objectgroup>'
+)
 
 
 @cache
@@ -42,6 +48,12 @@ def clean_files():
         "map.tmx": tmx(layers, tile_sets='<tileset firstgid="1" source="plain.tsx"/>').encode(),
         "hexagons.tmx": tmx(layers, shape=hexagons).encode(),
         "sample.csv": b'Title\n"a";b;\nb;a;c\n',
+        "level.txt": b"Title\n####\n#. #\n\n####\n#..#\n",
+        "words.txt": b"sea sea sand\nsea sand sand\n",
+        "game.ldtk": ldtk.project(ldtk.level("A", 1, [[1, 0]], [[[(1, 1)], []]]))
+        .replace(" ", "")
+        .encode(),
+        "objects.tmx": tmx(f'<group name="a">{layers}{THINGS}</group>').encode(),
         "model.json": (ROOT / "tests" / "fixtures" / "v1" / "model.json").read_bytes(),
         "learned.json": model_text(
             read("a.tmx", tmx(layers), {"atlas.png": png(atlas())})
@@ -76,6 +88,7 @@ def mangled(draw, data):
     [
         *("model.json", "learned.json", "set.xml", "sample.png", "sample.csv", "scene.vox"),
         *("map.tmx", "map.tmj", "hexagons.tmx", "plain.tsx", "atlas.png"),
+        *("level.txt", "words.txt", "game.ldtk", "objects.tmx"),
     ],
 )
 @settings(max_examples=EXAMPLES)
@@ -90,7 +103,7 @@ def test_a_mangled_file_gives_a_model_that_can_be_written_or_our_error(name, dat
         assert len(model_hash(model)) == 64
         size = (2, 1, 1)[: model.geometry.dimensions]
         content = Content(model.names, size, np.array([0, len(model.tiles) - 1], np.int32), True)
-        for extension in ("png", "tmx", "tmj", "vox", "csv"):
+        for extension in ("png", "tmx", "tmj", "vox", "csv", "txt", "ldtk"):
             with suppress(BadInputError):
                 save(content, model, Path(folder, f"out.{extension}"), sources=[path])
 

@@ -4,6 +4,7 @@ import pytest
 
 from qollapse.model.errors import BadInputError
 from qollapse.wire.models import model_hash
+from tests.support import ldtk
 from tests.support.samples import csv_layer, read, tmx
 
 FILES = {
@@ -13,6 +14,7 @@ FILES = {
     "a.tmj": '{"tilewidth": 4, "tileheight": 4,\n"layers": [\n'
     '{"name": "é", "width": 1, "height": 1, "data": [1]}]}',
     "a.csv": "é,b\nb,é\n",
+    "a.ldtk": ldtk.project(ldtk.level("e", 1, [[1, 2]])).replace('"e"', '"é"'),
     "a.txt": "éb\nbé\n",
 }
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import qollapse
+from qollapse.learning.images import pixels_of
 from qollapse.model.errors import BadInputError, TooLargeError
 from tests.support.data import DATA, needs_data
 from tests.support.samples import allowed_pairs, png, read, screen_pairs
@@ -71,7 +72,9 @@ def test_a_picture_of_a_real_level_gives_that_level(name, options, side, tiles):
 @needs_data
 def test_art_that_was_upscaled_keeps_its_own_tiles():
     """This level's map cuts each of the artist's tiles into four, which its picture cannot show."""
-    details = note(qollapse.load(DATA / "pictures" / "kyst.png"), "tile-map").details
+    found = note(qollapse.load(DATA / "pictures" / "kyst.png"), "tile-map")
+    details = found.details
+    assert "--tile-size 8" in found.message
     assert (details["size"], details["tileSize"], details["scale"]) == ("32x32", "16x16", "2")
 
 
@@ -138,6 +141,13 @@ def test_a_picture_with_clear_cells_is_completed(tmp_path):
     (tmp_path / "b.png").write_bytes(png(begun))
     with pytest.raises(BadInputError, match=r"b\.png: the tile at \(2, 1\) is not among"):
         qollapse.generate(model, existing=tmp_path / "b.png")
+
+
+def test_a_symmetry_turns_the_tiles_with_their_arrangement():
+    tiles = art(3)
+    model = read("a.png", png(drawn(tiles, level(3))), symmetry=8)
+    turns = {np.rot90(way, k).tobytes() for t in tiles for way in (t, t.T) for k in range(4)}
+    assert {pixels_of(t.image_data)[..., 0].astype(int).tobytes() for t in model.tiles} == turns
 
 
 def test_a_tile_size_of_one_reads_pixels():

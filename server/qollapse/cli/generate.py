@@ -36,7 +36,9 @@ def generate(
     server: ServerOptions,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A PNG, TMX, TMJ, CSV, VOX or JSON."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A PNG, TMX, TMJ, LDtk, CSV, TXT, VOX or JSON."
+        ),
     ] = None,
     count: Annotated[
         int, typer.Option(metavar="N", help="How many results. Their files are numbered.")

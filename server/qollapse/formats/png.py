@@ -11,8 +11,8 @@ from qollapse.formats.bundle import Source
 from qollapse.formats.format import PICTURE_OPTIONS, Format, Writer, one_by_one
 from qollapse.formats.tiled.notes import noted_map
 from qollapse.learning.images import CLEAR, color_name, pixels_of, png_of
-from qollapse.learning.repeats import Colors, upscaling
-from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.learning.repeats import Colors, Windows, upscaling
+from qollapse.learning.sample import Grid, Sample, distinct_values, indexed
 from qollapse.learning.tile_pictures import colors_of
 from qollapse.model import metadata
 from qollapse.model.content import Content
@@ -30,6 +30,7 @@ PHOTO_ADVICE = (
     "Shrink a photo to about 32×32 and reduce it to 16 colours or fewer."
 )
 
+_GLANCE = 256
 _MOST_COLORS = 256
 _SMALLEST_UPSCALED = 16
 _MOST_SINGLE_PATTERNS = 4096
@@ -61,6 +62,10 @@ def _drawing(source: Source, reading: Reading) -> Sample:
             f"with {len(colors):,} colours and no grid of tiles, it looks like a photo or a "
             f"smoothed image. {PHOTO_ADVICE} {_AS_IT_IS}"
         )
+    if judged and not source.negative and min(cells.shape) > _GLANCE:
+        # One corner of a photo has too many patterns, and is much quicker to count than all of it.
+        windows = Windows(colors_of(pixels[:_GLANCE, :_GLANCE])).hashes(3, 3)
+        require_within("patterns", len(distinct_values(windows)), "it has at least")
     tiles = [Tile(name, name) for name in (color_name(color.to_bytes(4)) for color in colors)]
     grid = Grid(cells[None], negative=source.negative, name=source.name)
     return Sample(tiles, [grid], metadata={metadata.FORMAT: "png"}, notes=notes)

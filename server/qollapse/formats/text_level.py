@@ -34,9 +34,7 @@ def read(source: Source, reading: Reading) -> Sample:
         sample = csv_file.read(source, reading.blank_is_tile)
         return replace(sample, metadata={metadata.FORMAT: _WORDS})
     words = _has_words(_judged(text))
-    spaces = sum(map(text.count, " \t")) if words else 0
-    cells = len(re.findall(r"\S+", text[: 2**26])) if spaces > 2**21 else spaces
-    require_within("cells", cells if words else len(text) - text.count("\n"), "it has")
+    require_within("cells", _word_count(text) if words else len(text) - text.count("\n"), "it has")
     rows = [
         Row(number, line.split() if words else list(line))
         for number, line in enumerate(text.split("\n"), 1)
@@ -48,6 +46,11 @@ def read(source: Source, reading: Reading) -> Sample:
     blocks = [_checked(block, "words" if words else "characters") for block in blocks_of(rows)]
     notes = skipped_note(source, [f"line {line}" for line in remarks])
     return sample_of(source, blocks, _WORDS if words else _CHARACTERS, True, notes)
+
+
+def _word_count(text: str) -> int:
+    inside = np.frombuffer(f" {text}".encode(), np.uint8) > ord(" ")
+    return int((inside[1:] > inside[:-1]).sum())
 
 
 def _judged(text: str) -> list[str]:

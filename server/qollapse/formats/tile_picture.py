@@ -153,9 +153,15 @@ def _map(sources: Sequence[Source], colors: Colors, grid: TileGrid, reading: Rea
             cells = store.add(_some(own.cut(colors)))
         grids.append(Grid(cells[None], negative=source.negative, name=source.name))
         require_within("cells", sum(each.cells.size for each in grids), "the samples have")
-    advice = "Give --tile-size if that is wrong, or --tile-size 1 for a pixel to a cell."
+    # A picture cannot show whether its map cut each tile into four.
+    width, height = grid.size
+    halves = width == height >= 2 * _SMALLEST_BESIDE_PATTERNS and width % 2 == 0
+    other = f"{width // 2} for tiles half as wide" if halves else "N for another size"
+    advice = "" if reading.tile_size else f"Give --tile-size {other}, or 1 for a pixel to a cell."
     note = _note(MAP, sources[0], grid, grids[0].cells[0], len(store.pictures), advice)
-    return Sample(store.tiles(), grids, metadata={metadata.FORMAT: MAP}, notes=[note])
+    return Sample(
+        store.tiles(turn=reading.symmetry > 1), grids, metadata={metadata.FORMAT: MAP}, notes=[note]
+    )
 
 
 def _sheet(source: Source, colors: Colors, grid: TileGrid) -> Model:
@@ -222,7 +228,7 @@ def _note(kind: str, source: Source, grid: TileGrid, cells: Ints, tiles: int, ad
     return Note(
         kind,
         f"{source.name} was read as a {kind.replace('-', ' ')}: {', '.join(facts)}, with {tiles} "
-        f"different tiles. {advice}",
+        f"different tiles. {advice}".strip(),
         details={
             "file": source.name,
             "size": size.replace("×", "x"),

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qollapse.learning.images import Pixels, png_of
+from qollapse.learning.images import Pixels, moved_picture, png_of
 from qollapse.learning.repeats import Colors
+from qollapse.learning.sample import SQUARE
+from qollapse.learning.symmetry import counterpart_moves
 from qollapse.model.arrays import Ints
 from qollapse.model.limits import limit, require_within
-from qollapse.model.tiles import Tile
+from qollapse.model.tiles import Counterparts, Tile
 
 
 def colors_of(pixels: Pixels) -> Colors:
@@ -43,9 +45,23 @@ class TileStore:
             self.pictures += [pixels_in(row[x]) for x in places[numbers >= known]]
         return cells
 
-    def tiles(self) -> list[Tile]:
-        """Each is named as in a Tiled map of these tiles."""
-        return [Tile(str(n), image_data=png_of(each)) for n, each in enumerate(self.pictures, 1)]
+    def tiles(self, turn: bool = False) -> list[Tile]:
+        """Each is named as in a Tiled map of these tiles. With `turn`, their turns follow them."""
+        tiles: list[Tile] = []
+        for number, pixels in enumerate(self.pictures):
+            others = {}
+            for change, move in counterpart_moves(SQUARE).items():
+                moved = moved_picture(move, SQUARE, pixels)
+                if turn and moved.shape == pixels.shape:
+                    self.add(colors_of(moved)[None, None])
+                other = self._numbers.get(moved.tobytes(), number)
+                if other != number and moved.shape == pixels.shape:
+                    others[change] = str(other + 1)
+            counterparts = Counterparts(**others) if others else None
+            tiles.append(
+                Tile(str(number + 1), image_data=png_of(pixels), counterparts=counterparts)
+            )
+        return tiles
 
 
 def variety(cells: Ints) -> float:
