@@ -81,10 +81,10 @@ def _sockets(count: int, kinds: int) -> bytes:
 
 
 def _tiles(cells: np.ndarray, spacing: int = 0) -> bytes:
-    """A picture of tiles of 16×16, each with one of three kinds of edge all round."""
+    """A picture of tiles of 16×16, each with one of ten kinds of edge all round."""
     count = int(cells.max()) + 1
     tiles = np.pad(_noise((count, 14, 14), 4) * 60, ((0, 0), (1, 1 + spacing), (1, 1 + spacing)))
-    tiles[:, :16, :16] += np.arange(count)[:, None, None] % 3 + 1
+    tiles[:, :16, :16] += np.arange(count)[:, None, None] % 10 * 25 + 1
     pixels = tiles.astype(np.uint8)[cells].swapaxes(1, 2)
     return _png(pixels.reshape(len(cells) * (16 + spacing), -1))
 
