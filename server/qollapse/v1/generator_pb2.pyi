@@ -182,6 +182,7 @@ class Meshes(_message.Message):
     EXAMPLE_FIELD_NUMBER: _builtins.int
     ONE_PER_CELL_FIELD_NUMBER: _builtins.int
     SHARES_FIELD_NUMBER: _builtins.int
+    CROWDED_FIELD_NUMBER: _builtins.int
     up: _builtins.str
     """"z" (the default), where north is +y, or "y", where north is -z. East is +x."""
     clockwise: _builtins.bool
@@ -197,6 +198,10 @@ class Meshes(_message.Message):
     one_per_cell: _builtins.bool
     """For a grid that holds one mesh to a cell, with its origin at the same place in each. No mesh is
     then stood on another or moved within its cell.
+    """
+    crowded: _builtins.bool
+    """On a flat square kit, let ways such as roads run side by side, and let their bends and junctions
+    touch. The default keeps them apart, unless there is an example.
     """
     @_builtins.property
     def meshes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mesh]: ...
@@ -238,10 +243,11 @@ class Meshes(_message.Message):
         example: _abc.Iterable[Global___Placement] | None = ...,
         one_per_cell: _builtins.bool = ...,
         shares: _abc.Iterable[_content_pb2.Share] | None = ...,
+        crowded: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "empty_weight", b"empty_weight", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "shares", b"shares", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "crowded", b"crowded", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "shares", b"shares", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__empty_weight: _TypeAlias = _typing.Literal["empty_weight"]  # noqa: Y015
     _WhichOneofArgType__empty_weight: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight"]  # noqa: Y015

@@ -86,6 +86,7 @@ class Meshes:
     example: Sequence[Placement] = ()
     one_per_cell: bool = False
     shares: Sequence[Share] = ()
+    crowded: bool = False
 
     def told(self, vector: Floats) -> tuple[float, ...]:
         x, y, z = vector.tolist()
