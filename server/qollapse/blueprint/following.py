@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from qollapse.blueprint.firming import Verdicts, firmed, verdicts_of
 from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
 from qollapse.blueprint.pegs import Pegs
 from qollapse.blueprint.threads import each_of
@@ -32,6 +33,7 @@ Blueprint = Callable[[Ints], NDArray[np.float32]]
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200
 _SWEEPS = 4
+_FIRMING_SWEEPS = 2
 _UNPEGGED = 8
 _RULED_OUT = 400
 _LEAVING = 40
@@ -79,11 +81,14 @@ class Follower:
             self._leaning.costs[held, kept[held]] = 0
         return True
 
-    def fill(self, blueprint: Blueprint | None, pegs: Pegs = ()) -> Ints:
-        return self.wave_for(blueprint, pegs).fill()
+    def fill(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Ints:
+        return self.wave_for(blueprint, pegs, slack).fill()
 
-    def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = ()) -> Wave:
-        """The solver, leaning towards the blueprint. A peg that does not fit is left out."""
+    def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Wave:
+        """The solver, leaning towards the blueprint. A peg that does not fit is left out.
+
+        With a slack, what costs that much more than a node's best is first ruled out.
+        """
         if blueprint is not None:
             undecided, loose = self._wave.undecided, self._wave.domains.copy()
             for cell, tiles in pegs if self.problem.model.patterns is None else ():
@@ -91,19 +96,36 @@ class Follower:
                     self.run.check()
                     self._wave.choose(cell, tiles)
             parts = _parts(self.problem, indices(undecided), len(self._network.outline.option_of))
+            if slack and parts:
+                self._firm_up(each_of(partial(self._verdicts, blueprint, loose, slack), parts))
             each_of(partial(self._look_ahead, blueprint, loose), parts)
         return self._wave
 
-    def _look_ahead(self, blueprint: Blueprint, loose: Words, part: _Part) -> None:
-        network, leaning = self._network, self._leaning.costs
+    def _verdicts(self, blueprint: Blueprint, loose: Words, slack: float, part: _Part) -> Verdicts:
+        return verdicts_of(self._swept(blueprint, loose, part, _FIRMING_SWEEPS), *part, slack)
+
+    def _firm_up(self, verdicts: list[Verdicts]) -> None:
+        """Only the rules were asked. If a constraint objects, all stays as it was."""
+        before, nodes = self._wave.domains.copy(), indices(self._wave.undecided)
+        if not self._wave.keep(nodes, firmed(self._network, before, verdicts, self.run)[nodes]):
+            self._wave = Wave(self.problem, self.seed, self.run, leaning=self._leaning)
+            self._wave.keep(np.arange(len(before), dtype=np.int32), before)
+
+    def _swept(self, blueprint: Blueprint, loose: Words, part: _Part, sweeps: int) -> Band:
+        network = self._network
         if network not in _programs:
             _programs[network] = _program(network)
         band = _band(network, part.nodes, blueprint)
         raise_costs(band.costs, self._wave.domains[part.nodes], _UNPEGGED * UNIT)
         raise_costs(band.costs, loose[part.nodes], _RULED_OUT * UNIT)
-        for forwards in (True, False) * _SWEEPS:
+        for forwards in (True, False) * sweeps:
             self.run.check()
             sweep(band, _programs[network], forwards)
+        return band
+
+    def _look_ahead(self, blueprint: Blueprint, loose: Words, part: _Part) -> None:
+        network, leaning = self._network, self._leaning.costs
+        band = self._swept(blueprint, loose, part, _SWEEPS)
         costs = np.full((len(part.nodes), leaning.shape[1]), 255, np.uint8)
         look_ahead(band, network.outline.option_of, costs)
         leaning[part.nodes[part.trusted]] = costs[part.trusted]

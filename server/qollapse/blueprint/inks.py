@@ -40,12 +40,12 @@ def ink_of(model: Model, name: str) -> Ink:
 
 
 def neighbors_of(model: Model) -> Bools:
-    """[tile, tile]: whether the two may lie side by side in some direction."""
+    """[tile, tile]: whether the two may lie side by side on one level."""
     if model not in _neighbors:
         count, table = len(model.tiles), model.rule_table
         allowed = np.full((count, count), model.patterns is not None)
         for tile, masks in zip(table.tile.tolist(), table.allowed, strict=True):
-            allowed[tile] |= masks.any(axis=0)
+            allowed[tile] |= masks[: 4 if model.lattice == "cube" else None].any(axis=0)
         _neighbors[model] = allowed & allowed.T
     return _neighbors[model]
 

@@ -11,11 +11,9 @@ from qollapse.blueprint.surfaces import BARE, FAR, chain, steps_from
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.errors import listing, quote
 from qollapse.model.note import Note
-from qollapse.model.paints import EMPTY
+from qollapse.model.paints import EMPTY, is_empty
 from qollapse.model.problem import Problem
-from qollapse.model.topology import Links
 
-_EDGE_WIDTH = 2
 _MOST_PAIRS = 8
 
 
@@ -27,35 +25,16 @@ def notes(problem: Problem, cells: Ints) -> list[Note]:
     painted = (laid.cells >= 0) & problem.free
     if not painted.any():
         return []
-    seams = _seams(problem, laid)
     return [
-        _followed(problem, laid, cells, painted, seams),
+        _followed(problem, laid, cells, painted),
         *_lacking_tiles(problem, laid, painted),
-        *_transitions(problem, laid, seams),
+        *_transitions(problem, laid),
         *_shapes(problem, laid, painted),
     ]
 
 
-def _all_links(problem: Problem) -> list[Links]:
-    return [problem.topology.links(d) for d in range(len(problem.model.geometry.directions))]
-
-
-def _seams(problem: Problem, laid: LaidSketch) -> Links:
-    """The neighbours that the sketch paints differently."""
-    source, target = (np.concatenate(ends) for ends in zip(*_all_links(problem), strict=True))
-    differ = laid.cells[source] != laid.cells[target]
-    return Links(source[differ], target[differ])
-
-
-def _followed(
-    problem: Problem, laid: LaidSketch, cells: Ints, painted: Bools, seams: Links
-) -> Note:
-    missed = painted & ~(laid.follows[laid.zone, cells.clip(0)] & (cells >= 0))
-    edge = np.zeros(len(cells), bool)
-    edge[seams.source] = True
-    links = _all_links(problem)
-    for _ in range(_EDGE_WIDTH - 1):
-        edge[np.concatenate([source[edge[target]] for source, target in links])] = True
+def _followed(problem: Problem, laid: LaidSketch, cells: Ints, painted: Bools) -> Note:
+    missed, edge = painted & laid.missed(cells), ~laid.inner
     whole, inner = (
         math.floor(100 - 100 * (missed & part).sum() / max(part.sum(), 1))
         for part in (painted, painted & ~edge)
@@ -81,10 +60,10 @@ def _lacking_tiles(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterat
                 yield Note("shape", message, (name,), problem.topology.position(cell))
 
 
-def _transitions(problem: Problem, laid: LaidSketch, seams: Links) -> Iterator[Note]:
+def _transitions(problem: Problem, laid: LaidSketch) -> Iterator[Note]:
     """The commonest pairs of names that lie side by side and cannot."""
     assert problem.controls.sketch is not None
-    names = problem.controls.sketch.names
+    names, seams = problem.controls.sketch.names, laid.seams
     one, other = laid.cells[seams.source].astype(np.int64), laid.cells[seams.target]
     both = indices((one >= 0) & (one < other))
     pairs = (one * len(names) + other)[both]
@@ -123,10 +102,11 @@ def _between(laid: LaidSketch, one: int, other: int) -> list[str] | None:
         return []
     from_one, from_other = (steps_from(touch, indices(ink.tiles)) for ink in (a, b))
     if from_one[b.tiles].min() == FAR:
-        return None
+        return [] if laid.model.lattice == "cube" else None
     # In a sample, the tiles between two plain ones are their transition.
     tiles = [] if laid.model.learned else chain(touch, from_one, from_other)
-    return [laid.model.names[tile] for tile in tiles]
+    shown = [tile for tile in map(laid.model.tiles.__getitem__, tiles) if not is_empty(tile)]
+    return [tile.variant.of if tile.variant else tile.name for tile in shown]
 
 
 def _shapes(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterator[Note]:
@@ -140,11 +120,12 @@ def _shapes(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterator[Note
         cell = int(np.argmax(lacking))
         labels = np.unique([laid.around[0, laid.zone[cell]], *laid.wanted[laid.zone[cell]]])
         names = [surfaces.names[label] or EMPTY for label in labels]
+        advice = " The sample's tile set may have more." if problem.model.learned else ""
         more = f" or at {count - 1} more" if count > 1 else ""
         yield Note(
             "shape",
             f"no tile has the shape that {listing(names)} need at {problem.topology.place(cell)}"
-            f"{more}, so the nearest shapes were used.",
+            f"{more}, so the nearest shapes were used.{advice}",
             names,
             problem.topology.position(cell),
             {"cells": str(count)},

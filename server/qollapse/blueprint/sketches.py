@@ -10,11 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qollapse.blueprint.inks import Ink, ink_of
+from qollapse.blueprint.pegs import widened
 from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.limits import require_within
 from qollapse.model.problem import Problem
-from qollapse.model.topology import Topology
+from qollapse.model.topology import Links, Topology
 from qollapse.model.wishes import Sketch
 from qollapse.model.zones import Zones
 
@@ -59,6 +60,7 @@ class LaidSketch:
         self.surfaces = surfaces_of(self.model)
         self.cells = stretched(problem)
         names = problem.controls.sketch.names
+        self._is_plan = tuple(problem.controls.sketch.size[2:]) in ((), (1,))
         self.counts = np.bincount(self.cells + 1, minlength=len(names) + 1)[1:]
         blank = Ink(-1, np.zeros(len(self.model.tiles), bool), np.zeros(len(self.model.tiles)))
         self.inks = [
@@ -76,6 +78,29 @@ class LaidSketch:
             thin = (self.wanted != self.around[0, :, None]).all(axis=1)
             if thin.any():
                 self._divide(thin[self.zone])
+
+    @cached_property
+    def seams(self) -> Links:
+        """The neighbours that the sketch paints differently."""
+        links = map(self.topology.links, range(len(self.topology.lattice.directions)))
+        source, target = (np.concatenate(ends) for ends in zip(*links, strict=True))
+        differ = self.cells[source] != self.cells[target]
+        return Links(source[differ], target[differ])
+
+    @cached_property
+    def inner(self) -> Bools:
+        """The sketched cells that lie three or more steps from a cell that is painted otherwise."""
+        edge = np.bincount(self.seams.source, minlength=len(self.cells)) > 0
+        return (self.cells >= 0) & ~widened(self.topology, edge, 1)
+
+    def missed(self, cells: Ints) -> Bools:
+        """The sketched cells that do not hold what was painted. A plan may be met at any level."""
+        met = self.follows[self.zone, cells.clip(0)] & (cells >= 0)
+        if self._is_plan:
+            depth = self.topology.box[2]
+            met = np.tile(met.reshape(depth, -1).any(axis=0), depth)
+        missed: Bools = (self.cells >= 0) & ~met
+        return missed
 
     def _divide(self, thin: Bools) -> None:
         """A `thin` cell would keep none of its corners, so it takes them all."""

@@ -5,7 +5,7 @@ from qollapse.blueprint.following import Follower, can_follow, table_of
 from qollapse.blueprint.likeness.filling import Plan, like_sample
 from qollapse.blueprint.revising import keeping_the_rest
 from qollapse.blueprint.shares import quotas_of, share_notes, with_shares
-from qollapse.blueprint.sketches import mismatch
+from qollapse.blueprint.sketches import laid_sketch, mismatch
 from qollapse.model.arrays import Ints
 from qollapse.model.content import Draft
 from qollapse.model.controls import Controls
@@ -19,6 +19,9 @@ from qollapse.solver.wave import Wave
 USUAL_LIKENESS = 0.75
 
 _MISMATCH = 8.0
+_SLACKS = (8.0, 3.0, 16.0)
+_MOST_TO_TRY_AGAIN = 2**23
+"""Cells times tiles."""
 _GENTLE = 4
 """A sharpness at which the next best tile keeps odds of about 1 in 100."""
 _TOO_LARGE = Note(
@@ -76,13 +79,24 @@ def _alike(problem: Problem, likeness: float, seed: int, run: Run) -> Plan:
 
 
 def _sketched(problem: Problem, seed: int, run: Run, kept: Ints | None) -> Ints:
-    if problem.controls.sketch is None and kept is None:
+    """Where the rules refuse the inside of a sketched area, the best of a few tries is kept."""
+    sketch = problem.controls.sketch
+    if sketch is None and kept is None:
         return Wave(problem, seed, run).fill()
-    follower = (
-        keeping_the_rest(problem, seed, run) if kept is None else Follower(problem, seed, run)
-    )
-    if kept is not None:
-        follower.keep(kept)
-    if problem.controls.sketch is None:
-        return follower.fill(None)
-    return follower.fill(table_of(mismatch(problem), _MISMATCH))
+
+    def follower() -> Follower:
+        if kept is None:
+            return keeping_the_rest(problem, seed, run)
+        (keeping := Follower(problem, seed, run)).keep(kept)
+        return keeping
+
+    if sketch is None:
+        return follower().fill(None)
+    laid, tries = laid_sketch(problem), []
+    once = kept is not None or sketch.revises is not None
+    small = problem.topology.count * len(problem.model.tiles) <= _MOST_TO_TRY_AGAIN
+    for slack in _SLACKS:
+        tries.append(follower().fill(table_of(mismatch(problem), _MISMATCH), slack=slack))
+        if once or not small or not (laid.missed(tries[-1]) & laid.inner & problem.free).any():
+            break
+    return min(tries, key=lambda cells: laid.costs[laid.zone, cells.clip(0)].sum())
