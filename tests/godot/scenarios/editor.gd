@@ -198,6 +198,23 @@ func test_pins_weights_and_stops_are_placed_with_the_mouse_and_undone() -> void:
 	same([_fill.controls.size(), _fill.controls[0].cells.size()], [1, 3])
 
 
+func test_a_stroke_resolves_as_it_goes_and_is_one_undo_step() -> void:
+	await _open(meadow())
+	_fill.region = Rect2i(0, 0, 30, 20)
+	await _press("Fill")
+	var before := Maps.cells(_fill.target)
+	await _pick("Sketch", "0:0:0")
+	_drag([Vector2i(3, 10), Vector2i(10, 10), Vector2i(18, 10), Vector2i(26, 10)])
+	await until(func() -> bool: return not _plugin._session.is_busy())
+	same([_fill.sketch.size(), _fill.sketch[Vector3i(20, 10, 0)]], [26 * 3, "0:0:0"])
+	var after := Maps.cells(_fill.target)
+	expect(after != before and Maps.rows(_fill.target, Rect2i(3, 10, 24, 1))[0].count("0") > 16)
+	_history().undo()
+	same([Maps.cells(_fill.target), _fill.sketch], [before, {}])
+	_history().redo()
+	same([Maps.cells(_fill.target), _fill.sketch.size()], [after, 26 * 3])
+
+
 func test_a_clicked_candidate_is_taken_and_another_replaces_it() -> void:
 	await _open(drawn(ANYTHING))
 	await _press("Candidates")

@@ -73,9 +73,7 @@ func palette() -> Palette:
 
 # Null until they are learned.
 func rules() -> QollapseRules:
-	if node() == null:
-		return null
-	return _node.rules if _node.rules else _node._learner.latest
+	return _node._learner.known() if node() else null
 
 
 # Gives a fill that has only a sample a blank map like it.

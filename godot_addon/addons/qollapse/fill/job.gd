@@ -103,6 +103,8 @@ func draw(content: QollapseContent) -> bool:
 		var after := tiles[index] if index >= 0 else (before if drawn_in_part else "")
 		if _survey.under.has(cell) and not (before and _survey.is_own(cell, before)):
 			placed[cell] = map._only(after, ~map._layers_of(_survey.under[cell]))
+		elif _survey.air.has(cell) and after.is_empty():
+			placed.erase(cell)
 		elif index >= 0 and (_survey.under.has(cell) or not drawn_in_part):
 			placed[cell] = after
 		before = _survey.written.get(cell, before)
@@ -137,19 +139,23 @@ func _read_target() -> QollapseOutcome:
 		return failure
 	if not await _read(_window(bounds)):
 		return QollapseOutcome._cancelled()
-	if _survey.has_blanks and _window(bounds) != bounds and not await _read(bounds):
-		return QollapseOutcome._cancelled()
+	var keeps_blanks := stroke and (_rules._terrains() or palette.index_of("") >= 0)
+	if _survey.has_blanks and not keeps_blanks and _window(bounds) != bounds:
+		if not await _read(bounds):
+			return QollapseOutcome._cancelled()
 	var overlayer := Overlayer.new(_survey, _node._placed)
 	var layers := _node._open_layers(palette.map)
 	if layers == 0 and palette.map._all_layers() > 1:
 		layers = overlayer.open_layers()
 	if layers in [0, palette.map._all_layers()]:
 		failure = await _survey.sort(replace, selection, stroke)
+		if keeps_blanks:
+			_survey.keep_blanks(stroke, _node.sketch)
 	else:
 		failure = await overlayer.sort(layers, selection)
 	if failure or _survey.free.is_empty():
 		return failure
-	var open := Vector3i(1, 1, int(frame.lattice == "cube")) - _wrap()
+	var open := Vector3i(1, 1, int(frame.lattice_of_rules() == "cube")) - _wrap()
 	return null if await _survey.look_around(_reach(), open) else QollapseOutcome._cancelled()
 
 
@@ -193,7 +199,8 @@ func _wrap() -> Vector3i:
 	var frame := palette.map._frame
 	var axes := Vector3i(_node.wrap_axes & 1, _node.wrap_axes >> 1 & 1, _node.wrap_axes >> 2 & 1)
 	axes.z *= int(frame.lattice == "cube")
-	return frame.to_lattice(axes).abs() if frame.is_upright() else axes
+	axes = frame.to_lattice(axes).abs() if frame.is_upright() else axes
+	return Vector3i(axes.x, axes.y, 0) if frame.is_one_level else axes
 
 
 func _write_request() -> QollapseOutcome:
@@ -220,6 +227,8 @@ func _write_request() -> QollapseOutcome:
 func _sketched_name(word: String) -> String:
 	if word in _rules._terrains():
 		return word
+	if word.is_empty():
+		return palette.names[palette.index_of("")]
 	return _rules._by_weight(palette.select([word]))[0]
 
 

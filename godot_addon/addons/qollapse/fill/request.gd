@@ -69,7 +69,7 @@ func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable) -> void
 	if earlier != null:
 		var content := _no_cells()
 		for cell: Vector3i in _survey.area:
-			if _survey.area[cell] or _survey.is_own(cell, ""):
+			if _survey.area[cell] or _survey.is_own(cell, "") or _survey.air.has(cell):
 				content[_index_of(cell)] = _survey.palette.index_at(cell, _survey.area[cell])
 		message["revises"] = {
 			"content": {"tiles": _survey.palette.names, "cells": content},
@@ -85,6 +85,9 @@ func _sketched(sketch: Dictionary, names: Dictionary) -> PackedInt32Array:
 	for cell: Vector3i in sketch if sketch.size() < _survey.area.size() else _survey.area:
 		if sketch.has(cell) and _survey.area.has(cell):
 			cells[_index_of(cell)] = names.get_or_add(sketch[cell], names.size())
+	for cell: Vector3i in _survey.air:
+		if not sketch.has(cell):
+			cells[_index_of(cell)] = names.get_or_add("", names.size())
 	return cells
 
 

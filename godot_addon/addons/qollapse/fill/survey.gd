@@ -6,6 +6,8 @@ const Box := preload("../maps/box.gd")
 const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
 
+const ROOM_TO_CLOSE := 2
+
 var box := Box.new()
 # The tile in each cell of the region.
 var area := {}
@@ -19,6 +21,8 @@ var rim := {}
 # tile the names that it `becomes` and its `cells`.
 var under := {}
 var additions := {}
+# The blank cells beside a stroke, as keys. They take a tile only to close its shape.
+var air := {}
 # What an earlier content of the same job put into a cell.
 var written := {}
 var has_blanks := false
@@ -85,6 +89,28 @@ func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> Qollapse
 		if budget.is_spent() and not await rest():
 			return QollapseOutcome._cancelled()
 	return null
+
+
+# After `sort`: leaves blank cells blank, but for those that are sketched.
+func keep_blanks(stroke: Array[Vector3i], sketch: Dictionary) -> void:
+	var blank := palette.index_of("")
+	var near := {}
+	for cell in stroke:
+		near[_map._frame.to_lattice(cell)] = true
+	for step in ROOM_TO_CLOSE:
+		for at: Vector3i in near.keys():
+			for next: Vector3i in _map._frame.steps_from(at):
+				near[at + next] = true
+	for cell: Vector3i in free.keys():
+		var is_erased: bool = _placed.has(cell) and has_blanks and cell in stroke
+		if sketch.has(cell) or (not is_erased and (area[cell] or is_own(cell, ""))):
+			continue
+		if blank >= 0 and near.has(_map._frame.to_lattice(cell)):
+			air[cell] = true
+		elif not is_erased:
+			free.erase(cell)
+			if blank >= 0:
+				existing[cell] = blank
 
 
 # Adds the known tiles within reach of a free cell. `open` is 0 on an axis that wraps.

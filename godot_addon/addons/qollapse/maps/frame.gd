@@ -35,6 +35,8 @@ const SQUARE_STEPS: Array[Vector3i] = [Vector3i.RIGHT, Vector3i.LEFT, Vector3i.U
 
 var lattice := "square"
 var layout := "plain"
+# Whether one level of a 3D map shows rules for a square lattice.
+var is_one_level := false
 # Godot's name for each direction, clockwise from east.
 var sides := SQUARE_SIDES
 # The step in the map for one step along each of the sidecar's axes, and the other way round.
@@ -70,6 +72,10 @@ func fit_tile_set(tile_set: TileSet) -> void:
 	_steps = [steps[0].map(to_lattice), steps[1].map(to_lattice)]
 
 
+func lattice_of_rules() -> String:
+	return "square" if is_one_level else lattice
+
+
 func to_cell(at: Vector3i) -> Vector3i:
 	return axes[0] * at.x + axes[1] * at.y + axes[2] * at.z
 
@@ -96,7 +102,7 @@ func is_upright() -> bool:
 
 # A position or a size as the schema writes it.
 func numbers(at: Vector3i) -> Array:
-	return [at.x, at.y, at.z] if lattice == "cube" else [at.x, at.y]
+	return [at.x, at.y, at.z] if lattice_of_rules() == "cube" else [at.x, at.y]
 
 
 # A cell as the map's own methods take it.

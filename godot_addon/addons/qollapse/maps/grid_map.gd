@@ -69,7 +69,7 @@ func _labels(tile: String) -> PackedStringArray:
 	return labels
 
 
-func _probability(tile: String) -> float:
+func _probability(tile: String, _of_terrains := true) -> float:
 	var mesh := _mesh(tile)
 	return float(mesh.get_meta("probability", 1.0)) if mesh else 1.0
 

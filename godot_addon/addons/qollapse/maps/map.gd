@@ -125,7 +125,8 @@ func _labels(_tile: String) -> PackedStringArray:
 	return PackedStringArray()
 
 
-func _probability(_tile: String) -> float:
+# The probability of a terrain's tile is meant for the terrain brush, and a sample already shows it.
+func _probability(_tile: String, _of_terrains := true) -> float:
 	return 1.0
 
 

@@ -22,8 +22,9 @@ var _families := PackedStringArray()
 # Takes the model's tiles in the JSON form of the schema.
 func _init(shown_on: QollapseMap, model_tiles: Array) -> void:
 	map = shown_on
+	var is_kit := model_tiles.any(func(entry: Dictionary) -> bool: return entry.has("parts"))
 	for entry: Dictionary in model_tiles:
-		var tile: Variant = _resolve(entry)
+		var tile: Variant = _part_of(entry) if is_kit else _resolve(entry)
 		if tile == null:
 			missing.append(entry.get("name", ""))
 		elif map._is_covered(entry.get("name", "")):
@@ -161,6 +162,15 @@ func complaint() -> QollapseOutcome:
 	return outcome
 
 
+# A mesh that covers several cells is a part of only one of their tiles.
+func _part_of(entry: Dictionary) -> Variant:
+	if not entry.has("parts"):
+		return ""
+	var part: Dictionary = entry["parts"][0]
+	var tile: Variant = map._find(part.get("mesh", ""))
+	return map._turned(tile, int(part.get("turns", 0)), false) if tile != null else null
+
+
 func _resolve(entry: Dictionary) -> Variant:
 	var name: String = entry.get("name", "")
 	var given: String = entry.get("reference", "")
@@ -176,6 +186,6 @@ func _resolve(entry: Dictionary) -> Variant:
 			return map._turned(tile, int(variant.get("turns", 0)), variant.get("mirrored", false))
 		if tile != null:
 			return tile
-	if variant.get("of", name) in BLANK_NAMES:
+	if entry.get("blank", false) or variant.get("of", name) in BLANK_NAMES:
 		return ""
 	return null

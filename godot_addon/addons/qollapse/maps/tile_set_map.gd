@@ -219,11 +219,11 @@ func _labels(tile: String) -> PackedStringArray:
 	return labels
 
 
-func _probability(tile: String) -> float:
+func _probability(tile: String, of_terrains := true) -> float:
 	var product := 1.0
 	var stack := _split(tile)
 	for layer in stack.size():
-		product *= Tiles.probability(_tile_sets[layer], stack[layer])
+		product *= Tiles.probability(_tile_sets[layer], stack[layer], of_terrains)
 	return product
 
 

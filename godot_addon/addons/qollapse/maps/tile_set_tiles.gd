@@ -57,13 +57,14 @@ static func data_of(tile_set: TileSet, tile: Vector4i) -> TileData:
 
 
 # Custom data starts at 0 in every tile, so there that counts as not set.
-static func probability(tile_set: TileSet, tile: Vector4i) -> float:
+static func probability(tile_set: TileSet, tile: Vector4i, of_terrains := true) -> float:
 	var data := data_of(tile_set, tile)
 	if data == null:
 		return 1.0
 	var layer := tile_set.get_custom_data_layer_by_name("probability")
 	var custom: Variant = data.get_custom_data_by_layer_id(layer) if layer >= 0 else null
-	return data.probability * (custom if (custom is float or custom is int) and custom > 0 else 1)
+	var own := data.probability if of_terrains or data.terrain_set < 0 else 1.0
+	return own * (custom if (custom is float or custom is int) and custom > 0 else 1)
 
 
 # Mirrored from east to west, and then turned anticlockwise.

@@ -23,6 +23,7 @@ signal proposed(candidate: QollapseOutcome)
 
 const _Change := preload("../fill/change.gd")
 const _Job := preload("../fill/job.gd")
+const _KIT_LEVELS := 6
 const _BUSY := "A fill is already running. Wait for it, or cancel it."
 const _ERASE := "Erase it with the Sketch tool and the right button."
 # A scene file holds a cell's coordinates in 16 bits.
@@ -42,7 +43,8 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 			notify_property_list_changed()
 ## The lowest y to fill in a [GridMap].
 @export var level := 0
-## How many levels of a [GridMap] to fill. With 0, as many as the sample has.
+## How many levels of a [GridMap] to fill. With 0, as many as the sample has, or 6 for a
+## [MeshLibrary] whose pieces stack.
 @export_range(0, 64, 1, "or_greater") var height := 0:
 	set(value):
 		height = value
@@ -107,8 +109,9 @@ func _get_configuration_warnings() -> PackedStringArray:
 
 
 ## Fills the region's blank cells. If it has none, replaces what this node placed there before.
+## With a [member sketch], it always does.
 func fill() -> QollapseOutcome:
-	return await _run(_own_seed(), _new_job(false))
+	return await _run(_own_seed(), _new_job(not sketch.is_empty()))
 
 
 ## Replaces what this node placed, using a new seed. Tiles drawn by hand stay. With a
@@ -118,8 +121,9 @@ func reroll(selection := Rect2i()) -> QollapseOutcome:
 
 
 ## Paints a tile or a terrain into [member sketch], and changes only the tiles near the stroke. An
-## empty [param word] erases. [param cells] holds [Vector2i], or [Vector3i] in a [GridMap]. Blank
-## cells of the region are filled too. If it fails, the sketch stays as it was.
+## empty [param word] erases. [param cells] holds [Vector2i], or [Vector3i] in a [GridMap]. If the
+## rules have neither terrains nor a blank tile, the region's blank cells are filled too. If it
+## fails, the sketch stays as it was.
 func paint(cells: Array, word: String) -> QollapseOutcome:
 	if _job:
 		return QollapseOutcome._failure(_BUSY)
@@ -213,8 +217,7 @@ func _end(job: _Job, outcome: QollapseOutcome) -> QollapseOutcome:
 	if outcome.content:
 		_placed = job.placed
 		route = outcome.route
-		var is_whole := job.replace and not job.selection.has_area() and job.stroke.is_empty()
-		if is_whole and random_seed != -1:
+		if not job.selection.has_area() and random_seed != -1:
 			random_seed = outcome.content.random_seed
 	elif job.stroke:
 		sketch = job.earlier_sketch
@@ -239,6 +242,11 @@ func _own_tiles_in(map: QollapseMap) -> Dictionary:
 	return _placed if map._node == target else {}
 
 
+func _palette_for(map: QollapseMap, learned: QollapseRules) -> _Palette:
+	map._frame.is_one_level = map._frame.lattice == "cube" and learned._lattice() == "square"
+	return super(map, learned)
+
+
 func _bare_target_map() -> QollapseMap:
 	var layers_around := _Maps.around(target, _Maps.of(sample))
 	return layers_around if layers_around else super()
@@ -254,7 +262,7 @@ func _stray_word(palette: _Palette) -> QollapseOutcome:
 	var checked := {}
 	for cell: Vector3i in sketch:
 		var word: String = sketch[cell]
-		if not checked.has(word) and word not in known and word not in _learner.terrains():
+		if not checked.has(word) and word not in known and word not in _learner.known()._terrains():
 			var place: Variant = palette.map._frame.native(cell)
 			var why := 'Unknown tile "%s" in the sketch at %s. ' % [word, place]
 			var failure := QollapseOutcome._failure(why + palette.advice_on(word, _ERASE))
@@ -277,8 +285,13 @@ func _mistakes() -> PackedStringArray:
 
 
 func _levels() -> int:
-	if _has_flat_target() or height != 0:
-		return 1 if _has_flat_target() else height
+	var known := _learner.known()
+	if _has_flat_target() or (known and known._lattice() == "square"):
+		return 1
+	if height != 0:
+		return height
+	if known and known.model.has("kit"):
+		return _KIT_LEVELS
 	# A scene of release 1 does not store a height of 1.
 	if not _has_tall_sample() or _levels_of(_placed.keys()) == 1:
 		return 1

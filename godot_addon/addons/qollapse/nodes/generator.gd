@@ -105,7 +105,8 @@ const _METHODS_BY_OPTION := {
 		terrain_set = value
 		update_configuration_warnings()
 ## Whether a tile's weight is multiplied by its [member TileData.probability], and by the number
-## "probability" in its custom data, unless that is 0, or in the metadata of its mesh.
+## "probability" in its custom data, unless that is 0, or in the metadata of its mesh. With a
+## sample, the first counts only for tiles without a terrain.
 @export var use_probabilities := true
 ## What the blank cells within a sample's bounds are. In a [GridMap], those above and below an item
 ## are always a tile.
@@ -305,7 +306,7 @@ func _palette_for(map: QollapseMap, learned: QollapseRules) -> _Palette:
 
 # Why a map can't show these rules, or null.
 func _misfit(palette: _Palette, learned: QollapseRules) -> QollapseOutcome:
-	var lattice := palette.map._frame.lattice
+	var lattice := palette.map._frame.lattice_of_rules()
 	if learned._lattice() == lattice:
 		return palette.complaint()
 	var why := "The rules are for a %s lattice, but %s has a %s lattice."

@@ -42,10 +42,9 @@ func mistake() -> String:
 	return ""
 
 
-# The names of the terrains that the rules were made from.
-func terrains() -> Array:
-	var rules := _node.rules if _node.rules else latest
-	return rules._terrains() if rules else []
+# The rules in use when they were last needed, or null.
+func known() -> QollapseRules:
+	return _node.rules if _node.rules else latest
 
 
 func learn(budget: Budget) -> QollapseOutcome:
@@ -80,7 +79,10 @@ func _source(budget: Budget) -> Variant:
 			)
 		return files.merged({"reading": _reading()})
 	if _reads_meshes():
-		return {"meshes": Meshes.new(Maps.of(_node.target), _node.use_probabilities).message}
+		var meshes := Meshes.new(Maps.of(_node.target), _node.use_probabilities).message
+		if _node is not QollapseFill or _node.height > 1:
+			meshes["lattice"] = "cube"
+		return {"meshes": meshes}
 	if not _has_samples():
 		var model := Terrains.model(
 			_terrain_tile_set(),
@@ -128,7 +130,7 @@ func _apply_probabilities() -> void:
 	if map and _node.use_probabilities:
 		var palette := Palette.new(map, latest.model.get("tiles", []))
 		for index in palette.names.size():
-			var probability := map._probability(palette.tiles[index])
+			var probability := map._probability(palette.tiles[index], _node._reads_as_release_1())
 			if probability != 1.0:
 				var name := palette.names[index]
 				weights[name] = latest._learned_weight(name) * probability

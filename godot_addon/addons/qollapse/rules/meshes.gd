@@ -13,7 +13,6 @@ func _init(map: QollapseMap, use_probabilities: bool) -> void:
 	var library: MeshLibrary = map._get_art()[0]
 	var size: Vector3 = map._node.cell_size
 	message["cellSize"] = [size.x, size.y, size.z]
-	message["lattice"] = "cube"
 	for id in library.get_item_list():
 		var mesh := library.get_item_mesh(id)
 		var tile: String = map._find("#%d" % id)

@@ -33,7 +33,9 @@ static func _gather_tile_pictures(path: String, found: Dictionary) -> void:
 	var text := _text_of(path)
 	for within: String in [path.get_file().get_basename(), ""]:
 		var folder := path.get_base_dir().path_join(within)
-		for picture in DirAccess.get_files_at(folder) if DirAccess.dir_exists_absolute(folder) else []:
+		if not DirAccess.dir_exists_absolute(folder):
+			continue
+		for picture in DirAccess.get_files_at(folder):
 			var is_named: bool = picture.get_basename().rstrip(" 01234567") in text
 			if is_named and picture.get_extension().to_lower() == "png":
 				_gather(path.get_base_dir(), within.path_join(picture), found)

@@ -1,0 +1,75 @@
+extends "../harness/scenario.gd"
+
+const ANYTHING := ["0010211220", "0010211220", "1121022001", "0202100112", "2100212201"]
+
+
+func test_a_stroke_changes_only_the_tiles_near_it() -> void:
+	var fill := filler(meadow(), Rect2i(-5, 3, 64, 48))
+	succeeds(await fill.fill())
+	var before := Maps.cells(fill.target)
+	var lake := Rect2i(20, 20, 7, 7)
+	succeeds(await fill.paint(_cells_of(lake), "water"))
+	var after := Maps.cells(fill.target)
+	var changed := after.keys().filter(func(at: Vector2i) -> bool: return after[at] != before[at])
+	expect(changed and changed.all(lake.grow(12).has_point), changed)
+	for cell: Vector2i in _cells_of(lake.grow(-2)):
+		same(fill.target.get_cell_tile_data(cell).get_custom_data("name"), "water")
+	looks_like(fill.target, fill.sample)
+	succeeds(await fill.reroll())
+	same(fill.target.get_cell_tile_data(lake.get_center()).get_custom_data("name"), "water")
+
+
+func test_a_terrain_is_painted_into_the_air_and_erased_again() -> void:
+	var fill := filler(null, Rect2i(0, 0, 40, 40), layer(project_map("skeleton").tile_set))
+	var rock := Rect2i(10, 10, 8, 5)
+	succeeds(await fill.paint(_cells_of(rock), "Terrain 0"))
+	same([fill.target.get_used_rect(), fill.target.get_used_cells().size()], [rock, 40])
+	succeeds(await fill.paint(_cells_of(Rect2i(14, 10, 4, 5)), ""))
+	same([fill.target.get_used_rect(), fill.sketch.size()], [Rect2i(10, 10, 4, 5), 20])
+	for cell: Vector2i in fill.target.get_used_cells():
+		var data: TileData = fill.target.get_cell_tile_data(cell)
+		same(data.get_terrain_peering_bit(TileSet.CELL_NEIGHBOR_RIGHT_SIDE) >= 0, cell.x < 13)
+
+
+func test_a_grid_map_is_sketched_by_the_names_of_its_items() -> void:
+	var sample := project_map("racing")
+	var fill := filler(sample, Rect2i(0, 0, 20, 20), added(GridMap.new()))
+	var cells := _cells_of(Rect2i(6, 6, 8, 8)).map(
+		func(at: Vector2i) -> Vector3i: return Vector3i(at.x, 0, at.y)
+	)
+	succeeds(await fill.paint(cells, "decoration-forest"))
+	same(cells.map(fill.target.get_cell_item).count(1), 64)
+	same(fill.target.get_used_cells().size(), 400)
+
+
+func test_a_stroke_of_an_unknown_tile_leaves_the_sketch_and_the_map() -> void:
+	var fill := filler(meadow(), Rect2i(0, 0, 8, 8))
+	var outcome := await fill.paint([Vector2i(2, 3)], "watter")
+	fails(outcome, "bad-input", 'in the sketch at (2, 3). Did you mean "Water"?')
+	same([fill.sketch, fill.target.get_used_cells()], [{}, []])
+
+
+func test_a_share_is_met_whatever_the_sample_shows() -> void:
+	var fill := filler(drawn(ANYTHING), Rect2i(0, 0, 30, 30))
+	fill.controls = [control(QollapseShare, ["0:1:0"], {"fraction": 0.6})]
+	succeeds(await fill.fill())
+	expect(absi(Maps.count(fill.target, 1) - 540) < 50, Maps.count(fill.target, 1))
+
+
+func test_candidates_leave_the_map_until_one_is_taken() -> void:
+	var fill := filler(meadow(), Rect2i(0, 0, 16, 12))
+	var candidates := await fill.propose(3)
+	same([candidates.size(), fill.target.get_used_cells()], [3, []])
+	succeeds(await fill.take(candidates[1]))
+	same(fill.random_seed, candidates[1].content.random_seed)
+	same(fill.target.get_used_cells().size(), 192)
+	succeeds(await fill.reroll())
+	fails(await fill.take(candidates[0]), "bad-input", "out of date")
+
+
+func _cells_of(rect: Rect2i) -> Array:
+	var cells := []
+	for y in range(rect.position.y, rect.end.y):
+		for x in range(rect.position.x, rect.end.x):
+			cells.append(Vector2i(x, y))
+	return cells
