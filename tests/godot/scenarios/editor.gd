@@ -199,7 +199,7 @@ func test_pins_weights_and_stops_are_placed_with_the_mouse_and_undone() -> void:
 
 
 func test_a_stroke_resolves_as_it_goes_and_is_one_undo_step() -> void:
-	await _open(meadow())
+	await _open(drawn(ANYTHING))
 	_fill.region = Rect2i(0, 0, 30, 20)
 	await _press("Fill")
 	var before := Maps.cells(_fill.target)
