@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
+from qollapse.engine import biomes
 from qollapse.engine.edges import within_edges
 from qollapse.engine.jobs import Job
 from qollapse.engine.joining import gives_way, joined
@@ -53,7 +54,7 @@ def warm_up(run: Run | None = None, blueprints: bool = True) -> None:
 
 
 def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
-    method = METHODS[job.method].load()
+    method = biomes.drafts if job.options.biome_size else METHODS[job.method].load()
     task.run.start_clock(job.time_limit)
     drafts = method(task)
     # A device never measures the same twice, so there is nothing to catch up with.

@@ -77,6 +77,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
             content=to_message(content, content_pb2.Content),
             world_version=version,
             model_hash=asked_for,
+            endless=terrain.endless if version > 1 else (),
         )
 
 

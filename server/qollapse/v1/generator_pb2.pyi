@@ -969,12 +969,17 @@ class GenerateChunksResponse(_message.Message):
     CONTENT_FIELD_NUMBER: _builtins.int
     WORLD_VERSION_FIELD_NUMBER: _builtins.int
     MODEL_HASH_FIELD_NUMBER: _builtins.int
+    ENDLESS_FIELD_NUMBER: _builtins.int
     world_version: _builtins.int
     model_hash: _builtins.str
     @_builtins.property
     def at(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     @_builtins.property
     def content(self) -> _content_pb2.Content: ...
+    @_builtins.property
+    def endless(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The world's endless axes. Version 1 leaves them out."""
+
     def __init__(
         self,
         *,
@@ -982,10 +987,11 @@ class GenerateChunksResponse(_message.Message):
         content: _content_pb2.Content | None = ...,
         world_version: _builtins.int = ...,
         model_hash: _builtins.str = ...,
+        endless: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "content", b"content", "model_hash", b"model_hash", "world_version", b"world_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "content", b"content", "endless", b"endless", "model_hash", b"model_hash", "world_version", b"world_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
