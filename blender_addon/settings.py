@@ -188,6 +188,12 @@ _MODULES = {
     ),
     "closed": _field(BoolProperty, "Closed", "Nothing is cut off at the sides or the top"),
     "lattice": _field(EnumProperty, "Grid", "How the cells lie", items=_LATTICES),
+    "apart": _field(
+        BoolProperty,
+        "Keep Ways Apart",
+        "On flat squares, roads and the like never run side by side, nor bend twice in a row",
+        default=True,
+    ),
     "tolerance": _field(
         FloatProperty,
         "Tolerance",

@@ -23,7 +23,7 @@ _LAYOUTS = {
     ),
 }
 _OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")
-_GRID = ("lattice", "cell_size", "tolerance", "rotate", "empty_weight")
+_GRID = ("lattice", "cell_size", "tolerance", "apart", "rotate", "empty_weight")
 _CONTROLS = ("border", "connected", "route", "loop", "along")
 _MOST_FINDINGS = 8
 _MOST_BUTTONS = 4

@@ -86,7 +86,7 @@ def module_objects(values: Values, hierarchy: Hierarchy) -> list[bpy.types.Objec
 
 
 def _meshes(modules: Modules, values: Values, hierarchy: Hierarchy) -> Steps[Message]:
-    surfaces, meshes, shares = Surfaces(), [], []
+    surfaces, meshes = Surfaces(), []
     for name, obj in modules.objects.items():
         yield Progress("Reading the modules", len(meshes) / len(modules.objects))
         own, back = obj.qollapse_module, Matrix.Translation(-world_matrix(obj).translation)
@@ -104,8 +104,6 @@ def _meshes(modules: Modules, values: Values, hierarchy: Hierarchy) -> Steps[Mes
                 "sockets": {side: socket for side, socket in sockets.items() if socket},
             }
         )
-        if own.share:
-            shares.append({"tiles": [name], "fraction": own.share / 100})
     if values.rules == "SOCKETS" and not any(mesh["sockets"] for mesh in meshes):
         raise QollapseError("No module has a socket. Select one and name them in the Module panel.")
     by_example = values.rules == "EXAMPLE"
@@ -119,7 +117,7 @@ def _meshes(modules: Modules, values: Values, hierarchy: Hierarchy) -> Steps[Mes
         "emptyWeight": None if values.empty_weight == 1 else values.empty_weight,
         "edits": [_edit(edit) for edit in values.collection.qollapse_edits],
         "example": _example(modules, values.example, hierarchy) if by_example else [],
-        "shares": shares,
+        "crowded": not values.apart,
     }
 
 

@@ -72,6 +72,9 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
     own = [module.qollapse_module for module in plan.kit.modules.objects.values()]
     settings = {
         "Closed": values.closed,
+        "Keep Ways Apart": values.apart
+        and plan.kit.grid.lattice == "square"
+        and values.rules == "GEOMETRY",
         "Border": values.border,
         "Connected": values.connected,
         "Route": values.route or values.loop,

@@ -181,7 +181,6 @@ class Meshes(_message.Message):
     EDITS_FIELD_NUMBER: _builtins.int
     EXAMPLE_FIELD_NUMBER: _builtins.int
     ONE_PER_CELL_FIELD_NUMBER: _builtins.int
-    SHARES_FIELD_NUMBER: _builtins.int
     CROWDED_FIELD_NUMBER: _builtins.int
     up: _builtins.str
     """"z" (the default), where north is +y, or "y", where north is -z. East is +x."""
@@ -223,10 +222,6 @@ class Meshes(_message.Message):
         look like it.
         """
 
-    @_builtins.property
-    def shares(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Share]:
-        """As Controls.shares, but they name meshes. The other meshes share the rest."""
-
     def __init__(
         self,
         *,
@@ -242,12 +237,11 @@ class Meshes(_message.Message):
         edits: _abc.Iterable[Global___SocketEdit] | None = ...,
         example: _abc.Iterable[Global___Placement] | None = ...,
         one_per_cell: _builtins.bool = ...,
-        shares: _abc.Iterable[_content_pb2.Share] | None = ...,
         crowded: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "empty_weight", b"empty_weight", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "crowded", b"crowded", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "shares", b"shares", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "crowded", b"crowded", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__empty_weight: _TypeAlias = _typing.Literal["empty_weight"]  # noqa: Y015
     _WhichOneofArgType__empty_weight: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight"]  # noqa: Y015

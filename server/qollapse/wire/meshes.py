@@ -13,7 +13,6 @@ from qollapse.model.arrays import Floats, Ints
 from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.limits import require_within
 from qollapse.model.rules import check_weight
-from qollapse.model.wishes import Share
 from qollapse.v1 import generator_pb2
 from qollapse.wire.values import from_message
 
@@ -56,7 +55,6 @@ def meshes_of(message: generator_pb2.Meshes) -> Meshes:
         edits=[from_message(SocketEdit, edit) for edit in message.edits],
         example=[_placement(each, y_up) for each in message.example],
         one_per_cell=message.one_per_cell,
-        shares=[from_message(Share, share) for share in message.shares],
         crowded=message.crowded,
     )
 

@@ -135,12 +135,8 @@ def test_ways_join_and_take_a_fair_share_of_ground_without_holes():
     assert {part.mesh for [part] in cells.values()} == town().keys()
 
 
-@pytest.mark.parametrize("asked_of", ["kit", "request"])
-def test_a_wished_share_takes_the_place_of_the_fair_one(asked_of):
-    if asked_of == "kit":
-        cells = filled(model_of(town(), shares=[{"tiles": ["plaza"], "fraction": 0.6}]), (24, 24))
-    else:
-        cells = filled(model_of(town()), (24, 24), shares=[qollapse.Share(["plaza"], 0.6)])
+def test_a_wished_share_takes_the_place_of_the_fair_one():
+    cells = filled(model_of(town()), (24, 24), shares=[qollapse.Share(["plaza"], 0.6)])
     assert np.mean([part.mesh == "plaza" for [part] in cells.values()]) == pytest.approx(
         0.6, abs=0.1
     )
@@ -156,6 +152,17 @@ def test_fair_shares_hold_only_where_a_sketch_leaves_room():
 def test_the_papers_methods_take_a_kit_by_its_weights():
     plain = {"lawn": [slab()], "plaza": [slab(STONE)]}
     assert qollapse.generate(model_of(plain), size=(3, 3), method="cwfc", seed=1).valid
+
+
+@pytest.mark.parametrize("crowded", [False, True])
+def test_ways_keep_apart_unless_they_may_crowd(crowded):
+    open_to = openings(filled(model_of(town(), crowded=crowded), (24, 24)), WAYS)
+    alongside = [
+        (x, y)
+        for (x, y), sides in open_to.items()
+        if sides and 0 not in sides and open_to.get((x + 1, y))
+    ]
+    assert bool(alongside) == crowded
 
 
 def test_closing_borders_cut_no_way_off():
@@ -346,7 +353,6 @@ def test_a_model_of_meshes_survives_being_saved():
         (lambda kit: kit.cell_size.extend([2, 3, 2]), "a turned mesh would not fit"),
         (lambda kit: kit.cell_size.extend([1e-3] * 3), "far too large"),
         (lambda kit: kit.edits.add(action="melt"), "socket edit 1"),
-        (lambda kit: kit.shares.add(tiles=["flor"]), 'Did you mean "floor"'),
         (lambda kit: kit.example.add(mesh="wall", position=[0, 0, 0], angle=40), "turned by 40°"),
     ],
 )

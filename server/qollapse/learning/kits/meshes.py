@@ -8,7 +8,6 @@ import numpy as np
 
 from qollapse.learning.images import Pixels
 from qollapse.model.arrays import Floats, Ints
-from qollapse.model.wishes import Share
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +84,6 @@ class Meshes:
     edits: Sequence[SocketEdit] = ()
     example: Sequence[Placement] = ()
     one_per_cell: bool = False
-    shares: Sequence[Share] = ()
     crowded: bool = False
 
     def told(self, vector: Floats) -> tuple[float, ...]:

@@ -12,8 +12,6 @@ from typing import TypeVar
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Matching, Socket
 from qollapse.learning.kits.pieces import Piece
-from qollapse.model.errors import BadInputError, located, unknown
-from qollapse.model.wishes import Share
 
 K = TypeVar("K")
 
@@ -49,23 +47,6 @@ def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict
             shares |= _parted(rarity, part)
     weighted = {piece.name: shares[piece.name] * piece.mesh.weight for piece in pieces}
     return _parted(weighted, sum(shares.values()))
-
-
-def with_wishes(
-    fair: Mapping[str, float], wishes: Sequence[Share], names: Sequence[str]
-) -> dict[str, float]:
-    """The meshes that no wish names share what the wishes leave."""
-    wished: dict[str, float] = {}
-    for wish in wishes:
-        with located("a share"):
-            for name in set(wish.tiles) - set(names):
-                raise unknown("mesh", name, names)
-            if not 0 <= wish.fraction <= 1:
-                raise BadInputError(f"it must be from 0 to 1, not {wish.fraction:g}.")
-        wished |= _parted({name: fair[name] for name in wish.tiles if name in fair}, wish.fraction)
-    rest = {name: share for name, share in fair.items() if name not in wished}
-    shares = wished | _parted(rest, max(sum(fair.values()) - sum(wished.values()), 0))
-    return _parted(shares, min(sum(shares.values()), 1))
 
 
 def _parted(masses: Mapping[K, float], whole: float) -> dict[K, float]:

@@ -1,0 +1,123 @@
+"""Which of a kit's fillings may meet, and how common each is: by their sides, or by an example."""
+
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qollapse.learning.kits.cells import Cell
+from qollapse.learning.kits.example import lesson
+from qollapse.learning.kits.fillings import Edge, Filling, empty, fillings, fitting
+from qollapse.learning.kits.matching import SOLID, Matching
+from qollapse.learning.kits.meshes import Meshes
+from qollapse.learning.kits.pieces import Piece
+from qollapse.learning.kits.shares import fair_shares
+from qollapse.learning.kits.spacing import spaced
+from qollapse.learning.kits.stretching import stretched
+from qollapse.model.arrays import Bools, Floats, Ints
+from qollapse.model.errors import BadInputError
+from qollapse.model.limits import require_within
+from qollapse.model.tiles import Factor
+
+EMPTY = "(empty)"
+
+_UNLIKELY = 1e-4
+_SKY = 0.4
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The first filling is empty space."""
+
+    fillings: list[Filling]
+    allowed: Bools
+    """[direction, filling, neighbour]"""
+    weights: Floats
+    ending: Bools
+    """[direction, filling]: it ends properly there."""
+    outermost: Bools
+    """[direction, filling]: it may lie at that edge of a region."""
+    shares: Mapping[str, float] = field(default_factory=dict)
+    factors: Mapping[int, Sequence[Factor]] = field(default_factory=dict)
+    samples: Sequence[Ints] = ()
+    joined: Sequence[int] = ()
+    """These must form one area."""
+
+
+def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Rules:
+    counts = {p.name: len(p.cells) * (1 if p.mesh.fixed else cell.corners) for p in pieces}
+    require_within("tiles", sum(counts.values()), "with their turns the meshes make")
+    found = [empty(cell, matching), *fillings(cell, pieces, matching, kit.one_per_cell)]
+    if len(found) == 1:
+        raise BadInputError("every mesh is far too large for the cell.")
+    sides = _sides(found)
+    allowed = np.array([fitting(a, sides[cell.lattice.opposite(d)]) for d, a in enumerate(sides)])
+    has_ground = any(piece.role == "ground" for piece in pieces)
+    factors, shares = _earth_and_sky(found, cell, matching), {}
+    masses = {piece.name: piece.mesh.weight for piece in pieces}
+    masses[EMPTY] = 1.0 if kit.empty_weight is None else kit.empty_weight
+    if has_ground:
+        masses = fair_shares(pieces, cell, matching)
+        masses[EMPTY] = (kit.empty_weight or 0.0) / len(pieces)
+        shares = {name: mass / sum(masses.values()) for name, mass in masses.items() if mass}
+    elif factors and kit.empty_weight is None:
+        masses[EMPTY], shares = _SKY * sum(masses.values()), {EMPTY: _SKY}
+    names = [each.piece.name if each.piece else EMPTY for each in found]
+    weights = np.array([masses.get(name, 0) / counts.get(name, 1) for name in names])
+    ending = allowed[:, :, 0]
+    if has_ground and cell.corners == 4 and not kit.crowded:
+        allowed = spaced(allowed, found, weights > 0)
+    return Rules(found, allowed, weights, ending, _whole(sides), shares, factors)
+
+
+def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Rules:
+    """A filling weighs as much as it occurs, times the weights of its meshes."""
+    found, grids, allowed, is_enclosed, passable = lesson(kit, cell, pieces, matching)
+    if is_enclosed and cell.corners == 4:
+        counts = _counts(grids, len(found))
+        grids += [each for grid in grids for each in stretched(grid, allowed, counts)]
+    counts, sides = _counts(grids, len(found)), _sides(found)
+    own = [np.prod([shown.piece.mesh.weight for shown in each.shown]) for each in found]
+    weights = np.array(own, np.float64) * counts
+    if counts[0]:
+        # How many empty cells lie around an example says little: weigh them as an average mesh.
+        average = counts[1:].sum() / len({each.piece for each in found[1:]})
+        weights[0] = average * (1 if kit.empty_weight is None else kit.empty_weight)
+        ending = allowed[:, :, 0]
+    else:
+        ending = np.array([fitting(side, side[:1])[:, 0] for side in sides])
+    outermost = ending if is_enclosed else _whole(sides)
+    if not cell.is_flat:
+        outermost[-1] = _counts([grid[0] for grid in grids], len(found)) > 0
+    return Rules(found, allowed, weights, ending, outermost, samples=grids, joined=passable)
+
+
+def _sides(found: Sequence[Filling]) -> list[Sequence[Edge]]:
+    """[direction][filling]"""
+    return list(zip(*(each.edges for each in found), strict=True))
+
+
+def _whole(sides: list[Sequence[Edge]]) -> Bools:
+    return np.array([[edge.through is None for edge in side] for side in sides])
+
+
+def _counts(grids: Sequence[Ints], fillings: int) -> Ints:
+    cells = np.concatenate([grid.ravel() for grid in grids])
+    return np.bincount(cells[cells >= 0], minlength=fillings).astype(np.int32)
+
+
+def _earth_and_sky(found: list[Filling], cell: Cell, matching: Matching) -> dict[int, list[Factor]]:
+    """If pieces lead from solid below to air above, a content is to begin and end that way."""
+    earth = [not cell.is_flat and each.edges[-1].face.socket.name == SOLID for each in found]
+    sky = [each.edges[-2].face in matching.empty.values() for each in found]
+    if not any(map(operator.and_, earth, sky)):
+        return {}
+    return {
+        number: [
+            Factor(z=(z, z), times=_UNLIKELY)
+            for z, fits in zip((0, -1), ends, strict=True)
+            if not fits
+        ]
+        for number, ends in enumerate(zip(earth, sky, strict=True))
+    }
