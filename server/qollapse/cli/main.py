@@ -88,7 +88,8 @@ def run(arguments: list[str] | None = None) -> int:
     command = typer.main.get_command(app)
     _plain_flags(command)
     try:
-        command(arguments, prog_name="qollapse")
+        # On Windows, Typer would expand *, ? and ~ even in quotes, and they are names of tiles.
+        command(arguments, prog_name="qollapse", windows_expand_args=False)
     except SystemExit as exit_:
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
     except QollapseError as error:
