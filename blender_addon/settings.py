@@ -248,7 +248,24 @@ _FILE = {
     "blank_is_tile": _field(
         BoolProperty, "Blank Is a Tile", "A tile map's blank places are part of the sample"
     ),
-    "subset": _field(StringProperty, "Subset", "A subset of a tile set XML"),
+    "subset": _field(StringProperty, "Subset", "A subset of a tile set XML, or an LDtk level"),
+    "picture": _field(
+        EnumProperty,
+        "Picture",
+        "What a PNG shows",
+        items=[
+            ("AUTO", "Automatic", "Work it out"),
+            ("MAP", "Tile Map", "A map of tiles to learn from"),
+            ("SHEET", "Tile Sheet", "Tiles that may touch where their edges agree"),
+        ],
+    ),
+    "tile_size": _field(
+        IntProperty,
+        "Tile Size",
+        "The side of a picture's tiles. 0 finds it, and 1 makes each pixel a cell",
+        min=0,
+        subtype="PIXEL",
+    ),
 }
 FIELDS = {
     "SKYLINE": _common((10, 10, 5), "QWFC") | _VOXELS | _STEERING | _GROUND,

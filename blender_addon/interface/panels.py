@@ -20,6 +20,7 @@ _LAYOUTS = {
     "FILE": (
         *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
         *("symmetry", "periodic_sample", "ground", "infer_pairs", "blank_is_tile", "subset"),
+        *("picture", "tile_size"),
     ),
 }
 _OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")

@@ -47,6 +47,9 @@ def source(values: Values) -> Steps[Message]:
         "inferPairs": values.infer_pairs,
         "blankIsTile": values.blank_is_tile,
     }
+    if path.suffix.lower() == ".png":
+        reading["tileSize"] = [values.tile_size] if values.tile_size else []
+        reading["tileSheet"] = {"SHEET": True, "MAP": False}.get(values.picture)
     return {"files": {"inputs": [first], "companions": companions}, "reading": reading}
 
 

@@ -82,3 +82,19 @@ def test_tile_sets_and_tiled_maps_bring_their_pictures(editor, data):
     for path in (data / "tilesets" / "Knots.xml", data / "tiled" / "desert.tmx"):
         size, shown, pictures = editor.call(from_file, filepath=path, size=(6, 6, 1), seed=1)
         assert size == 36 and len(pictures) >= len(shown) > 0 and min(pictures) > 1
+
+
+def filled_size(**arguments):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    result = make("file", own_region=True, seed=1, **arguments)
+    return [round(side) for side in result.dimensions]
+
+
+def test_pictures_text_and_ldtk_fill_their_own_grids(editor, data):
+    for name, options, size in [
+        ("pictures/pillMortal.png", {}, [28, 31, 1]),
+        ("pictures/kyst.png", {"tile_size": 8, "picture": "MAP"}, [64, 64, 1]),
+        ("text/cave.lvl", {}, [12, 15, 1]),
+        ("ldtk/AutoLayers_1_basic.ldtk", {}, [37, 26, 1]),
+    ]:
+        assert editor.call(filled_size, filepath=data / name, **options) == size, name

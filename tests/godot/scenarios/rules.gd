@@ -155,6 +155,31 @@ func test_a_bare_target_gets_a_tile_set_from_the_models_art() -> void:
 		expect(fill.target.get_cell_tile_data(Vector2i.ZERO).get_custom_data("name"), model)
 
 
+func test_pictures_text_and_ldtk_fill_a_bare_target() -> void:
+	var counts := {
+		"pictures/pillMortal.png": 36,
+		"tiled/wangblob.png": 48,
+		"text/cave.lvl": 4,
+		"cases/level.txt": 2,
+		"ldtk/AutoLayers_1_basic.ldtk": 2,
+	}
+	for file: String in counts:
+		var fill := filler(null, Rect2i(0, 0, 14, 14), layer(null))
+		fill.model = OS.get_environment("DATA").path_join(file)
+		succeeds(await fill.fill())
+		expect(fill.target.get_used_cells().size() > 20, file)
+		same(fill.target.tile_set.get_source(0).get_tiles_count(), counts[file])
+
+
+func test_a_pictures_grid_can_be_overruled() -> void:
+	var fill := filler(null, Rect2i(0, 0, 4, 4), layer(null))
+	fill.model = OS.get_environment("DATA").path_join("pictures/kyst.png")
+	fill.picture = QollapseGenerator.Picture.MAP
+	fill.picture_tile_size = Vector2i(8, 8)
+	var outcome: QollapseOutcome = await fill.learn()
+	same(outcome.rules.model["tiles"].size(), 157)
+
+
 func _windows(map: TileMapLayer) -> Dictionary:
 	var found := {}
 	for cell in map.get_used_cells():

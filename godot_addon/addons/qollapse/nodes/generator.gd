@@ -36,6 +36,12 @@ enum Edges {
 	GROUND,  ## What lies at the bottom of a sample lies at the bottom of the result, and only there.
 	FREE,  ## Nothing.
 }
+## What a picture in [member model] shows.
+enum Picture {
+	AUTO,  ## It is worked out, and a note tells of it.
+	MAP,  ## A map of tiles to learn from.
+	SHEET,  ## A sheet of tiles, which may touch where their edges agree.
+}
 
 const _Budget := preload("../budget.gd")
 const _Learner := preload("learner.gd")
@@ -44,6 +50,7 @@ const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
 const _Setting := preload("../controls/setting.gd")
 const _Wording := preload("wording.gd")
+const _FILES := "*.json,*.xml,*.png,*.tmx,*.tmj,*.tsx,*.tsj,*.ldtk,*.csv,*.tsv,*.txt,*.lvl,*.vox"
 const _LARGEST_SEED := 0xffffffff
 const _TOO_LOW := "The sample has several levels, but %s is 1. Raise it, or only one is filled."
 const _METHODS_BY_OPTION := {
@@ -90,11 +97,18 @@ const _METHODS_BY_OPTION := {
 	set(value):
 		rules = value
 		update_configuration_warnings()
-## A model file or a preset's name, such as "pipes", in place of a sample.
-@export_file("*.json", "*.xml", "*.tmx", "*.tmj", "*.csv", "*.png", "*.vox") var model := "":
+## A preset's name, such as "pipes", or any file that Qollapse reads, in place of a sample.
+@export_custom(PROPERTY_HINT_FILE, _FILES) var model := "":
 	set(value):
+		var was_picture := _reads_picture()
 		model = value
+		if was_picture != _reads_picture():
+			notify_property_list_changed()
 		update_configuration_warnings()
+## Whether a picture as [member model] is a map or a sheet of tiles.
+@export var picture := Picture.AUTO
+## The size of that picture's tiles. 0 finds it, and 1 makes each pixel a cell.
+@export_custom(PROPERTY_HINT_LINK, "suffix:px") var picture_tile_size := Vector2i.ZERO
 ## Further maps to learn from.
 @export var more_samples: Array[Node] = []
 ## Maps that show what must not occur.
@@ -347,7 +361,13 @@ func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Di
 	}
 
 
+func _reads_picture() -> bool:
+	return _Learner.ModelFiles.path_of(model).get_extension().to_lower() == "png"
+
+
 func _takes(option: String) -> bool:
+	if option in ["picture", "picture_tile_size"]:
+		return _reads_picture()
 	return method in _METHODS_BY_OPTION.get(option, [method])
 
 

@@ -117,6 +117,11 @@ func _reading() -> Dictionary:
 	for option: String in options + (["blank_is_tile"] if _node.model else []):
 		if _node.get(option):
 			reading[option.to_camel_case()] = _node.get(option)
+	if _node._reads_picture() and _node.picture != QollapseGenerator.Picture.AUTO:
+		reading["tileSheet"] = _node.picture == QollapseGenerator.Picture.SHEET
+	if _node._reads_picture() and _node.picture_tile_size:
+		var size := _node.picture_tile_size
+		reading["tileSize"] = [size.x if size.x else size.y, size.y if size.y else size.x]
 	if _node.blanks == QollapseGenerator.Blanks.OUTSIDE:
 		reading["noBlankIsTile"] = true
 	if _node.edges == QollapseGenerator.Edges.FREE:

@@ -73,6 +73,8 @@ func _failure(outcome: QollapseOutcome) -> String:
 		if facts.has("partitions"):
 			advice += ", or to Hwfc with Partitions %s" % facts["partitions"]
 		return "A circuit for %s cells is too large. %s." % [facts.get("cells"), advice]
+	if facts.get("cause") == "map-or-sheet":
+		return "Is this picture a map, or a sheet of tiles? Set Rules > Picture."
 	if outcome.kind == "not-found":
 		var advice := "Reroll, or raise Method > Time Limit."
 		if _node.method != QollapseGenerator.Method.WFC:
