@@ -131,7 +131,7 @@ def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Reg
         controls = replace(controls, existing=existing)
     if arguments.get("sketch") is not None:
         with understood("sketch"):
-            sketch, layout = sketch_of(model, arguments["sketch"])
+            sketch, layout = sketch_of(model, arguments["sketch"], region)
             region = sized_by_sketch(replace(region, layout=region.layout or layout), sketch, model)
         controls = replace(controls, sketch=sketch)
     for name in ("existing", "mask"):

@@ -12,14 +12,14 @@ from qollapse.model.region import Region
 from qollapse.model.wishes import Sketch
 
 
-def sketch_of(model: Model, sketch: Any) -> tuple[Sketch, str]:
+def sketch_of(model: Model, sketch: Any, region: Region) -> tuple[Sketch, str]:
     """From a path, a Sketch or an array of names in which None and "" are blank, with a layout."""
     if isinstance(sketch, Sketch):
         return sketch, ""
     if isinstance(sketch, str | PathLike):
         from qollapse.formats.sketch_file import read_sketch
 
-        return read_sketch(Path(sketch), model)
+        return read_sketch(Path(sketch), model, region.size)
     array = np.asarray(sketch, object)
     if not 1 <= array.ndim <= 3 or any(np.ndim(name) for name in array.flat[:1]):
         raise TypeError("it takes a path, a Sketch or a grid of names with rows of equal length")

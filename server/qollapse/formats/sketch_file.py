@@ -10,21 +10,24 @@ from qollapse.formats.overlays import read_sample
 from qollapse.learning.images import pixels_of
 from qollapse.learning.sample import distinct_values
 from qollapse.model import metadata
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
 from qollapse.model.model import Model
 from qollapse.model.paints import EMPTY, SOLID, check_names, paints_of
 from qollapse.model.wishes import Sketch
 from qollapse.pictures.palette import nearest_names
 
+_MOST_FLAT_COLORS = 64
+_SHORTEST_LINE = 4
 
-def read_sketch(path: PathLike, model: Model) -> tuple[Sketch, str]:
-    """The sketch in the model's names, and its layout if it is staggered."""
+
+def read_sketch(path: PathLike, model: Model, size: Sequence[int] = ()) -> tuple[Sketch, str]:
+    """The sketch in the model's names, and its layout if it is staggered. `size` is the region's."""
     name = Path(path).name
     if name.lower().endswith(".png"):
         data = read_whole(path)
         with located(name):
-            return _painting(data, model), ""
+            return _painting(data, model, size), ""
     sample = read_sample(path)
     grid, names = sample.grids[0], [tile.name for tile in sample.tiles]
     if sample.metadata.get(metadata.FORMAT) != "vox":
@@ -39,13 +42,37 @@ def read_sketch(path: PathLike, model: Model) -> tuple[Sketch, str]:
     return sketch, "" if grid.layout == "plain" else grid.layout
 
 
-def _painting(data: bytes, model: Model) -> Sketch:
+def _painting(data: bytes, model: Model, size: Sequence[int]) -> Sketch:
     """A painting may have any number of colours. Pixels that are more clear than not are blank."""
     pixels = pixels_of(data, as_cells=True)
     codes = np.ascontiguousarray(pixels).view(np.uint32)[..., 0]
     distinct = distinct_values(codes)
-    names = nearest_names(model, distinct.view(np.uint8).reshape(-1, 4))
-    return _sketch(names, np.searchsorted(distinct, codes).astype(np.int32), codes.shape[::-1])
+    cells = np.searchsorted(distinct, codes).astype(np.int32)
+    thin = _thin(cells, len(distinct), size if len(size) == 2 else cells.shape[::-1])
+    names = nearest_names(model, distinct.view(np.uint8).reshape(-1, 4), thin)
+    return _sketch(names, cells, cells.shape[::-1])
+
+
+def _thin(cells: Ints, count: int, size: Sequence[int]) -> Bools:
+    """Which colours of a flat drawing make lines one cell wide, in a region of this size."""
+    if count > _MOST_FLAT_COLORS or not all(
+        0 < a <= b for a, b in zip(size[::-1], cells.shape, strict=True)
+    ):
+        return np.zeros(count, bool)
+    places = (
+        (2 * np.arange(a) + 1) * b // (2 * a) for a, b in zip(size[::-1], cells.shape, strict=True)
+    )
+    cells = cells[np.ix_(*places)]
+    across, down = cells[:, 1:] == cells[:, :-1], cells[1:] == cells[:-1]
+    total, joined, blocks = (
+        np.bincount(each, minlength=count)
+        for each in (
+            cells.ravel(),
+            np.append(cells[:, 1:][across], cells[1:][down]),
+            cells[1:, 1:][across[1:] & across[:-1] & down[:, 1:]],
+        )
+    )
+    return (joined >= np.maximum(total / 2, _SHORTEST_LINE)) & (blocks < total / 5)
 
 
 def _in_names_of(model: Model, names: Sequence[str]) -> list[str]:
