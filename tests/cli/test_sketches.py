@@ -42,10 +42,10 @@ def test_colours_stand_for_the_nearest_plain_tile(cli):
 
 def test_a_thin_line_of_colour_is_a_road_or_a_river(cli):
     pixels = np.full((9, 9, 3), (124, 192, 92), np.uint8)
-    pixels[:, 4], pixels[2], pixels[6:] = (110, 190, 235), (215, 180, 120), (50, 130, 200)
+    pixels[:, 4], pixels[2], pixels[7:] = (110, 190, 235), (215, 180, 120), (50, 130, 200)
     Image.fromarray(pixels.repeat(5, axis=0).repeat(5, axis=1)).save("s.png")
     names = np.array(asked(cli, "coast", "--sketch", "s.png", "--size", "9x9")[1])
-    assert names[::10, 20].tolist() == ["river", "road", "river", "sea", "sea"]
+    assert names[::10, 20].tolist() == ["river", "road", "river", "river", "sea"]
     assert "river" not in np.array(asked(cli, "coast", "--sketch", "s.png")[1])
 
 

@@ -22,7 +22,7 @@ _SHORTEST_LINE = 4
 
 
 def read_sketch(path: PathLike, model: Model, size: Sequence[int] = ()) -> tuple[Sketch, str]:
-    """The sketch in the model's names, and its layout if it is staggered. `size` is the region's."""
+    """The sketch in the model's names, and its layout if staggered. `size` is the region's."""
     name = Path(path).name
     if name.lower().endswith(".png"):
         data = read_whole(path)

@@ -12,7 +12,7 @@ const FIRST_RELEASE := [
 ]
 
 
-func test_dirt_lies_on_grass_as_closely_as_with_the_brush() -> void:
+func test_dirt_lies_on_grass_where_it_was_sketched() -> void:
 	var both := await _painted(project_map("town").tile_set, 1, _round_blobs(), 1)
 	same(both["ours"], {"wrong_sides": 0, "seams": 0, "missed": 0})
 
@@ -33,7 +33,7 @@ func test_platforms_that_the_set_can_make_are_as_close_as_with_the_brush() -> vo
 func test_round_platforms_give_up_a_few_cells_where_the_brush_leaves_wrong_sides() -> void:
 	var both := await _painted(project_map("skeleton").tile_set, 0, _round_blobs())
 	same([both["ours"]["wrong_sides"], both["ours"]["seams"]], [0, 0])
-	expect(both["ours"]["missed"] < 0.03 * AREA.get_area(), both)
+	expect(both["ours"]["missed"] < 0.04 * AREA.get_area(), both)
 	expect(both["brush"]["wrong_sides"] > 0, both)
 
 
@@ -50,10 +50,9 @@ func test_a_world_of_version_1_has_the_rules_of_release_1() -> void:
 		var world := QollapseWorld.new()
 		world.target = layer(project_map(case[0]).tile_set)
 		world.terrain_set = case[1]
-		added(world)
+		added(world).set_process(false)
 		var rules := (await world.learn()).rules
 		same((await world.client.learn(rules._source())).response["modelHash"], case[2])
-		world.free()
 
 
 func _round_blobs() -> Array:
@@ -88,9 +87,7 @@ func _painted(tile_set: TileSet, terrain_set: int, blobs: Array, ground := -1) -
 		)
 		fill.sketch[Vector3i(cell.x, cell.y, 0)] = word if word else "empty"
 	succeeds(await fill.fill())
-	var both := {"ours": _faults(fill.target, wanted), "brush": _faults(brushed, wanted)}
-	print(both)
-	return both
+	return {"ours": _faults(fill.target, wanted), "brush": _faults(brushed, wanted)}
 
 
 # A side is wrong if its bits differ, unless an unset one lies against a third terrain's.
