@@ -53,18 +53,18 @@ def open_sides(sample: Sample, survey: Survey, blank: int, side_view: bool) -> l
     """The sides of the box where a shape ends, so that more blanks would follow.
 
     Where a side cuts through the drawing, a margin would teach that any cut may face a blank. A
-    full side is a wall, and a side view is open only to the sky.
+    full side is a wall, and a side view is open only where a tile touches the top of its sky.
     """
-    beside = [survey.pairs[side] for side in survey.in_plane]
-    enclosed = [np.isin(np.flatnonzero(survey.counts), a[b >= 0]).all() for a, b, _ in beside]
-    if all(enclosed) and not survey.buried[blank]:
+    if side_view:
+        north = sample.lattice.direction("north")
+        sky = sample.lattice.dimensions == 2 and survey.at_end(north).argmax() == blank
+        return ["north"] if sky and _has_dead_end(survey, north) else []
+    if not survey.buried[blank] and not any(_has_dead_end(survey, d) for d in survey.in_plane):
         return []  # Blanks that never form open space are part of a texture.
     fill, sides = survey.buried > 0, []
     for side, part in _BOX_SIDES.items():
         rows = np.concatenate([grid.cells[part].ravel() for grid in drawn_grids(sample)])
         ending = rows[(rows >= 0) & (rows != blank)]
-        if side_view and (side != "north" or sample.lattice.dimensions == 3):
-            continue
         if 0 < len(ending) < 0.8 * len(rows) and fill[ending].mean() < 0.5:
             sides.append(side)
     return sides
@@ -90,6 +90,12 @@ _BOX_SIDES = {
     "west": np.s_[:, :, 0],
     "east": np.s_[:, :, -1],
 }
+
+
+def _has_dead_end(survey: Survey, direction: int) -> bool:
+    """Whether some tile never has a neighbour in this direction."""
+    here, there, _ = survey.pairs[direction]
+    return not np.isin(np.flatnonzero(survey.counts), here[there >= 0]).all()
 
 
 def _lasting(allowed: Bools) -> Bools:
