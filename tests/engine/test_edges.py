@@ -67,7 +67,7 @@ def test_a_request_that_is_impossible_without_the_edges_still_says_so():
 def test_a_side_view_has_ground_and_sky(method):
     model = qollapse.learn(grid(HILLS))
     result = qollapse.generate(model, size=(8, 6), seed=1, method=method)
-    assert set(result.names[0]) == {"(blank)"}
+    assert set(result.names[0]) <= {"(blank)", *"[=]"}
     assert set(result.names[-1]) <= {"r", "o"}
     assert "ground" in kinds(result)
 

@@ -32,7 +32,15 @@ def test_an_object_stands_on_every_ground_of_its_kind_and_on_no_other():
     trees = map("+".join, itertools.product(GRASS, ["crown", "trunk"]))
     assert objects == {*trees, "water+duck"}
     assert ("g3+crown", "south", "g1+trunk") in allowed_pairs(model)
-    assert kinds(model) == ["layers"]
+    assert kinds(model) == ["layers", "uncut"]
+
+
+def test_no_object_is_cut_by_the_edge():
+    results = qollapse.sample(park_model(), 20, size=(12, 4), seed=1, likeness=0)
+    upper = np.array([np.char.partition(each.names.astype(str), "+")[..., 2] for each in results])
+    assert (upper == "crown").sum() == (upper == "trunk").sum() > 0
+    assert not {*upper[:, 0].flat} & {"trunk"}
+    assert "uncut" not in kinds(park_model(no_ground=True))
 
 
 def test_each_layer_keeps_to_its_own_pairs():

@@ -40,5 +40,22 @@ def test_a_content_uses_the_turned_tiles():
     assert {"ns", "ew"} <= set(result.names.flat)
 
 
-def test_nothing_turns_without_a_symmetry():
-    assert allowed_pairs(learned(loop(TURNS))) == allowed_pairs(learned(loop({})))
+def test_a_sparse_sample_gains_pairs_that_keep_its_roads_joined():
+    drawn, model = allowed_pairs(learned(loop({}))), learned(loop(TURNS))
+    assert allowed_pairs(model) > drawn
+    assert ("es", "east", "sw") in allowed_pairs(model) - drawn
+    assert roads_join(model)
+    assert (model.names, kinds(model)) == (learned(loop({})).names, ["loosened"])
+    assert allowed_pairs(learned(loop(TURNS), symmetry=1)) == drawn
+
+
+def test_one_stray_pair_does_not_spread():
+    def faults(**reading):
+        samples = loop(TURNS)
+        names = [tile.name for tile in samples.tiles]
+        samples.grids.add(size=[2, 1, 1], cells=[names.index("ew"), names.index("x")])
+        pairs = allowed_pairs(learned(samples, **reading))
+        return sum((side[0] in a) != (OPPOSITE[side[0]] in b) for a, side, b in pairs)
+
+    assert faults() == 2
+    assert faults(infer_pairs=True) > 10

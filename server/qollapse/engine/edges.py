@@ -15,7 +15,7 @@ from qollapse.model.errors import ImpossibleError, NotFoundError, located
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 
-_EDGE_NOTES = ("ground", "frame")
+_EDGE_NOTES = ("ground", "frame", "uncut")
 _RADII = (1, 2, 4, 8)
 """How far around one conflict after another the edges give way, before all of them do."""
 _THINNEST = 3

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.learning import blanks, edges
+from qollapse.learning import blanks, edges, turning
 from qollapse.learning.first_reading import with_way_back
-from qollapse.learning.layers import layered
-from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
+from qollapse.learning.layers import layered, uncut_edges
+from qollapse.learning.learner import learn, moves_of
 from qollapse.learning.pairs import damped_rules, seen_pairs
 from qollapse.learning.sample import Sample, Settings, over_tiles
 from qollapse.learning.survey import Survey, drawn_grids, survey_of
@@ -33,9 +33,11 @@ def learn_well(
         return learn(sample, settings, name, size)
     size = size or sample.size(next(drawn_grids(sample)))
     first = sample.first or sample
-    chosen, settings = _with_turning_tiles(_after(first, sample), settings)
+    chosen, settings = _turned(_after(first, sample), settings)
     chosen, survey, blank = _outlined(chosen, settings)
     chosen, rules, alike = _with_layers(chosen, survey, settings)
+    if not rules:
+        chosen, rules = _loosened(chosen, survey, settings)
     model = learn(chosen, settings, name, size, rules)
     if alike and model.learned:
         model = replace(model, learned=replace(model.learned, alike=alike))
@@ -60,22 +62,17 @@ def _after(first: Sample, sample: Sample) -> Sample:
     return replace(sample, tiles=list(tiles.values()), grids=over_tiles(sample, list(tiles)))
 
 
-def _with_turning_tiles(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:
+def _turned(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:
     if settings.symmetry == 1 or not sample.turning:
         return sample, settings
-    tiles = {tile.name: tile for tile in sample.tiles}
-    for tile in sample.turning:
-        tiles[tile.name] = replace(tiles.get(tile.name, tile), counterparts=tile.counterparts)
-    mirrors = any(tile.counterparts and tile.counterparts.mirrored_x for tile in sample.turning)
-    settings = replace(settings, unmirrored=not mirrors)
-    turned = replace(sample, tiles=list(tiles.values()))
-    if not mirrors:
-        turns = len(moves_of(turned, settings))
+    sample, settings = turning.with_turning_tiles(sample, settings)
+    if settings.unmirrored:
+        turns = str(len(moves_of(sample, settings)))
         message = (
             f"The tiles have no mirror images, so the sample was learned in {turns} of its turns."
         )
-        turned = _noted(turned, Note("unmirrored", message, details={"turns": str(turns)}))
-    return without_unseen_tiles(turned, settings, kept=len(sample.tiles)), settings
+        sample = _noted(sample, Note("unmirrored", message, details={"turns": turns}))
+    return sample, settings
 
 
 def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int | None]:
@@ -132,6 +129,17 @@ def _with_layers(
     return grown, rules, layers.like.tolist()
 
 
+def _loosened(sample: Sample, survey: Survey, settings: Settings) -> tuple[Sample, list[Rule]]:
+    if not (settings.loosen and settings.pattern_size == 1 and turning.is_sparse(sample, survey)):
+        return sample, []
+    message = (
+        "The sample shows most of its pairs only once, so sides of tiles that keep the same "
+        "company, in any turn, may also meet."
+    )
+    rules = damped_rules(sample, turning.loosened_pairs(sample, survey, settings), survey.counts)
+    return _noted(sample, Note("loosened", message)), rules
+
+
 def _with_edges(
     model: Model, sample: Sample, survey: Survey, settings: Settings, blank: int | None
 ) -> Model:
@@ -149,10 +157,25 @@ def _with_edges(
         bottom = np.sum([np.bincount(tile_images(sample, m), drawn, len(drawn)) for m in moves], 0)
         if bottom.any():
             model = replace(model, rules=edges.with_ground_weights(sample, model.rules, bottom))
-    return _holding(model, sample, edges.under_moves(sample, held, moves), side_view)
+    held = edges.under_moves(sample, held, moves)
+    sides = [sample.lattice.directions[side] for side in held]
+    kind, message = (
+        ("ground", "The sample has ground at its bottom and sky at its top, so a content has too.")
+        if side_view
+        else ("frame", f"A content ends as the sample does to the {_listed(sides)}.")
+    )
+    model = _holding(model, sample, held, kind, message)
+    if settings.find_edges and not settings.periodic and sample.blank_layer and model.rules:
+        uncut = edges.under_moves(sample, uncut_edges(sample, survey), moves)
+        free = {
+            side: tiles for side, tiles in uncut.items() if side not in held and not tiles.all()
+        }
+        message = "Objects on upper layers are not cut by a content's edge."
+        model = _holding(model, sample, free, "uncut", message)
+    return model
 
 
-def _holding(model: Model, sample: Sample, held: edges.Edges, side_view: bool) -> Model:
+def _holding(model: Model, sample: Sample, held: edges.Edges, kind: str, message: str) -> Model:
     assert model.learned is not None
     if not held:
         return model
@@ -161,17 +184,16 @@ def _holding(model: Model, sample: Sample, held: edges.Edges, side_view: bool) -
         Border([name for name, kept in zip(model.names, tiles, strict=True) if kept], [side])
         for side, tiles in zip(sides, held.values(), strict=True)
     ]
-    kind, message = (
-        ("ground", "The sample has ground at its bottom and sky at its top, so a content has too.")
-        if side_view
-        else ("frame", f"A content ends as the sample does to the {_listed(sides)}.")
-    )
     note = Note(kind, message, details={"sides": ",".join(sides)})
-    return replace(model, learned=replace(model.learned, edges=borders), notes=(*model.notes, note))
+    return replace(
+        model,
+        learned=replace(model.learned, edges=(*model.learned.edges, *borders)),
+        notes=(*model.notes, note),
+    )
 
 
 def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def _noted(sample: Sample, note: Note) -> Sample:

@@ -21,6 +21,8 @@ Stack = tuple[str, ...]
 
 _MOST_NEW = 1000
 _MOST_CLUSTERING = 0.25
+_LEAST_BARE = 0.05
+"""A layer with fewer blanks is more ground, not objects."""
 _SHUNNED = 4
 """A ground that chance would have put under objects this often, and never did, is not for them."""
 
@@ -51,11 +53,9 @@ class Layered:
 
 def layered(sample: Sample, survey: Survey, counts: Floats) -> Layered | None:
     """None unless an object stands on a ground that has several looks."""
-    stacks = [_stack(tile.name, sample) for tile in sample.tiles]
-    depth = max(map(len, stacks))
-    if depth < 2:
+    stacks = _stacks(sample)
+    if (depth := len(stacks[0])) < 2:
         return None
-    stacks = [stack if len(stack) == depth else ("",) * depth for stack in stacks]
     index = {stack: tile for tile, stack in enumerate(stacks)}
     kinds = _kinds(stacks, survey)
     # For each tile, the bare ground that it stands on and the layer where the object starts.
@@ -95,8 +95,38 @@ def layered(sample: Sample, survey: Survey, counts: Floats) -> Layered | None:
     )
 
 
-def _stack(name: str, sample: Sample) -> Stack:
-    return tuple("" if part == sample.blank_layer else part for part in name.split("+"))
+def uncut_edges(sample: Sample, survey: Survey) -> dict[int, Bools]:
+    """By direction, the tiles that hold no piece of an object that always goes on that way.
+
+    A piece that fills areas, as a forest does, may be cut anywhere.
+    """
+    edges = {side: np.ones(len(sample.tiles), bool) for side in survey.in_plane}
+    for layer in list(zip(*_stacks(sample), strict=True))[1:]:
+        piece = np.unique(["", *layer], return_inverse=True)[1][1:]
+        if survey.counts[piece == 0].sum() < _LEAST_BARE * survey.counts.sum():
+            continue
+        ends, fills = np.zeros((2, len(edges), piece.max() + 1), bool)
+        for ending, filling, side in zip(ends, fills, edges, strict=True):
+            here, there, _ = survey.pairs[side]
+            beside = np.where(there >= 0, piece[there.clip(0)], 0)[here >= 0]
+            own = piece[here[here >= 0]]
+            ending[own[beside == 0]], filling[own[beside == own]] = True, True
+        drawn = np.bincount(piece, survey.counts) > 0
+        for ending, side in zip(ends, edges, strict=True):
+            edges[side] &= (ending | fills.all(axis=0) | ~drawn)[piece] | (piece == 0)
+    return edges
+
+
+def _stacks(sample: Sample) -> list[Stack]:
+    """A name that lacks some layers, as the blank tile's may, is blank in all."""
+    names = [tile.name.split("+") for tile in sample.tiles]
+    depth = max(map(len, names))
+    return [
+        tuple("" if part == sample.blank_layer else part for part in parts)
+        if len(parts) == depth
+        else ("",) * depth
+        for parts in names
+    ]
 
 
 def _new_tiles(

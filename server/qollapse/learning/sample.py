@@ -60,6 +60,8 @@ class Settings:
     blank_is_tile: bool | None = None
     """None leaves it to be chosen."""
     find_edges: bool = True
+    loosen: bool = True
+    """Whether a sparse sample of tiles that can turn may gain pairs."""
     unmirrored: bool = False
 
 

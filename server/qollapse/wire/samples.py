@@ -30,6 +30,7 @@ def settings_of(reading: generator_pb2.Reading, usual: Settings) -> Settings:
         reading.infer_pairs,
         reading.blank_is_tile or (False if reading.no_blank_is_tile else None),
         not reading.no_ground,
+        not (reading.HasField("symmetry") or reading.infer_pairs),
     )
 
 

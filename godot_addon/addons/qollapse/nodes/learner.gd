@@ -104,8 +104,10 @@ func _source(budget: Budget) -> Variant:
 			var part := _node.sample_region if index == 0 else Rect2i()
 			var own := _node._own_tiles_in(maps[index])
 			failure = await samples.add(maps[index], index >= positives, budget, part, own)
-		if failure == null and index == maps.size() - 1 and _node.symmetry > 1:
-			failure = samples.add_turning(maps[index])
+		if failure == null and index == maps.size() - 1:
+			# Items look right in every turn, so the sidecar may use that by itself.
+			if _node.symmetry > 1 or (_node.symmetry == 0 and maps[index]._node is GridMap):
+				failure = samples.add_turning(maps[index])
 		if failure:
 			return failure
 	return {"samples": samples.message, "reading": _reading()}
