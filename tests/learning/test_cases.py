@@ -22,7 +22,7 @@ def contents(path, size=None, count=4, **reading):
 
 
 def upper_layer(names):
-    return np.array([[int(name.split("+")[1]) for name in row] for row in names])
+    return np.array([[int(name.split("@")[0].split("+")[1]) for name in row] for row in names])
 
 
 @pytest.mark.parametrize("size", [None, (30, 16)])
