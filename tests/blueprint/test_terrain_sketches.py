@@ -1,13 +1,17 @@
 """Sketches for models without a sample, judged from the files and the rules as they are written."""
 
 import itertools
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import qollapse
-from qollapse import Controls, Region
+from qollapse import Controls, Edge, Graph, Region
+from qollapse.model.paints import paints_of
 from tests.support.data import DATA, needs_data
 from tests.support.oracle import Oracle
 from tests.support.sketching import blobs, corner_tiles, far_from_edges, nine_slices, painted
@@ -163,3 +167,44 @@ def test_a_sketch_gives_way_to_a_constraint():
     result = qollapse.generate("coast", sketch=sketch, limits={"house": (3, 3)}, seed=1)
     assert sum(name.startswith("house") for name in result.names.flat) == 3
     assert float(notes_of(result, "sketch")[0].details["followed"]) > 0.9
+
+
+def test_a_graph_follows_a_name_for_each_cell():
+    edges = [Edge(0, "east", 1), Edge(1, "west", 0), Edge(1, "east", 2), Edge(2, "west", 1)]
+    names = qollapse.generate(
+        "coast", graph=Graph(3, edges), sketch=["sea", "", "grass"], seed=1
+    ).names
+    assert names[2] == "grass"
+    assert (
+        "sea" in any_model("coast").tiles[any_model("coast").names.index(names[0])].sockets.values()
+    )
+
+
+@cache
+def any_model(name):
+    learned = [list("aabb"), list("abbc"), list("bbcc")]
+    made = {
+        "corners": lambda: painted(*corner_tiles("a", "b"), *corner_tiles("b", ".")[:-1]),
+        "centres": lambda: painted(*nine_slices("d"), *nine_slices("e")[3:], "ggg ggg ggg"),
+        "patterns": lambda: qollapse.learn(learned, pattern_size=2, symmetry=8),
+    }
+    return made[name]() if name in made else qollapse.load(name)
+
+
+@pytest.mark.parametrize(
+    "name", ["coast", "rivers", "pipes", "skyline", "corners", "centres", "patterns"]
+)
+@settings(max_examples=15, derandomize=True, deadline=None)
+@given(seed=st.integers(0, 2**32 - 1))
+def test_no_sketch_makes_a_request_fail(name, seed):
+    model, random = any_model(name), np.random.default_rng(seed)
+    flat = model.lattice != "cube"
+    names = random.choice([*paints_of(model), ""], 4)
+    sketch = random.choice(names, random.integers(1, 12, 2 if flat else random.integers(2, 4)))
+    size = (2 * random.integers(2, 5, 2 if flat else 3)).tolist()
+    shapes = [{}, {"periodic": True}, {"mask": random.random(size[::-1]) < 0.8}]
+    shapes += [{"layout": "odd-rows"}] * (flat and name != "patterns")
+    shape = shapes[random.integers(len(shapes))]
+    result = qollapse.generate(model, sketch=sketch, size=size, seed=seed, **shape)
+    assert result.valid
+    assert all(0 <= float(note.details["followed"]) <= 1 for note in notes_of(result, "sketch"))

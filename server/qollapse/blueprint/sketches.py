@@ -14,6 +14,7 @@ from qollapse.blueprint.pegs import widened
 from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.limits import require_within
+from qollapse.model.paints import paints_of
 from qollapse.model.problem import Problem
 from qollapse.model.topology import Links, Topology
 from qollapse.model.wishes import Sketch
@@ -71,6 +72,11 @@ class LaidSketch:
             blank,
         ]
         """By the sketch's indices, so that -1 is blank."""
+        if self.topology.graph is not None:
+            self.surfaces = None
+            for number in indices(self.counts > 0).tolist():
+                tiles = paints_of(self.model)[names[number]].chosen(self.model)
+                self.inks[number] = Ink(-1, tiles, 1.0 - tiles)
         self._labels = np.array([ink.label for ink in self.inks], np.int32)
         self._divide(np.zeros(len(self.cells), bool))
         surfaces = self.surfaces
@@ -105,23 +111,32 @@ class LaidSketch:
     def _divide(self, thin: Bools) -> None:
         """A `thin` cell would keep none of its corners, so it takes them all."""
         own = self._labels[self.cells]
-        codes = 2 * own + thin
+        codes, key = 2 * own + thin, 2 * (self.cells + 1) + thin
         around = codes[None]
         if own.max() >= 0:
-            others = np.append(codes, -2)[_surroundings(self.topology)]
+            others = np.append(codes, np.int32(-2))[self._surroundings]
             around = np.vstack([around, np.where((others < 0) | (own < 0), codes, others)])
-        key = self.cells.astype(np.uint64)
-        for row in around:
-            key = (key ^ key >> np.uint64(29)) * _MIXER + row.astype(np.uint64)
-        _, first, zone = np.unique(key, return_index=True, return_inverse=True)
+            edges = indices((around != codes).any(axis=0))
+            mixed = key[edges].astype(np.uint64)
+            for row in around[1:, edges].astype(np.uint64):
+                mixed = (mixed ^ mixed >> np.uint64(29)) * _MIXER + row
+            key[edges] = 2 * len(self.inks) + np.unique(mixed, return_inverse=True)[1]
+        used = np.bincount(key) > 0
+        zone = (np.cumsum(used) - 1)[key]
+        first = np.empty(used.sum(), np.int32)
+        first[zone] = np.arange(len(zone))
         width = max(len(self.model.tiles), len(self.surfaces.names) if self.surfaces else 0)
         require_within("table_bytes", 32 * len(first) * width, "following this sketch needs")
-        self.zone, self.first = zone.astype(np.int32), first.astype(np.int32)
+        self.zone, self.first = zone.astype(np.int32), first
         self.around: Ints = around[:, first] >> 1
         """[slot, zone]: the cell's label, its neighbours' clockwise, then the diagonal ones'."""
         self._thin = (around[:, first] & 1).astype(bool)
         self.wanted = self._wanted()
         """[zone, place]: the label wanted at each side and then each corner, or -1."""
+
+    @cached_property
+    def _surroundings(self) -> Ints:
+        return _surroundings(self.topology)
 
     def _sharers(self) -> list[list[int]]:
         """For each side and corner, the slots of the other cells that meet there."""

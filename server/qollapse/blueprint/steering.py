@@ -20,6 +20,8 @@ USUAL_LIKENESS = 0.75
 
 _MISMATCH = 8.0
 _SLACKS = (8.0, 3.0, 16.0)
+_MOST_IN_A_STROKE = 512
+"""Messages cross so few cells at once, and firming them up would only take time."""
 _MOST_TO_TRY_AGAIN = 2**23
 """Cells times tiles."""
 _GENTLE = 4
@@ -96,7 +98,9 @@ def _sketched(problem: Problem, seed: int, run: Run, kept: Ints | None) -> Ints:
     once = kept is not None or sketch.revises is not None
     small = problem.topology.count * len(problem.model.tiles) <= _MOST_TO_TRY_AGAIN
     for slack in _SLACKS:
-        tries.append(follower().fill(table_of(mismatch(problem), _MISMATCH), slack=slack))
+        each = follower()
+        stroke = once and (each.kept < 0).sum() <= _MOST_IN_A_STROKE
+        tries.append(each.fill(table_of(mismatch(problem), _MISMATCH), slack=slack * (not stroke)))
         if once or not small or not (laid.missed(tries[-1]) & laid.inner & problem.free).any():
             break
     return min(tries, key=lambda cells: laid.costs[laid.zone, cells.clip(0)].sum())
