@@ -6,12 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qollapse.blueprint.kernels.grafting import (
-    Graft,
-    Patchwork,
-    Rules,
-    graft_at,
-)
+from qollapse.blueprint.likeness.benches import Bench
 from qollapse.blueprint.likeness.judging import judge_of, mismatch, trouble
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture
@@ -19,9 +14,6 @@ from qollapse.blueprint.shares import Quota
 from qollapse.model.arrays import Floats, Ints, Words, indices
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.solver.kernels.bits import packed
-from qollapse.solver.kernels.domains import new_domains
-from qollapse.solver.kernels.supports import new_scratch
 from qollapse.solver.network import network_of
 
 _SHAPES = np.array(list(itertools.product((1, 2, 3, 5, 7, 9), (0, 1, 3, 6))), np.int32)
@@ -37,8 +29,6 @@ _GREED = 1.5
 _URGE = 40
 _QUOTA_ROUNDS = 24
 _CLOSE = 0.005
-_MOST_CELLS = 2048
-_PLANS_PER_CALL = 512
 
 
 def can_graft(problem: Problem) -> bool:
@@ -60,24 +50,14 @@ class Grafter:
         thrift: float,
         run: Run,
     ) -> None:
-        self._site, self._picture, self._run, self._thrift = site, picture, run, thrift
+        self._site, self._picture, self._thrift = site, picture, thrift
         self._cells, self._rounds = cells.copy(), 0
         pyramid = site.pyramid
-        core = pyramid.window.core
-        self._content = Patchwork(cells[site.cells], np.ascontiguousarray(site.places[:, core]))
-        self._sample = Patchwork(pyramid.tiles, np.ascontiguousarray(pyramid.places[:, core]))
-        self._judge = judge_of(
-            site, self._content, self._sample, usage, thrift, pyramid.tiles[picture.matches]
-        )
-        self._rules = _rules(site, cells, base)
-        offsets = np.array(pyramid.window.offsets[: 1 + pyramid.window.near], np.int32)
-        cells_, sources, before = np.zeros((3, _MOST_CELLS), np.int32)
-        at = np.zeros((_MOST_CELLS + 1, 3), np.int32)
-        self._graft = Graft(
-            offsets, cells_, sources, at, before, np.zeros(len(site.cells), np.int64)
-        )
+        self._bench = bench = Bench(site, cells, base, run)
+        self._content, wished = bench.content, pyramid.tiles[picture.matches]
+        self._judge = judge_of(site, bench.content, bench.sample, usage, thrift, wished)
         sides = 2 * _SHAPES.sum(axis=1) + 1.0
-        self._price = sides ** offsets.any(axis=0).sum() * (1 + _SHAPES[:, 0])
+        self._price = sides ** np.any(pyramid.window.offsets, axis=0).sum() * (1 + _SHAPES[:, 0])
         """The work that a graft of each shape is expected to take."""
         self._worth = 1 / self._price**0.5
 
@@ -110,7 +90,8 @@ class Grafter:
         odds = self._worth / self._price / (self._worth / self._price).sum()
         rate = _LOCAL_RATE
         if self._thrift:
-            rate = _WORK_PER_CELL * site.free.sum() / (odds @ self._price) / max(need.sum(), 1)
+            work = _WORK_PER_CELL * site.pyramid.richness * site.free.sum()
+            rate = work / (odds @ self._price) / max(need.sum(), 1)
         noise = site.noise(1 << 24 | self._rounds)
         chance, shape = (
             (noise >> np.uint64(48)) / 2**16,
@@ -121,19 +102,7 @@ class Grafter:
         shapes = np.searchsorted(odds.cumsum(), shape[chosen]).clip(max=len(odds) - 1)
         draws = site.noise(3 << 24 | self._rounds, site.cells[chosen]).view(np.uint8).reshape(-1, 8)
         plans = self._plans(chosen, _SHAPES[shapes], draws.astype(np.int32))
-        outcomes = np.zeros((len(plans), 2), np.float32)
-        for start in range(0, max(len(plans), 1), _PLANS_PER_CALL):
-            self._run.check()
-            part = slice(start, start + _PLANS_PER_CALL)
-            graft_at(
-                self._content,
-                self._sample,
-                self._rules,
-                judge,
-                self._graft,
-                plans[part],
-                outcomes[part],
-            )
+        outcomes = self._bench.outcomes(plans, judge, split=self._thrift > 0)
         if self._thrift and len(plans):
             self._learn(shapes, outcomes)
         return float(outcomes[:, 0].sum())
@@ -162,23 +131,3 @@ class Grafter:
         usual = max(gain.sum(), 1) / work.sum()
         found = ((gain.clip(0) + _PRIOR_GAIN) / (work + _PRIOR_GAIN / usual)) ** _GREED
         self._worth = self._worth / self._worth.sum() + found / found.sum()
-
-
-def _rules(site: Site, cells: Ints, base: Words) -> Rules:
-    network = network_of(site.problem)
-    tile_of = network.outline.tiles[0]
-    state_of = np.full(site.pyramid.tile_count, -1, np.int32)
-    state_of[tile_of] = np.arange(len(tile_of))
-    words = packed(state_of[:, None] == np.arange(len(tile_of)))[cells.clip(0)]
-    words = np.vstack([words, base[len(words) :]])
-    return Rules(
-        network.graph,
-        network.relations,
-        new_scratch(network.relations, words.shape[1]),
-        new_domains(words, 32 * _MOST_CELLS),
-        site.cells,
-        np.where(site.free[:, None], base[site.cells], words[site.cells]),
-        state_of,
-        np.ascontiguousarray(tile_of),
-        np.zeros(words.shape[1], np.uint64),
-    )

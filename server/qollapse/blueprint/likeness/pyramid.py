@@ -68,6 +68,8 @@ class Pyramid:
             unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
             self.vectors[unseen] = self.vectors[np.array(model.learned.alike)[unseen]]
         self.edits = _edits(model, self.tiles)
+        self.richness = min(max(math.log2(len(self.tiles) / 100) / 3, 0.35), 1.0)
+        """How much of the usual search is needed. A small sample has few windows to choose from."""
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
         self._levels: dict[int, Level] = {}

@@ -9,21 +9,25 @@ from qollapse.blueprint.kernels.matching import CHANNELS, Canvas, Market, Search
 from qollapse.blueprint.likeness.frames import Values
 from qollapse.blueprint.likeness.pyramid import nearest
 from qollapse.blueprint.likeness.site import Site
+from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.run import Run
 
-_WINDOW_PRICE = 0.25
-_TILE_PRICE = 0.25
-_CARRIED = 0.5
-_REMEMBERED = 0.7
 _COARSEST_SIDE = 8
-_PASSES = 5
-_LAST_PASSES = 3
-_DRAWS = 20
-_FAR_VECTOR = 0.5
-_NO_VOTE = 0.02
-_PULL = 0.15
+"""Of the sample, at a likeness of 1."""
 _LEAST_CELLS = 30
+_LEAST_CELLS_IN_A_GAP = 100
+"""At a coarser scale the surroundings would decide all, and each seed would give the same."""
+_PASSES, _LAST_PASSES, _DRAWS = 5, 3, 20
+_LEAST_SPLIT = 1500
+
+# These are shares of a window's variance.
+_WINDOW_PRICE = _TILE_PRICE = 0.25
+_PULL = 0.15
+_SHUNNED = 1.5
+
+_CARRIED, _REMEMBERED = 0.5, 0.7
+_FAR_VECTOR, _NO_VOTE = 0.5, 0.02
 
 
 class Picture:
@@ -51,10 +55,13 @@ class Picture:
         self.matches = np.zeros(count, np.int32)
         self._unit = level.variance * places.shape[1]
         fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
+        self._thrift = thrift
         self._markets = [
             _Prices(level.kinds, fair, thrift * _WINDOW_PRICE * self._unit),
             _Prices(level.source.tiles, fair, thrift * _TILE_PRICE * self._unit),
         ]
+        if site.shunned.any():
+            self._markets[0].add(site.shunned[level.full] * (_SHUNNED * self._unit))
 
     def scatter(self) -> None:
         """Start from random cells of the sample."""
@@ -89,30 +96,41 @@ class Picture:
         """Find better matches for some windows. Those of drawn tiles pay no price."""
         self._run.check()
         self._passes += 1
+        cells = indices(chosen)[:: 1 if self._passes % 2 else -1]
+        self._search(cells[self._fixed[cells]], paying=False)
+        self._search(cells[~self._fixed[cells]], paying=True)
+        for prices in self._markets:
+            prices.close(self.matches[~self._fixed])
+
+    def _search(self, cells: Ints, paying: bool) -> None:
+        """Many cells are matched in two halves, each with its own copy of all that changes."""
         site, source = self._site, self.level.source
-        draws = int(_DRAWS * min(1.4**self._number, 4))
+        draws = int(_DRAWS * site.pyramid.richness * min(1.4**self._number, 4))
         salt = site.noise(self._number << 16 | self._passes, np.zeros(1, np.int32))[0]
-        pulls = (site.pulls.rows * (_PULL * self._unit)).astype(np.float32)
-        query = np.empty(source.windows.shape[1], np.uint8)
-        for paying in (False, True):
-            cells = indices(chosen & (self._fixed != paying))[
-                :: 1 if self._passes % 2 else -1
-            ].copy()
-            windows, tiles = (
-                each.opened(self.matches[~self._fixed], paying) for each in self._markets
+        zone_of = site.pulls.of[self._full]
+        pulls = (site.pulls.rows * (_PULL * self._unit * paying)).astype(np.float32)
+
+        def search(part: Ints) -> Ints:
+            matches, query = self.matches.copy(), np.empty(source.windows.shape[1], np.uint8)
+            windows, tiles = (each.opened(matches[~self._fixed], paying) for each in self._markets)
+            match(
+                self.canvas,
+                source,
+                Search(matches, part, windows, tiles, zone_of, pulls, query),
+                draws,
+                salt,
             )
-            search = Search(
-                self.matches,
-                cells,
-                windows,
-                tiles,
-                site.pulls.of[self._full],
-                pulls * paying,
-                query,
-            )
-            match(self.canvas, source, search, draws, salt)
-        for prices, market in zip(self._markets, (windows, tiles), strict=True):
-            prices.close(market)
+            return matches[part]
+
+        if len(cells):
+            halves = 2 if len(cells) * draws >= _LEAST_SPLIT * _DRAWS and self._thrift else 1
+            self.matches[cells] = np.concatenate(each_of(search, np.array_split(cells, halves)))
+
+    def matched(self, tiles: Ints) -> Floats:
+        """At full size, how much of each window of these tiles is just what its match shows."""
+        pyramid = self._site.pyramid
+        shown = pyramid.tiles[pyramid.places[self.matches] >> 2]
+        return np.asarray((tiles[self.canvas.places >> 2] == shown).mean(axis=1))
 
     def costs(self, cells: Ints) -> Values:
         """The blueprint, at full size: few votes and a far vector make a tile dear."""
@@ -140,28 +158,33 @@ class _Prices:
     def __init__(self, of: Ints, fair: Floats, step: float) -> None:
         self._of, self._fair = of, np.bincount(of, fair)
         self._rate = step / np.maximum(self._fair, 1)
+        self._base = -self._rate * self._fair
         self._carried = np.zeros(len(self._fair))
 
-    def opened(self, matches: Ints, paying: bool) -> Market:
-        uses = np.bincount(self._of[matches], minlength=len(self._fair)).astype(np.int32)
-        base, rate = (
-            np.array([self._carried - self._rate * self._fair, self._rate], np.float32) * paying
-        )
-        return Market(self._of, base, rate, uses)
+    def add(self, prices: Floats) -> None:
+        """A fixed price for each cell. A kind takes the mean of its cells'."""
+        self._base += np.bincount(self._of, prices) / np.bincount(self._of)
 
-    def close(self, market: Market) -> None:
-        self._carried = _REMEMBERED * self._carried + _CARRIED * self._rate * (
-            market.uses - self._fair
-        )
+    def opened(self, matches: Ints, paying: bool) -> Market:
+        base, rate = np.array([self._base + self._carried, self._rate], np.float32) * paying
+        return Market(self._of, base, rate, self._uses(matches))
+
+    def close(self, matches: Ints) -> None:
+        self._carried *= _REMEMBERED
+        self._carried += _CARRIED * self._rate * (self._uses(matches) - self._fair)
+
+    def _uses(self, matches: Ints) -> Ints:
+        return np.bincount(self._of[matches], minlength=len(self._fair)).astype(np.int32)
 
 
 def synthesized(site: Site, likeness: float, usage: Floats, thrift: float, run: Run) -> Picture:
     """More likeness starts from a coarser scale, and so follows larger shapes."""
     pyramid, top = site.pyramid, 0
+    least = _LEAST_CELLS if site.free.all() else _LEAST_CELLS_IN_A_GAP
     while (
         pyramid.factors(top + 1) != pyramid.factors(top)
         and pyramid.side(top + 1) * likeness >= _COARSEST_SIDE
-        and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= _LEAST_CELLS
+        and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= least
     ):
         top += 1
     picture = Picture(site, top, usage, thrift, run)

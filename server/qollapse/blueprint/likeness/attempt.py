@@ -1,0 +1,102 @@
+"""One try at a content: a picture, the valid content that follows it, and its grafts."""
+
+import numpy as np
+
+from qollapse.blueprint.following import Blueprint, Follower
+from qollapse.blueprint.likeness.frames import Values
+from qollapse.blueprint.likeness.grafts import Grafter, can_graft
+from qollapse.blueprint.likeness.mix import usage
+from qollapse.blueprint.likeness.painting import paint_over
+from qollapse.blueprint.likeness.site import Site
+from qollapse.blueprint.likeness.synthesis import Picture, synthesized
+from qollapse.blueprint.pegs import Pegs, pegs_in
+from qollapse.blueprint.shares import Quota
+from qollapse.blueprint.sketches import laid_sketch
+from qollapse.blueprint.threads import each_of
+from qollapse.model.arrays import Floats, Ints, indices
+from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.problem import Problem
+from qollapse.model.run import Run
+from qollapse.model.task import derived_seed
+from qollapse.model.zones import Zones
+
+_LEAST_THRIFT = 0.25
+_MISMATCH = 4.0
+_AGREE = 0.9
+_A_COPY = 0.7
+
+
+class Attempt:
+    def __init__(
+        self, follower: Follower, likeness: float, quotas: list[Quota], shunned: Ints | None = None
+    ) -> None:
+        problem, run = follower.problem, follower.run
+        self._site = site = Site(problem, follower.seed, follower.kept, shunned)
+        self._quotas = quotas if site.free.sum() == problem.free.sum() else []
+        wanted, thrift = usage(site, quotas), max(site.openness, _LEAST_THRIFT)
+        if problem.controls.sketch is None:
+            self.picture = synthesized(site, likeness, wanted, thrift, run)
+            pegs = _where_matched(site, self.picture)
+        else:
+            self.picture = _sketched(site, likeness, wanted, thrift, run)
+            pegs, thrift = _where_painted(site), 0.0
+        self.cells = follower.fill(self.picture.costs, pegs)
+        self._grafter, self.strayed = None, 0.0
+        """The share of the cells that the rules kept from following the picture."""
+        if can_graft(problem):
+            self._grafter = Grafter(site, self.picture, self.cells, follower.base, wanted, thrift, run)
+            wished = site.pyramid.tiles[self.picture.matches]
+            self.strayed = float((self.cells[site.cells] != wished)[site.free].mean())
+
+    def graft(self, rounds: int, to_quotas: bool) -> float:
+        """Returns the mismatch that is left. After a few rounds, that tells how it will end."""
+        if self._grafter is None:
+            return 0.0
+        self._grafter.improve(rounds, self._quotas if to_quotas else ())
+        self.cells = self._grafter.cells()
+        return self._grafter.mismatch()
+
+    def copied_into_a_gap(self) -> Ints:
+        """The cells of the sample that existing tiles drew in as they are, if they did.
+
+        Every seed would give that same fill, and a reroll is to give something new.
+        """
+        site = self._site
+        if site.problem.controls.existing is None or site.free.all() or site.openness > 0.8:
+            return indices(site.free[:0])
+        self.picture.redraw(self.cells)
+        tiles = self.cells[site.cells]
+        telling = site.free & (tiles[site.places >> 2] != tiles[:, None]).any(axis=1)
+        exact = self.picture.matched(tiles) == 1
+        return self.picture.matches[telling & exact & (exact[telling].sum() > _A_COPY * telling.sum())]
+
+
+def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: Run) -> Picture:
+    """What lies under the blanks does not depend on the sketch, and nothing else has a price."""
+    laid = laid_sketch(site.problem)
+    picture = Picture(site, 0, wanted, 0.0, run)
+    if (laid.cells[site.cells[site.free]] < 0).any():
+        picture.enlarge(synthesized(site, likeness, wanted, thrift, run))
+    else:
+        picture.scatter()
+    site.add_pulls(Zones(laid.zone[site.cells], _MISMATCH * laid.costs))
+    paint_over(picture, site, laid)
+    return picture
+
+
+def _where_matched(site: Site, picture: Picture) -> Pegs:
+    """The cells whose window is just what its match shows."""
+    pyramid, topology = site.pyramid, site.problem.topology
+    tiles = pyramid.tiles[picture.matches]
+    sure = np.zeros(topology.count, bool)
+    sure[site.cells] = picture.matched(tiles) >= _AGREE
+    return pegs_in(topology, sure, lambda cell: tiles[site.number[cell], None], rim=False)
+
+
+def _where_painted(site: Site) -> Pegs:
+    """The cells whose window has one paint."""
+    laid, topology = laid_sketch(site.problem), site.problem.topology
+    names = laid.cells[site.cells]
+    sure = np.zeros(topology.count, bool)
+    sure[site.cells] = (names[site.places >> 2] == names[:, None]).all(axis=1) & (names >= 0)
+    return pegs_in(topology, sure, lambda cell: indices(laid.follows[laid.zone[cell]]), rim=True)
