@@ -21,6 +21,7 @@ from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.limits import limit, require_within
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.model.task import derived_seed
 from qollapse.model.zones import Zones
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.kernels.leaning import SHARP, Leaning
@@ -80,6 +81,13 @@ class Follower:
             self._leaning.costs[held] = _LEAVING
             self._leaning.costs[held, kept[held]] = 0
         return True
+
+    def anew(self, number: int) -> "Follower":
+        """Another try at the same content, with a seed of its own."""
+        other = Follower(self.problem, derived_seed(self.seed, 2**32 + number), self.run)
+        if (self.kept >= 0).any():
+            other.keep(self.kept)
+        return other
 
     def fill(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Ints:
         return self.wave_for(blueprint, pegs, slack).fill()

@@ -1,9 +1,10 @@
 """One try at a content: a picture, the valid content that follows it, and its grafts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from qollapse.blueprint.following import Blueprint, Follower
-from qollapse.blueprint.likeness.frames import Values
+from qollapse.blueprint.following import Follower
 from qollapse.blueprint.likeness.grafts import Grafter, can_graft
 from qollapse.blueprint.likeness.mix import usage
 from qollapse.blueprint.likeness.painting import paint_over
@@ -12,26 +13,30 @@ from qollapse.blueprint.likeness.synthesis import Picture, synthesized
 from qollapse.blueprint.pegs import Pegs, pegs_in
 from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.sketches import laid_sketch
-from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Floats, Ints, indices
-from qollapse.model.constraints.mirror import Mirror
-from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.task import derived_seed
 from qollapse.model.zones import Zones
 
 _LEAST_THRIFT = 0.25
 _MISMATCH = 4.0
 _AGREE = 0.9
-_A_COPY = 0.7
+_A_COPY = 0.65
+_AVERSION = 1.0
 
 
 class Attempt:
     def __init__(
-        self, follower: Follower, likeness: float, quotas: list[Quota], shunned: Ints | None = None
+        self, follower: Follower, likeness: float, quotas: list[Quota], copies: Sequence[Ints] = ()
     ) -> None:
         problem, run = follower.problem, follower.run
-        self._site = site = Site(problem, follower.seed, follower.kept, shunned)
+        self._site = site = Site(problem, follower.seed, follower.kept)
+        for copy in copies:
+            site.add_pulls(
+                Zones(
+                    copy + 1,
+                    _AVERSION * (2 - site.openness) * np.eye(site.pyramid.tile_count + 1)[:, 1:],
+                )
+            )
         self._quotas = quotas if site.free.sum() == problem.free.sum() else []
         wanted, thrift = usage(site, quotas), max(site.openness, _LEAST_THRIFT)
         if problem.controls.sketch is None:
@@ -44,7 +49,9 @@ class Attempt:
         self._grafter, self.strayed = None, 0.0
         """The share of the cells that the rules kept from following the picture."""
         if can_graft(problem):
-            self._grafter = Grafter(site, self.picture, self.cells, follower.base, wanted, thrift, run)
+            self._grafter = Grafter(
+                site, self.picture, self.cells, follower.base, wanted, thrift, run
+            )
             wished = site.pyramid.tiles[self.picture.matches]
             self.strayed = float((self.cells[site.cells] != wished)[site.free].mean())
 
@@ -56,19 +63,20 @@ class Attempt:
         self.cells = self._grafter.cells()
         return self._grafter.mismatch()
 
-    def copied_into_a_gap(self) -> Ints:
-        """The cells of the sample that existing tiles drew in as they are, if they did.
+    def copy(self) -> Ints | None:
+        """If the content is one piece of the sample: its telling tiles, and -1 elsewhere.
 
-        Every seed would give that same fill, and a reroll is to give something new.
+        At the sample's own size, or in a gap, every seed would come to that same content.
         """
-        site = self._site
-        if site.problem.controls.existing is None or site.free.all() or site.openness > 0.8:
-            return indices(site.free[:0])
+        site, pyramid = self._site, self._site.pyramid
+        if site.free.sum() > 2 * len(pyramid.tiles):
+            return None
         self.picture.redraw(self.cells)
         tiles = self.cells[site.cells]
         telling = site.free & (tiles[site.places >> 2] != tiles[:, None]).any(axis=1)
-        exact = self.picture.matched(tiles) == 1
-        return self.picture.matches[telling & exact & (exact[telling].sum() > _A_COPY * telling.sum())]
+        if (self.picture.matched(tiles)[telling] == 1).sum() <= _A_COPY * telling.sum():
+            return None
+        return np.where(telling, tiles, np.int32(-1))
 
 
 def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: Run) -> Picture:

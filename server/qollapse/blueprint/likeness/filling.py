@@ -7,21 +7,12 @@ import numpy as np
 from qollapse.blueprint.following import Blueprint, Follower
 from qollapse.blueprint.likeness.attempt import Attempt
 from qollapse.blueprint.likeness.frames import Values
-from qollapse.blueprint.likeness.grafts import Grafter, can_graft
-from qollapse.blueprint.likeness.mix import usage
-from qollapse.blueprint.likeness.painting import paint_over
-from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.likeness.synthesis import Picture, synthesized
-from qollapse.blueprint.pegs import Pegs, pegs_in
+from qollapse.blueprint.likeness.synthesis import Picture
 from qollapse.blueprint.shares import Quota
-from qollapse.blueprint.sketches import laid_sketch
 from qollapse.blueprint.threads import each_of
-from qollapse.model.arrays import Floats, Ints, indices
+from qollapse.model.arrays import Ints
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
-from qollapse.model.run import Run
-from qollapse.model.task import derived_seed
-from qollapse.model.zones import Zones
 
 _MOST_ROUNDS = 40
 _SKETCH_ROUNDS = 3
@@ -29,6 +20,7 @@ _STRAYED = 0.3
 _POOR = 0.45
 _TRIAL_ROUNDS = 3
 _MOST_ATTEMPTS = 7
+_MOST_COPIES = 2
 _COARSER = 1.35
 _LEAST_TRIED, _MOST_TRIED = 256, 100 * 100
 """In a larger region good and bad luck even out, and another attempt is no better."""
@@ -73,9 +65,12 @@ def like_sample(follower: Follower, likeness: float, quotas: list[Quota]) -> Pla
         best = _best_of_several(best, follower, likeness, quotas)
     rounds = max(round(_MOST_ROUNDS * likeness**2), 1)
     best.graft(rounds, to_quotas=True)
-    if len(copied := best.copied_into_a_gap()):
-        best = Attempt(follower.anew(0), likeness, quotas, shunned=copied)
-        best.graft(rounds, to_quotas=True)
+    copies: list[Ints] = []
+    while len(copies) < _MOST_COPIES and (copy := best.copy()) is not None:
+        copies.append(copy)
+        other = Attempt(follower.anew(-len(copies)), likeness / _COARSER, quotas, copies)
+        if other.graft(rounds, to_quotas=True) < _POOR:
+            best = other
     return Plan(best.cells, best.picture)
 
 
@@ -93,5 +88,3 @@ def _best_of_several(
         if min(attempts)[0] > _POOR:
             attempts += each_of(tried, (start, start + 1))
     return min(attempts)[2]
-
-

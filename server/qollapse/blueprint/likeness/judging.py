@@ -46,8 +46,6 @@ def judge_of(
     growth = np.bincount(theirs, minlength=rims) / np.bincount(own, usage, rims).clip(1e-12)
     excess = np.full(len(known) + 1, thrift)
     excess[NOVEL] = _NOVEL_WINDOW
-    shunned = np.append(0, np.bincount(kinds, site.shunned) / np.bincount(kinds)) > 0.5
-    excess[shunned] = _NOVEL_WINDOW
     tile_count = site.pyramid.tile_count
     wanted = np.bincount(sample.tiles, usage * site.free.sum(), tile_count)
     slots = 1 << (4 * len(known)).bit_length()
@@ -55,7 +53,7 @@ def judge_of(
         np.zeros(slots, np.uint64),
         np.zeros(slots, np.int32),
         kind_at,
-        _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]) * ~shunned, excess),
+        _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]), excess),
         _tally(content.tiles, ~site.free, wanted, np.full(tile_count, thrift * _SURPLUS_TILE)),
         site.pulls.of,
         (site.pulls.rows * _PULL).astype(np.float32),

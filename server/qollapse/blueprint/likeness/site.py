@@ -18,7 +18,7 @@ _MOST_TILT = 3.0
 class Site:
     """Its cells are numbered from 0, and `cells` gives each one's index in the region's box."""
 
-    def __init__(self, problem: Problem, seed: int, kept: Ints, shunned: Ints | None = None) -> None:
+    def __init__(self, problem: Problem, seed: int, kept: Ints) -> None:
         self.problem, self.seed = problem, seed
         self.pyramid = pyramid_of(problem.model)
         known = np.maximum(problem.existing, kept)
@@ -34,10 +34,6 @@ class Site:
         self.openness = float((~self._near(self._near(~self.free))).sum() / self.free.sum())
         """The share of the cells to fill that lie away from drawn ones. A small gap should go on
         as its surroundings do, and not hold some of everything."""
-        self.shunned = np.zeros(len(self.pyramid.tiles), bool)
-        """The cells of the sample to keep away from."""
-        if shunned is not None:
-            self.shunned[shunned] = True
         self.height = height_in(problem.topology)[self.cells]
         scales = problem.tile_scales
         zone_of = scales.of[self.cells]

@@ -24,7 +24,6 @@ _LEAST_SPLIT = 1500
 # These are shares of a window's variance.
 _WINDOW_PRICE = _TILE_PRICE = 0.25
 _PULL = 0.15
-_SHUNNED = 1.5
 
 _CARRIED, _REMEMBERED = 0.5, 0.7
 _FAR_VECTOR, _NO_VOTE = 0.5, 0.02
@@ -60,8 +59,6 @@ class Picture:
             _Prices(level.kinds, fair, thrift * _WINDOW_PRICE * self._unit),
             _Prices(level.source.tiles, fair, thrift * _TILE_PRICE * self._unit),
         ]
-        if site.shunned.any():
-            self._markets[0].add(site.shunned[level.full] * (_SHUNNED * self._unit))
 
     def scatter(self) -> None:
         """Start from random cells of the sample."""
@@ -158,15 +155,12 @@ class _Prices:
     def __init__(self, of: Ints, fair: Floats, step: float) -> None:
         self._of, self._fair = of, np.bincount(of, fair)
         self._rate = step / np.maximum(self._fair, 1)
-        self._base = -self._rate * self._fair
         self._carried = np.zeros(len(self._fair))
 
-    def add(self, prices: Floats) -> None:
-        """A fixed price for each cell. A kind takes the mean of its cells'."""
-        self._base += np.bincount(self._of, prices) / np.bincount(self._of)
-
     def opened(self, matches: Ints, paying: bool) -> Market:
-        base, rate = np.array([self._base + self._carried, self._rate], np.float32) * paying
+        base, rate = (
+            np.array([self._carried - self._rate * self._fair, self._rate], np.float32) * paying
+        )
         return Market(self._of, base, rate, self._uses(matches))
 
     def close(self, matches: Ints) -> None:
