@@ -1,0 +1,129 @@
+"""How much contents look like the ten levels, what that costs, and how quick a stroke is.
+
+python -m benchmarks.likeness [--seeds N] [levels] [scale] [stroke]
+
+Times are wall time for a whole request, with the kernels loaded. Each level's first content also
+pays for preparing its sample.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import statistics
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+
+import qollapse
+from qollapse.engine.generation import warm_up
+from tests.support.likeness import (
+    LEVELS,
+    PAINTS,
+    copied,
+    distance,
+    drawn,
+    ids,
+    level_path,
+    overlap,
+    ring_and_blobs,
+)
+from tests.support.processes import running_sidecar
+
+_STROKES = 30
+
+
+def timed(model: qollapse.Model, **arguments: Any) -> tuple[float, qollapse.Result]:
+    started = time.perf_counter()
+    result = qollapse.generate(model, **arguments)
+    return time.perf_counter() - started, result
+
+
+def row(name: str, numbers: Any) -> None:
+    print(f"| {name} | {' | '.join(f'{each:.2f}' for each in numbers)} |", flush=True)
+
+
+def levels(seeds: int) -> None:
+    print("| Level | Distance 1 | Distance 3 | Worst | Copied | Overlap | Seconds | Plain |")
+    rows = []
+    for name in LEVELS:
+        model, sample = qollapse.load(level_path(name)), drawn(name)
+        times, results = zip(
+            *(timed(model, size=(64, 64), seed=seed) for seed in range(seeds)), strict=True
+        )
+        grids = [ids(result) for result in results]
+        thirds = [distance(grid, sample, 3) for grid in grids]
+        plain = qollapse.generate(model, size=(64, 64), seed=0, likeness=0)
+        rows.append(
+            [
+                statistics.mean(distance(grid, sample, 1) for grid in grids),
+                statistics.mean(thirds),
+                max(thirds),
+                statistics.mean(copied(grid, sample) for grid in grids),
+                statistics.mean(overlap(grids[n - 1], grids[n], sample) for n in range(seeds)),
+                statistics.median(times),
+                distance(ids(plain), sample, 3),
+            ]
+        )
+        row(name, rows[-1])
+    row("Median", np.median(rows, axis=0))
+
+
+def _costs(name: str) -> list[float]:
+    """In a process of its own, for its peak memory."""
+    warm_up()
+    model = qollapse.load(level_path(name))
+    small = statistics.median(timed(model, size=(64, 64), seed=seed)[0] for seed in range(3))
+    large, result = timed(model, size=(256, 256), seed=0)
+    rich = timed(qollapse.learn(result.names), size=(64, 64), seed=0)[0]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return [small, large, large / 16 / small, rich, rich / small, peak]
+
+
+def scale(_: int) -> None:
+    print("| Level | 64×64 | 256×256 | Per cell | From a 256×256 sample | Per cell | Peak MB |")
+    rows = []
+    for name in LEVELS:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            rows.append(pool.submit(_costs, name).result())
+        row(name, rows[-1])
+    row("Median", np.median(rows, axis=0))
+
+
+def stroke(_: int) -> None:
+    print("| Model | Median ms | Slowest ms |")
+    cases = {name: (level_path(name), [str(t) for t in tiles]) for name, tiles in PAINTS.items()}
+    with running_sidecar() as sidecar, qollapse.connect(sidecar.grpc) as session:
+        for name, (source, names) in (cases | {"coast": ("coast", ["sea", "land"])}).items():
+            model, sketch = qollapse.load(source), ring_and_blobs(128)[1]
+            result = session.generate(
+                model, size=(128, 128), seed=0, sketch=np.array(names)[sketch]
+            )
+            times = []
+            for x, y in np.random.default_rng(0).integers(4, 119, (_STROKES, 2)).tolist():
+                before = sketch.ravel().tolist()
+                sketch[y : y + 5, x : x + 5] = 1 - sketch[y + 2, x + 2]
+                content = qollapse.Existing(result.tiles, result.cells.ravel().tolist())
+                revised = qollapse.Sketch(
+                    names, (128, 128), sketch.ravel().tolist(), qollapse.Revision(content, before)
+                )
+                started = time.perf_counter()
+                result = session.generate(model, size=(128, 128), seed=0, sketch=revised)
+                times.append(1000 * (time.perf_counter() - started))
+            row(name, [statistics.median(times), max(times)])
+
+
+def main() -> None:
+    parts = {each.__name__: each for each in (levels, scale, stroke)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--seeds", type=int, default=5)
+    arguments = parser.parse_args()
+    warm_up()
+    for name in arguments.parts or parts:
+        parts[name](arguments.seeds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""Sketches and shares on samples, and changes to a sketch."""
+
+import numpy as np
+import pytest
+
+import qollapse
+from tests.support.data import needs_data
+from tests.support.likeness import (
+    PAINTS,
+    drawn,
+    followed,
+    ids,
+    keeps_pairs,
+    level_path,
+    ring_and_blobs,
+)
+
+
+@needs_data
+@pytest.mark.parametrize("name", PAINTS)
+def test_plain_tiles_get_their_edges_and_decoration(name):
+    sample = drawn(name)
+    for shape in ring_and_blobs():
+        sketch = np.array(PAINTS[name])[shape]
+        result = qollapse.generate(
+            level_path(name), size=(64, 64), seed=1, sketch=sketch.astype(str)
+        )
+        assert keeps_pairs(ids(result), sample)
+        assert followed(ids(result), sketch, sample) >= 0.97
+        assert len(np.unique(result.cells)) >= 2 + 8
+
+
+def stroke_on(names):
+    before = ring_and_blobs()[1]
+    after = before.copy()
+    after[42:47, 8:13] = 1
+    far = np.ones(before.shape, bool)
+    far[42 - 9 : 47 + 9, : 13 + 9] = False
+    return before, after, far, np.array(names)
+
+
+SOURCES = [
+    pytest.param(level_path("blowharder"), ("1", "8"), marks=needs_data, id="sample"),
+    pytest.param("coast", ("sea", "land"), id="sockets"),
+]
+
+
+@pytest.mark.parametrize(("source", "names"), SOURCES)
+def test_with_the_same_seed_a_stroke_changes_little_else(source, names):
+    before, after, far, names = stroke_on(names)
+    one, other = (
+        qollapse.generate(source, size=(64, 64), seed=4, sketch=names[each]).cells
+        for each in (before, after)
+    )
+    assert (one != other)[42:47, 8:13].any()
+    assert (one != other)[far].mean() < 0.03
+
+
+@pytest.mark.parametrize(("source", "names"), SOURCES)
+def test_a_revision_changes_only_cells_near_the_stroke(source, names):
+    before, after, far, names = stroke_on(names)
+    first = qollapse.generate(source, size=(64, 64), seed=4, sketch=names[before])
+    earlier = qollapse.Revision(
+        qollapse.Existing(first.tiles, first.cells.ravel().tolist()), before.ravel().tolist()
+    )
+    sketch = qollapse.Sketch(names.tolist(), (64, 64), after.ravel().tolist(), earlier)
+    second = qollapse.generate(source, size=(64, 64), seed=9, sketch=sketch)
+    assert (first.cells != second.cells)[42:47, 8:13].mean() > 0.5
+    assert (first.cells == second.cells)[far].all()
+
+
+@pytest.mark.parametrize(
+    ("source", "tiles", "fraction"),
+    [
+        ("coast", ("sea", "waves"), 0.6),
+        ("coast", ("road", "road bend", "bridge"), 0.25),
+        ("pipes", ("empty",), 0.5),
+        ("hexmap", ("rock",), 0.3),
+        pytest.param(level_path("blowharder"), ("1",), 0.55, marks=needs_data),
+        pytest.param(level_path("psygen"), ("3",), 0.25, marks=needs_data),
+        pytest.param(level_path("kyst"), ("1",), 0.45, marks=needs_data),
+    ],
+)
+def test_shares_are_met_within_three_points(source, tiles, fraction):
+    for seed in (1, 2):
+        result = qollapse.generate(source, size=(48, 48), seed=seed, shares={tiles: fraction})
+        found = np.mean(
+            [name.rstrip(" 01234567") in tiles or name in tiles for name in result.names.flat]
+        )
+        assert abs(found - fraction) <= 0.03
+
+
+def test_a_share_that_the_rules_forbid_gives_a_note_and_no_error():
+    result = qollapse.generate("checkerboard", size=(8, 8), seed=1, shares={"white": 0.9})
+    (note,) = [note for note in result.notes if note.kind == "share"]
+    assert result.valid
+    assert note.details["found"] == "0.500"
