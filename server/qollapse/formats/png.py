@@ -1,7 +1,6 @@
 """PNG files. In a drawing, a pixel is a cell and a colour is a tile."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from PIL.Image import Image
@@ -90,20 +89,12 @@ def refuse_unrepeating(model: Model) -> None:
 
 def picture(content: Content, model: Model, region: Region | None = None) -> Image:
     """A content of a Tiled map's tiles is drawn on that map's cells."""
-    return drawing.picture(content, _drawable(model), region, noted_map(model))
-
-
-def _drawable(model: Model) -> Model:
-    """A map that names no tile set lacks no picture: its tiles are drawn in plain colours."""
-    noted = noted_map(model)
-    if noted is None or noted.node.get("tilesets"):
-        return model
-    return replace(model, tiles=[replace(tile, image="") for tile in model.tiles])
+    return drawing.picture(content, model, region, noted_map(model))
 
 
 FORMAT = Format("an image", (".png",), read, PICTURE_OPTIONS, blank=CLEAR, text=False)
 WRITER = Writer(
     (".png",),
     lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},
-    lambda model: drawing.check(_drawable(model)),
+    drawing.check,
 )

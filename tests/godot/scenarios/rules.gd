@@ -161,6 +161,7 @@ func test_pictures_text_and_ldtk_fill_a_bare_target() -> void:
 		"tiled/wangblob.png": 48,
 		"text/cave.lvl": 4,
 		"cases/level.txt": 2,
+		"cases/hex.tmx": 2,
 		"ldtk/AutoLayers_1_basic.ldtk": 2,
 	}
 	for file: String in counts:

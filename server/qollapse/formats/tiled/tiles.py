@@ -37,16 +37,17 @@ def tiles_of(
     for stack in stacks:
         name, others = name_of(stack), counterparts.get(stack)
         try:
-            pixels, missing = _picture(stack, notes, tile_sets), ""
-            size += pixels.size
+            pixels = _picture(stack, notes, tile_sets)
+            size, data, missing = size + pixels.size, png_of(pixels), ""
         except MissingFileError as error:
-            missing = str(error) or "its tile set"
+            # A map that names no tile set lacks no picture, and is drawn in plain colours.
+            data, missing = b"", str(error) or ("its tile set" if tile_sets.entries else "")
         require_within("decompressed_bytes", size, "the tiles' pictures need at least")
         tiles.append(
             Tile(
                 name,
                 image=missing,
-                image_data=b"" if missing else png_of(pixels),
+                image_data=data,
                 reference=name,
                 counterparts=Counterparts(**others) if others else None,
             )
