@@ -110,17 +110,19 @@ class LaidSketch:
 
     def _divide(self, thin: Bools) -> None:
         """A `thin` cell would keep none of its corners, so it takes them all."""
-        own = self._labels[self.cells]
-        codes, key = 2 * own + thin, 2 * (self.cells + 1) + thin
-        around = codes[None]
-        if own.max() >= 0:
-            others = np.append(codes, np.int32(-2))[self._surroundings]
-            around = np.vstack([around, np.where((others < 0) | (own < 0), codes, others)])
-            edges = indices((around != codes).any(axis=0))
-            mixed = key[edges].astype(np.uint64)
-            for row in around[1:, edges].astype(np.uint64):
-                mixed = (mixed ^ mixed >> np.uint64(29)) * _MIXER + row
-            key[edges] = 2 * len(self.inks) + np.unique(mixed, return_inverse=True)[1]
+        codes, key = 2 * self._labels[self.cells] + thin, 2 * (self.cells + 1) + thin
+        beyond = np.append(codes, np.int32(-2))
+
+        def around_of(cells: Ints) -> Ints:
+            """A neighbour that is missing or has no label counts as the cell itself."""
+            own, others = codes[cells], beyond[self._surroundings[:, cells]]
+            return np.vstack([own, np.where((others < 0) | (own < 0), own, others)])
+
+        edges = self._near_seams
+        mixed = key[edges].astype(np.uint64)
+        for row in around_of(edges).astype(np.uint64):
+            mixed = (mixed ^ mixed >> np.uint64(29)) * _MIXER + row
+        key[edges] = 2 * len(self.inks) + np.unique(mixed, return_inverse=True)[1]
         used = np.bincount(key) > 0
         zone = (np.cumsum(used) - 1)[key]
         first = np.empty(used.sum(), np.int32)
@@ -128,15 +130,27 @@ class LaidSketch:
         width = max(len(self.model.tiles), len(self.surfaces.names) if self.surfaces else 0)
         require_within("table_bytes", 32 * len(first) * width, "following this sketch needs")
         self.zone, self.first = zone.astype(np.int32), first
-        self.around: Ints = around[:, first] >> 1
+        around = around_of(first)
+        self.around: Ints = around >> 1
         """[slot, zone]: the cell's label, its neighbours' clockwise, then the diagonal ones'."""
-        self._thin = (around[:, first] & 1).astype(bool)
+        self._thin = (around & 1).astype(bool)
         self.wanted = self._wanted()
         """[zone, place]: the label wanted at each side and then each corner, or -1."""
 
     @cached_property
     def _surroundings(self) -> Ints:
+        if self._labels.max() < 0:
+            return np.zeros((0, len(self.cells)), np.int32)
         return _surroundings(self.topology)
+
+    @cached_property
+    def _near_seams(self) -> Ints:
+        """The cells that see another name around them, or a cell that does and so may be thin."""
+        near = np.zeros(len(self.cells) + 1, bool)
+        for others in self._surroundings:
+            near[:-1] |= self.cells.take(others) != self.cells
+        near[self._surroundings[:, np.flatnonzero(near)]] = True
+        return indices(near[:-1])
 
     def _sharers(self) -> list[list[int]]:
         """For each side and corner, the slots of the other cells that meet there."""

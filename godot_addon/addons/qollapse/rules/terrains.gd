@@ -11,7 +11,7 @@ const BITS := 16
 
 # It has no tiles if none is painted with this terrain set. A world of version 1 needs it `exact`.
 static func model(
-	tile_set: TileSet, terrain_set: int, use_probabilities: bool, exact := true
+	tile_set: TileSet, terrain_set: int, use_probabilities: bool, exact: bool
 ) -> Dictionary:
 	var frame := Frame.new()
 	frame.fit_tile_set(tile_set)
