@@ -11,12 +11,13 @@ import numpy as np
 
 from qollapse.blueprint.inks import Ink, ink_of
 from qollapse.blueprint.pegs import widened
+from qollapse.blueprint.places import shares_of_the_way, surroundings
 from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.limits import require_within
 from qollapse.model.paints import paints_of
 from qollapse.model.problem import Problem
-from qollapse.model.topology import Links, Topology
+from qollapse.model.topology import Links
 from qollapse.model.wishes import Sketch
 from qollapse.model.zones import Zones
 
@@ -37,7 +38,7 @@ def stretched(problem: Problem, sketch: Sketch | None = None) -> Ints:
     assert sketch is not None
     cells, size = np.asarray(sketch.cells, np.int32), (*sketch.size, 1, 1)[:3]
     if topology.graph is None and size != topology.box:
-        shares = _shares_of_the_way(topology, same_plan=size[:2] == topology.box[:2])
+        shares = shares_of_the_way(topology, same_plan=size[:2] == topology.box[:2])
         x, y, z = (
             np.clip(share * side, 0, side - 1).astype(np.intp)
             for share, side in zip(shares, size, strict=True)
@@ -76,7 +77,7 @@ class LaidSketch:
             self.surfaces = None
             for number in indices(self.counts > 0).tolist():
                 tiles = paints_of(self.model)[names[number]].chosen(self.model)
-                self.inks[number] = Ink(-1, tiles, 1.0 - tiles)
+                self.inks[number] = Ink(-1, tiles, (~tiles).astype(np.float64))
         self._labels = np.array([ink.label for ink in self.inks], np.int32)
         self._divide(np.zeros(len(self.cells), bool))
         surfaces = self.surfaces
@@ -141,7 +142,7 @@ class LaidSketch:
     def _surroundings(self) -> Ints:
         if self._labels.max() < 0:
             return np.zeros((0, len(self.cells)), np.int32)
-        return _surroundings(self.topology)
+        return surroundings(self.topology)
 
     @cached_property
     def _near_seams(self) -> Ints:
@@ -248,31 +249,3 @@ def laid_sketch(problem: Problem) -> LaidSketch:
     if problem not in _laid:
         _laid[problem] = LaidSketch(problem)
     return _laid[problem]
-
-
-def _surroundings(topology: Topology) -> Ints:
-    """[slot, cell]: the level neighbours clockwise from east, then a square's diagonal ones."""
-    count = 6 if topology.lattice.name == "hex" else 4
-    sides = topology.steps[[-side % count for side in range(count)]]
-    if count == 6:
-        return sides
-    ends = np.pad(sides, ((0, 0), (0, 1)), constant_values=-1)
-    diagonals = [
-        np.maximum(ends[side - 3][sides[side]], ends[side][sides[side - 3]]) for side in range(4)
-    ]
-    return np.vstack([sides, *diagonals])
-
-
-def _shares_of_the_way(topology: Topology, same_plan: bool) -> list[Floats]:
-    """How far along each axis the middle of each cell lies, as a picture shows the region."""
-    x, y, z = (each + 0.5 for each in topology.coordinates)
-    width, height, depth = topology.box
-    if not same_plan and topology.layout != "plain":
-        rows, odd = topology.layout.endswith("rows"), topology.layout.startswith("odd")
-        pushed = ((y if rows else x) % 2 > 1) == odd
-        x, y = (x + pushed / 2 - 0.25, y) if rows else (x, y + pushed / 2 - 0.25)
-    elif not same_plan and topology.lattice.name == "hex" and not topology.inside.all():
-        x += y / 2
-        x -= x[topology.inside].min() - 0.5
-        width = x[topology.inside].max() + 0.5
-    return [x / width, y / height, z / depth]
