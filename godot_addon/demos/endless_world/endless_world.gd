@@ -1,5 +1,5 @@
 extends Node2D
-## An endless land from the terrains of its TileSet. What you plant is there when you come back.
+## An endless land that looks like its Sample. What you plant is there when you come back.
 
 const WALKING_SPEED := 150.0
 const WADING_SPEED := 70.0
@@ -8,6 +8,10 @@ const FLOWERS := Vector2i(2, 3)
 @onready var _land: TileMapLayer = $Land
 @onready var _hero: Sprite2D = $Hero
 @onready var _status: Label = $Hud/Status
+
+
+func _ready() -> void:
+	$Sample.hide()
 
 
 func _process(delta: float) -> void:

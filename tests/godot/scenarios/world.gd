@@ -119,6 +119,36 @@ func test_a_guided_world_can_be_endless_along_x_only() -> void:
 	same(Maps.rows(world.target, Rect2i(-8, 7, 24, 2)), ["0".repeat(24), ".".repeat(24)])
 
 
+func test_a_side_view_of_version_2_is_endless_sideways_and_can_be_played_on() -> void:
+	var world := _world(project_map("platformer"))
+	world.world_version = 2
+	world.chunk_size = Vector2i(16, 24)
+	world.follow.position.y = 50_000
+	var route := QollapseRoute.new()
+	route.rise = 3
+	route.reach = 4
+	world.controls = [route]
+	same(world._get_configuration_warnings(), PackedStringArray())
+	await until(world.is_chunk_loaded.bind(Vector2i(1, 0)), 30)
+	same(world.get_chunk_at(world.follow.position), Vector2i.ZERO)
+	var way := world.get_route(Vector2i(1, 0))
+	same([way[0].x, way[-1].x], [16, 31])
+	world.world_version = 1
+	expect("set World Version to 2" in world._get_configuration_warnings()[0])
+
+
+func test_two_samples_become_biomes() -> void:
+	var world := _world(drawn(["0000", "0110", "0000", "0000"]))
+	world.more_samples = [drawn(["0000", "0220", "0000", "0000"])]
+	world.more_samples[0].tile_set = world.sample.tile_set
+	world.world_version = 2
+	world.biome_size = 500
+	await _settle(world)
+	var shown := "".join(Maps.rows(world.target, world.target.get_used_rect()))
+	var counts := [shown.count("1"), shown.count("2")]
+	expect(counts.max() > 5 * counts.min(), shown)
+
+
 func test_baked_chunks_load_with_no_sidecar_and_equal_the_live_ones() -> void:
 	var live := _world(meadow())
 	succeeds(await live.bake("user://mon monde", Rect2i(-1, -1, 3, 2)))

@@ -5,7 +5,7 @@ extends QollapseControl
 ##
 ## For walking, [member tiles] are those to walk on: if empty, all without collision. For jumping,
 ## they are the solid ones: if empty, all with collision. [member QollapseOutcome.route] has one way
-## through.
+## through. In a [QollapseWorld] it has no stops, and the player can jump on east for ever.
 
 ## How the player gets about.
 enum Movement {
@@ -83,7 +83,7 @@ func _is_unfinished() -> bool:
 
 
 func _add_to(setting: _Setting) -> void:
-	if _is_unfinished():
+	if _is_unfinished() and setting.box:
 		return
 	var map := setting.palette.map
 	var route := {"stops": [], "loop": movement == Movement.LOOP}

@@ -55,6 +55,7 @@ const _LARGEST_SEED := 0xffffffff
 const _TOO_LOW := "The sample has several levels, but %s is 1. Raise it, or only one is filled."
 const _METHODS_BY_OPTION := {
 	"likeness": [Method.WFC, Method.GUIDED],
+	"biome_size": [Method.WFC],
 	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"order": [Method.QWFC, Method.HWFC],
@@ -80,6 +81,9 @@ const _METHODS_BY_OPTION := {
 ## How closely the result follows the sample's larger shapes, from 0 to 1. With 0, tiles are
 ## chosen by their weights alone. -1 leaves it to the method.
 @export_range(-1, 1, 0.01) var likeness := -1.0
+## Gives [member sample] and each of [member more_samples] regions of its own, about this many cells
+## across. With 0 they are mixed.
+@export_range(0, 512, 1, "or_greater") var biome_size := 0
 ## The same seed and settings give the same result. With -1, a seed is drawn.
 @export_range(-1, 4294967295, 1, "hide_slider") var random_seed := 0
 ## Borders, counts, connectedness and other demands beyond the rules.
@@ -204,7 +208,7 @@ func _get_configuration_warnings() -> PackedStringArray:
 	for index in controls.size():
 		if _is_idle(controls[index]):
 			warnings.append("Entry %d of Controls needs a kind, such as QollapseBorder." % index)
-		elif controls[index] is QollapseRoute and controls[index]._is_unfinished():
+		elif controls[index] is QollapseRoute and _lacks_stops(controls[index]):
 			warnings.append("The route needs two stops. Click them with the Route tool.")
 	return warnings
 
@@ -280,6 +284,10 @@ func _mistakes() -> PackedStringArray:
 	return mistakes
 
 
+func _lacks_stops(route: QollapseRoute) -> bool:
+	return route._is_unfinished()
+
+
 static func _is_idle(control: QollapseControl) -> bool:
 	return control == null or control.get_script() == QollapseControl
 
@@ -344,7 +352,7 @@ func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Di
 		if control:
 			control._add_to(setting)
 	var options := {"timeLimit": time_limit} if time_limit > 0 else {}
-	for option: String in ["max_qubits", "order", "partitions"]:
+	for option: String in ["max_qubits", "order", "partitions", "biome_size"]:
 		if _takes(option) and get(option):
 			options[option.to_camel_case()] = get(option)
 	if _takes("likeness") and likeness >= 0:

@@ -24,7 +24,9 @@ const _BakedFolder := preload("../world/baked_folder.gd")
 const _Land := preload("../world/land.gd")
 const _Supply := preload("../world/supply.gd")
 const _AXES: Array[String] = ["x", "y", "z"]
+const _PLANE := 3
 const _UP_AND_DOWN := 4
+const _NEWEST_VERSION := 2
 
 ## The [Node2D] or [Node3D] to keep the world around, such as the player or a camera.
 @export var follow: Node:
@@ -49,9 +51,18 @@ const _UP_AND_DOWN := 4
 	set(value):
 		endless = value
 		update_configuration_warnings()
-## The version of the world generator, where 0 means 1. The first chunk sets it. Save it with
-## the seed, so that later releases give the same world.
-@export_range(0, 16, 1, "or_greater") var world_version := 0
+## From version 2, while [member endless] has the two directions that it starts with: whether a
+## sample with ground and sky makes a world that is endless to the east and west only, and one
+## chunk high.
+@export var detect_side_view := true
+## The version of the world generator. From 2, the world looks like its sample. 0 means 1, and a
+## node that is added in the editor starts at 2. Save it with the seed, so that later releases give
+## the same world.
+@export_range(0, 16, 1, "or_greater") var world_version := 0:
+	set(value):
+		world_version = value
+		_is_new = false
+		update_configuration_warnings()
 ## A folder of baked chunks to load in place of asking a sidecar. It sets the seed, the version and
 ## the chunk size. Chunks that were not baked stay blank.
 @export_dir var baked_folder := "":
@@ -61,6 +72,8 @@ const _UP_AND_DOWN := 4
 ## How long each frame may spend on reading chunks, and on setting and erasing cells.
 @export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
+# It has not been in a tree, and was given no version, as a copy of another node is.
+var _is_new := true
 var _is_started := false
 var _has_failed := false
 var _land: _Land
@@ -75,6 +88,15 @@ func _init() -> void:
 	client.frame_budget = 8 if Engine.is_editor_hint() else 0
 	client.connected.connect(connected.emit)
 	client.disconnected.connect(_on_disconnected)
+
+
+# A node of a saved scene has its owner by now, or is that scene's root.
+func _enter_tree() -> void:
+	if _is_new and Engine.is_editor_hint() and owner == null and scene_file_path.is_empty():
+		var edited := get_tree().edited_scene_root
+		if edited and (edited == self or edited.is_ancestor_of(self)):
+			world_version = _NEWEST_VERSION
+	_is_new = false
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -109,6 +131,14 @@ func is_chunk_loaded(chunk: Variant) -> bool:
 		return false
 	var frame := _land.map._frame
 	return _land.has(frame.to_lattice(chunk) if chunk is Vector3i else frame.widen(chunk))
+
+
+## The cells of a loaded chunk that a [QollapseRoute] passes, from west to east.
+func get_route(chunk: Vector2i) -> Array[Vector2i]:
+	var cells: Array[Vector2i] = []
+	if is_chunk_loaded(chunk):
+		cells.assign(_land.route(_land.map._frame.widen(chunk)).map(_land.map._frame.native))
+	return cells
 
 
 ## The seed, the version and every cell that the game changed, for a saved game. It suits [JSON].
@@ -198,10 +228,23 @@ func _mistakes() -> PackedStringArray:
 		mistakes.append("Tick a direction of the target in Endless, or use a QollapseFill.")
 	for index in controls.size():
 		var control := controls[index]
-		if not (_is_idle(control) or control is QollapseBan or control is QollapseBorder):
-			var why := "An endless world takes only bans and borders. Remove entry %d of Controls."
-			mistakes.append(why % index)
+		if control is QollapseRoute and (control.stops or control.stops_3d):
+			mistakes.append("An endless route has no stops. Clear those of entry %d." % index)
+		elif not (_is_idle(control) or _is_taken(control)):
+			var why := "An endless world takes only bans, borders and a route. "
+			mistakes.append(why + "Remove entry %d of Controls." % index)
+	var has_route := controls.any(func(each: Resource) -> bool: return each is QollapseRoute)
+	if world_version < 2 and (has_route or biome_size > 0 or likeness > 0):
+		mistakes.append("For a route, Biome Size or Likeness, set World Version to 2.")
 	return mistakes
+
+
+func _lacks_stops(_route: QollapseRoute) -> bool:
+	return false
+
+
+static func _is_taken(control: QollapseControl) -> bool:
+	return control is QollapseBan or control is QollapseBorder or control is QollapseRoute
 
 
 func _baked_mistakes() -> PackedStringArray:
@@ -254,18 +297,41 @@ func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
 	if map == null:
 		return QollapseOutcome._cancelled()
 	var palette := _palette_for(map, learned)
+	var setting := _Setting.new(palette)
+	setting.is_side_view = true
 	if not baked:
-		request = _world_request(learned, palette)
+		request = _world_request(learned, setting)
 	var failure := _misfit(palette, learned)
 	if failure == null and not baked:
 		failure = _stray_word(palette)
+		failure = failure if failure else setting.failure
 	if failure == null and request.get("layout", "plain") != map._frame.layout:
 		var why := "These chunks were baked for the layout %s, but %s has the layout %s."
 		why %= [request.get("layout", "plain"), target.name, map._frame.layout]
 		failure = QollapseOutcome._failure(why)
+	if failure == null and not baked and _may_be_side_view(map):
+		failure = await _ask_for_axes(request)
+	if failure == null and not map._is_alive():
+		failure = QollapseOutcome._cancelled()
 	if failure:
 		return failure
 	return {"request": request, "palette": palette}
+
+
+func _may_be_side_view(map: QollapseMap) -> bool:
+	var is_flat := map._frame.lattice != "cube"
+	return is_flat and detect_side_view and endless == _PLANE and world_version >= 2
+
+
+# The first chunk tells along which axes the sidecar makes the world endless. Gives any failure.
+func _ask_for_axes(request: Dictionary) -> QollapseOutcome:
+	request.erase("endless")
+	var stream := client.chunks(request, [Vector2i.ZERO])
+	var first := await stream.next()
+	if first == null:
+		return stream.outcome
+	request["endless"] = first._response["endless"]
+	return null
 
 
 # Version 1 reads samples as release 1 did. Its controls and its baked folders speak of that model.
@@ -281,15 +347,15 @@ func _rules_of_version(budget: _Budget) -> QollapseOutcome:
 	return outcome
 
 
-func _world_request(learned: QollapseRules, palette: _Palette) -> Dictionary:
-	var frame := palette.map._frame
+func _world_request(learned: QollapseRules, setting: _Setting) -> Dictionary:
+	var frame := setting.palette.map._frame
 	var seed_to_use := random_seed if random_seed != -1 else _draw_seed()
 	# A copy, as a weight that is edited later would tear the world.
-	var request := _request(learned.duplicate(), _Setting.new(palette), seed_to_use)
+	var request := _request(learned.duplicate(), setting, seed_to_use)
 	request["size"] = frame.numbers(Vector3i(chunk_size.x, chunk_size.y, chunk_height))
 	request["worldVersion"] = world_version
 	request["layout"] = frame.layout
-	request["endless"] = _endless_axes(palette.map)
+	request["endless"] = _endless_axes(setting.palette.map)
 	return request
 
 

@@ -14,6 +14,7 @@ var _map: QollapseMap
 var _box := Box.new()
 var _tiles: PackedStringArray
 var _cells: PackedInt32Array
+var _route: PackedInt32Array
 var _next := 0
 
 
@@ -24,6 +25,11 @@ func _init(content: QollapseContent, palette: Palette) -> void:
 	_box.include(_box.first + content.size - Vector3i.ONE)
 	_tiles = palette.tiles_named(content.tiles)
 	_cells = content.cells
+	_route = content.route
+
+
+func route() -> Array:
+	return Array(_route).map(_cell)
 
 
 # Tells whether it is done. A tile that is already on the map stays, and is noted in `drawn`.

@@ -49,6 +49,10 @@ func has(at: Vector3i) -> bool:
 	return _chunks.has(at) and _chunks[at] != _current
 
 
+func route(at: Vector3i) -> Array:
+	return _chunks[at].route()
+
+
 # Asks for what is missing around a position, or around the last one if it is null.
 func look(position: Variant, view_distance: int) -> void:
 	var centre := chunk_at(position) if position != null else _centre
