@@ -74,9 +74,9 @@ class Box:
             np.zeros(1, TRY)[0],
         )
 
-    def filled(self, given: Ints | int, seed: int, run: Run) -> Ints | None:
+    def filled(self, given: Ints | int, seed: int, run: Run, effort: int = 0) -> Ints | None:
         """The states with all OPEN ones filled, or None if that takes too much effort."""
-        outcome = self._work(given, seed, self._most_effort, run)
+        outcome = self._work(given, seed, effort or self._most_effort, run)
         self.refuted = outcome == IMPOSSIBLE
         return self._states.copy() if outcome == FILLED else None
 

@@ -179,3 +179,10 @@ def test_any_sample_gives_a_valid_world_or_a_reason(sample, endless, side):
     except (qollapse.ImpossibleError, qollapse.NotFoundError, BadInputError):
         return
     assert is_valid(model, cells)
+
+
+@needs_data
+def test_a_world_that_cannot_follow_its_sample_says_so():
+    model = qollapse.load(DATA / "levels" / "amarelo.tmj")
+    (chunk,) = qollapse.chunks(model, [(0, 0)], size=(8, 8), endless="xy", world_version=2)
+    assert [note.kind for note in chunk.notes] == ["unlike"]

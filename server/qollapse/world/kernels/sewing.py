@@ -25,6 +25,7 @@ _SLACK = 32
 """The most that a scrap may raise the cost. Usually it is a quarter of that."""
 _PATIENCE = 6
 """Tries at a node whose only fault is its window."""
+_STUBBORN = 8 * _HEATING
 _CANDIDATES = 6
 _NO_SHIFT = 2**40
 
@@ -37,6 +38,8 @@ class Cloth(NamedTuple):
 
     states: Ints
     """The atlas."""
+    samples: Ints
+    """Which one each place of the atlas is of."""
     steps: Ints
     """To the neighbour in each direction."""
     window: Ints
@@ -67,6 +70,8 @@ class Canvas(NamedTuple):
     old: Ints
     """A valid content with the same rim."""
     wishes: Ints
+    homes: Ints
+    """Each node's biome, or -1. Only a stubborn tear takes another's scraps."""
     zones: Ints
     inner: Ints
     """The nodes that may change."""
@@ -191,6 +196,7 @@ def _shift(cloth: Cloth, canvas: Canvas, node: int) -> int:
     """Of some places that show what lies near the node, and something else at it, the likest."""
     states, needle = canvas.states, canvas.needle
     most, best = -1, _NO_SHIFT
+    home = canvas.homes[node] if canvas.heat[node] < _STUBBORN else -1
     for attempt in range(1, 1 + _CANDIDATES):
         bits = noise(needle.seed, needle.step, attempt)
         rank = (bits & 255) * (bits >> 8 & 255) * (len(cloth.near) - 1) >> 16
@@ -203,7 +209,8 @@ def _shift(cloth: Cloth, canvas: Canvas, node: int) -> int:
             continue
         shift = cloth.places[cloth.first[group] + ((bits >> 32) * count >> 31)] - anchor
         state = cloth.states[node + shift]
-        if state != states[node] and cloth.allowed[canvas.zones[node], state]:
+        foreign = 0 <= home != cloth.samples[anchor + shift]
+        if state != states[node] and cloth.allowed[canvas.zones[node], state] and not foreign:
             same = 0
             for step in cloth.near:
                 same += cloth.states[node + shift + step] == states[node + step]

@@ -27,8 +27,6 @@ class Atlas:
         self.section = section
         self.outside = len(section.states)
         """The state of a place that shows nothing."""
-        self.samples = np.array([swatch.sample for swatch in swatches])
-        """Which sample each swatch is of."""
         self._lattice = section.model.geometry
         solid = self._lattice.dimensions == 3
         slanted = sum(widest[1:]) if section.layout != "plain" else 0
@@ -45,7 +43,9 @@ class Atlas:
         tiles = np.full(count, OUTSIDE, np.int32)
         self.origins = border + np.cumsum([0, *lengths[:-1]])
         """Where each swatch begins."""
-        for origin, swatch in zip(self.origins, swatches, strict=True):
+        self.sample_at = np.zeros(count, np.int32)
+        for origin, length, swatch in zip(self.origins, lengths, swatches, strict=True):
+            self.sample_at[origin : origin + length] = swatch.sample
             tiles[origin + self.way(*coordinates(swatch.tiles.shape))] = swatch.tiles
         self.steps = self.ways(self._lattice.offsets)
         self.fits = np.ones((len(self.steps), self.outside + 1, self.outside + 1), bool)

@@ -32,6 +32,7 @@ def cloth_of(atlas: Atlas) -> tuple[Cloth, Ints]:
     doublings = np.searchsorted(2 ** np.arange(8), 128 * counts // len(places), "right")
     cloth = Cloth(
         states=atlas.states,
+        samples=atlas.sample_at,
         steps=atlas.steps,
         window=window,
         near=near,

@@ -12,6 +12,7 @@ from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.section import Triple
 from qollapse.world.solving import inside
 
+_EFFORT_PER_NODE = 3
 _LEANING = 64
 """How many times the commonest option's weight a wish has."""
 
@@ -42,14 +43,14 @@ class Darner:
                 even = (start - start % 2 * (section.layout != "plain") for start in starts)
                 part = tuple(slice(c, c + side) for c, side in zip(even, shape, strict=True))
                 given = np.where(self._hole(torn[part], radius), np.int32(OPEN), states[part])
-                filled = self.filled(given, states[part], seed_of(seed, *at), run)
+                filled = self._filled(given, states[part], seed_of(seed, *at), run)
                 if filled is not None:
                     states[part] = filled
                 if filled is not None or radius == radii[-1]:
                     torn[part] = False
                     break
 
-    def filled(self, given: Ints, wishes: Ints, seed: int, run: Run) -> Ints | None:
+    def _filled(self, given: Ints, wishes: Ints, seed: int, run: Run) -> Ints | None:
         idle = self._idle[given.shape]
         try:
             box = idle.pop()
@@ -57,7 +58,7 @@ class Darner:
             box = Box(self._section, given.shape, weights=self._weights)
         try:
             box.zones[:] = wishes
-            return box.filled(given, seed, run)
+            return box.filled(given, seed, run, _EFFORT_PER_NODE * given.size)
         finally:
             idle.append(box)
 

@@ -36,6 +36,14 @@ class Design(NamedTuple):
     """If given, it holds sway everywhere."""
 
 
+class Wishes(NamedTuple):
+    """For each node of a box."""
+
+    states: Ints
+    homes: Ints | int = -1
+    """Its biome, or -1."""
+
+
 class _Site(NamedTuple):
     centre: Triple
     rank: tuple[int, ...]
@@ -73,12 +81,13 @@ class Quilt:
                 if (source := self._source(design, square)) >= 0:
                     self._stock.raise_price(source, rate)
 
-    def wishes(self, design: Design, corner: Triple, shape: Triple) -> Ints:
+    def wishes(self, design: Design, corner: Triple, shape: Triple) -> Wishes:
         """For each node of a box, the state of the nearest patch that has one there."""
         atlas, reach = self._atlas, 2 * self._pitch
         z, y, x = np.indices(shape, np.int32)
         places, origin = atlas.place(z, y, x), atlas.place(*corner)
         wishes = np.full(shape, atlas.outside, np.int32)
+        homes = np.full(shape, -1, np.int32)
         nearest = np.full(shape, reach**2 + 1, np.int32)
         low = [(c - reach) // self._pitch for c in corner]
         high = [(c + side + reach) // self._pitch for c, side in zip(corner, shape, strict=True)]
@@ -93,7 +102,8 @@ class Quilt:
                 nearer &= states != atlas.outside
                 np.copyto(wishes[part], states, where=nearer)
                 np.copyto(nearest[part], distances, where=nearer)
-        return wishes
+                np.copyto(homes[part], atlas.sample_at[source], where=nearer)
+        return Wishes(wishes, homes if self._biomes else -1)
 
     def _squares(self, low: Sequence[int], high: Sequence[int]) -> Iterator[Triple]:
         """Between two squares along the endless axes, and all along the others."""

@@ -25,7 +25,7 @@ class Stock:
         swatch, *position = atlas.positions()
         self.sources = _grouped(
             atlas.places,
-            atlas.samples[swatch] * biomes,
+            atlas.sample_at[atlas.places] * biomes,
             0 * swatch if upright is None else position[upright],
             self.phases[atlas.states[atlas.places]],
         )
@@ -49,10 +49,10 @@ class Stock:
         self.market.prices[places] += rise
 
     def favour(self, scales: NDArray[np.float64]) -> None:
-        """Make places cheaper near the states whose weights a weight map raises."""
+        """Make places cheaper near the states whose weights were raised, by quarter doublings."""
         atlas = self.atlas
         quarters = [
-            (int(256 * min(max(s or 1, 1 / 16), 16)) ** 4).bit_length() - 33 for s in scales
+            (int(279 * min(max(s or 1, 1 / 16), 16)) ** 4).bit_length() - 33 for s in scales
         ]
         gains = np.array([*quarters, 0], np.int32) * (_DOUBLED_WEIGHT // 4)
         for step in self.market.probe if gains.any() else ():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.model.arrays import OUTSIDE, Ints
+from qollapse.model.arrays import OUTSIDE, Floats, Ints
 from qollapse.model.lattice import to_lattice
 from qollapse.model.model import Model
 from qollapse.model.tiles import Rule
@@ -68,6 +68,20 @@ def drawn_rules(model: Model) -> list[Rule]:
         for rule in model.rules
         if shown[list(model.tiles_named(rule.tile))].any()
     ]
+
+
+def weight_scales(section: Section) -> Floats:
+    """By state: what weight maps, and edits to the learned weights, multiply its tile's by."""
+    model, scales = section.model, section.scales.copy()
+    if not model.patterns:
+        tiles = np.concatenate([each.tiles.ravel() for each in swatches(section, None)])
+        counts = np.bincount(tiles + 1, minlength=len(scales) + 1)[1:]
+        weights = np.zeros(len(scales))
+        np.maximum.at(weights, model.rule_table.tile, model.rule_table.weight)
+        weighed = (counts > 0) & (weights > 0)
+        edits = weights[weighed] / counts[weighed]
+        scales[weighed] *= edits / np.sort(edits)[len(edits) // 2]
+    return np.asarray(scales[section.states.tiles[:, 0, 0, 0]])
 
 
 def _moved(model: Model, tiles: Ints, layout: str, turns: int, mirrored: bool) -> Ints:

@@ -8,11 +8,15 @@ from qollapse.world.box import seed_of
 from qollapse.world.kernels.sewing import FIXED, LARGEST_SCRAP, NEEDLE, Canvas, Cloth, sew
 from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.quilting.darning import Darner
+from qollapse.world.quilting.quilt import Wishes
 from qollapse.world.quilting.swatches import coordinates
 from qollapse.world.solving import BlockSolver, inside
 
-_ROUNDS = ((4, (5, 11)), (2, (5, 11, 2**14)), (2, ()))
-"""The stitches for each node, and then the radii for darning. The last hole is the whole block."""
+_WHOLE = 2**14
+_ROUNDS = ((4, (5,)), (4, (5, 11)), (4, (11, _WHOLE)), (2, ()))
+"""The stitches for each node, and then the radii of the holes for darning."""
+_RAGGED = 30
+"""With more than one torn node in so many, small holes are not worth trying."""
 _WIDEST_GAP = 6
 """Between patches. In a wider one, the background shows."""
 
@@ -24,17 +28,18 @@ class Tailor:
         self._atlas, self._cloth, self._zones, self._plain = atlas, cloth, zones, plain
         self.darner = Darner(atlas)
 
-    def sewn(self, before: Ints, wishes: Ints, seed: int, run: Run) -> Ints:
+    def sewn(self, before: Ints, wishes: Wishes, seed: int, run: Run) -> Ints:
         """A valid box with the same rim as a valid one, as close to the wishes as was found."""
         places: Ints = self._atlas.place(*coordinates(before.shape))
         places += int(abs(self._cloth.near).max()) - places.min()
         canvas = self._canvas(places, before, wishes)
         canvas.needle["seed"] = seed
         for number, (stitches, radii) in enumerate(_ROUNDS):
-            if not self._sew(canvas, stitches, run):
+            if not (torn := self._sew(canvas, stitches, run)):
                 return canvas.states.take(places)
             states = canvas.states[places]
-            self.darner.darn(states, canvas.queued[places], radii, seed_of(seed, number), run)
+            holes = (_WHOLE,) if number == 0 and _RAGGED * torn > states.size else radii
+            self.darner.darn(states, canvas.queued[places], holes, seed_of(seed, number), run)
             canvas.tries[places[states != canvas.states[places]]] = 0
             canvas.states[places] = states
             canvas.heat[:] //= 2
@@ -51,12 +56,13 @@ class Tailor:
         canvas.needle["effort"] = stitches * len(canvas.inner)
         return sew(self._cloth, canvas, unpicking)
 
-    def _canvas(self, places: Ints, before: Ints, wishes: Ints) -> Canvas:
+    def _canvas(self, places: Ints, before: Ints, wishes: Wishes) -> Canvas:
         """It starts as the wishes, but beside the rim as what is known to fit there."""
         section, cloth = self._atlas.section, self._cloth
         count, within = int(places.max() + places.min()) + 1, inside(section)
         old, wished = np.full((2, count), self._atlas.outside, np.int32)
-        old[places], wished[places] = before, wishes
+        homes = np.full(count, -1, np.int32)
+        old[places], wished[places], homes[places] = before, *wishes
         zones, inner = np.full(count, FIXED, np.int32), places[within].ravel()
         zones[inner] = section.repeated(self._zones, before.shape)[within].ravel()
         deep = places[within][within]
@@ -70,6 +76,7 @@ class Tailor:
             states=states,
             old=old,
             wishes=wished,
+            homes=homes,
             zones=zones,
             inner=inner,
             keys=np.zeros(count, np.int64),

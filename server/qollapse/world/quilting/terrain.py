@@ -36,6 +36,12 @@ from qollapse.world.terrain import Terrain
 
 _LONGEST_JUMP = 16
 _PLAIN_DRAWS = 8
+_UNLIKE = Note(
+    "unlike",
+    "The world cannot look like its sample: too few of the sample's shapes can end or join. Draw "
+    "an end for each that runs off its edge, or try infer-pairs.",
+    details={"try": "infer-pairs"},
+)
 
 
 class QuiltedTerrain(Terrain):
@@ -125,6 +131,7 @@ class QuiltedTerrain(Terrain):
                 found = workshop.open(lambda b: not promise or promise.through(b) is not None, run)
                 if found is not None:
                     self._workshop = workshop
+                    self.notes = [*self.notes, *[_UNLIKE] * workshop.falls_short]
                     marked = promise.through(found) if promise else None
                     return found if marked is None else marked
         background = background_of(section, run)

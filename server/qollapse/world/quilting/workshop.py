@@ -19,9 +19,9 @@ from qollapse.world.layers import Spacing, background_at
 from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.quilting.biomes import Biomes
 from qollapse.world.quilting.cloth import cloth_of
-from qollapse.world.quilting.quilt import Design, Quilt
+from qollapse.world.quilting.quilt import Design, Quilt, Wishes
 from qollapse.world.quilting.stock import Stock
-from qollapse.world.quilting.swatches import Swatch, swatches
+from qollapse.world.quilting.swatches import Swatch, swatches, weight_scales
 from qollapse.world.quilting.tailor import Tailor
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import BlockSolver
@@ -37,6 +37,8 @@ _DRAWS = {1: 32, 2: 8, 3: 4, 4: 4, 6: 2, 12: 2}
 """How many pieces of the samples are made to wrap around with each period."""
 _FINALISTS, _TRIALS = 3, 6
 """Backgrounds tried for one period, and in all."""
+_FAIR, _POOR, _DULL = 20, 35, 50
+"""How far a trial's mix of states is off, in percent."""
 
 
 class Following(NamedTuple):
@@ -44,12 +46,22 @@ class Following(NamedTuple):
 
     spacing: Spacing
     tailor: Tailor
-    wishes: Callable[[Triple, Triple], Ints]
+    wishes: Callable[[Triple, Triple], Wishes]
     """For the box with this corner and shape."""
 
     def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         wishes = self.wishes(corner, before.shape)
         return Solved(self.tailor.sewn(before, wishes, seed, run))
+
+
+class _Tried(NamedTuple):
+    flaws: int
+    """One for each wish missed, one more if the background shows there, and those of the mix."""
+    number: int
+    follows: bool
+    mix_is_off: int
+    """The percentage of nodes by which the counts of states differ from the blueprint's."""
+    background: Ints
 
 
 class Workshop:
@@ -82,31 +94,36 @@ class Workshop:
         cloth, zones = cloth_of(self.atlas)
         self._tailor = Tailor(self.atlas, cloth, zones, self._plain)
         stock = Stock(self.atlas, cloth.apart, self._pitch, self._upright, bool(self._biomes))
-        best: tuple[int, Ints] | None = None
+        tried: list[_Tried] = []
+
+        def plain_if_dull() -> Iterator[Ints]:
+            if not tried or min(tried).mix_is_off > _DULL:
+                yield from self._plain_background(usable, run)
+
         drawn = itertools.islice(self._backgrounds(usable, run), _TRIALS)
-        for background in itertools.chain(drawn, self._plain_background(usable, run)):
+        for background in itertools.chain(drawn, plain_if_dull()):
             quilt = Quilt(stock, background, self._biomes)
-            if best is None:
+            if not tried:
                 quilt.fit_prices(run)
-            flaws, good = self._trial(quilt, background, run)
-            if best is None or flaws < best[0]:
-                best = flaws, background
-            if good:
+            tried.append(self._trial(quilt, background, len(tried), run))
+            if tried[-1].follows or tried[-1].mix_is_off <= _FAIR:
                 break
-        if best is None:
+        if not tried:
             return None
-        stock.favour(self._section.scales[self._section.states.tiles[:, 0, 0, 0]])
-        self._background = best[1]
-        self._quilt = Quilt(stock, best[1], self._biomes)
-        return best[1]
+        stock.favour(weight_scales(self._section))
+        self._background = min(tried).background
+        self.falls_short = min(tried).mix_is_off > _POOR
+        """Whether its worlds are far from the samples."""
+        self._quilt = Quilt(stock, self._background, self._biomes)
+        return self._background
 
     def solver(self, design: Design) -> Following:
         return Following(self.spacing, self._tailor, partial(self._quilt.wishes, design))
 
     def leveller(self, seed: int) -> Following:
         """It wishes for the background."""
-        wishes = partial(background_at, self._section, self._background, seed)
-        return Following(self.spacing, self._tailor, wishes)
+        beneath = partial(background_at, self._section, self._background, seed)
+        return Following(self.spacing, self._tailor, lambda *box: Wishes(beneath(*box)))
 
     def _backgrounds(self, usable: Callable[[Ints], bool], run: Run) -> Iterator[Ints]:
         """Those of the shortest periods first, and among them those that hold the usual states."""
@@ -145,27 +162,28 @@ class Workshop:
         else:
             yield from filter(usable, [states])
 
-    def _trial(self, quilt: Quilt, background: Ints, run: Run) -> tuple[int, bool]:
-        """The flaws of a block of each biome, and whether they are few enough.
-
-        A missed wish is one, and so is each node of background left in its place, and each node
-        by which the counts of states are off.
-        """
-        flaws = missed = unworked = 0
-        size = self.atlas.outside
+    def _trial(self, quilt: Quilt, background: Ints, number: int, run: Run) -> _Tried:
+        """Sew a block of each biome into it, or a few if they are small."""
+        section, outside = self._section, self.atlas.outside
+        blocks = []
         for biome in range(min(self._biomes.samples, _TRIALS) if self._biomes else 1):
-            for number in range(max(min(4096 // math.prod(self._block), 4), 1)):
-                corner = tuple(number * self.spacing.pitch * each for each in self._section.endless)
-                before = background_at(self._section, background, 0, corner, self._block)
-                wishes = quilt.wishes(Design(0, 0, biome), corner, self._block)
-                wished = wishes != self.atlas.outside
-                after = self._tailor.sewn(before, wishes, number, run)
-                missed += int(np.sum(wished & (after != wishes)))
-                unworked += int(np.sum(wished & (before != wishes)))
-                flaws += int(np.sum(wished & (after != wishes) & (after == before)))
-                has, wants = (np.bincount(each[wished], minlength=size) for each in (after, wishes))
-                flaws += int(abs(has - wants).sum())
-        return int(flaws + missed), bool(3 * missed <= 2 * unworked)
+            for step in range(max(min(4096 // math.prod(self._block), 4), 1)):
+                corner = tuple(step * self.spacing.pitch * each for each in section.endless)
+                before = background_at(section, background, 0, corner, self._block)
+                wished = quilt.wishes(Design(0, 0, biome), corner, self._block)
+                after = self._tailor.sewn(before, wished, step, run)
+                blocks.append(np.stack([before, wished.states, after])[:, wished.states != outside])
+        before, wishes, after = np.hstack(blocks)
+        missed, unworked = after != wishes, before != wishes
+        has, wants = (np.bincount(each, minlength=outside) for each in (after, wishes))
+        off = int(abs(has - wants).sum())
+        return _Tried(
+            flaws=int(missed.sum()) + int((missed & (after == before)).sum()) + off,
+            number=number,
+            follows=bool(3 * missed.sum() <= 2 * unworked.sum()),
+            mix_is_off=50 * off // max(len(wishes), 1),
+            background=background,
+        )
 
 
 def _breadth(drawn: Sequence[Swatch], axes: Sequence[int]) -> int:
