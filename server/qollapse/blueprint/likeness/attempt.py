@@ -20,7 +20,7 @@ from qollapse.model.zones import Zones
 _LEAST_THRIFT = 0.25
 _MISMATCH = 4.0
 _AGREE = 0.9
-_A_COPY = 0.65
+_A_COPY = 0.33
 _AVERSION = 1.0
 
 
@@ -64,7 +64,7 @@ class Attempt:
         return self._grafter.mismatch()
 
     def copy(self) -> Ints | None:
-        """If the content is one piece of the sample: its telling tiles, and -1 elsewhere.
+        """If much of the content is one piece of the sample: its telling tiles, and -1 elsewhere.
 
         At the sample's own size, or in a gap, every seed would come to that same content.
         """
@@ -74,7 +74,11 @@ class Attempt:
         self.picture.redraw(self.cells)
         tiles = self.cells[site.cells]
         telling = site.free & (tiles[site.places >> 2] != tiles[:, None]).any(axis=1)
-        if (self.picture.matched(tiles)[telling] == 1).sum() <= _A_COPY * telling.sum():
+        shifts = pyramid.spots[self.picture.matches] - site.frame.spots()
+        pieces = np.unique(
+            shifts[telling & (self.picture.matched(tiles) >= _AGREE)], return_counts=True
+        )[1]
+        if pieces.max(initial=0) <= _A_COPY * telling.sum():
             return None
         return np.where(telling, tiles, np.int32(-1))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.matching import BEYOND, UNKNOWN
 from qollapse.model.arrays import Bools, Ints
-from qollapse.model.lattice import Lattice, Offset
+from qollapse.model.lattice import Lattice, Offset, to_lattice
 from qollapse.model.topology import Topology
 
 Values = NDArray[np.float32]
@@ -58,6 +58,12 @@ class Frame:
     @property
     def cells(self) -> Ints:
         return self.topology.cells
+
+    def spots(self) -> NDArray[np.int64]:
+        """A number for each cell. Two pairs of cells differ alike if they lie alike."""
+        x, y, z = (each[self.cells] for each in self.topology.coordinates)
+        u, v = to_lattice(self.topology.lattice, self.topology.layout, x, y)
+        return u.astype(np.int64) + (v.astype(np.int64) << 16) + (z.astype(np.int64) << 32)
 
     def scaled(self, factors: tuple[float, float, float]) -> "Frame":
         topology = self.topology

@@ -70,6 +70,7 @@ class Pyramid:
         self.edits = _edits(model, self.tiles)
         self.richness = min(max(math.log2(len(self.tiles) / 100) / 3, 0.35), 1.0)
         """How much of the usual search is needed. A small sample has few windows to choose from."""
+        self.spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
         self._levels: dict[int, Level] = {}
