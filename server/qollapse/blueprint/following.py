@@ -4,7 +4,7 @@ A blueprint breaks rules along its seams, and a solver that followed it greedily
 a wall to the edge of the map. So message passing looks ahead first, and the solver chooses by that.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from qollapse.blueprint.firming import Verdicts, firmed, verdicts_of
 from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
-from qollapse.blueprint.pegs import Pegs
 from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.limits import limit, require_within
@@ -30,6 +29,9 @@ from qollapse.solver.wave import Wave
 
 Blueprint = Callable[[Ints], NDArray[np.float32]]
 """[each of these cells, tile]: what the tile would cost there. A clear mismatch costs about 4."""
+
+Pegs = Iterable[tuple[int, Ints]]
+"""Cells that are sure of what they want, each with those tiles."""
 
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200

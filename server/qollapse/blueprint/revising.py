@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.blueprint.following import Follower
-from qollapse.blueprint.pegs import widened
 from qollapse.blueprint.sketches import stretched
 from qollapse.model.errors import located
 from qollapse.model.problem import Problem
@@ -26,7 +25,7 @@ def keeping_the_rest(problem: Problem, seed: int, run: Run, sharpness: int = SHA
     scales = problem.tile_scales
     freed |= problem.free & ((before < 0) | (scales.rows[scales.of, before.clip(0)] == 0))
     for margin in _MARGINS:
-        freed = widened(problem.topology, freed, margin)
+        freed = problem.topology.widened(freed, margin)
         if follower.keep(np.where(freed | ~problem.free, np.int32(-1), before)):
             break
     return follower

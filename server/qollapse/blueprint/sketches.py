@@ -10,7 +10,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qollapse.blueprint.inks import Ink, ink_of
-from qollapse.blueprint.pegs import widened
 from qollapse.blueprint.places import shares_of_the_way, surroundings
 from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
@@ -98,7 +97,7 @@ class LaidSketch:
     def inner(self) -> Bools:
         """The sketched cells that lie three or more steps from a cell that is painted otherwise."""
         edge = np.bincount(self.seams.source, minlength=len(self.cells)) > 0
-        return (self.cells >= 0) & ~widened(self.topology, edge, 1)
+        return (self.cells >= 0) & ~self.topology.widened(edge, 1)
 
     def missed(self, cells: Ints) -> Bools:
         """The sketched cells that do not hold what was painted. A plan may be met at any level."""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakSet
 
 from qollapse.learning.images import moved_picture, pixels_of, png_of
 from qollapse.learning.symmetry import Move, counterpart_moves, full_turn
@@ -35,11 +36,18 @@ class _Piece:
     counterparts: dict[str, str]
 
 
+_whole: WeakSet[Model] = WeakSet()
+
+
 def expanded(model: Model) -> Model:
     """With its variants and the rules of its sockets or terrains. Twice changes nothing."""
+    if model in _whole:
+        return model
     lattice, patterns = model.geometry, model.patterns is not None
     tiles, rules = expand(model.tiles, model.rules, lattice, patterns, model.terrains)
-    return model if tiles is model.tiles else replace(model, tiles=tiles, rules=rules)
+    whole = model if tiles is model.tiles else replace(model, tiles=tiles, rules=rules)
+    _whole.add(whole)
+    return whole
 
 
 def expand(

@@ -90,6 +90,19 @@ class Topology:
         source = indices(self.steps[direction] >= 0)
         return Links(source, self.steps[direction][source])
 
+    def widened(self, chosen: Bools, steps: int) -> Bools:
+        """The chosen cells, and those within some steps of them."""
+        chosen, newest = chosen.copy(), indices(chosen)
+        for _ in range(steps):
+            if self.graph is None:
+                reached = self.steps[:, newest].ravel()
+            else:
+                reached = np.concatenate([source[chosen[target]] for source, target in self.graph])
+            before = chosen.copy()
+            chosen[reached[reached >= 0]] = True
+            newest = indices(chosen & ~before)
+        return chosen
+
     def _shifted(self, offset: Offset) -> Ints:
         if self.layout != "plain":
             return self._staggered(offset)

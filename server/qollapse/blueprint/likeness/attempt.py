@@ -8,18 +8,17 @@ from qollapse.blueprint.following import Follower
 from qollapse.blueprint.likeness.grafts import Grafter, can_graft
 from qollapse.blueprint.likeness.mix import usage
 from qollapse.blueprint.likeness.painting import paint_over
+from qollapse.blueprint.likeness.pegs import where_matched, where_painted
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture, synthesized
-from qollapse.blueprint.pegs import Pegs, pegs_in
 from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.sketches import laid_sketch
-from qollapse.model.arrays import Floats, Ints, indices
+from qollapse.model.arrays import Floats, Ints
 from qollapse.model.run import Run
 from qollapse.model.zones import Zones
 
 _LEAST_THRIFT = 0.25
 _MISMATCH = 4.0
-_AGREE = 0.9
 _A_COPY = 0.33
 _AVERSION = 1.0
 
@@ -41,10 +40,10 @@ class Attempt:
         wanted, thrift = usage(site, quotas), max(site.openness, _LEAST_THRIFT)
         if problem.controls.sketch is None:
             self.picture = synthesized(site, likeness, wanted, thrift, run)
-            pegs = _where_matched(site, self.picture)
+            pegs = where_matched(site, self.picture)
         else:
             self.picture = _sketched(site, likeness, wanted, thrift, run)
-            pegs, thrift = _where_painted(site), 0.0
+            pegs, thrift = where_painted(site), 0.0
         self.cells = follower.fill(self.picture.costs, pegs)
         self._grafter, self.strayed = None, 0.0
         """The share of the cells that the rules kept from following the picture."""
@@ -75,9 +74,7 @@ class Attempt:
         tiles = self.cells[site.cells]
         telling = site.free & (tiles[site.places >> 2] != tiles[:, None]).any(axis=1)
         shifts = pyramid.spots[self.picture.matches] - site.frame.spots()
-        pieces = np.unique(
-            shifts[telling & (self.picture.matched(tiles) >= _AGREE)], return_counts=True
-        )[1]
+        pieces = np.unique(shifts[telling & self.picture.agrees(tiles)], return_counts=True)[1]
         if pieces.max(initial=0) <= _A_COPY * telling.sum():
             return None
         return np.where(telling, tiles, np.int32(-1))
@@ -94,21 +91,3 @@ def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: R
     site.add_pulls(Zones(laid.zone[site.cells], _MISMATCH * laid.costs))
     paint_over(picture, site, laid)
     return picture
-
-
-def _where_matched(site: Site, picture: Picture) -> Pegs:
-    """The cells whose window is just what its match shows."""
-    pyramid, topology = site.pyramid, site.problem.topology
-    tiles = pyramid.tiles[picture.matches]
-    sure = np.zeros(topology.count, bool)
-    sure[site.cells] = picture.matched(tiles) >= _AGREE
-    return pegs_in(topology, sure, lambda cell: tiles[site.number[cell], None], rim=False)
-
-
-def _where_painted(site: Site) -> Pegs:
-    """The cells whose window has one paint."""
-    laid, topology = laid_sketch(site.problem), site.problem.topology
-    names = laid.cells[site.cells]
-    sure = np.zeros(topology.count, bool)
-    sure[site.cells] = (names[site.places >> 2] == names[:, None]).all(axis=1) & (names >= 0)
-    return pegs_in(topology, sure, lambda cell: indices(laid.follows[laid.zone[cell]]), rim=True)

@@ -9,7 +9,7 @@ from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.problem import Problem
 from qollapse.model.zones import Zones
 
-_CONTEXT = 8
+_CONTEXT = 6
 """How many cells around those to fill are looked at."""
 _BANNED = 4.0
 _MOST_TILT = 3.0

@@ -25,6 +25,7 @@ _LEAST_SPLIT = 1500
 _WINDOW_PRICE = _TILE_PRICE = 0.25
 _PULL = 0.15
 
+_AGREE = 0.9
 _CARRIED, _REMEMBERED = 0.5, 0.7
 _FAR_VECTOR, _NO_VOTE = 0.5, 0.02
 
@@ -49,6 +50,8 @@ class Picture:
             self._known = self.frame.values_from(site.frame, drawn * ~site.free[:, None])
         self._fixed = self._known[:, 0] > 0.5
         places = site.places_in(self.frame, self._fixed) if number else site.places
+        self._heard = (~self._fixed)[places >> 2].any(axis=1)
+        """The windows that have a say in a cell to fill."""
         height = pyramid.heights(site.height[self._full], level.variance)
         self.canvas = Canvas(np.zeros((count, CHANNELS), np.uint8), places, height)
         self.matches = np.zeros(count, np.int32)
@@ -93,7 +96,7 @@ class Picture:
         """Find better matches for some windows. Those of drawn tiles pay no price."""
         self._run.check()
         self._passes += 1
-        cells = indices(chosen)[:: 1 if self._passes % 2 else -1]
+        cells = indices(chosen & self._heard)[:: 1 if self._passes % 2 else -1]
         self._search(cells[self._fixed[cells]], paying=False)
         self._search(cells[~self._fixed[cells]], paying=True)
         for prices in self._markets:
@@ -123,11 +126,11 @@ class Picture:
             halves = 2 if len(cells) * draws >= _LEAST_SPLIT * _DRAWS and self._thrift else 1
             self.matches[cells] = np.concatenate(each_of(search, np.array_split(cells, halves)))
 
-    def matched(self, tiles: Ints) -> Floats:
-        """At full size, how much of each window of these tiles is just what its match shows."""
+    def agrees(self, tiles: Ints) -> Bools:
+        """At full size, whether each window of these tiles is all but what its match shows."""
         pyramid = self._site.pyramid
         shown = pyramid.tiles[pyramid.places[self.matches] >> 2]
-        return np.asarray((tiles[self.canvas.places >> 2] == shown).mean(axis=1))
+        return np.asarray((tiles[self.canvas.places >> 2] == shown).mean(axis=1) >= _AGREE)
 
     def costs(self, cells: Ints) -> Values:
         """The blueprint, at full size: few votes and a far vector make a tile dear."""

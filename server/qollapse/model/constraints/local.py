@@ -69,8 +69,11 @@ class Border:
         topology = setting.topology
         enclosed = topology.inside.copy()
         for side in self.sides or _deep_sides(topology):
-            sources = topology.links(topology.lattice.direction(side)).source
-            enclosed &= np.bincount(sources, minlength=topology.count) > 0
+            direction = topology.lattice.direction(side)
+            if topology.graph is None:
+                enclosed &= topology.steps[direction] >= 0
+            else:
+                enclosed &= np.bincount(topology.links(direction).source, None, topology.count) > 0
         cells = indices(topology.inside & ~enclosed)
         if len(cells) == 0:
             raise BadInputError("the region has no edge there, since it wraps around.")
