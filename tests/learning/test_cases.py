@@ -84,7 +84,8 @@ def test_a_maze_that_only_repeats_its_sample_says_so(capsys):
 
 
 def test_a_real_map_keeps_its_trees_and_props():
-    for names in contents("tiled/orthogonal-outside.tmx", count=2):
+    """The box is the sample's on its side, so that a copy will not do."""
+    for names in contents("tiled/orthogonal-outside.tmx", (31, 45), count=1):
         assert 190 / 2 <= np.count_nonzero(upper_layer(names)) <= 190 * 2
 
 

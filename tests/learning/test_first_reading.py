@@ -66,10 +66,7 @@ def test_the_way_back_undoes_every_choice(samples, reading):
 
 def test_tiles_do_not_turn_in_a_world_of_version_1():
     turned, plain = (first_reading(learned(loop(each), symmetry=8)) for each in (TURNS, {}))
-    assert [(rule.tile, rule.weight) for rule in turned.rules] == [
-        (rule.tile, rule.weight) for rule in plain.rules
-    ]
-    assert allowed_pairs(turned) == allowed_pairs(plain)
+    assert model_hash(turned) == model_hash(plain)
 
 
 def test_edits_to_a_model_file_reach_its_world(tmp_path):

@@ -35,6 +35,16 @@ def test_tiles_turn_with_the_sample_so_roads_still_join(symmetry):
     assert not roads_join(learned(loop({}), symmetry=symmetry))
 
 
+def test_a_tile_that_fills_areas_is_not_turned():
+    names = np.full((1, 7, 7), "x", object)
+    names[0, 1, 1:3] = "ew"
+    turns = TURNS | {"x": "y", "y": "x"}
+    tiles = [{"name": name, "counterparts": {"turned": to}} for name, to in turns.items()]
+    model = learned(message(names, turning=tiles), symmetry=8)
+    assert set(model.names) == {"x", "ew", "ns"}
+    assert ("ns", "east", "x") in allowed_pairs(model)
+
+
 def test_a_content_uses_the_turned_tiles():
     result = qollapse.generate(learned(loop(TURNS), symmetry=8), size=(24, 24, 1), seed=1)
     assert {"ns", "ew"} <= set(result.names.flat)

@@ -13,7 +13,7 @@ import numpy as np
 from qollapse.learning import blanks, edges, turning
 from qollapse.learning.first_reading import with_way_back
 from qollapse.learning.layers import layered, uncut_edges
-from qollapse.learning.learner import learn, moves_of
+from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
 from qollapse.learning.pairs import damped_rules, seen_pairs
 from qollapse.learning.sample import Sample, Settings, over_tiles
 from qollapse.learning.survey import Survey, drawn_grids, survey_of
@@ -63,9 +63,14 @@ def _after(first: Sample, sample: Sample) -> Sample:
 
 
 def _turned(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:
-    if settings.symmetry == 1 or not sample.turning:
+    if settings.symmetry == 1:
         return sample, settings
-    sample, settings = turning.with_turning_tiles(sample, settings)
+    kept = len(sample.tiles)
+    if sample.turning:
+        sample, settings = turning.with_turning_tiles(sample, settings)
+    if any(tile.counterparts for tile in sample.tiles):
+        plain = turning.with_plain_fills(sample, survey_of(sample))
+        sample = without_unseen_tiles(plain, settings, kept)
     if settings.unmirrored:
         turns = str(len(moves_of(sample, settings)))
         message = (

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 from qollapse.model.errors import located
 from qollapse.model.model import Model
 from qollapse.model.samples import FirstReading
-from qollapse.model.tiles import Counterparts, Neighbors, Rule, Tile
+from qollapse.model.tiles import Neighbors, Rule, Tile
 
 _Sides = Mapping[str, set[str]]
 """The tiles that a rule allows, by direction."""
@@ -51,6 +51,11 @@ def with_way_back(model: Model, first: Model) -> Model:
         first.controls if first.controls != model.controls else None,
         first.region if first.region != model.region else None,
         first.metadata if first.metadata != model.metadata else {},
+        tuple(
+            Tile(then.name, counterparts=then.counterparts)
+            for now, then in zip(model.tiles, first.tiles, strict=False)
+            if now.counterparts != then.counterparts
+        ),
     )
     if difference == FirstReading(added=[], dropped=[]):
         return model
@@ -74,6 +79,8 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
     added = {rule.tile: rule for rule in difference.added}
     dropped = {rule.tile: rule for rule in difference.dropped}
 
+    turning = {tile.name: tile for tile in difference.turning}
+
     def undone(rule: Rule) -> Rule:
         gained, lost = (each.get(rule.tile, Rule(rule.tile)) for each in (added, dropped))
         less, more = _sides(gained), _sides(lost)
@@ -91,7 +98,11 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
 
     return replace(
         model,
-        tiles=[_without(tile, gone) for tile in model.tiles if tile.name not in gone],
+        tiles=[
+            replace(tile, counterparts=turning.get(tile.name, tile).counterparts)
+            for tile in model.tiles
+            if tile.name not in gone
+        ],
         rules=[undone(rule) for rule in model.rules if rule.tile not in gone],
         patterns=difference.patterns or model.patterns,
         controls=model.controls if difference.controls is None else difference.controls,
@@ -101,12 +112,6 @@ def _undone(model: Model, difference: FirstReading | None) -> Model:
         learned=None,
         notes=(),
     )
-
-
-def _without(tile: Tile, gone: set[str]) -> Tile:
-    others = vars(tile.counterparts or Counterparts())
-    kept = {change: name for change, name in others.items() if name and name not in gone}
-    return replace(tile, counterparts=Counterparts(**kept) if kept else None)
 
 
 def _sides(rule: Rule) -> _Sides:

@@ -19,7 +19,8 @@ from qollapse.model.tiles import Counterparts, Tile
 Stack = tuple[str, ...]
 """A name for each layer from the bottom up, or "" where it is blank."""
 
-_MOST_NEW = 1000
+_MOST_NEW = 500
+"""A fill takes time in step with the number of tiles, or worse."""
 _MOST_CLUSTERING = 0.25
 _LEAST_BARE = 0.05
 """A layer with fewer blanks is more ground, not objects."""

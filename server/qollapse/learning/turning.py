@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.learning.learner import moves_of, without_unseen_tiles
+from qollapse.learning.learner import moves_of
 from qollapse.learning.pairs import seen_pairs
 from qollapse.learning.sample import Sample, Settings
 from qollapse.learning.survey import Survey
 from qollapse.learning.symmetry import sample_moves
 from qollapse.learning.windows import tile_images
 from qollapse.model.arrays import Bools
+from qollapse.model.tiles import Counterparts
 
 _LIFT = 1.3
 _MOST_TILES = 1024
@@ -18,14 +19,27 @@ _MOST_TILES = 1024
 
 
 def with_turning_tiles(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:
-    """The tiles get their counterparts, and those that the symmetry reaches follow them."""
+    """The tiles get their counterparts, and those that were not drawn follow them."""
     tiles = {tile.name: tile for tile in sample.tiles}
     for tile in sample.turning:
         tiles[tile.name] = replace(tiles.get(tile.name, tile), counterparts=tile.counterparts)
     mirrors = any(tile.counterparts and tile.counterparts.mirrored_x for tile in sample.turning)
     settings = replace(settings, unmirrored=not mirrors)
-    turned = replace(sample, tiles=list(tiles.values()))
-    return without_unseen_tiles(turned, settings, kept=len(sample.tiles)), settings
+    return replace(sample, tiles=list(tiles.values())), settings
+
+
+def with_plain_fills(sample: Sample, survey: Survey) -> Sample:
+    """A tile that fills areas keeps its look, so that the turned copies share their ground."""
+    named = {tile.name: tile for tile in sample.tiles}
+    filling = (survey.buried > 0) & (4 * survey.buried >= survey.counts - survey.exposed)
+    plain = [tile.name for tile, fills in zip(sample.tiles, filling, strict=True) if fills]
+    for name in plain:
+        others = vars(named[name].counterparts or Counterparts()).values()
+        plain += {other for other in others if other in named} - {*plain}
+    if not any(named[name].counterparts for name in plain):
+        return sample
+    named |= {name: replace(named[name], counterparts=None) for name in plain}
+    return replace(sample, tiles=list(named.values()))
 
 
 def is_sparse(sample: Sample, survey: Survey) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from qollapse.model.constraints.local import Border
 from qollapse.model.controls import Controls
 from qollapse.model.region import Region
-from qollapse.model.tiles import Patterns, Rule
+from qollapse.model.tiles import Patterns, Rule, Tile
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class FirstReading:
     controls: Controls | None = None
     region: Region | None = None
     metadata: Mapping[str, str] = field(default_factory=dict)
+    turning: Sequence[Tile] = ()
 
 
 @dataclass(frozen=True)

@@ -479,6 +479,7 @@ class FirstReading(_message.Message):
     CONTROLS_FIELD_NUMBER: _builtins.int
     REGION_FIELD_NUMBER: _builtins.int
     METADATA_FIELD_NUMBER: _builtins.int
+    TURNING_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def added_tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The tiles that it lacks."""
@@ -503,6 +504,10 @@ class FirstReading(_message.Message):
     def region(self) -> Global___Region: ...
     @_builtins.property
     def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]: ...
+    @_builtins.property
+    def turning(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tile]:
+        """The tiles whose counterparts differ, each with only its name and those."""
+
     def __init__(
         self,
         *,
@@ -513,10 +518,11 @@ class FirstReading(_message.Message):
         controls: Global___Controls | None = ...,
         region: Global___Region | None = ...,
         metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        turning: _abc.Iterable[Global___Tile] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["controls", b"controls", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "added_tiles", b"added_tiles", "controls", b"controls", "dropped", b"dropped", "metadata", b"metadata", "patterns", b"patterns", "region", b"region"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added", b"added", "added_tiles", b"added_tiles", "controls", b"controls", "dropped", b"dropped", "metadata", b"metadata", "patterns", b"patterns", "region", b"region", "turning", b"turning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

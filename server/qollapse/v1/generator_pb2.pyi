@@ -103,8 +103,9 @@ class Samples(_message.Message):
 
     @_builtins.property
     def turning(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Tile]:
-        """For a symmetry above 1: the tiles that can turn and all that they turn into, each with its
-        counterparts. If none has a mirror image, the samples are only turned.
+        """The tiles that can turn and all that they turn into, each with its counterparts. If none has a
+        mirror image, a symmetry only turns the samples. Where the symmetry is left out, a sample that
+        is small for its tiles gains the pairs of its turns.
         """
 
     def __init__(
