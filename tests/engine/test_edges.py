@@ -72,6 +72,12 @@ def test_a_side_view_has_ground_and_sky(method):
     assert "ground" in kinds(result)
 
 
+def test_a_side_view_cut_off_at_a_wide_hill_has_ground_too():
+    assert "ground" in kinds(
+        qollapse.learn(grid(["gggg      ", "rrrr      ", "rrrrg     ", "rrrrrggggg", "rrrrrrrrrr"]))
+    )
+
+
 def test_a_side_view_that_is_also_turned_has_no_ground():
     assert "ground" not in kinds(qollapse.learn(grid(HILLS), symmetry=8))
     assert "ground" in kinds(qollapse.learn(grid(HILLS), symmetry=2))

@@ -100,7 +100,7 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
     survey = survey_of(sample)
     if settings.periodic:
         return sample, survey, blank
-    side_view = settings.ground or edges.is_side_view(sample, survey)
+    side_view = settings.ground or edges.is_side_view(sample, survey, blank)
     if sides := blanks.open_sides(sample, survey, blank, side_view):
         sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
         message = f"A blank margin closes the sample's shapes to the {_listed(sides)}."
@@ -154,7 +154,7 @@ def _with_edges(
     finding = settings.find_edges and not settings.periodic
     held = edges.blank_edges(survey, blank) if finding and blank is not None else {}
     finding = finding and not settings.ground and model.patterns is None
-    side_view = finding and upright and edges.is_side_view(sample, survey)
+    side_view = finding and upright and edges.is_side_view(sample, survey, blank)
     if finding:
         held |= edges.drawn_edges(sample, survey, held, side_view)
     if side_view or (settings.ground and model.rules and upright and edges.can_stand(sample)):

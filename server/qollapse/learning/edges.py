@@ -31,8 +31,11 @@ def can_stand(sample: Sample) -> bool:
     return sample.lattice.name != "hex" and all(grid.layout == "plain" for grid in sample.grids)
 
 
-def is_side_view(sample: Sample, survey: Survey) -> bool:
-    """The top is mostly one common tile, the sky, and the bottom is mostly something else."""
+def is_side_view(sample: Sample, survey: Survey, blank: int | None) -> bool:
+    """The top is mostly one common tile, the sky, and the bottom is mostly something else.
+
+    An editor cuts a blank sky off at the highest tile, so less of that will do.
+    """
     if not can_stand(sample) or survey.blanks:
         return False
     bottom, top = (survey.at_end(side) for side in down_and_up(sample))
@@ -41,7 +44,7 @@ def is_side_view(sample: Sample, survey: Survey) -> bool:
     return bool(
         bottom.sum() >= _LEAST_GROUND
         and height >= 4
-        and top[sky] >= 0.7 * top.sum()
+        and top[sky] >= (0.4 if sky == blank else 0.7) * top.sum()
         and bottom[top > 0.05 * top.sum()].sum() <= 0.3 * bottom.sum()
         and survey.counts[sky] >= max(0.15 * survey.counts.sum(), 1.5 * top.sum())
     )
