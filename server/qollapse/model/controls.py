@@ -10,13 +10,11 @@ from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
+from qollapse.model.constraints.setting import Constraint
 from qollapse.model.wishes import Share, Sketch
 
 LocalControl = Pin | Ban | Border | WeightMap
 """These scale the weights of tiles cell by cell, so every method honours them."""
-
-Constraint = CountLimit | MaxRun | Separation | Mirror | Connected | Route
-"""These tie cells to each other. Each can `describe` itself and list its `violations`."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,12 @@ class Controls:
     @property
     def constraints(self) -> list[Constraint]:
         mirrors = [Mirror(axis.strip().lower()) for axis in dict.fromkeys(self.mirror)]
-        kinds = self.limits, self.max_runs, self.separations, mirrors, self.connected, self.routes
-        return [constraint for kind in kinds for constraint in kind]
+        lists = [
+            each
+            for each in (vars(self) | {"mirror": mirrors}).values()
+            if isinstance(each, Sequence)
+        ]
+        return [item for each in lists if each and isinstance(each[0], Constraint) for item in each]
 
     def plus(self, other: "Controls") -> "Controls":
         """Both sets of controls. The other's existing tiles and sketch replace these."""

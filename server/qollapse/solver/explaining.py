@@ -9,7 +9,8 @@ import numpy as np
 from qollapse.model.arrays import Bools, indices
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.mirror import Mirror
-from qollapse.model.controls import Constraint, Controls, LocalControl
+from qollapse.model.constraints.setting import Constraint
+from qollapse.model.controls import Controls, LocalControl
 from qollapse.model.errors import ImpossibleError, NotFoundError, listing
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run

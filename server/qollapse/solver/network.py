@@ -9,6 +9,7 @@ from qollapse.model.arrays import OUTSIDE, Bools, Ints, Words
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
 from qollapse.solver.kernels.bits import unpacked
+from qollapse.solver.kernels.cascade import Chains, chains_of, new_cascade
 from qollapse.solver.kernels.constraints.watch import Watch
 from qollapse.solver.kernels.domains import CHANGED, QUEUED, WHOLE, new_domains
 from qollapse.solver.kernels.graph import Graph, graph_of
@@ -29,6 +30,7 @@ class Network:
     relations: Relations
     weights: Weights
     watch: Watch
+    chains: Chains
     mirrors: dict[int, Mirror]
     """The relations that stand for mirror symmetry."""
 
@@ -48,9 +50,8 @@ class Network:
             domains.changed[:], now.changed, now.watching = np.arange(count), count, 1
             domains.flags[:] |= CHANGED
         scratch = new_scratch(self.relations, width)
-        return Board(
-            self.graph, self.relations, self.weights, scratch, domains, renewed(self.watch)
-        )
+        watch, cascade = renewed(self.watch), new_cascade(self.chains, count, width)
+        return Board(self.graph, self.relations, self.weights, scratch, domains, watch, cascade)
 
     def states(self, domain: Words) -> Bools:
         return unpacked(domain, len(self.outline.option_of))
@@ -87,11 +88,13 @@ def _build(problem: Problem) -> Network:
         mirrors[len(relations)] = arcs.constraint
         links.append((arcs.sources, arcs.targets, len(relations)))
         relations.append(arcs.relation)
+    graph, tables = graph_of(len(outline.start), links), joined(relations)
     return Network(
         replace(outline, relations=relations, links=()),
-        graph_of(len(outline.start), links),
-        joined(relations),
+        graph,
+        tables,
         weights_of(outline.option_of, outline.zone_of, outline.weights),
         watch_of(problem, outline),
+        chains_of(tables, graph),
         mirrors,
     )

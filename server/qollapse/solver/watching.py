@@ -6,16 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qollapse.model.arrays import Bools, Floats, Ints, indices
-from qollapse.model.constraints.connected import Connected
-from qollapse.model.constraints.count import CountLimit
-from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.mirror import Mirror
-from qollapse.model.constraints.separation import Separation
-from qollapse.model.controls import Constraint
 from qollapse.model.problem import Problem
 from qollapse.solver.kernels.bits import packed, unpacked
-from qollapse.solver.kernels.constraints import watch as kinds
 from qollapse.solver.kernels.constraints.connected import AREA_ROWS
+from qollapse.solver.kernels.constraints.kinds import KINDS
 from qollapse.solver.kernels.constraints.watch import NEVER, ROW, Watch
 from qollapse.solver.kernels.graph import Graph, graph_of, new_ball
 from qollapse.solver.outline import Outline
@@ -55,11 +50,11 @@ def watch_of(problem: Problem, outline: Outline) -> Watch:
     sets: list[Bools] = []
     settings = []
     for index, constraint in enumerate(problem.constraints):
-        rows = _rows(problem, constraint)
-        settings += [{"constraint": index, "set": len(sets), **row} for row in rows]
-        sets += [constraint.members(problem)] if rows else []
-        if isinstance(constraint, Connected) and constraint.sockets:
-            sets += list(constraint.open_sides(problem))
+        for number, kind in enumerate(KINDS):
+            if isinstance(constraint, kind.constraint):
+                shared = {"kind": number, "constraint": index, "set": len(sets)}
+                settings += [shared | row for row in kind.rows(constraint, problem)]
+                sets += [constraint.members(problem), *kind.more_sets(constraint, problem)]
     table = np.zeros(len(settings), ROW)
     for index, row in enumerate(settings):
         for name, value in row.items():
@@ -71,7 +66,7 @@ def watch_of(problem: Problem, outline: Outline) -> Watch:
     return _EMPTY._replace(
         rows=table,
         states=packed(np.array(sets)[:, outline.tiles]),
-        leanings=_leanings(problem, outline, sets, table["set"][table["kind"] == kinds.COUNT]),
+        leanings=_leanings(problem, outline, sets, table["set"][table["paced"] > 0]),
         places=np.column_stack([outline.node_of, outline.view_of]).astype(np.int32),
         cells=graph_of(len(outline.start), [(outline.node_of[cells], cells, 0)]),
         neighbors=_neighbors(problem),
@@ -101,25 +96,7 @@ def renewed(watch: Watch) -> Watch:
 
 def reach_of(watch: Watch) -> int:
     """How many steps away a rule or a constraint can rule out a tile."""
-    local = (watch.rows["kind"] == kinds.MAX_RUN) | (watch.rows["kind"] == kinds.SEPARATION)
-    return int(watch.rows["high"][local].max(initial=1))
-
-
-def _rows(problem: Problem, constraint: Constraint) -> list[dict[str, int]]:
-    cells = problem.topology.count
-    match constraint:
-        case CountLimit(min=low, max=high):
-            high = cells if high is None else high
-            return [{"kind": kinds.COUNT, "low": min(low, cells + 1), "high": min(high, cells)}]
-        case MaxRun(length=length):
-            row = {"kind": kinds.MAX_RUN, "high": min(length, cells)}
-            return [row | {"forward": a, "backward": b} for a, b in constraint.lines(problem)]
-        case Separation(distance=distance):
-            return [{"kind": kinds.SEPARATION, "high": min(distance - 1, cells)}]
-        case Connected(sockets=sockets):
-            return [{"kind": kinds.CONNECTED, "forward": int(len(sockets) > 0)}]
-        case _:
-            return []
+    return int(watch.rows["reach"].max(initial=1))
 
 
 def _leanings(problem: Problem, outline: Outline, sets: list[Bools], counted: Ints) -> Floats:

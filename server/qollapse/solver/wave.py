@@ -2,6 +2,7 @@
 
 import math
 from enum import Enum
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,10 +13,10 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.solver import explaining
 from qollapse.solver.kernels import filling
-from qollapse.solver.kernels.bits import packed
+from qollapse.solver.kernels.bits import Record, packed
 from qollapse.solver.kernels.constraints.count import PHASES
 from qollapse.solver.kernels.domains import DECIDED
-from qollapse.solver.kernels.erasing import Eraser
+from qollapse.solver.kernels.erasing import REPAIR, Eraser
 from qollapse.solver.kernels.filling import IMPOSSIBLE, Solver, advance
 from qollapse.solver.kernels.frontier import new_frontier
 from qollapse.solver.kernels.graph import new_ball
@@ -23,7 +24,11 @@ from qollapse.solver.kernels.leaning import NO_LEANING, Leaning
 from qollapse.solver.kernels.propagation import PAUSED
 from qollapse.solver.network import Network, network_of
 from qollapse.solver.prover import FUEL, Prover
+from qollapse.solver.restarting import SPACING, Patience, background_of, sow
 from qollapse.solver.watching import reach_of
+
+_MOST_DECIDED = 4
+_NEARLY_DONE = 0.75
 
 _bases: WeakKeyDictionary[Network, Words] = WeakKeyDictionary()
 
@@ -56,8 +61,10 @@ class Wave:
             raise explaining.no_candidates(problem, network)
         self._seed = seed
         words = network.outline.start if base is None else base
-        self._solver = self._new_solver(words, seed, settled=base is not None)
-        self._now = self._solver.board.domains.now
+        self._start(words, words, seed, settled=base is not None)
+        self._patience = Patience(network)
+        self._may_restart = len(leaning.costs) == 0
+        """Not if that would lose what a caller kept, chose or wished for."""
         self._prover: Prover | None = None
         if self._work(choosing=False) == IMPOSSIBLE:
             error = explaining.conflict_at_start(problem, network, self._solver.board)
@@ -138,6 +145,11 @@ class Wave:
         outline = self.network.outline
         return self._narrow(outline.node_of[cell], outline.tiles[outline.view_of[cell]] == tile)
 
+    def restrict(self, cell: int, tiles: Bools) -> Outcome:
+        """Leave a cell only some tiles."""
+        outline = self.network.outline
+        return self._narrow(outline.node_of[cell], tiles[outline.tiles[outline.view_of[cell]]])
+
     def keep(self, nodes: Ints, domains: Words) -> bool:
         """Narrow many nodes at once, before any choice. Repair may widen them again.
 
@@ -147,17 +159,15 @@ class Wave:
         words[nodes] &= domains
         if not words.any(axis=1).all():
             return False
-        base = self._solver.eraser.base
-        self._solver = self._new_solver(words, self._seed, settled=False)
-        self._solver = self._solver._replace(eraser=self._solver.eraser._replace(base=base))
-        self._now = self._solver.board.domains.now
+        self._start(words, self._solver.eraser.base, self._seed, settled=False)
+        self._may_restart = False
         return self._work(choosing=False) != IMPOSSIBLE
 
     def _narrow(self, node: int, states: Bools) -> Outcome:
         self._solver.choice[:] = packed(states) & self.domains[node]
         if not self._solver.choice.any():
             return Outcome.RULED_OUT
-        failures = self._now.failures
+        failures, self._may_restart = self._now.failures, False
         self._now.node, self._now.phase = node, filling.GIVEN
         self._work(choosing=False)
         return Outcome.KEPT if self._now.failures == failures else Outcome.UNDONE
@@ -167,10 +177,11 @@ class Wave:
         advance(self._solver, False)
         return self._solver.choice
 
-    def _new_solver(self, words: Words, seed: int, settled: bool) -> Solver:
+    def _start(self, words: Words, base: Words, seed: int, settled: bool) -> None:
         count = self.network.node_count
         board = self.network.new_board(words, count, settled)
-        now = board.domains.now
+        self._now: Record = board.domains.now
+        now = self._now
         now.random, now.fuel, now.open, now.fewest_open = seed, FUEL, count, count
         scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64 >> 20
         now.cursor, now.stride = scattered % count, int(count * 0.618) + 1
@@ -182,8 +193,11 @@ class Wave:
         board.watch.rows["phase"] %= PHASES
         frontier = new_frontier(count)
         frontier.place[:] = -1
-        eraser = Eraser(words, np.zeros(count, np.int32), new_ball(count), reach_of(board.watch))
-        return Solver(
+        repair = np.zeros(1, REPAIR)[0]
+        repair.background, repair.granted = -1, FUEL
+        heat, seeds = np.zeros(count, np.int32), np.empty(count // 16, np.int32)
+        eraser = Eraser(base, heat, new_ball(count), reach_of(board.watch), seeds, repair)
+        self._solver = Solver(
             board,
             frontier,
             eraser,
@@ -195,15 +209,41 @@ class Wave:
     def _work(self, choosing: bool) -> int:
         try:
             while (outcome := advance(self._solver, choosing)) == PAUSED:
+                repair = self._solver.eraser.repair
+                repair.granted += FUEL - self._now.fuel
                 self._now.fuel = FUEL
                 self._run.check()
                 if choosing:
                     self._run.report(self.progress)
                 if self._seek_proof(choosing):
                     break
+                if choosing and self._patience.is_spent(self._now, repair):
+                    self._try_harder()
         except NotFoundError as error:
             raise explaining.timed_out(error, self._problem, self._solver.board) from None
         return outcome
+
+    def _try_harder(self) -> None:
+        """Repair boldly from now on, and from a new start unless that loses too much."""
+        bold = self._solver.eraser.repair.spacing > 0
+        if self._may_restart and (bold or self.progress < _NEARLY_DONE):
+            base, seed = self._solver.eraser.base, int(self._now.random) % 2**32
+            self._start(base, base, seed, settled=True)
+            self._patience = Patience(self.network, self._patience.restarts + 1, self._sown >= 0)
+            if self._sown >= 0:
+                sow(self._solver.eraser, self._sown, seed)
+        self._solver.eraser.repair.spacing = SPACING
+
+    @cached_property
+    def _sown(self) -> int:
+        """The background, or -1. One that decides other nodes, as sky does, would take the map."""
+        found = background_of(self.network, self._solver.eraser.base)
+        if found is None:
+            return -1
+        (option, node), trial = found, Wave(self._problem, 0, self._run)
+        before = trial.undecided.sum()
+        kept = trial.choose(node, option) is Outcome.KEPT
+        return option if kept and before - trial.undecided.sum() <= _MOST_DECIDED else -1
 
     def _seek_proof(self, may_adopt: bool) -> bool:
         """Give complete search its turn while repair is stuck. True if its content was adopted."""

@@ -1,7 +1,7 @@
 """What a control may ask of the problem that it is part of."""
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -24,6 +24,17 @@ class Setting(Protocol):
     def model(self) -> TileNames: ...
     @property
     def topology(self) -> Topology: ...
+
+
+@runtime_checkable
+class Constraint(Protocol):
+    """A control that ties cells to each other."""
+
+    def describe(self) -> str: ...
+    def members(self, setting: Setting) -> Bools:
+        """The tiles that it speaks of. It raises BadInputError if it makes no sense here."""
+
+    def violations(self, setting: Setting, cells: Ints) -> Bools: ...
 
 
 def listed_tiles(setting: Setting, names: Sequence[str]) -> Bools:

@@ -11,7 +11,7 @@ from qollapse.solver.kernels.constraints.count import (
     keep_pace,
     pressure,
 )
-from qollapse.solver.kernels.constraints.watch import COUNT, MAYBE, Watch
+from qollapse.solver.kernels.constraints.watch import MAYBE, Watch
 from qollapse.solver.kernels.domains import Domains, narrow
 from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
@@ -22,7 +22,7 @@ from qollapse.solver.kernels.settling import Board, go_back, settle
 
 IMPOSSIBLE = 3
 
-STARTING, RESTING, OFFERING, GIVEN, CHOSEN, FORBIDDEN, ERASED = range(7)
+STARTING, RESTING, OFFERING, GIVEN, CHOSEN, FORBIDDEN, ERASED, SOWN = range(8)
 """`now.phase`: what the changes on the trail come from, or what Python asks for next."""
 
 _MOST_CUT_OFFS = 1000
@@ -52,6 +52,9 @@ def advance(solver: Solver, choosing: bool) -> int:
         if now.phase == OFFERING or (now.phase == RESTING and choosing):
             if now.open == 0:
                 return SETTLED
+            if choosing and solver.eraser.repair.sown:
+                _sow(solver)
+                continue
             if choosing or now.node < 0:
                 now.node = _next_node(solver)
             _offer(solver)
@@ -72,6 +75,7 @@ def advance(solver: Solver, choosing: bool) -> int:
         if now.phase == GIVEN:
             narrow(board.domains, now.node, solver.choice, NONE)
             now.phase, now.strict = CHOSEN, now.cut_off < _MOST_CUT_OFFS
+            solver.eraser.repair.began = solver.eraser.repair.granted - now.fuel
         outcome = settle(board)
         if outcome == PAUSED:
             return PAUSED
@@ -79,6 +83,9 @@ def advance(solver: Solver, choosing: bool) -> int:
             _commit(solver)
             if not choosing:
                 return SETTLED
+        elif now.phase == SOWN:
+            go_back(board.watch, board.domains, 0)
+            now.phase = RESTING
         elif now.phase == CHOSEN or now.phase == FORBIDDEN:
             _retreat(solver)
         else:
@@ -86,8 +93,23 @@ def advance(solver: Solver, choosing: bool) -> int:
 
 
 @inline
+def _sow(solver: Solver) -> None:
+    """Try the background at the next seed's node. If it does not fit, nothing is forbidden."""
+    domains, repair = solver.board.domains, solver.eraser.repair
+    repair.sown -= 1
+    node = solver.eraser.seeds[repair.sown]
+    for word in range(len(solver.choice)):
+        solver.choice[word] = domains.words[node, word]
+    keep_option(solver.board.weights, solver.choice, repair.background)
+    if narrow(domains, node, solver.choice, NONE):
+        domains.now.phase = SOWN
+
+
+@inline
 def _retreat(solver: Solver) -> None:
     board, now = solver.board, solver.board.domains.now
+    if now.phase == CHOSEN:
+        solver.eraser.repair.clash = now.conflict if now.cause < 0 else -1
     go_back(board.watch, board.domains, 0)
     now.failures += 1
     if now.phase == CHOSEN and narrow(board.domains, now.node, solver.choice, ALL):
@@ -114,6 +136,9 @@ def _commit(solver: Solver) -> None:
             widest = max(widest, entropy)
         elif not starting or entropy < widest or entropy == 0:
             rank(solver.frontier, board.domains, node, entropy)
+    repair = solver.eraser.repair
+    if (now.phase == FORBIDDEN or now.phase == ERASED) and repair.clash >= 0:
+        repair.wasted += repair.granted - now.fuel - repair.began
     if now.open < now.fewest_open:
         now.fewest_open, now.stuck = now.open, 0
     now.trail, now.phase = 0, RESTING
@@ -133,7 +158,7 @@ def _next_node(solver: Solver) -> int:
 def _overdue_node(watch: Watch, domains: Domains) -> int:
     """Now and then, a far node for a tile that is due: a rare one may never fit at the frontier."""
     for row in watch.rows:
-        rare = row.kind == COUNT and row.low * _STEPS_PER_JUMP <= len(watch.places)
+        rare = row.paced and row.low * _STEPS_PER_JUMP <= len(watch.places)
         if rare and pressure(watch, row) >= URGENT:
             due = below(domains.now, _STEPS_PER_JUMP) == 0
             cell = any_cell(watch, domains.now, row.set, MAYBE) if due else -1

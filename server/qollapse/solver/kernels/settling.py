@@ -2,19 +2,10 @@
 
 from typing import NamedTuple
 
+from qollapse.solver.kernels.cascade import Cascade, run_cascade
 from qollapse.solver.kernels.compiling import inline, kernel
-from qollapse.solver.kernels.constraints.connected import enforce_connected
-from qollapse.solver.kernels.constraints.count import enforce_count
-from qollapse.solver.kernels.constraints.max_run import enforce_max_run
-from qollapse.solver.kernels.constraints.separation import enforce_separation
-from qollapse.solver.kernels.constraints.watch import (
-    COUNT,
-    MAX_RUN,
-    SEPARATION,
-    SURELY,
-    Watch,
-    refresh,
-)
+from qollapse.solver.kernels.constraints.kinds import enforce
+from qollapse.solver.kernels.constraints.watch import SURELY, Watch, refresh
 from qollapse.solver.kernels.domains import Domains, undo
 from qollapse.solver.kernels.graph import Graph
 from qollapse.solver.kernels.options import Weights
@@ -31,6 +22,7 @@ class Board(NamedTuple):
     scratch: Scratch
     domains: Domains
     watch: Watch
+    cascade: Cascade
 
 
 @inline
@@ -38,7 +30,10 @@ def settle(board: Board) -> int:
     """SETTLED, CONFLICT, or PAUSED for lack of fuel."""
     now = board.domains.now
     while now.fuel >= 0:
-        outcome = propagate(board.graph, board.relations, board.scratch, board.domains)
+        if len(board.cascade.lanes):
+            outcome = run_cascade(board.graph, board.cascade, board.domains)
+        else:
+            outcome = propagate(board.graph, board.relations, board.scratch, board.domains)
         if outcome != SETTLED or now.changed == 0:
             return outcome
         if not _enforce(board.watch, board.domains):
@@ -60,15 +55,7 @@ def _enforce(watch: Watch, domains: Domains) -> bool:
     refresh(watch, domains)
     for index in range(len(watch.rows)):
         row = watch.rows[index]
-        if row.kind == COUNT:
-            fine = enforce_count(watch, domains, row)
-        elif row.kind == MAX_RUN:
-            fine = enforce_max_run(watch, domains, row)
-        elif row.kind == SEPARATION:
-            fine = enforce_separation(watch, domains, row)
-        else:
-            fine = enforce_connected(watch, domains, row)
-        if not fine:
+        if not enforce(watch, domains, row):
             domains.now.cause = index
             row.failures += 1
             return False

@@ -7,10 +7,12 @@ but one have met or run out. That costs as much as the detour, or the part that 
 If `forward` is 1, set `set + 1 + d` has the tiles that are open in direction d.
 """
 
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.connected import Connected
+from qollapse.model.constraints.setting import Setting
 from qollapse.solver.kernels.bits import Record
 from qollapse.solver.kernels.compiling import inline, kernel
-from qollapse.solver.kernels.constraints.watch import NEVER, SURELY, Watch, force
+from qollapse.solver.kernels.constraints.watch import NEVER, SURELY, Kind, Watch, force
 from qollapse.solver.kernels.domains import Domains
 from qollapse.solver.kernels.graph import end_walk
 
@@ -148,3 +150,14 @@ def _keep_only(watch: Watch, domains: Domains, row: Record, area: int) -> bool:
         ):
             return False
     return True
+
+
+def _rows(connected: Connected, _: Setting) -> list[dict[str, int]]:
+    return [{"forward": int(len(connected.sockets) > 0)}]
+
+
+def _sides(connected: Connected, setting: Setting) -> list[Bools]:
+    return list(connected.open_sides(setting)) if connected.sockets else []
+
+
+CONNECTED = Kind(Connected, _rows, enforce_connected, _sides)

@@ -7,13 +7,15 @@ it ends. So choices are paced: the count follows the share of the region that is
 import math
 
 from qollapse.model.arrays import Floats, Words
+from qollapse.model.constraints.count import CountLimit
+from qollapse.model.constraints.setting import Setting
 from qollapse.solver.kernels.bits import ALL, NONE, Record, Word, below
 from qollapse.solver.kernels.compiling import inline, kernel
 from qollapse.solver.kernels.constraints.watch import (
-    COUNT,
     MAYBE,
     NEVER,
     SURELY,
+    Kind,
     Watch,
     force,
 )
@@ -65,7 +67,7 @@ def pressure(watch: Watch, row: Record) -> float:
 def keep_pace(watch: Watch, node: int, states: Words, odds: Floats) -> None:
     """Change the states on offer at a node, and the options' odds, towards each count's pace."""
     for row in watch.rows:
-        push = pressure(watch, row) if row.kind == COUNT else 0.0
+        push = pressure(watch, row) if row.paced else 0.0
         if push == 0:
             continue
         for _ in range(min(1 + int(8 * abs(push)), _STRONGEST_TILT)):
@@ -112,3 +114,12 @@ def any_cell(watch: Watch, now: Record, tiles: int, status: int) -> int:
             return cell
     now.fuel -= count // 4
     return -1
+
+
+def _rows(limit: CountLimit, setting: Setting) -> list[dict[str, int]]:
+    cells = setting.topology.count
+    high = cells if limit.max is None else min(limit.max, cells)
+    return [{"paced": 1, "low": min(limit.min, cells + 1), "high": high}]
+
+
+COUNT = Kind(CountLimit, _rows, enforce_count)

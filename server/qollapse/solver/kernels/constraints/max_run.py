@@ -1,8 +1,10 @@
 """At most `high` of the tiles stand in a row along the line `forward` to `backward`."""
 
+from qollapse.model.constraints.max_run import MaxRun
+from qollapse.model.constraints.setting import Setting
 from qollapse.solver.kernels.bits import Record
 from qollapse.solver.kernels.compiling import inline, kernel
-from qollapse.solver.kernels.constraints.watch import MAYBE, SURELY, Watch, force
+from qollapse.solver.kernels.constraints.watch import MAYBE, SURELY, Kind, Watch, force
 from qollapse.solver.kernels.domains import Domains
 
 
@@ -43,3 +45,11 @@ def _run_from(watch: Watch, row: Record, cell: int, direction: int) -> tuple[int
             break
         length += 1
     return length, cell
+
+
+def _rows(run: MaxRun, setting: Setting) -> list[dict[str, int]]:
+    row = dict.fromkeys(("high", "reach"), min(run.length, setting.topology.count))
+    return [row | {"forward": a, "backward": b} for a, b in run.lines(setting)]
+
+
+MAX_RUN = Kind(MaxRun, _rows, enforce_max_run)

@@ -1,8 +1,10 @@
 """No two of the tiles are `high` steps apart or fewer."""
 
+from qollapse.model.constraints.separation import Separation
+from qollapse.model.constraints.setting import Setting
 from qollapse.solver.kernels.bits import Record
 from qollapse.solver.kernels.compiling import kernel
-from qollapse.solver.kernels.constraints.watch import NEVER, SURELY, Watch, force
+from qollapse.solver.kernels.constraints.watch import NEVER, SURELY, Kind, Watch, force
 from qollapse.solver.kernels.domains import Domains
 from qollapse.solver.kernels.graph import end_walk, walk
 
@@ -20,3 +22,10 @@ def enforce_separation(watch: Watch, domains: Domains, row: Record) -> bool:
                 ):
                     return False
     return True
+
+
+def _rows(separation: Separation, setting: Setting) -> list[dict[str, int]]:
+    return [dict.fromkeys(("high", "reach"), min(separation.distance - 1, setting.topology.count))]
+
+
+SEPARATION = Kind(Separation, _rows, enforce_separation)

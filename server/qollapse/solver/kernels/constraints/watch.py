@@ -1,23 +1,27 @@
 """What constraints see of the domains: whether a cell can, or must, hold one of a set of tiles."""
 
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.model.arrays import Floats, Ints, Words
-from qollapse.solver.kernels.bits import ALL, NONE
+from qollapse.model.arrays import Bools, Floats, Ints, Words
+from qollapse.model.constraints.setting import Setting
+from qollapse.solver.kernels.bits import ALL, NONE, Record
 from qollapse.solver.kernels.compiling import kernel
 from qollapse.solver.kernels.domains import CHANGED, Domains, narrow
 from qollapse.solver.kernels.graph import Ball, Graph
 
 NEVER, MAYBE, SURELY = 0, 1, 2
-COUNT, MAX_RUN, SEPARATION, CONNECTED = 0, 1, 2, 3
 
-_SETTINGS = "kind constraint set low high forward backward"
+_SETTINGS = "kind constraint set paced reach low high forward backward"
 _NOTES = "failures above_low below_high phase most_open checked"
 ROW = np.dtype((np.record, [(name, np.int64) for name in f"{_SETTINGS} {_NOTES}".split()]))
-"""One constraint's settings, then its notes. Each kind's module says what they mean to it."""
+"""One constraint's settings, then its notes. Each kind's module says what they mean to it.
+
+`reach` is how many steps away it can rule out a tile, and `paced` that it steers the choices.
+"""
 
 
 class Watch(NamedTuple):
@@ -44,6 +48,18 @@ class Watch(NamedTuple):
     ball: Ball
     areas: Ints
     """Room for the search of connected areas."""
+
+
+class Kind(NamedTuple):
+    """How the solver prunes by one class of constraint."""
+
+    constraint: type
+    rows: Callable[[Any, Setting], list[dict[str, int]]]
+    """The settings of each row that stands for a constraint."""
+    enforce: Callable[[Watch, Domains, Record], bool]
+    """A kernel that prunes by one row. False for a conflict."""
+    more_sets: Callable[[Any, Setting], Sequence[Bools]] = lambda constraint, setting: ()
+    """The sets of tiles to watch after the constraint's members."""
 
 
 @kernel

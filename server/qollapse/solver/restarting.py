@@ -1,0 +1,71 @@
+"""Decide when local repair has failed, and what a new start sows.
+
+Repair has failed when the work that went into dead ends, less what its progress is worth, is more
+than all the useful work so far. So a new start at most doubles the cost of a content that repair
+would have finished. Only work is counted, so a seed gives the same content on any machine.
+"""
+
+import numpy as np
+
+from qollapse.model.arrays import Words
+from qollapse.solver.kernels.bits import Record
+from qollapse.solver.kernels.erasing import Eraser
+from qollapse.solver.network import Network
+
+SPACING = 80
+"""Nodes for each one that is sown."""
+
+_LEAST_VISITS = 200_000
+_SOWN_VISITS = 2_000_000
+_GROWTH = 1.25
+_VISITS_PER_NODE = 30
+_LEAST_FAILURES = 48
+
+
+class Patience:
+    """For one start, after this many earlier ones. It grows, so that long repairs end too."""
+
+    def __init__(self, network: Network, restarts: int = 0, sown: bool = False) -> None:
+        self.restarts = restarts
+        self._visit = network.outline.start.shape[1]
+        self._least = (_SOWN_VISITS if sown else _LEAST_VISITS) * self._visit * _GROWTH**restarts
+        self._debt = self._wasted = 0
+        self._open = network.node_count
+
+    def is_spent(self, now: Record, repair: Record) -> bool:
+        progress = (self._open - now.fewest_open) * _VISITS_PER_NODE * self._visit
+        self._debt = max(self._debt + repair.wasted - self._wasted - progress, 0)
+        self._wasted, self._open = repair.wasted, now.fewest_open
+        useful = repair.granted - repair.wasted
+        if self._debt <= max(self._least, useful) or now.failures < _LEAST_FAILURES:
+            return False
+        self._debt = 0
+        return True
+
+
+def sow(eraser: Eraser, background: int, seed: int) -> None:
+    """Have a solver that has chosen nothing yet begin with the background, here and there."""
+    repair, count = eraser.repair, len(eraser.base)
+    repair.background, repair.sown = background, min(count // SPACING, len(eraser.seeds))
+    eraser.seeds[: repair.sown] = np.random.default_rng(seed).integers(count, size=repair.sown)
+
+
+def background_of(network: Network, base: Words) -> tuple[int, int] | None:
+    """Of the options that can fill any area alone, the one that most nodes allow, and one node."""
+    outline = network.outline
+    state = np.arange(len(outline.option_of))
+    plain = np.ones(len(state), bool)
+    for relation, (class_of, partners) in enumerate(outline.relations):
+        if relation not in network.mirrors:
+            plain &= partners[class_of, state // 64] >> (state % 64).astype(np.uint64) & 1 > 0
+    ranked = []
+    for each in np.flatnonzero(plain).tolist():
+        nodes, option = (
+            np.flatnonzero(base[:, each // 64] >> each % 64 & 1),
+            outline.option_of[each],
+        )
+        if len(nodes):
+            middle = np.argmax(np.bitwise_count(base[nodes]).sum(axis=1)[len(nodes) // 2 :])
+            node = nodes[len(nodes) // 2 + middle]
+            ranked.append((len(nodes), outline.weights[:, option].mean(), int(option), int(node)))
+    return max(ranked)[2:] if ranked else None
