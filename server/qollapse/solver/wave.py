@@ -46,6 +46,9 @@ class Outcome(Enum):
 class Wave:
     """Raises ImpossibleError as soon as that is proven, and NotFoundError when time is up."""
 
+    _solver: Solver
+    _now: Record
+
     def __init__(
         self,
         problem: Problem,
@@ -180,8 +183,7 @@ class Wave:
     def _start(self, words: Words, base: Words, seed: int, settled: bool) -> None:
         count = self.network.node_count
         board = self.network.new_board(words, count, settled)
-        self._now: Record = board.domains.now
-        now = self._now
+        now = self._now = board.domains.now
         now.random, now.fuel, now.open, now.fewest_open = seed, FUEL, count, count
         scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64 >> 20
         now.cursor, now.stride = scattered % count, int(count * 0.618) + 1
