@@ -42,7 +42,7 @@ def require_honourable(model: Model, controls: Controls, endless: Sequence[str])
         raise BadInputError("an endless world cannot use a rule with a Python function.")
     refuse_wishes(model, controls, "an endless world", "It takes bans, borders and weight maps.")
     existing = [controls.existing] if controls.existing else []
-    if refused := [*controls.pins, *existing, *controls.constraints]:
+    if refused := controls.pins or existing or controls.constraints:
         raise BadInputError(
             f"an endless world cannot honour {refused[0].describe()}. "
             "It takes bans, borders and weight maps."
