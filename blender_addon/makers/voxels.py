@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import bpy
+import numpy as np
 from mathutils import Vector
 
 from .. import recipes
@@ -91,12 +92,23 @@ def _region(model: Message, values: Values) -> Message:
     if model.get("lattice") == "graph":
         raise QollapseError("This model fills a graph, whose cells have no place in space.")
     if values.kind == "FILE" and values.own_region:
-        if (
-            model.get("lattice") == "hex"
-            and model.get("region", {}).get("layout", "plain") != "plain"
-        ):
+        own = model.get("region", {})
+        layout = own.get("layout") or model.get("metadata", {}).get("layout", "plain")
+        if model.get("lattice") != "hex" or layout == "plain":
+            return {}
+        if own.keys() - {"size", "layout"}:
             raise QollapseError("This model's region is staggered. Switch Model's Region off.")
-        return {}
+        return _staggered(own["size"], layout)
     size = values.size if model.get("lattice") == "cube" else values.size[:2]
     requests.check_size(size)
     return {"size": size, "layout": "plain"}
+
+
+def _staggered(size: list[int], layout: str) -> Message:
+    """Prisms are laid out by axial coordinates, where a staggered box is a mask."""
+    y, x = np.indices(size[1::-1])
+    even = layout.startswith("even")
+    q, r = (x - (y + even) // 2, y) if layout.endswith("rows") else (x, y - (x + even) // 2)
+    mask = np.zeros((np.ptp(r) + 1, np.ptp(q) + 1), bool)
+    mask[r - r.min(), q - q.min()] = True
+    return {"size": list(mask.shape[::-1]), "mask": mask.ravel().tolist(), "layout": "plain"}

@@ -87,13 +87,14 @@ def test_tile_sets_and_tiled_maps_bring_their_pictures(editor, data):
 def filled_size(**arguments):
     bpy.ops.wm.read_homefile(use_empty=True)
     result = make("file", own_region=True, seed=1, **arguments)
-    return [round(side) for side in result.dimensions]
+    return [int(side + 0.01) for side in result.dimensions]
 
 
 def test_pictures_text_and_ldtk_fill_their_own_grids(editor, data):
     for name, options, size in [
         ("pictures/pillMortal.png", {}, [28, 31, 1]),
         ("pictures/kyst.png", {"tile_size": 8, "picture": "MAP"}, [64, 64, 1]),
+        ("cases/hex.tmx", {}, [8, 7, 1]),
         ("text/cave.lvl", {}, [12, 15, 1]),
         ("ldtk/AutoLayers_1_basic.ldtk", {}, [37, 26, 1]),
     ]:

@@ -32,7 +32,7 @@ def chunk(
             "--output",
             "-o",
             metavar="FILE",
-            help="A PNG, TMX, TMJ, CSV, VOX or JSON. Several chunks add their places to the name.",
+            help="In the format of its extension. Several chunks add their places to the name.",
         ),
     ] = None,
     json: Json = False,
