@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from qollapse.cli.output import show, show_json
-from qollapse.service.settings import TOKEN_VARIABLE, Settings
+from qollapse.service.settings import STOP_VARIABLE, TOKEN_VARIABLE, Settings
 
 _access = partial(typer.Option, rich_help_panel="Access")
 _load = partial(typer.Option, rich_help_panel="Load")
@@ -57,6 +57,10 @@ def serve(
     parent_pid: Annotated[
         int | None, typer.Option(metavar="PID", min=1, help="End when this process ends.")
     ] = None,
+    stop_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", envvar=STOP_VARIABLE, help="End once this file exists."),
+    ] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Log no line per call.")] = False,
     json: Annotated[
         bool, typer.Option("--json", help="Once ready, print the addresses as JSON.")
@@ -78,6 +82,7 @@ def serve(
         max_calls=max_calls,
         drain_seconds=drain_seconds,
         parent_pid=parent_pid,
+        stop_file=stop_file,
         quiet=quiet,
     )
 

@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -15,6 +16,8 @@ from qollapse.model.errors import BadInputError, UnavailableError, quote
 from qollapse.model.run import Run
 
 _SECONDS_TO_CONNECT = 5
+_MOST_ON_WINDOWS = 61
+"""Windows waits for at most 63 things at once, and the pool needs two of its own."""
 
 
 class Pool(NamedTuple):
@@ -30,6 +33,8 @@ def cores() -> int:
 @contextmanager
 def processes(count: int) -> Iterator[Pool]:
     """They end at once when the block does, or when this process is killed."""
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     with ProcessPoolExecutor(count, context, _follow, (lifeline,)) as executor, lifeline, held:

@@ -12,6 +12,7 @@ from functools import cache
 
 import psutil
 import uvicorn
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from qollapse.engine import generation, worlds
 from qollapse.model.errors import BadInputError, quote
@@ -27,13 +28,17 @@ Announce = Callable[[str, str], None]
 _SECONDS_IDLE = 100
 """Longer than proxies and clients keep a connection, so that they are the ones to close it."""
 _SECONDS_TO_CLOSE = 1
+_MOST_CONNECTIONS_ON_WINDOWS = 480
+"""There the event loop fails if it has to watch more than 512 sockets."""
 
 
 def serve(settings: Settings, announce: Announce) -> None:
-    """Serve until a signal comes or the parent process ends."""
+    """Serve until a signal comes, the stop file appears or the parent process ends."""
     # The event loop waits this long for its turn whenever a worker is running Python code.
     sys.setswitchinterval(0.001)
-    asyncio.run(_serve(settings, announce))
+    # Windows' default loop closes a listener for good when a client resets during accept.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_serve(settings, announce))
 
 
 async def _serve(settings: Settings, announce: Announce) -> None:
@@ -71,7 +76,8 @@ async def _serve(settings: Settings, announce: Announce) -> None:
     while not stop.is_set():
         with suppress(TimeoutError):
             await asyncio.wait_for(stop.wait(), 0.25)
-        if parent is not None and not _is_alive(parent):
+        is_orphan = parent is not None and not _is_alive(parent)
+        if is_orphan or (settings.stop_file is not None and settings.stop_file.exists()):
             stop.set()
             hurry.set()
 
@@ -95,12 +101,20 @@ def _warm_up(say: Callable[[str], None]) -> None:
     gc.set_threshold(700, 5, 2)
 
 
+class _Rationed(H11Protocol):
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        if len(self.connections) > _MOST_CONNECTIONS_ON_WINDOWS:
+            transport.abort()
+
+
 class _HttpServer(uvicorn.Server):
     def __init__(self, dispatcher: Dispatcher) -> None:
         settings = dispatcher.settings
         config = uvicorn.Config(
             WebApplication(dispatcher),
             interface="asgi3",
+            http=_Rationed if sys.platform == "win32" else "auto",
             lifespan="off",
             ws="none",
             log_config=None,

@@ -11,6 +11,7 @@ from qollapse.model.errors import BadInputError, quote
 GRPC_PORT = 50551
 HTTP_PORT = 50552
 TOKEN_VARIABLE = "QOLLAPSE_TOKEN"
+STOP_VARIABLE = "QOLLAPSE_STOP_FILE"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Settings:
     max_calls: int = 128
     drain_seconds: float = 20.0
     parent_pid: int | None = None
+    stop_file: Path | None = None
     quiet: bool = False
 
     def __post_init__(self) -> None:
