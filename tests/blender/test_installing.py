@@ -7,14 +7,15 @@ from importlib.metadata import version
 import pytest
 
 from qollapse.cli.main import run
-from qollapse.install.blender_zip import PLATFORMS, PYTHONS, build_all
+from qollapse.install.blender_zip import PLATFORMS, PYTHONS, build_zip
 from qollapse.install.shipped import sidecar_command
 from tests.blender.editors import BLENDER, MISSING
 
 
 @pytest.mark.skipif(not BLENDER, reason=str(MISSING["blender"]))
 def test_each_platforms_zip_is_valid_and_has_wheels_for_each_python(tmp_path):
-    for platform, path in zip(PLATFORMS, build_all(tmp_path), strict=True):
+    for platform in PLATFORMS:
+        path = build_zip(tmp_path, platform)
         command = [BLENDER, "--factory-startup", "--command", "extension", "validate", path.name]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0 and "Success" in done.stdout, done.stdout

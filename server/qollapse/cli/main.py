@@ -11,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from qollapse.cli.bake import bake
+from qollapse.cli.bundle import bundle
 from qollapse.cli.check import check
 from qollapse.cli.chunk import chunk
 from qollapse.cli.circuit import circuit
@@ -39,6 +40,7 @@ COMMANDS: list[Callable[..., None]] = [
     paper,
     serve,
     install,
+    bundle,
 ]
 
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"]}

@@ -1,12 +1,10 @@
 """The Blender extension as a zip for one platform: the add-on, the schema's code and wheels."""
 
-import io
 import json
 import subprocess
 import sys
 import tempfile
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,6 +12,7 @@ import platformdirs
 
 from qollapse import v1
 from qollapse.formats.files import write_whole
+from qollapse.install.packing import files_in, zipped
 from qollapse.install.shipped import addon_folder
 from qollapse.model.errors import UnavailableError
 
@@ -32,25 +31,28 @@ _BUNDLED = ("grpcio", "protobuf", "typing-extensions")
 _SCHEMA = ("__init__.py", "content_pb2.py", "generator_pb2.py", "generator_pb2_grpc.py")
 
 
-def build_all(folder: Path) -> Iterator[Path]:
-    folder.mkdir(parents=True, exist_ok=True)
-    for platform in PLATFORMS:
-        path = folder / f"qollapse-{version('qollapse')}-blender-{platform}.zip"
-        write_whole(path, extension_zip(platform))
-        yield path
+def build_zip(folder: Path, platform: str, bundle: Path | None = None) -> Path:
+    path = folder / f"qollapse-blender-{version('qollapse')}-{platform}.zip"
+    write_whole(path, extension_zip(platform, bundle=bundle))
+    return path
 
 
 def extension_zip(
-    platform: str, pythons: Iterable[str] = PYTHONS, sidecar_command: Sequence[str] = ()
+    platform: str,
+    pythons: Iterable[str] = PYTHONS,
+    sidecar_command: Sequence[str] = (),
+    bundle: Path | None = None,
 ) -> bytes:
     addon = addon_folder("blender_addon")
-    files = {path.relative_to(addon).as_posix(): path.read_bytes() for path in addon.rglob("*.py")}
+    files: dict[str, Path | bytes] = {
+        name: path for name, path in files_in(addon).items() if path.suffix == ".py"
+    }
     # The generated code imports itself as qollapse.v1, and only the worker process loads it.
     files["worker/qollapse/__init__.py"] = b""
     for name in _SCHEMA:
-        files[f"worker/qollapse/v1/{name}"] = Path(v1.__file__).with_name(name).read_bytes()
+        files[f"worker/qollapse/v1/{name}"] = Path(v1.__file__).with_name(name)
     wheels = {f"wheels/{w.name}": w for python in pythons for w in _wheels(platform, python)}
-    files |= {name: wheel.read_bytes() for name, wheel in wheels.items()}
+    files |= wheels
     files[_MANIFEST] = (
         (addon / _MANIFEST)
         .read_text("utf-8")
@@ -60,16 +62,9 @@ def extension_zip(
     )
     if sidecar_command:
         files["sidecar.json"] = json.dumps({"command": list(sidecar_command)}).encode()
-    return _zipped(files)
-
-
-def _zipped(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name in sorted(files):
-            packing = zipfile.ZIP_STORED if name.endswith(".whl") else zipfile.ZIP_DEFLATED
-            archive.writestr(name, files[name], packing)
-    return buffer.getvalue()
+    if bundle:
+        files |= files_in(bundle, "bundle/")
+    return zipped(files)
 
 
 def _wheels(platform: str, python: str) -> list[Path]:

@@ -1,20 +1,21 @@
 """Putting the addon into a Godot project."""
 
-import io
 import re
 import shutil
-import tempfile
-import zipfile
+from collections.abc import Mapping
 from importlib.metadata import version
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from qollapse.formats.files import write_whole
+from qollapse.formats.folders import replacing
+from qollapse.install.packing import files_in, zipped
 from qollapse.install.shipped import addon_folder, sidecar_command
 from qollapse.model.errors import BadInputError
 
 _ADDON = "addons/qollapse"
 _PLUGIN = f'"res://{_ADDON}/plugin.cfg"'
 _RECORD = "sidecar.cfg"
+_BUNDLES = "bundles"
 _GODOT_4 = 5
 """The config_version of its project files."""
 
@@ -46,29 +47,26 @@ def install(project: Path) -> Path:
     return folder
 
 
-def build_zip(folder: Path) -> Path:
-    """Pack the addon as the Asset Library does: in one top folder, which Godot leaves out."""
-    path = folder / f"qollapse-godot-{version('qollapse')}.zip"
+def build_zip(folder: Path, bundles: Mapping[str, Path] | None = None) -> Path:
+    """Pack the addon as the Asset Library does: in one top folder, which Godot leaves out.
+
+    `bundles` holds a bundle's folder for each platform that the addon is to have a sidecar for.
+    """
+    bundles = bundles or {}
+    path = folder / ("-".join(["qollapse-godot", version("qollapse"), *bundles]) + ".zip")
     files = _addon_files()
-    folders = {f"{each}/" for name in files for each in PurePosixPath(path.stem, name).parents[:-1]}
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for name in sorted(folders):
-            archive.mkdir(name)
-        for name, source in files.items():
-            archive.write(source, f"{path.stem}/{name}")
-    folder.mkdir(parents=True, exist_ok=True)
-    write_whole(path, packed.getvalue())
+    for platform, bundle in bundles.items():
+        files |= files_in(bundle, f"{_BUNDLES}/{platform}/")
+    write_whole(path, zipped({f"{path.stem}/{_ADDON}/{name}": files[name] for name in files}))
     return path
 
 
 def _addon_files() -> dict[str, Path]:
-    """The addon's files by their path in a project, without what an editor left among them."""
-    root = addon_folder("godot_addon")
+    """Without what an editor or its user left among them."""
     return {
-        path.relative_to(root).as_posix(): path
-        for path in sorted((root / _ADDON).rglob("*"))
-        if path.is_file() and path.name != _RECORD and path.suffix != ".import"
+        name: path
+        for name, path in files_in(addon_folder("godot_addon") / _ADDON).items()
+        if name != _RECORD and path.suffix != ".import" and not name.startswith(f"{_BUNDLES}/")
     }
 
 
@@ -76,15 +74,12 @@ def _replace_addon(folder: Path) -> None:
     """Swap the folder whole: a script left from another release would clash with the new ones."""
     if folder.resolve() == (addon_folder("godot_addon") / _ADDON).resolve():
         return
-    folder.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".qollapse-", dir=folder.parent) as scratch:
+    with replacing(folder) as new:
         for name, source in _addon_files().items():
-            copy = Path(scratch, name)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, copy)
-        if folder.exists() or folder.is_symlink():
-            folder.rename(Path(scratch, "old"))
-        Path(scratch, _ADDON).rename(folder)
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, new / name)
+        if (folder / _BUNDLES).is_dir():
+            shutil.copytree(folder / _BUNDLES, new / _BUNDLES, symlinks=True)
 
 
 def _record(command: list[str]) -> str:

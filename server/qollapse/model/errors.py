@@ -43,6 +43,10 @@ class TooLargeError(BadInputError):
     kind = "too-large"
 
 
+class LeftOutError(BadInputError, ModuleNotFoundError):
+    """A request needs a package that this bundle was built without."""
+
+
 class UnknownModelError(BadInputError):
     """A sidecar does not know the model that a hash names."""
 
