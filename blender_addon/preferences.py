@@ -1,5 +1,6 @@
 """Where the sidecar is, and how to start it."""
 
+import contextlib
 import ipaddress
 import json
 import os
@@ -13,6 +14,7 @@ from bpy.props import BoolProperty, StringProperty
 from .steps import QollapseError
 
 _RECORDED = Path(__file__).with_name("sidecar.json")
+_BUNDLE = Path(__file__).with_name("bundle")
 
 
 class Preferences(bpy.types.AddonPreferences):
@@ -30,7 +32,7 @@ class Preferences(bpy.types.AddonPreferences):
     )
     program: StringProperty(
         name="Program",
-        description="The qollapse program to start. Empty uses the one that installed this",
+        description="The qollapse program to start. Empty uses the one that came with this",
         subtype="FILE_PATH",
     )
     allow_ibm: BoolProperty(
@@ -103,5 +105,11 @@ def sidecar_command() -> list[str]:
         return [bpy.path.abspath(current().program)]
     if _RECORDED.is_file():
         return json.loads(_RECORDED.read_text(encoding="utf-8"))["command"]
+    if (_BUNDLE / "bundle.json").is_file():
+        program, *words = json.loads((_BUNDLE / "bundle.json").read_bytes())["command"]
+        # Blender unpacks a zip without its permissions.
+        with contextlib.suppress(OSError):
+            (_BUNDLE / program).chmod(0o755)
+        return [str(_BUNDLE / program), *words]
     on_path = shutil.which("qollapse")
     return [on_path] if on_path else []

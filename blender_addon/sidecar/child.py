@@ -1,9 +1,12 @@
 """A child process that works in a private folder, and logs there."""
 
 import contextlib
+import os
 import subprocess
 
 from .folders import Folder
+
+_SECONDS_TO_END = 5
 
 
 class Child:
@@ -14,7 +17,7 @@ class Child:
             self._process = subprocess.Popen(
                 command,
                 cwd=self.folder,
-                env=environment,
+                env={**environment, "QOLLAPSE_STOP_FILE": str(self.folder / "stop")},
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -37,12 +40,18 @@ class Child:
         return lines[-1] if lines else f"exit status {self._process.returncode}"
 
     def stop(self) -> None:
-        """Ask it to end, so that it can cancel a device's job, and then insist."""
-        self._process.terminate()
+        """Ask it to end, so that it can cancel a device's job, and then insist.
+
+        Windows has no signal that asks. A sidecar heeds the file, and the worker its input's end.
+        """
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+            (self.folder / "stop").touch()
+        if os.name != "nt":
+            self._process.terminate()
         try:
-            self._process.wait(2)
+            self._process.wait(_SECONDS_TO_END)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
-        self._process.stdin.close()
         self._temporary.remove()

@@ -47,7 +47,7 @@ def flattened(grid: np.ndarray) -> list:
 
 def ask(rpc: str, request: Message, text: str) -> Steps[Message]:
     """A call with one response."""
-    with closing(bridge.call(preferences.endpoint(), rpc, request)) as responses:
+    with closing(bridge.call(process.current_endpoint(), rpc, request)) as responses:
         while (response := next(responses)) is None:
             yield Progress(text, waiting=True)
     return response
@@ -105,7 +105,7 @@ def sample(request: Message, count: int) -> Steps[list[Content]]:
     contents: list[Content] = []
     latest: Message = {}
     request = {**request, "count": count, "progress": True}
-    with closing(bridge.call(preferences.endpoint(), "Sample", request)) as responses:
+    with closing(bridge.call(process.current_endpoint(), "Sample", request)) as responses:
         for response in responses:
             if response is not None:
                 latest = response.get("progress", {})

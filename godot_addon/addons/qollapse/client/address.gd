@@ -4,10 +4,15 @@ extends RefCounted
 
 const FORM := r"^(?i)(?:(https?)://)?(\[[0-9a-f:.]+\]|[^\s/:@\[\]]+)(?::(\d{1,5}))?(/\S*)?$"
 
+# Ports by URL, for a sidecar that was started here and could not have the port in its URL.
+static var moved := {}
+
 var url: String
 # Empty if the URL can't be read.
 var host := ""
-var port := 0
+var port := 0:
+	get:
+		return moved.get(url, port)
 var secure := false
 var prefix := ""
 

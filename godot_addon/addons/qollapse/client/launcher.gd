@@ -3,6 +3,7 @@ extends RefCounted
 # Starts a sidecar on this machine: one at a time for the whole editor or game, and ending with it.
 
 const Address := preload("address.gd")
+const Bundle := preload("bundle.gd")
 const Settings := preload("settings.gd")
 
 # Holds this machine's paths, so it stays out of version control.
@@ -10,8 +11,8 @@ const RECORD := "res://addons/qollapse/sidecar.cfg"
 const START_LIMIT_MSEC := 120_000
 const RESTART_PAUSE_MSEC := 3000
 const NOT_INSTALLED := (
-	"Qollapse was not found on this machine. Install it and run `qollapse install godot` on this"
-	+ " project, or point to it with Locate in the Qollapse panel."
+	"Qollapse was not found on this machine. Add the addon's zip for this platform, which holds it,"
+	+ " or install it and point to it with Locate in the Qollapse panel."
 )
 
 static var _pid := 0
@@ -54,11 +55,12 @@ static func stop() -> void:
 		OS.kill(_pid)
 	_pid = 0
 	_started_msec = 0
+	Address.moved.clear()
 
 
 # What runs `qollapse`, or nothing if it can't be found.
 static func command() -> PackedStringArray:
-	var candidates: Array[PackedStringArray] = [Settings.read(Settings.COMMAND)]
+	var candidates: Array[PackedStringArray] = [Settings.read(Settings.COMMAND), Bundle.command()]
 	if OS.has_feature("editor"):
 		candidates.push_front(_recorded())
 		candidates.append(PackedStringArray(["qollapse"]))
@@ -80,7 +82,10 @@ static func _start(address: Address) -> String:
 	var words := command()
 	if words.is_empty():
 		return NOT_INSTALLED if OS.has_feature("editor") else "This game came without one."
-	words.append_array(["serve", "--host", "::1" if ":" in address.host else "127.0.0.1"])
+	var host := "::1" if ":" in address.host else "127.0.0.1"
+	Address.moved.clear()
+	Address.moved[address.url] = _bindable(host, address.port)
+	words.append_array(["serve", "--host", host])
 	words.append_array(["--http-port", str(address.port), "--grpc-port", "0"])
 	words.append_array(["--quiet", "--parent-pid", str(OS.get_process_id())])
 	_url = address.url
@@ -90,11 +95,20 @@ static func _start(address: Address) -> String:
 	return "" if _pid > 0 else _ended_early()
 
 
+# Another program may have the wanted port, and Hyper-V and WSL reserve whole ranges.
+static func _bindable(host: String, wanted: int) -> int:
+	var server := TCPServer.new()
+	for port: int in [wanted, 0]:
+		if server.listen(port, host) == OK:
+			var bound := server.get_local_port()
+			server.stop()
+			return bound
+	return wanted
+
+
 static func _ended_early() -> String:
-	return (
-		"`%s serve` ended before it answered. Is the port taken, or was Qollapse moved?"
-		% " ".join(command())
-	)
+	Address.moved.clear()
+	return "`%s serve` ended before it answered. Was Qollapse moved?" % " ".join(command())
 
 
 static func _recorded() -> PackedStringArray:

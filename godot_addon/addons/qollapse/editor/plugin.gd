@@ -3,6 +3,7 @@ extends EditorPlugin
 # Ties the panel, the viewport tools and the inspector to the selected generator.
 
 const BaseClass := preload("base_class.gd")
+const BundleExporter := preload("bundle_exporter.gd")
 const Exporter := preload("exporter.gd")
 const Inspector := preload("inspector.gd")
 const Launcher := preload("../client/launcher.gd")
@@ -17,6 +18,7 @@ var _pointer: Pointer
 var _panel: MainPanel
 var _inspector: Inspector
 var _exporter := Exporter.new()
+var _bundle_exporter := BundleExporter.new()
 
 
 func _enter_tree() -> void:
@@ -32,6 +34,7 @@ func _enter_tree() -> void:
 	add_control_to_bottom_panel(_panel, "Qollapse")
 	add_inspector_plugin(_inspector)
 	add_export_plugin(_exporter)
+	add_export_plugin(_bundle_exporter)
 	EditorInterface.get_inspector().property_edited.connect(_on_property_edited)
 	get_undo_redo().version_changed.connect(_session.forget_results)
 	get_tree().node_configuration_warning_changed.connect(_on_warnings_changed)
@@ -43,6 +46,7 @@ func _exit_tree() -> void:
 	get_tree().node_configuration_warning_changed.disconnect(_on_warnings_changed)
 	remove_inspector_plugin(_inspector)
 	remove_export_plugin(_exporter)
+	remove_export_plugin(_bundle_exporter)
 	remove_control_from_bottom_panel(_panel)
 	_panel.queue_free()
 	Launcher.stop()
