@@ -266,7 +266,10 @@ func test_the_inspector_starts_with_sample_and_target_and_shows_auto() -> void:
 	same(_fill.likeness, 1.0)
 	var is_controls := func(property: Dictionary) -> bool: return property["name"] == "controls"
 	var offered: String = _fill.get_property_list().filter(is_controls)[0]["hint_string"]
-	expect("QollapseRoute" in offered and "QollapseControl" not in offered, offered)
+	var picker: EditorResourcePicker = added(EditorResourcePicker.new())
+	picker.base_type = offered.get_slice(":", 1)
+	var kinds := picker.get_allowed_types()
+	expect("QollapseRoute" in kinds and "QollapseControl" not in kinds, kinds)
 
 
 func _path(x: int, y: int) -> Array[Vector2i]:

@@ -10,7 +10,7 @@ func _ready() -> void:
 	var editor := EditorInterface.get_base_control()
 	for dialog in editor.find_children("", "CreateDialog", true, false):
 		for tree in dialog.find_children("", "Tree", true, false):
-			tree.draw.connect(grey_out.bind(tree))
+			tree.draw.connect(grey_out.bind(tree), CONNECT_DEFERRED)
 
 
 func grey_out(tree: Tree) -> void:
@@ -20,6 +20,6 @@ func grey_out(tree: Tree) -> void:
 	if item == null or not item.is_selectable(0):
 		return
 	if item.is_selected(0) and item.get_first_child():
-		item.get_first_child().select.call_deferred(0)
+		item.get_first_child().select(0)
 	item.set_selectable(0, false)
 	item.set_custom_color(0, tree.get_theme_color("font_disabled_color", "Editor"))

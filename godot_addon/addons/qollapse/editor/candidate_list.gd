@@ -6,7 +6,7 @@ const Session := preload("session.gd")
 const Thumbnail := preload("thumbnail.gd")
 const Widgets := preload("widgets.gd")
 
-const SIZE := Vector2(150, 100)
+const SIZE := Vector2(124, 84)
 
 var _session: Session
 var _shelf := Node.new()

@@ -35,9 +35,9 @@ func tell(outcome: QollapseOutcome) -> void:
 	tooltip_text = outcome.reason.replace(". ", ".\n")
 	var palette := _session.palette() if outcome.notes or not outcome.ok else null
 	var is_error := not outcome.ok and outcome.kind != "cancelled"
-	_add(outcome.message, "error_color" if is_error else "font_color", palette)
+	_add(_as_sentence(outcome.message), "error_color" if is_error else "font_color", palette)
 	for note in outcome.notes:
-		_add("\n• " + note.message, "font_readonly_color", palette)
+		_add("\n• " + _as_sentence(note.message), "font_readonly_color", palette)
 
 
 func _add(words: String, color: String, palette: Palette) -> void:
@@ -56,3 +56,7 @@ func _add(words: String, color: String, palette: Palette) -> void:
 			said = quoted.get_end()
 	add_text(words.substr(said))
 	pop()
+
+
+static func _as_sentence(words: String) -> String:
+	return words.left(1).to_upper() + words.substr(1)

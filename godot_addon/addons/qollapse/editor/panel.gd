@@ -64,7 +64,7 @@ func _add_tools() -> void:
 	for each in _pointer.tools:
 		var button := Widgets.button(_bar, each.title, each.tip, _choose.bind(each))
 		button.toggle_mode = true
-		button.flat = true
+		button.theme_type_variation = &"FlatButton"
 		button.button_group = group
 		button.button_pressed = each == _pointer.active
 		_fill_controls.append(button)

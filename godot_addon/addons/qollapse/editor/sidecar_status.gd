@@ -21,6 +21,8 @@ func _init() -> void:
 	_client.timeout = CHECK_SECONDS
 	add_child(_client)
 	_label.mouse_filter = MOUSE_FILTER_STOP
+	_start.hide()
+	_locate.hide()
 	var timer := Timer.new()
 	timer.wait_time = CHECK_SECONDS
 	timer.autostart = true

@@ -88,7 +88,8 @@ func _ready() -> void:
 
 func _validate_property(property: Dictionary) -> void:
 	super(property)
-	if property["name"] in ["level", "height"] and _has_flat_target():
+	var shown := _Maps.of(target if target else sample) if property["name"] in ["level", "height"] else null
+	if shown and shown._frame.lattice != "cube":
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "layers":
 		var map := _Maps.of(target)

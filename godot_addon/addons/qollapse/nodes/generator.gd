@@ -192,9 +192,8 @@ func _validate_property(property: Dictionary) -> void:
 	if not _takes(property["name"]):
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "controls" and Engine.is_editor_hint():
-		property["hint_string"] = property["hint_string"].replace(
-			"QollapseControl", _kinds_of_control()
-		)
+		# The inspector then offers every kind of control, but not their base class.
+		property["hint_string"] += ",-QollapseControl"
 
 
 func _get_configuration_warnings() -> PackedStringArray:
@@ -245,15 +244,6 @@ static func _merged_by_kind(problems: Array) -> Array:
 			if tile not in first.get_or_add("tiles", []):
 				first["tiles"].append(tile)
 	return merged.values()
-
-
-# The inspector offers these, and not their base class.
-static func _kinds_of_control() -> String:
-	var kinds := PackedStringArray()
-	for entry in ProjectSettings.get_global_class_list():
-		if entry["base"] == &"QollapseControl":
-			kinds.append(entry["class"])
-	return ",".join(kinds) if kinds else "QollapseControl"
 
 
 # A world of version 1 must not change with what was learned since about terrains and large tiles.
