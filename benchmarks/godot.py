@@ -1,4 +1,4 @@
-"""The Godot addon against a warm sidecar: one large fill, and a walk across an endless world.
+"""The Godot addon against a warm sidecar: one large fill, strokes, and a walk across an endless world.
 
 A frame's time is that of the addon's own code, with its calls of set_cell. What a TileMapLayer
 does with changed cells at the end of the frame is Godot's, and is not counted.
@@ -48,6 +48,10 @@ def main() -> None:
     print(
         f"| 121×68 dungeon, from the call to the map | median {np.median(fills):.2f} s, "
         f"slowest of {len(fills)} {max(fills):.2f} s | 0.5 s |"
+    )
+    print(
+        "| A stroke of 5×5 on 128×128 terrains, from the call to the map "
+        f"| median {1000 * np.median(result['strokes']):.0f} ms | |"
     )
     print(
         f"| Addon's time per frame, crossing {chunks} chunks of 32×32, five abreast "

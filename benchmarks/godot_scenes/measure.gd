@@ -1,5 +1,5 @@
 extends SceneTree
-# Fills the dungeon, then walks across an endless one. Prints what it measured as JSON.
+# Fills the dungeon, paints strokes, then walks across an endless one. Prints JSON.
 
 const FILLS := 7
 const CHUNK := 32
@@ -28,7 +28,9 @@ func _initialize() -> void:
 	var fills := []
 	for random_seed in FILLS + 1:
 		fills.append(await _fill(sample, random_seed))
+	var strokes := await _strokes()
 	var walk := await _walk(sample, OS.get_environment("CHUNKS").to_int())
+	walk["strokes"] = strokes
 	walk["stalls"] = _stalls
 	walk["fills"] = fills.slice(1)
 	walk["bare"] = _walk_without_the_addon(sample, walk["memory"].size())
@@ -49,6 +51,31 @@ func _fill(sample: TileMapLayer, random_seed: int) -> float:
 	await process_frame
 	var seconds := (Time.get_ticks_usec() - began) / 1e6
 	assert(outcome.ok and filler.target.get_used_cells().size() == 121 * 68, outcome.message)
+	filler.target.queue_free()
+	filler.queue_free()
+	return seconds
+
+
+# Strokes of 5×5 on a filled map of 128×128 terrains, each from the call to the map.
+func _strokes() -> Array:
+	var filler := QollapseFill.new()
+	filler.target = TileMapLayer.new()
+	filler.target.tile_set = load("res://demos/art/meadow.tres")
+	root.add_child(filler.target)
+	filler.region = Rect2i(0, 0, 128, 128)
+	root.add_child(filler)
+	await filler.fill()
+	var seconds := []
+	for stroke in FILLS:
+		var cells := []
+		for index in 25:
+			cells.append(
+				Vector2i(index % 5, floori(index / 5.0)) + Vector2i.ONE * 15 * (stroke + 1)
+			)
+		var began := Time.get_ticks_usec()
+		var outcome := await filler.paint(cells, "Water")
+		seconds.append((Time.get_ticks_usec() - began) / 1e6)
+		assert(outcome.ok, outcome.message)
 	filler.target.queue_free()
 	filler.queue_free()
 	return seconds

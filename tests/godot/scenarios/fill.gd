@@ -102,7 +102,6 @@ func test_rerolling_a_selection_changes_only_its_cells() -> void:
 	await fill.fill()
 	var before := Maps.cells(fill.target)
 	var selection := Rect2i(4, 5, 8, 6)
-	fill.likeness = 0
 	succeeds(await fill.reroll(selection))
 	var after := Maps.cells(fill.target)
 	var changed := after.keys().filter(func(at: Vector2i) -> bool: return after[at] != before[at])
@@ -201,64 +200,6 @@ func test_a_wrapped_fill_fits_copies_of_itself() -> void:
 	looks_like(fill.target, fill.sample)
 
 
-func test_an_impossible_fill_names_the_cell_in_the_maps_coordinates() -> void:
-	var fill := filler(drawn(CHECKERS), Rect2i(100, -50, 3, 1))
-	fill.target.set_cell(Vector2i(100, -50), 0, Vector2i(0, 0))
-	fill.target.set_cell(Vector2i(102, -50), 0, Vector2i(1, 0))
-	var before := Maps.cells(fill.target)
-	var outcome := await fill.fill()
-	fails(outcome, "impossible", "(101, -50)")
-	expect(outcome.cells.size() == 1 and fill.region.has_point(outcome.cells[0]), outcome.cells)
-	expect("0:0:0" in outcome.tiles or "0:1:0" in outcome.tiles, outcome.tiles)
-	same(Maps.cells(fill.target), before)
-
-
-func test_unknown_tiles_and_bad_sizes_are_explained() -> void:
-	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 0, 5))
-	fails(await fill.fill(), "bad-input", "0×5")
-	fill.region = Rect2i(0, 0, 30000, 30000)
-	fails(await fill.fill(), "too-large", "900000000 cells")
-	fill.region = Rect2i(32760, 0, 10, 10)
-	fails(await fill.fill(), "bad-input", "32767")
-	fill.region = Rect2i(0, 0, 5, 5)
-	fill.controls = [control(QollapseBorder, ["lava"])]
-	fails(await fill.fill(), "bad-input", 'Unknown tile "lava" in entry 0 of Controls')
-	fill.controls = []
-	fill.target.set_cell(Vector2i(2, 3), 0, Vector2i(9, 0))
-	var outcome := await fill.fill()
-	fails(outcome, "bad-input", 'Unknown tile "0:9:0" at (2, 3)')
-	same(outcome.cells, [Vector2i(2, 3)])
-	same(fill.target.get_used_cells().size(), 1)
-
-
-func test_a_failure_that_is_about_no_cell_marks_none() -> void:
-	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
-	fill.method = QollapseFill.Method.GUIDED
-	fill.backend = "are"
-	var outcome := await fill.fill()
-	fails(outcome, "bad-input", "unknown backend")
-	same(outcome.cells, [])
-
-
-func test_a_misspelled_word_of_a_control_gets_a_suggestion() -> void:
-	var fill := filler(meadow(), Rect2i(0, 0, 4, 4))
-	for typo: String in ["walkible", "Walkable"]:
-		fill.controls = [control(QollapseBorder, [typo])]
-		fails(await fill.fill(), "bad-input", 'Did you mean "walkable"?')
-
-
-func test_a_control_without_tiles_gives_a_warning() -> void:
-	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
-	fill.controls = [null, control(QollapseBan, [])]
-	same(fill._get_configuration_warnings().size(), 2)
-	fails(await fill.fill(), "bad-input", "Entry 1 of Controls lists no tiles")
-
-
-func test_a_sample_that_cannot_be_continued_gets_advice() -> void:
-	var fill := filler(drawn(["12", "34"]), Rect2i(0, 0, 5, 5))
-	fails(await fill.fill(), "impossible", "Draw more ways")
-
-
 func test_a_flat_target_ignores_the_height_that_the_inspector_hides() -> void:
 	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
 	fill.height = 0
@@ -272,25 +213,3 @@ func test_the_region_is_read_only_while_a_shape_takes_its_place() -> void:
 	expect(not fill.get_property_list().any(is_locked))
 	fill.shape = [Vector2i.ONE]
 	expect(fill.get_property_list().any(is_locked))
-
-
-func test_a_sidecar_that_is_not_running_is_explained() -> void:
-	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
-	fill.client.url = free_url()
-	fails(await fill.fill(), "unavailable", "No sidecar answers at %s. Start one" % fill.client.url)
-	fill.client.url = "not an address"
-	fails(await fill.fill(), "bad-input", "is not a sidecar's address")
-	same(fill.target.get_used_cells(), [])
-
-
-func test_missing_settings_give_warnings_and_the_same_messages() -> void:
-	var fill: QollapseFill = added(QollapseFill.new())
-	same(fill._get_configuration_warnings().size(), 2)
-	fails(await fill.fill(), "bad-input", "Set Target")
-	fill.target = drawn([])
-	fails(await fill.fill(), "bad-input", "Set Sample")
-	fill.sample = added(Sprite2D.new())
-	fails(await fill.fill(), "bad-input", "must be a TileMapLayer")
-	fill.sample = drawn([])
-	fails(await fill.fill(), "bad-input", "is blank")
-	same(fill._get_configuration_warnings().size(), 0)

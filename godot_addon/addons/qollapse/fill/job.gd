@@ -96,16 +96,20 @@ func draw(content: QollapseContent) -> bool:
 		_budget = Budget.new(_node.frame_budget, _node.client)
 	placed = _node._placed.duplicate()
 	_budget.renew()
-	for cell: Vector3i in _survey.free:
-		var index := content.cells[_survey.box.index_of(map._frame.to_lattice(cell))]
+	var strides := _survey.strides()
+	var cells := content.cells
+	var free := _survey.free
+	var are_all_alike := _survey.under.is_empty() and _survey.air.is_empty()
+	for cell: Vector3i in free:
+		var index := cells[
+			strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z + strides[3]
+		]
 		var before: String = _survey.area[cell]
-		var drawn_in_part: bool = _survey.free[cell] != null
+		var drawn_in_part: bool = free[cell] != null
 		var after := tiles[index] if index >= 0 else (before if drawn_in_part else "")
-		if _survey.under.has(cell) and not (before and _survey.is_own(cell, before)):
-			placed[cell] = map._only(after, ~map._layers_of(_survey.under[cell]))
-		elif _survey.air.has(cell) and after.is_empty():
-			placed.erase(cell)
-		elif index >= 0 and (_survey.under.has(cell) or not drawn_in_part):
+		if not are_all_alike and (_survey.under.has(cell) or _survey.air.has(cell)):
+			_note_part(cell, after)
+		elif index >= 0 and not drawn_in_part:
 			placed[cell] = after
 		before = _survey.written.get(cell, before)
 		if after != before:
@@ -124,6 +128,16 @@ func remember_change() -> void:
 	for index in change.cells.size():
 		if change.before[index] != change.after[index]:
 			_survey.written[change.cells[index]] = change.after[index]
+
+
+# Of a cell that it only added layers to, a node remembers those. Air stays free to fill.
+func _note_part(cell: Vector3i, tile: String) -> void:
+	var before: String = _survey.area[cell]
+	placed[cell] = tile
+	if _survey.air.has(cell) and tile.is_empty():
+		placed.erase(cell)
+	elif _survey.under.has(cell) and not (before and _survey.is_own(cell, before)):
+		placed[cell] = palette.map._only(tile, ~palette.map._layers_of(_survey.under[cell]))
 
 
 func _read_target() -> QollapseOutcome:
@@ -145,7 +159,7 @@ func _read_target() -> QollapseOutcome:
 			return QollapseOutcome._cancelled()
 	var overlayer := Overlayer.new(_survey, _node._placed)
 	var layers := _node._open_layers(palette.map)
-	if layers == 0 and palette.map._all_layers() > 1:
+	if layers == 0 and palette.map._all_layers() > 1 and (not stroke or overlayer.has_added()):
 		layers = overlayer.open_layers()
 	if layers in [0, palette.map._all_layers()]:
 		failure = await _survey.sort(replace, selection, stroke)
@@ -208,7 +222,9 @@ func _write_request() -> QollapseOutcome:
 	if not await request.describe_cells():
 		return QollapseOutcome._cancelled()
 	var setting := request.setting
-	setting.is_side_view = _rules._has_note("ground") and palette.map._frame.lattice == "square"
+	setting.is_side_view = (
+		(_node.ground or _rules._has_note("ground")) and palette.map._frame.lattice == "square"
+	)
 	if _node._takes("likeness"):
 		setting.keep_large_tiles_apart()
 	if _node.sketch or earlier_sketch:

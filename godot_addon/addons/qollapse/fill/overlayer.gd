@@ -28,6 +28,14 @@ func open_layers() -> int:
 	return _map._all_layers() & ~used
 
 
+# Whether the node has filled layers over others here before.
+func has_added() -> bool:
+	for cell: Vector3i in _survey.area:
+		if _placed.get(cell) and _by_hand(cell, -1) not in ["", _survey.area[cell]]:
+			return true
+	return false
+
+
 # As Survey.sort, for these layers.
 func sort(layers: int, selection: Rect2i) -> QollapseOutcome:
 	var palette := _survey.palette
@@ -43,7 +51,7 @@ func sort(layers: int, selection: Rect2i) -> QollapseOutcome:
 			_survey.free[cell] = choices[drawn]
 		elif known >= 0:
 			_survey.existing[cell] = known
-			if chosen and choices[drawn].any(palette.names[known].casecmp_to):
+			if chosen and choices[drawn] != [palette.names[known]]:
 				_survey.additions.get_or_add(known, {"becomes": choices[drawn], "cells": []})
 				_survey.additions[known]["cells"].append(cell)
 				_survey.free[cell] = choices[drawn]

@@ -27,17 +27,21 @@ func _init(survey: Survey, wrapped: Vector3i) -> void:
 # work should go on.
 func describe_cells() -> bool:
 	var box := _survey.box
+	var is_plain := _survey.free.size() == box.count() and _survey.existing.is_empty()
+	if is_plain and _survey.free.values().count(null) == box.count():
+		return true
+	var strides := _survey.strides()
 	var mask := []
 	var existing := _no_cells()
 	mask.resize(box.count())
 	mask.fill(false)
 	for cell: Vector3i in _survey.free.keys() + _survey.existing.keys():
-		var at := _frame.to_lattice(cell)
-		var index := box.index_of(at)
+		var index := strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z + strides[3]
 		mask[index] = true
 		existing[index] = _survey.existing.get(cell, -1)
 		if existing[index] < 0 and _survey.free[cell]:
-			var pin := {"at": _frame.numbers(at - box.first), "tiles": _survey.free[cell]}
+			var at := _frame.numbers(_frame.to_lattice(cell) - box.first)
+			var pin := {"at": at, "tiles": _survey.free[cell]}
 			setting.message.get_or_add("pins", []).append(pin)
 		if _survey.budget.is_spent() and not await _survey.rest():
 			return false

@@ -31,6 +31,7 @@ var budget: Budget
 var _map: QollapseMap
 var _placed: Dictionary
 var _has_own_tiles := false
+var _is_all_blank := false
 
 
 # `placed` holds what earlier fills of the same node put into each cell.
@@ -43,6 +44,9 @@ func _init(tiles: Palette, placed: Dictionary, share: Budget) -> void:
 
 # Each step tells whether the work should go on.
 func read(region: Rect2i, shape: Array, levels: Array) -> bool:
+	_is_all_blank = shape.is_empty() and _map._frame.is_upright() and _map._is_blank()
+	if _is_all_blank:
+		return await _assume_blank(region, levels)
 	for level: int in levels:
 		for index in shape.size() if shape else region.get_area():
 			@warning_ignore("integer_division")
@@ -70,6 +74,10 @@ func read_placed(selection: Rect2i) -> bool:
 # Gives a failure, or null. With a selection, only cells inside it are free. Those of a stroke
 # are free whoever drew them.
 func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> QollapseOutcome:
+	if _is_all_blank and not selection.has_area():
+		for cell: Vector3i in area:
+			free[cell] = null
+		return null
 	replace = replace or not has_blanks
 	for cell in stroke:
 		if area.has(cell):
@@ -115,6 +123,8 @@ func keep_blanks(stroke: Array[Vector3i], sketch: Dictionary) -> void:
 
 # Adds the known tiles within reach of a free cell. `open` is 0 on an axis that wraps.
 func look_around(reach: int, open: Vector3i) -> bool:
+	if _is_all_blank:
+		return true
 	var frame := _map._frame
 	var margin := open * reach * (2 if reach > 1 and frame.layout != "plain" else 1)
 	var wider := Box.new()
@@ -150,6 +160,15 @@ func is_own(cell: Vector3i, tile: String) -> bool:
 	return _placed.get(cell) == tile and (_has_own_tiles or not tile.is_empty())
 
 
+# What a cell's coordinates are multiplied by, and then summed, to give its index in the box. The
+# last number is added.
+func strides() -> PackedInt64Array:
+	var index_of := func(cell: Vector3i) -> int: return box.index_of(_map._frame.to_lattice(cell))
+	var zero: int = index_of.call(Vector3i.ZERO)
+	var steps := [Vector3i(1, 0, 0), Vector3i(0, 1, 0), Vector3i(0, 0, 1)].map(index_of)
+	return [steps[0] - zero, steps[1] - zero, steps[2] - zero, zero]
+
+
 func rest() -> bool:
 	return await budget.rest() and _map._is_alive()
 
@@ -161,6 +180,22 @@ func _drawn_box() -> Box:
 		if not area.has(cell):
 			drawn.include(_map._frame.to_lattice(cell))
 	return drawn
+
+
+# The quick way through the commonest case.
+func _assume_blank(region: Rect2i, levels: Array) -> bool:
+	var frame := _map._frame
+	has_blanks = true
+	box.include(frame.to_lattice(frame.lift(region.position, levels[0])))
+	box.include(frame.to_lattice(frame.lift(region.end - Vector2i.ONE, levels[-1])))
+	for level: int in levels:
+		for y in range(region.position.y, region.end.y):
+			var first := frame.lift(Vector2i(region.position.x, y), level)
+			for x in region.size.x:
+				area[first + Vector3i(x, 0, 0)] = ""
+			if budget.is_spent() and not await rest():
+				return false
+	return true
 
 
 func _read_cell(cell: Vector3i) -> void:

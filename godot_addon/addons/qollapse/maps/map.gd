@@ -49,6 +49,11 @@ func _is_alive() -> bool:
 	return is_instance_valid(_node)
 
 
+# Whether it surely holds no tile at all. A map of a user's own need not list its cells.
+func _is_blank() -> bool:
+	return not _get_art().is_empty() and get_used_cells().is_empty()
+
+
 # The tile here that a model's name stands for, or null.
 func _find(tile_name: String) -> Variant:
 	return tile_name

@@ -19,6 +19,12 @@ func _is_alive() -> bool:
 	return super()
 
 
+func _is_blank() -> bool:
+	return not _layers.any(
+		func(layer: TileMapLayer) -> bool: return layer.get_used_rect().has_area()
+	)
+
+
 func _read(layer: int, place: Vector2i) -> Vector4i:
 	var node := _layers[layer]
 	var source := node.get_cell_source_id(place)

@@ -12,6 +12,8 @@ const Terrains := preload("../rules/terrains.gd")
 const Wording := preload("wording.gd")
 
 var latest: QollapseRules
+# While this is on, the source is taken to be unchanged, which saves reading it.
+var is_held := false
 var _node: QollapseGenerator
 var _latest_source := {}
 
@@ -51,8 +53,8 @@ func learn(budget: Budget) -> QollapseOutcome:
 	if mistake():
 		return QollapseOutcome._failure(mistake())
 	var outcome := QollapseOutcome.new()
-	if _node.rules:
-		outcome.rules = _node.rules
+	if _node.rules or (is_held and latest):
+		outcome.rules = known()
 		return outcome
 	var source: Variant = await _source(budget)
 	if source is QollapseOutcome:

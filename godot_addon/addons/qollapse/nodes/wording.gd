@@ -37,6 +37,9 @@ const NOTES := {
 	"empty": "The result is empty. Draw more ways for tiles to meet{try}.",
 	"repeats": "The result only repeats the sample. Draw more ways for tiles to meet{try}.",
 	"seam": "There is a seam from {at} on: the rules can't continue {tiles}.",
+	"uncut": "Objects are kept off the edges that would cut them. See Rules > Edges.",
+	"loosened":
+	"The sample is small, so like sides may meet too. Rules > Symmetry 1 overrules that.",
 	"open-edge": "The sample's ground or frame gave way to the rest of this fill.",
 	"unmirrored": "These tiles have no mirror images, so Symmetry only turns the sample.",
 	"shape": "The TileSet has no tile for the sketched shape at {at}, so a near one is used.",

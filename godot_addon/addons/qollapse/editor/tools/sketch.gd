@@ -36,7 +36,8 @@ func drag(places: Array[Vector2i], _rect: Rect2i) -> void:
 
 func finish() -> void:
 	_is_dragging = false
-	if not _is_resolving:
+	if not _is_resolving and is_instance_valid(_filler):
+		_filler._learner.is_held = false
 		_session.record("Sketch", _filler, _changes, _before)
 
 
@@ -46,6 +47,7 @@ func _resolve() -> void:
 		var cells := _waiting.keys()
 		_waiting = {}
 		var outcome := await _session.perform(_filler.paint.bind(cells, _word), _filler)
+		_filler._learner.is_held = outcome.ok
 		if not outcome.ok:
 			_waiting = {}
 		elif _filler._last_change:
@@ -53,5 +55,5 @@ func _resolve() -> void:
 	_session.wet = []
 	_session.changed.emit()
 	_is_resolving = false
-	if not _is_dragging and is_instance_valid(_filler):
+	if not _is_dragging:
 		finish()
