@@ -248,6 +248,12 @@ _FILE = {
     "blank_is_tile": _field(
         BoolProperty, "Blank Is a Tile", "A tile map's blank places are part of the sample"
     ),
+    "find_edges": _field(
+        BoolProperty, "Find Edges", "Keep a sample's ground, sky or frame", default=True
+    ),
+    "find_blanks": _field(
+        BoolProperty, "Find Blanks", "Read blanks as a tile where a sample needs it", default=True
+    ),
     "subset": _field(StringProperty, "Subset", "A subset of a tile set XML, or an LDtk level"),
     "picture": _field(
         EnumProperty,

@@ -19,7 +19,8 @@ _LAYOUTS = {
     ),
     "FILE": (
         *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
-        *("symmetry", "periodic_sample", "ground", "infer_pairs", "blank_is_tile", "subset"),
+        *("symmetry", "periodic_sample", "ground", "infer_pairs", "blank_is_tile"),
+        *("find_edges", "find_blanks", "subset"),
         *("picture", "tile_size"),
     ),
 }

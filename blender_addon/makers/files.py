@@ -46,6 +46,8 @@ def source(values: Values) -> Steps[Message]:
         "ground": values.ground,
         "inferPairs": values.infer_pairs,
         "blankIsTile": values.blank_is_tile,
+        "noGround": not (values.find_edges or values.ground),
+        "noBlankIsTile": not (values.find_blanks or values.blank_is_tile),
     }
     if path.suffix.lower() == ".png":
         reading["tileSize"] = [values.tile_size] if values.tile_size else []

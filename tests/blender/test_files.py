@@ -51,8 +51,9 @@ def test_the_reading_options_for_pairs_and_blanks_reach_the_sidecar(tmp_path):
     # Only the inferred pair "b d" lets a row be longer than the sample's.
     path.write_text("a,c,,b,c,,a,d,b\n" * 2)
     rows = {"filepath": str(path), "size": (9, 2, 1), "seed": 1}
-    assert "Nothing fits" in refusal("file", **rows)
-    assert from_file(infer_pairs=True, **rows)[0] == 18
+    assert "Nothing fits" in refusal("file", find_blanks=False, **rows)
+    assert from_file(infer_pairs=True, find_blanks=False, find_edges=False, **rows)[0] == 18
+    assert 0 < from_file(**rows)[0] < 18
     assert 0 < from_file(blank_is_tile=True, **rows)[0] < 18
 
 

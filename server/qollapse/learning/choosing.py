@@ -122,6 +122,7 @@ def _with_layers(
     if (layers := layered(sample, survey, counts)) is None:
         return sample, [], []
     shown, forbidden = seen_pairs(sample, settings, moves)
+    layers = layers.fitting(shown & ~forbidden)
     allowed = layers.pairs(shown & ~forbidden)
     allowed[:, : len(counts), : len(counts)] &= ~forbidden
     message = "Objects on upper layers may stand on any ground of the kind that they were drawn on."

@@ -51,6 +51,17 @@ class Layered:
                 wanted &= met[np.ix_(part, part)]
         return allowed
 
+    def fitting(self, shown: Bools) -> "Layered":
+        """Without the new stacks that lack a neighbour on a side where their object has one."""
+        allowed, drawn = self.pairs(shown), shown.shape[1]
+        needs = np.take(shown.any(axis=2), self.like, axis=1)
+        needs[:, :drawn] = False
+        kept = np.ones(len(self.tiles), bool)
+        while (lost := kept & (needs & ~(allowed & kept).any(axis=2)).any(axis=0)).any():
+            kept &= ~lost
+        tiles = [tile for tile, fits in zip(self.tiles, kept, strict=True) if fits]
+        return Layered(tiles, self.like[kept], self.layers[:, kept], self.weights[kept[drawn:]])
+
 
 def layered(sample: Sample, survey: Survey, counts: Floats) -> Layered | None:
     """None unless an object stands on a ground that has several looks."""
