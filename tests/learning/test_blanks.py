@@ -94,7 +94,7 @@ def test_a_closed_shape_comes_out_closed(likeness):
 def test_a_margin_keeps_the_neighbours_of_a_staggered_sample(layout):
     drawn = {"lattice": "hex", "layout": layout}
     plain = allowed_pairs(qollapse.learn(grid(LEDGES), **drawn, blank_is_tile=False))
-    model = qollapse.learn(grid(LEDGES), **drawn)
+    model = qollapse.learn(grid(LEDGES), **drawn, ground=True)
     assert "margin" in kinds(model)
     assert {pair for pair in allowed_pairs(model) if "(blank)" not in pair} == plain
 

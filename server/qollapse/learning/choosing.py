@@ -100,7 +100,8 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
     survey = survey_of(sample)
     if settings.periodic:
         return sample, survey, blank
-    side_view = settings.ground or edges.is_side_view(sample, survey, blank)
+    grounded = settings.ground and edges.can_stand(sample)
+    side_view = grounded or edges.is_side_view(sample, survey, blank)
     if sides := blanks.open_sides(sample, survey, blank, side_view):
         sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
         message = f"A blank margin closes the sample's shapes to the {_listed(sides)}."
