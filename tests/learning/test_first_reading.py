@@ -101,3 +101,14 @@ def test_a_folder_that_release_1_baked_from_the_sample_can_grow(name, tmp_path, 
     assert run(["bake", str(FIXTURES / name), *arguments]) == 0, capsys.readouterr().err
     assert json.loads((folder / "0_0.json").read_text()) == RELEASED
     assert (folder / "0_1.json").exists()
+
+
+def test_a_folder_can_grow_though_its_sample_is_now_described_differently(tmp_path, capsys):
+    folder = shutil.copytree(BAKED, tmp_path / "baked")
+    index = json.loads((folder / "world.json").read_text())
+    index["world"]["model"]["inline"]["metadata"]["old"] = "note"
+    index["world"]["model"]["inline"]["tiles"][0]["image"] = "its tile set"
+    (folder / "world.json").write_text(json.dumps(index))
+    arguments = ["--chunks", "1x2", "--size", "8x8", "--workers", "1", "-o", str(folder)]
+    assert run(["bake", str(FIXTURES / "hills.csv"), *arguments]) == 0
+    assert "kept 1" in capsys.readouterr().err

@@ -15,6 +15,7 @@ from qollapse.model.errors import BackendError, BadInputError, QollapseError, li
 from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.model.topology import size_text
+from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import ChunkPosition, GenerateChunksRequest, ModelSource
 from qollapse.wire.models import model_message
 
@@ -87,6 +88,8 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
     wanted = GenerateChunksRequest(seed=there.seed, world_version=there.world_version)
     wanted.MergeFrom(request)
     world = _spelled_out(wanted)
+    if _without_art(world.model.inline) == _without_art(there.model.inline):
+        world.model.CopyFrom(there.model)
     there.options.ClearField("time_limit")
     if world.options.HasField("time_limit"):
         there.options.time_limit = world.options.time_limit
@@ -97,6 +100,17 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
             "two worlds do not fit each other. Choose an empty folder."
         )
     return world
+
+
+def _without_art(model: content_pb2.Model) -> content_pb2.Model:
+    """A later release may draw and describe the same sample differently."""
+    bare = content_pb2.Model()
+    bare.CopyFrom(model)
+    bare.ClearField("metadata")
+    bare.ClearField("notes")
+    for tile in bare.tiles:
+        tile.image, tile.image_data = "", b""
+    return bare
 
 
 def _spelled_out(request: GenerateChunksRequest) -> GenerateChunksRequest:
