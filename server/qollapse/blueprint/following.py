@@ -4,7 +4,7 @@ A blueprint breaks rules along its seams, and a solver that followed it greedily
 a wall to the edge of the map. So message passing looks ahead first, and the solver chooses by that.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -30,7 +30,7 @@ from qollapse.solver.wave import Wave
 Blueprint = Callable[[Ints], NDArray[np.float32]]
 """[each of these cells, tile]: what the tile would cost there. A clear mismatch costs about 4."""
 
-Pegs = Iterable[tuple[int, Ints]]
+Pegs = Sequence[tuple[int, Ints]]
 """Cells that are sure of what they want, each with those tiles."""
 
 _NEEDS = "following a blueprint in this region needs"

@@ -1,31 +1,44 @@
 """After a change to a sketch, keep the tiles that lie away from it."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from qollapse.blueprint.following import Follower
 from qollapse.blueprint.sketches import stretched
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
 from qollapse.model.problem import Problem
-from qollapse.model.run import Run
-from qollapse.solver.kernels.leaning import SHARP
 
-_MARGINS = (5, 4, 8, 16)
-"""The steps that are freed around a change, and then further, until what is kept fits."""
+_MORE_STEPS = (4, 8, 16)
 
 
-def keeping_the_rest(problem: Problem, seed: int, run: Run, sharpness: int = SHARP) -> Follower:
-    follower, sketch = Follower(problem, seed, run, sharpness), problem.controls.sketch
-    if sketch is None or sketch.revises is None:
+class Change(NamedTuple):
+    before: Ints
+    """A content, with a negative number where it has no tile."""
+    cells: Bools
+    margin: int = 5
+    """The steps around those cells that are solved again too."""
+
+    def applied_to(self, follower: Follower) -> Follower:
+        """It keeps the rest, or less of it until that fits."""
+        problem, freed = follower.problem, self.cells
+        scales = problem.tile_scales
+        allowed = (self.before >= 0) & (scales.rows[scales.of, self.before.clip(0)] > 0)
+        freed = freed | (problem.free & ~allowed)
+        for steps in (self.margin, *_MORE_STEPS):
+            freed = problem.topology.widened(freed, steps)
+            if follower.keep(np.where(freed | ~problem.free, np.int32(-1), self.before)):
+                break
         return follower
+
+
+def change_of(problem: Problem) -> Change | None:
+    sketch = problem.controls.sketch
+    if sketch is None or sketch.revises is None:
+        return None
     with located("the content that the sketch revises"):
         before = sketch.revises.content.placed(problem)
-    freed = stretched(problem) != stretched(problem, replace(sketch, cells=sketch.revises.cells))
-    scales = problem.tile_scales
-    freed |= problem.free & ((before < 0) | (scales.rows[scales.of, before.clip(0)] == 0))
-    for margin in _MARGINS:
-        freed = problem.topology.widened(freed, margin)
-        if follower.keep(np.where(freed | ~problem.free, np.int32(-1), before)):
-            break
-    return follower
+    earlier = stretched(problem, replace(sketch, cells=sketch.revises.cells))
+    return Change(before, stretched(problem) != earlier)

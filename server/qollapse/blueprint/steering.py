@@ -1,9 +1,11 @@
 """A content that follows all that is wished of it: likeness, a sketch and shares."""
 
+from functools import partial
+
 from qollapse.blueprint import sketch_notes
 from qollapse.blueprint.following import Follower, can_follow, table_of
 from qollapse.blueprint.likeness.filling import Plan, like_sample
-from qollapse.blueprint.revising import keeping_the_rest
+from qollapse.blueprint.revising import Change, change_of
 from qollapse.blueprint.shares import quotas_of, share_notes, with_shares
 from qollapse.blueprint.sketches import laid_sketch, mismatch
 from qollapse.model.arrays import Ints
@@ -14,6 +16,7 @@ from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.verify import violations
+from qollapse.model.wishes import Sketch
 from qollapse.solver.wave import Wave
 
 USUAL_LIKENESS = 0.75
@@ -24,6 +27,8 @@ _MOST_IN_A_STROKE = 512
 """Messages cross so few cells at once, and firming them up would only take time."""
 _MOST_TO_TRY_AGAIN = 2**23
 """Cells times tiles."""
+_ROOMY = 11
+_ENOUGH_OF_A_STROKE = 0.25
 _GENTLE = 4
 """A sharpness at which the next best tile keeps odds of about 1 in 100."""
 _TOO_LARGE = Note(
@@ -48,7 +53,7 @@ def leaning_wave(problem: Problem, seed: int, run: Run, likeness: float) -> Wave
         blueprint = _plan(problem, likeness, seed, run).blueprint(problem)
     else:
         blueprint = table_of(mismatch(problem), _MISMATCH)
-    return keeping_the_rest(problem, seed, run, _GENTLE).wave_for(blueprint)
+    return _keeping(Follower(problem, seed, run, _GENTLE), change_of(problem)).wave_for(blueprint)
 
 
 def notes_on_wishes(problem: Problem, cells: Ints) -> list[Note]:
@@ -56,31 +61,69 @@ def notes_on_wishes(problem: Problem, cells: Ints) -> list[Note]:
 
 
 def _plan(problem: Problem, likeness: float, seed: int, run: Run) -> Plan:
-    if not likeness:
-        return Plan(with_shares(problem, _sketched, seed, run))
-    if not problem.has_samples:
+    """A stroke that is hardly followed may need more room, as a lake does for its shore."""
+    if likeness and not problem.has_samples:
         raise BadInputError(
             "likeness needs a model that was learned from a sample, and a region that is no graph. "
             "A model file of release 1 lacks its samples: learn it again."
         )
-    return _alike(problem, likeness, seed, run)
+
+    def made(change: Change | None) -> Plan:
+        if likeness:
+            return _alike(problem, likeness, seed, run, change)
+        return Plan(with_shares(problem, partial(_sketched, change), seed, run))
+
+    change = change_of(problem)
+    if change is None:
+        return made(_sketch_as_a_change(problem, likeness, seed, run))
+    laid, first = laid_sketch(problem), made(change)
+    painted = change.cells & problem.free & (laid.cells >= 0)
+    if (painted & ~laid.missed(first.cells)).sum() >= _ENOUGH_OF_A_STROKE * painted.sum():
+        return first
+    plans = first, made(change._replace(margin=_ROOMY))
+    return min(plans, key=lambda plan: (painted & laid.missed(plan.cells)).sum())
 
 
-def _alike(problem: Problem, likeness: float, seed: int, run: Run) -> Plan:
+def _sketch_as_a_change(problem: Problem, likeness: float, seed: int, run: Run) -> Change | None:
+    """Blank places get what a content without the sketch has, whatever is painted elsewhere."""
+    if not likeness or problem.controls.sketch is None:
+        return None
+    painted = laid_sketch(problem).cells >= 0
+    if painted[problem.free].all():
+        return None
+    blank = Follower(_without_constraints(problem, sketch=None), seed, run)
+    return Change(like_sample(blank, likeness, quotas_of(problem)).cells, painted, _ROOMY)
+
+
+def _without_constraints(problem: Problem, sketch: Sketch | None) -> Problem:
+    kept = ("pins", "bans", "borders", "weight_maps", "existing", "shares")
+    controls = Controls(sketch=sketch, **{name: getattr(problem.controls, name) for name in kept})
+    return problem.with_controls(controls)
+
+
+def _keeping(follower: Follower, change: Change | None) -> Follower:
+    return follower if change is None else change.applied_to(follower)
+
+
+def _alike(problem: Problem, likeness: float, seed: int, run: Run, change: Change | None) -> Plan:
     """Grafts keep the rules but no constraint. So a content without those is the last blueprint."""
     loose, strict = problem, None
     if problem.constraints:
-        strict = keeping_the_rest(problem, seed, run)
-        own = problem.controls
-        kept = ("pins", "bans", "borders", "weight_maps", "existing", "sketch", "shares")
-        loose = problem.with_controls(Controls(**{name: getattr(own, name) for name in kept}))
-    plan = like_sample(keeping_the_rest(loose, seed, run), likeness, quotas_of(problem))
+        strict = _keeping(Follower(problem, seed, run), change_of(problem))
+        loose = _without_constraints(problem, problem.controls.sketch)
+    follower, before = (
+        _keeping(Follower(loose, seed, run), change),
+        change.before if change else None,
+    )
+    plan = like_sample(follower, likeness, quotas_of(problem), before)
     if strict is None or not len(violations(problem, plan.cells)):
         return plan
     return Plan(strict.fill(plan.blueprint(problem)), plan.picture)
 
 
-def _sketched(problem: Problem, seed: int, run: Run, kept: Ints | None) -> Ints:
+def _sketched(
+    change: Change | None, problem: Problem, seed: int, run: Run, kept: Ints | None
+) -> Ints:
     """Where the rules refuse the inside of a sketched area, the best of a few tries is kept."""
     sketch = problem.controls.sketch
     if sketch is None and kept is None:
@@ -88,7 +131,7 @@ def _sketched(problem: Problem, seed: int, run: Run, kept: Ints | None) -> Ints:
 
     def follower() -> Follower:
         if kept is None:
-            return keeping_the_rest(problem, seed, run)
+            return _keeping(Follower(problem, seed, run), change)
         (keeping := Follower(problem, seed, run)).keep(kept)
         return keeping
 

@@ -8,7 +8,7 @@ from qollapse.blueprint.following import Follower
 from qollapse.blueprint.likeness.grafts import Grafter, can_graft
 from qollapse.blueprint.likeness.mix import usage
 from qollapse.blueprint.likeness.painting import paint_over
-from qollapse.blueprint.likeness.pegs import where_matched, where_painted
+from qollapse.blueprint.likeness.pegs import holding, where_matched, where_painted
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture, synthesized
 from qollapse.blueprint.shares import Quota
@@ -25,7 +25,12 @@ _AVERSION = 1.0
 
 class Attempt:
     def __init__(
-        self, follower: Follower, likeness: float, quotas: list[Quota], copies: Sequence[Ints] = ()
+        self,
+        follower: Follower,
+        likeness: float,
+        quotas: list[Quota],
+        copies: Sequence[Ints] = (),
+        before: Ints | None = None,
     ) -> None:
         problem, run = follower.problem, follower.run
         self._site = site = Site(problem, follower.seed, follower.kept)
@@ -42,17 +47,17 @@ class Attempt:
             self.picture = synthesized(site, likeness, wanted, thrift, run)
             pegs = where_matched(site, self.picture)
         else:
-            self.picture = _sketched(site, likeness, wanted, thrift, run)
+            self.picture = _sketched(site, wanted, before, run)
             pegs, thrift = where_painted(site), 0.0
         self.cells = follower.fill(self.picture.costs, pegs)
         self._grafter, self.strayed = None, 0.0
         """The share of the cells that the rules kept from following the picture."""
         if can_graft(problem):
-            self._grafter = Grafter(
-                site, self.picture, self.cells, follower.base, wanted, thrift, run
-            )
-            wished = site.pyramid.tiles[self.picture.matches]
-            self.strayed = float((self.cells[site.cells] != wished)[site.free].mean())
+            base = follower.base if thrift else holding(problem, follower.base, pegs, self.cells)
+            self._grafter = Grafter(site, self.picture, self.cells, base, wanted, thrift, run)
+            alike = site.pyramid.alike
+            wished = alike[site.pyramid.tiles[self.picture.matches]]
+            self.strayed = float((alike[self.cells[site.cells]] != wished)[site.free].mean())
 
     def graft(self, rounds: int, to_quotas: bool) -> float:
         """Returns the mismatch that is left. After a few rounds, that tells how it will end."""
@@ -80,14 +85,16 @@ class Attempt:
         return np.where(telling, tiles, np.int32(-1))
 
 
-def _sketched(site: Site, likeness: float, wanted: Floats, thrift: float, run: Run) -> Picture:
-    """What lies under the blanks does not depend on the sketch, and nothing else has a price."""
+def _sketched(site: Site, wanted: Floats, before: Ints | None, run: Run) -> Picture:
+    """Nothing has a price, so nothing depends on what is painted far away."""
     laid = laid_sketch(site.problem)
-    picture = Picture(site, 0, wanted, 0.0, run)
-    if (laid.cells[site.cells[site.free]] < 0).any():
-        picture.enlarge(synthesized(site, likeness, wanted, thrift, run))
-    else:
-        picture.scatter()
     site.add_pulls(Zones(laid.zone[site.cells], _MISMATCH * laid.costs))
+    picture = Picture(site, 0, wanted, 0.0, run)
+    picture.scatter()
+    if before is not None:
+        tiles = before[site.cells]
+        picture.show(
+            np.where(tiles[:, None] < 0, picture.canvas.values, site.pyramid.vectors[tiles.clip(0)])
+        )
     paint_over(picture, site, laid)
     return picture

@@ -20,7 +20,7 @@ def belonging(model: Model, painted: Bools) -> Floats:
     pyramid = pyramid_of(model)
     tiles, count = pyramid.tiles, pyramid.tile_count
     seen = np.bincount(tiles, minlength=count)
-    alike = np.array(model.learned.alike if model.learned and model.learned.alike else range(count))
+    alike = pyramid.alike
     uniform = (tiles[pyramid.places[:, pyramid.window.core] >> 2] == tiles[:, None]).all(axis=1)
     plain = (np.bincount(tiles, uniform, count) > 0) & (seen >= _PLAIN_SHARE * len(tiles))
     goal = np.isin(alike, alike[painted])[tiles]

@@ -51,13 +51,18 @@ class Plan:
         return costs
 
 
-def like_sample(follower: Follower, likeness: float, quotas: list[Quota]) -> Plan:
-    """The follower's problem has no constraints, since a graft would not keep them."""
+def like_sample(
+    follower: Follower, likeness: float, quotas: list[Quota], before: Ints | None = None
+) -> Plan:
+    """The follower's problem has no constraints, since a graft would not keep them.
+
+    Where a sketch is blank, the picture starts as the content `before` it.
+    """
     problem = follower.problem
     free = int((problem.free & (follower.kept < 0)).sum())
     if not free:
         return Plan(follower.fill(None))
-    best = Attempt(follower, likeness, quotas)
+    best = Attempt(follower, likeness, quotas, before=before)
     if problem.controls.sketch is not None:
         best.graft(_SKETCH_ROUNDS, to_quotas=True)
         return Plan(best.cells, best.picture)

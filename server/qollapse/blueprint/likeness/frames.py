@@ -63,7 +63,7 @@ class Frame:
         """A number for each cell. Two pairs of cells differ alike if they lie alike."""
         x, y, z = (each[self.cells] for each in self.topology.coordinates)
         u, v = to_lattice(self.topology.lattice, self.topology.layout, x, y)
-        return u.astype(np.int64) + (v.astype(np.int64) << 16) + (z.astype(np.int64) << 32)
+        return np.asarray(np.column_stack([u, v, z]) @ np.array([1, 2**16, 2**32], np.int64))
 
     def scaled(self, factors: tuple[float, float, float]) -> "Frame":
         topology = self.topology

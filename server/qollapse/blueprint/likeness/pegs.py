@@ -3,42 +3,74 @@
 Under tight rules a fault at a seam would otherwise run on across them, as a wall that has no end.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from qollapse.blueprint.following import Pegs
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture
 from qollapse.blueprint.sketches import laid_sketch
-from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.arrays import Bools, Ints, Words, indices
+from qollapse.model.problem import Problem
+from qollapse.solver.kernels.bits import packed
+from qollapse.solver.network import network_of
 
 _SPACING = 3
 
 
 def where_matched(site: Site, picture: Picture) -> Pegs:
-    """The cells whose window is what its match shows."""
+    """Some of the cells whose window is what its match shows."""
     tiles = site.pyramid.tiles[picture.matches]
-    return _pegs(site, picture.agrees(tiles), lambda cell: tiles[cell, None], rim=False)
+    deep, inner, outer = _layers(site, picture.agrees(tiles))
+    cells = _in_order(site, [layer & _spaced(site) for layer in (deep, inner, outer)])
+    return [(int(site.cells[cell]), tiles[cell, None]) for cell in cells]
 
 
 def where_painted(site: Site) -> Pegs:
-    """The cells whose window has one paint."""
-    laid = laid_sketch(site.problem)
-    names, zones = laid.cells[site.cells], laid.zone[site.cells]
-    sure = (names[site.places >> 2] == names[:, None]).all(axis=1) & (names >= 0)
-    return _pegs(site, sure, lambda cell: indices(laid.follows[zones[cell]]), rim=True)
+    """The cells with no other paint in their window, and before them the middles of thin strokes.
 
-
-def _pegs(site: Site, sure: Bools, tiles_at: Callable[[int], Ints], rim: bool) -> Pegs:
-    """The deepest first, a few cells apart. With `rim`, the outermost all get one in the end.
-
-    `sure` and `tiles_at` go by the site's cells.
+    So where a paint meets a blank, its edge lies in the blank.
     """
-    z, y, x = np.unravel_index(site.cells, site.problem.topology.box[::-1])
-    spaced = (x % _SPACING == 0) & (y % _SPACING == 0) & (z % _SPACING == 0)
+    laid, window = laid_sketch(site.problem), site.pyramid.window
+    names, zones = laid.cells[site.cells], laid.zone[site.cells]
+    around = names[site.places >> 2]
+    same = around == names[:, None]
+    sure = (same | (around < 0)).all(axis=1) & (names >= 0)
+    near_sure = sure
+    for _ in range(2):
+        near_sure = (near_sure[site.places >> 2] & same).any(axis=1)
+    beside = np.s_[:, : 1 + window.near]
+    company = same[beside].sum(axis=1)
+    ridge = company == (company[site.places[beside] >> 2] * same[beside]).max(axis=1)
+    middle = (names >= 0) & ~near_sure & ridge
+    deep, inner, outer = _layers(site, sure & same.all(axis=1))
+    layers = [middle, deep & _spaced(site), inner & _spaced(site), outer, sure & ~same.all(axis=1)]
+    wanted = {zone: indices(laid.follows[zone]) for zone in np.unique(zones[site.free]).tolist()}
+    return [(int(site.cells[cell]), wanted[zones[cell]]) for cell in _in_order(site, layers)]
+
+
+def holding(problem: Problem, base: Words, pegs: Pegs, cells: Ints) -> Words:
+    """The domains, narrowed to the pegs that a content keeps, so that no graft pulls one."""
+    held, tile_of = base.copy(), network_of(problem).outline.tiles[0]
+    domains: dict[int, Words] = {}
+    for cell, tiles in pegs:
+        if cells[cell] in tiles:
+            if id(tiles) not in domains:
+                domains[id(tiles)] = packed(np.isin(tile_of, tiles))
+            held[cell] &= domains[id(tiles)]
+    return held
+
+
+def _layers(site: Site, sure: Bools) -> tuple[Bools, Bools, Bools]:
+    """The deepest go first: they are the likeliest to be right."""
     inner = sure[site.places[:, : 1 + site.pyramid.window.near] >> 2].all(axis=1)
     deep = inner[site.places >> 2].all(axis=1)
-    layers = [deep & spaced, inner & ~deep & spaced, sure & ~inner & (spaced | rim)]
-    for cell in np.concatenate([indices(layer & site.free) for layer in layers]).tolist():
-        yield int(site.cells[cell]), tiles_at(cell)
+    return deep, inner & ~deep, sure & ~inner
+
+
+def _spaced(site: Site) -> Bools:
+    z, y, x = np.unravel_index(site.cells, site.problem.topology.box[::-1])
+    return np.asarray((x % _SPACING == 0) & (y % _SPACING == 0) & (z % _SPACING == 0))
+
+
+def _in_order(site: Site, layers: list[Bools]) -> list[int]:
+    return [cell for layer in layers for cell in indices(layer & site.free).tolist()]

@@ -64,9 +64,9 @@ class Pyramid:
         self.tiles: Ints = np.concatenate([each.tiles for each in self._drawings])
         self.places = _joined([frame.places(self.window) for frame in frames])
         self.vectors = tile_vectors(self.tiles, self.places, self.window, self.tile_count)
-        if model.learned.alike:
-            unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
-            self.vectors[unseen] = self.vectors[np.array(model.learned.alike)[unseen]]
+        self.alike: Ints = np.array(model.learned.alike or range(self.tile_count), np.int32)
+        unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
+        self.vectors[unseen] = self.vectors[self.alike[unseen]]
         self.edits = _edits(model, self.tiles)
         self.richness = min(max(math.log2(len(self.tiles) / 100) / 3, 0.35), 1.0)
         """How much of the usual search is needed. A small sample has few windows to choose from."""
