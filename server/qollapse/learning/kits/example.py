@@ -1,6 +1,7 @@
 """What an example teaches: the fillings of its cells, in each of its turns, and which may meet."""
 
-from collections import defaultdict
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from qollapse.learning.kits.arrangement import Copy, arranged, is_prop, is_wall
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.fillings import Edge, Filling, Shown, combined, edges_of, empty, fitting
-from qollapse.learning.kits.matching import Matching
+from qollapse.learning.kits.matching import Face, Matching
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
 from qollapse.model.areas import areas
@@ -47,38 +48,69 @@ def lesson(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching)
     is_enclosed = cell.is_flat and _is_enclosed(views[0], cell, matching)
     has_ground = any(copy.piece.role == "ground" for copy in copies)
     has_space = is_enclosed or not has_ground or bool(kit.empty_weight)
-    found = [empty(cell, matching)]
-    kinds: list[Hashable] = [None]
-    numbers: dict[Hashable, int] = {}
-    grids, passable = [], {0}
-    doors = {copy.piece for copy in copies if copy.piece.is_door}
+    seen = _Catalogue(cell, matching, copies)
+    grids = []
     for turns, view in enumerate(views):
         places = np.array(list(view))
         first = places.min(axis=0) - (has_space, has_space, 0)
         size = places.max(axis=0) - first + 1 + (has_space, has_space, not cell.is_flat)
         require_within("cells", len(views) * int(np.prod(size, dtype=float)), "the example has")
-        grid = np.full(size[::-1], 0 if has_space else OUTSIDE, np.int32)
+        grids.append(np.full(size[::-1], 0 if has_space else OUTSIDE, np.int32))
         for at, held in view.items():
-            filling = _filling(at, held, cell, matching)
             bare = tuple(is_enclosed and each not in view for each in _beside(at, cell))
-            kind = (tuple(edge[:2] for edge in filling.edges), bare)
-            shown = frozenset((s.piece, s.turns, *s.offset.round(4)) for s in filling.shown)
-            if turns and any(each.copy.piece.mesh.fixed for each in held):
-                number = OUTSIDE
-            elif (number := numbers.setdefault((kind, shown), len(found))) == len(found):
-                found.append(filling)
-                kinds.append(kind)
-            walls = {each.copy.piece for each in held if is_wall(each.copy.piece, matching)}
-            if not walls or walls & doors:
-                passable.add(number)
-            grid[*(at - first)[::-1]] = number
-        grids.append(grid)
-    require_within("tiles", len(found), "the example has")
-    seen = _seen(grids, len(found), cell)
-    allowed = _widened(seen, found, kinds, cell) if cell.is_flat else seen
-    walk = sorted(passable - {OUTSIDE})
-    is_joined = is_enclosed and bool(doors) and _is_one_area(np.isin(grids[0], walk), cell)
-    return Lesson(found, grids, allowed, is_enclosed, walk if is_joined else [])
+            is_barred = turns and any(each.copy.piece.mesh.fixed for each in held)
+            grids[-1][*(at - first)[::-1]] = OUTSIDE if is_barred else seen.add(at, held, bare)
+    require_within("tiles", len(seen.fillings), "the example has")
+    pairs = _pairs(grids, len(seen.fillings), cell)
+    allowed = _widened(pairs, seen, cell) if cell.is_flat else pairs
+    has_door = any(copy.piece.is_door for copy in copies)
+    is_joined = is_enclosed and has_door and _is_one_area(np.isin(grids[0], seen.passable), cell)
+    return Lesson(seen.fillings, grids, allowed, is_enclosed, seen.passable if is_joined else [])
+
+
+class _Catalogue:
+    """The distinct fillings. Those of one kind have the same sides."""
+
+    def __init__(self, cell: Cell, matching: Matching, copies: list[Copy]) -> None:
+        self._cell, self._matching = cell, matching
+        self._numbers: dict[Hashable, int] = {}
+        walls = Counter(
+            c.piece for c in copies if is_wall(c.piece, matching) and not c.piece.is_door
+        )
+        self._walls = [piece for piece, _ in walls.most_common() if len(piece.cells) == 1]
+        self.fillings = [empty(cell, matching)]
+        self.kinds: list[Hashable] = [None]
+        self.passable = [0]
+        self.doors: list[int] = []
+        """Those for which a plain wall can stand in."""
+
+    def add(self, at: Offset, held: list[_Held], bare: tuple[bool, ...]) -> int:
+        """`bare` tells which sides face the space around the example."""
+        filling = _filling(at, held, self._cell, self._matching)
+        kind = (tuple(edge[:2] for edge in filling.edges), bare)
+        shown = frozenset((each.piece, each.turns, *each.offset.round(4)) for each in filling.shown)
+        number = self._numbers.setdefault((kind, shown), len(self.fillings))
+        if number == len(self.fillings):
+            self.fillings.append(filling)
+            self.kinds.append(kind)
+            walls = [each for each in held if is_wall(each.copy.piece, self._matching)]
+            doors = [each for each in walls if each.copy.piece.is_door]
+            if doors or not walls:
+                self.passable.append(number)
+            if doors and (wall := self._walled_up(doors[0])):
+                self.doors.append(number)
+                self.add(at, [wall if each is doors[0] else each for each in held], bare)
+        return number
+
+    def _walled_up(self, door: _Held) -> _Held | None:
+        def faces(copy: Copy) -> list[Face]:
+            return [e.face for e in edges_of(copy.piece, 0, copy.turns, self._cell, self._matching)]
+
+        for wall, turns in itertools.product(self._walls, range(self._cell.corners)):
+            copy = Copy(wall, turns, door.copy.place)
+            if door.copy.is_centred and faces(copy) == faces(door.copy):
+                return _Held(copy, door.cells)
+        return None
 
 
 def _is_one_area(chosen: Bools, cell: Cell) -> bool:
@@ -141,7 +173,7 @@ def _kind(copy: Copy, middle: Floats, cell: Cell, matching: Matching) -> Hashabl
     return faces, piece.is_door, place
 
 
-def _seen(grids: list[Ints], count: int, cell: Cell) -> Bools:
+def _pairs(grids: list[Ints], count: int, cell: Cell) -> Bools:
     seen = np.zeros((len(cell.lattice.offsets), count + 1, count + 1), bool)
     for grid in grids:
         padded = np.pad(grid, 1, constant_values=OUTSIDE)
@@ -150,12 +182,12 @@ def _seen(grids: list[Ints], count: int, cell: Cell) -> Bools:
     return seen[:, :-1, :-1]
 
 
-def _widened(seen: Bools, found: list[Filling], kinds: list[Hashable], cell: Cell) -> Bools:
+def _widened(pairs: Bools, seen: _Catalogue, cell: Cell) -> Bools:
     """A small example would only be copied. So fillings with the same sides stand in for each
     other, one that fits itself may repeat, and a side that met nothing goes by its socket."""
-    alike = np.array([kinds.index(kind) for kind in kinds])
+    found, alike = seen.fillings, np.array([seen.kinds.index(kind) for kind in seen.kinds])
     same = (alike[:, None] == alike).astype(np.float32)
-    allowed = same @ seen @ same > 0
+    allowed = same @ pairs @ same > 0
     widened = allowed.copy()
     by_space = allowed[:, :, 0] & (alike > 0)
     for direction, own in enumerate(allowed):
@@ -164,4 +196,5 @@ def _widened(seen: Bools, found: list[Filling], kinds: list[Hashable], cell: Cel
         repeats = (same > 0) & ~(by_space[direction] | by_space[back])
         unmet = ~own.any(axis=1)[:, None] | ~own.any(axis=0)
         widened[direction] |= fitting(*sides) & (repeats | unmet)
-    return np.asarray(widened)
+    is_door = np.isin(np.arange(len(found)), seen.doors)
+    return np.asarray(pairs | widened & ~(is_door[:, None] & is_door))

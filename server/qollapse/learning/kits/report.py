@@ -30,6 +30,7 @@ def socket_names(pieces: Sequence[Piece], matching: Matching) -> dict[Socket, st
     for side, face in matching.faces.items():
         sides[face.socket].append(side.mesh)
     counts = {piece.name: len(piece.profiles) for piece in pieces}
+    tops = {piece.name: piece.mesh.shape.bounds[1, 2] for piece in pieces}
     names = {face.socket: face.socket.name for face in matching.empty.values()}
     names |= {socket: socket.name for socket in sides if socket.name}
     for socket, own in sorted(sides.items(), key=lambda item: (item[0].plain, -len(item[1]))):
@@ -42,7 +43,9 @@ def socket_names(pieces: Sequence[Piece], matching: Matching) -> dict[Socket, st
             having = {name for name in words if word in words[name]}
             return word not in names.values(), len(having & holders) / len(having | holders)
 
-        choices = sorted(set().union(*(words[name] for name in holders)) - everywhere)
+        # Plain ground is named after its barest piece, and not after what is built on it.
+        named_by = [min(sorted(holders), key=tops.__getitem__)] if socket.plain else holders
+        choices = sorted(set().union(*(words[name] for name in named_by)) - everywhere)
         word = max(choices, key=merit, default="socket")
         numbered = (f"{word} {number}" for number in range(2, len(sides) + 4))
         names[socket] = next(each for each in (word, *numbered) if each not in names.values())

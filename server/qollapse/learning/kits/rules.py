@@ -24,6 +24,7 @@ EMPTY = "(empty)"
 
 _UNLIKELY = 1e-4
 _SKY = 0.4
+_UNSEEN = 0.5
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,13 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
     """A filling weighs as much as it occurs, times the weights of its meshes."""
     found, grids, allowed, is_enclosed, passable = lesson(kit, cell, pieces, matching)
     if is_enclosed and cell.corners == 4:
-        counts = _counts(grids, len(found))
+        counts = _counts(grids, len(found)) + 1
+        counts[[n for n, each in enumerate(found) if each.piece and each.piece.is_door]] = 0
         grids += [each for grid in grids for each in stretched(grid, allowed, counts)]
     counts, sides = _counts(grids, len(found)), _sides(found)
     own = [np.prod([shown.piece.mesh.weight for shown in each.shown]) for each in found]
-    weights = np.array(own, np.float64) * counts
+    weights = np.array(own, np.float64) * np.maximum(counts, _UNSEEN)
+    weights[0] = 0
     if counts[0]:
         # How many empty cells lie around an example says little: weigh them as an average mesh.
         average = counts[1:].sum() / len({each.piece for each in found[1:]})

@@ -16,8 +16,10 @@ from qollapse.learning.kits.pieces import Piece
 K = TypeVar("K")
 
 # For one kind of way, two, and more.
-_WAYS = (0.3, 0.4, 0.46)
-_STRAIGHT, _DEAD_END = 5.0, 0.5
+_WAYS = (0.3, 0.42, 0.5)
+_STRAIGHT, _END_OR_JUNCTION = 7.0, 0.5
+# Where square junctions can turn a corner, a few bends make a network and many make a maze.
+_SPARE_BEND = 0.25
 _PROP = 0.25
 # A piece that reaches this far over its neighbours, in cells, is kept rare.
 _OVERHANG, _RARE = 0.15, 0.15
@@ -31,7 +33,7 @@ def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict
     for piece in pieces:
         sockets = [matching.faces[side].socket for side in piece.profiles]
         families[min(sockets, key=lambda each: (each.plain, uses[each]))].append(piece)
-    ways = {way: len(own) ** 0.5 for way, own in families.items() if not way.plain}
+    ways = {way: float(len(own)) for way, own in families.items() if not way.plain}
     plains = {each: float(uses[each]) for each in families if each.plain}
     if (space := matching.empty[True].socket) in plains:
         plains[space] = _PROP * (sum(plains.values()) - plains[space]) or 1
@@ -42,6 +44,8 @@ def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict
         for piece in families[socket]:
             kinds[piece.name if socket.plain else _pattern(piece, matching)].append(piece)
         favours = {kind: _favour(own[0], cell, matching) for kind, own in kinds.items()}
+        if cell.corners == 4 and any(_exits(p, matching)[2:] for p in families[socket]):
+            favours |= {k: _SPARE_BEND for k, own in kinds.items() if _is_bend(own[0], matching)}
         for kind, part in _parted(favours, share).items():
             rarity = {p.name: _RARE if p.footprint.overhang > _OVERHANG else 1 for p in kinds[kind]}
             shares |= _parted(rarity, part)
@@ -63,9 +67,18 @@ def _pattern(piece: Piece, matching: Matching) -> Hashable:
     return frozenset(tuple(ways[turns:] + ways[:turns]) for turns in range(len(ways)))
 
 
+def _exits(piece: Piece, matching: Matching) -> list[int]:
+    return [side.direction for side in piece.profiles if not matching.faces[side].socket.plain]
+
+
+def _is_bend(piece: Piece, matching: Matching) -> bool:
+    exits = _exits(piece, matching)
+    return len(exits) == 2 and sum(exits) % 2 == 1
+
+
 def _favour(piece: Piece, cell: Cell, matching: Matching) -> float:
     """Ways that mostly run straight look planned, and ways that turn at every cell do not."""
-    open_to = [side.direction for side in piece.profiles if not matching.faces[side].socket.plain]
+    open_to = _exits(piece, matching)
     if len(open_to) == 2 and open_to[0] == cell.lattice.opposite(open_to[1]):
         return _STRAIGHT
-    return _DEAD_END if len(open_to) == 1 else 1.0
+    return 1.0 if len(open_to) == 2 else _END_OR_JUNCTION
