@@ -1,5 +1,7 @@
 """From an operator's call until its result is in the scene, with a warm sidecar.
 
+The kits of the shared data are matched anew in every run. Arguments keep only the cases that have
+one of these words.
 It installs the extension in a settings folder of its own. `--bpy` uses .venv-bpy, not Blender.
 """
 
@@ -11,7 +13,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from tests.blender import inside, kits
+from tests.blender import inside, kits, shipped
 
 RUNS = 5
 MODULES = {"collection": "viaduct", "size": (20, 20, 8)}
@@ -21,13 +23,23 @@ CASES = [
     ("20×20×8 modules, hardly a cell empty", 2, "modules", MODULES | {"empty_weight": 0.001}),
     ("40×40×20 city", None, "city", {"size": (40, 40, 20)}),
     ("208×208×32 `qwfc` skyline", None, "skyline", {"size": (208, 208, 32), "method": "QWFC"}),
+    ("30×30 of the kit `city`", 2, "modules", {"collection": "city", "size": (30, 30, 1)}),
+    ("12×12×6 of the kit `palace`", 10, "modules", {"collection": "palace", "size": (12, 12, 6)}),
 ]
 
 
-def timed(operator: str, arguments: dict[str, Any], seed: int) -> tuple[float, str]:
+def timed(operator: str, arguments: dict[str, Any], seed: int, data: str) -> tuple[float, str]:
     """Runs inside Blender. The time includes evaluating the scene."""
     inside.empty_scene()
-    kits.viaduct()
+    name = arguments.get("collection", "viaduct")
+    if name == "viaduct":
+        kits.viaduct()
+    elif name == "palace":
+        shipped.palace(data)
+    else:
+        shipped.imported(data, name)
+    # A sidecar would remember the same kit.
+    inside.bpy.data.collections[name].objects[0].qollapse_module.weight *= 1 + 1e-4 * (seed + 1)
     inside.bpy.context.view_layer.update()
     started = time.perf_counter()
     result = inside.make(operator, seed=seed, **arguments)
@@ -41,21 +53,28 @@ def timed(operator: str, arguments: dict[str, Any], seed: int) -> tuple[float, s
 def main() -> None:
     from benchmarks.blender import timed  # By a name under which Blender can import it.
     from tests.blender import editors
+    from tests.support.data import DATA
     from tests.support.processes import running_sidecar
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bpy", action="store_true")
-    flavour = "bpy" if parser.parse_args().bpy else "blender"
+    parser.add_argument("words", nargs="*")
+    options = parser.parse_args()
+    flavour = "bpy" if options.bpy else "blender"
     if editors.MISSING[flavour]:
         sys.exit(editors.MISSING[flavour])
     print(f"| Case | Median of {RUNS} | Slowest | Target | Result |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as home, running_sidecar("--quiet") as sidecar:
         editors.install(flavour, Path(home))
         with editors.running(flavour, home, sidecar.grpc) as editor:
-            editor.call(timed, operator="skyline", arguments={}, seed=0)
+            editor.call(timed, operator="skyline", arguments={}, seed=0, data=DATA)
+            small = {"collection": "city", "size": (6, 6, 1)}
+            editor.call(timed, operator="modules", arguments=small, seed=RUNS, data=DATA)
             for name, target, operator, arguments in CASES:
+                if options.words and not any(word in name for word in options.words):
+                    continue
                 runs = [
-                    editor.call(timed, operator=operator, arguments=arguments, seed=seed)
+                    editor.call(timed, operator=operator, arguments=arguments, seed=seed, data=DATA)
                     for seed in range(RUNS)
                 ]
                 seconds = [each for each, _ in runs]

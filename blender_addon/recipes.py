@@ -62,6 +62,8 @@ def stored(settings: QollapseSettings, kind: str) -> Values:
         raise QollapseError("A newer Qollapse made this object. Upgrade the extension.")
     group = getattr(settings, kind.lower())
     values = _values(group, kind)
+    if kind == "MODULES" and settings.version and not group.is_property_set("apart"):
+        values.apart = False  # Release 1 made it, and its pinned pieces may lie side by side.
     for option in _METHODS_OF_OPTION:
         if option in FIELDS[kind] and not applies(option, values.method):
             setattr(values, option, group.bl_rna.properties[option].default)

@@ -76,7 +76,9 @@ def _named(text: str, setting: str, kit: Kit) -> tuple[list[str], list[str]]:
             )
         if name not in kit.sockets and not kit.covered_by([name]):
             raise QollapseError(f'{setting} names "{name}", which is not in use.')
-    sockets = [name for name in names if name in kit.sockets]
+    # A socket is often named after a module. A border then means the module, and a way the socket.
+    modules = kit.modules.objects if setting == "Border" else ()
+    sockets = [name for name in names if name in kit.sockets and name not in modules]
     return sockets, [name for name in names if name not in sockets]
 
 

@@ -43,18 +43,25 @@ def pinned(kit: Kit, region: Region, result: bpy.types.Object | None) -> Standin
 
 def unselected(
     kit: Kit, region: Region, result: bpy.types.Object, selected: Collection[bpy.types.Object]
-) -> tuple[Standing, np.ndarray]:
-    """The pieces that stay, and the cells to fill again: those that a selected piece reaches into,
-    and the empty ones among them."""
+) -> tuple[Standing, set[bpy.types.Object], np.ndarray]:
+    """The pieces that stay on the grid, those that go, and the cells to fill again: those that a
+    selected piece reaches into, and the empty ones among them."""
     hierarchy, to_grid = Hierarchy(), region.to_world.inverted_safe()
     standing: Standing = {}
     chosen = np.zeros(region.size, bool)
     for piece in hierarchy.children(result):
         if (module := kit.modules.of(piece)) is None or not is_generated(piece):
             continue
-        if region.holds((placed := kit.placed(piece, module, to_grid)).cell):
+        is_selected = any(member in selected for member in hierarchy.family(piece))
+        try:
+            placed = kit.placed(piece, module, to_grid)
+        except QollapseError:
+            if is_selected:
+                raise
+            continue
+        if region.holds(placed.cell):
             standing[piece] = placed
-            if any(member in selected for member in hierarchy.family(piece)):
+            if is_selected:
                 for cell in filter(region.holds, [placed.cell, *_reached(kit, placed)]):
                     chosen[tuple(cell - region.first)] = True
     if not chosen.any():
@@ -66,7 +73,7 @@ def unselected(
     kept = {
         piece: at for piece, at in standing.items() if not chosen[tuple(at.cell - region.first)]
     }
-    return kept, chosen
+    return kept, standing.keys() - kept.keys(), chosen
 
 
 def fixed(kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.ndarray) -> Message:

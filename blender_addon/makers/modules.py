@@ -100,7 +100,8 @@ def _earlier(plan: Plan, values: Values) -> bpy.types.Object | None:
 
 
 def _outgoing(result: bpy.types.Object, plan: Plan, hierarchy: Hierarchy) -> set[bpy.types.Object]:
-    return set(filter(pieces.is_loose, hierarchy.children(result))) - plan.kept.keys()
+    loose = set(filter(pieces.is_loose, hierarchy.children(result)))
+    return loose if plan.replaced is None else loose & plan.replaced
 
 
 def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:

@@ -23,7 +23,7 @@ class Plan(NamedTuple):
     kit: Kit
     region: Region
     pins: Standing
-    kept: Standing
+    replaced: set[bpy.types.Object] | None  # If only some of a result's pieces go, those.
     free: np.ndarray  # The cells whose pieces are made anew.
     request: Message
     source: Message  # The model in full, for a sidecar that does not know it by its hash.
@@ -40,13 +40,13 @@ def read_plan(
     to_world = new_grid(kit.grid, values) if result is None else world_matrix(result)
     region = yield from read_region(kit, values, to_world)
     pins = keeping.pinned(kit, region, result)
-    kept, free = {}, region.inside
+    kept, replaced, free = {}, None, region.inside
     if selected is not None:
-        kept, free = keeping.unselected(kit, region, result, selected)
+        kept, replaced, free = keeping.unselected(kit, region, result, selected)
     controls = controls_of(kit, values, region) | keeping.fixed(kit, region, pins, kept, free)
     request = {"model": {"hash": model_hash}, "region": region.message, "controls": controls}
     is_bound = bool(pins or values.inside or values.blockout or values.route)
-    return Plan(kit, region, pins, kept, free, request, source, is_bound)
+    return Plan(kit, region, pins, replaced, free, request, source, is_bound)
 
 
 def clear_place(plan: Plan, values: Values) -> Matrix:

@@ -83,7 +83,7 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
     }
     if asked := [name for name, value in settings.items() if value]:
         yield f"Try it without {' or '.join(asked)}."
-    if plan.kept:
+    if plan.replaced is not None:
         yield "Select more pieces around it."
     if error.kind == "impossible" and values.empty_weight == 0 and not plan.kit.grid.is_flat:
         yield "Empty Weight is 0: raise it to allow cells with no module."

@@ -13,8 +13,9 @@ import numpy as np
 try:
     import bpy  # isort: skip
     import bmesh
+    from mathutils import Vector
 except ImportError:
-    bpy = bmesh = None
+    bpy = bmesh = Vector = None
 
 PACKAGE = "bl_ext.user_default.qollapse"
 

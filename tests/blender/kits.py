@@ -12,6 +12,10 @@ _COLORS = {
     "stone": (0.72, 0.6, 0.44, 1),
     "wood": (0.3, 0.14, 0.06, 1),
     "tiles": (0.55, 0.1, 0.05, 1),
+    "grass": (0.16, 0.4, 0.08, 1),
+    "leaves": (0.03, 0.2, 0.06, 1),
+    "gravel": (0.5, 0.4, 0.27, 1),
+    "water": (0.04, 0.25, 0.6, 1),
 }
 
 # Where each module of the viaduct goes on into the next cell, and its weight.
@@ -24,6 +28,20 @@ VIADUCT = {
     "gate": ({"east", "west", "up", "down"}, 0.3),
     "landing": ({"east", "up", "down"}, 0.2),
     "turret": ({"down"}, 0.5),
+}
+
+
+# The sides on which each of the village's modules opens into a lane or a canal.
+VILLAGE = {
+    "lane": {"east": "gravel", "west": "gravel"},
+    "lane bend": {"east": "gravel", "north": "gravel"},
+    "lane fork": {"east": "gravel", "north": "gravel", "west": "gravel"},
+    "canal": {"north": "water", "south": "water"},
+    "canal bend": {"north": "water", "west": "water"},
+    "bridge": {"east": "gravel", "west": "gravel", "north": "water", "south": "water"},
+    "meadow": {},
+    "cottage": {},
+    "grove": {},
 }
 
 
@@ -96,6 +114,74 @@ def _viaduct_boxes(name, open_sides):
             )
             boxes.append((ends.min(axis=0), ends.max(axis=0), material, 0))
     return boxes
+
+
+def village():
+    """A flat kit. The cottage's roof is a child, and the grove is a collection instance."""
+    kit = collection("village")
+    for name, ways in VILLAGE.items():
+        boxes = [((-1, -1, 0), (1, 1, 0.2), "grass", 0)]
+        for side, material in ways.items():
+            reach, top = np.array(STEPS[side]) * 0.6, 0.21 + 0.01 * (material == "gravel")
+            low, high = np.minimum(reach, 0) - (0.4, 0.4, -0.2), np.maximum(reach, 0) + 0.4
+            boxes.append((low, (*high[:2], top), material, 0))
+        boxes += _VILLAGE_EXTRAS.get(name, [])
+        module(kit, name, boxes)
+    roof = module(kit, "roof", [((-0.7, -0.6, 0), (0.7, 0.6, 0.6), "tiles", 0.8)])
+    roof.parent, roof.location = kit.objects["cottage"], (0, 0, 0.9)
+    trees, inner = kit.objects["grove"], bpy.data.collections.new("trees")
+    kit.objects.unlink(trees)
+    inner.objects.link(trees)
+    trees.name, inner.instance_offset = "trees", trees.location
+    grove = bpy.data.objects.new("grove", None)
+    grove.instance_type, grove.instance_collection = "COLLECTION", inner
+    grove.location = trees.location
+    kit.objects.link(grove)
+    return kit
+
+
+_VILLAGE_EXTRAS = {
+    "bridge": [((-0.6, y - 0.05, 0.2), (0.6, y + 0.05, 0.45), "wood", 0) for y in (-0.42, 0.42)],
+    "cottage": [((-0.55, -0.45, 0.2), (0.55, 0.45, 0.9), "stone", 0)],
+    "grove": [
+        box
+        for x, y in ((-0.4, -0.3), (0.75, 0.3), (-0.2, 0.5))
+        for box in (
+            ((x - 0.06, y - 0.06, 0.2), (x + 0.06, y + 0.06, 0.6), "wood", 0),
+            ((x - 0.38, y - 0.38, 0.6), (x + 0.38, y + 0.38, 1.6), "leaves", 0.95),
+        )
+    ],
+}
+
+
+def village_layout(pieces):
+    """The module's name and its quarter turns in each cell, read from where the pieces are."""
+    names = {piece: piece.data.name if piece.data else "grove" for piece in pieces}
+    cells = {
+        tuple(round(each / 2 - 0.5) for each in piece.location.xy): (
+            name,
+            round(piece.matrix_basis.to_euler().z / (math.pi / 2)) % 4,
+        )
+        for piece, name in names.items()
+    }
+    assert len(cells) == len(names)
+    return cells
+
+
+def broken_ways(cells):
+    """The cells into which a lane or a canal runs, and in which it does not go on."""
+    around = list(STEPS)[:4]
+    ways = {
+        (cell, (around.index(side) + turns) % 4): material
+        for cell, (name, turns) in cells.items()
+        for side, material in VILLAGE[name].items()
+    }
+    return {
+        beyond
+        for (cell, side), material in ways.items()
+        for beyond in [tuple(np.add(cell, STEPS[around[side]][:2]).tolist())]
+        if ways.get((beyond, (side + 2) % 4)) != material
+    }
 
 
 def place(original, cell, turns=0, into=None):

@@ -31,9 +31,9 @@ def click(operator, **arguments):
         assert run("INVOKE_DEFAULT", True, **arguments) == {"RUNNING_MODAL"}
 
 
-def press(key, **modifiers):
+def press(key, x=200, y=300, **modifiers):
     for event, value in (("MOUSEMOVE", "NOTHING"), (key, "PRESS"), (key, "RELEASE")):
-        viewport()["window"].event_simulate(event, value, x=200, y=300, **modifiers)
+        viewport()["window"].event_simulate(event, value, x=x, y=y, **modifiers)
 
 
 def show_panels():
@@ -44,6 +44,24 @@ def show_panels():
             with bpy.context.temp_override(**viewport()):
                 bpy.ops.wm.call_panel(name=panel.__name__)
             press("ESC")
+
+
+def edit_sockets():
+    with bpy.context.temp_override(**viewport()):
+        bpy.context.scene.qollapse.socket_action = "SPLIT"
+        view = viewport()["area"].spaces[0].region_3d
+        view.view_location, view.view_distance = bpy.data.objects["span"].location, 9
+        view.update()
+        bpy.ops.qollapse.click_sockets("INVOKE_DEFAULT")
+    overlay, region = addon("interface.overlay"), viewport()["region"]
+    [marker] = [m for m in overlay.markers(bpy.context.scene) if m[:2] == ("span", "east")]
+    x, y, _ = overlay.on_screen([marker], region)[0]
+    press("LEFTMOUSE", int(region.x + x), int(region.y + y))
+
+
+def sockets_of_span():
+    markers = addon("interface.overlay").markers(bpy.context.scene)
+    return len({marker.socket for marker in markers if marker.module == "span"})
 
 
 def doing():
@@ -111,6 +129,12 @@ def test_operators_show_progress_cancel_with_esc_and_undo_in_one_step(home, side
         editor.call(press, key="Z", ctrl=True)
         until(everything, before)
         editor.call(press, key="Z", ctrl=True, shift=True)
+        editor.call(click, operator="find_sockets")
+        until(sockets_of_span, 2)
+        editor.call(edit_sockets)
+        until(sockets_of_span, 3)
+        until(doing, None)
+        editor.call(press, key="ESC")
         editor.call(show_panels)
 
         editor.call(fail_at_length)

@@ -1,12 +1,12 @@
-"""Release 1 saved this file under Blender 4.2. Later releases must open it as it is."""
+"""Each release saved a file under Blender 4.2. Later releases must open it as it is."""
 
 from pathlib import Path
 
 from tests.blender.inside import addon, bpy, in_blender, is_watertight, make, shape, volume
-from tests.blender.kits import layout
+from tests.blender.kits import broken_ways, layout, village_layout
 from tests.blender.test_modules import stands_on_the_ground_only
 
-RELEASED = Path(__file__).parents[1] / "fixtures" / "v1" / "blender.blend"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 SETTINGS = {
     "Skyline": {
         "kind": "SKYLINE",
@@ -38,8 +38,8 @@ SETTINGS = {
 }
 
 
-def opened():
-    bpy.ops.wm.open_mainfile(filepath=str(RELEASED))
+def opened(release="v1"):
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / release / "blender.blend"))
     return bpy.data.objects
 
 
@@ -82,3 +82,25 @@ def test_the_results_of_release_1_reroll_in_place():
     after = layout(rerolled(objects["Structure"]).children)
     assert len(pinned) == 2 and pinned.items() <= after.items()
     assert after != before and stands_on_the_ground_only(after)
+
+
+@in_blender
+def test_a_file_of_release_2_opens_whole_and_rerolls():
+    objects = opened("v2")
+    saved = objects["Structure"].qollapse.modules
+    assert (saved.lattice, saved.tolerance, saved.apart, saved.likeness) == ("SQUARE", 1.25, 0, 0.5)
+    assert (saved.border, saved.connected, saved.along) == ("meadow", "lane", "canal")
+    assert saved.blockout == objects["plan"] and bpy.context.scene.qollapse.show_sockets
+    cottage, meadow = (objects[name].qollapse_module for name in ("cottage", "meadow"))
+    assert (cottage.at_least, cottage.at_most, meadow.northeast) == (2, 9, "reeds")
+    assert objects["grove"].qollapse_module.share == 20
+    [edit] = saved.collection.qollapse_edits
+    assert (edit.action, edit.first.module, edit.second.side) == (
+        "FORBID",
+        objects["cottage"],
+        "north",
+    )
+    before = village_layout(objects["Structure"].children)
+    after = village_layout(rerolled(objects["Structure"]).children)
+    assert after != before and len(after) == 36 and not broken_ways(after)
+    assert [child.name for child in rerolled(objects["Skyline"]).children] == ["Ground"]

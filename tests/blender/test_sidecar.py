@@ -1,6 +1,7 @@
 import os
 import socket
 import sys
+from pathlib import Path
 
 from tests.blender.inside import (
     PACKAGE,
@@ -47,7 +48,7 @@ def enable():
     bpy.ops.preferences.addon_enable(module=PACKAGE)
 
 
-def test_a_sidecar_starts_when_needed_and_nothing_outlives_the_extension_or_blender(home):
+def test_a_sidecar_starts_when_needed_and_nothing_outlives_the_extension_or_blender(home, sidecar):
     import psutil
 
     from tests.blender.editors import running
@@ -61,10 +62,17 @@ def test_a_sidecar_starts_when_needed_and_nothing_outlives_the_extension_or_blen
         editor.call(enable)
         editor.call(first_skyline)
         children = blender.children()
+        folders = [Path(child.cwd()) for child in children]
+        with running("bpy", home("bpy"), sidecar.grpc) as other:
+            other.call(first_skyline)
+        assert all(folder.is_dir() for folder in folders)
         blender.kill()
     psutil.wait_procs(children, timeout=20)
     assert len(children) == 2
     assert all(not each.is_running() or each.status() == psutil.STATUS_ZOMBIE for each in children)
+    with running("bpy", home("bpy"), sidecar.grpc) as editor:
+        editor.call(first_skyline)
+    assert not any(folder.exists() for folder in folders)
 
 
 @in_blender
