@@ -12,10 +12,10 @@ from qollapse.v1.generator_pb2 import Grid, Reading, Samples
 from tests.support.data import DATA
 
 
-def dungeon_grid():
+def dungeon_grid(path="godot/dungeon.tscn"):
     """Tile names, and their indices as [y, x] with -1 where nothing is drawn."""
-    scene = (DATA / "godot" / "dungeon.tscn").read_text()
-    data = base64.b64decode(re.search(r'PackedByteArray\("(.*?)"\)', scene)[1])
+    scene = (DATA / path).read_text()
+    data = base64.b64decode(re.search(r'tile_map_data = PackedByteArray\("(.*?)"\)', scene)[1])
     records = np.array(list(struct.iter_unpack("<hhHHHH", data[2:])))
     tiles, tile_of = np.unique(records[:, 2:], axis=0, return_inverse=True)
     x, y = (records[:, :2] - records[:, :2].min(axis=0)).T

@@ -1,17 +1,9 @@
-"""The method `wfc`: the fast solver, steered by a sample, a sketch or shares if there are any."""
-
-from collections.abc import Iterator
+"""The fast solver, steered by a sample, a sketch or shares if there are any."""
 
 from qollapse.model.content import Draft
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.task import Task
 from qollapse.solver.wave import Wave
-
-
-def drafts(task: Task) -> Iterator[Draft]:
-    for seed in task.seeds():
-        yield filled(task.problem, seed, task.run, task.options.likeness)
 
 
 def filled(problem: Problem, seed: int, run: Run, likeness: float | None = None) -> Draft:

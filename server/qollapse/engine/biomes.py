@@ -21,6 +21,7 @@ _PLACES_PER_BIOME = 16
 def drafts(task: Task) -> Iterator[Draft]:
     from qollapse.blueprint.method import filled
     from qollapse.blueprint.steering import USUAL_LIKENESS
+    from qollapse.routing.method import finished
 
     problem, controls = task.problem, task.problem.controls
     if problem.topology.graph is not None or task.options.likeness == 0:
@@ -35,7 +36,7 @@ def drafts(task: Task) -> Iterator[Draft]:
             np.copyto(cells, filled(alone, seed, task.run, likeness).cells, where=biomes == biome)
         sketch = Sketch(problem.model.names, problem.topology.size, cells.tolist())
         whole = problem.with_controls(replace(controls, sketch=sketch))
-        draft = filled(whole, seed, task.run, likeness)
+        draft = finished(whole, seed, task.run, likeness)
         yield replace(draft, notes=[n for n in draft.notes if n.kind not in _OF_SKETCHES])
 
 

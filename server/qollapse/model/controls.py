@@ -1,7 +1,8 @@
 """What a designer asks of a content beyond the rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
@@ -43,12 +44,21 @@ class Controls:
     @property
     def constraints(self) -> list[Constraint]:
         mirrors = [Mirror(axis.strip().lower()) for axis in dict.fromkeys(self.mirror)]
-        lists = [
-            each
-            for each in (vars(self) | {"mirror": mirrors}).values()
-            if isinstance(each, Sequence)
+        lists = vars(self) | {"mirror": mirrors}
+        return [constraint for name in self._constraining() for constraint in lists[name]]
+
+    def without_constraints(self) -> "Controls":
+        none: dict[str, Any] = dict.fromkeys(self._constraining(), ())
+        return replace(self, **none)
+
+    def _constraining(self) -> list[str]:
+        """The fields that hold constraints."""
+        lists = {name: each for name, each in vars(self).items() if isinstance(each, Sequence)}
+        return [
+            name
+            for name, each in lists.items()
+            if each and (name == "mirror" or isinstance(each[0], Constraint))
         ]
-        return [item for each in lists if each and isinstance(each[0], Constraint) for item in each]
 
     def plus(self, other: "Controls") -> "Controls":
         """Both sets of controls. The other's existing tiles and sketch replace these."""

@@ -35,7 +35,7 @@ def no_candidates(problem: Problem, network: Network) -> ImpossibleError:
         reason = f"No pattern of the sample goes with {_window_controls(problem, node)}"
     else:
         allowed = problem.tile_scales.rows[problem.tile_scales.of[cell]] > 0
-        controls = _joined(_controls_at(problem, [cell]))
+        controls = joined(controls_at(problem, [cell]))
         reason = f"No rule{' for ' + _tiles(problem, allowed) if controls else ''} has weight there"
         if controls:
             reason = f"{reason}, and {controls} allows nothing else"
@@ -118,7 +118,7 @@ def blamed(
 def _name_controls(error: ImpossibleError, controls: Sequence[Constraint | LocalControl]) -> None:
     if controls:
         names = [control.describe() for control in controls]
-        error.message = f"{error.message[:-1]} with {_joined(names)}."
+        error.message = f"{error.message[:-1]} with {joined(names)}."
         error.details["controls"] = ",".join(dict.fromkeys(type(c).__name__ for c in controls))
 
 
@@ -172,9 +172,9 @@ def _between_neighbors(problem: Problem, network: Network, board: Board) -> _Con
         return f"{subject} accepts no tile {where}", held, details
     details["needs"] = needed[0]
     start = network.states(network.outline.start[now.conflict])
-    controls = _controls_at(problem, [cell])
+    controls = controls_at(problem, [cell])
     if controls and not (start & wanted).any():
-        cause = f"{_joined(controls)} rules that out"
+        cause = f"{joined(controls)} rules that out"
     elif not (start & wanted).any():
         cause = "no rule for that has weight there"
     else:
@@ -200,7 +200,7 @@ def _shown(network: Network, states: Bools, cell: int) -> list[int]:
     return [int(tile) for tile in np.unique(tiles[states])]
 
 
-def _controls_at(problem: Problem, cells: Sequence[int]) -> list[str]:
+def controls_at(problem: Problem, cells: Sequence[int]) -> list[str]:
     """The local controls that rule out a tile in one of these cells."""
     found = []
     for cell in cells:
@@ -219,9 +219,9 @@ def _controls_at(problem: Problem, cells: Sequence[int]) -> list[str]:
 
 def _window_controls(problem: Problem, node: int) -> str:
     cells = problem.windows.cells[node]
-    controls = _controls_at(problem, cells[cells >= 0].tolist())
+    controls = controls_at(problem, cells[cells >= 0].tolist())
     ground = ["the ground"] if problem.windows.level[node] == 0 and not controls else []
-    return _joined(controls + ground) or "that place"
+    return joined(controls + ground) or "that place"
 
 
 def _mostly(problem: Problem, board: Board) -> str:
@@ -236,6 +236,6 @@ def _tiles(problem: Problem, tiles: Bools) -> str:
     return listing([problem.model.names[tile] for tile in indices(tiles)], "or")
 
 
-def _joined(phrases: Sequence[str]) -> str:
+def joined(phrases: Sequence[str]) -> str:
     shown = [*phrases[:_MOST_BLAMED], *(["more"] if len(phrases) > _MOST_BLAMED else [])]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -95,7 +95,7 @@ class Route:
         """One way through a content that keeps the route: each cell a neighbour of the last."""
         moves, stops = self.moves(setting, cells), self.stop_cells(setting)
         if self.loop:
-            return _around(moves, stops[0] if stops else int(moves.source.min()))
+            return around(moves, stops[0] if stops else int(moves.source.min()))
         way = stops[:1]
         for start, end in pairwise(stops):
             way += Reach(setting.topology, moves, start).way_to(end)[1:]
@@ -136,7 +136,8 @@ class Route:
         require_within("table_bytes", kinds * topology.count, "jumps of that size need")
 
 
-def _around(moves: Moves, start: int) -> list[int]:
+def around(moves: Moves, start: int) -> list[int]:
+    """Once around the ring that a cell lies on, and back into that cell."""
     beside: dict[int, set[int]] = {}
     for source, target in zip(moves.source.tolist(), moves.target.tolist(), strict=True):
         beside.setdefault(source, set()).add(target)

@@ -1,0 +1,1 @@
+"""Long ways are planned before they are solved: local repair cannot find them."""
