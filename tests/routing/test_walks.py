@@ -3,6 +3,8 @@ import pytest
 
 import qollapse
 from qollapse import Connected, ImpossibleError, Model, Rule, Tile
+from qollapse.model.problem import Problem
+from qollapse.model.verify import violations
 from tests.support import ways
 from tests.support.data import DATA
 from tests.support.likeness import distance
@@ -80,10 +82,8 @@ def test_a_walk_climbs_stairs():
 
 def test_rooms_are_joined_and_stay_rooms():
     model = qollapse.load(DATA / "cases" / "rooms.csv")
-    drawn = np.loadtxt(DATA / "cases" / "rooms.csv", str, delimiter=",")
-    floor = next(
-        name for name in model.names if name != drawn[0, 0] and (drawn == name).mean() > 0.2
-    )
+    drawn = np.loadtxt(DATA / "cases" / "rooms.csv", str, delimiter=",", comments=None)
+    floor = "."
     stops = [(3, 3), (44, 44), (44, 3)]
     plain = qollapse.generate(model, size=(48, 48), seed=2)
     result = qollapse.generate(model, size=(48, 48), seed=2, route=stops, walk=floor)
@@ -175,9 +175,6 @@ def test_a_loop_across_sockets_passes_its_stops(river, size):
     ],
 )
 def test_the_verifier_wants_one_ring_with_no_branch(rows, valid):
-    from qollapse.model.problem import Problem
-    from qollapse.model.verify import violations
-
     cells = np.array([[c == "#" for c in row] for row in rows], np.int32)
     controls = qollapse.Controls(routes=[qollapse.Route(walk=["floor"], loop=True)])
     problem = Problem(CAVE, qollapse.Region(cells.shape[::-1]), controls)

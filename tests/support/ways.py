@@ -1,4 +1,4 @@
-"""Levels to route through, and a player who tries them. The player shares no code with the package."""
+"""Levels to route through, and a player who shares no code with the package."""
 
 import itertools
 import re

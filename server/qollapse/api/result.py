@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,10 +64,11 @@ class Result:
         names: NDArray[np.str_] = np.array([*self.tiles, "", ""])[self.cells]
         return names
 
-    def picture(self) -> "Image":
+    def picture(self, show_route: bool = False) -> "Image":
         from qollapse.formats.png import picture
 
-        return picture(self._content, self.model, self._region)
+        content = self._content if show_route else replace(self._content, route=())
+        return picture(content, self.model, self._region)
 
     def _repr_png_(self) -> bytes:
         """Notebooks show this."""
@@ -75,12 +76,14 @@ class Result:
         self.picture().save(data, "PNG")
         return data.getvalue()
 
-    def save(self, path: Location) -> None:
+    def save(self, path: Location, show_route: bool = False) -> None:
         """Write a file in the format that the path's extension names."""
         from qollapse.formats.saving import save
 
         sources = files_of(self.model)
-        save(self._content, self.model, Path(path), region=self._region, sources=sources)
+        plain = Path(path).suffix.lower() == ".png" and not show_route
+        content = replace(self._content, route=()) if plain else self._content
+        save(content, self.model, Path(path), region=self._region, sources=sources)
 
     def save_circuits(self, folder: Location) -> None:
         """Write each circuit as OpenQASM 3, and outcomes.json with what each one measured."""

@@ -44,6 +44,10 @@ def generate(
         int, typer.Option(metavar="N", help="How many results. Their files are numbered.")
     ] = 1,
     json: Json = False,
+    show_route: Annotated[
+        bool,
+        typer.Option("--show-route", help="Draw the way in a PNG.", rich_help_panel="Route"),
+    ] = False,
     partitions: Annotated[
         str | None,
         typer.Option(
@@ -103,7 +107,7 @@ def generate(
                     else save_circuits
                 )
             if path:
-                result.save(path)
+                result.save(path, show_route)
             progress.advance()
             with progress.aside():
                 _show(result, path, json, told)

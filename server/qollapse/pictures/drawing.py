@@ -14,6 +14,7 @@ from qollapse.pictures.flat import flat_picture
 from qollapse.pictures.graphs import graph_picture
 from qollapse.pictures.sprites import MapCells
 from qollapse.pictures.voxels import voxel_picture
+from qollapse.pictures.ways import WAY
 
 
 def check(model: Model) -> None:
@@ -28,7 +29,7 @@ def check(model: Model) -> None:
 def picture(
     content: Content, model: Model, region: Region | None = None, noted: MapCells | None = None
 ) -> Image.Image:
-    """An RGBA picture with the violations marked. A graph's edges come from its region."""
+    """An RGBA picture with violations and route. A graph's edges come from its region."""
     check(model)
     if len(content.size) == 1:
         graph = (region or Region()).over(model.region).graph
@@ -43,4 +44,5 @@ def picture(
 def _pixel_for_cell(content: Content, model: Model) -> Image.Image:
     colors = b"".join(rgba_of(color) for color in (*tile_colors(model), CLEAR, CLEAR))
     pixels = np.frombuffer(colors, np.uint8).reshape(-1, 4)[content.cells]
+    pixels[list(content.route)] = list(rgba_of(WAY))
     return Image.fromarray(pixels.reshape(*content.size[::-1], 4))

@@ -21,6 +21,7 @@ from qollapse.pictures.sprites import (
     tile_sprites,
     violation_mark,
 )
+from qollapse.pictures.ways import mark_way
 
 _PLAIN_PICTURE = 1024
 _LARGEST_PLAIN_CELL = 64
@@ -48,6 +49,7 @@ def flat_picture(content: Content, model: Model, noted: MapCells | None) -> Imag
         for x0, y0 in (middles[list(content.violations)] - np.divide(mark.size, 2)).tolist():
             image.alpha_composite(mark, (math.floor(x0), math.floor(y0)))
     mark_flips(image, content.flipped_edges, model.geometry, middles, shape.steps)
+    mark_way(image, content.route, middles, 1.25 * max(shape.width, shape.height))
     return image
 
 

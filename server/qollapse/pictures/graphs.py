@@ -11,6 +11,7 @@ from qollapse.model.content import Content
 from qollapse.model.model import Model
 from qollapse.model.region import Edge
 from qollapse.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors
+from qollapse.pictures.ways import mark_way
 
 _MOST_ARRANGED = 400
 _MOST_LABELLED = 80
@@ -28,6 +29,7 @@ def graph_picture(content: Content, model: Model, edges: Sequence[Edge]) -> Imag
     pen, font = ImageDraw.Draw(image), ImageFont.load_default(26)
     for line in places[ends].reshape(-1, 4).tolist():
         pen.line(line, "#a9b1c1", max(round(radius / 10), 1))
+    mark_way(image, content.route, places, 2 * side)
     colors, broken = [*tile_colors(model), UNPLACED_COLOR, UNPLACED_COLOR], set(content.violations)
     for cell, (tile, (x, y)) in enumerate(
         zip(content.cells.tolist(), places.tolist(), strict=True)

@@ -11,6 +11,7 @@ from qollapse.model.content import Content
 from qollapse.model.model import Model
 from qollapse.pictures.colors import UNPLACED_COLOR, VIOLATION, tile_colors, tile_pixels
 from qollapse.pictures.flips import mark_flips
+from qollapse.pictures.ways import mark_way
 
 _PICTURE = 1600
 _LARGEST_UNIT = 16
@@ -52,11 +53,12 @@ def voxel_picture(content: Content, model: Model) -> Image.Image:
     drawn = np.column_stack([cells[z, y, x], z * _SHADES // depth, left, top])
     for tile, shade, x0, y0 in drawn.tolist():
         image.paste(cube(tile, shade), (x0, y0), cube(tile, shade))
-    if content.flipped_edges:
+    if content.flipped_edges or len(content.route):
         steps = unit * np.array([(2.0, 1), (-2, 1), (0, -2)])
         places = np.indices((depth, height, width)).reshape(3, -1)[::-1].T
         middles = places @ steps + (2 * unit * height, 2 * unit * depth)
         mark_flips(image, content.flipped_edges, model.geometry, middles, steps)
+        mark_way(image, content.route, middles, 3 * unit)
     image = image.reduce(smooth)
     return image.crop(image.getbbox())
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Looper(Walker):
         self._opposite = [topology.lattice.opposite(d) for d in range(len(self.leaving))]
         self._closed = ~self.leaving
         if self._apart:
-            flat = (topology.steps < 0).all(axis=1)
+            flat = np.asarray((topology.steps < 0).all(axis=1))
             self._closed = (self.pairs & ~self._members).any(axis=2) | flat[:, None]
         self._through = cache(lambda entered, left: bits(self._tiles_through(entered, left)))
         self._blocked: set[int] = set()
@@ -51,8 +51,9 @@ class Looper(Walker):
         places = _places(self.problem, able, indices(sure & able), random, eager)
         if not places:
             return None
-        fitting = self.possible[places[0]] & bits(self._members)
-        tiles = [tile for tile in range(len(self._members)) if fitting >> tile & 1]
+        tiles = self._passable(places[0])
+        if not tiles:
+            return None
         end = start = Step(places[0], 1 << tiles[random.integers(len(tiles))])
         self._closing, self._blocked = None, set()
         for place in places[1:] or [self._beside[start.cell][random.integers(len(self._opposite))]]:
@@ -84,7 +85,8 @@ class Looper(Walker):
         home = self._closing[0].cell if self._closing else -1
         if step.cell == home:
             return
-        behind, at = set(), step.before
+        behind: set[int] = set()
+        at = step.before
         while at is not None and len(behind) < _LOOK_BACK:
             behind.add(at.cell)
             at = at.before
@@ -96,6 +98,13 @@ class Looper(Walker):
             free = not (homing or touches or cell in self._blocked or cell in behind)
             if free or cell == home:
                 yield following, price
+
+    def _passable(self, cell: int) -> list[int]:
+        sides = [direction for direction, other in enumerate(self._beside[cell]) if other >= 0]
+        found = 0
+        for back, forth in permutations(sides, 2):
+            found |= self._through(self._opposite[back], forth) & self.possible[cell]
+        return [tile for tile in range(len(self._members)) if found >> tile & 1]
 
     def _block(self, line: list[Step], closing: bool) -> None:
         cells = [step.cell for step in line]

@@ -17,8 +17,8 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Task
 from qollapse.routing import explaining
-from qollapse.routing.needs import Need, held_to, unmet
-from qollapse.routing.planning import Planner, at_stops, sure_parts
+from qollapse.routing.needs import held_to, unmet
+from qollapse.routing.planning import Planner, at_stops, on_foot, sure_parts
 from qollapse.routing.rebuilding import rebuilt, tried
 from qollapse.routing.survey import Survey, loosened
 
@@ -62,7 +62,7 @@ def routed(problem: Problem, seed: int, run: Run, likeness: float | None) -> Rou
     if not routes and not joins:
         return None
     base = problem.with_controls(replace(problem.controls, routes=()))
-    wanted = [*survey.needs, *_on_foot(problem, survey)]
+    wanted = [*survey.needs, *on_foot(survey, routes)]
     guide = None
     if _can_patch(base, routes) and not joins:
         guide = tried(held_to(base, wanted), seed, run, likeness, effort=1)
@@ -114,13 +114,3 @@ def _far_apart(problem: Problem, survey: Survey) -> Sequence[Connected]:
     if problem.free.sum() < _LEAST_CELLS:
         return ()
     return [each for each in problem.controls.connected if sure_parts(survey, each)]
-
-
-def _on_foot(problem: Problem, survey: Survey) -> list[Need]:
-    """A walk need not start on a tile to walk on, but it should where it can."""
-    starts = [
-        Need(route.stop_cells(problem)[:1], route.members(problem))
-        for route in problem.controls.routes
-        if route.walk and not route.loop
-    ]
-    return [need for need in starts if survey.can_hold(need.tiles)[need.cells].all()]

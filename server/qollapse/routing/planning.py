@@ -38,7 +38,7 @@ class Planner:
 
     @property
     def eager(self) -> bool:
-        """Whether loops are still planned to fill the region."""
+        """Whether plans still aim at what is nice to have, such as a loop that fills the region."""
         return self._tries <= _EAGER_TRIES
 
     def attempt(self, routes: Sequence[Route], joins: Sequence[Connected]) -> list[Need] | None:
@@ -48,6 +48,8 @@ class Planner:
             self._dear = np.zeros(len(self._relief))
         self._tries += 1
         self._survey = at_stops(self._problem, routes, self._run)
+        if self.eager and not self._lay(on_foot(self._survey, routes)):
+            return None
         loops_first = sorted(routes, key=lambda route: not route.loop)
         laid = all(map(self._lay_route, loops_first)) and all(map(self._lay_connection, joins))
         return self._survey.needs if laid else None
@@ -145,11 +147,21 @@ def at_stops(problem: Problem, routes: Sequence[Route], run: Run) -> Survey:
     return survey
 
 
+def on_foot(survey: Survey, routes: Sequence[Route]) -> list[Need]:
+    """A walk need not start on a tile to walk on, but it should where it can."""
+    starts = [
+        Need(route.stop_cells(survey.problem)[:1], route.members(survey.problem))
+        for route in routes
+        if route.walk and not route.loop
+    ]
+    return [need for need in starts if survey.can_hold(need.tiles)[need.cells].all()]
+
+
 def sure_parts(survey: Survey, connected: Connected) -> list[list[int]]:
     """The areas that surely hold a connection's tiles. Too many are left to the solver alone."""
     problem = survey.problem
     kind, holds = survey.possible()
-    sure = ~(holds & ~connected.members(problem)).any(axis=1)[kind] & problem.topology.inside
+    sure = ~survey.can_hold(~connected.members(problem)) & problem.topology.inside
     leaving, entering = (
         np.asarray(~(holds & ~sides[:, None]).any(axis=2))[:, kind]
         for sides in _sides(problem, connected)

@@ -77,7 +77,6 @@ def tile_pairs(problem: Problem) -> Bools:
         found |= ends[0].size == 0
     # Two existing tiles are not judged against each other.
     for direction, found in enumerate(pairs if problem.controls.existing else ()):
-        near, far = (problem.existing[end] for end in problem.topology.links(direction))
-        drawn = (near >= 0) & (far >= 0)
-        found[near[drawn], far[drawn]] = True
+        drawn = problem.existing[np.array(problem.topology.links(direction))]
+        found[tuple(drawn[:, drawn.min(axis=0) >= 0])] = True
     return pairs

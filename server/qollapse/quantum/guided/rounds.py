@@ -1,6 +1,7 @@
 """The loop of guided HWFC: pick clusters, measure them in one job, apply and propagate."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,11 +18,17 @@ from qollapse.quantum.guided.cluster import Cluster
 from qollapse.quantum.guided.picking import Picker
 from qollapse.quantum.shots import Shots
 from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.routing.method import routed
 from qollapse.solver.wave import Outcome, Wave
 
 _DEFAULT_QUBITS = 8
 _MOST_NOISY_ROUNDS = 20
 _SHOTS_PER_CLUSTER = 4
+_PLANNED = Note(
+    "classical-way",
+    "the way was planned classically, and its cells were held to tiles that keep it open. Each "
+    "free choice was measured.",
+)
 _CLASSICAL = Note(
     "classical-blueprint",
     "the shapes come from a classical blueprint. Each free choice was measured, with odds that "
@@ -32,7 +39,15 @@ _CLASSICAL = Note(
 def drafts(task: Task) -> Iterator[Draft]:
     backend = backend_named(task.backend)
     backend.start(task.run)
-    return (_Rounds(task, backend, seed).draft() for seed in task.seeds())
+    return (_draft(task, backend, seed) for seed in task.seeds())
+
+
+def _draft(task: Task, backend: Backend, seed: int) -> Draft:
+    planned = routed(task.problem, seed, task.run, task.options.likeness or 0)
+    if planned is None:
+        return _Rounds(task, backend, seed).draft()
+    draft = _Rounds(replace(task, problem=planned.problem), backend, seed).draft()
+    return replace(draft, notes=[*draft.notes, _PLANNED])
 
 
 class _Rounds:
