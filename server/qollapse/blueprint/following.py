@@ -36,6 +36,9 @@ Pegs = Sequence[tuple[int, Ints]]
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200
 _SWEEPS = 4
+_PATIENCE, _PATIENCE_PER_NODE = 1_500_000, 150
+"""In visits to nodes that went into dead ends."""
+_WITH_CONSTRAINTS = 10
 _FIRMING_SWEEPS = 2
 _UNPEGGED = 8
 _RULED_OUT = 400
@@ -67,6 +70,7 @@ class Follower:
         self._wave = Wave(problem, seed, run, leaning=self._leaning)
         self.base = self._wave.domains.copy()
         """The domains before anything is kept or chosen."""
+        self.gave_up = False
         self.kept: Ints = np.full(problem.topology.count, -1, np.int32)
 
     def keep(self, kept: Ints) -> bool:
@@ -92,7 +96,16 @@ class Follower:
         return other
 
     def fill(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Ints:
-        return self.wave_for(blueprint, pegs, slack).fill()
+        """A wish never makes a request fail. If tight rules cannot be brought to follow it, the
+        solver starts over with a free hand, and `gave_up` is set.
+        """
+        patience = _PATIENCE + _PATIENCE_PER_NODE * int(self._wave.undecided.sum())
+        wave = self.wave_for(blueprint, pegs, slack)
+        if (self.kept >= 0).any():
+            return wave.fill()
+        cells = wave.fill_within(patience * (_WITH_CONSTRAINTS if self.problem.constraints else 1))
+        self.gave_up = cells is None
+        return Wave(self.problem, self.seed, self.run).fill() if cells is None else cells
 
     def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Wave:
         """The solver, leaning towards the blueprint. A peg that does not fit is left out.

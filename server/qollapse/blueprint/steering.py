@@ -36,6 +36,11 @@ _TOO_LARGE = Note(
     "the region is too large to follow the sample, so tiles were chosen by their weights alone. "
     "Fill it in parts, or make it an endless world.",
 )
+_TOO_TIGHT = Note(
+    "likeness",
+    "the controls could not be met in a content like the sample, so tiles were chosen by their "
+    "weights alone. Loosen a control, or try another seed.",
+)
 
 
 def steered(problem: Problem, seed: int, run: Run, likeness: float | None) -> Draft:
@@ -43,8 +48,10 @@ def steered(problem: Problem, seed: int, run: Run, likeness: float | None) -> Dr
     if likeness is None and problem.usually_alike:
         likeness = USUAL_LIKENESS if can_follow(problem) else 0
         notes = [] if likeness else [_TOO_LARGE]
-    cells = _plan(problem, likeness or 0, seed, run).cells
-    return Draft(cells, seed, notes=[*notes, *notes_on_wishes(problem, cells)])
+    plan = _plan(problem, likeness or 0, seed, run)
+    return Draft(
+        plan.cells, seed, notes=[*notes, *plan.notes, *notes_on_wishes(problem, plan.cells)]
+    )
 
 
 def leaning_wave(problem: Problem, seed: int, run: Run, likeness: float) -> Wave:
@@ -118,7 +125,8 @@ def _alike(problem: Problem, likeness: float, seed: int, run: Run, change: Chang
     plan = like_sample(follower, likeness, quotas_of(problem), before)
     if strict is None or not len(violations(problem, plan.cells)):
         return plan
-    return Plan(strict.fill(plan.blueprint(problem)), plan.picture)
+    cells = strict.fill(plan.blueprint(problem))
+    return Plan(cells, plan.picture, (_TOO_TIGHT,) * strict.gave_up)
 
 
 def _sketched(

@@ -103,6 +103,15 @@ class Wave:
         self._work(choosing=True)
         return self.cells()
 
+    def fill_within(self, visits: int) -> Ints | None:
+        """As `fill`, or None once dead ends have cost this many visits to nodes."""
+        most = visits * self.domains.shape[1]
+        return (
+            None
+            if self._work(choosing=True, most_wasted=most) == PAUSED and not self.done
+            else self.cells()
+        )
+
     def frontier(self) -> Ints:
         """The nodes to decide next, least entropy first: those that something has narrowed."""
         if self.done:
@@ -208,7 +217,7 @@ class Wave:
             self._leaning,
         )
 
-    def _work(self, choosing: bool) -> int:
+    def _work(self, choosing: bool, most_wasted: float = math.inf) -> int:
         try:
             while (outcome := advance(self._solver, choosing)) == PAUSED:
                 repair = self._solver.eraser.repair
@@ -217,7 +226,7 @@ class Wave:
                 self._run.check()
                 if choosing:
                     self._run.report(self.progress)
-                if self._seek_proof(choosing):
+                if self._seek_proof(choosing) or repair.wasted > most_wasted:
                     break
                 if choosing and self._patience.is_spent(self._now, repair):
                     self._try_harder()

@@ -12,6 +12,7 @@ from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Ints
 from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 
 _MOST_ROUNDS = 40
@@ -30,6 +31,7 @@ _LEAST_TRIED, _MOST_TRIED = 256, 100 * 100
 class Plan:
     cells: Ints
     picture: Picture | None = None
+    notes: tuple[Note, ...] = ()
 
     def blueprint(self, problem: Problem) -> Blueprint:
         """For a content like this one under constraints. Of mirrored halves, the first decides."""
