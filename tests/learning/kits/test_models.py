@@ -258,6 +258,31 @@ def test_floors_of_any_size_and_origin_cover_each_cell_once():
     assert {part.mesh for parts in cells.values() for part in parts} == {*crypt(), *floors}
 
 
+def test_walls_set_the_cell_among_many_small_floors():
+    small = {f"flag {n}": [box(-0.5, -0.5, -0.1, 0.5, 0.5, n / 500)] for n in range(3)}
+    assert model_of(crypt() | small).kit.cell_size[0] == 2
+
+
+def test_a_cube_of_a_house_leaves_a_town_flat_and_a_loose_tree_stands_on_its_lawn():
+    oak = [box(0.3, -0.1, 0, 0.5, 0.1, 1), box(-0.2, -0.6, 1, 1.1, 0.4, 1.8, GRASS)]
+    model = model_of(town() | {"house": [box(-1, -1, 0, 1, 1, 2)], "oak": oak})
+    assert model.lattice == "square" and sockets(model)["oak"] == ["empty"] * 4
+    ground, tree = model.tiles[model.tiles_named("oak")[0]].parts
+    assert ground.mesh == "lawn" and tree.offset[2] - ground.offset[2] == pytest.approx(0.2)
+
+
+def test_walls_that_are_modelled_on_the_cells_edge_stand_on_floors_and_join():
+    north, east = box(-1, 0.8, 0, 1, 1, 2), box(0.8, -1, 0, 1, 0.8, 2)
+    model = model_of({"floor": crypt()["floor"], "wall": [north], "corner": [north, east]})
+    assert [each.rstrip("<>") for each in sockets(model)["wall"]][1::2] == ["empty"] * 2
+    assert meets(model, "wall", "corner")
+    assert {tuple(p.mesh for p in parts) for parts in filled(model).values()} == {
+        ("floor",),
+        ("floor", "wall"),
+        ("floor", "corner"),
+    }
+
+
 def test_a_grid_of_one_mesh_to_a_cell_gets_no_stacks():
     assert {len(tile.parts) for tile in model_of(crypt(), onePerCell=True).tiles} == {1}
 

@@ -16,7 +16,7 @@ from qollapse.model.lattice import Lattice, Offset, lattice_named
 
 # In cells. A piece that ends this near to a side ends there.
 _NEAR = 0.012
-_SPECK = 0.25
+_SPECK, _WALL = 0.25, 0.4
 _OBLONG, _ASTRAY = 0.3, 0.2
 _MOST_GUESSES = 256
 _STEP = 15
@@ -174,6 +174,9 @@ def _fit(guess: _Guess, reach: Floats) -> float:
     whole = (np.abs(widths - widths.round()) < 2 * _NEAR) & (widths > 0.5) & (widths < 4.5)
     scores = _ending(beyond).clip(-1).reshape(-1, 2, half).mean(axis=1)
     scores = np.where(whole, np.maximum(scores, np.where(widths < 1.5, 0.7, -0.25)), scores)
+    # A wall shows the cell by its length alone.
+    is_wall = (widths.min(axis=1) < _WALL) & (scores.max(axis=1) > 0.6)
+    scores[is_wall] = scores[is_wall].max(axis=1, keepdims=True)
     scores[widths.max(axis=1) < _SPECK] = 0
     at_origin = guess.x == guess.y == 0
     at_corner = np.allclose(np.abs([guess.x, guess.y]), sizes[:2] / 2)

@@ -1,5 +1,6 @@
 """What one cell can hold: a turn of a piece or a part of one, alone or standing on ground."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +10,6 @@ import numpy as np
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Face, Matching
 from qollapse.learning.kits.pieces import Piece, Side
-from qollapse.learning.kits.skylines import Skyline
 from qollapse.learning.symmetry import Move
 from qollapse.model.arrays import Bools, Floats
 from qollapse.model.lattice import Offset
@@ -125,13 +125,12 @@ def _floor(pieces: Sequence[Piece], matching: Matching) -> Piece | None:
         sockets = {matching.faces[side].socket for side in piece.profiles}
         return len(piece.cells) == len(sockets) == 1 and sockets.pop().plain
 
-    def relief(piece: Piece) -> tuple[float, float]:
-        edge = next(iter(piece.profiles.values()))
-        assert isinstance(edge, Skyline)
-        low, high = piece.mesh.shape.bounds
-        rise = high[2] / (high - low)[:2].min() - edge.level
-        return round(rise, 2), -edge.level
+    def relief(piece: Piece) -> tuple[int, float]:
+        """The commonest ground comes first, and of that the barest piece."""
+        socket = matching.faces[next(iter(piece.profiles))].socket
+        return -uses[socket], piece.mesh.shape.bounds[1, 2]
 
+    uses = Counter(face.socket for face in matching.faces.values())
     grounds = [each for each in pieces if each.role == "ground" and each.mesh.weight > 0]
     return min(filter(is_plain, grounds), key=relief, default=None)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.meshes import Meshes, MeshSide, SocketEdit
-from qollapse.learning.kits.outlines import blank
+from qollapse.learning.kits.outlines import Outline, blank
 from qollapse.learning.kits.pieces import Piece, Profile, Side
 from qollapse.learning.kits.skylines import Skyline
 from qollapse.learning.sockets import socket_parts
@@ -101,7 +101,9 @@ class Matching:
     def _look_again(
         self, profiles: dict[Side, Any], members: dict[Socket, list[Side]], keys: dict[Side, bytes]
     ) -> None:
-        """A socket joins a commoner one if it is like any side of that one."""
+        """A socket joins a commoner one if it is like any side of that one. What only one piece
+        has, where it reaches over its cell, is a branch or a lamp and no socket."""
+        may_be_stray = len({side.mesh for side in profiles}) > 2
         ranked = sorted(members, key=lambda socket: -len(members[socket]))
         known: list[Side] = []
         for socket in ranked:
@@ -120,6 +122,8 @@ class Matching:
                 for side in sides:
                     own = self.faces[side].phase
                     self.faces[side] = Face(kept, (own + phase - best[1]) % kept.period)
+            elif is_lonely and may_be_stray and all(_overhangs(profiles[side]) for side in sides):
+                self.faces |= dict.fromkeys(sides, self.empty[socket.level])
             else:
                 known += {keys[side]: side for side in sides}.values()
 
@@ -221,6 +225,10 @@ def _key(profile: Profile) -> bytes:
     if isinstance(profile, Skyline):
         return (profile.heights * 50).round().astype(int).tobytes()
     return np.array([profile.area, profile.lines.sum()]).tobytes()
+
+
+def _overhangs(profile: Profile) -> bool:
+    return isinstance(profile, Outline) and profile.overhangs and not profile.is_plain
 
 
 def _within(first: Any, second: Any, tolerance: float) -> bool:

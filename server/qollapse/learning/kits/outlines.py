@@ -34,6 +34,8 @@ class Outline:
     color: Floats
     """The usual one along the cut."""
     level: bool = True
+    overhangs: bool = False
+    """The shape goes on past the side."""
 
     @cached_property
     def area(self) -> int:
@@ -119,7 +121,8 @@ def outline(shape: Shape, corners: Floats, level: bool, from_below: bool = False
     even = np.searchsorted(lengths.cumsum(), (_LINES + 0.5) * lengths.sum())
     color = np.median(cut.colors(shape, even, np.full(len(even), 0.5)), axis=0)
     flip = -1 if from_below else 1
-    return Outline(solid[:, ::flip], lines[:, ::flip], enclosed[:, ::flip], color, level)
+    overhangs = bool(corners[..., 2].max() > _INSET)
+    return Outline(solid[:, ::flip], lines[:, ::flip], enclosed[:, ::flip], color, level, overhangs)
 
 
 def _buried(lines: Bools, votes: Floats) -> Bools:

@@ -70,8 +70,8 @@ def _is_told_to_stack(kit: Meshes, cell: Cell) -> bool:
 
 
 def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
-    """A kit stacks if it has whole blocks, or pieces that begin or end a column. Walls that merely
-    could stand on each other do not count where there is ground for them."""
+    """A kit stacks if it has pieces that begin or end a column, or whole blocks and no thin ground.
+    Walls that merely could stand on each other do not count where there is ground for them."""
     ends = [
         [each for side, each in piece.profiles.items() if side.direction == direction]
         for piece in blocks
@@ -84,8 +84,6 @@ def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
         for piece in blocks
         if (profiles := piece.profiles.values())
     )
-    if whole and cell.size[2] > 0.7 * cell.size[0]:
-        return True
 
     def joins(own: list[Outline], others: list[Outline]) -> bool:
         images = [image for each in own if not each.is_plain for image in each.images()]
@@ -98,8 +96,9 @@ def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
             ending += any(each.is_plain for each in (*top, *bottom))
     if ending >= _LEAST_ENDS * len(blocks):
         return True
-    if any(_ground(mesh, flat, kit) for mesh in kit.meshes):
-        return False
+    heights = [np.ptp(m.shape.bounds[:, 2]) for m in kit.meshes if _ground(m, flat, kit)]
+    if heights:
+        return whole and bool(min(heights) > cell.size[0] / 4 and cell.size[2] > 0.7 * cell.size[0])
     level = (each for piece in blocks for side, each in piece.profiles.items() if side[2] < 4)
     return joined > 0 or all(each.is_plain for each in level)
 
