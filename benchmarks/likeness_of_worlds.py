@@ -2,7 +2,7 @@
 
 python -m benchmarks.likeness_of_worlds [--minutes 10]
 
-All goes through a sidecar, and times are by the clock. A walker sees five chunks of 32×32 abreast,
+All goes through a sidecar. A walker sees five chunks of 32×32 abreast,
 and asks for one row of them at each step. Then it goes on through one level after another for so
 many minutes, while the sidecar's memory is watched.
 """
@@ -13,10 +13,12 @@ import statistics
 import time
 from collections.abc import Iterator
 
+import numpy as np
 import psutil
 
 import qollapse
 from qollapse.api.session import Session
+from qollapse.model.arrays import Floats
 from qollapse.model.model import Model
 from tests.support.data import DATA
 from tests.support.processes import running_sidecar
@@ -24,30 +26,36 @@ from tests.support.sampled_worlds import first_sample, window_distance
 
 PLACES = [(0, 0), (10**6, -(10**6))]
 STEPS = 12
+ROW = "| {} | {:.2f} | {:.2f} | {:.0f} | {:.0f} | {:.1f} |"
 PLANE = {"seed": 1, "world_version": 2, "endless": "xy"}
 
 
-def steps(session: Session, model: Model, seed: int) -> Iterator[float]:
-    """Milliseconds for each new chunk of each step east. The first two steps fill the view."""
-    for step in itertools.count(-2):
-        started = time.perf_counter()
+def walk(session: Session, model: Model, seed: int) -> Iterator[None]:
+    """One step east at a time."""
+    for step in itertools.count():
         row = [(step, abreast) for abreast in range(5)]
         list(session.chunks(model, row, size=(32, 32), **PLANE | {"seed": seed}))
-        if step >= 0:
-            yield 1000 * (time.perf_counter() - started) / len(row)
+        yield
 
 
-def measured(session: Session, model: Model) -> list[float]:
+def measured(session: Session, model: Model, process: psutil.Process) -> list[float]:
+    def clocks() -> Floats:
+        return np.array([time.perf_counter(), sum(process.cpu_times()[:2])])
+
     pieces = session.chunks(model, PLACES, size=(128, 128), **PLANE)
     distances = [window_distance(piece.cells, first_sample(model)) for piece in pieces]
-    started = time.perf_counter()
+    started = clocks()
     list(session.chunks(model, [], size=(32, 32), **PLANE))
-    setup = time.perf_counter() - started
-    return [*distances, statistics.mean(itertools.islice(steps(session, model, 2), STEPS)), setup]
+    _, setup = clocks() - started
+    steps = walk(session, model, 2)
+    list(itertools.islice(steps, 2))  # The view is full before the walker sets out.
+    started = clocks()
+    list(itertools.islice(steps, STEPS))
+    return [*distances, *(1000 * (clocks() - started) / (5 * STEPS)), setup]
 
 
 def memory(session: Session, models: list[Model], process: psutil.Process, seconds: float) -> str:
-    walkers = itertools.cycle([steps(session, model, 3) for model in models])
+    walkers = itertools.cycle([walk(session, model, 3) for model in models])
     megabytes, end = [], time.monotonic() + seconds
     while time.monotonic() < end:
         next(next(walkers))
@@ -66,18 +74,17 @@ def main() -> None:
     paths = sorted((DATA / "levels").glob("*.tmj"))
     # Its rules stack sky, walls and ground one way only, so it cannot tile the plane.
     models = {path.stem: qollapse.load(path) for path in paths if path.stem != "amarelo"}
-    print("| Level | Distance 3 | A million chunks away | New chunk, ms | Getting ready, s |")
-    print("|---" + "|--:" * 4 + "|")
+    print("| Level | Distance 3 | Far away | New chunk, ms | Of the processor | Getting ready, s |")
+    print("|---" + "|--:" * 5 + "|")
     with running_sidecar("--quiet") as sidecar, qollapse.connect(sidecar.grpc) as session:
-        rows = []
+        rows, process = [], psutil.Process(sidecar.process.pid)
         for name, model in models.items():
-            rows.append(measured(session, model))
-            print("| {} | {:.2f} | {:.2f} | {:.0f} | {:.1f} |".format(name, *rows[-1]), flush=True)
+            rows.append(measured(session, model, process))
+            print(ROW.format(name, *rows[-1]), flush=True)
         for name, middle in (("Median", statistics.median), ("Mean", statistics.mean)):
             figures = map(middle, zip(*rows, strict=True))
-            print("| {} | {:.2f} | {:.2f} | {:.0f} | {:.1f} |".format(name, *figures), flush=True)
+            print(ROW.format(name, *figures), flush=True)
         if minutes:
-            process = psutil.Process(sidecar.process.pid)
             print(memory(session, list(models.values()), process, 60 * minutes))
 
 

@@ -20,6 +20,7 @@ WORLDS = {
     "weighted strip": ("isles.txt", f"{SIDE} --endless x --border north=~ --weight-map T=4"),
     "biomes": ("isles.txt dunes.txt", f"{PLANE} --biome-size 24"),
     "tall side view": ("cliffs.txt", "--size 60x30 --at 0,0"),
+    "space": ("caves.txt", "--size 8x8x8 --at 0,0,0 --endless xyz"),
     "blanks": ("../hills.csv", SIDE),
     "route without a sample": (
         "",
@@ -32,6 +33,7 @@ REAL_WORLDS = {
     "framed side view": ("levels/amarelo.tmj", "--size 40x31 --at 0,0"),
     "layers": ("cases/wood.tmx", "--size 30x30 --at 0,0"),
     "hexagons": ("tiled/hexagonal-mini.tmx", "--size 30x30 --at 0,0 --layout odd-rows"),
+    "ground": ("text/platform-specific.lvl", "--size 90x14 --at 0,0"),
     "voxels": ("vox/columns.vox", "--size 12x12x8 --at 0,0,0 --endless xy"),
 }
 DIGESTS = {
@@ -44,13 +46,15 @@ DIGESTS = {
     "weighted strip": "4862ef26b16c15ae",
     "biomes": "ed99d044f42a3cc8",
     "tall side view": "11ca2a79019dbc22",
+    "space": "c871cd51e64d868e",
     "blanks": "a6dfbecd5be65d01",
     "route without a sample": "b3e07afc59dbec6f",
     "tight": "a33a3436bd494fff",
     "phases": "f8b5f81296280e59",
     "framed side view": "9403ddd9383365f3",
-    "layers": "89301c4e2926efa2",
+    "layers": "5f142d61e0b9f486",
     "hexagons": "06cda1436ad8ccbf",
+    "ground": "a694533134c74d18",
     "voxels": "c42b6239b6a632ba",
 }
 

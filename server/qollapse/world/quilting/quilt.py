@@ -5,6 +5,7 @@ its neighbours of lower rank. So it depends on a bounded number of others, in an
 """
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from qollapse.world.quilting.stock import Stock
 from qollapse.world.section import Triple
 
 _RANKS = 8
-_REMEMBERED = 2**11
+_WIDEST_BLOCK = 64
 _RATES = (8, 4, 2, 1)
 """How fast prices rise in each round of fitting."""
 
@@ -62,8 +63,10 @@ class Quilt:
             for side, endless in zip(section.shape, section.endless, strict=True)
         ]
         """How many squares lie along each axis that ends."""
-        self._site = lru_cache(_REMEMBERED)(self._new_site)
-        self._source = lru_cache(_REMEMBERED)(self._new_source)
+        per_block = math.prod(count or _WIDEST_BLOCK // self._pitch + 5 for count in self._counts)
+        remembered = max(min(8 * per_block, 2**15), 2**10)
+        self._site = lru_cache(remembered)(self._new_site)
+        self._source = lru_cache(remembered)(self._new_source)
 
     def fit_prices(self, run: Run) -> None:
         """Plain stretches match anything. So each part of a sample gets dearer as it is used."""

@@ -15,6 +15,8 @@ from qollapse.world.section import Section
 
 _JUMP = 64
 """What leaving the order of a sample's levels costs, where 1024 is for two with nothing alike."""
+_FEW_TILES = 256
+"""Past this, propagation is too slow to keep tiles that could only serve in mending."""
 _MOST_WRAPPED = 64
 """A longer sample that wraps around offers enough without its seam."""
 
@@ -54,13 +56,14 @@ def swatches(section: Section, upright: int | None) -> Iterator[Swatch]:
 
 
 def drawn_rules(model: Model) -> list[Rule]:
-    """The rules of the tiles that the samples show, in any of their turns.
+    """The model's rules, or of many only those whose tiles the samples show in some turn.
 
     The samples decide how common a tile is, so only factors that forbid are kept.
     """
     assert model.learned is not None
     cells = np.concatenate([np.array(each.cells, np.int64) for each in model.learned.samples])
     shown = np.bincount(cells + 1, minlength=len(model.tiles) + 1)[1:] > 0
+    shown |= len(shown) <= _FEW_TILES
     for change in ("turned", "mirrored_x") * 6 if model.learned.symmetry > 1 else ():
         shown[model.counterparts(change)[shown]] = True
     return [

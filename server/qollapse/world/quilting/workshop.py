@@ -31,7 +31,11 @@ _PITCH, _SIDE_VIEW_PITCH, _SOLID_PITCH = 18, 12, 8
 _THIN = 4
 """A cube lattice with no more levels than this is cut as a flat one is."""
 _SPACINGS = {1: Spacing(64, (16,)), 2: Spacing(64, (12, 16), inset=12)}
-_SOLID_SPACINGS = {1: Spacing(32, (8,)), 2: Spacing(32, (6, 8), inset=6), 3: Spacing(16, (4, 4, 4))}
+_SOLID_SPACINGS = {
+    1: Spacing(32, (8,)),
+    2: Spacing(32, (6, 8), inset=6),
+    3: Spacing(24, (4, 5, 5), inset=4),
+}
 """By the number of endless axes."""
 _DRAWS = {1: 32, 2: 8, 3: 4, 4: 4, 6: 2, 12: 2}
 """How many pieces of the samples are made to wrap around with each period."""
@@ -84,7 +88,7 @@ class Workshop:
         pitch = min(
             pitch, 3 * _breadth(drawn, section.axes) // 5, biomes.size // 2 if biomes else 99
         )
-        self._pitch = max(pitch, 2)
+        self._pitch = max(pitch, 4 if section.endless[0] else 3)
         self._block = section.spanning([self.spacing.pitch + 1] * len(section.axes))
         reach = (2 if section.layout == "plain" else 4) * self._pitch + 3
         self.atlas = Atlas(section, drawn, reach, self._block)
