@@ -899,7 +899,9 @@ class GenerateChunksRequest(_message.Message):
 
     @_builtins.property
     def controls(self) -> _content_pb2.Controls:
-        """Those that an endless world can honour, such as bans, and borders where it ends."""
+        """Those that an endless world can honour, such as bans, and borders where it ends.
+        In version 2, a route with solid tiles, a jump and no stops promises a way east for ever.
+        """
 
     @_builtins.property
     def options(self) -> Global___Options: ...
