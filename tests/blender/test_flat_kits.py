@@ -98,6 +98,19 @@ def reached(cells, start):
 
 
 @in_blender
+def test_a_route_links_the_points_of_a_curve():
+    village()
+    curve = bpy.data.curves.new("way", "CURVE")
+    points = curve.splines.new("POLY").points
+    points.add(1)
+    points[0].co, points[1].co = (1, 3, 0, 1), (19, 13, 0, 1)
+    bpy.context.scene.collection.objects.link(bpy.data.objects.new("way", curve))
+    cells = layout(fill(route="way", along="canal").children)
+    assert (9, 6) in reached(cells_with(cells, "canal") | cells_with(cells, "bridge"), (0, 1))
+    assert "Set Along" in refusal("modules", collection="village", route="way")
+
+
+@in_blender
 def test_a_flat_block_out_shapes_the_result_and_its_materials_name_sockets():
     kit, planned = village(), bpy.context.scene.qollapse
     bpy.ops.mesh.primitive_grid_add(
