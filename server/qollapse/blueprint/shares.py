@@ -127,11 +127,13 @@ class _Search:
 
     def patch(self, tilts: Floats) -> None:
         topology, size, push = self._problem.topology, 4.0, 1.0
+        # In a small region, a patch of the usual size would be all of it.
+        side = min(_PATCH, max(max(topology.size) // 2, 3))
         for _ in range(_PATCH_FILLS):
             misses = self._misses(self.best)
             if abs(misses).max() < _CLOSE:
                 return
-            x, y, z = ((c + self._random.integers(_PATCH)) // _PATCH for c in topology.coordinates)
+            x, y, z = ((c + self._random.integers(side)) // side for c in topology.coordinates)
             draws = self._random.random((z.max() + 1, y.max() + 1, x.max() + 1))
             freed = draws[z, y, x] <= max(min(size * abs(misses).max(), 0.5), draws.min())
             after = self._try(
