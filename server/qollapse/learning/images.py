@@ -1,5 +1,6 @@
 """Image data to RGBA pixels and back, and the names of colours."""
 
+import colorsys
 import io
 import struct
 import zlib
@@ -26,6 +27,7 @@ _DECODERS: dict[bytes, type[Image.Image]] = {
 }
 _DAMAGE = (OSError, SyntaxError, ValueError, EOFError, IndexError, struct.error, zlib.error)
 _BIT_DEPTH_AT = 24
+_GOLDEN_TURN = 0.381966
 
 
 def pixels_of(data: bytes, *, as_cells: bool = False) -> Pixels:
@@ -79,6 +81,13 @@ def moved_picture(move: Move, lattice: Lattice, pixels: Pixels) -> Pixels:
 def color_name(rgba: bytes) -> str:
     """`#rrggbb`, or `#rrggbbaa` unless it is opaque."""
     return "#" + (rgba[:3] if rgba[3] == 255 else rgba).hex()
+
+
+def distinct_color(number: int, saturation: float = 0.55) -> str:
+    """One of a sequence whose colours are easy to tell apart."""
+    hue, value = (0.57 + number * _GOLDEN_TURN) % 1, (0.9, 0.76, 0.62)[number // 3 % 3]
+    rgb = colorsys.hsv_to_rgb(hue, saturation, value)
+    return color_name(bytes(round(255 * c) for c in (*rgb, 1)))
 
 
 def rgba_of(color: str) -> bytes:

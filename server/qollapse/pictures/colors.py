@@ -1,8 +1,6 @@
 """What each tile looks like, also where the model does not say."""
 
-import colorsys
-
-from qollapse.learning.images import CLEAR, Pixels, color_name, mean_color, pixels_of
+from qollapse.learning.images import CLEAR, Pixels, distinct_color, mean_color, pixels_of
 from qollapse.model.errors import located, quote
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
@@ -27,7 +25,6 @@ _SUGGESTED = {
     for name in names.split()
 }
 _AIR = ("air", "empty", "void")
-_GOLDEN_TURN = 0.381966
 
 
 def tile_pixels(model: Model) -> list[Pixels | None]:
@@ -56,11 +53,6 @@ def tile_colors(model: Model) -> list[str]:
             if family not in families:
                 suggested = _SUGGESTED.get(family.lower(), "")
                 unused = suggested and suggested not in families.values()
-                families[family] = suggested if unused else _hue(len(families))
+                families[family] = suggested if unused else distinct_color(len(families))
             colors.append(families[family])
     return colors
-
-
-def _hue(number: int) -> str:
-    hue, value = (0.57 + number * _GOLDEN_TURN) % 1, (0.9, 0.76, 0.62)[number // 3 % 3]
-    return color_name(bytes(round(255 * c) for c in (*colorsys.hsv_to_rgb(hue, 0.55, value), 1)))

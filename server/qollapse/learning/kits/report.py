@@ -1,13 +1,12 @@
 """What was found in a kit, for editors to show: named sockets, and notes on odd pieces."""
 
-import colorsys
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qollapse.learning.images import color_name
+from qollapse.learning.images import distinct_color
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Face, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
@@ -18,7 +17,6 @@ from qollapse.model.constraints.local import Border
 from qollapse.model.errors import listing
 from qollapse.model.note import Note
 
-_GOLDEN_TURN = 0.381966
 _LEAST_OVERHANG = 0.03
 
 
@@ -90,7 +88,7 @@ def described(
         [
             found.Socket(
                 name,
-                "#b0b0b0" if socket in dict(matching.empty.values()) else _hue(number),
+                "#b0b0b0" if name == "empty" else distinct_color(number, 0.8),
                 socket.plain,
                 [names[other] for other in socket.fits if other in names],
             )
@@ -98,11 +96,6 @@ def described(
         ],
         closing,
     )
-
-
-def _hue(number: int) -> str:
-    hue, value = (0.58 + number * _GOLDEN_TURN) % 1, (1, 0.7)[number // 8 % 2]
-    return color_name(bytes(round(255 * c) for c in (*colorsys.hsv_to_rgb(hue, 0.8, value), 1)))
 
 
 def notes(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
