@@ -146,7 +146,15 @@ def others(_: str | None) -> None:
     print(f"| Speed-up of 16 Castle maps on {cores} cores | {waits[0] / waits[1]:.2f} | {cores} |")
 
 
-PARTS = {"peer": beside_peer, "large": large_maps, "others": others}
+def hard_sets(_: str | None) -> None:
+    print("| 128×128, 10 seeds, all valid | Median, s | Slowest, s |\n|---|--:|--:|")
+    for path in sorted((DATA / "hard").glob("*.json")):
+        times = seconds(qollapse.load(path), Region((128, 128)), 10)
+        print(f"| {path.stem} | {statistics.median(times):.1f} | {max(times):.1f} |", flush=True)
+    print("\nTargets: 3 and 10.")
+
+
+PARTS = {"peer": beside_peer, "large": large_maps, "others": others, "hard": hard_sets}
 
 
 def main() -> None:

@@ -25,11 +25,6 @@ def platformer_level():
     return np.array([*names, "(blank)"])[grid]
 
 
-def platformer_model():
-    level = platformer_level()
-    return qollapse.learn(np.where(level == "(blank)", "", level))
-
-
 def racing_model(turns=1):
     """The GridMap of racing.tscn as a flat map. A tile is named after its mesh and its turn."""
     scene = (DATA / "scenes" / "racing.tscn").read_text()

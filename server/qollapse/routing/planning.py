@@ -66,6 +66,8 @@ class Planner:
                 raise explaining.no_ring(self._problem, route)
             finder.look(self._survey, self._relief, self._dear)
             ring = finder.ring(self._survey, self._random, self.eager)
+            if ring is None:
+                self._relief = relief(self._problem.topology, self._random)
             return ring is not None and self._lay(ring)
         for start, goal in pairwise(route.stop_cells(self._problem)):
             needs = self._leg(finder, self._survey, start, goal)

@@ -75,10 +75,12 @@ class Walker:
 
     def between(self, sources: Iterable[int], goals: Container[int]) -> Step | None:
         """None only if no line exists."""
-        starts = [Step(cell, self.possible[cell]) for cell in sources]
-        return self.search(starts, goals, thorough=False) or self.search(starts, goals)
+        return self.search([Step(cell, self.possible[cell]) for cell in sources], goals)
 
-    def search(
+    def search(self, starts: list[Step], goals: Container[int]) -> Step | None:
+        return self._search(starts, goals, thorough=False) or self._search(starts, goals)
+
+    def _search(
         self, starts: list[Step], goals: Container[int], thorough: bool = True
     ) -> Step | None:
         """A quick search enters each cell once. A thorough one does so for each side and tile."""

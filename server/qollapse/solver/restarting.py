@@ -1,8 +1,8 @@
 """Decide when local repair has failed, and what a new start sows.
 
 Repair has failed when the work that went into dead ends, less what its progress is worth, is more
-than all the useful work so far. So a new start at most doubles the cost of a content that repair
-would have finished. Only work is counted, so a seed gives the same content on any machine.
+than a third of the useful work so far. So a large map is not given up for one stubborn place.
+Only work is counted, so a seed gives the same content on any machine.
 """
 
 import numpy as np
@@ -15,9 +15,9 @@ from qollapse.solver.network import Network
 SPACING = 80
 """Nodes for each one that is sown."""
 
-_LEAST_VISITS = 200_000
-_SOWN_VISITS = 2_000_000
-_GROWTH = 1.25
+_LEAST_VISITS = 120_000
+_SOWN_VISITS = 1_400_000
+_GROWTH = 1.2
 _VISITS_PER_NODE = 30
 _LEAST_FAILURES = 48
 
@@ -36,7 +36,7 @@ class Patience:
         progress = (self._open - now.fewest_open) * _VISITS_PER_NODE * self._visit
         self._debt = max(self._debt + repair.wasted - self._wasted - progress, 0)
         self._wasted, self._open = repair.wasted, now.fewest_open
-        useful = repair.granted - repair.wasted
+        useful = (repair.granted - repair.wasted) // 3
         if self._debt <= max(self._least, useful) or now.failures < _LEAST_FAILURES:
             return False
         self._debt = 0
