@@ -33,8 +33,9 @@ def scenarios():
 @pytest.fixture(scope="module")
 def printed_by(tmp_path_factory, sidecar, request):
     project = make_project(tmp_path_factory.mktemp("godot"), HERE / "harness", HERE / "scenarios")
-    shutil.copytree(ROOT / "tests" / "fixtures" / "v1", project.folder / "v1")
-    (project.folder / "v1" / ".gdignore").touch()
+    for release in (ROOT / "tests" / "fixtures").iterdir():
+        shutil.copytree(release, project.folder / release.name)
+        (project.folder / release.name / ".gdignore").touch()
 
     @cache
     def run(file):

@@ -33,6 +33,13 @@ func test_the_fill_demo_fills_when_it_starts() -> void:
 	looks_like(demo.get_node("Level"), demo.get_node("Sample"))
 
 
+func test_the_route_demo_draws_a_way_through_its_level() -> void:
+	var demo := _demo("platformer_route")
+	succeeds(await demo.get_node("Fill").finished)
+	looks_like(demo.get_node("Level"), demo.get_node("Sample"))
+	expect(demo.get_node("Level/Way").points.size() > 67)
+
+
 func test_the_hero_of_the_endless_world_walks() -> void:
 	var demo := _demo("endless_world")
 	Input.action_press("ui_right")

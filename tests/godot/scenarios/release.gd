@@ -1,18 +1,13 @@
 extends "../harness/scenario.gd"
-# A scene and a saved game of the first release, which every later one must open.
+# What users stored with each release, which every later one must open.
 
 const SCENE := "res://v1/godot_scene.tscn"
+const SECOND_SCENE := "res://v2/godot_scene.tscn"
 
 
 func test_the_scene_keeps_every_stored_property() -> void:
 	var scene := _open()
-	var state := (load(SCENE) as PackedScene).get_state()
-	for index in state.get_node_count():
-		var node := scene.get_node(state.get_node_path(index))
-		for nth in state.get_node_property_count(index):
-			var property := state.get_node_property_name(index, nth)
-			if property not in ["tile_map_data", "_record"]:
-				same(node.get(property), _resolved(state.get_node_property_value(index, nth), node))
+	_expect_stored_properties(scene)
 	var quantum: QollapseFill = scene.get_node("QuantumFill")
 	same(quantum.method, QollapseFill.Method.HWFC)
 	same(quantum.on_invalid, QollapseFill.OnInvalid.REPAIR)
@@ -59,8 +54,48 @@ func test_the_saved_game_gives_the_same_world_with_its_edits() -> void:
 	same(Maps.rows(world.target, Rect2i(-8, 0, 24, 4)), rows)
 
 
-func _open() -> Node:
-	return added(load(SCENE).instantiate())
+func test_settings_of_the_first_release_become_choices() -> void:
+	var fill: QollapseFill = added(QollapseFill.new())
+	for stored: String in ["blank_is_tile", "ground"]:
+		fill.set(stored, true)
+	same([fill.blanks, fill.edges], [QollapseFill.Blanks.TILE, QollapseFill.Edges.GROUND])
+
+
+func test_the_second_scene_keeps_its_sketch_its_route_and_its_controls() -> void:
+	var scene := _open(SECOND_SCENE)
+	_expect_stored_properties(scene)
+	var fill: QollapseFill = scene.get_node("Fill")
+	same([fill.likeness, fill.sample_region], [0.5, Rect2i(0, 0, 10, 5)])
+	same([fill.blanks, fill.edges], [QollapseFill.Blanks.OUTSIDE, QollapseFill.Edges.FREE])
+	same(fill.sketch, {Vector3i(2, 2, 0): "0:2:0", Vector3i(3, 2, 0): "0:2:0"})
+	same([fill.route[0], fill.route[-1]], Array(fill.controls[0].stops))
+	same([fill.controls[0].movement, fill.controls[0].rise], [QollapseRoute.Movement.WALK, 2])
+	same([fill.controls[1].fraction, fill.controls[2].factors], [0.5, {Vector2i(5, 5): 0.0}])
+	var outcome := await fill.reroll()
+	expect("Filled 64 cells" in outcome.message and outcome.route, outcome.message)
+
+
+func test_the_second_scene_remembers_which_layer_it_filled_and_uses_its_saved_rules() -> void:
+	var fill: QollapseFill = _open(SECOND_SCENE).get_node("TreeFill")
+	var before := fill.target.get_children().map(Maps.cells)
+	same([fill.layers, fill.rules.get_weight("0:0:0+0:5:0")], [2, 6.0])
+	succeeds(await fill.reroll())
+	var after := fill.target.get_children().map(Maps.cells)
+	same([after[0] == before[0], after[1] == before[1]], [true, false])
+
+
+func _open(path := SCENE) -> Node:
+	return added(load(path).instantiate())
+
+
+func _expect_stored_properties(scene: Node) -> void:
+	var state := (load(scene.scene_file_path) as PackedScene).get_state()
+	for index in state.get_node_count():
+		var node := scene.get_node(state.get_node_path(index))
+		for nth in state.get_node_property_count(index):
+			var property := state.get_node_property_name(index, nth)
+			if property not in ["tile_map_data", "_record"]:
+				same(node.get(property), _resolved(state.get_node_property_value(index, nth), node))
 
 
 # A scene stores a node as its path.

@@ -18,6 +18,8 @@ enum Movement {
 const _JUMPING: Array[String] = ["jump_velocity", "gravity", "speed", "rise", "reach"]
 # A jump must clear a ledge by this much of a cell.
 const _CLEARANCE := 0.2
+# The share of its length that a jump keeps in hand, since a low ceiling cuts it short.
+const _SPARE := 0.2
 
 ## How the player gets about.
 @export var movement := Movement.AUTO:
@@ -59,8 +61,8 @@ func _validate_property(property: Dictionary) -> void:
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 
 
-## The rise and the reach, as x and y, on cells of this size in pixels. The reach is how far the
-## player gets before falling below the highest ledge, so both hold in one jump.
+## The rise and the reach, as x and y, on cells of this size in pixels. The reach is four fifths
+## of how far the player gets before falling below the highest ledge, so both hold in one jump.
 func get_jump(cell_size: Vector2) -> Vector2i:
 	var pull: float = gravity
 	if pull <= 0:
@@ -69,9 +71,8 @@ func get_jump(cell_size: Vector2) -> Vector2i:
 	var top := upwards * upwards / (2 * pull)
 	var cells_up := rise if rise >= 0 else maxi(floori(top / cell_size.y - _CLEARANCE), 0)
 	var seconds := upwards / pull + sqrt(2 * maxf(top - cells_up * cell_size.y, 0) / pull)
-	return Vector2i(
-		cells_up, maxi(reach if reach >= 0 else floori(speed * seconds / cell_size.x), 1)
-	)
+	var across := reach if reach >= 0 else floori(speed * seconds * (1 - _SPARE) / cell_size.x)
+	return Vector2i(cells_up, maxi(across, 1))
 
 
 func _mistake() -> String:

@@ -73,18 +73,19 @@ func _draw_placed(active_tool: String) -> void:
 				_tint(groups[factor], _view.level, MORE if factor > 1 else LESS, strength)
 
 
+# Where the picked word is sketched, and the part of a stroke that is not yet resolved.
 func _draw_sketch() -> void:
 	var frame := _view.map._frame
-	var flat := {}
-	for cell: Vector3i in _view.filler.sketch:
-		if cell == frame.lift(frame.flatten(cell), _view.level):
-			flat[frame.flatten(cell)] = _view.filler.sketch[cell]
+	var sketch := _view.filler.sketch
+	var opacities := {}
+	for cell: Vector3i in sketch:
+		if sketch[cell] == _session.word and cell == frame.lift(frame.flatten(cell), _view.level):
+			opacities[frame.flatten(cell)] = 0.15
 	for cell: Variant in _session.wet:
-		flat[frame.flatten(frame.widen(cell))] = _session.word
-	var groups := _grouped(flat)
-	for word: String in groups:
-		var color := Color.from_hsv(fmod(word.hash() * 0.618, 1), 0.6, 1)
-		_tint(groups[word], _view.level, color, 0.22)
+		opacities[frame.flatten(frame.widen(cell))] = 0.4
+	var groups := _grouped(opacities)
+	for opacity: float in groups:
+		_tint(groups[opacity], _view.level, Color.WHITE, opacity)
 
 
 func _draw_pins(pin: QollapsePin) -> void:

@@ -109,12 +109,13 @@ func _choose(chosen: Pointer.Tool) -> void:
 	_pointer.active = chosen
 	_pointer.hovered = Rect2i()
 	_session.forget_results()
+	if "tile" in chosen.options:
+		_session.provide_target()
 	_list_tiles()
 
 
 func _list_tiles() -> void:
 	if "tile" in _pointer.active.options and _session.filler() and not _session.is_busy():
-		_session.provide_target()
 		await _session.learn()
 
 

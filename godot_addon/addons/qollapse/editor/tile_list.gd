@@ -6,7 +6,7 @@ const Session := preload("session.gd")
 const Widgets := preload("widgets.gd")
 
 var _session: Session
-# The node and the rules that are listed.
+# The node, its target and the rules that are listed.
 var _listed := []
 
 
@@ -19,9 +19,10 @@ func _init(session: Session = null) -> void:
 
 func refresh() -> void:
 	var rules := _session.rules()
-	if [_session.node(), rules] == _listed:
+	var subject := [_session.node(), _session.node().target, rules]
+	if subject == _listed:
 		return
-	_listed = [_session.node(), rules]
+	_listed = subject
 	clear()
 	var palette := _session.palette()
 	if palette == null or rules == null:

@@ -54,7 +54,7 @@ static func as_gallery(list: ItemList, icon_size: Vector2) -> void:
 	var scale := EditorInterface.get_editor_scale()
 	list.max_columns = 0
 	list.fixed_icon_size = icon_size * scale
-	list.custom_minimum_size.y = (icon_size.y + 18) * scale
+	list.custom_minimum_size.y = (icon_size.y + 14) * scale
 	list.size_flags_vertical = Control.SIZE_EXPAND_FILL
 	list.auto_translate_mode = Node.AUTO_TRANSLATE_MODE_DISABLED
 

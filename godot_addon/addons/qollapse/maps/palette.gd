@@ -119,10 +119,12 @@ func tile_of(name: String) -> Variant:
 # The name of a tile that shows what a word stands for: of a terrain, one that has nothing else.
 func typical(word: String) -> String:
 	var chosen := select([word])
-	var purity := chosen.map(
-		func(name: String) -> float: return map._purity(tile_of(name)) if tile_of(name) else 0.0
-	)
-	return chosen[purity.find(purity.max())]
+	var ranks := []
+	for name: String in chosen:
+		var tile: String = tile_of(name) if tile_of(name) else ""
+		var is_namesake := map._title(tile).to_lower() == word.to_lower()
+		ranks.append([map._purity(tile), int(is_namesake), map._probability(tile)])
+	return chosen[ranks.find(ranks.max())]
 
 
 # What a person calls a name's tile. Empty if only its picture can tell.
