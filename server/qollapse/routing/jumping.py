@@ -28,6 +28,7 @@ class Jumper:
         self._is_clear = holding(self._clear, guide)
         width, height, _ = problem.topology.box
         self._rise, self._reach = min(route.jump[0], height), min(route.jump[1], width)
+        self._headroom = route.headroom
         self._east, self._north, self._west, self._south = problem.topology.steps.tolist()
         self.furthest: list[int] = []
         """The places to stand that the last search reached."""
@@ -74,9 +75,13 @@ class Jumper:
         while len(risen) <= self._rise and rising < math.inf:
             for side in (self._east, self._west):
                 cell, price, cells = top, rising, risen
-                for _ in range(self._reach):
-                    cell = side[cell]
+                for far in range(self._reach):
+                    cell, last = side[cell], cell
                     price, cells = price + self._clearing[cell], [*cells, cell]
+                    if self._headroom and far and price < math.inf:
+                        above = [self._north[c] for c in (cell, last, top)[: 3 if far == 1 else 1]]
+                        price += sum(self._clearing[c] for c in above)
+                        cells += above
                     if price == math.inf:
                         break
                     yield cell, price, cells

@@ -1566,9 +1566,14 @@ class Route(_message.Message):
     SOLID_FIELD_NUMBER: _builtins.int
     JUMP_FIELD_NUMBER: _builtins.int
     LOOP_FIELD_NUMBER: _builtins.int
+    HEADROOM_FIELD_NUMBER: _builtins.int
     loop: _builtins.bool
     """All cells that can be walked on form one closed ring with no branches. It passes through the
     stops, which may be left out.
+    """
+    headroom: _builtins.bool
+    """A jump of two or more cells sideways also needs the cells above that stretch, from where it
+    begins, to be clear. A real arc is higher than a line. Endless worlds ignore this.
     """
     @_builtins.property
     def stops(self) -> _containers.RepeatedCompositeFieldContainer[Global___Stop]: ...
@@ -1601,10 +1606,11 @@ class Route(_message.Message):
         solid: _abc.Iterable[_builtins.str] | None = ...,
         jump: _abc.Iterable[_builtins.int] | None = ...,
         loop: _builtins.bool = ...,
+        headroom: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["jump", b"jump", "loop", b"loop", "solid", b"solid", "stops", b"stops", "walk", b"walk", "walk_sockets", b"walk_sockets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["headroom", b"headroom", "jump", b"jump", "loop", b"loop", "solid", b"solid", "stops", b"stops", "walk", b"walk", "walk_sockets", b"walk_sockets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

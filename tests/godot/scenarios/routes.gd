@@ -54,6 +54,10 @@ func test_a_walk_keeps_off_the_tiles_with_collision() -> void:
 	for index in way.size():
 		same(fill.target.get_cell_atlas_coords(way[index]).x, 0)
 		expect(index == 0 or way[index].distance_squared_to(way[index - 1]) == 1)
+	var around: Array[Vector2i] = []
+	around.assign(fill.target.get_surrounding_cells(stops[1]))
+	fill.controls.append(control(QollapsePin, ["0:1:0"], {"cells": around}))
+	fails(await fill.fill(), "impossible", "The route can't reach its stop at (11, 18)")
 	fill.region.size.x = 12
 	fails(await fill.fill(), "bad-input", "stop at (11, 18) lies outside the region")
 

@@ -15,7 +15,7 @@ enum Movement {
 	LOOP,  ## The tiles form one closed track with no branches. It needs no stops.
 }
 
-const _JUMPING: Array[String] = ["jump_velocity", "gravity", "speed", "rise", "reach"]
+const _JUMPING: Array[String] = ["jump_velocity", "gravity", "speed", "rise", "reach", "headroom"]
 # A jump must clear a ledge by this much of a cell.
 const _CLEARANCE := 0.2
 # The share of its length that a jump keeps in hand, since a low ceiling cuts it short.
@@ -51,6 +51,8 @@ const _SPARE := 0.2
 @export_range(-1, 16, 1, "or_greater") var rise := -1
 ## How many cells a jump goes sideways. With -1, that is worked out too.
 @export_range(-1, 16, 1, "or_greater") var reach := -1
+## Whether a jump over a gap needs a free cell above the player's head, as a real arc does.
+@export var headroom := true
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -100,6 +102,7 @@ func _add_to(setting: _Setting) -> void:
 	if jumps:
 		var jump := get_jump(map._cell_size())
 		route["jump"] = [jump.x, jump.y]
+		route["headroom"] = headroom and setting.box != null
 	if sockets and not jumps:
 		route["walkSockets"] = sockets
 	else:

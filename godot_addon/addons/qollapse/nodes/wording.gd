@@ -78,6 +78,8 @@ func _failure(outcome: QollapseOutcome) -> String:
 		return "A circuit for %s cells is too large. %s." % [facts.get("cells"), advice]
 	if facts.get("cause") == "map-or-sheet":
 		return "Is this picture a map, or a sheet of tiles? Set Rules > Picture."
+	if facts.get("cause") == "route":
+		return _route(outcome)
 	if outcome.kind == "not-found":
 		var advice := "Reroll, or raise Method > Time Limit."
 		if _node.method != QollapseGenerator.Method.WFC:
@@ -89,10 +91,24 @@ func _failure(outcome: QollapseOutcome) -> String:
 	return _shortened(outcome.reason)
 
 
+func _route(outcome: QollapseOutcome) -> String:
+	var advice := "Move the stops, change the route's Tiles or Jump, or loosen the other controls."
+	if outcome.kind == "not-found":
+		return "No way was found for the route. Reroll, move the stops, or loosen the controls."
+	if outcome.details.has("furthest"):
+		var places := [outcome.cells[0], _place(outcome.details["furthest"])]
+		return "The route can't reach its stop at %s: it ends at %s. " % places + advice
+	if outcome.cells:
+		return "The player can't be at the route's stop at %s. " % outcome.cells[0] + advice
+	return "Too few cells can hold the route's tiles. Enlarge the region, or pick other Tiles."
+
+
+func _place(numbers: String) -> Variant:
+	return _cell_of.call(QollapseContent._vector(numbers.split(","), 0))
+
+
 func _conflict(facts: Dictionary) -> String:
-	var source: Variant = _cell_of.call(
-		QollapseContent._vector(facts.get("source", "").split(","), 0)
-	)
+	var source: Variant = _place(facts.get("source", ""))
 	var subject := "%s at %s" % [_listed([facts.get("tile", "")]), source]
 	var side: String = facts.get("direction", "")
 	side = {"up": "above it", "down": "below it", "": "beside it"}.get(side, "to its " + side)

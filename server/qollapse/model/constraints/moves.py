@@ -41,7 +41,9 @@ def standing(topology: Topology, solid: Bools, clear: Bools) -> Bools:
     return np.asarray(clear & np.append(solid, False)[topology.steps[_SOUTH]])
 
 
-def jump_moves(topology: Topology, solid: Bools, clear: Bools, rise: int, reach: int) -> Moves:
+def jump_moves(
+    topology: Topology, solid: Bools, clear: Bools, rise: int, reach: int, headroom: bool = False
+) -> Moves:
     """Rise 0 to `rise` cells, go 1 to `reach` sideways, and fall to a stand, through clear cells.
 
     A cell that is both solid and clear may be either, which gives every move that might exist,
@@ -51,6 +53,7 @@ def jump_moves(topology: Topology, solid: Bools, clear: Bools, rise: int, reach:
     stands = standing(topology, solid, clear)
     landing, fall = _landings(topology, stands, clear)
     clear = np.append(clear, False)
+    roomy = clear & np.append(clear[topology.steps[_NORTH]], False) if headroom else clear
     found = [np.zeros((5, 0), np.int32)]
     source = top = indices(stands)
     for up in range(min(rise, height) + 1):
@@ -58,9 +61,13 @@ def jump_moves(topology: Topology, solid: Bools, clear: Bools, rise: int, reach:
             start, at = source, top
             for far in range(1, min(reach, width) + 1):
                 at = topology.steps[direction][at]
-                start, at = start[clear[at]], at[clear[at]]
+                passes = clear[at] if far == 1 else roomy[at]
+                start, at = start[passes], at[passes]
                 columns = np.broadcast_arrays(start, landing[at], fall[at], up, sign * far)
                 found.append(np.array(columns, np.int32)[:, landing[at] >= 0])
+                if far == 1 and headroom:
+                    passes = roomy[at] & roomy[topology.steps[_WEST - direction][at]]
+                    start, at = start[passes], at[passes]
         top = topology.steps[_NORTH][top]
         source, top = source[clear[top]], top[clear[top]]
     source, target, fallen, risen, across = np.concatenate(found, axis=1)

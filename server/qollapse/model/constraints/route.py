@@ -31,6 +31,7 @@ class Route:
     solid: Sequence[str] = ()
     jump: Sequence[int] = ()
     loop: bool = False
+    headroom: bool = False
 
     def __post_init__(self) -> None:
         vars(self)["stops"] = tuple(
@@ -72,7 +73,9 @@ class Route:
     def moves(self, setting: Setting, cells: Ints) -> Moves:
         """All that the player can do in a content."""
         if self.solid:
-            return jump_moves(setting.topology, *self._solid_and_clear(setting, cells), *self.jump)
+            solid, clear = self._solid_and_clear(setting, cells)
+            rise, reach = self.jump
+            return jump_moves(setting.topology, solid, clear, rise, reach, self.headroom)
         leaving, entering = (
             np.array([holding(side, cells) for side in sides]) for sides in self.sides(setting)
         )
