@@ -220,7 +220,9 @@ func test_pins_weights_and_stops_are_placed_with_the_mouse_and_undone() -> void:
 
 
 func test_a_stroke_resolves_as_it_goes_and_is_one_undo_step() -> void:
-	await _open(drawn(ANYTHING))
+	var land := "111111111111"
+	var lake := "111100001111"
+	await _open(drawn([land, land, land, lake, lake, lake, lake, land, land, land]))
 	_fill.region = Rect2i(0, 0, 30, 20)
 	await _press("Fill")
 	var before := Maps.cells(_fill.target)

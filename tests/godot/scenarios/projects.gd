@@ -57,6 +57,12 @@ func test_a_mesh_library_alone_gives_roads_that_join() -> void:
 	same([city.get_used_cells().size(), _loose_ends(city)], [196, 0.0])
 
 
+func test_a_grid_map_of_one_level_is_not_blamed_for_having_nothing_above() -> void:
+	var outcome := await filler(project_map("racing"), Rect2i(), added(GridMap.new())).check()
+	var kinds := outcome.notes.map(func(note: QollapseNote) -> String: return note.kind)
+	expect(outcome.ok and "impossible" not in kinds and "dead-side" not in kinds, kinds)
+
+
 func _filled(sample: Node, size: Vector2i) -> QollapseFill:
 	var target := added(sample.duplicate(0))
 	for map: Node in [target] + target.get_children():

@@ -44,6 +44,7 @@ enum Picture {
 }
 
 const _Budget := preload("../budget.gd")
+const _Checker := preload("checker.gd")
 const _Learner := preload("learner.gd")
 const _Maps := preload("../maps/maps.gd")
 const _ModelArt := preload("../rules/model_art.gd")
@@ -224,26 +225,7 @@ func learn() -> QollapseOutcome:
 ## Looks for likely mistakes in the rules: see [member QollapseOutcome.notes].
 func check() -> QollapseOutcome:
 	var learned := await _learner.learn(_Budget.new(4, client))
-	var outcome := await client.check({"model": learned.rules}) if learned.ok else learned
-	if learned.ok and outcome.ok:
-		var problems := _merged_by_kind(outcome.response.get("problems", []))
-		outcome.rules = learned.rules
-		outcome.notes = QollapseNote._all_of(problems + learned.rules.model.get("notes", []))
-		outcome.message = (
-			"Checked %d tiles%s"
-			% [learned.rules.get_tiles().size(), "." if problems else ", and found no mistake."]
-		)
-	return _Wording.new(self).reword(outcome) if learned.ok else outcome
-
-
-static func _merged_by_kind(problems: Array) -> Array:
-	var merged := {}
-	for problem: Dictionary in problems:
-		var first: Dictionary = merged.get_or_add(problem.get("kind", ""), problem)
-		for tile: String in problem.get("tiles", []).slice(0, 1):
-			if tile not in first.get_or_add("tiles", []):
-				first["tiles"].append(tile)
-	return merged.values()
+	return await _Checker.check(self, learned.rules) if learned.ok else learned
 
 
 # A world of version 1 must not change with what was learned since about terrains and large tiles.

@@ -40,6 +40,7 @@ const NOTES := {
 	"uncut": "Objects are kept off the edges that would cut them. See Rules > Edges.",
 	"loosened":
 	"The sample is small, so like sides may meet too. Rules > Symmetry 1 overrules that.",
+	"small-loop": "The rules allow no loop around the whole region. Draw more turns{try}.",
 	"open-edge": "The sample's ground or frame gave way to the rest of this fill.",
 	"unmirrored": "These tiles have no mirror images, so Symmetry only turns the sample.",
 	"shape": "The TileSet has no tile for the sketched shape at {at}, so a near one is used.",

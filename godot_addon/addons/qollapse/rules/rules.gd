@@ -70,6 +70,12 @@ func _lattice() -> String:
 	return model.get("lattice", "square")
 
 
+# Whether it was learned from 3D maps that are all one level high.
+func _is_one_level() -> bool:
+	var samples: Array = model.get("learned", {}).get("samples", [])
+	return samples and samples.all(func(grid: Dictionary) -> bool: return grid["size"][-1] == 1)
+
+
 func _has_note(kind: String) -> bool:
 	return model.get("notes", []).any(
 		func(note: Dictionary) -> bool: return note.get("kind") == kind
