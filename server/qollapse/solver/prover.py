@@ -20,6 +20,8 @@ FUEL = 100_000
 
 _STUCK = 4
 _SHARE = 4
+_WIDE_SHARE = 16
+"""Among hundreds of tight patterns repair is often stuck, and search seldom proves anything."""
 _FIRST_NODES = 64
 _TRAIL_WORDS = 2**22
 
@@ -34,7 +36,8 @@ class Prover:
     def attempt(self, node: int, dead_ends: int) -> bool:
         """Call this after each FUEL of repair. True once a solution or its absence is proven."""
         self._credit += dead_ends >= _STUCK
-        if self._credit < _SHARE * self._budget + self._network.node_count * 4 // FUEL:
+        share = _WIDE_SHARE if self._network.relations.by_losses else _SHARE
+        if self._credit < share * self._budget + self._network.node_count * 4 // FUEL:
             return False
         nodes = self._nearest(node)[: _FIRST_NODES * self._budget]
         outcome = self._search(nodes)
