@@ -57,6 +57,8 @@ class Source(NamedTuple):
     """The cells of tile t are `by_tile[first[t]:first[t + 1]]`."""
     distinct: Ints
     """One cell of each kind of window."""
+    shyness: Prices
+    """What a match costs at the edge of a picture."""
     opposite: Ints
     edge: int
     """The last channel's value beyond the edge."""
@@ -89,6 +91,9 @@ def match(canvas: Canvas, source: Source, search: Search, draws: int, salt: Word
         best, least = search.matches[cell], np.float32(np.inf)
         _use(search, best, -1)
         pulls, random = search.pulls[search.zone_of[cell]], salt + np.uint64(cell) * GOLDEN
+        at_edge = False
+        for side in range(near):
+            at_edge |= canvas.places[cell, 1 + side] & 3 == BEYOND
         for attempt in range(-1, near + draws):
             found = best
             if 0 <= attempt < near:
@@ -101,7 +106,7 @@ def match(canvas: Canvas, source: Source, search: Search, draws: int, salt: Word
                 continue
             rise = canvas.height[cell] - source.canvas.height[found]
             cost = _price(search.windows, found) + _price(search.tiles, found)
-            cost += pulls[source.tiles[found]] + rise * rise
+            cost += pulls[source.tiles[found]] + rise * rise + at_edge * source.shyness[found]
             if cost < least:
                 cost += np.float32(_distance(search.query, source.windows[found]))
                 if cost < least:

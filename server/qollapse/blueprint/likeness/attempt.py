@@ -41,6 +41,7 @@ class Attempt:
                     _AVERSION * (2 - site.openness) * np.eye(site.pyramid.tile_count + 1)[:, 1:],
                 )
             )
+        self.effort = site.effort
         self._quotas = quotas if site.free.sum() == problem.free.sum() else []
         wanted, thrift = usage(site, quotas), max(site.openness, _LEAST_THRIFT)
         if problem.controls.sketch is None:

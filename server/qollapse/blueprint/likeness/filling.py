@@ -70,7 +70,7 @@ def like_sample(
         return Plan(best.cells, best.picture)
     if best.strayed > _STRAYED and _LEAST_TRIED < free < _MOST_TRIED:
         best = _best_of_several(best, follower, likeness, quotas)
-    rounds = max(round(_MOST_ROUNDS * likeness**2), 1)
+    rounds = max(round(_MOST_ROUNDS * (likeness * best.effort) ** 2), 1)
     best.graft(rounds, to_quotas=True)
     copies: list[Ints] = []
     while len(copies) < _MOST_COPIES and (copy := best.copy()) is not None:

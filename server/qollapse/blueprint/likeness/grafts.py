@@ -69,9 +69,9 @@ class Grafter:
         return mismatch(self._judge)
 
     def improve(self, rounds: int, quotas: Sequence[Quota] = ()) -> None:
-        """Stop early once little is gained. While a quota is missed, its tiles' price moves."""
+        """Up to this many rounds in all, while they gain. A missed quota moves its price."""
         site, gain = self._site, math.inf
-        for number in range(1, max(rounds, _QUOTA_ROUNDS * bool(quotas)) + 1):
+        while self._rounds < max(rounds, _QUOTA_ROUNDS * bool(quotas)):
             last, gain = gain, self._round()
             inside = self.cells()[site.problem.topology.cells]
             misses = [quota.miss(inside) for quota in quotas]
@@ -80,7 +80,7 @@ class Grafter:
             spent = (
                 self._thrift and self._rounds > 2 and gain + last < 2 * _ENOUGH * site.free.sum()
             )
-            if (spent or number >= rounds) and all(abs(miss) < _CLOSE for miss in misses):
+            if (spent or self._rounds >= rounds) and all(abs(miss) < _CLOSE for miss in misses):
                 break
 
     def _round(self) -> float:
@@ -90,7 +90,7 @@ class Grafter:
         odds = self._worth / self._price / (self._worth / self._price).sum()
         rate = _LOCAL_RATE
         if self._thrift:
-            work = _WORK_PER_CELL * site.pyramid.richness * site.free.sum()
+            work = _WORK_PER_CELL * site.effort * site.free.sum()
             rate = work / (odds @ self._price) / max(need.sum(), 1)
         noise = site.noise(1 << 24 | self._rounds)
         chance, shape = (

@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.blueprint.kernels.matching import CHANNELS, Canvas, Source, describe
+from qollapse.blueprint.kernels.matching import CHANNELS, REAL, Canvas, Source, describe
 from qollapse.blueprint.likeness.frames import Frame, Values, Window, window_for
-from qollapse.blueprint.likeness.vectors import tile_vectors
+from qollapse.blueprint.likeness.vectors import grouped, tile_vectors
 from qollapse.learning.sample import Sample
 from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
@@ -24,6 +24,7 @@ from qollapse.model.topology import Topology
 Factors = tuple[float, float, float]
 
 _EDGE = 0.6
+_SHYNESS = 1.0
 _HEIGHT = 8.0
 _CHANCE_LAYERING = 0.1
 _SHRINK = 0.7
@@ -46,6 +47,8 @@ class Level:
     source: Source
     kinds: Ints
     """Cells whose windows are the same have one kind."""
+    groups: Ints
+    """A few groups of cells with like surroundings, such as a village and the woods."""
     variance: float
     """Of a cell's values, summed over the channels."""
     full: Ints
@@ -68,8 +71,6 @@ class Pyramid:
         unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
         self.vectors[unseen] = self.vectors[self.alike[unseen]]
         self.edits = _edits(model, self.tiles)
-        self.richness = min(max(math.log2(len(self.tiles) / 100) / 3, 0.35), 1.0)
-        """How much of the usual search is needed. A small sample has few windows to choose from."""
         self.spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
@@ -133,10 +134,11 @@ class Pyramid:
             np.searchsorted(tiles[by_tile], np.arange(self.tile_count + 1)).astype(np.int32),
             by_tile,
             distinct.astype(np.int32),
+            _shyness(canvas, variance) * np.float32(number > 0),
             self.window.mirrored[1 : 1 + self.window.near] - 1,
             edge,
         )
-        return Level(frames, source, kinds.astype(np.int32), variance, at)
+        return Level(frames, source, kinds.astype(np.int32), grouped(windows), variance, at)
 
     def heights(self, height: Values, variance: float) -> Values:
         """Scaled so that the square of a difference is its cost."""
@@ -182,6 +184,14 @@ def height_in(topology: Topology) -> Values:
     """Of each cell of the box, from 0 to 1: along z where that has an extent, else along y."""
     axis = 2 if topology.box[2] > 1 else 1
     return ((topology.coordinates[axis] + 0.5) / topology.box[axis]).astype(np.float32)
+
+
+def _shyness(canvas: Canvas, variance: float) -> Values:
+    """An edge hides any seam, so whatever stands out would like to be cut in two there."""
+    values = canvas.values.astype(np.float32)
+    contrast = np.square(values - np.median(values, axis=0)).sum(axis=1).clip(max=2 * variance)
+    deep = (canvas.places & 3 == REAL).all(axis=1)
+    return np.asarray(_SHYNESS * canvas.places.shape[1] * contrast * deep, np.float32)
 
 
 def _edits(model: Model, tiles: Ints) -> Floats:

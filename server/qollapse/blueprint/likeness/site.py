@@ -1,5 +1,7 @@
 """The part of a region that is to look like the sample, and what the controls want there."""
 
+import math
+
 import numpy as np
 
 from qollapse.blueprint.kernels.matching import BEYOND, REAL, UNKNOWN
@@ -11,6 +13,7 @@ from qollapse.model.zones import Zones
 
 _CONTEXT = 6
 """How many cells around those to fill are looked at."""
+_POOR_SAMPLE, _QUICK_CELLS, _LEAST_EFFORT = 100, 3000, 0.35
 _BANNED = 4.0
 _MOST_TILT = 3.0
 
@@ -34,6 +37,9 @@ class Site:
         self.openness = float((~self._near(self._near(~self.free))).sum() / self.free.sum())
         """The share of the cells to fill that lie away from drawn ones. A small gap should go on
         as its surroundings do, and not hold some of everything."""
+        richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
+        self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
+        """A large region gets less search if its sample has few windows to choose from."""
         self.height = height_in(problem.topology)[self.cells]
         scales = problem.tile_scales
         zone_of = scales.of[self.cells]

@@ -15,16 +15,17 @@ from qollapse.model.run import Run
 
 _COARSEST_SIDE = 8
 """Of the sample, at a likeness of 1."""
-_LEAST_CELLS = 30
-_LEAST_CELLS_IN_A_GAP = 100
-"""At a coarser scale the surroundings would decide all, and each seed would give the same."""
+_LEAST_CELLS = 100
+"""At a coarser scale the edges would decide all, and each seed would give the same."""
 _PASSES, _LAST_PASSES, _DRAWS = 5, 3, 20
 _LEAST_SPLIT = 1500
 
 # These are shares of a window's variance.
-_WINDOW_PRICE = _TILE_PRICE = 0.25
+_WINDOW_PRICE, _TILE_PRICE = 0.25, 0.6
 _PULL = 0.15
 
+_FEWEST_USES = 12
+"""A rarer tile shares its price with its group, since one so rare is hardly ever missed."""
 _AGREE = 0.9
 _CARRIED, _REMEMBERED = 0.5, 0.7
 _FAR_VECTOR, _NO_VOTE = 0.5, 0.02
@@ -58,9 +59,12 @@ class Picture:
         self._unit = level.variance * places.shape[1]
         fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
         self._thrift = thrift
+        tiles = level.source.tiles
+        common = np.bincount(tiles, fair)[tiles] >= _FEWEST_USES
+        goods = np.where(common, tiles, pyramid.tile_count + level.groups).astype(np.int32)
         self._markets = [
             _Prices(level.kinds, fair, thrift * _WINDOW_PRICE * self._unit),
-            _Prices(level.source.tiles, fair, thrift * _TILE_PRICE * self._unit),
+            _Prices(goods, fair, thrift * _TILE_PRICE * self._unit),
         ]
 
     def scatter(self) -> None:
@@ -105,7 +109,7 @@ class Picture:
     def _search(self, cells: Ints, paying: bool) -> None:
         """Many cells are matched in two halves, each with its own copy of all that changes."""
         site, source = self._site, self.level.source
-        draws = int(_DRAWS * site.pyramid.richness * min(1.4**self._number, 4))
+        draws = int(_DRAWS * site.effort * min(1.4**self._number, 4))
         salt = site.noise(self._number << 16 | self._passes, np.zeros(1, np.int32))[0]
         zone_of = site.pulls.of[self._full]
         pulls = (site.pulls.rows * (_PULL * self._unit * paying)).astype(np.float32)
@@ -177,11 +181,10 @@ class _Prices:
 def synthesized(site: Site, likeness: float, usage: Floats, thrift: float, run: Run) -> Picture:
     """More likeness starts from a coarser scale, and so follows larger shapes."""
     pyramid, top = site.pyramid, 0
-    least = _LEAST_CELLS if site.free.all() else _LEAST_CELLS_IN_A_GAP
     while (
         pyramid.factors(top + 1) != pyramid.factors(top)
         and pyramid.side(top + 1) * likeness >= _COARSEST_SIDE
-        and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= least
+        and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= _LEAST_CELLS
     ):
         top += 1
     picture = Picture(site, top, usage, thrift, run)
