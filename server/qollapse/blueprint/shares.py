@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.blueprint.sketches import stretched
+from qollapse.blueprint.sketching.laid import stretched
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.constraints.local import WeightMap
 from qollapse.model.controls import Controls

@@ -1,16 +1,16 @@
 """A content that follows all that is wished of it: likeness, a sketch and shares."""
 
+from dataclasses import replace
 from functools import partial
 
-from qollapse.blueprint import sketch_notes
 from qollapse.blueprint.following import Follower, can_follow, table_of
 from qollapse.blueprint.likeness.filling import Plan, like_sample
-from qollapse.blueprint.revising import Change, change_of
 from qollapse.blueprint.shares import quotas_of, share_notes, with_shares
-from qollapse.blueprint.sketches import laid_sketch, mismatch
+from qollapse.blueprint.sketching.laid import laid_sketch, mismatch
+from qollapse.blueprint.sketching.notes import sketch_notes
+from qollapse.blueprint.sketching.revising import Change, change_of
 from qollapse.model.arrays import Ints
 from qollapse.model.content import Draft
-from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
@@ -64,7 +64,7 @@ def leaning_wave(problem: Problem, seed: int, run: Run, likeness: float) -> Wave
 
 
 def notes_on_wishes(problem: Problem, cells: Ints) -> list[Note]:
-    return [*sketch_notes.notes(problem, cells), *share_notes(problem, cells)]
+    return [*sketch_notes(problem, cells), *share_notes(problem, cells)]
 
 
 def _plan(problem: Problem, likeness: float, seed: int, run: Run) -> Plan:
@@ -103,9 +103,7 @@ def _sketch_as_a_change(problem: Problem, likeness: float, seed: int, run: Run) 
 
 
 def _without_constraints(problem: Problem, sketch: Sketch | None) -> Problem:
-    kept = ("pins", "bans", "borders", "weight_maps", "existing", "shares")
-    controls = Controls(sketch=sketch, **{name: getattr(problem.controls, name) for name in kept})
-    return problem.with_controls(controls)
+    return problem.with_controls(replace(problem.controls.without_constraints(), sketch=sketch))
 
 
 def _keeping(follower: Follower, change: Change | None) -> Follower:

@@ -12,7 +12,7 @@ from qollapse.blueprint.likeness.pegs import holding, where_matched, where_paint
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture, synthesized
 from qollapse.blueprint.shares import Quota
-from qollapse.blueprint.sketches import laid_sketch
+from qollapse.blueprint.sketching.laid import laid_sketch
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.run import Run
 from qollapse.model.zones import Zones

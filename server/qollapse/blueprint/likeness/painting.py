@@ -8,7 +8,7 @@ import numpy as np
 
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture
-from qollapse.blueprint.sketches import LaidSketch
+from qollapse.blueprint.sketching.laid import LaidSketch
 from qollapse.model.arrays import Bools, Ints, indices
 
 _PATCH = 11

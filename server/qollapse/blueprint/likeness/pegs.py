@@ -8,7 +8,7 @@ import numpy as np
 from qollapse.blueprint.following import Pegs
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture
-from qollapse.blueprint.sketches import laid_sketch
+from qollapse.blueprint.sketching.laid import laid_sketch
 from qollapse.model.arrays import Bools, Ints, Words, indices
 from qollapse.model.problem import Problem
 from qollapse.solver.kernels.bits import packed

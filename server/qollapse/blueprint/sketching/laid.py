@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qollapse.blueprint.inks import Ink, ink_of
-from qollapse.blueprint.places import shares_of_the_way, surroundings
-from qollapse.blueprint.surfaces import BARE, Surfaces, surfaces_of
+from qollapse.blueprint.sketching.inks import Ink, ink_of
+from qollapse.blueprint.sketching.places import shares_of_the_way, surroundings
+from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.limits import require_within
 from qollapse.model.paints import paints_of

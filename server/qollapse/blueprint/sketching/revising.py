@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.blueprint.following import Follower
-from qollapse.blueprint.sketches import stretched
+from qollapse.blueprint.sketching.laid import stretched
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
 from qollapse.model.problem import Problem

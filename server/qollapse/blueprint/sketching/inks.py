@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qollapse.blueprint.likeness.belonging import belonging
-from qollapse.blueprint.surfaces import BARE, Surfaces, steps_from, surfaces_of
+from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, steps_from, surfaces_of
 from qollapse.model.arrays import Bools, Floats, indices
 from qollapse.model.model import Model
 from qollapse.model.paints import Paint, paints_of

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qollapse.blueprint.inks import neighbors_of
-from qollapse.blueprint.sketches import LaidSketch, laid_sketch
-from qollapse.blueprint.surfaces import BARE, FAR, chain, steps_from
+from qollapse.blueprint.sketching.inks import neighbors_of
+from qollapse.blueprint.sketching.laid import LaidSketch, laid_sketch
+from qollapse.blueprint.sketching.surfaces import BARE, FAR, chain, steps_from
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.errors import listing, quote
 from qollapse.model.note import Note
@@ -17,7 +17,7 @@ from qollapse.model.problem import Problem
 _MOST_PAIRS = 8
 
 
-def notes(problem: Problem, cells: Ints) -> list[Note]:
+def sketch_notes(problem: Problem, cells: Ints) -> list[Note]:
     """None without a sketch, or if it is blank on all cells to fill."""
     if problem.controls.sketch is None:
         return []
