@@ -54,6 +54,30 @@ func test_the_saved_game_gives_the_same_world_with_its_edits() -> void:
 	same(Maps.rows(world.target, Rect2i(-8, 0, 24, 4)), rows)
 
 
+func test_worlds_of_real_maps_are_those_of_the_first_release() -> void:
+	var cases := [
+		["town", {}, "3973895826261cfb1d25160e4cf0ac63"],
+		["town", {"sample": null, "terrain_set": 1}, "088c7099ab43e886a638d9bbfd3efe34"],
+		["city", {"symmetry": 4}, "083429306e568e370c5c7177943a408f"],
+		["skeleton", {"blank_is_tile": true}, "0850a1483744dbe8c37090ee721b09b4"],
+	]
+	for case: Array in cases:
+		var world: QollapseWorld = added(QollapseWorld.new())
+		world.set_process(false)
+		world.target = project_map(case[0])
+		world.sample = world.target
+		world.chunk_size = Vector2i(8, 8)
+		world.random_seed = 5
+		for setting: String in case[1]:
+			world.set(setting, case[1][setting])
+		var folder: String = "user://" + case[2]
+		succeeds(await world.bake(folder, Rect2i(0, 0, 1, 1)))
+		var chunk := folder.path_join(DirAccess.get_files_at(folder)[0])
+		var content: Dictionary = JSON.parse_string(FileAccess.get_file_as_string(chunk))["content"]
+		var name_of := func(index: float) -> String: return content["tiles"][int(index)]
+		same(str(content["cells"].map(name_of)).md5_text(), case[2])
+
+
 func test_settings_of_the_first_release_become_choices() -> void:
 	var fill: QollapseFill = added(QollapseFill.new())
 	for stored: String in ["blank_is_tile", "ground"]:
