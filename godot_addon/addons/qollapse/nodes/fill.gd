@@ -88,7 +88,8 @@ func _ready() -> void:
 
 func _validate_property(property: Dictionary) -> void:
 	super(property)
-	var shown := _Maps.of(target if target else sample) if property["name"] in ["level", "height"] else null
+	var is_about_levels: bool = property["name"] in ["level", "height"]
+	var shown := _Maps.of(target if target else sample) if is_about_levels else null
 	if shown and shown._frame.lattice != "cube":
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "layers":
