@@ -64,8 +64,7 @@ def test_the_zip_holds_what_install_copies_but_for_this_machines_paths(tmp_path)
         if path.is_file() and path.name != "sidecar.cfg"
     }
     with zipfile.ZipFile(build_zip(tmp_path)) as archive:
-        top, *names = archive.namelist()
-        packed = {name.removeprefix(top): archive.read(name) for name in names if name[-1] != "/"}
+        packed = {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}
     assert packed == installed
     assert f'version="{version("qollapse")}"'.encode() in packed["addons/qollapse/plugin.cfg"]
     assert packed["addons/qollapse/LICENSE"] == (ROOT / "LICENSE").read_bytes()

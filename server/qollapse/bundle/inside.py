@@ -35,7 +35,7 @@ class _Explainer:
             if name in BUILDERS:
                 raise LeftOutError("a bundle can't build bundles. Install Qollapse with pip.")
             raise LeftOutError(
-                "quantum methods, circuits and charts need Qiskit and Matplotlib, which this "
+                "quantum methods need Qiskit, and charts Matplotlib, which this "
                 'classical bundle leaves out. Use the method "wfc", a bundle that was built '
                 "without --classical, or Qollapse installed with pip."
             )

@@ -8,7 +8,7 @@ from qollapse.bundle.platforms import Platform
 
 _UNUSED = """
     bin .lock **/tests **/*.pyi **/*.pxd **/*.pyx **/*.h **/*.c **/*.cpp **/*.a **/*.lib **/*.pdb
-    *.dist-info/RECORD *.dist-info/sboms numpy/f2py numpy/random/_examples numba/cuda/tests
+    *.dist-info/RECORD *.dist-info/sboms numpy/random/_examples numba/cuda/tests
     zstandard/_cffi* PIL/_avif* pillow.libs/libavif* PIL/.dylibs/libavif* pyqwest*
     pip/_vendor/distlib/*.exe matplotlib/mpl-data/sample_data
 """.split()  # noqa: SIM905

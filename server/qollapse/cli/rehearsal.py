@@ -17,6 +17,8 @@ from qollapse.model.errors import LeftOutError
 from qollapse.solver.caching import BUNDLED
 
 _NOT_FOR_USE = {"blender_addon", "generator_connect", "rehearsal"}
+_LONGEST_PATH = 100
+"""Bytecode has a longer path than its source, and Windows allows 260 characters in all."""
 
 
 def _import_everything() -> None:
@@ -59,12 +61,10 @@ def _drop_earlier_kernels() -> None:
 def _keep_bytecode() -> None:
     """Unpacking a zip changes the files' times, so the bytecode must not depend on those."""
     for file in {getattr(module, "__file__", None) or "" for module in list(sys.modules.values())}:
-        if file.endswith(".py") and Path(file).is_relative_to(sys.prefix):
-            py_compile.compile(
-                file,
-                dfile=str(Path(file).relative_to(sys.prefix)),
-                invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH,
-            )
+        inner = file.removeprefix(sys.prefix)
+        if file.endswith(".py") and inner != file and len(inner) <= _LONGEST_PATH:
+            mode = py_compile.PycInvalidationMode.UNCHECKED_HASH
+            py_compile.compile(file, dfile=inner, invalidation_mode=mode)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def install(project: Path) -> Path:
 
 
 def build_zip(folder: Path, bundles: Mapping[str, Path] | None = None) -> Path:
-    """Pack the addon as the Asset Library does: in one top folder, which Godot leaves out.
+    """Pack the addon so that it can be unzipped in a project's folder, or imported.
 
     `bundles` holds a bundle's folder for each platform that the addon is to have a sidecar for.
     """
@@ -57,7 +57,7 @@ def build_zip(folder: Path, bundles: Mapping[str, Path] | None = None) -> Path:
     files = _addon_files()
     for platform, bundle in bundles.items():
         files |= files_in(bundle, f"{_BUNDLES}/{platform}/")
-    write_whole(path, zipped({f"{path.stem}/{_ADDON}/{name}": files[name] for name in files}))
+    write_whole(path, zipped({f"{_ADDON}/{name}": files[name] for name in files}))
     return path
 
 
