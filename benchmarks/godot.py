@@ -1,4 +1,4 @@
-"""The Godot addon against a warm sidecar: one large fill, strokes, and a walk across an endless world.
+"""The Godot addon against a warm sidecar: a large fill, strokes, and a walk across a world.
 
 A frame's time is that of the addon's own code, with its calls of set_cell. What a TileMapLayer
 does with changed cells at the end of the frame is Godot's, and is not counted.

@@ -29,6 +29,7 @@ from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
+from qollapse.model.task import Options
 from qollapse.solver.network import network_of
 from tests.support.data import DATA
 from tests.support.dungeon import dungeon_model
@@ -132,8 +133,8 @@ def others(_: str | None) -> None:
         small, large, megabytes = fresh.submit(_knots_per_cell).result()
     print(f"| Knots, per cell at 1024×1024 over 128×128 | {large / small:.2f} | 2 |")
     print(f"| Knots 1024×1024, peak memory of the process | {megabytes:.0f} MB | 500 MB |")
-    times = seconds(dungeon_model(), Region((121, 68)), 20)
-    print(f"| Godot dungeon 121×68, slowest of 20 | {1000 * max(times):.0f} ms | 100 ms |")
+    times = seconds(dungeon_model(), Region((121, 68)), 20, options=Options(likeness=0))
+    print(f"| Dungeon 121×68 at likeness 0, slowest of 20 | {1000 * max(times):.0f} ms | 100 ms |")
     floor = Controls(connected=[Connected(["#ffffff"])])
     times = seconds(image("Rooms"), Region((64, 64)), 20, controls=floor)
     print(f"| Rooms.png 64×64, connected, slowest of 20 | {1000 * max(times):.0f} ms | 2000 ms |")

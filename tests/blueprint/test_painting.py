@@ -95,3 +95,9 @@ def test_a_share_that_the_rules_forbid_gives_a_note_and_no_error():
     (note,) = [note for note in result.notes if note.kind == "share"]
     assert result.valid
     assert note.details["found"] == "0.500"
+
+
+def test_in_a_sample_of_noise_the_other_tiles_are_no_decoration():
+    model = qollapse.learn(np.random.default_rng(0).choice(["a", "b", "c"], (16, 16)))
+    result = qollapse.generate(model, size=(20, 20), seed=1, sketch=[["a", None]])
+    assert (result.names[:, :10] == "a").mean() > 0.95

@@ -14,15 +14,16 @@ _STEPS = 16
 def belonging(model: Model, painted: Bools) -> Floats:
     """For each tile, the chance that a short random walk from it meets a painted tile first.
 
-    The walk is over the sample, and ends at any plain tile: a common one that fills whole windows.
-    Decoration has about 0.8, and the edge between two plain tiles about 0.4.
+    The walk is over the sample, and ends at any common tile that fills whole windows, or that is
+    half as common as the paint. Decoration has about 0.8, and an edge between two paints 0.4.
     """
     pyramid = pyramid_of(model)
     tiles, count = pyramid.tiles, pyramid.tile_count
     seen = np.bincount(tiles, minlength=count)
     alike = pyramid.alike
     uniform = (tiles[pyramid.places[:, pyramid.window.core] >> 2] == tiles[:, None]).all(axis=1)
-    plain = (np.bincount(tiles, uniform, count) > 0) & (seen >= _PLAIN_SHARE * len(tiles))
+    rival = (np.bincount(tiles, uniform, count) > 0) | (2 * seen > seen[painted].sum())
+    plain = rival & (seen >= _PLAIN_SHARE * len(tiles))
     goal = np.isin(alike, alike[painted])[tiles]
     walking = ~goal & ~plain[tiles]
     beside = pyramid.places[walking, 1 : 1 + pyramid.window.near] >> 2
