@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from platformdirs import user_cache_dir
+
 from qollapse.install.godot import install
 from tests.support.data import DATA, ROOT
 
@@ -43,6 +45,8 @@ class Project:
     def run(self, *arguments, url, timeout=240, **variables):
         """Everything that Godot printed. Its own settings stay beside the project."""
         home = {f"XDG_{kind}_HOME": str(self.folder.parent) for kind in ("CONFIG", "DATA", "CACHE")}
+        # A sidecar that Godot starts finds the kernels that are compiled already.
+        home["NUMBA_CACHE_DIR"] = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("qollapse")
         try:
             return subprocess.run(
                 [GODOT, "--headless", *map(str, arguments)],

@@ -3,8 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from qollapse.blueprint.following import Follower, can_follow, table_of
 from qollapse.blueprint.likeness.filling import Plan, like_sample
+from qollapse.blueprint.likeness.tidying import tidied
 from qollapse.blueprint.shares import quotas_of, share_notes, with_shares
 from qollapse.blueprint.sketching.laid import laid_sketch, mismatch
 from qollapse.blueprint.sketching.notes import sketch_notes
@@ -27,6 +30,8 @@ _MOST_IN_A_STROKE = 512
 """Messages cross so few cells at once, and firming them up would only take time."""
 _MOST_TO_TRY_AGAIN = 2**23
 """Cells times tiles."""
+_FEW_BROKEN = 0.1
+"""Up to this share of cells that break a constraint, the rest of a content is kept."""
 _ROOMY = 11
 _ENOUGH_OF_A_STROKE = 0.25
 _GENTLE = 4
@@ -116,15 +121,16 @@ def _alike(problem: Problem, likeness: float, seed: int, run: Run, change: Chang
     if problem.constraints:
         strict = _keeping(Follower(problem, seed, run), change_of(problem))
         loose = _without_constraints(problem, problem.controls.sketch)
-    follower, before = (
-        _keeping(Follower(loose, seed, run), change),
-        change.before if change else None,
-    )
-    plan = like_sample(follower, likeness, quotas_of(problem), before)
-    if strict is None or not len(violations(problem, plan.cells)):
+    follower = _keeping(Follower(loose, seed, run), change)
+    plan = like_sample(follower, likeness, quotas_of(problem), change.before if change else None)
+    if strict is None or not len(broken := violations(problem, plan.cells)):
         return plan
+    if problem.controls.sketch is None and len(broken) < _FEW_BROKEN * len(plan.cells):
+        Change(plan.cells, np.isin(np.arange(len(plan.cells)), broken)).applied_to(strict)
     cells = strict.fill(plan.blueprint(problem))
-    return Plan(cells, plan.picture, (_TOO_TIGHT,) * strict.gave_up)
+    if plan.attempt is not None and problem.controls.sketch is None:
+        cells = tidied(problem, cells, plan.attempt)
+    return Plan(cells, plan.attempt, (_TOO_TIGHT,) * strict.gave_up)
 
 
 def _sketched(

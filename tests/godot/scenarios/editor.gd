@@ -51,6 +51,8 @@ func test_only_a_world_that_is_added_in_the_editor_starts_at_version_2() -> void
 
 func test_a_shape_is_painted_and_a_selection_rerolled() -> void:
 	await _open(drawn(["0010211220", "0010211220", "1121022001", "0202100112"]))
+	# With likeness, one row between two kept ones has a single best fill.
+	_fill.likeness = 0
 	await _press("Paint")
 	_drag([Vector2i(1, 1), Vector2i(30, 1)])
 	_drag([Vector2i(32, 1)], MOUSE_BUTTON_RIGHT)

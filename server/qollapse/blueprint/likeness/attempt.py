@@ -20,7 +20,7 @@ from qollapse.model.zones import Zones
 _LEAST_THRIFT = 0.25
 _MISMATCH = 4.0
 _A_COPY = 0.33
-_AVERSION = 1.0
+_AVERSION, _AVERSION_IN_A_GAP = 1.0, 3.0
 
 
 class Attempt:
@@ -34,13 +34,9 @@ class Attempt:
     ) -> None:
         problem, run = follower.problem, follower.run
         self._site = site = Site(problem, follower.seed, follower.kept)
+        aversion = _AVERSION + _AVERSION_IN_A_GAP * (1 - site.openness)
         for copy in copies:
-            site.add_pulls(
-                Zones(
-                    copy + 1,
-                    _AVERSION * (2 - site.openness) * np.eye(site.pyramid.tile_count + 1)[:, 1:],
-                )
-            )
+            site.add_pulls(Zones(copy + 1, aversion * np.eye(site.pyramid.tile_count + 1)[:, 1:]))
         self.effort = site.effort
         self._quotas = quotas if site.free.sum() == problem.free.sum() else []
         wanted, thrift = usage(site, quotas), max(site.openness, _LEAST_THRIFT)
@@ -51,11 +47,15 @@ class Attempt:
             self.picture = _sketched(site, wanted, before, run)
             pegs, thrift = where_painted(site), 0.0
         self.cells = follower.fill(self.picture.costs, pegs)
-        self._grafter, self.strayed = None, 0.0
+        self._grafter: Grafter | None = None
+        self.strayed = 0.0
         """The share of the cells that the rules kept from following the picture."""
         if can_graft(problem):
             base = follower.base if thrift else holding(problem, follower.base, pegs, self.cells)
-            self._grafter = Grafter(site, self.picture, self.cells, base, wanted, thrift, run)
+            self._grafter_for = lambda cells: Grafter(
+                site, self.picture, cells, base, wanted, thrift, run
+            )
+            self._grafter = self._grafter_for(self.cells)
             alike = site.pyramid.alike
             wished = alike[site.pyramid.tiles[self.picture.matches]]
             self.strayed = float((alike[self.cells[site.cells]] != wished)[site.free].mean())
@@ -67,6 +67,14 @@ class Attempt:
         self._grafter.improve(rounds, self._quotas if to_quotas else ())
         self.cells = self._grafter.cells()
         return self._grafter.mismatch()
+
+    def regrafted(self, cells: Ints, rounds: int) -> Ints:
+        """Another content of the same region, after some rounds of grafts."""
+        if self._grafter is None:
+            return cells
+        grafter = self._grafter_for(cells)
+        grafter.improve(rounds, self._quotas)
+        return grafter.cells()
 
     def copy(self) -> Ints | None:
         """If much of the content is one piece of the sample: its telling tiles, and -1 elsewhere.

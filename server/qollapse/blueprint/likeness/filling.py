@@ -7,7 +7,6 @@ import numpy as np
 from qollapse.blueprint.following import Blueprint, Follower
 from qollapse.blueprint.likeness.attempt import Attempt
 from qollapse.blueprint.likeness.frames import Values
-from qollapse.blueprint.likeness.synthesis import Picture
 from qollapse.blueprint.shares import Quota
 from qollapse.blueprint.threads import each_of
 from qollapse.model.arrays import Ints
@@ -30,7 +29,7 @@ _LEAST_TRIED, _MOST_TRIED = 256, 100 * 100
 @dataclass(frozen=True, eq=False)
 class Plan:
     cells: Ints
-    picture: Picture | None = None
+    attempt: Attempt | None = None
     notes: tuple[Note, ...] = ()
 
     def blueprint(self, problem: Problem) -> Blueprint:
@@ -40,13 +39,13 @@ class Plan:
             if isinstance(mirror, Mirror):
                 partners = mirror.partners(problem.topology)
                 heard *= (partners < 0) | (partners >= np.arange(len(partners)))
-        if self.picture is not None:
-            self.picture.redraw(self.cells)
+        if self.attempt is not None:
+            self.attempt.picture.redraw(self.cells)
 
         def costs(cells: Ints) -> Values:
             found = np.ones((len(cells), len(problem.model.tiles)), np.float32)
-            if self.picture is not None:
-                found += self.picture.costs(cells)
+            if self.attempt is not None:
+                found += self.attempt.picture.costs(cells)
             found[np.arange(len(cells)), self.cells[cells]] = 0
             return found * heard[cells, None]
 
@@ -67,7 +66,7 @@ def like_sample(
     best = Attempt(follower, likeness, quotas, before=before)
     if problem.controls.sketch is not None:
         best.graft(_SKETCH_ROUNDS, to_quotas=True)
-        return Plan(best.cells, best.picture)
+        return Plan(best.cells, best)
     if best.strayed > _STRAYED and _LEAST_TRIED < free < _MOST_TRIED:
         best = _best_of_several(best, follower, likeness, quotas)
     rounds = max(round(_MOST_ROUNDS * (likeness * best.effort) ** 2), 1)
@@ -78,7 +77,7 @@ def like_sample(
         other = Attempt(follower.anew(-len(copies)), likeness / _COARSER, quotas, copies)
         if other.graft(rounds, to_quotas=True) < _POOR:
             best = other
-    return Plan(best.cells, best.picture)
+    return Plan(best.cells, best)
 
 
 def _best_of_several(
