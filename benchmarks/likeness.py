@@ -10,6 +10,7 @@ import argparse
 import multiprocessing
 import resource
 import statistics
+import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -94,7 +95,10 @@ def scale(_: int) -> None:
 def stroke(_: int) -> None:
     print("| Model | Median ms | Slowest ms |")
     cases = {name: (level_path(name), [str(t) for t in tiles]) for name, tiles in PAINTS.items()}
-    with running_sidecar() as sidecar, qollapse.connect(sidecar.grpc) as session:
+    with (
+        running_sidecar(stderr=subprocess.DEVNULL) as sidecar,
+        qollapse.connect(sidecar.grpc) as session,
+    ):
         for name, (source, names) in (cases | {"coast": ("coast", ["sea", "land"])}).items():
             model, sketch = qollapse.load(source), ring_and_blobs(128)[1]
             result = session.generate(

@@ -164,7 +164,8 @@ def table_of(zones: Zones, scale: float) -> Blueprint:
 
 
 def _bytes_for(problem: Problem) -> int:
-    options: int = network_of(problem).weights.rows.shape[1]
+    patterns = problem.model.patterns
+    options = len(patterns.items if patterns else problem.model.tiles)
     return problem.topology.count * (options + _BYTES_PER_CELL)
 
 

@@ -80,20 +80,24 @@ def _plan(problem: Problem, likeness: float, seed: int, run: Run) -> Plan:
             "A model file of release 1 lacks its samples: learn it again."
         )
 
-    def made(change: Change | None) -> Plan:
+    def made(part: Problem, change: Change | None) -> Plan:
         if likeness:
-            return _alike(problem, likeness, seed, run, change)
-        return Plan(with_shares(problem, partial(_sketched, change), seed, run))
+            return _alike(part, likeness, seed, run, change)
+        return Plan(with_shares(part, partial(_sketched, change), seed, run))
+
+    def revised(part: Problem, change: Change) -> Ints:
+        return made(part, change).cells
 
     change = change_of(problem)
     if change is None:
-        return made(_sketch_as_a_change(problem, likeness, seed, run))
-    laid, first = laid_sketch(problem), made(change)
+        return made(problem, _sketch_as_a_change(problem, likeness, seed, run))
+    laid, first = laid_sketch(problem), change.solved_nearby(problem, revised)
     painted = change.cells & problem.free & (laid.cells >= 0)
-    if (painted & ~laid.missed(first.cells)).sum() >= _ENOUGH_OF_A_STROKE * painted.sum():
-        return first
-    plans = first, made(change._replace(margin=_ROOMY))
-    return min(plans, key=lambda plan: (painted & laid.missed(plan.cells)).sum())
+    painted[laid.seams.source[laid.cells[laid.seams.target] >= 0]] = False
+    if (painted & ~laid.missed(first)).sum() >= _ENOUGH_OF_A_STROKE * painted.sum():
+        return Plan(first)
+    tries = first, change._replace(margin=_ROOMY).solved_nearby(problem, revised)
+    return Plan(min(tries, key=lambda cells: (painted & laid.missed(cells)).sum()))
 
 
 def _sketch_as_a_change(problem: Problem, likeness: float, seed: int, run: Run) -> Change | None:

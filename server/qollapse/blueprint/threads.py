@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -12,8 +13,21 @@ _MOST_THREADS = 4
 
 
 def each_of(work: Callable[[T], R], parts: Sequence[T]) -> list[R]:
-    threads = min(len(parts), os.cpu_count() or 1, _MOST_THREADS)
-    if threads <= 1:
+    """The caller works too, on whatever no helper has begun. So calls may nest."""
+    if len(parts) < 2 or (os.cpu_count() or 1) < 2:
         return [work(part) for part in parts]
-    with ThreadPoolExecutor(threads, "qollapse-blueprint") as pool:
-        return list(pool.map(work, parts))
+    futures = [_helpers(os.getpid()).submit(work, part) for part in parts[1:]]
+    try:
+        own = {0: work(parts[0])}
+        for number in range(len(futures), 0, -1):
+            if futures[number - 1].cancel():
+                own[number] = work(parts[number])
+        return [own[n] if n in own else futures[n - 1].result() for n in range(len(parts))]
+    finally:
+        wait([future for future in futures if not future.cancel()])
+
+
+@cache
+def _helpers(_process: int) -> ThreadPoolExecutor:
+    """They stay, since a new thread is slow to get a core of its own. A fork needs new ones."""
+    return ThreadPoolExecutor(min(os.cpu_count() or 2, _MOST_THREADS) - 1, "qollapse-blueprint")

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qollapse.model.arrays import Bools
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, listing, located, unknown
 from qollapse.model.model import Model
@@ -129,7 +129,7 @@ def _check_shape(sketch: Sketch, topology: Topology) -> None:
             _check_cells(sketch.revises.cells, sketch)
 
 
-def _check_cells(cells: Sequence[int], sketch: Sketch) -> None:
+def _check_cells(cells: Sequence[int] | Ints, sketch: Sketch) -> None:
     if len(cells) != math.prod(sketch.size):
         raise BadInputError(f"{len(cells)} cells do not fill a size of {size_text(sketch.size)}.")
     if np.min(cells) < -1 or np.max(cells) >= len(sketch.names):

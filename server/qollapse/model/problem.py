@@ -1,5 +1,6 @@
 """A model, a region and controls, resolved against each other."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -23,6 +24,9 @@ from qollapse.model.zones import ZoneBuilder, Zones
 class Problem:
     """What a method fills. It never changes, so threads may share it."""
 
+    whole: tuple[Topology, Ints] | None = None
+    """For a `part`: the region that it was cut from, and its cells there."""
+
     def __init__(
         self, model: Model, region: Region | None = None, controls: Controls | None = None
     ) -> None:
@@ -42,6 +46,19 @@ class Problem:
         other = Problem.__new__(Problem)
         other.model, other.topology = self.model, self.topology
         other._apply(controls)
+        return other
+
+    def part(self, topology: Topology, cells: Ints) -> "Problem":
+        """A smaller box with these cells of this one. It has their weights, and no constraint."""
+        other = copy.copy(self)
+        for name in ("zones", "start", "windows"):
+            vars(other).pop(name, None)
+        other.topology, other.constraints = topology, []
+        other.controls = self.controls.without_constraints()
+        other.existing, other.free = self.existing[cells], self.free[cells]
+        other.tile_scales = Zones(self.tile_scales.of[cells], self.tile_scales.rows)
+        other.rule_weights = Zones(self.rule_weights.of[cells], self.rule_weights.rows)
+        other.whole = self.topology, cells
         return other
 
     def _apply(self, controls: Controls) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ from qollapse.model.errors import BadInputError, keyword, located
 from qollapse.model.lattice import AXES, Lattice, Offset, from_lattice, layout_named, to_lattice
 from qollapse.model.limits import require_within
 from qollapse.model.region import Graph, Region
+
+_MOST_CELLS_LINKED = 256 * 256
+"""A larger region works its links out each time, to spare memory."""
 
 
 class Links(NamedTuple):
@@ -87,8 +90,17 @@ class Topology:
     def links(self, direction: int) -> Links:
         if self.graph is not None:
             return self.graph[direction]
+        if direction in self._links:
+            return self._links[direction]
         source = indices(self.steps[direction] >= 0)
-        return Links(source, self.steps[direction][source])
+        links = Links(source, self.steps[direction][source])
+        if self.count <= _MOST_CELLS_LINKED:
+            self._links[direction] = links
+        return links
+
+    @cached_property
+    def _links(self) -> dict[int, Links]:
+        return {}
 
     def widened(self, chosen: Bools, steps: int) -> Bools:
         """The chosen cells, and those within some steps of them."""
@@ -102,6 +114,17 @@ class Topology:
             chosen[reached[reached >= 0]] = True
             newest = indices(chosen & ~before)
         return chosen
+
+    def cropped(self, wanted: Bools, margin: int) -> tuple["Topology", Ints]:
+        """The least box around some cells, and the cell of this box for each of its own."""
+        spans, shaped = [], wanted.reshape(self.box[::-1])
+        for axis, side in enumerate(self.box):
+            used = np.flatnonzero(shaped.any(axis=tuple({0, 1, 2} - {2 - axis})))
+            low, high = max(used[0] - margin, 0) // 2 * 2, min(used[-1] + margin + 1, side)
+            spans.append(slice(0, side) if self.wrap[axis] else slice(low, high))
+        cells = np.arange(self.count, dtype=np.int32).reshape(shaped.shape)[tuple(spans[::-1])]
+        size = cells.shape[::-1][: len(self.size)]
+        return replace(self, size=size, inside=self.inside[cells.ravel()]), cells.ravel()
 
     def _shifted(self, offset: Offset) -> Ints:
         if self.layout != "plain":

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qollapse.model.arrays import Ints
 from qollapse.model.constraints.local import Existing
 
 
 @dataclass(frozen=True)
 class Revision:
     content: Existing
-    cells: Sequence[int]
+    cells: Sequence[int] | Ints
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Sketch:
 
     names: Sequence[str]
     size: Sequence[int]
-    cells: Sequence[int]
+    cells: Sequence[int] | Ints
     revises: Revision | None = None
 
 

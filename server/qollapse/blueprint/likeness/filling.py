@@ -15,7 +15,7 @@ from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 
 _MOST_ROUNDS = 40
-_SKETCH_ROUNDS = 3
+_SKETCH_ROUNDS = 2
 _STRAYED = 0.3
 _POOR = 0.45
 _TRIAL_ROUNDS = 3

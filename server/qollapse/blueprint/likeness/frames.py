@@ -122,20 +122,6 @@ class Frame:
         return nearest[self.cells]
 
 
-def cropped(topology: Topology, wanted: Bools, margin: int) -> tuple[Frame, Ints]:
-    """The least box around some cells, and the cell of the whole box for each of its own."""
-    spans = []
-    shaped = wanted.reshape(topology.box[::-1])
-    for axis, side in enumerate(topology.box):
-        used = np.flatnonzero(shaped.any(axis=tuple({0, 1, 2} - {2 - axis})))
-        low, high = max(used[0] - margin, 0) // 2 * 2, min(used[-1] + margin + 1, side)
-        spans.append(slice(0, side) if topology.wrap[axis] else slice(low, high))
-    cells = np.arange(topology.count, dtype=np.int32).reshape(shaped.shape)[tuple(spans[::-1])]
-    size = cells.shape[::-1][: len(topology.size)]
-    part = replace(topology, size=size, inside=topology.inside[cells.ravel()])
-    return Frame(part, np.zeros(cells.size, bool)), cells.ravel()[part.cells]
-
-
 def _resampled(values: NDArray[np.generic], box: tuple[int, int, int], wanted: list[int]) -> Values:
     image: Values = values.astype(np.float32, copy=False).reshape(*box[::-1], -1)
     for axis, (old, new) in enumerate(zip(box[::-1], wanted[::-1], strict=True)):

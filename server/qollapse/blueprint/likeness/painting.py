@@ -9,10 +9,9 @@ import numpy as np
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import Picture
 from qollapse.blueprint.sketching.laid import LaidSketch
-from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.arrays import Ints, indices
 
 _PATCH = 11
-_AT_HOME = 0.85
 _PASSES = 2
 
 
@@ -28,18 +27,12 @@ def paint_over(picture: Picture, site: Site, laid: LaidSketch) -> None:
         if not shown.any():
             continue
         plain = int(np.bincount(pyramid.tiles[shown]).argmax())
-        sources = _patches(site, cells, _homes(site, shown), plain)
+        sources = _patches(site, cells, pyramid.homes(follows), plain)
         tiles = pyramid.tiles[sources]
         picture.matches[cells] = sources
         values[cells] = pyramid.vectors[np.where(follows[tiles] & ~at_edge[cells], tiles, plain)]
     picture.show(values)
     picture.refine(_PASSES)
-
-
-def _homes(site: Site, shown: Bools) -> Ints:
-    """The cells of the sample that lie deepest in a paint."""
-    depth = shown[site.pyramid.places >> 2].mean(axis=1) * shown
-    return indices(depth >= _AT_HOME * depth.max())
 
 
 def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:

@@ -15,7 +15,7 @@ from qollapse.blueprint.likeness.vectors import grouped, tile_vectors
 from qollapse.learning.sample import Sample
 from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
-from qollapse.model.arrays import Floats, Ints
+from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.lattice import to_lattice
 from qollapse.model.model import Model
 from qollapse.model.samples import SampleGrid
@@ -24,6 +24,7 @@ from qollapse.model.topology import Topology
 Factors = tuple[float, float, float]
 
 _EDGE = 0.6
+_AT_HOME = 0.85
 _SHYNESS = 1.0
 _HEIGHT = 8.0
 _CHANCE_LAYERING = 0.1
@@ -74,6 +75,7 @@ class Pyramid:
         self.spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
+        self._homes: dict[bytes, Ints] = {}
         self._levels: dict[int, Level] = {}
 
     def factors(self, level: int) -> Factors:
@@ -146,6 +148,14 @@ class Pyramid:
             _HEIGHT * max(self.layering - _CHANCE_LAYERING, 0) * variance * len(self.window.offsets)
         )
         return (height * math.sqrt(strength)).astype(np.float32)
+
+    def homes(self, paint: Bools) -> Ints:
+        """The cells that lie deepest among these tiles."""
+        if paint.tobytes() not in self._homes:
+            shown = paint[self.tiles]
+            depth = shown[self.places >> 2].mean(axis=1) * shown
+            self._homes[paint.tobytes()] = indices(depth >= _AT_HOME * depth.max())
+        return self._homes[paint.tobytes()]
 
     def nearest_tiles(self, values: NDArray[np.generic]) -> Ints:
         seen = np.unique(self.tiles)

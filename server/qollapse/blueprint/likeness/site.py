@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from qollapse.blueprint.kernels.matching import BEYOND, REAL, UNKNOWN
-from qollapse.blueprint.likeness.frames import Frame, cropped
+from qollapse.blueprint.likeness.frames import Frame
 from qollapse.blueprint.likeness.pyramid import height_in, pyramid_of
 from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.problem import Problem
 from qollapse.model.zones import Zones
 
-_CONTEXT = 6
+_CONTEXT = 5
 """How many cells around those to fill are looked at."""
-_POOR_SAMPLE, _QUICK_CELLS, _LEAST_EFFORT = 100, 3000, 0.35
+_POOR_SAMPLE, _QUICK_CELLS, _LEAST_EFFORT = 128, 2400, 0.3
 _BANNED = 4.0
 _MOST_TILT = 3.0
 
@@ -25,9 +25,8 @@ class Site:
         self.problem, self.seed = problem, seed
         self.pyramid = pyramid_of(problem.model)
         known = np.maximum(problem.existing, kept)
-        self.frame, self.cells = cropped(
-            problem.topology, problem.topology.inside & (known < 0), _CONTEXT
-        )
+        part, cells = problem.topology.cropped(problem.topology.inside & (known < 0), _CONTEXT)
+        self.frame, self.cells = Frame(part, np.zeros(len(cells), bool)), cells[part.cells]
         self.number = np.full(problem.topology.count, -1, np.int32)
         self.number[self.cells] = np.arange(len(self.cells))
         self.known: Ints = known[self.cells]
@@ -40,7 +39,8 @@ class Site:
         richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
         self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
         """A large region gets less search if its sample has few windows to choose from."""
-        self.height = height_in(problem.topology)[self.cells]
+        topology, own = problem.whole or (problem.topology, slice(None))
+        self.height = height_in(topology)[own][self.cells]
         scales = problem.tile_scales
         zone_of = scales.of[self.cells]
         usual = (

@@ -4,6 +4,7 @@ A terrain or a socket is wanted in the middle of its cell, and at each side and 
 cells have it too. Where two names share a side or a corner, the set decides which shows there.
 """
 
+import copy
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -242,6 +243,15 @@ class LaidSketch:
 
 
 _laid: WeakKeyDictionary[Problem, LaidSketch] = WeakKeyDictionary()
+
+
+def lay_on_part(whole: Problem, part: Problem, cells: Ints) -> None:
+    """A part wants of its cells just what the whole does."""
+    laid = _laid[part] = copy.copy(laid_sketch(whole))
+    laid.topology, laid.cells, laid.zone = part.topology, laid.cells[cells], laid.zone[cells]
+    laid.costs, laid.follows = laid_sketch(whole).costs, laid_sketch(whole).follows
+    for name in ("inner", "seams"):
+        vars(laid).pop(name, None)
 
 
 def laid_sketch(problem: Problem) -> LaidSketch:
