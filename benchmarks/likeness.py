@@ -77,7 +77,8 @@ def _costs(name: str) -> list[float]:
     model = qollapse.load(level_path(name))
     small = statistics.median(timed(model, size=(64, 64), seed=seed)[0] for seed in range(3))
     large, result = timed(model, size=(256, 256), seed=0)
-    rich = timed(qollapse.learn(result.names), size=(64, 64), seed=0)[0]
+    wide = qollapse.learn(result.names)
+    rich = statistics.median(timed(wide, size=(64, 64), seed=seed)[0] for seed in range(3))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return [small, large, large / 16 / small, rich, rich / small, peak]
 

@@ -1,6 +1,7 @@
 """One try at a content: a picture, the valid content that follows it, and its grafts."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -52,8 +53,8 @@ class Attempt:
         """The share of the cells that the rules kept from following the picture."""
         if can_graft(problem):
             base = follower.base if thrift else holding(problem, follower.base, pegs, self.cells)
-            self._grafter_for = lambda cells: Grafter(
-                site, self.picture, cells, base, wanted, thrift, run
+            self._grafter_for = partial(
+                Grafter, site, self.picture, base=base, usage=wanted, thrift=thrift, run=run
             )
             self._grafter = self._grafter_for(self.cells)
             alike = site.pyramid.alike
