@@ -35,7 +35,8 @@ exclude_filter="{excluded}"
 binary_format/architecture="x86_64"
 {option}
 """
-IDLE = "demos/endless_world/*,demos/quantum_platformer/*,demos/editor_fill/*,game.gd"
+DEMOS = [each.parent.name for each in (ROOT / "godot_addon" / "demos").glob("*/*.gd")]
+IDLE = ",".join([*(f"demos/{name}/*" for name in DEMOS), "game.gd"])
 PRESETS = {
     "streams": ("Linux", "", ""),
     "idle": ("Linux", f"{IDLE},caller.gd", ""),
