@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.matching import CHANNELS, REAL, Canvas, Source, describe
 from qollapse.blueprint.likeness.frames import Frame, Values, Window, window_for
-from qollapse.blueprint.likeness.vectors import grouped, tile_vectors
+from qollapse.blueprint.likeness.vectors import closest, grouped, tile_vectors
 from qollapse.learning.sample import Sample
 from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
@@ -160,9 +160,7 @@ class Pyramid:
     def nearest_tiles(self, values: NDArray[np.generic]) -> Ints:
         seen = np.unique(self.tiles)
         vectors = self.vectors[seen].astype(np.float32)
-        closeness = values.astype(np.float32) @ vectors.T - np.square(vectors).sum(axis=1) / 2
-        found: Ints = seen[closeness.argmax(axis=1)]
-        return found
+        return seen[closest(values.astype(np.float32), vectors)]
 
 
 _pyramids: WeakKeyDictionary[Model, Pyramid] = WeakKeyDictionary()

@@ -47,18 +47,20 @@ def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes
     return vectors
 
 
+def closest(values: Values, centres: Values) -> Ints:
+    """For each row of values, the centre that lies closest to it."""
+    return np.asarray((values @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1))
+
+
 def grouped(windows: Bytes) -> Ints:
     """Each cell's group, by k-means on the mean of its window. It starts from cells far apart."""
     means = windows.reshape(len(windows), -1, CHANNELS)[:, :9, :-1].mean(axis=1, dtype=np.float32)
     some = means[:: len(means) // _MOST_GROUPED + 1]
 
-    def nearest(values: Values, centres: Values) -> Ints:
-        return np.asarray((values @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1))
-
     centres = some.mean(axis=0, keepdims=True)
     for _ in range(_GROUPS - 1):
-        apart = np.square(some - centres[nearest(some, centres)]).sum(axis=1)
+        apart = np.square(some - centres[closest(some, centres)]).sum(axis=1)
         centres = np.vstack([centres, some[np.argsort(apart)[len(apart) * 97 // 100]]])
-        members = np.eye(len(centres), dtype=np.float32)[nearest(some, centres)]
+        members = np.eye(len(centres), dtype=np.float32)[closest(some, centres)]
         centres = members.T @ some / members.sum(axis=0).clip(1)[:, None]
-    return nearest(means, centres).astype(np.int32)
+    return closest(means, centres).astype(np.int32)
