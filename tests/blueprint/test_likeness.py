@@ -112,6 +112,15 @@ def test_tiny_regions_are_filled(model, size):
     assert qollapse.generate(model, size=size, seed=1).valid
 
 
+@needs_data
+@pytest.mark.parametrize("name", ["kyst", "jawbreaker"])
+def test_seeds_give_different_contents_in_a_small_region(name):
+    level = qollapse.load(level_path(name))
+    contents = [qollapse.generate(level, size=(11, 9), seed=seed).cells for seed in range(20)]
+    assert len({content.tobytes() for content in contents}) >= 19
+    assert sum(len(np.unique(content)) > 8 for content in contents) >= 10
+
+
 def test_a_fill_beside_drawn_tiles_closes_their_yard_and_rerolls_differ(model):
     existing = np.full((22, 40), "", object)
     existing[:, :8] = yards()[:, :8]

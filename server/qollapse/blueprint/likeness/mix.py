@@ -13,12 +13,15 @@ from qollapse.model.arrays import Floats, Ints
 _AT_THE_RIM = 0.8
 _STRONGEST_TILT = 8.0
 _LEAST = 1e-6
+_SMALL = 128
+"""A region of up to this many cells favours one part of the sample. At twice that, none is."""
+_FOCUS = 0.9
 
 
 def usage(site: Site, quotas: Sequence[Quota]) -> Floats:
     """For each cell of the sample. They sum to 1."""
     pyramid = site.pyramid
-    weights = _by_rim(site) * site.preferences[pyramid.tiles] + _LEAST
+    weights = _by_rim(site, _focus(site)) * site.preferences[pyramid.tiles] + _LEAST
     for quota in [*quotas] * min(len(quotas), 4):
         members = quota.tiles[pyramid.tiles]
         share = weights[members].sum() / weights.sum()
@@ -29,7 +32,25 @@ def usage(site: Site, quotas: Sequence[Quota]) -> Floats:
     return shares
 
 
-def _by_rim(site: Site) -> Floats:
+def _focus(site: Site) -> Floats:
+    """A small region has no room for some of everything, and every seed would keep what is
+    commonest. So each seed favours a part of the sample, around a window of any kind."""
+    pyramid, free = site.pyramid, int(site.free.sum())
+    even = np.ones(len(pyramid.tiles))
+    strength = site.openness * min(2 - free / _SMALL, 1)
+    if strength <= 0 or len(even) < 2 * free:
+        return even
+    kinds = pyramid.level(0).source.distinct
+    part = np.zeros(len(even), bool)
+    reached = kinds[site.noise(2 << 24, np.zeros(1, np.int32)) % np.uint64(len(kinds))]
+    while len(reached) and part.sum() < free:
+        part[reached] = True
+        reached = np.unique(pyramid.places[reached, 1 : 1 + pyramid.window.near] >> 2)
+        reached = reached[~part[reached]]
+    return even * (1 - _FOCUS * strength) + part * (_FOCUS * strength / part.mean())
+
+
+def _by_rim(site: Site, focus: Floats) -> Floats:
     """A frame or a floor grows with the content's edge, and all else with its area."""
     pyramid = site.pyramid
     own, theirs = (_rims(each, pyramid.window) for each in (pyramid.places, site.places[site.free]))
@@ -38,7 +59,7 @@ def _by_rim(site: Site) -> Floats:
     at_rim = np.bincount(pyramid.tiles, own > 0) / (np.bincount(pyramid.tiles) + 1) >= _AT_THE_RIM
     bound = at_rim[pyramid.tiles]
     weights = np.where(bound, growth[own] / len(theirs), 0.0)
-    weights[~bound] = max(1 - weights.sum(), _LEAST) / max((~bound).sum(), 1)
+    weights[~bound] = max(1 - weights.sum(), _LEAST) * focus[~bound] / (focus[~bound].sum() or 1)
     return weights * len(own)
 
 
