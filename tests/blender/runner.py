@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import random
 import select
 import sys
 import traceback
@@ -16,6 +17,7 @@ sys.dont_write_bytecode = True
 
 def answer(line):
     module, name, arguments = json.loads(line)
+    random.seed(name)  # The extension draws its seeds from here.
     try:
         function = getattr(importlib.import_module(module), name)
         reply = {"result": getattr(function, "__wrapped__", function)(**arguments)}

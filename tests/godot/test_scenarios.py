@@ -1,7 +1,8 @@
 """Runs each `test_` function of scenarios/*.gd in real Godot, against a real sidecar.
 
 One Godot process runs a whole file. A scenario passes if its expectations hold and Godot prints no
-error and no warning meanwhile. Those of editor.gd run inside the editor.
+error and no warning meanwhile. Those of editor.gd run inside the editor. Rerolls are seeded, and
+SCENARIO_SEED in the environment gives them other seeds.
 """
 
 import json

@@ -11,6 +11,7 @@ static func run_planned(parent: Node) -> void:
 	var plan: Dictionary = JSON.parse_string(OS.get_environment("SCENARIOS"))
 	for test: String in plan["names"]:
 		print("BEGIN ", test)
+		QollapseGenerator._dice.seed = hash(test) + int(OS.get_environment("SCENARIO_SEED"))
 		var scenario: Node = load("res://scenarios/%s.gd" % plan["file"]).new()
 		parent.add_child(scenario)
 		await scenario.call(test)

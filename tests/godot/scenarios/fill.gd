@@ -97,6 +97,23 @@ func test_a_reroll_keeps_what_was_drawn_by_hand_also_after_saving() -> void:
 	same(Maps.cells(fill.target), rerolled)
 
 
+func test_a_reroll_passes_over_a_seed_that_changes_nothing() -> void:
+	var fill := filler(meadow(), Rect2i(0, 0, 11, 9))
+	var state := QollapseGenerator._dice.state
+	await fill.reroll()
+	var before := [Maps.cells(fill.target), fill.random_seed]
+	QollapseGenerator._dice.state = state
+	succeeds(await fill.reroll())
+	expect(Maps.cells(fill.target) != before[0] and fill.random_seed != before[1])
+
+
+func test_a_reroll_with_no_choice_says_so() -> void:
+	var fill := filler(drawn(["0101", "1010", "0101"]), Rect2i(0, 0, 4, 4))
+	await fill.fill()
+	var outcome := await fill.reroll(Rect2i(1, 1, 2, 2))
+	expect(outcome.ok and "same as before" in outcome.message, outcome.message)
+
+
 func test_rerolling_a_selection_changes_only_its_cells() -> void:
 	var fill := filler(drawn(ANYTHING), Rect2i(0, 0, 20, 20))
 	await fill.fill()

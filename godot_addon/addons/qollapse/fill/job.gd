@@ -14,8 +14,12 @@ const Wording := preload("../nodes/wording.gd")
 const STROKE_REACH := 12
 # How much of the drawn tiles around a region it is shown, to continue their shapes.
 const SHAPE_REACH := 3
+const SEEDS_FOR_NEWS := 4
+const NO_NEWS := " These tiles are the same as before. A larger area leaves more choice."
 
 var replace := false
+# Whether a content should differ from the map, and from those that this job has made.
+var wants_news := false
 var selection := Rect2i()
 # For a stroke: its cells, and the sketch as it was before.
 var stroke: Array[Vector3i] = []
@@ -29,6 +33,7 @@ var _budget: Budget
 var _rules: QollapseRules
 var _survey: Survey
 var _request := {}
+var _made: Array[PackedInt32Array] = []
 
 
 func _init(node: QollapseFill) -> void:
@@ -59,20 +64,18 @@ func prepare() -> QollapseOutcome:
 	return await _write_request()
 
 
+# Only Wfc tries other seeds. That would skew the other methods' odds, and cost a device's time.
 func generate(random_seed: int) -> QollapseOutcome:
-	if _budget.cancelled:
-		return QollapseOutcome._cancelled()
-	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
-	stream.progressed.connect(_node.progressed.emit)
-	var outcome := await stream.wait()
-	if not palette.map._is_alive():
-		return QollapseOutcome._cancelled()
-	Wording.new(_node, _cell_of).reword(outcome)
-	if outcome.ok:
-		outcome.rules = _rules
-		outcome.cells = Array(outcome.content.violations).map(_cell_at_index)
-		outcome.route = Array(outcome.content.route).map(_cell_at_index)
-		outcome.message = _summary(outcome.content, random_seed)
+	var outcome := await _sample(random_seed)
+	var spare := SEEDS_FOR_NEWS - 1 if _node.method == QollapseGenerator.Method.WFC else 0
+	while wants_news and outcome.ok and not _is_news(outcome.content):
+		if spare == 0:
+			outcome.message += NO_NEWS
+			break
+		spare -= 1
+		outcome = await _sample(_node._draw_seed())
+	if wants_news and outcome.ok:
+		_made.append(outcome.content.cells)
 	return outcome
 
 
@@ -128,6 +131,34 @@ func remember_change() -> void:
 	for index in change.cells.size():
 		if change.before[index] != change.after[index]:
 			_survey.written[change.cells[index]] = change.after[index]
+
+
+func _sample(random_seed: int) -> QollapseOutcome:
+	if _budget.cancelled:
+		return QollapseOutcome._cancelled()
+	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
+	stream.progressed.connect(_node.progressed.emit)
+	var outcome := await stream.wait()
+	if not palette.map._is_alive():
+		return QollapseOutcome._cancelled()
+	Wording.new(_node, _cell_of).reword(outcome)
+	if outcome.ok:
+		outcome.rules = _rules
+		outcome.cells = Array(outcome.content.violations).map(_cell_at_index)
+		outcome.route = Array(outcome.content.route).map(_cell_at_index)
+		outcome.message = _summary(outcome.content, random_seed)
+	return outcome
+
+
+func _is_news(content: QollapseContent) -> bool:
+	if content.cells in _made:
+		return false
+	var tiles := palette.tiles_named(content.tiles)
+	for cell: Vector3i in _survey.free:
+		var index := content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
+		if index >= 0 and tiles[index] != _survey.area[cell]:
+			return true
+	return false
 
 
 # Of a cell that it only added layers to, a node remembers those. Air stays free to fill.

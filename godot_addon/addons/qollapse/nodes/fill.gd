@@ -118,8 +118,11 @@ func fill() -> QollapseOutcome:
 
 ## Replaces what this node placed, using a new seed. Tiles drawn by hand stay. With a
 ## [param selection] only those cells change, and without one [member random_seed] follows.
+## [constant QollapseGenerator.WFC] passes over a few seeds that would change nothing.
 func reroll(selection := Rect2i()) -> QollapseOutcome:
-	return await _run(_draw_seed(), _new_job(true, selection))
+	var job := _new_job(true, selection)
+	job.wants_news = true
+	return await _run(_draw_seed(), job)
 
 
 ## Paints a tile or a terrain into [member sketch], and changes only the tiles near the stroke. An
@@ -154,6 +157,7 @@ func propose(count := 6) -> Array[QollapseOutcome]:
 	if _job:
 		return [QollapseOutcome._failure(_BUSY)]
 	var job := _new_job(true)
+	job.wants_news = true
 	var candidates: Array[QollapseOutcome] = []
 	_proposal = job
 	_candidates = candidates

@@ -64,6 +64,9 @@ const _METHODS_BY_OPTION := {
 	"on_invalid": [Method.CWFC, Method.QWFC, Method.HWFC, Method.GUIDED],
 }
 
+# Its own, which leaves the game's random numbers alone.
+static var _dice := RandomNumberGenerator.new()
+
 ## The drawn map to learn from. Tiles that touch in it may touch in the result, and no others.
 @export var sample: Node:
 	set(value):
@@ -351,6 +354,5 @@ func _takes(option: String) -> bool:
 	return method in _METHODS_BY_OPTION.get(option, [method])
 
 
-# Leaves the game's own random numbers alone.
 static func _draw_seed() -> int:
-	return RandomNumberGenerator.new().randi()
+	return _dice.randi()
