@@ -47,7 +47,7 @@ def _focus(site: Site) -> Floats:
         part[reached] = True
         reached = np.unique(pyramid.places[reached, 1 : 1 + pyramid.window.near] >> 2)
         reached = reached[~part[reached]]
-    return even * (1 - _FOCUS * strength) + part * (_FOCUS * strength / part.mean())
+    return np.asarray(1 - _FOCUS * strength + part * (_FOCUS * strength / part.mean()))
 
 
 def _by_rim(site: Site, focus: Floats) -> Floats:
