@@ -2,6 +2,7 @@ import statistics
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import qollapse
 from tests.support.data import DATA, needs_data
@@ -204,6 +205,14 @@ def test_guided_follows_a_blueprint_only_when_asked_and_says_that_it_is_classica
 def test_a_likeness_that_cannot_be_honoured_is_refused(source, arguments, words):
     with pytest.raises(qollapse.BadInputError, match=words):
         qollapse.generate(source, size=(4, 4), **arguments)
+
+
+@needs_data
+def test_a_constraint_that_stalls_on_the_blueprint_is_met_by_weights_with_a_note():
+    maze = qollapse.load(level_path("pillMortal"))
+    result = qollapse.generate(maze, size=(40, 40), seed=2, connected=["15"])
+    assert ndimage.label(result.names == "15")[1] == 1
+    assert any("weights alone" in note.message for note in result.notes)
 
 
 def test_a_region_too_large_to_follow_is_filled_by_weights_with_a_note(model, monkeypatch):

@@ -97,11 +97,12 @@ class Follower:
 
     def fill(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Ints:
         """A wish never makes a request fail. If tight rules cannot be brought to follow it, the
-        solver starts over with a free hand, and `gave_up` is set.
+        solver starts over with a free hand, and `gave_up` is set. What is kept of a sketched
+        content is never given up.
         """
         patience = _PATIENCE + _PATIENCE_PER_NODE * int(self._wave.undecided.sum())
         wave = self.wave_for(blueprint, pegs, slack)
-        if (self.kept >= 0).any():
+        if self.problem.controls.sketch is not None and (self.kept >= 0).any():
             return wave.fill()
         cells = wave.fill_within(patience * (_WITH_CONSTRAINTS if self.problem.constraints else 1))
         self.gave_up = cells is None

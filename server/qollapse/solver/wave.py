@@ -104,7 +104,10 @@ class Wave:
         return self.cells()
 
     def fill_within(self, visits: int) -> Ints | None:
-        """As `fill`, or None once dead ends have cost this many visits to nodes."""
+        """As `fill`, or None once dead ends have cost this many visits to nodes.
+
+        Those of a constraint count only while no progress is made.
+        """
         most = visits * self.domains.shape[1]
         return (
             None
@@ -218,15 +221,19 @@ class Wave:
         )
 
     def _work(self, choosing: bool, most_wasted: float = math.inf) -> int:
+        fewest_open, stalled = math.inf, 0
         try:
             while (outcome := advance(self._solver, choosing)) == PAUSED:
                 repair = self._solver.eraser.repair
-                repair.granted += FUEL - self._now.fuel
-                self._now.fuel = FUEL
+                spent, self._now.fuel = FUEL - self._now.fuel, FUEL
+                repair.granted += spent
+                stalled = stalled + spent if self._now.fewest_open == fewest_open else 0
+                fewest_open = self._now.fewest_open
                 self._run.check()
                 if choosing:
                     self._run.report(self.progress)
-                if self._seek_proof(choosing) or repair.wasted > most_wasted:
+                wasted = repair.wasted + (stalled if self._now.watching else 0)
+                if self._seek_proof(choosing) or wasted > most_wasted:
                     break
                 if choosing and self._patience.is_spent(self._now, repair):
                     self._try_harder()
