@@ -1,4 +1,6 @@
 import os
+import random
+import secrets
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +21,11 @@ settings.load_profile("seeded")
 def sidecar():
     with running_sidecar() as running:
         yield running
+
+
+def pytest_runtest_setup(item):
+    """A call in this process that gives no seed draws the same one in every run."""
+    secrets.randbits = random.Random(item.name).getrandbits
 
 
 @pytest.hookimpl(wrapper=True)
