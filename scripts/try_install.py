@@ -2,7 +2,8 @@
 
 python scripts/try_install.py wheel|sdist|git [PYTHON]
 
-It needs Blender on the PATH, and the `build` package of the development environment.
+It needs Blender on the PATH, and the `build` package of the development environment. The kernels
+that it compiles go to the usual cache, where the tests find them.
 """
 
 import argparse
@@ -14,6 +15,8 @@ import sys
 import tempfile
 import urllib.request
 from pathlib import Path
+
+from platformdirs import user_cache_dir
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -39,6 +42,7 @@ def install(requirement: str, python: str) -> Path:
         "pip",
         "install",
         "-q",
+        "--no-compile",
         "--disable-pip-version-check",
         requirement,
     )
@@ -72,7 +76,8 @@ def try_serve(qollapse: Path) -> None:
 
 
 def try_compiled_code_stays_outside(_: Path) -> None:
-    assert list(Path("cache").rglob("*.nbi"))
+    cache = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("qollapse", appauthor=False)
+    assert list(Path(cache).rglob("*.nbi"))
     assert not list(Path("new env").glob("**/qollapse/**/*.nbi"))
 
 
@@ -99,7 +104,6 @@ def main() -> None:
         os.chdir(folder)
         Path("blender").mkdir()
         os.environ["BLENDER_USER_RESOURCES"] = str(Path(folder, "blender"))
-        os.environ["NUMBA_CACHE_DIR"] = str(Path(folder, "cache"))
         qollapse = install(package(arguments.kind), arguments.python)
         for trial in (try_demo, try_serve, try_compiled_code_stays_outside, try_godot, try_blender):
             trial(qollapse)

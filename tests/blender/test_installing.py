@@ -2,6 +2,8 @@ import json
 import subprocess
 import tomllib
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.metadata import version
 
 import pytest
@@ -14,8 +16,9 @@ from tests.blender.editors import BLENDER, MISSING
 
 @pytest.mark.skipif(not BLENDER, reason=str(MISSING["blender"]))
 def test_each_platforms_zip_is_valid_and_has_wheels_for_each_python(tmp_path):
-    for platform in PLATFORMS:
-        path = build_zip(tmp_path, platform)
+    with ThreadPoolExecutor() as downloads:
+        paths = list(downloads.map(partial(build_zip, tmp_path), PLATFORMS))
+    for platform, path in zip(PLATFORMS, paths, strict=True):
         command = [BLENDER, "--factory-startup", "--command", "extension", "validate", path.name]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0 and "Success" in done.stdout, done.stdout
