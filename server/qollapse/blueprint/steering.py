@@ -19,7 +19,6 @@ from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.verify import violations
-from qollapse.model.wishes import Sketch
 from qollapse.solver.wave import Wave
 
 USUAL_LIKENESS = 0.75
@@ -107,12 +106,9 @@ def _sketch_as_a_change(problem: Problem, likeness: float, seed: int, run: Run) 
     painted = laid_sketch(problem).cells >= 0
     if painted[problem.free].all():
         return None
-    blank = Follower(_without_constraints(problem, sketch=None), seed, run)
+    controls = replace(problem.controls.without_constraints(), sketch=None)
+    blank = Follower(problem.with_controls(controls), seed, run)
     return Change(like_sample(blank, likeness, quotas_of(problem)).cells, painted, _ROOMY)
-
-
-def _without_constraints(problem: Problem, sketch: Sketch | None) -> Problem:
-    return problem.with_controls(replace(problem.controls.without_constraints(), sketch=sketch))
 
 
 def _keeping(follower: Follower, change: Change | None) -> Follower:
@@ -124,7 +120,7 @@ def _alike(problem: Problem, likeness: float, seed: int, run: Run, change: Chang
     loose, strict = problem, None
     if problem.constraints:
         strict = _keeping(Follower(problem, seed, run), change_of(problem))
-        loose = _without_constraints(problem, problem.controls.sketch)
+        loose = problem.without_constraints()
     follower = _keeping(Follower(loose, seed, run), change)
     plan = like_sample(follower, likeness, quotas_of(problem), change.before if change else None)
     if strict is None or not len(broken := violations(problem, plan.cells)):

@@ -48,6 +48,9 @@ class Problem:
         other._apply(controls)
         return other
 
+    def without_constraints(self) -> "Problem":
+        return self.with_controls(self.controls.without_constraints())
+
     def part(self, topology: Topology, cells: Ints) -> "Problem":
         """A smaller box with these cells of this one. It has their weights, and no constraint."""
         other = copy.copy(self)

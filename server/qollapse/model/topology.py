@@ -98,6 +98,11 @@ class Topology:
             self._links[direction] = links
         return links
 
+    def all_links(self) -> Links:
+        """Those of each direction in turn."""
+        links = map(self.links, range(len(self.lattice.directions)))
+        return Links(*(np.concatenate(ends) for ends in zip(*links, strict=True)))
+
     @cached_property
     def _links(self) -> dict[int, Links]:
         return {}

@@ -34,12 +34,8 @@ def no_way(
     topology = problem.topology
     gaps = sum(abs(axis[list(reached)] - axis[goal]) for axis in topology.coordinates)
     last = reached[int(np.argmin(gaps))]
-    beside = np.concatenate(
-        [
-            target[source == last]
-            for source, target in map(topology.links, range(len(topology.lattice.directions)))
-        ]
-    )
+    links = topology.all_links()
+    beside = links.target[links.source == last]
     if route.jump:
         beside = np.append(beside, topology.steps[topology.lattice.direction("south"), beside])
     causes = controls_at(problem, [c for c in beside.tolist() if c >= 0 and c not in reached])

@@ -67,7 +67,7 @@ def routed(problem: Problem, seed: int, run: Run, likeness: float | None) -> Rou
     if _can_patch(base, routes) and not joins:
         guide = tried(held_to(base, wanted), seed, run, likeness, effort=1)
     patchable = guide is not None
-    guide = guide or filled(held_to(_unconstrained(base), survey.needs), seed, run, likeness)
+    guide = guide or filled(held_to(base.without_constraints(), survey.needs), seed, run, likeness)
     planner, seeds = Planner(loose, guide.cells, seed, run), np.random.default_rng(seed)
     opening = "no result was found. One may still exist: try another seed."
     try:
@@ -98,10 +98,6 @@ def _can_patch(base: Problem, routes: Sequence[Route]) -> bool:
     A loop changes too much. And until a line joins them, a limit on its ends is very hard to keep.
     """
     return not any(route.loop or (route.walk_sockets and base.constraints) for route in routes)
-
-
-def _unconstrained(problem: Problem) -> Problem:
-    return problem.with_controls(problem.controls.without_constraints())
 
 
 def _may_have_far_parts(problem: Problem) -> bool:

@@ -27,8 +27,7 @@ def tidied(problem: Problem, cells: Ints, attempt: Attempt) -> Ints:
 def _as_far_as_valid(problem: Problem, before: Ints, after: Ints) -> Ints:
     """Changes that do not touch each other can be taken back one by one, within the rules."""
     topology, changed = problem.topology, before != after
-    links = [np.stack(topology.links(d)) for d in range(len(topology.lattice.directions))]
-    ends = np.hstack(links)
+    ends = np.stack(topology.all_links())
     patch = areas(topology.count, ends[:, changed[ends].all(axis=0)])
     for reach in _REACHES:
         broken = np.zeros(topology.count, bool)

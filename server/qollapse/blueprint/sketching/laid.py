@@ -89,8 +89,7 @@ class LaidSketch:
     @cached_property
     def seams(self) -> Links:
         """The neighbours that the sketch paints differently."""
-        links = map(self.topology.links, range(len(self.topology.lattice.directions)))
-        source, target = (np.concatenate(ends) for ends in zip(*links, strict=True))
+        source, target = self.topology.all_links()
         differ = self.cells[source] != self.cells[target]
         return Links(source[differ], target[differ])
 

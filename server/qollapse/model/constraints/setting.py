@@ -50,8 +50,7 @@ def holding(tiles: Bools, cells: Ints) -> Bools:
 
 def both_ways(topology: Topology) -> tuple[Ints, Ints]:
     """All neighbours, in any direction: those of cell c are `other[first[c]:first[c + 1]]`."""
-    links = [topology.links(d) for d in range(len(topology.lattice.directions))]
-    source, target = (np.concatenate(ends) for ends in zip(*links, strict=True))
+    source, target = topology.all_links()
     if topology.graph is not None:
         source, target = np.append(source, target), np.append(target, source)
     order = np.argsort(source, kind="stable")
