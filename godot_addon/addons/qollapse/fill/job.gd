@@ -84,7 +84,7 @@ func tiles_of(content: QollapseContent) -> Dictionary:
 	var tiles := palette.tiles_named(content.tiles)
 	var found := _survey.area.duplicate()
 	for cell: Vector3i in _survey.free:
-		var index := content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
+		var index := _index_in(content, cell)
 		found[cell] = tiles[index] if index >= 0 else found[cell]
 	return found
 
@@ -155,10 +155,14 @@ func _is_news(content: QollapseContent) -> bool:
 		return false
 	var tiles := palette.tiles_named(content.tiles)
 	for cell: Vector3i in _survey.free:
-		var index := content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
+		var index := _index_in(content, cell)
 		if index >= 0 and tiles[index] != _survey.area[cell]:
 			return true
 	return false
+
+
+func _index_in(content: QollapseContent, cell: Vector3i) -> int:
+	return content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
 
 
 # Of a cell that it only added layers to, a node remembers those. Air stays free to fill.

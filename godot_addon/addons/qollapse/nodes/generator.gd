@@ -50,7 +50,6 @@ const _Maps := preload("../maps/maps.gd")
 const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
 const _Setting := preload("../controls/setting.gd")
-const _Wording := preload("wording.gd")
 const _FILES := "*.json,*.xml,*.png,*.tmx,*.tmj,*.tsx,*.tsj,*.ldtk,*.csv,*.tsv,*.txt,*.lvl,*.vox"
 const _LARGEST_SEED := 0xffffffff
 const _TOO_LOW := "The sample has several levels, but %s is 1. Raise it, or only one is filled."
