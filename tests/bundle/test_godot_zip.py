@@ -12,7 +12,7 @@ from qollapse.install import godot, packing
 from tests.support.bundles import built
 from tests.support.calls import eventually
 from tests.support.data import ROOT
-from tests.support.godot import GODOT, Project, complaints, silent_address
+from tests.support.godot import GODOT, Project, complaints, silent_address, write_export_presets
 
 pytestmark = pytest.mark.skipif(not GODOT, reason="Godot is not installed")
 
@@ -21,19 +21,6 @@ SETTINGS = """config_version=5
 enabled=PackedStringArray("res://addons/qollapse/plugin.cfg")
 [qollapse]
 sidecar/url="{url}"
-"""
-PRESET = """
-[preset.{number}]
-name="{name}"
-platform="{platform}"
-runnable=false
-export_filter="all_resources"
-include_filter=""
-exclude_filter="{excluded}"
-
-[preset.{number}.options]
-binary_format/architecture="x86_64"
-{option}
 """
 DEMOS = [each.parent.name for each in (ROOT / "godot_addon" / "demos").glob("*/*.gd")]
 IDLE = ",".join([*(f"demos/{name}/*" for name in DEMOS), "game.gd"])
@@ -61,11 +48,7 @@ def project(tmp_path_factory):
     shutil.copytree(ROOT / "godot_addon" / "demos", folder / "demos")
     shutil.copy(Path(__file__).with_name("game.gd"), folder)
     (folder / "caller.gd").write_text(CALLER)
-    presets = [
-        PRESET.format(number=number, name=name, platform=platform, excluded=excluded, option=option)
-        for number, (name, (platform, excluded, option)) in enumerate(PRESETS.items())
-    ]
-    (folder / "export_presets.cfg").write_text("".join(presets))
+    write_export_presets(folder, PRESETS)
     with silent_address() as url:
         (folder / "project.godot").write_text(SETTINGS.format(url=url))
         printed = Project(folder).run("--import", url="")

@@ -6,22 +6,12 @@ import pytest
 
 from qollapse.install.godot import install
 from tests.support.data import ROOT
-from tests.support.godot import GODOT, Project, complaints, silent_address
+from tests.support.godot import GODOT, Project, complaints, silent_address, write_export_presets
 
 pytestmark = pytest.mark.skipif(not GODOT, reason="Godot is not installed")
 
-PRESET = """
-[preset.{number}]
-name="{number}"
-platform="Linux"
-runnable=false
-export_filter="all_resources"
-include_filter=""
-exclude_filter="{excluded}"
-
-[preset.{number}.options]
-binary_format/embed_pck=false
-"""
+APART = "binary_format/embed_pck=false"
+PRESETS = {"0": ("Linux", "", APART), "1": ("Linux", "addons/*", APART)}
 PROBE = """extends SceneTree
 
 func _initialize() -> void:
@@ -41,8 +31,7 @@ def project(tmp_path_factory):
     (folder / "project.godot").write_text("config_version=5\n")
     shutil.copy(ROOT / "tests" / "fixtures" / "v1" / "godot_scene.tscn", folder)
     (folder / "probe.gd").write_text(PROBE)
-    presets = [PRESET.format(number=n, excluded=e) for n, e in enumerate(["", "addons/*"])]
-    (folder / "export_presets.cfg").write_text("".join(presets))
+    write_export_presets(folder, PRESETS)
     install(folder)
     return Project(folder)
 

@@ -28,6 +28,19 @@ _SETTINGS = """config_version=5
 gdscript/warnings/exclude_addons=false
 gdscript/warnings/directory_rules={}
 """ + "".join(f"gdscript/warnings/{name}=2\n" for name in _WARNINGS)
+_PRESET = """
+[preset.{number}]
+name="{name}"
+platform="{platform}"
+runnable=false
+export_filter="all_resources"
+include_filter=""
+exclude_filter="{excluded}"
+
+[preset.{number}.options]
+binary_format/architecture="x86_64"
+{option}
+"""
 
 
 @contextmanager
@@ -77,6 +90,17 @@ def make_project(parent, *folders):
         printed = project.run("--import", url=url)
     assert not complaints(printed), printed
     return project
+
+
+def write_export_presets(folder, presets):
+    """By name: the platform, the files to leave out, and one more option or none."""
+    texts = [
+        _PRESET.format(
+            number=number, name=name, platform=platform, excluded=excluded, option=option
+        )
+        for number, (name, (platform, excluded, option)) in enumerate(presets.items())
+    ]
+    (folder / "export_presets.cfg").write_text("".join(texts))
 
 
 def complaints(printed):
