@@ -123,6 +123,11 @@ def _verified(job: Job, task: Task, draft: Draft) -> Content:
         repaired=repaired,
         flipped_edges=draft.flipped_edges,
         circuits=draft.circuits,
+        entities=draft.entities,
+        areas=draft.areas,
+        scores=draft.scores,
+        unreachable=draft.unreachable,
+        provenance=draft.provenance,
         notes=(*problem.model.notes, *draft.notes, *notes_on(problem, cells)),
         route=routes[0].way(problem, cells) if routes else (),
     )

@@ -28,7 +28,7 @@ PLATFORMS = {
 
 _MANIFEST = "blender_manifest.toml"
 _BUNDLED = ("grpcio", "protobuf", "typing-extensions")
-_SCHEMA = ("__init__.py", "content_pb2.py", "generator_pb2.py", "generator_pb2_grpc.py")
+_SCHEMA = ("__init__.py", "*_pb2.py", "*_pb2_grpc.py")
 
 
 def build_zip(folder: Path, platform: str, bundle: Path | None = None) -> Path:
@@ -49,8 +49,9 @@ def extension_zip(
     }
     # The generated code imports itself as qollapse.v1, and only the worker process loads it.
     files["worker/qollapse/__init__.py"] = b""
-    for name in _SCHEMA:
-        files[f"worker/qollapse/v1/{name}"] = Path(v1.__file__).with_name(name)
+    for pattern in _SCHEMA:
+        for path in sorted(Path(v1.__file__).parent.glob(pattern)):
+            files[f"worker/qollapse/v1/{path.name}"] = path
     wheels = {f"wheels/{w.name}": w for python in pythons for w in _wheels(platform, python)}
     files |= wheels
     files[_MANIFEST] = (

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from qollapse.model.arrays import Ints
+from qollapse.model.entities import Area, Entity
 from qollapse.model.note import Note
 
 
@@ -41,6 +42,24 @@ class Side:
     direction: str
 
 
+@dataclass(frozen=True)
+class Scores:
+    """How good a content is, each from 0 to 1 where it applies."""
+
+    distance: float | None = None
+    largest_copy: float | None = None
+    reachable: float | None = None
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """A job that measurements came from."""
+
+    backend: str
+    job: str
+    time: str
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     """A method's result before verification: one value per cell of the box."""
@@ -55,6 +74,11 @@ class Draft:
     repaired: Sequence[int] = ()
     """The cells that the method mended itself, by flipping these edges."""
     flipped_edges: Sequence[Side] = ()
+    entities: Sequence[Entity] = ()
+    areas: Sequence[Area] = ()
+    scores: Scores | None = None
+    unreachable: Sequence[int] = ()
+    provenance: Sequence[Provenance] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,3 +102,8 @@ class Content:
     notes: Sequence[Note] = ()
     route: Sequence[int] = ()
     flipped_edges: Sequence[Side] = ()
+    entities: Sequence[Entity] = ()
+    areas: Sequence[Area] = ()
+    scores: Scores | None = None
+    unreachable: Sequence[int] = ()
+    provenance: Sequence[Provenance] = ()

@@ -12,6 +12,7 @@ from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.constraints.setting import Constraint
+from qollapse.model.play import Play
 from qollapse.model.wishes import Share, Sketch
 
 LocalControl = Pin | Ban | Border | WeightMap
@@ -33,9 +34,10 @@ class Controls:
     sketch: Sketch | None = None
     shares: Sequence[Share] = ()
     routes: Sequence[Route] = ()
+    play: Play | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.local or self.constraints or self.existing or self.sketch or self.shares)
+        return any(vars(self).values())
 
     @property
     def local(self) -> list[LocalControl]:
@@ -61,12 +63,9 @@ class Controls:
         ]
 
     def plus(self, other: "Controls") -> "Controls":
-        """Both sets of controls. The other's existing tiles and sketch replace these."""
-        lists = {
-            each.name: (*getattr(self, each.name), *getattr(other, each.name))
-            for each in fields(self)
-            if each.name not in ("existing", "sketch")
-        }
-        return Controls(
-            existing=other.existing or self.existing, sketch=other.sketch or self.sketch, **lists
-        )
+        """Both sets of controls. Of those that come once, such as a sketch, the other's wins."""
+        both: dict[str, Any] = {}
+        for each in fields(self):
+            own, others = getattr(self, each.name), getattr(other, each.name)
+            both[each.name] = (others or own) if each.default is None else (*own, *others)
+        return Controls(**both)

@@ -11,6 +11,8 @@ _DEFAULTS = {
     "patterns": 16_384,
     "samples": 1024,
     "constraints": 64,
+    "entities": 50_000,
+    "links": 50_000,
     "table_bytes": 512 * 2**20,
     "message_bytes": 64 * 2**20,
     "decompressed_bytes": 256 * 2**20,

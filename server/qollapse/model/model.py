@@ -21,8 +21,8 @@ from qollapse.model.samples import Learned
 from qollapse.model.terrains import Terrain, check_terrains
 from qollapse.model.tiles import Patterns, Rule, Tile
 
-FORMAT_VERSION = 2
-"""The newest. Only a model that has `learned` or `terrains` needs it."""
+FORMAT_VERSION = 3
+"""The newest. A model that was learned needs it, and one that has terrains needs 2."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +53,7 @@ class Model:
             )
         object.__setattr__(self, "lattice", self.geometry.name)
         if self.terrains:
-            object.__setattr__(self, "version", 2)
+            object.__setattr__(self, "version", max(self.version, 2))
         check_terrains(self.terrains, [tile.terrain for tile in self.tiles], self.geometry)
         self._check_tiles()
         if self.patterns is not None and self.rules:

@@ -13,3 +13,4 @@ class Note:
     tiles: Sequence[str] = ()
     at: Sequence[int] = ()
     details: Mapping[str, str] = field(default_factory=dict)
+    warning: bool = False

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from qollapse.model.constraints.local import Border
 from qollapse.model.controls import Controls
+from qollapse.model.entities import Area, Entity
+from qollapse.model.play import Play
 from qollapse.model.region import Region
 from qollapse.model.tiles import Patterns, Rule, Tile
 
@@ -37,3 +39,6 @@ class Learned:
     edges: Sequence[Border] = ()
     first_reading: FirstReading | None = None
     alike: Sequence[int] = ()
+    entities: Sequence[Entity] = ()
+    areas: Sequence[Area] = ()
+    play: Play | None = None

@@ -24,6 +24,7 @@ class Options:
     record_circuits: bool = False
     likeness: float | None = None
     biome_size: int | None = None
+    entities: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)

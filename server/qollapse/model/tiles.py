@@ -64,6 +64,8 @@ class Tile:
     blank: bool = False
     parts: Sequence[Part] = ()
     terrain: TileTerrain | None = None
+    words: Sequence[str] = ()
+    covers: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class Sketch:
     size: Sequence[int]
     cells: Sequence[int] | Ints
     revises: Revision | None = None
+    at: str = ""
 
 
 @dataclass(frozen=True)

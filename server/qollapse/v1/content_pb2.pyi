@@ -11,6 +11,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from qollapse.v1 import level_pb2 as _level_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -65,7 +66,7 @@ class Model(_message.Message):
     TERRAINS_FIELD_NUMBER: _builtins.int
     EXACT_TERRAINS_FIELD_NUMBER: _builtins.int
     version: _builtins.int
-    """The version of this format: 1, or 2 for a model that has `learned` or `terrains`."""
+    """The version of this format: 1, 2 for a model that has `terrains`, or 3 for one that was learned."""
     lattice: _builtins.str
     """"square" (the default), "hex", "cube" or "graph"."""
     order: _builtins.str
@@ -401,6 +402,9 @@ class Learned(_message.Message):
     EDGES_FIELD_NUMBER: _builtins.int
     FIRST_READING_FIELD_NUMBER: _builtins.int
     ALIKE_FIELD_NUMBER: _builtins.int
+    ENTITIES_FIELD_NUMBER: _builtins.int
+    AREAS_FIELD_NUMBER: _builtins.int
+    PLAY_FIELD_NUMBER: _builtins.int
     symmetry: _builtins.int
     """How many of the samples' turns and mirror images were learned."""
     periodic: _builtins.bool
@@ -425,6 +429,14 @@ class Learned(_message.Message):
         empty unless objects on upper layers stand on a ground of several looks.
         """
 
+    @_builtins.property
+    def entities(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Entity]: ...
+    @_builtins.property
+    def areas(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Area]: ...
+    @_builtins.property
+    def play(self) -> _level_pb2.Play:
+        """How the samples are played, as far as they show it."""
+
     def __init__(
         self,
         *,
@@ -435,10 +447,13 @@ class Learned(_message.Message):
         edges: _abc.Iterable[Global___Border] | None = ...,
         first_reading: Global___FirstReading | None = ...,
         alike: _abc.Iterable[_builtins.int] | None = ...,
+        entities: _abc.Iterable[_level_pb2.Entity] | None = ...,
+        areas: _abc.Iterable[_level_pb2.Area] | None = ...,
+        play: _level_pb2.Play | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["first_reading", b"first_reading"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["first_reading", b"first_reading", "play", b"play"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "edges", b"edges", "first_reading", b"first_reading", "periodic", b"periodic", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "areas", b"areas", "edges", b"edges", "entities", b"entities", "first_reading", b"first_reading", "periodic", b"periodic", "play", b"play", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -591,9 +606,12 @@ class Note(_message.Message):
     TILES_FIELD_NUMBER: _builtins.int
     AT_FIELD_NUMBER: _builtins.int
     DETAILS_FIELD_NUMBER: _builtins.int
+    WARNING_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """Programs act on the kind and the fields, never on the message. The manual lists the kinds."""
     message: _builtins.str
+    warning: _builtins.bool
+    """The result is probably not what the user wanted."""
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The tiles that the message speaks of."""
@@ -614,10 +632,11 @@ class Note(_message.Message):
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         at: _abc.Iterable[_builtins.int] | None = ...,
         details: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        warning: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "tiles", b"tiles", "warning", b"warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -662,6 +681,8 @@ class Tile(_message.Message):
     TERRAIN_FIELD_NUMBER: _builtins.int
     BLANK_FIELD_NUMBER: _builtins.int
     PARTS_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    COVERS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     color: _builtins.str
     """"#rrggbb" or "#rrggbbaa"."""
@@ -706,6 +727,17 @@ class Tile(_message.Message):
         one of their tiles.
         """
 
+    @_builtins.property
+    def words(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What its editor says of it: its class, the properties that are true, the layers that it is drawn
+        on. "collides" stands for a collision shape, and "one-way" for one that holds only from above.
+        Wherever tiles are listed, a word stands for all that have it.
+        """
+
+    @_builtins.property
+    def covers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The cells that a large tile covers beside its own: the coordinates of each, measured from its own."""
+
     def __init__(
         self,
         *,
@@ -724,10 +756,12 @@ class Tile(_message.Message):
         terrain: Global___TileTerrain | None = ...,
         blank: _builtins.bool = ...,
         parts: _abc.Iterable[Global___Part] | None = ...,
+        words: _abc.Iterable[_builtins.str] | None = ...,
+        covers: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "counterparts", b"counterparts", "terrain", b"terrain", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "blank", b"blank", "color", b"color", "counterparts", b"counterparts", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "parts", b"parts", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "terrain", b"terrain", "variant", b"variant", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "blank", b"blank", "color", b"color", "counterparts", b"counterparts", "covers", b"covers", "factors", b"factors", "image", b"image", "image_data", b"image_data", "mirror", b"mirror", "name", b"name", "parts", b"parts", "reference", b"reference", "rotate", b"rotate", "sockets", b"sockets", "terrain", b"terrain", "variant", b"variant", "weight", b"weight", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
@@ -1088,6 +1122,7 @@ class Controls(_message.Message):
     SKETCH_FIELD_NUMBER: _builtins.int
     SHARES_FIELD_NUMBER: _builtins.int
     ROUTES_FIELD_NUMBER: _builtins.int
+    PLAY_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def pins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pin]: ...
     @_builtins.property
@@ -1118,6 +1153,8 @@ class Controls(_message.Message):
     def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___Share]: ...
     @_builtins.property
     def routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Route]: ...
+    @_builtins.property
+    def play(self) -> _level_pb2.Play: ...
     def __init__(
         self,
         *,
@@ -1134,10 +1171,11 @@ class Controls(_message.Message):
         sketch: Global___Sketch | None = ...,
         shares: _abc.Iterable[Global___Share] | None = ...,
         routes: _abc.Iterable[Global___Route] | None = ...,
+        play: _level_pb2.Play | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "sketch", b"sketch"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "play", b"play", "sketch", b"sketch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "play", b"play", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1153,6 +1191,9 @@ class Sketch(_message.Message):
     SIZE_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
     REVISES_FIELD_NUMBER: _builtins.int
+    AT_FIELD_NUMBER: _builtins.int
+    at: _builtins.str
+    """What the entries are: "cells" (the default), or "corners", of which there is one more each way."""
     @_builtins.property
     def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Each names a tile, a terrain or a socket. "empty" is any tile that shows nothing, and "solid"
@@ -1178,10 +1219,11 @@ class Sketch(_message.Message):
         size: _abc.Iterable[_builtins.int] | None = ...,
         cells: _abc.Iterable[_builtins.int] | None = ...,
         revises: Global___Revision | None = ...,
+        at: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["revises", b"revises"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "names", b"names", "revises", b"revises", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "cells", b"cells", "names", b"names", "revises", b"revises", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1661,6 +1703,11 @@ class Content(_message.Message):
     NOTES_FIELD_NUMBER: _builtins.int
     ROUTE_FIELD_NUMBER: _builtins.int
     FLIPPED_EDGES_FIELD_NUMBER: _builtins.int
+    ENTITIES_FIELD_NUMBER: _builtins.int
+    AREAS_FIELD_NUMBER: _builtins.int
+    SCORES_FIELD_NUMBER: _builtins.int
+    UNREACHABLE_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -1708,6 +1755,20 @@ class Content(_message.Message):
     def flipped_edges(self) -> _containers.RepeatedCompositeFieldContainer[Global___Side]:
         """The edges that on_invalid "repair" flipped, where a circuit measured a bit for each edge."""
 
+    @_builtins.property
+    def entities(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Entity]: ...
+    @_builtins.property
+    def areas(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Area]: ...
+    @_builtins.property
+    def scores(self) -> _level_pb2.Scores: ...
+    @_builtins.property
+    def unreachable(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The cells of the play area that the player can't get to."""
+
+    @_builtins.property
+    def provenance(self) -> _containers.RepeatedCompositeFieldContainer[Global___Provenance]:
+        """The jobs that its measurements came from."""
+
     def __init__(
         self,
         *,
@@ -1728,14 +1789,46 @@ class Content(_message.Message):
         notes: _abc.Iterable[Global___Note] | None = ...,
         route: _abc.Iterable[_builtins.int] | None = ...,
         flipped_edges: _abc.Iterable[Global___Side] | None = ...,
+        entities: _abc.Iterable[_level_pb2.Entity] | None = ...,
+        areas: _abc.Iterable[_level_pb2.Area] | None = ...,
+        scores: _level_pb2.Scores | None = ...,
+        unreachable: _abc.Iterable[_builtins.int] | None = ...,
+        provenance: _abc.Iterable[Global___Provenance] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["stats", b"stats"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["scores", b"scores", "stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "cells", b"cells", "circuits", b"circuits", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "repaired", b"repaired", "route", b"route", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "backend", b"backend", "cells", b"cells", "circuits", b"circuits", "entities", b"entities", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "provenance", b"provenance", "repaired", b"repaired", "route", b"route", "scores", b"scores", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "unreachable", b"unreachable", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Content: _TypeAlias = Content  # noqa: Y015
+
+@_typing.final
+class Provenance(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BACKEND_FIELD_NUMBER: _builtins.int
+    JOB_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    backend: _builtins.str
+    """The simulator, noise model or device that was really used."""
+    job: _builtins.str
+    time: _builtins.str
+    """When it was measured, in ISO 8601."""
+    def __init__(
+        self,
+        *,
+        backend: _builtins.str = ...,
+        job: _builtins.str = ...,
+        time: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backend", b"backend", "job", b"job", "time", b"time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Provenance: _TypeAlias = Provenance  # noqa: Y015
 
 @_typing.final
 class Side(_message.Message):

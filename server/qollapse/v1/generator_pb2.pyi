@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from qollapse.v1 import content_pb2 as _content_pb2
+from qollapse.v1 import level_pb2 as _level_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -82,6 +83,8 @@ class Samples(_message.Message):
     BLANK_FIELD_NUMBER: _builtins.int
     BLANK_LAYER_FIELD_NUMBER: _builtins.int
     TURNING_FIELD_NUMBER: _builtins.int
+    ENTITIES_FIELD_NUMBER: _builtins.int
+    AREAS_FIELD_NUMBER: _builtins.int
     lattice: _builtins.str
     """"square" (the default), "hex" or "cube"."""
     blank_layer: _builtins.str
@@ -108,6 +111,10 @@ class Samples(_message.Message):
         is small for its tiles gains the pairs of its turns.
         """
 
+    @_builtins.property
+    def entities(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Entity]: ...
+    @_builtins.property
+    def areas(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Area]: ...
     def __init__(
         self,
         *,
@@ -117,10 +124,12 @@ class Samples(_message.Message):
         blank: _content_pb2.Tile | None = ...,
         blank_layer: _builtins.str = ...,
         turning: _abc.Iterable[_content_pb2.Tile] | None = ...,
+        entities: _abc.Iterable[_level_pb2.Entity] | None = ...,
+        areas: _abc.Iterable[_level_pb2.Area] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank", "blank_layer", b"blank_layer", "grids", b"grids", "lattice", b"lattice", "tiles", b"tiles", "turning", b"turning"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "blank", b"blank", "blank_layer", b"blank_layer", "entities", b"entities", "grids", b"grids", "lattice", b"lattice", "tiles", b"tiles", "turning", b"turning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -530,6 +539,8 @@ class Reading(_message.Message):
     TILE_MARGIN_FIELD_NUMBER: _builtins.int
     TILE_SPACING_FIELD_NUMBER: _builtins.int
     TILE_SHEET_FIELD_NUMBER: _builtins.int
+    LABELS_FIELD_NUMBER: _builtins.int
+    FLAT_FIELD_NUMBER: _builtins.int
     subset: _builtins.str
     """A subset of a tile set XML, or a level of an LDtk project."""
     pattern_size: _builtins.int
@@ -553,6 +564,10 @@ class Reading(_message.Message):
     """The pixels between its tiles."""
     tile_sheet: _builtins.bool
     """True for a sheet, whose tiles may touch where their edges agree. False for a map to learn from."""
+    labels: _builtins.bool
+    """Whether a table's first row and column are labels. The default is to drop only evident ones."""
+    flat: _builtins.bool
+    """The request's region is flat, so a text's blocks with empty lines between are separate samples."""
     @_builtins.property
     def tile_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """A picture is a map or a sheet of tiles this large: [N] or [W, H] pixels. [1] reads it a pixel
@@ -579,11 +594,15 @@ class Reading(_message.Message):
         tile_margin: _abc.Iterable[_builtins.int] | None = ...,
         tile_spacing: _builtins.int | None = ...,
         tile_sheet: _builtins.bool | None = ...,
+        labels: _builtins.bool | None = ...,
+        flat: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry", "tile_sheet", b"tile_sheet", "tile_spacing", b"tile_spacing"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_labels", b"_labels", "_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "labels", b"labels", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry", "tile_sheet", b"tile_sheet", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "blank_is_tile", b"blank_is_tile", "ground", b"ground", "infer_pairs", b"infer_pairs", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry", "tile_margin", b"tile_margin", "tile_sheet", b"tile_sheet", "tile_size", b"tile_size", "tile_spacing", b"tile_spacing"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_labels", b"_labels", "_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "blank_is_tile", b"blank_is_tile", "flat", b"flat", "ground", b"ground", "infer_pairs", b"infer_pairs", "labels", b"labels", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry", "tile_margin", b"tile_margin", "tile_sheet", b"tile_sheet", "tile_size", b"tile_size", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__labels: _TypeAlias = _typing.Literal["labels"]  # noqa: Y015
+    _WhichOneofArgType__labels: _TypeAlias = _typing.Literal["_labels", b"_labels"]  # noqa: Y015
     _WhichOneofReturnType__pattern_size: _TypeAlias = _typing.Literal["pattern_size"]  # noqa: Y015
     _WhichOneofArgType__pattern_size: _TypeAlias = _typing.Literal["_pattern_size", b"_pattern_size"]  # noqa: Y015
     _WhichOneofReturnType__periodic_sample: _TypeAlias = _typing.Literal["periodic_sample"]  # noqa: Y015
@@ -594,6 +613,8 @@ class Reading(_message.Message):
     _WhichOneofArgType__tile_sheet: _TypeAlias = _typing.Literal["_tile_sheet", b"_tile_sheet"]  # noqa: Y015
     _WhichOneofReturnType__tile_spacing: _TypeAlias = _typing.Literal["tile_spacing"]  # noqa: Y015
     _WhichOneofArgType__tile_spacing: _TypeAlias = _typing.Literal["_tile_spacing", b"_tile_spacing"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__labels) -> _WhichOneofReturnType__labels | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pattern_size) -> _WhichOneofReturnType__pattern_size | None: ...
     @_typing.overload
@@ -623,6 +644,7 @@ class Options(_message.Message):
     RECORD_CIRCUITS_FIELD_NUMBER: _builtins.int
     LIKENESS_FIELD_NUMBER: _builtins.int
     BIOME_SIZE_FIELD_NUMBER: _builtins.int
+    ENTITIES_FIELD_NUMBER: _builtins.int
     order: _builtins.str
     """The order of qwfc and hwfc: a name, such as "bottom-up", or cell indices, such as "2,0,1"."""
     partitions: _builtins.str
@@ -647,6 +669,8 @@ class Options(_message.Message):
     """Each sample of the model holds sway over regions of its own, about this many cells across.
     It is for wfc. A world needs version 2 for it.
     """
+    entities: _builtins.bool
+    """Place the samples' entities. The default is true."""
     def __init__(
         self,
         *,
@@ -660,13 +684,16 @@ class Options(_message.Message):
         record_circuits: _builtins.bool = ...,
         likeness: _builtins.float | None = ...,
         biome_size: _builtins.int | None = ...,
+        entities: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__biome_size: _TypeAlias = _typing.Literal["biome_size"]  # noqa: Y015
     _WhichOneofArgType__biome_size: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size"]  # noqa: Y015
+    _WhichOneofReturnType__entities: _TypeAlias = _typing.Literal["entities"]  # noqa: Y015
+    _WhichOneofArgType__entities: _TypeAlias = _typing.Literal["_entities", b"_entities"]  # noqa: Y015
     _WhichOneofReturnType__likeness: _TypeAlias = _typing.Literal["likeness"]  # noqa: Y015
     _WhichOneofArgType__likeness: _TypeAlias = _typing.Literal["_likeness", b"_likeness"]  # noqa: Y015
     _WhichOneofReturnType__max_qubits: _TypeAlias = _typing.Literal["max_qubits"]  # noqa: Y015
@@ -675,6 +702,8 @@ class Options(_message.Message):
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__biome_size) -> _WhichOneofReturnType__biome_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__entities) -> _WhichOneofReturnType__entities | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__likeness) -> _WhichOneofReturnType__likeness | None: ...
     @_typing.overload
@@ -883,6 +912,7 @@ class GenerateChunksRequest(_message.Message):
     ENDLESS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
     CHUNKS_FIELD_NUMBER: _builtins.int
+    PLACES_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     """"wfc" (the default) or "guided"."""
     backend: _builtins.str
@@ -911,6 +941,10 @@ class GenerateChunksRequest(_message.Message):
 
     @_builtins.property
     def chunks(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChunkPosition]: ...
+    @_builtins.property
+    def places(self) -> _containers.RepeatedCompositeFieldContainer[Global___Place]:
+        """From version 3 on."""
+
     def __init__(
         self,
         *,
@@ -925,16 +959,51 @@ class GenerateChunksRequest(_message.Message):
         endless: _abc.Iterable[_builtins.str] | None = ...,
         layout: _builtins.str = ...,
         chunks: _abc.Iterable[Global___ChunkPosition] | None = ...,
+        places: _abc.Iterable[Global___Place] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "controls", b"controls", "model", b"model", "options", b"options", "seed", b"seed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "chunks", b"chunks", "controls", b"controls", "endless", b"endless", "layout", b"layout", "method", b"method", "model", b"model", "options", b"options", "seed", b"seed", "size", b"size", "world_version", b"world_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "chunks", b"chunks", "controls", b"controls", "endless", b"endless", "layout", b"layout", "method", b"method", "model", b"model", "options", b"options", "places", b"places", "seed", b"seed", "size", b"size", "world_version", b"world_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
 
 Global___GenerateChunksRequest: _TypeAlias = GenerateChunksRequest  # noqa: Y015
+
+@_typing.final
+class Place(_message.Message):
+    """A hand-made part of a world, which the rest joins."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AT_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    CONTENT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def at(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where its first cell lies."""
+
+    @_builtins.property
+    def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def content(self) -> _content_pb2.Existing:
+        """Its blank cells are filled."""
+
+    def __init__(
+        self,
+        *,
+        at: _abc.Iterable[_builtins.int] | None = ...,
+        size: _abc.Iterable[_builtins.int] | None = ...,
+        content: _content_pb2.Existing | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "content", b"content", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Place: _TypeAlias = Place  # noqa: Y015
 
 @_typing.final
 class ChunkPosition(_message.Message):
@@ -967,6 +1036,7 @@ class GenerateChunksResponse(_message.Message):
     WORLD_VERSION_FIELD_NUMBER: _builtins.int
     MODEL_HASH_FIELD_NUMBER: _builtins.int
     ENDLESS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     world_version: _builtins.int
     model_hash: _builtins.str
     @_builtins.property
@@ -977,6 +1047,10 @@ class GenerateChunksResponse(_message.Message):
     def endless(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The world's endless axes. Version 1 leaves them out."""
 
+    @_builtins.property
+    def start(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """From version 3 on: a cell of the world from which the player can go on without end."""
+
     def __init__(
         self,
         *,
@@ -985,10 +1059,11 @@ class GenerateChunksResponse(_message.Message):
         world_version: _builtins.int = ...,
         model_hash: _builtins.str = ...,
         endless: _abc.Iterable[_builtins.str] | None = ...,
+        start: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "content", b"content", "endless", b"endless", "model_hash", b"model_hash", "world_version", b"world_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "content", b"content", "endless", b"endless", "model_hash", b"model_hash", "start", b"start", "world_version", b"world_version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

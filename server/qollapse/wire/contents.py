@@ -3,7 +3,7 @@
 from typing import Any
 
 from qollapse.model.content import Content
-from qollapse.v1 import content_pb2
+from qollapse.v1 import content_pb2, level_pb2
 from qollapse.wire.values import to_message
 
 
@@ -15,4 +15,8 @@ def content_fields(content: Content) -> Any:
         "circuits": [to_message(run, content_pb2.CircuitRun) for run in content.circuits],
         "flipped_edges": [vars(side) for side in content.flipped_edges],
         "notes": [to_message(note, content_pb2.Note) for note in content.notes],
+        "entities": [to_message(entity, level_pb2.Entity) for entity in content.entities],
+        "areas": [to_message(area, level_pb2.Area) for area in content.areas],
+        "scores": content.scores and vars(content.scores),
+        "provenance": [vars(job) for job in content.provenance],
     }
