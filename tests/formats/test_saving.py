@@ -45,7 +45,7 @@ def test_no_input_is_overwritten_not_even_a_tile_sets_picture(target, tmp_path):
     files = {"a.tmx": tmx(csv_layer([[1] * 3] * 2)).encode(), "atlas.png": png(atlas())}
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
-    with pytest.raises(BadInputError, match="is an input"):
+    with pytest.raises(BadInputError, match="--overwrite"):
         qollapse.generate(tmp_path / "a.tmx").save(tmp_path / target)
     assert all((tmp_path / name).read_bytes() == data for name, data in files.items())
 

@@ -4,14 +4,32 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.limits import require_within
 
 PathLike = str | os.PathLike[str]
+
+_readers: ContextVar[tuple[set[Path], ...]] = ContextVar("readers", default=())
+
+
+@contextmanager
+def noting_reads() -> Iterator[set[Path]]:
+    """Collects the files that are read inside the block. No output there may replace one."""
+    read: set[Path] = set()
+    token = _readers.set((*_readers.get(), read))
+    try:
+        yield read
+    finally:
+        _readers.reset(token)
+
+
+def noted_reads() -> set[Path]:
+    return set().union(*_readers.get())
 
 
 def read_whole(path: PathLike) -> bytes:
@@ -20,13 +38,18 @@ def read_whole(path: PathLike) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise BadInputError(f"{shown(path)} is not a file.")
         require_within("message_bytes", status.st_size, f"{shown(path)} has")
+        for read in _readers.get():
+            read.add(Path(path).absolute())
         return Path(path).read_bytes()
     except (OSError, ValueError) as error:
         raise BadInputError(f"cannot read {shown(path)}: {_cause(error)}.") from None
 
 
 def write_whole(path: PathLike, data: bytes) -> None:
-    """Write beside the target and rename, so that a reader never sees half a file."""
+    """Write beside the target and rename, so that a reader never sees half a file.
+
+    It replaces whatever is there. For a path that a user chose, use `outputs.Outputs`.
+    """
     try:
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
