@@ -22,7 +22,6 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import derived_seed
 from qollapse.model.zones import Zones
-from qollapse.solver.kernels.bits import packed
 from qollapse.solver.kernels.leaning import SHARP, Leaning
 from qollapse.solver.network import Network, network_of
 from qollapse.solver.wave import Wave
@@ -61,13 +60,20 @@ class _Part(NamedTuple):
 class Follower:
     """One content in the making. It raises ImpossibleError as soon as that is proven."""
 
-    def __init__(self, problem: Problem, seed: int, run: Run, sharpness: int = SHARP) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        run: Run,
+        sharpness: int = SHARP,
+        within: Words | None = None,
+    ) -> None:
         self.problem, self.seed, self.run = problem, seed, run
         self._network = network_of(problem)
         require_within("table_bytes", _bytes_for(problem), _NEEDS)
         costs = np.zeros((self._network.node_count, self._network.weights.rows.shape[1]), np.uint8)
         self._leaning = Leaning(costs, seed, sharpness)
-        self._wave = Wave(problem, seed, run, leaning=self._leaning)
+        self._wave = Wave(problem, seed, run, leaning=self._leaning, within=within)
         self.base = self._wave.domains.copy()
         """The domains before anything is kept or chosen."""
         self.gave_up = False
@@ -78,7 +84,7 @@ class Follower:
 
         False if they do not fit together, and then none is kept.
         """
-        if not self._wave.keep(*_domains_of(self._network, kept)):
+        if not self._wave.keep(*self._network.showing(kept)):
             self._wave = Wave(self.problem, self.seed, self.run, leaning=self._leaning)
             return False
         self.kept = kept
@@ -107,6 +113,11 @@ class Follower:
         cells = wave.fill_within(patience * (_WITH_CONSTRAINTS if self.problem.constraints else 1))
         self.gave_up = cells is None
         return Wave(self.problem, self.seed, self.run).fill() if cells is None else cells
+
+    def followed(self, blueprint: Blueprint) -> Ints | None:
+        """None if the solver stalls."""
+        patience = _PATIENCE // 30 + _PATIENCE_PER_NODE * int(self._wave.undecided.sum())
+        return self.wave_for(blueprint).fill_within(patience)
 
     def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Wave:
         """The solver, leaning towards the blueprint. A peg that does not fit is left out.
@@ -168,18 +179,6 @@ def _bytes_for(problem: Problem) -> int:
     patterns = problem.model.patterns
     options = len(patterns.items if patterns else problem.model.tiles)
     return problem.topology.count * (options + _BYTES_PER_CELL)
-
-
-def _domains_of(network: Network, cells: Ints) -> tuple[Ints, Words]:
-    """The nodes that show these tiles, and their states that do."""
-    outline = network.outline
-    held = indices((cells >= 0) & (outline.node_of >= 0))
-    tile_count = int(outline.tiles.max()) + 2
-    keys = outline.view_of[held] * tile_count + cells[held].clip(max=tile_count - 1)
-    used = np.bincount(keys, minlength=1) > 0
-    views, tiles = np.divmod(np.flatnonzero(used), tile_count)
-    domains = packed(outline.tiles[views] == tiles[:, None])
-    return outline.node_of[held], domains[(np.cumsum(used) - 1)[keys]]
 
 
 def _parts(problem: Problem, nodes: Ints, states: int) -> list[_Part]:

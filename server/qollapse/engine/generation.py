@@ -7,19 +7,25 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
+
 from qollapse.engine import biomes
 from qollapse.engine.edges import within_edges
 from qollapse.engine.jobs import Job
 from qollapse.engine.joining import gives_way, joined
 from qollapse.engine.looks import notes_on
 from qollapse.engine.methods import METHODS
+from qollapse.engine.understanding import understood
 from qollapse.model.arrays import Ints, indices
 from qollapse.model.content import Content, Draft
-from qollapse.model.errors import QollapseError
+from qollapse.model.errors import NotFoundError, QollapseError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.task import Task
+from qollapse.model.task import Task, derived_seed
+from qollapse.model.terms import Stage
 from qollapse.model.verify import violations
+
+_DRAFTS = 8
 
 
 def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
@@ -33,13 +39,14 @@ def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, N
 def _contents_of(job: Job, problem: Problem, run: Run, workers: int) -> Iterator[Content]:
     assert job.seed is not None
     task = Task(problem, job.seed, job.options, job.backend, job.count, run, job.start)
+    stage = understood(task, mends=job.method == "wfc")
     if METHODS[job.method].compiled:
-        warm_up(run, job.steered)
+        warm_up(run, job.steered or len(stage.terms) > 0)
     # Only the fast solver frees the interpreter for other threads while it works.
     if job.method == "wfc" and workers > 1 and job.count != 1:
-        yield from _side_by_side(job, task, workers)
+        yield from _side_by_side(job, task, stage, workers)
     else:
-        yield from _one_by_one(job, task)
+        yield from _one_by_one(job, task, stage)
 
 
 def warm_up(run: Run | None = None, blueprints: bool = True) -> None:
@@ -53,10 +60,10 @@ def warm_up(run: Run | None = None, blueprints: bool = True) -> None:
         warming.warm(run or Run())
 
 
-def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
+def _one_by_one(job: Job, task: Task, stage: Stage) -> Iterator[Content]:
     method = biomes.drafts if job.options.biome_size else METHODS[job.method].load()
     task.run.start_clock(job.time_limit)
-    drafts = method(task)
+    drafts = method(replace(task, problem=stage.problem))
     # A device never measures the same twice, so there is nothing to catch up with.
     if METHODS[job.method].sequential and not job.backend.startswith("ibm"):
         for _ in itertools.islice(drafts, task.start):
@@ -67,13 +74,39 @@ def _one_by_one(job: Job, task: Task) -> Iterator[Content]:
         task.run.check()
         started = time.perf_counter()
         draft = next(drafts)
+        if job.method == "wfc" and stage.terms:
+            draft = _held(draft, stage, task)
+        for term in stage.terms:
+            if term.distance(draft.cells):
+                note = term.note(draft.cells)
+                if term.binding:
+                    raise NotFoundError(note.message, note.at, note.tiles, note.details)
+                draft = replace(draft, notes=[*draft.notes, note])
+        draft = stage.populate(draft)
+        if stage.tile_of is not None:
+            cells = np.where(draft.cells < 0, draft.cells, stage.tile_of[draft.cells.clip(0)])
+            draft = replace(draft, cells=cells.astype(np.int32))
         draft.stats.milliseconds += 1000 * (time.perf_counter() - started)
         yield _verified(job, task, draft)
 
 
-def _side_by_side(job: Job, task: Task, workers: int) -> Iterator[Content]:
+def _held(draft: Draft, stage: Stage, task: Task) -> Draft:
+    from qollapse.routing.method import finished
+    from qollapse.search.mending import mended
+
+    seed = draft.seed
+    for number in range(1, _DRAFTS + 1):
+        cells = mended(stage.problem, draft.cells, stage.terms, seed, task.run)
+        if number == _DRAFTS or not any(t.binding and t.distance(cells) for t in stage.terms):
+            break
+        other = derived_seed(seed, -number)
+        draft = finished(stage.problem, other, task.run, task.options.likeness)
+    return replace(draft, cells=cells, seed=seed)
+
+
+def _side_by_side(job: Job, task: Task, stage: Stage, workers: int) -> Iterator[Content]:
     def solve(seed: int, run: Run) -> Content:
-        return next(_one_by_one(job, replace(task, seed=seed, count=1, run=run, start=0)))
+        return next(_one_by_one(job, replace(task, seed=seed, count=1, run=run, start=0), stage))
 
     seeds = itertools.islice(task.seeds(), task.count)
     pending: deque[tuple[Future[Content], Run]] = deque()

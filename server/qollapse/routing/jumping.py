@@ -10,7 +10,7 @@ from qollapse.model.arrays import Floats, Ints
 from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.setting import holding
 from qollapse.model.problem import Problem
-from qollapse.routing.needs import Need
+from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey
 
 _PASSING = 1 / 64

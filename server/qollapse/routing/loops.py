@@ -11,7 +11,7 @@ from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.route import Route, around
 from qollapse.model.problem import Problem
-from qollapse.routing.needs import Need
+from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey
 from qollapse.routing.walking import Step, Walker, bits
 

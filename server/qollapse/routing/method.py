@@ -16,8 +16,9 @@ from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Task
+from qollapse.model.terms import unmet
 from qollapse.routing import explaining
-from qollapse.routing.needs import held_to, unmet
+from qollapse.routing.needs import held_to
 from qollapse.routing.planning import Planner, at_stops, on_foot, sure_parts
 from qollapse.routing.rebuilding import rebuilt, tried
 from qollapse.routing.survey import Survey, loosened

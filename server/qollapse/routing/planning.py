@@ -12,10 +12,10 @@ from qollapse.model.constraints.moves import step_moves
 from qollapse.model.constraints.route import Route
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.model.terms import Need, unmet
 from qollapse.routing import explaining
 from qollapse.routing.jumping import Jumper
 from qollapse.routing.loops import Looper
-from qollapse.routing.needs import Need, unmet
 from qollapse.routing.relief import relief
 from qollapse.routing.survey import Survey
 from qollapse.routing.walking import Walker

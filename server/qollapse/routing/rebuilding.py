@@ -13,8 +13,9 @@ from qollapse.model.content import Draft
 from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
+from qollapse.model.terms import Need, unmet
 from qollapse.model.verify import violations
-from qollapse.routing.needs import Need, held_to, unmet
+from qollapse.routing.needs import held_to
 from qollapse.solver.wave import Wave
 
 _RADII = (2, 4, 8)

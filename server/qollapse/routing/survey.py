@@ -8,7 +8,7 @@ import numpy as np
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.routing.needs import Need
+from qollapse.model.terms import Need
 from qollapse.solver.network import network_of
 from qollapse.solver.wave import Outcome, Wave
 

@@ -14,7 +14,7 @@ import numpy as np
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.constraints.setting import holding
 from qollapse.model.problem import Problem
-from qollapse.routing.needs import Need
+from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey, tile_pairs
 
 _OPEN_STEP = 1 / 32

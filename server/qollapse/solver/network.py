@@ -1,14 +1,16 @@
 """A problem as the tables that the kernels read, built once and kept as long as the problem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qollapse.model.arrays import OUTSIDE, Bools, Ints, Words
+from qollapse.model.arrays import OUTSIDE, Bools, Ints, Words, indices
 from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.problem import Problem
-from qollapse.solver.kernels.bits import unpacked
+from qollapse.model.terms import Need
+from qollapse.solver.kernels.bits import packed, unpacked
 from qollapse.solver.kernels.cascade import Chains, chains_of, new_cascade
 from qollapse.solver.kernels.constraints.watch import Watch
 from qollapse.solver.kernels.domains import CHANGED, QUEUED, WHOLE, new_domains
@@ -60,6 +62,27 @@ class Network:
         """[each of these states, the state at the far end of an arc]"""
         class_of, partners = self.outline.relations[relation]
         return self.states(partners[class_of[states]])
+
+    def narrowed(self, kept: Ints, needs: Sequence[Need] = ()) -> Words:
+        """The start's domains, where cells keep these tiles unless -1, and meet the needs."""
+        outline, words = self.outline, self.outline.start.copy()
+        np.bitwise_and.at(words, *self.showing(kept))
+        for need in needs:
+            cells = np.compress(outline.node_of[need.cells] >= 0, need.cells)
+            views = packed(need.tiles[outline.tiles])
+            np.bitwise_and.at(words, outline.node_of[cells], views[outline.view_of[cells]])
+        return words
+
+    def showing(self, cells: Ints) -> tuple[Ints, Words]:
+        """The nodes that show these tiles, and their states that do."""
+        outline = self.outline
+        held = indices((cells >= 0) & (outline.node_of >= 0))
+        tile_count = int(outline.tiles.max()) + 2
+        keys = outline.view_of[held] * tile_count + cells[held].clip(max=tile_count - 1)
+        used = np.bincount(keys, minlength=1) > 0
+        views, tiles = np.divmod(np.flatnonzero(used), tile_count)
+        domains = packed(outline.tiles[views] == tiles[:, None])
+        return outline.node_of[held], domains[(np.cumsum(used) - 1)[keys]]
 
     def cells(self, words: Words) -> Ints:
         """The content that decided domains stand for."""

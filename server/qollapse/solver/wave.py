@@ -2,7 +2,7 @@
 
 import math
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -30,6 +30,8 @@ from qollapse.solver.watching import reach_of
 _MOST_DECIDED = 4
 _NEARLY_DONE = 0.75
 
+_NO_ROOM = partial(ImpossibleError, "nothing fits between the tiles that are kept.")
+
 _bases: WeakKeyDictionary[Network, Words] = WeakKeyDictionary()
 
 
@@ -56,24 +58,30 @@ class Wave:
         run: Run,
         explain: bool = True,
         leaning: Leaning = NO_LEANING,
+        within: Words | None = None,
     ) -> None:
+        """`within` takes the place of the start's domains. A failure is then not explained."""
         self._problem, self._run, self._leaning = problem, run, leaning
         self.network = network = network_of(problem)
-        base = _bases.get(network)
-        if base is None and not network.outline.start.any(axis=1).all():
-            raise explaining.no_candidates(problem, network)
+        base = _bases.get(network) if within is None else None
+        words = next(each for each in (within, base, network.outline.start) if each is not None)
+        if base is None and not words.any(axis=1).all():
+            raise _NO_ROOM() if within is not None else explaining.no_candidates(problem, network)
         self._seed = seed
-        words = network.outline.start if base is None else base
         self._start(words, words, seed, settled=base is not None)
         self._patience = Patience(network)
         self._may_restart = len(leaning.costs) == 0
         """Not if that would lose what a caller kept, chose or wished for."""
         self._prover: Prover | None = None
         if self._work(choosing=False) == IMPOSSIBLE:
+            if within is not None:
+                raise _NO_ROOM()
             error = explaining.conflict_at_start(problem, network, self._solver.board)
             raise explaining.blamed(error, problem, run, _fails_at_start) if explain else error
         if base is None:
-            base = _bases[network] = self.domains.copy()
+            base = self.domains.copy()
+            if within is None:
+                _bases[network] = base
         self._solver = self._solver._replace(eraser=self._solver.eraser._replace(base=base))
         self._prover = Prover(network, base, run)
 
