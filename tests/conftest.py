@@ -5,6 +5,7 @@ import secrets
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.data import DATA, needs_data
 from tests.support.processes import running_sidecar
 
 settings.register_profile(
@@ -23,8 +24,18 @@ def sidecar():
         yield running
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Blender's test modules can't import the mark, so they ask for the fixture `data`."""
+    for item in items:
+        if "data" in item.fixturenames and item.path.parent.name == "blender":
+            item.add_marker(needs_data)
+
+
 def pytest_runtest_setup(item):
-    """A call in this process that gives no seed draws the same one in every run."""
+    if item.get_closest_marker("data") and not DATA.is_dir():
+        pytest.skip("../shared/data is not there")
+    # A call in this process that gives no seed draws the same one in every run.
     secrets.randbits = random.Random(item.name).getrandbits
 
 

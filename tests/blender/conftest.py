@@ -32,8 +32,6 @@ def editor(request, home, sidecar):
 @pytest.fixture(scope="session")
 def data(tmp_path_factory):
     """Test modules cannot import this themselves, since Blender imports them too."""
-    if not DATA.is_dir():
-        pytest.skip("../shared/data is not there")
     if DATA.resolve().is_relative_to(editors.WORKING_FOLDER):
         return DATA.resolve()
     # Where a confined Blender cannot see the data, it can still see the temporary folder.

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 from tests.support import ways
-from tests.support.data import DATA, ROOT
+from tests.support.data import DATA, ROOT, needs_data
 
 
 def names_in(line):
     return np.array(line["tiles"])[line["cells"]].reshape(line["size"][::-1])
 
 
+@needs_data
 def test_a_text_level_is_jumped_through(cli):
     solid = "X,S,Q,Y,L,R,<,>,[,]"
     route = ["--route", "1,12:40,12:-2,12", "--solid", solid, "--jump", "3,3"]

@@ -1,4 +1,4 @@
-"""Runs the manual's examples: each page's blocks in order, in an empty folder.
+"""Runs the manual's examples: each page's blocks in order, in a folder with only examples/.
 
 It runs `python` blocks and `sh` blocks of qollapse commands, and saves a block that follows
 `<!-- file: NAME -->`. A block that follows `<!-- not run: REASON -->` is left out.
@@ -6,6 +6,7 @@ It runs `python` blocks and `sh` blocks of qollapse commands, and saves a block 
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ import pytest
 from qollapse.cli.main import run
 from tests.support.data import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:^<!-- (.*?) -->\n+)?^```(\w*)\n((?s:.*?))^```", re.MULTILINE)
 
 
@@ -39,6 +40,7 @@ def examples(page):
     "page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name
 )
 def test_a_pages_examples_run(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
     for kind, example in examples(page):

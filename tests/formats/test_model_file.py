@@ -57,7 +57,7 @@ def test_hand_written_json_gives_the_same_model(old, new):
         ("5", '5, "weight": 1', "given twice"),
         ('{"name": "sand"}', '{"name": 7}', 'tile 2: "name" takes text in quotes, not 7'),
         ('{"tile": "sand"}', '/* a\nb */ {"tile" "sand"}', "line 7, column 14: this is not valid"),
-        ('"tiles"', '"version": 3, "layers": [], "tiles"', "Upgrade Qollapse"),
+        ('"tiles"', '"version": 4, "layers": [], "tiles"', "Upgrade Qollapse"),
         (MODEL, " ", "the file is empty"),
         (MODEL, "[]", "expected an object"),
     ],

@@ -45,7 +45,7 @@ def printed_by(tmp_path_factory, sidecar, request):
             for item in request.session.items
             if item.path == Path(__file__)
             and item.callspec.params["file"] == file
-            and (DATA.is_dir() or not item.get_closest_marker("skipif").args[0])
+            and (DATA.is_dir() or not item.get_closest_marker("data"))
         ]
         arguments = ["--script", "res://harness/game.gd"]
         if file == "editor":

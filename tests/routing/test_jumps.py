@@ -8,6 +8,7 @@ from qollapse import Controls, ImpossibleError, Model, Neighbors, Region, Route,
 from qollapse.model.problem import Problem
 from qollapse.model.verify import violations
 from tests.support import ways
+from tests.support.data import needs_data
 from tests.support.likeness import distance
 
 FREE = Model([Tile("air"), Tile("rock")], [Rule("air"), Rule("rock")])
@@ -59,6 +60,7 @@ def test_a_way_is_found_exactly_when_one_exists():
         (ways.platformer_level, (100, 24), [(2, 10), (97, 10)]),
     ],
 )
+@needs_data
 def test_a_level_can_be_finished_and_is_still_like_its_sample(level, size, stops):
     drawn = level()
     model = qollapse.learn(np.where(drawn == "(blank)", "", drawn))
@@ -78,6 +80,7 @@ def test_a_level_can_be_finished_and_is_still_like_its_sample(level, size, stops
         assert all(stop in passed for stop in stops)
 
 
+@needs_data
 def test_pits_stay_and_limits_hold():
     model = qollapse.learn(ways.text_level())
     controls = {"pins": {(1, 12): "{", (-2, 12): "}"}, "limits": {"{": 1, "}": 1, "Q": (3, 9)}}

@@ -6,7 +6,7 @@ from qollapse import Connected, ImpossibleError, Model, Rule, Tile
 from qollapse.model.problem import Problem
 from qollapse.model.verify import violations
 from tests.support import ways
-from tests.support.data import DATA
+from tests.support.data import DATA, needs_data
 from tests.support.likeness import distance
 
 OFFSETS = {"east": (1, 0, 0), "west": (-1, 0, 0), "north": (0, -1, 0), "south": (0, 1, 0)}
@@ -50,6 +50,7 @@ def across_sockets(result):
 @pytest.mark.parametrize(
     ("size", "ends"), [((100, 100), (0, 50, 99, 50)), ((30, 22), (1, 1, 28, 20))]
 )
+@needs_data
 def test_a_river_between_far_ends_winds(river, size, ends):
     asked = {"pins": {ends[:2]: "end", ends[2:]: "end"}, "limits": {"end": 2}}
     for seed in range(3):
@@ -62,6 +63,7 @@ def test_a_river_between_far_ends_winds(river, size, ends):
         assert (result.names[1:-1, 1:-1] != "grass").sum() > 0.8 * len(cells)
 
 
+@needs_data
 def test_a_river_passes_its_stops_under_a_limit_on_its_ends(river):
     stops = [(2, 2), (30, 35), (57, 4)]
     pins = {stops[0]: "end", stops[-1]: "end"}
@@ -80,6 +82,7 @@ def test_a_walk_climbs_stairs():
         assert ways.reaches(stops, across_sockets(result)[1])
 
 
+@needs_data
 def test_rooms_are_joined_and_stay_rooms():
     model = qollapse.load(DATA / "cases" / "rooms.csv")
     drawn = np.loadtxt(DATA / "cases" / "rooms.csv", str, delimiter=",", comments=None)
@@ -115,6 +118,7 @@ def test_a_walk_goes_with_other_controls(more):
     assert "periodic" in more or ways.reaches(stops, ways.steps_on(result.names == "floor")[1])
 
 
+@needs_data
 def test_a_walk_through_patterns_and_hexagons_is_valid():
     rooms = qollapse.load(DATA / "images" / "Rooms.png")
     for model, tiles in ((rooms, "#ffffff"), (qollapse.load("hexmap"), "grass")):
@@ -140,6 +144,7 @@ def test_existing_tiles_in_the_way_are_named():
 
 
 @pytest.mark.parametrize(("turns", "least"), [(1, 12), (4, 36)])
+@needs_data
 def test_a_race_track_is_one_circuit_with_one_gate(turns, least):
     model = ways.racing_model(turns)
     track, gates = (
@@ -157,6 +162,7 @@ def test_a_race_track_is_one_circuit_with_one_gate(turns, least):
 
 
 @pytest.mark.parametrize("size", [(2, 2), (5, 4), (40, 30)])
+@needs_data
 def test_a_loop_across_sockets_passes_its_stops(river, size):
     stops = [(0, 0), (size[0] - 1, size[1] // 2)]
     result = qollapse.generate(river, size=size, seed=0, loop=True, walk_sockets="w", route=stops)

@@ -7,7 +7,7 @@ from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.verify import violations
 from qollapse.solver.wave import Wave
-from tests.support.data import DATA
+from tests.support.data import DATA, needs_data
 
 
 class Counted(Run):
@@ -18,6 +18,7 @@ class Counted(Run):
 
 
 @pytest.mark.parametrize(("name", "seed"), [("amarelo", 3), ("jawbreaker", 0), ("kyst", 5)])
+@needs_data
 def test_a_hard_set_that_stalls_is_finished_with_little_work(name, seed):
     problem = Problem(qollapse.load(DATA / "hard" / f"{name}.json"), Region((128, 128)))
     run = Counted()

@@ -8,7 +8,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is not there")
+needs_data = pytest.mark.data
+"""Marks a test that reads DATA, which skips where that is missing. CI hides DATA from the rest."""
 
 
 def cases(folder):
