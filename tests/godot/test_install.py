@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 import pytest
 
+from qollapse.formats.outputs import Outputs
 from qollapse.install.godot import build_zip, install
 from qollapse.model.errors import BadInputError
 from tests.support.data import ROOT
@@ -13,6 +14,16 @@ OURS = '"res://addons/qollapse/plugin.cfg"'
 THEIRS = '"res://addons/a (é)/plugin.cfg"'
 HEAD = 'config_version=5\n\n[application]\n\nconfig/name="Été"\n'
 TAIL = "\n[rendering]\n\nenabled=PackedStringArray()\n"
+RELEASE_2 = """\
+[plugin]
+
+name="Qollapse"
+description="Wave function collapse for TileMapLayer, TileMap and GridMap: fills, \
+endless worlds and quantum circuits."
+author="Qollapse contributors"
+version="2.0.0"
+script="editor/plugin.gd"
+"""
 
 
 def settings(plugins):
@@ -38,13 +49,40 @@ def test_the_plugin_is_enabled_once_and_nothing_else_changes(tmp_path, before, a
     assert file.read_bytes() == after.replace("\n", newline).encode()
 
 
-def test_installing_again_leaves_no_script_of_an_older_release(tmp_path):
+def test_installing_again_keeps_the_users_files_and_drops_only_our_old_scripts(tmp_path):
     (tmp_path / "project.godot").write_text(HEAD, encoding="utf-8")
     folder = install(tmp_path)
-    (folder / "old.gd").touch()
-    install(tmp_path)
-    assert not (folder / "old.gd").exists()
+    Outputs().write({folder / "gone" / "old.gd": b"extends Node"})
+    (folder / "gone" / "old.gd.uid").write_text("uid://a")
+    (folder / "mine.gd").write_text("extends Node")
+    install(tmp_path, overwrite=True)
+    assert not (folder / "gone").exists()
+    assert (folder / "mine.gd").read_text() == "extends Node"
     assert list(folder.parent.iterdir()) == [folder]
+
+
+@pytest.mark.parametrize("name", ["nodes/fill.gd", "sidecar.cfg"])
+def test_an_edit_in_the_addon_stops_the_install_until_it_is_overruled(tmp_path, name):
+    (tmp_path / "project.godot").write_text(HEAD, encoding="utf-8")
+    file = install(tmp_path) / name
+    shipped = file.read_bytes()
+    file.write_bytes(shipped + b"# mine\n")
+    with pytest.raises(BadInputError, match=rf"{name}.*--overwrite"):
+        install(tmp_path)
+    assert file.read_bytes().endswith(b"# mine\n")
+    install(tmp_path, overwrite=True)
+    assert file.read_bytes() == shipped
+
+
+def test_an_untouched_addon_of_release_2_from_another_computer_is_upgraded(tmp_path):
+    (tmp_path / "project.godot").write_text(HEAD, encoding="utf-8")
+    folder = tmp_path / "addons" / "qollapse"
+    folder.mkdir(parents=True)
+    (folder / "plugin.cfg").write_text(RELEASE_2, newline="\r\n")
+    command = 'command=PackedStringArray("C:/py.exe", "-P", "-m", "qollapse")'
+    (folder / "sidecar.cfg").write_text(f"[sidecar]\n\n{command}\n")
+    install(tmp_path)
+    assert (folder / "plugin.cfg").read_bytes() == (ADDON / "plugin.cfg").read_bytes()
 
 
 def test_what_is_no_godot_4_project_is_refused_and_left_alone(tmp_path):

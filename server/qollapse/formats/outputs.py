@@ -80,7 +80,7 @@ class Outputs:
 
 def refusal(path: PathLike, cause: str) -> BadInputError:
     return BadInputError(
-        f"{shown(path)} {cause}. Choose another name for the output, or replace it with "
+        f"{shown(path)} {cause}. Move it or choose another output, or replace it with "
         "--overwrite (in Python, overwrite=True)."
     )
 

@@ -1,13 +1,15 @@
 """Putting the addon into a Godot project."""
 
+import hashlib
 import re
-import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
+from qollapse.formats import ledger
 from qollapse.formats.files import write_whole
-from qollapse.formats.folders import replacing
+from qollapse.formats.outputs import Outputs
 from qollapse.install.packing import files_in, zipped
 from qollapse.install.shipped import addon_folder, sidecar_command
 from qollapse.model.errors import BadInputError
@@ -19,13 +21,23 @@ _BUNDLES = "bundles"
 _GODOT_4 = 5
 """The config_version of its project files."""
 
+_RELEASED = Path(__file__).with_name("godot_releases.txt")
+"""The `_fingerprint` and name of each file that a release shipped. Each release adds its own.
+
+The addon travels with a project, by Git or as a zip, to computers that have no record of it.
+"""
+
+_GODOTS_OWN = (".uid", ".import")
+_OUR_RECORD = re.compile(
+    rb'\[sidecar]\s+command=PackedStringArray\(.*"-[IP]", "-m", "qollapse"\)\s*'
+)
 _SECTION = re.compile(r"^\[editor_plugins\][^\n]*\n?(?P<body>(?:(?!\[)[^\n]*\n?)*)", re.MULTILINE)
 _ENABLED = re.compile(
     r'^enabled\s*=\s*PackedStringArray\((?P<plugins>(?:"(?:[^"\\]|\\.)*"|[^")])*)\)', re.MULTILINE
 )
 
 
-def install(project: Path) -> Path:
+def install(project: Path, overwrite: bool = False) -> Path:
     """Copy and enable the addon, and record how to start the sidecar. Gives the addon's folder."""
     settings = project if project.name == "project.godot" else project / "project.godot"
     if not settings.is_file():
@@ -39,10 +51,9 @@ def install(project: Path) -> Path:
         found = re.search(r"^config_version\s*=\s*(\d+)", text, re.MULTILINE)
         if found and int(found[1]) < _GODOT_4:
             raise BadInputError(f"{settings} is from Godot 3. The addon needs Godot 4.3 or later.")
-        _replace_addon(folder)
+        _replace_addon(folder, Outputs(overwrite))
     except OSError as error:
         raise BadInputError(f"can't install into {folder}: {error.strerror}.") from error
-    write_whole(folder / _RECORD, _record(sidecar_command()).encode())
     write_whole(settings, _with_plugin(text).encode("utf-8", "surrogateescape"))
     return folder
 
@@ -57,7 +68,7 @@ def build_zip(folder: Path, bundles: Mapping[str, Path] | None = None) -> Path:
     files = _addon_files()
     for platform, bundle in bundles.items():
         files |= files_in(bundle, f"{_BUNDLES}/{platform}/")
-    write_whole(path, zipped({f"{_ADDON}/{name}": files[name] for name in files}))
+    Outputs().write({path: zipped({f"{_ADDON}/{name}": files[name] for name in files})})
     return path
 
 
@@ -70,16 +81,39 @@ def _addon_files() -> dict[str, Path]:
     }
 
 
-def _replace_addon(folder: Path) -> None:
-    """Swap the folder whole: a script left from another release would clash with the new ones."""
-    if folder.resolve() == (addon_folder("godot_addon") / _ADDON).resolve():
-        return
-    with replacing(folder) as new:
-        for name, source in _addon_files().items():
-            (new / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, new / name)
-        if (folder / _BUNDLES).is_dir():
-            shutil.copytree(folder / _BUNDLES, new / _BUNDLES, symlinks=True)
+def _replace_addon(folder: Path, outputs: Outputs) -> None:
+    """The user's own files stay. A script left from another release would clash, so it goes."""
+    new = {folder / name: source.read_bytes() for name, source in _addon_files().items()}
+    new[folder / _RECORD] = _record(sidecar_command()).encode()
+    released = {tuple(line.split(" ", 1)) for line in _RELEASED.read_text("utf-8").splitlines()}
+    names = {name for _, name in released}
+    stale = [
+        path
+        for name, path in files_in(folder).items()
+        if path not in new and (name in names or ledger.is_known(path))
+    ]
+
+    def is_shipped(path: Path) -> bool:
+        data, name = path.read_bytes(), path.relative_to(folder).as_posix()
+        return (
+            path.suffix in _GODOTS_OWN
+            or (_fingerprint(data), name) in released
+            or _fingerprint(data) == _fingerprint(new.get(path, b""))
+            or (name == _RECORD and _OUR_RECORD.fullmatch(data) is not None)
+        )
+
+    outputs.check(*(path for path in (*new, *stale) if path.is_file() and not is_shipped(path)))
+    Outputs(overwrite=True).write(new)
+    for path in stale:
+        for suffix in ("", *_GODOTS_OWN):
+            path.with_name(path.name + suffix).unlink(missing_ok=True)
+        with suppress(OSError):
+            path.parent.rmdir()
+
+
+def _fingerprint(data: bytes) -> str:
+    """Git may have changed the ends of lines."""
+    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def _record(command: list[str]) -> str:
