@@ -87,7 +87,7 @@ def blamed(
     items = [
         (each.name, item)
         for each in fields(Controls)
-        if each.name not in ("existing", "sketch", "shares")
+        if each.default is not None and each.name not in ("shares", "unlike")
         for item in getattr(problem.controls, each.name)
     ]
     deadline = time.monotonic() + _BLAME_SECONDS

@@ -132,6 +132,8 @@ class Existing:
     cells: Sequence[int]
     loose: Sequence[int] = ()
     additions: Sequence[Addition] = ()
+    layers: Sequence[int] = ()
+    open: Sequence[int] = ()
 
     def describe(self) -> str:
         return "the existing tiles"
