@@ -6,6 +6,7 @@ from collections import OrderedDict
 from qollapse.formats.model_file import from_model_message
 from qollapse.formats.reading import read_files, read_samples
 from qollapse.learning.kits.models import kit_model
+from qollapse.learning.weights import reweighed
 from qollapse.model.errors import BadInputError, UnknownModelError, quote
 from qollapse.model.model import Model
 from qollapse.presets import preset
@@ -26,10 +27,10 @@ def resolve(source: ModelSource) -> Model:
     kind = source.WhichOneof("source")
     if kind in ("preset", "inline", "hash", "meshes") and options_given(source.reading):
         raise BadInputError("reading options are for samples and tile sets, and this is a model.")
-    key = source.hash if kind == "hash" else digest(source)
+    key = source.hash if kind == "hash" and not source.weights else digest(source)
     model = _recall(key)
     if model is None:
-        model = _read(source)
+        model = _reweighed(source) if source.weights else _read(source)
         model = _recall(model_hash(model)) or model
     _remember(model, key, model_hash(model))
     return model
@@ -39,6 +40,13 @@ def remembered(model: Model) -> Model:
     """The model, which requests may now name by its hash."""
     _remember(model, model_hash(model))
     return model
+
+
+def _reweighed(source: ModelSource) -> Model:
+    plain = ModelSource()
+    plain.CopyFrom(source)
+    plain.ClearField("weights")
+    return reweighed(resolve(plain), source.weights)
 
 
 def _read(source: ModelSource) -> Model:

@@ -35,6 +35,7 @@ class Controls:
     shares: Sequence[Share] = ()
     routes: Sequence[Route] = ()
     play: Play | None = None
+    unlike: Sequence[Existing] = ()
 
     def __bool__(self) -> bool:
         return any(vars(self).values())

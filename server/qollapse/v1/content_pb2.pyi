@@ -395,6 +395,46 @@ class Learned(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class OptionsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ChosenEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     SAMPLES_FIELD_NUMBER: _builtins.int
     SYMMETRY_FIELD_NUMBER: _builtins.int
     PERIODIC_FIELD_NUMBER: _builtins.int
@@ -405,6 +445,9 @@ class Learned(_message.Message):
     ENTITIES_FIELD_NUMBER: _builtins.int
     AREAS_FIELD_NUMBER: _builtins.int
     PLAY_FIELD_NUMBER: _builtins.int
+    DRAWN_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    CHOSEN_FIELD_NUMBER: _builtins.int
     symmetry: _builtins.int
     """How many of the samples' turns and mirror images were learned."""
     periodic: _builtins.bool
@@ -421,7 +464,7 @@ class Learned(_message.Message):
 
     @_builtins.property
     def first_reading(self) -> Global___FirstReading:
-        """Set where something was chosen for the user that release 1 did not choose."""
+        """Only files of version 2 have it."""
 
     @_builtins.property
     def alike(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
@@ -437,6 +480,20 @@ class Learned(_message.Message):
     def play(self) -> _level_pb2.Play:
         """How the samples are played, as far as they show it."""
 
+    @_builtins.property
+    def drawn(self) -> _containers.RepeatedCompositeFieldContainer[Global___Drawing]:
+        """The samples as they were drawn, from which worlds of versions 1 and 2 read them in their own way.
+        A second entry is the same files as release 1 took them, where that differs.
+        """
+
+    @_builtins.property
+    def options(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """The reading options that differ from those of a plain sample, with 1 for true."""
+
+    @_builtins.property
+    def chosen(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """The options that were added because they gave a better result."""
+
     def __init__(
         self,
         *,
@@ -450,14 +507,96 @@ class Learned(_message.Message):
         entities: _abc.Iterable[_level_pb2.Entity] | None = ...,
         areas: _abc.Iterable[_level_pb2.Area] | None = ...,
         play: _level_pb2.Play | None = ...,
+        drawn: _abc.Iterable[Global___Drawing] | None = ...,
+        options: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        chosen: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["first_reading", b"first_reading", "play", b"play"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "areas", b"areas", "edges", b"edges", "entities", b"entities", "first_reading", b"first_reading", "periodic", b"periodic", "play", b"play", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alike", b"alike", "areas", b"areas", "chosen", b"chosen", "drawn", b"drawn", "edges", b"edges", "entities", b"entities", "first_reading", b"first_reading", "options", b"options", "periodic", b"periodic", "play", b"play", "samples", b"samples", "symmetry", b"symmetry", "unmirrored", b"unmirrored"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Learned: _TypeAlias = Learned  # noqa: Y015
+
+@_typing.final
+class Drawing(_message.Message):
+    """Samples before anything was chosen for the user."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class MetadataEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    TILES_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    BLANK_FIELD_NUMBER: _builtins.int
+    BLANK_LAYER_FIELD_NUMBER: _builtins.int
+    TURNING_FIELD_NUMBER: _builtins.int
+    COUNTERPARTS_FIELD_NUMBER: _builtins.int
+    METADATA_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    tiles: _builtins.int
+    """How many of the model's tiles they have: the first ones."""
+    blank_layer: _builtins.str
+    @_builtins.property
+    def samples(self) -> _containers.RepeatedCompositeFieldContainer[Global___SampleGrid]:
+        """Left out if they are those of Learned."""
+
+    @_builtins.property
+    def blank(self) -> Global___Tile:
+        """These three are as in Samples."""
+
+    @_builtins.property
+    def turning(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tile]: ...
+    @_builtins.property
+    def counterparts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tile]:
+        """The tiles whose counterparts differ from the model's, each with only its name and those."""
+
+    @_builtins.property
+    def metadata(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Left out if it is the model's."""
+
+    @_builtins.property
+    def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The size that it fills by default, if that is not the first sample's."""
+
+    def __init__(
+        self,
+        *,
+        tiles: _builtins.int = ...,
+        samples: _abc.Iterable[Global___SampleGrid] | None = ...,
+        blank: Global___Tile | None = ...,
+        blank_layer: _builtins.str = ...,
+        turning: _abc.Iterable[Global___Tile] | None = ...,
+        counterparts: _abc.Iterable[Global___Tile] | None = ...,
+        metadata: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        size: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blank", b"blank", "blank_layer", b"blank_layer", "counterparts", b"counterparts", "metadata", b"metadata", "samples", b"samples", "size", b"size", "tiles", b"tiles", "turning", b"turning"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Drawing: _TypeAlias = Drawing  # noqa: Y015
 
 @_typing.final
 class FirstReading(_message.Message):
@@ -550,8 +689,11 @@ class SampleGrid(_message.Message):
     SIZE_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
     LAYOUT_FIELD_NUMBER: _builtins.int
+    NEGATIVE_FIELD_NUMBER: _builtins.int
     layout: _builtins.str
     """As Region.layout."""
+    negative: _builtins.bool
+    """In a Drawing: it shows what is forbidden."""
     @_builtins.property
     def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """[W, H] or [W, H, D]."""
@@ -566,10 +708,11 @@ class SampleGrid(_message.Message):
         size: _abc.Iterable[_builtins.int] | None = ...,
         cells: _abc.Iterable[_builtins.int] | None = ...,
         layout: _builtins.str = ...,
+        negative: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "layout", b"layout", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "layout", b"layout", "negative", b"negative", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1123,6 +1266,7 @@ class Controls(_message.Message):
     SHARES_FIELD_NUMBER: _builtins.int
     ROUTES_FIELD_NUMBER: _builtins.int
     PLAY_FIELD_NUMBER: _builtins.int
+    UNLIKE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def pins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pin]: ...
     @_builtins.property
@@ -1155,6 +1299,12 @@ class Controls(_message.Message):
     def routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Route]: ...
     @_builtins.property
     def play(self) -> _level_pb2.Play: ...
+    @_builtins.property
+    def unlike(self) -> _containers.RepeatedCompositeFieldContainer[Global___Existing]:
+        """Contents that the result should differ from in a cell to fill, as for a reroll. Only wfc tries
+        again for that. A result that is one of them all the same has the note "same".
+        """
+
     def __init__(
         self,
         *,
@@ -1172,10 +1322,11 @@ class Controls(_message.Message):
         shares: _abc.Iterable[Global___Share] | None = ...,
         routes: _abc.Iterable[Global___Route] | None = ...,
         play: _level_pb2.Play | None = ...,
+        unlike: _abc.Iterable[Global___Existing] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "play", b"play", "sketch", b"sketch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "play", b"play", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "weight_maps", b"weight_maps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "play", b"play", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "unlike", b"unlike", "weight_maps", b"weight_maps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1415,6 +1566,8 @@ class Existing(_message.Message):
     CELLS_FIELD_NUMBER: _builtins.int
     LOOSE_FIELD_NUMBER: _builtins.int
     ADDITIONS_FIELD_NUMBER: _builtins.int
+    LAYERS_FIELD_NUMBER: _builtins.int
+    OPEN_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -1429,6 +1582,16 @@ class Existing(_message.Message):
 
     @_builtins.property
     def additions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Addition]: ...
+    @_builtins.property
+    def layers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where tiles are stacks: the layers, counted from 0 at the bottom, whose blanks may be filled. The
+        default, where no cell is left to fill, is those that are blank in all the cells of `open`.
+        """
+
+    @_builtins.property
+    def open(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The indices of the cells in which those layers may be filled. The default is all but the loose."""
+
     def __init__(
         self,
         *,
@@ -1436,10 +1599,12 @@ class Existing(_message.Message):
         cells: _abc.Iterable[_builtins.int] | None = ...,
         loose: _abc.Iterable[_builtins.int] | None = ...,
         additions: _abc.Iterable[Global___Addition] | None = ...,
+        layers: _abc.Iterable[_builtins.int] | None = ...,
+        open: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["additions", b"additions", "cells", b"cells", "loose", b"loose", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["additions", b"additions", "cells", b"cells", "layers", b"layers", "loose", b"loose", "open", b"open", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -26,6 +26,26 @@ class ModelSource(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class WeightsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     PRESET_FIELD_NUMBER: _builtins.int
     INLINE_FIELD_NUMBER: _builtins.int
     HASH_FIELD_NUMBER: _builtins.int
@@ -33,6 +53,7 @@ class ModelSource(_message.Message):
     FILES_FIELD_NUMBER: _builtins.int
     MESHES_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
+    WEIGHTS_FIELD_NUMBER: _builtins.int
     preset: _builtins.str
     hash: _builtins.str
     """The model_hash of an earlier response. A sidecar that does not know it answers NOT_FOUND:
@@ -50,6 +71,12 @@ class ModelSource(_message.Message):
     def reading(self) -> Global___Reading:
         """How to read samples and files."""
 
+    @_builtins.property
+    def weights(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """New weights for some tiles. A tile weighs as much as all its rules, or as its share of the
+        patterns, and these are scaled to fit. The response's model_hash names the model with them.
+        """
+
     def __init__(
         self,
         *,
@@ -60,10 +87,11 @@ class ModelSource(_message.Message):
         files: Global___Files | None = ...,
         meshes: Global___Meshes | None = ...,
         reading: Global___Reading | None = ...,
+        weights: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "meshes", b"meshes", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "meshes", b"meshes", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "hash", b"hash", "inline", b"inline", "meshes", b"meshes", "preset", b"preset", "reading", b"reading", "samples", b"samples", "source", b"source", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_source: _TypeAlias = _typing.Literal["preset", "inline", "hash", "samples", "files", "meshes"]  # noqa: Y015
     _WhichOneofArgType_source: _TypeAlias = _typing.Literal["source", b"source"]  # noqa: Y015
