@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import qollapse
 from qollapse import Ban, Border, Connected, CountLimit, MaxRun, Pin, Separation, WeightMap
-from qollapse.api.arguments import GenerateArguments
+from qollapse.api.options import GenerateArguments
 from tests.support.lakes import write_lakes
 
 

@@ -22,17 +22,22 @@ def test_numbers_are_names_in_every_list_of_tiles():
     assert "2" not in names
 
 
-def test_existing_keeps_its_indices_and_tells_where_names_would_differ():
-    result = qollapse.generate(qollapse.learn(SAMPLE), existing=BEGUN, seed=1)
+def test_numbers_that_read_both_ways_are_refused():
+    model = qollapse.learn([[1, 1, 0, 0], [1, 0, 0, 1], [1, 1, 0, 1]])
+    with pytest.raises(BadInputError, match=r"existing_names=.*existing_indices="):
+        qollapse.generate(model, existing=[[1, 1, -1]])
+
+
+def test_existing_tiles_may_be_passed_by_index():
+    result = qollapse.generate(qollapse.learn(SAMPLE), existing_indices=BEGUN, seed=1)
     assert (result.cells[0, 0], result.cells[1, 2]) == (2, 0)
-    (note,) = (note for note in result.notes if note.kind == "index")
-    assert (tuple(note.tiles), list(note.at)) == (("2", "0"), [2, 1])
 
 
-def test_there_is_no_note_where_both_readings_agree():
-    model = qollapse.learn([[0, 1, 2], *(row[:3] for row in SAMPLE)])
-    result = qollapse.generate(model, existing=[[0, -1]], seed=1)
-    assert "index" not in [note.kind for note in result.notes]
+@pytest.mark.parametrize("first_row", [[0, 1, 2], [7, 0, 2]])
+def test_numbers_that_read_only_one_way_are_indices(first_row):
+    rows = [first_row, *([first_row[cell] for cell in row[:3]] for row in SAMPLE)]
+    result = qollapse.generate(qollapse.learn(rows), existing=[[1, -1, 0]], seed=1)
+    assert (result.cells[0, 0], result.cells[0, 2]) == (1, 0)
 
 
 @pytest.mark.parametrize(

@@ -7,100 +7,35 @@ from dataclasses import fields, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
-from qollapse.api.existing import existing_of
+from qollapse.api.existing import EXISTING, existing_of
+from qollapse.api.options import Location, Tiles
 from qollapse.api.wishes import sized_by_sketch, sketch_of
 from qollapse.formats.files import read_whole
 from qollapse.formats.json_text import parse_message
 from qollapse.model import metadata
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.count import CountLimit
-from qollapse.model.constraints.local import Ban, Border, Existing, Pin, WeightMap
+from qollapse.model.constraints.local import Ban, Border, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, located, unknown
 from qollapse.model.model import Model
+from qollapse.model.play import Key, Play
 from qollapse.model.region import Graph, Region
 from qollapse.model.task import Options
-from qollapse.model.wishes import Share, Sketch
+from qollapse.model.wishes import Share
 from qollapse.v1 import content_pb2
 from qollapse.wire.values import from_message
 
 T = TypeVar("T")
-
-Location = str | PathLike[str]
-Tiles = str | int | Sequence[str | int]
-
-
-class RegionArguments(TypedDict, total=False):
-    size: Sequence[int] | None
-    radius: int | None
-    periodic: bool
-    wrap: str | Sequence[str]
-    mask: ArrayLike | Location | None
-    layout: str
-    graph: Graph | Location | None
-
-
-class ControlArguments(TypedDict, total=False):
-    pins: Mapping[Any, Tiles] | Sequence[Pin]
-    bans: Tiles | Sequence[Ban]
-    borders: Tiles | Mapping[Any, Tiles] | Sequence[Border]
-    weight_maps: Mapping[Any, ArrayLike | Location] | Sequence[WeightMap]
-    existing: ArrayLike | Location | Existing | None
-    existing_names: ArrayLike | None
-    limits: Mapping[Any, int | tuple[int, int | None]] | Sequence[CountLimit]
-    max_runs: Mapping[Any, int] | Sequence[MaxRun]
-    separations: Mapping[Any, int] | Sequence[Separation]
-    mirror: str | Sequence[str]
-    connected: Tiles | Sequence[Connected]
-    route: Sequence[Sequence[int]]
-    walk: Tiles
-    walk_sockets: str | Sequence[str]
-    solid: Tiles
-    jump: Sequence[int]
-    loop: bool
-    routes: Sequence[Route]
-    sketch: ArrayLike | Location | Sketch | None
-    shares: Mapping[Any, float] | Sequence[Share]
-    controls: Controls | Location | None
-
-
-class MethodArguments(TypedDict, total=False):
-    method: str
-    backend: str
-    seed: int | None
-    order: str | Sequence[int]
-    partitions: str | int | Sequence[Sequence[int]]
-    max_qubits: int | None
-    on_invalid: str
-    time_limit: float | None
-    reuse_qubits: bool
-    conflict_qubit: bool
-    record_circuits: bool
-    likeness: float | None
-    biome_size: int | None
-
-
-class ProblemArguments(RegionArguments, ControlArguments, total=False):
-    pass
-
-
-class GenerateArguments(ProblemArguments, MethodArguments, total=False):
-    pass
-
-
-class WorldArguments(ControlArguments, MethodArguments, total=False):
-    world_version: int
-    endless: str | Sequence[str]
-    layout: str
 
 
 def require_known(arguments: Mapping[str, object], kind: type) -> None:
@@ -118,22 +53,27 @@ def understood(what: str) -> Iterator[None]:
         raise BadInputError(f"{what} cannot be used as it is: {error}.") from None
 
 
-def region_and_controls(model: Model, arguments: Mapping[str, Any]) -> tuple[Region, Controls]:
+def region_and_controls(
+    model: Model, arguments: Mapping[str, Any], endless: bool = False
+) -> tuple[Region, Controls]:
     """A mask, existing tiles or a sketch give the region its size and layout, if it has none."""
-    region, controls = _region(arguments), _controls(arguments)
-    given = [name for name in ("existing", "existing_names") if arguments.get(name) is not None]
+    region, controls = _region(arguments), _controls(arguments, endless)
+    given = [name for name in EXISTING if arguments.get(name) is not None]
     if len(given) > 1:
-        raise BadInputError("give existing or existing_names, not both.")
+        raise BadInputError(f"give {given[0]} or {given[1]}, not both.")
     for name in given:
         with understood(name):
-            size, existing = existing_of(model, arguments[name], as_names=name != "existing")
+            size, existing = existing_of(model, arguments[name], name)
         region = _sized_by(region, size, "existing tiles have")
         controls = replace(controls, existing=existing)
     if arguments.get("sketch") is not None:
         with understood("sketch"):
             sketch, layout = sketch_of(model, arguments["sketch"], region)
+            sketch = replace(sketch, at=arguments.get("sketch_at") or sketch.at)
             region = sized_by_sketch(replace(region, layout=region.layout or layout), sketch, model)
         controls = replace(controls, sketch=sketch)
+    elif arguments.get("sketch_at"):
+        raise BadInputError("sketch-at says how to read a sketch, and none is given.")
     for name in ("existing", "mask"):
         if not region.layout and isinstance(arguments.get(name), str | PathLike):
             from qollapse.formats.saving import implied_layout
@@ -166,9 +106,7 @@ def options_of(arguments: Mapping[str, Any]) -> Options:
 
 def axes_of(axes: str | Iterable[str] | None) -> tuple[str, ...]:
     """From "x", "xy", "x,y" or a list."""
-    if not isinstance(axes, str):
-        return tuple(axes or ())
-    words = re.findall(r"[^\s,]+", axes)
+    words = re.findall(r"[^\s,]+", axes if isinstance(axes, str) else ",".join(axes or ()))
     return tuple(a for word in words for a in (word if set(word.lower()) <= set("xyz") else [word]))
 
 
@@ -230,14 +168,14 @@ def _sized_by(region: Region, size: Sequence[int], subject: str) -> Region:
     return region
 
 
-def _controls(arguments: Mapping[str, Any]) -> Controls:
+def _controls(arguments: Mapping[str, Any], endless: bool) -> Controls:
     def listed(
         name: str,
         kind: type[T],
         from_names: Callable[[Sequence[str]], T] | None = None,
         from_item: Callable[[Any, Any], T] | None = None,
     ) -> tuple[T, ...]:
-        """A control is a list of its class, or in short a list of names or a dictionary."""
+        """A control is a list of its class, or in short names, lists of them or a dictionary."""
         value = arguments.get(name)
         if value is None:
             return ()
@@ -247,6 +185,8 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
             items = (value,) if isinstance(value, str | Integral | Mapping | kind) else tuple(value)
             if items and from_names and all(isinstance(item, str | Integral) for item in items):
                 return (from_names(_names(items)),)
+            if from_names:
+                items = tuple(from_names(_names(i)) if isinstance(i, list) else i for i in items)
             if not all(isinstance(item, kind) for item in items):
                 short = "a dictionary" if from_item else "tile names"
                 raise TypeError(f"it takes {short} or a list of {kind.__name__}")
@@ -263,10 +203,12 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
         max_runs=listed("max_runs", MaxRun, None, lambda t, n: MaxRun(_names(t), n)),
         separations=listed("separations", Separation, None, lambda t, n: Separation(_names(t), n)),
         mirror=mirror,
-        connected=listed("connected", Connected, Connected),
+        connected=listed("connected", Connected, Connected)
+        + listed("connected_sockets", Connected, lambda sockets: Connected(sockets=sockets)),
+        routes=listed("routes", Route),
         shares=listed("shares", Share, None, lambda t, fraction: Share(_names(t), float(fraction))),
-        routes=(*_route(arguments), *listed("routes", Route)),
     )
+    own = _moving(own, arguments, endless)
     more = arguments.get("controls")
     if isinstance(more, str | PathLike):
         more = _from_json_file(Controls, content_pb2.Controls, Path(more))
@@ -275,20 +217,43 @@ def _controls(arguments: Mapping[str, Any]) -> Controls:
     return own if more is None else more.plus(own)
 
 
-def _route(arguments: Mapping[str, Any]) -> list[Route]:
-    """The route that `route` and the ways to move stand for, if any of them is given."""
+def _moving(controls: Controls, arguments: Mapping[str, Any], endless: bool) -> Controls:
+    """Add how the player moves to the routes that don't say so, or else ask it of the level."""
     readers: dict[str, Callable[[Any], Any]] = {
+        **dict.fromkeys(("play", "start", "goal"), str),
+        **dict.fromkeys(("walk", "walk_sockets", "solid", "ladder", "platform", "hazard"), _names),
+        **dict.fromkeys(("jump", "body"), tuple),
+        "keys": _keys,
         "route": lambda stops: Route(stops).stops,
-        **dict.fromkeys(("walk", "walk_sockets", "solid"), _names),
-        "jump": tuple,
         "loop": bool,
     }
     values = {}
     for name, read in readers.items():
-        if arguments.get(name) is not None:
-            with understood(name):
-                values[name] = read(arguments[name])
-    return [Route(values.pop("route", ()), **values)] if any(values.values()) else []
+        with understood(name):
+            if arguments.get(name) is not None and (value := read(arguments[name])):
+                values[{"play": "mode", "route": "stops"}.get(name, name)] = value
+    way, play = (
+        {each.name: values[each.name] for each in fields(kind) if each.name in values}
+        for kind in (Route, Play)
+    )
+    bare = [each for each in controls.routes if each == Route(each.stops)]
+    routes = [Route(**way | {"stops": r.stops}) if r in bare else r for r in controls.routes]
+    # With no stops, a jump over solid tiles is a world's way east.
+    asked = way.keys() - play.keys() or (endless and {"solid", "jump"} <= way.keys())
+    if "stops" in way or (asked and not bare):
+        routes.insert(0, Route(**way))
+    taken = {"solid", "jump", "body"} if asked or bare or controls.connected else set()
+    return replace(
+        controls,
+        routes=routes,
+        connected=[replace(c, body=c.body or play.get("body", ())) for c in controls.connected],
+        play=Play(**play) if play.keys() - taken else None,
+    )
+
+
+def _keys(keys: Any) -> tuple[Key, ...]:
+    pairs = keys.items() if isinstance(keys, Mapping) else keys
+    return tuple(each if isinstance(each, Key) else Key(*map(str, each)) for each in pairs)
 
 
 def _count_limit(tiles: Tiles, counts: Any) -> CountLimit:

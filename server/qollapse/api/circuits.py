@@ -7,13 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
-from qollapse.api.arguments import (
-    Location,
-    ProblemArguments,
-    options_of,
-    require_known,
-)
+from qollapse.api.arguments import options_of, require_known
 from qollapse.api.loading import ModelLike, files_of, model_of
+from qollapse.api.options import Location, ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.formats.files import refuse_overwriting, shown, write_whole
 from qollapse.model.errors import BadInputError, TooLargeError

@@ -7,14 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.api.arguments import (
-    Location,
-    ProblemArguments,
-    options_of,
-    region_and_controls,
-    require_known,
-)
+from qollapse.api.arguments import options_of, region_and_controls, require_known
 from qollapse.api.loading import ModelLike, files_of, model_of
+from qollapse.api.options import Location, ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.api.result import Result
 from qollapse.classical.distribution import Exact, by_least_entropy, in_order

@@ -4,13 +4,14 @@ import os
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qollapse.api.arguments import Location, require_known, understood
+from qollapse.api.arguments import require_known, understood
+from qollapse.api.options import Location, ReadingArguments
 from qollapse.engine.sources import resolve
 from qollapse.formats.reading import gather
 from qollapse.formats.tables import BLANK
@@ -28,27 +29,9 @@ _files: WeakKeyDictionary[Model, tuple[Path, ...]] = WeakKeyDictionary()
 _presets: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
 
-class ReadingArguments(TypedDict, total=False):
-    subset: str
-    pattern_size: int | None
-    symmetry: int | None
-    periodic_sample: bool | None
-    ground: bool | None
-    blank_is_tile: bool | None
-    infer_pairs: bool
-    tile_size: int | Sequence[int] | None
-    tile_margin: int | Sequence[int] | None
-    tile_spacing: int | None
-    tile_sheet: bool | None
-
-
-def load(
-    source: Location,
-    *more: Location,
-    negatives: Sequence[Location] = (),
-    **reading: Unpack[ReadingArguments],
-) -> Model:
+def load(source: Location, *more: Location, **reading: Unpack[ReadingArguments]) -> Model:
     """A preset by name, a model file, a tile set XML, or the model learned from sample files."""
+    negatives = reading.pop("negatives", ())
     options = _reading(reading)
     if isinstance(source, str) and _is_bare_name(source) and not more and not negatives:
         with understood("the preset's name"):
@@ -65,7 +48,6 @@ def load(
 
 def learn(
     *samples: ArrayLike,
-    negatives: Sequence[ArrayLike] = (),
     lattice: str = "",
     layout: str = "",
     **reading: Unpack[ReadingArguments],
@@ -74,6 +56,7 @@ def learn(
 
     None and "" are blanks. Where blanks are read as a tile, its name is "(blank)".
     """
+    negatives = reading.pop("negatives", ())
     names: dict[str, int] = {}
     grids = []
     for index, sample in enumerate((*samples, *negatives)):

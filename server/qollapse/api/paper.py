@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from qollapse.api.arguments import Location
 from qollapse.api.distributions import distribution
+from qollapse.api.options import Location
 from qollapse.api.result import Result
 from qollapse.api.session import in_process
 from qollapse.formats.files import write_whole

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from qollapse.api.arguments import ProblemArguments
+from qollapse.api.options import ProblemArguments
 from qollapse.api.requests import check_request
 from qollapse.model.controls import Controls
 from qollapse.model.model import Model

@@ -15,6 +15,7 @@ from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.route import Route, Stop
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.controls import Controls
+from qollapse.model.entities import Area, Entity
 from qollapse.model.errors import (
     BackendError,
     BadInputError,
@@ -28,6 +29,7 @@ from qollapse.model.errors import (
 )
 from qollapse.model.model import Model
 from qollapse.model.note import Note
+from qollapse.model.play import Key, Play
 from qollapse.model.region import Edge, Graph, Region
 from qollapse.model.terrains import Terrain, TileTerrain
 from qollapse.model.tiles import Factor, Neighbors, Rule, Tile
@@ -39,6 +41,7 @@ generate, sample, chunks = _here.generate, _here.sample, _here.chunks
 check, describe = _here.check, _here.describe
 
 __all__ = [
+    "Area",
     "BackendError",
     "BadInputError",
     "Ban",
@@ -50,11 +53,13 @@ __all__ = [
     "CountLimit",
     "Distribution",
     "Edge",
+    "Entity",
     "Existing",
     "Factor",
     "ForbiddenError",
     "Graph",
     "ImpossibleError",
+    "Key",
     "MaxRun",
     "Model",
     "Neighbors",
@@ -62,6 +67,7 @@ __all__ = [
     "Note",
     "OverloadedError",
     "Pin",
+    "Play",
     "QollapseError",
     "Region",
     "Result",

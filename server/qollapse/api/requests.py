@@ -4,15 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from qollapse.api.arguments import (
-    GenerateArguments,
-    ProblemArguments,
-    WorldArguments,
     axes_of,
     options_of,
     region_and_controls,
     require_known,
     understood,
 )
+from qollapse.api.options import GenerateArguments, ProblemArguments, WorldArguments
 from qollapse.engine.jobs import seed_or_drawn
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
@@ -46,7 +44,7 @@ def chunks_request(
 ) -> pb.GenerateChunksRequest:
     require_known(arguments, WorldArguments)
     request = pb.GenerateChunksRequest()
-    controls = _problem(model, arguments)["controls"]
+    controls = _problem(model, arguments, endless=True)["controls"]
     if controls.ByteSize():
         request.controls.CopyFrom(controls)
     _set_method(request, arguments)
@@ -62,8 +60,8 @@ def chunks_request(
     return request
 
 
-def _problem(model: Model, arguments: Mapping[str, Any]) -> dict[str, Any]:
-    region, controls = region_and_controls(model, arguments)
+def _problem(model: Model, arguments: Mapping[str, Any], endless: bool = False) -> dict[str, Any]:
+    region, controls = region_and_controls(model, arguments, endless)
     return {
         "region": to_message(region, content_pb2.Region),
         "controls": to_message(controls, content_pb2.Controls),

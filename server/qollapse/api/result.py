@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.api.arguments import Location
 from qollapse.api.loading import files_of
+from qollapse.api.options import Location
 from qollapse.formats.files import write_whole
-from qollapse.model.content import Content
+from qollapse.model.content import Content, Scores
+from qollapse.model.entities import Entity
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.region import Region
@@ -52,6 +53,16 @@ class Result:
         """What was chosen for you or looks wrong, each with a `kind`, a `message` and `tiles`."""
         self.route = tuple(content.route)
         """One way along the first route, as indices into `cells.flat`, neighbour by neighbour."""
+        self.entities = tuple(content.entities)
+        """Copies of the sample's objects: `kind`, `cell`, `at`, `size`, `source` and `links`."""
+        self.areas = tuple(content.areas)
+        """Such as collision: each has a `name` and its `cells`, as indices into `cells.flat`."""
+        self.scores = content.scores or Scores()
+        """`distance`, `largest_copy` and `reachable`: each from 0 to 1, or None."""
+        self.unreachable = tuple(content.unreachable)
+        """The cells of the play area that the player can't get to."""
+        self.provenance = tuple(content.provenance)
+        """Of a quantum result: the `backend`, `job` and `time` of each job that it drew from."""
 
     def __repr__(self) -> str:
         size = "x".join(map(str, self.size))
@@ -64,11 +75,18 @@ class Result:
         names: NDArray[np.str_] = np.array([*self.tiles, "", ""])[self.cells]
         return names
 
-    def picture(self, show_route: bool = False) -> "Image":
+    def picture(self, show_route: bool = False, show_unreachable: bool = False) -> "Image":
         from qollapse.formats.png import picture
 
-        content = self._content if show_route else replace(self._content, route=())
-        return picture(content, self.model, self._region)
+        return picture(self._showing(show_route, show_unreachable), self.model, self._region)
+
+    def _showing(self, route: bool, unreachable: bool) -> Content:
+        """A picture draws all that its content holds."""
+        return replace(
+            self._content,
+            route=self.route if route else (),
+            unreachable=self.unreachable if unreachable else (),
+        )
 
     def _repr_png_(self) -> bytes:
         """Notebooks show this."""
@@ -76,13 +94,15 @@ class Result:
         self.picture().save(data, "PNG")
         return data.getvalue()
 
-    def save(self, path: Location, show_route: bool = False) -> None:
+    def save(
+        self, path: Location, show_route: bool = False, show_unreachable: bool = False
+    ) -> None:
         """Write a file in the format that the path's extension names."""
         from qollapse.formats.saving import save
 
         sources = files_of(self.model)
-        plain = Path(path).suffix.lower() == ".png" and not show_route
-        content = replace(self._content, route=()) if plain else self._content
+        drawn = Path(path).suffix.lower() == ".png"
+        content = self._showing(show_route, show_unreachable) if drawn else self._content
         save(content, self.model, Path(path), region=self._region, sources=sources)
 
     def save_circuits(self, folder: Location) -> None:
@@ -113,6 +133,12 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         plain = ("valid", "seed", "index", "method", "backend", "lattice", "layout")
+        rare = {
+            "route": list(self.route),
+            "areas": [{"name": a.name, "cells": list(map(int, a.cells))} for a in self.areas],
+            "unreachable": list(map(int, self.unreachable)),
+            "provenance": [asdict(job) for job in self.provenance],
+        }
         return {
             "tiles": list(self.tiles),
             "size": list(self.size),
@@ -121,7 +147,9 @@ class Result:
             "repaired": list(self.repaired),
             "flippedEdges": [asdict(side) for side in self.flipped_edges],
             "notes": [asdict(note) for note in self.notes],
-            **({"route": list(self.route)} if self.route else {}),
+            "entities": [_entity_json(entity) for entity in self.entities],
+            "scores": {_camel_case(k): v for k, v in vars(self.scores).items() if v is not None},
+            **{name: value for name, value in rare.items() if value},
             **{name: getattr(self, name) for name in plain},
             "stats": {
                 _camel_case(name): np.asarray(value).item()
@@ -142,6 +170,16 @@ class Chunk(Result):
 
     def as_json(self) -> dict[str, Any]:
         return {"at": list(self.at), "worldVersion": self.world_version, **super().as_json()}
+
+
+def _entity_json(entity: Entity) -> dict[str, Any]:
+    numbers = ("cell", "at", "size", "source")
+    return {
+        "kind": entity.kind,
+        **{name: np.asarray(getattr(entity, name)).tolist() for name in numbers},
+        "links": {name: int(index) for name, index in entity.links.items()},
+        **({"id": entity.id} if entity.id else {}),
+    }
 
 
 def _camel_case(name: str) -> str:

@@ -3,13 +3,11 @@
 import os
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from qollapse.api.arguments import GenerateArguments, Location, ProblemArguments, WorldArguments
-from qollapse.api.existing import index_notes
 from qollapse.api.loading import ModelLike, model_of
 from qollapse.api.local import Local
+from qollapse.api.options import GenerateArguments, Location, ProblemArguments, WorldArguments
 from qollapse.api.requests import check_request, chunks_request, sample_request
 from qollapse.api.result import Chunk, Result
 from qollapse.engine.jobs import seed_or_drawn
@@ -67,12 +65,11 @@ class Session:
         request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
         region = from_message(Region, request.region)
-        notes = index_notes(loaded, arguments.get("existing"))
 
         def results() -> Generator[Result, None, None]:
             with closing(self._worker.contents(loaded, request, progress)) as contents:
                 for content in contents:
-                    yield Result(replace(content, notes=(*content.notes, *notes)), loaded, region)
+                    yield Result(content, loaded, region)
 
         return results()
 

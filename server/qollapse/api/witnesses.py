@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Unpack
 
-from qollapse.api.arguments import ProblemArguments, options_of, require_known, understood
+from qollapse.api.arguments import options_of, require_known, understood
 from qollapse.api.loading import ModelLike, model_of
+from qollapse.api.options import ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.engine.jobs import Job
 from qollapse.model.errors import BadInputError

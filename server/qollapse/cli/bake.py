@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.controls import ControlOptions
-from qollapse.cli.options import MethodOptions, ModelOptions
+from qollapse.cli.options import ControlOptions, MethodOptions, ModelOptions
 from qollapse.cli.output import show, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of, size_of

@@ -1,8 +1,7 @@
 """`qollapse check`."""
 
-from qollapse.cli.controls import ControlOptions
-from qollapse.cli.options import Json, ModelOptions, RegionOptions, ServerOptions
-from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions, ServerOptions
+from qollapse.cli.output import show, show_json, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
 
@@ -27,7 +26,7 @@ def check(
     told = {finding.message for finding in findings}
     for note in model.notes:
         if note.message not in told:
-            tell(f"note: {note.message}")
+            tell_note(note)
     for finding in findings:
         show(f"{finding.kind}: {finding.message}")
     found = counted(len(findings), "problem") if findings else "no problems found"

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.controls import ControlOptions
-from qollapse.cli.options import Json, MethodOptions, ModelOptions, ServerOptions
+from qollapse.cli.options import ControlOptions, Json, MethodOptions, ModelOptions, ServerOptions
 from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.controls import ControlOptions
-from qollapse.cli.options import CircuitOptions, Json, ModelOptions, RegionOptions
+from qollapse.cli.options import CircuitOptions, ControlOptions, Json, ModelOptions, RegionOptions
 from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.terminal import counted
 

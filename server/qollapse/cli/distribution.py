@@ -5,9 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.controls import ControlOptions
 from qollapse.cli.groups import given
-from qollapse.cli.options import Json, ModelOptions, RegionOptions
+from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions
 from qollapse.cli.output import show, show_json, tell
 from qollapse.cli.terminal import counted
 

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qollapse.cli.controls import ControlOptions
-from qollapse.cli.groups import given
 from qollapse.cli.options import (
     CircuitOptions,
+    ControlOptions,
     Json,
     MethodOptions,
     ModelOptions,
+    PartitionOptions,
     RegionOptions,
     ServerOptions,
 )
-from qollapse.cli.output import numbered, show, show_json, tell
+from qollapse.cli.output import numbered, show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import as_text, summary
 from qollapse.model.errors import BadInputError
@@ -32,6 +32,7 @@ def generate(
     region: RegionOptions,
     method: MethodOptions,
     circuit: CircuitOptions,
+    partitions: PartitionOptions,
     controls: ControlOptions,
     server: ServerOptions,
     output: Annotated[
@@ -48,14 +49,9 @@ def generate(
         bool,
         typer.Option("--show-route", help="Draw the way in a PNG.", rich_help_panel="Route"),
     ] = False,
-    partitions: Annotated[
-        str | None,
-        typer.Option(
-            metavar="H|SHAPE",
-            help="The partitions of hwfc: a number, rows, columns, blocks:WxH, or 0,1/2,3.",
-            rich_help_panel="Method",
-        ),
-    ] = None,
+    show_unreachable: Annotated[
+        bool, typer.Option("--show-unreachable", help="In a PNG, mark what the player can't reach.")
+    ] = False,
     save_circuits: Annotated[
         Path | None,
         typer.Option(
@@ -76,8 +72,9 @@ def generate(
     """Fill a region with a model's tiles."""
     from qollapse.formats.saving import implied_layout
 
-    if save_circuits and method.method.strip().lower() in ("wfc", "cwfc"):
-        raise BadInputError(f"--save-circuits is for quantum methods, and {method.method} is not.")
+    named = method.given.get("method", "wfc")
+    if save_circuits and named.strip().lower() in ("wfc", "cwfc"):
+        raise BadInputError(f"--save-circuits is for quantum methods, and {named} is not.")
     model = source.model
     arguments: Any = {
         "layout": implied_layout(model, output) if output else "",
@@ -85,7 +82,8 @@ def generate(
         **controls.arguments(model),
         **method.arguments(),
         **circuit.arguments(),
-        **given(partitions=partitions, record_circuits=save_circuits is not None),
+        **partitions.arguments(),
+        "record_circuits": save_circuits is not None,
     }
     if request:
         _show_request(model, count, arguments)
@@ -107,7 +105,7 @@ def generate(
                     else save_circuits
                 )
             if path:
-                result.save(path, show_route)
+                result.save(path, show_route, show_unreachable)
             progress.advance()
             with progress.aside():
                 _show(result, path, json, told)
@@ -145,4 +143,4 @@ def _show(result: "Result", path: Path | None, json: bool, told: set[str]) -> No
         for note in result.notes:
             if note.message not in told:
                 told.add(note.message)
-                tell(f"note: {note.message}")
+                tell_note(note)

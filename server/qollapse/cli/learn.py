@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qollapse.cli.options import ModelOptions
-from qollapse.cli.output import show, tell
+from qollapse.cli.output import show, tell, tell_note
 from qollapse.cli.terminal import counted
 
 
@@ -37,4 +37,4 @@ def learn(
     found = f"{counted(len(model.tiles), 'tile')} and {counted(*placing)}"
     tell(f"{output}: {found}." if output else f"{found}.")
     for note in model.notes:
-        tell(f"note: {note.message}")
+        tell_note(note)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from qollapse.model.errors import QollapseError
+from qollapse.model.note import Note
 
 
 def show(text: str) -> None:
@@ -23,6 +24,10 @@ def show_json(value: Mapping[str, object]) -> None:
 
 def tell(text: str) -> None:
     print(_harmless(text), file=sys.stderr, flush=True)
+
+
+def tell_note(note: Note) -> None:
+    tell(f"{'warning' if note.warning else 'note'}: {note.message}")
 
 
 def numbered(path: Path, number: int, count: int) -> Path:

@@ -4,24 +4,24 @@ import re
 
 from qollapse.model.errors import BadInputError, quote
 
-_NUMBER = r"\s*[-+]?[0-9]{1,18}\s*"
+_NUMBER = r"\s*[-+]?[0-9]{1,19}\s*"
 
 
 def malformed(option: str, text: str, form: str) -> BadInputError:
     return BadInputError(f"{option} takes {form}, not {quote(text)}.")
 
 
-def size_of(option: str, text: str) -> tuple[int, ...]:
+def size_of(option: str, text: str, form: str = "WxH or WxHxD, such as 32x32") -> tuple[int, ...]:
     parts = re.split("[xX×,*]", text)
     if not 2 <= len(parts) <= 3 or not all(re.fullmatch(_NUMBER, part) for part in parts):
-        raise malformed(option, text, "WxH or WxHxD, such as 32x32")
+        raise malformed(option, text, form)
     return tuple(map(int, parts))
 
 
-def pixels_of(option: str, text: str | None, form: str) -> tuple[int, ...]:
-    parts = [] if text is None else re.split("[xX×,*]", text)
+def pixels_of(option: str, text: str, form: str) -> tuple[int, ...]:
+    parts = re.split("[xX×,*]", text)
     if len(parts) > 2 or not all(re.fullmatch(_NUMBER, part) for part in parts):
-        raise malformed(option, text or "", f"{form} in pixels, such as 16")
+        raise malformed(option, text, f"{form} in pixels, such as 16")
     return tuple(map(int, parts))
 
 

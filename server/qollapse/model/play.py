@@ -24,3 +24,4 @@ class Play:
     ladder: Sequence[str] = ()
     platform: Sequence[str] = ()
     hazard: Sequence[str] = ()
+    headroom: bool = False

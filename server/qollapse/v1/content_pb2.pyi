@@ -1737,6 +1737,7 @@ class Connected(_message.Message):
 
     TILES_FIELD_NUMBER: _builtins.int
     SOCKETS_FIELD_NUMBER: _builtins.int
+    BODY_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The default is every tile that has one of the sockets."""
@@ -1745,15 +1746,20 @@ class Connected(_message.Message):
     def sockets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """If given, a step crosses only sides that have one of these sockets on both tiles."""
 
+    @_builtins.property
+    def body(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """As Play.body. All places where such a body fits can be reached from each other."""
+
     def __init__(
         self,
         *,
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         sockets: _abc.Iterable[_builtins.str] | None = ...,
+        body: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["sockets", b"sockets", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "sockets", b"sockets", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1774,6 +1780,10 @@ class Route(_message.Message):
     JUMP_FIELD_NUMBER: _builtins.int
     LOOP_FIELD_NUMBER: _builtins.int
     HEADROOM_FIELD_NUMBER: _builtins.int
+    BODY_FIELD_NUMBER: _builtins.int
+    LADDER_FIELD_NUMBER: _builtins.int
+    PLATFORM_FIELD_NUMBER: _builtins.int
+    HAZARD_FIELD_NUMBER: _builtins.int
     loop: _builtins.bool
     """All cells that can be walked on form one closed ring with no branches. It passes through the
     stops, which may be left out.
@@ -1804,6 +1814,16 @@ class Route(_message.Message):
         the player stands, all through cells of the region that are not solid.
         """
 
+    @_builtins.property
+    def body(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """These four are as in Play."""
+
+    @_builtins.property
+    def ladder(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def platform(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def hazard(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
         *,
@@ -1814,10 +1834,14 @@ class Route(_message.Message):
         jump: _abc.Iterable[_builtins.int] | None = ...,
         loop: _builtins.bool = ...,
         headroom: _builtins.bool = ...,
+        body: _abc.Iterable[_builtins.int] | None = ...,
+        ladder: _abc.Iterable[_builtins.str] | None = ...,
+        platform: _abc.Iterable[_builtins.str] | None = ...,
+        hazard: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["headroom", b"headroom", "jump", b"jump", "loop", b"loop", "solid", b"solid", "stops", b"stops", "walk", b"walk", "walk_sockets", b"walk_sockets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "hazard", b"hazard", "headroom", b"headroom", "jump", b"jump", "ladder", b"ladder", "loop", b"loop", "platform", b"platform", "solid", b"solid", "stops", b"stops", "walk", b"walk", "walk_sockets", b"walk_sockets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

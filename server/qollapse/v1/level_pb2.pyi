@@ -187,11 +187,14 @@ class Play(_message.Message):
     LADDER_FIELD_NUMBER: _builtins.int
     PLATFORM_FIELD_NUMBER: _builtins.int
     HAZARD_FIELD_NUMBER: _builtins.int
+    HEADROOM_FIELD_NUMBER: _builtins.int
     mode: _builtins.str
     """"walk", "jump" or "off"."""
     start: _builtins.str
     """The level has exactly one of each of these kinds."""
     goal: _builtins.str
+    headroom: _builtins.bool
+    """As Route.headroom."""
     @_builtins.property
     def solid(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -231,10 +234,11 @@ class Play(_message.Message):
         ladder: _abc.Iterable[_builtins.str] | None = ...,
         platform: _abc.Iterable[_builtins.str] | None = ...,
         hazard: _abc.Iterable[_builtins.str] | None = ...,
+        headroom: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "goal", b"goal", "hazard", b"hazard", "jump", b"jump", "keys", b"keys", "ladder", b"ladder", "mode", b"mode", "platform", b"platform", "solid", b"solid", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["body", b"body", "goal", b"goal", "hazard", b"hazard", "headroom", b"headroom", "jump", b"jump", "keys", b"keys", "ladder", b"ladder", "mode", b"mode", "platform", b"platform", "solid", b"solid", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -4,9 +4,9 @@ import ssl
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from qollapse.api.arguments import Location
 from qollapse.api.links.connect_link import ConnectLink
 from qollapse.api.links.link import Link
+from qollapse.api.options import Location
 from qollapse.formats.files import read_whole
 from qollapse.model.errors import BadInputError, quote
 from qollapse.service.settings import GRPC_PORT, require_sendable

@@ -17,6 +17,7 @@ class Connected:
 
     tiles: Sequence[str] = ()
     sockets: Sequence[str] = ()
+    body: Sequence[int] = ()
 
     def describe(self) -> str:
         if self.sockets:

@@ -32,6 +32,10 @@ class Route:
     jump: Sequence[int] = ()
     loop: bool = False
     headroom: bool = False
+    body: Sequence[int] = ()
+    ladder: Sequence[str] = ()
+    platform: Sequence[str] = ()
+    hazard: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         vars(self)["stops"] = tuple(

@@ -1,26 +1,57 @@
-"""Read the text of a control's option."""
+"""Read a flag's text by its notation, such as TILES=MIN:MAX."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from typing import Any
 
 from qollapse.api.arguments import weight_map_of
-from qollapse.cli.syntax import coordinates_of, malformed, range_of
-from qollapse.model.constraints.connected import Connected
+from qollapse.cli.syntax import coordinates_of, malformed, pixels_of, range_of, size_of
 from qollapse.model.constraints.count import CountLimit
 from qollapse.model.constraints.local import Ban, Border, Pin, WeightMap
 from qollapse.model.constraints.max_run import MaxRun
 from qollapse.model.constraints.route import Route, Stop
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.model import Model
+from qollapse.model.play import Key
 from qollapse.model.wishes import Share
 
 
-class ControlReader:
+class Reader:
     """Knows the model's tiles, since a name may itself hold a comma or an equals sign."""
 
-    def __init__(self, model: Model) -> None:
-        self._names = {*model.names, *(tile.variant.of for tile in model.tiles if tile.variant)}
-        self._names |= {terrain.name for terrain in model.terrains}
+    def __init__(self, model: Model | None) -> None:
+        self._names: set[str] = set()
+        if model:
+            self._names = {*model.names, *(terrain.name for terrain in model.terrains)}
+            self._names |= {tile.variant.of for tile in model.tiles if tile.variant}
+            self._names |= {word for tile in model.tiles for word in tile.words}
+            self._names |= (
+                {each.kind for each in model.learned.entities} if model.learned else set()
+            )
+
+    def read(self, flag: str, notation: str, text: Any) -> Any:
+        """The value of the API's argument. That of a plain notation, such as NAME, is the text."""
+        readers: dict[str, Callable[[str], Any]] = {
+            "WxH[xD]": lambda text: size_of(flag, text),
+            "WxH": lambda text: size_of(flag, text, "WxH, such as 1x2"),
+            "N|WxH": lambda text: pixels_of(flag, text, "N or WxH"),
+            "N|X,Y": lambda text: pixels_of(flag, text, "N or X,Y"),
+            "TILES": self._tiles,
+            "WORDS": self._tiles,
+            "SOCKETS": _words,
+            "X,Y[,Z]=TILES": self.pin,
+            "[BOX=]TILES": self.ban,
+            "[SIDES=]TILES": self.border,
+            "TILES=FILE": self.weight_map,
+            "TILES=MIN:MAX": self.limit,
+            "TILES=FRACTION": self.share,
+            "TILES=N[:SIDES]": self.max_run,
+            "TILES=N": self.separation,
+            "KIND:KIND": self.key,
+            "RISE,REACH": _jump,
+            "X,Y[,Z]:X,Y[,Z][:…]": _route,
+        }
+        return readers[notation](text) if notation in readers else text
 
     def pin(self, text: str) -> Pin:
         at, _, tiles = text.partition("=")
@@ -78,35 +109,13 @@ class ControlReader:
             raise malformed("--separation", text, "TILES=N, such as chest=5")
         return Separation(tiles=self._tiles(tiles), distance=int(distance))
 
-    def connected(self, text: str) -> Connected:
-        return Connected(tiles=self._tiles(text))
-
-    def connected_sockets(self, text: str) -> Connected:
-        return Connected(sockets=_words(text))
-
-    def routes(
-        self,
-        texts: list[str] | None,
-        walk: str | None,
-        sockets: str | None,
-        solid: str | None,
-        jump: str | None,
-        loop: bool,
-    ) -> list[Route]:
-        """All routes share the way to move. Without any, that alone is a route with no stops."""
-        sizes = jump.split(",") if jump else []
-        if jump and (len(sizes) != 2 or not all(map(_is_count, sizes))):
-            raise malformed("--jump", jump, "RISE,REACH, such as 3,4")
-        moving = Route(
-            walk=self._tiles(walk) if walk else (),
-            walk_sockets=tuple(_words(sockets or "")),
-            solid=self._tiles(solid) if solid else (),
-            jump=tuple(map(int, sizes)),
-            loop=loop,
-        )
-        stops = [[coordinates_of("--route", at) for at in text.split(":")] for text in texts or ()]
-        routes = [replace(moving, stops=list(map(Stop, each))) for each in stops]
-        return routes or ([] if moving == Route() else [moving])
+    def key(self, text: str) -> Key:
+        """A name may hold colons too, as a scene's path does."""
+        cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == ":"]
+        pairs = [(key, lock) for key, lock in cuts if key and lock]
+        if not pairs:
+            raise malformed("--key", text, "KIND:KIND, such as Key:Door")
+        return Key(*max(pairs, key=lambda pair: len(self._names.intersection(pair))))
 
     def _place_and_tiles(self, text: str) -> tuple[str, list[str]]:
         place, found, tiles = text.partition("=")
@@ -117,13 +126,24 @@ class ControlReader:
     def _tiles(self, text: str) -> list[str]:
         """Split at commas, but keep together the longest stretch that is a tile's name."""
         parts, names = text.split(","), []
-        longest = 1 + max(name.count(",") for name in self._names)
+        longest = 1 + max((name.count(",") for name in self._names), default=0)
         while parts:
             stretches = (",".join(parts[:end]) for end in range(longest, 0, -1))
             spellings = (each for stretch in stretches for each in (stretch, stretch.strip()))
             names.append(next((s for s in spellings if s in self._names), parts[0].strip()))
             del parts[: 1 + names[-1].count(",")]
         return names
+
+
+def _jump(text: str) -> tuple[int, ...]:
+    sizes = text.split(",")
+    if len(sizes) != 2 or not all(map(_is_count, sizes)):
+        raise malformed("--jump", text, "RISE,REACH, such as 3,4")
+    return tuple(map(int, sizes))
+
+
+def _route(text: str) -> Route:
+    return Route([Stop(coordinates_of("--route", at)) for at in text.split(":")])
 
 
 def _words(text: str) -> list[str]:
