@@ -32,6 +32,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(needs_data)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_state_folder(tmp_path_factory):
+    """Tests leave no records of their files among the user's."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("data") and not DATA.is_dir():
         pytest.skip("../shared/data is not there")

@@ -1,6 +1,6 @@
 """The exact probability of every content."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -16,7 +16,8 @@ from qollapse.classical.distribution import Exact, by_least_entropy, in_order
 from qollapse.classical.orders import order_of
 from qollapse.classical.selection import TileSelection
 from qollapse.engine.methods import options_for
-from qollapse.formats.files import refuse_overwriting, shown, write_whole
+from qollapse.formats.files import noting_reads, shown
+from qollapse.formats.outputs import Outputs
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.problem import Problem
@@ -34,8 +35,15 @@ class DistributionArguments(ProblemArguments, total=False):
 class Distribution:
     """Every valid content that a method can draw, the likeliest first."""
 
-    def __init__(self, exact: Exact, problem: Problem, region: Region, method: str) -> None:
-        self._problem, self._region = problem, region
+    def __init__(
+        self,
+        exact: Exact,
+        problem: Problem,
+        region: Region,
+        method: str,
+        inputs: Collection[Path] = (),
+    ) -> None:
+        self._problem, self._region, self._inputs = problem, region, inputs
         self.method = method
         self.tiles = problem.model.names
         self.cells: NDArray[np.int32] = exact.contents.reshape(-1, *problem.topology.size[::-1])
@@ -63,7 +71,7 @@ class Distribution:
             lattice=model.lattice,
             layout=topology.layout,
         )
-        return Result(content, model, self._region)
+        return Result(content, model, self._region, self._inputs)
 
     def as_json(self) -> Iterator[dict[str, Any]]:
         """The lines that `--json` prints."""
@@ -76,16 +84,18 @@ class Distribution:
                 "validShare": self.valid_share,
             }
 
-    def save(self, path: Location) -> None:
+    def save(self, path: Location, *, overwrite: bool = False) -> None:
         """Plot the probabilities and the likeliest contents, as a PNG."""
         if Path(path).suffix.lower() != ".png":
             raise BadInputError(f"a plot is a PNG: end {shown(path)} with .png.")
         from qollapse.api.figures import distribution_figure
 
-        refuse_overwriting(path, files_of(self._problem.model))
         title = f"{self.method}: {len(self):,} contents, {self.valid_share:.1%} of draws valid"
         likeliest = [self.result(rank) for rank in range(min(len(self), _PICTURED))]
-        write_whole(path, distribution_figure(title, {self.method: self.probabilities}, likeliest))
+        figure = distribution_figure(title, {self.method: self.probabilities}, likeliest)
+        Outputs(overwrite, self._inputs).reading(files_of(self._problem.model)).write(
+            {path: figure}
+        )
 
 
 def distribution(model: ModelLike, **arguments: Unpack[DistributionArguments]) -> Distribution:
@@ -98,10 +108,13 @@ def distribution(model: ModelLike, **arguments: Unpack[DistributionArguments]) -
             "that of qwfc with its partitions, one after another, as the order."
         )
     order = options_for(method, options_of(arguments)).order
-    problem = problem_of(model_of(model), arguments)
+    with noting_reads() as inputs:
+        problem = problem_of(model_of(model), arguments)
     selection = TileSelection(problem, Run())
     if method == "cwfc":
         exact = by_least_entropy(selection)
     else:
         exact = in_order(selection, order_of(problem, order))
-    return Distribution(exact, problem, region_and_controls(problem.model, arguments)[0], method)
+    return Distribution(
+        exact, problem, region_and_controls(problem.model, arguments)[0], method, inputs
+    )

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from qollapse.api.arguments import require_known, understood
 from qollapse.api.options import Location, ReadingArguments
 from qollapse.engine.sources import resolve
+from qollapse.formats.files import noting_reads
+from qollapse.formats.outputs import Outputs
 from qollapse.formats.reading import gather
 from qollapse.formats.tables import BLANK
 from qollapse.learning.sockets import expanded
@@ -41,8 +43,10 @@ def load(source: Location, *more: Location, **reading: Unpack[ReadingArguments])
     with understood("a path"):
         paths = [Path(each) for each in (source, *more)]
         forbidding = [Path(each) for each in _several(negatives)]
-    model = resolve(ModelSource(files=gather(paths, forbidding), reading=options))
-    _files[model] = tuple(path.absolute() for path in (*paths, *forbidding))
+    with noting_reads() as read:
+        files = gather(paths, forbidding)
+    model = resolve(ModelSource(files=files, reading=options))
+    _files[model] = tuple(dict.fromkeys([paths[0].absolute(), *sorted(read)]))
     return model
 
 
@@ -80,12 +84,12 @@ def learn(
     return resolve(ModelSource(samples=message, reading=_reading(reading)))
 
 
-def save_model(model: ModelLike, path: Location) -> None:
+def save_model(model: ModelLike, path: Location, *, overwrite: bool = False) -> None:
     """Write a model file."""
     from qollapse.formats import saving
 
     model = model_of(model)
-    saving.save_model(model, Path(path), files_of(model))
+    saving.save_model(model, Path(path), files_of(model), Outputs(overwrite))
 
 
 def model_of(model: ModelLike) -> Model:
@@ -93,7 +97,7 @@ def model_of(model: ModelLike) -> Model:
 
 
 def files_of(model: Model) -> tuple[Path, ...]:
-    """The files that the model was last loaded from."""
+    """The files that the model was last loaded from, with their art. The main one is first."""
     return _files.get(model, ())
 
 

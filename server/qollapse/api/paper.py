@@ -12,7 +12,7 @@ from qollapse.api.distributions import distribution
 from qollapse.api.options import Location
 from qollapse.api.result import Result
 from qollapse.api.session import in_process
-from qollapse.formats.files import write_whole
+from qollapse.formats.outputs import Outputs
 from qollapse.model.run import ProgressListener
 
 _SHOTS = 10_000
@@ -114,7 +114,11 @@ def _examples(results: list[Result], count: int) -> list[Result]:
 
 
 def paper(
-    folder: Location, seed: int = 1, progress: ProgressListener | None = None
+    folder: Location,
+    seed: int = 1,
+    progress: ProgressListener | None = None,
+    *,
+    overwrite: bool = False,
 ) -> dict[str, float]:
     """Rerun the paper's experiments at its sizes. Writes the figures and findings.json."""
     experiments = _Experiments(seed)
@@ -126,10 +130,12 @@ def paper(
         "pipes": experiments.pipes,
         "skyline": experiments.skyline,
     }
+    outputs, numbers = Outputs(overwrite), Path(folder, "findings.json")
+    outputs.check(numbers, *(Path(folder, f"{name}.png") for name in figures))
     for number, (name, figure) in enumerate(figures.items()):
         if progress:
             progress(number / len(figures), f"measuring for {name}.png")
-        write_whole(Path(folder, f"{name}.png"), figure())
+        outputs.write({Path(folder, f"{name}.png"): figure()})
     findings = {name: round(float(value), 4) for name, value in experiments.findings.items()}
-    write_whole(Path(folder, "findings.json"), f"{json.dumps(findings, indent=2)}\n".encode())
+    outputs.write({numbers: f"{json.dumps(findings, indent=2)}\n".encode()})
     return findings

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from qollapse.api.loading import files_of
 from qollapse.api.options import Location
-from qollapse.formats.files import write_whole
+from qollapse.formats.outputs import Outputs
 from qollapse.model.content import Content, Scores
 from qollapse.model.entities import Entity
 from qollapse.model.errors import BadInputError
@@ -22,12 +22,21 @@ from qollapse.model.region import Region
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+_OUTCOMES = "outcomes.json"
+
 
 class Result:
     """A filled region."""
 
-    def __init__(self, content: Content, model: Model, region: Region | None = None) -> None:
+    def __init__(
+        self,
+        content: Content,
+        model: Model,
+        region: Region | None = None,
+        inputs: Collection[Path] = (),
+    ) -> None:
         self._content, self._region = content, region
+        self._inputs = (*inputs, *files_of(model))
         self.model = model
         self.tiles = tuple(content.tiles)
         """The names that `cells` indexes."""
@@ -95,17 +104,26 @@ class Result:
         return data.getvalue()
 
     def save(
-        self, path: Location, show_route: bool = False, show_unreachable: bool = False
+        self,
+        path: Location,
+        show_route: bool = False,
+        *,
+        show_unreachable: bool = False,
+        overwrite: bool = False,
     ) -> None:
-        """Write a file in the format that the path's extension names."""
+        """Write a file in the format that the path's extension names.
+
+        It takes `overwrite` to replace an input, or a file that someone else wrote or changed.
+        """
         from qollapse.formats.saving import save
 
         sources = files_of(self.model)
         drawn = Path(path).suffix.lower() == ".png"
         content = self._showing(show_route, show_unreachable) if drawn else self._content
-        save(content, self.model, Path(path), region=self._region, sources=sources)
+        outputs = Outputs(overwrite, self._inputs)
+        save(content, self.model, Path(path), region=self._region, sources=sources, outputs=outputs)
 
-    def save_circuits(self, folder: Location) -> None:
+    def save_circuits(self, folder: Location, *, overwrite: bool = False) -> None:
         """Write each circuit as OpenQASM 3, and outcomes.json with what each one measured."""
         if not self.circuits and self.stats.circuits:
             raise BadInputError("the circuits were not kept: ask with record_circuits=True.")
@@ -119,16 +137,11 @@ class Result:
             }
             for run in self.circuits
         ]
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise BadInputError(
-                f"{folder}: the folder cannot be made ({error.strerror})."
-            ) from None
-        for qasm, name in files.items():
-            write_whole(Path(folder, name), qasm.encode())
         lines = ",\n".join(map(json.dumps, outcomes))
-        write_whole(Path(folder, "outcomes.json"), f"[\n{lines}\n]\n".encode())
+        texts = {name: qasm for qasm, name in files.items()} | {_OUTCOMES: f"[\n{lines}\n]\n"}
+        Outputs(overwrite, self._inputs).write(
+            {Path(folder, name): text.encode() for name, text in texts.items()}
+        )
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -161,8 +174,15 @@ class Result:
 class Chunk(Result):
     """A piece of an endless world."""
 
-    def __init__(self, content: Content, model: Model, at: Sequence[int], version: int) -> None:
-        super().__init__(content, model)
+    def __init__(
+        self,
+        content: Content,
+        model: Model,
+        at: Sequence[int],
+        version: int,
+        inputs: Collection[Path] = (),
+    ) -> None:
+        super().__init__(content, model, inputs=inputs)
         self.at = tuple(at)
         """Counted in chunks."""
         self.world_version = version
@@ -180,6 +200,11 @@ def _entity_json(entity: Entity) -> dict[str, Any]:
         "links": {name: int(index) for name, index in entity.links.items()},
         **({"id": entity.id} if entity.id else {}),
     }
+
+
+def saved_circuits(folder: Path) -> list[Path]:
+    """The files that `save_circuits` may replace."""
+    return [folder / _OUTCOMES, *folder.glob("circuit-[0-9][0-9][0-9][0-9].qasm")]
 
 
 def _camel_case(name: str) -> str:

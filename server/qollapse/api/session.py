@@ -11,6 +11,7 @@ from qollapse.api.options import GenerateArguments, Location, ProblemArguments, 
 from qollapse.api.requests import check_request, chunks_request, sample_request
 from qollapse.api.result import Chunk, Result
 from qollapse.engine.jobs import seed_or_drawn
+from qollapse.formats.files import noting_reads
 from qollapse.model.content import Content
 from qollapse.model.finding import Finding
 from qollapse.model.region import Region
@@ -62,14 +63,15 @@ class Session:
         `start` leaves out that many results at the beginning.
         """
         loaded = model_of(model)
-        request = sample_request(loaded, count, arguments, start)
+        with noting_reads() as inputs:
+            request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
         region = from_message(Region, request.region)
 
         def results() -> Generator[Result, None, None]:
             with closing(self._worker.contents(loaded, request, progress)) as contents:
                 for content in contents:
-                    yield Result(content, loaded, region)
+                    yield Result(content, loaded, region, inputs)
 
         return results()
 
@@ -84,14 +86,15 @@ class Session:
     ) -> Generator[Chunk, None, None]:
         """Chunks of an endless world, in the order of `at`, which counts in chunks."""
         loaded = model_of(model)
-        request = chunks_request(loaded, at, size, arguments)
+        with noting_reads() as inputs:
+            request = chunks_request(loaded, at, size, arguments)
         request.seed = seed_or_drawn(arguments.get("seed"))
 
         def chunks() -> Generator[Chunk, None, None]:
             with closing(self._worker.chunks(loaded, request, progress)) as responses:
                 for each in responses:
                     content = from_message(Content, each.content)
-                    yield Chunk(content, loaded, each.at, each.world_version)
+                    yield Chunk(content, loaded, each.at, each.world_version, inputs)
 
         return chunks()
 

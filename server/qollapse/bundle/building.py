@@ -11,18 +11,24 @@ from qollapse.bundle.platforms import Platform
 from qollapse.bundle.rehearsing import rehearse, runner
 from qollapse.bundle.trimming import trim
 from qollapse.formats.files import shown
-from qollapse.formats.folders import replacing
+from qollapse.formats.outputs import Outputs
 from qollapse.model.errors import BadInputError
 
 _OWN = {MANIFEST, ".gdignore", "licenses", "python", "qollapse", "qollapse.exe", ".DS_Store"}
 
 
-def build(platform: Platform, classical: bool, folder: Path, say: Callable[[str], None]) -> None:
-    """The folder may be new, empty or an earlier bundle."""
+def build(
+    platform: Platform,
+    classical: bool,
+    folder: Path,
+    say: Callable[[str], None],
+    overwrite: bool = False,
+) -> None:
+    """The folder may be new, empty or an earlier bundle. `overwrite` replaces a changed one."""
     before = runner(platform)
     try:
         _require_replaceable(folder)
-        with replacing(folder.resolve()) as bundle:
+        with Outputs(overwrite).folder(folder) as bundle:
             say("fetching Python and the packages")
             parts = add_python(platform, bundle) + add_packages(platform, classical, bundle)
             add_launchers(platform, classical, bundle)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qollapse.cli.output import show, tell
+from qollapse.cli.output import Overwrite, show, tell
 
 
 def bundle(
@@ -23,10 +23,11 @@ def bundle(
     classical: Annotated[
         bool, typer.Option("--classical", help="Leave Qiskit out, and so the quantum methods.")
     ] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Make a folder that runs Qollapse with nothing installed."""
     from qollapse.bundle.building import build
     from qollapse.bundle.platforms import platform_named
 
-    build(platform_named(platform), classical, output, tell)
+    build(platform_named(platform), classical, output, tell, overwrite)
     show(str(output))

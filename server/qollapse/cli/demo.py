@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.output import show
+from qollapse.cli.output import Overwrite, show
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import summary
 
@@ -24,15 +24,18 @@ def demo(
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the pictures go.")
     ] = Path("qollapse-demo"),
     seed: Annotated[int, typer.Option(help="Another seed gives other pictures.")] = 1,
+    overwrite: Overwrite = False,
 ) -> None:
     """Measure the paper's five cases on the simulator, and draw them."""
     from qollapse.api.session import in_process
+    from qollapse.formats.outputs import Outputs
 
+    Outputs(overwrite).check(*(output / f"{name}.png" for name in _CASES))
     with in_process() as session, Progress("measuring", len(_CASES)) as progress:
         for name, case in _CASES.items():
             result = session.generate(name, seed=seed, progress=progress.report, **case)
             path = output / f"{name}.png"
-            result.save(path)
+            result.save(path, overwrite=overwrite)
             with progress.aside():
                 show(f"{path}: {summary(result)}")
             progress.advance()

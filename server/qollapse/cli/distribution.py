@@ -7,7 +7,7 @@ import typer
 
 from qollapse.cli.groups import given
 from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions
-from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.output import Overwrite, show, show_json, tell
 from qollapse.cli.terminal import counted
 
 _LISTED = 20
@@ -24,18 +24,20 @@ def distribution(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="A plot, as PNG.")
     ] = None,
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
     """Compute the exact probability of every valid content of a small region."""
     from qollapse.api import distributions
-    from qollapse.formats.files import refuse_overwriting
+    from qollapse.formats.outputs import Outputs
 
     model = source.model
     arguments: Any = {**region.arguments(), **controls.arguments(model), **given(order=order)}
+    if output:
+        Outputs(overwrite).check(output)
     exact = distributions.distribution(model, method=method, **arguments)
     if output:
-        refuse_overwriting(output, [*region.paths, *controls.paths])
-        exact.save(output)
+        exact.save(output, overwrite=overwrite)
     if json:
         for line in exact.as_json():
             show_json(line)

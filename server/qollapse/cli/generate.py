@@ -1,6 +1,5 @@
 """`qollapse generate`."""
 
-from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,7 +16,15 @@ from qollapse.cli.options import (
     RegionOptions,
     ServerOptions,
 )
-from qollapse.cli.output import numbered, show, show_json, tell, tell_note
+from qollapse.cli.output import (
+    Overwrite,
+    numbered,
+    numbered_already,
+    show,
+    show_json,
+    tell,
+    tell_note,
+)
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import as_text, summary
 from qollapse.model.errors import BadInputError
@@ -41,6 +48,7 @@ def generate(
             "--output", "-o", metavar="FILE", help="A PNG, TMX, TMJ, LDtk, CSV, TXT, VOX or JSON."
         ),
     ] = None,
+    overwrite: Overwrite = False,
     count: Annotated[
         int, typer.Option(metavar="N", help="How many results. Their files are numbered.")
     ] = 1,
@@ -88,38 +96,48 @@ def generate(
     if request:
         _show_request(model, count, arguments)
         return
-    if output:
-        _require_writable(model, output, count, [*source.paths, *region.paths, *controls.paths])
     told: set[str] = set()
     with (
         server.session() as session,
         Progress("generating", count) as progress,
         closing(session.sample(model, count, progress=progress.report, **arguments)) as results,
     ):
+        # The request's files are read by now, and no work has started.
+        _require_writable(model, output, save_circuits, count, overwrite)
         for number, result in enumerate(results, 1):
             path = output and numbered(output, number, count)
             if save_circuits:
                 result.save_circuits(
                     save_circuits / numbered(Path("result"), number, count)
                     if count > 1
-                    else save_circuits
+                    else save_circuits,
+                    overwrite=overwrite,
                 )
             if path:
-                result.save(path, show_route, show_unreachable)
+                result.save(
+                    path, show_route, show_unreachable=show_unreachable, overwrite=overwrite
+                )
             progress.advance()
             with progress.aside():
                 _show(result, path, json, told)
 
 
-def _require_writable(model: "Model", output: Path, count: int, inputs: Sequence[Path]) -> None:
-    """Refuse an output before any work is done for it."""
+def _require_writable(
+    model: "Model", output: Path | None, circuits: Path | None, count: int, overwrite: bool
+) -> None:
+    from qollapse.api.loading import files_of
+    from qollapse.api.result import saved_circuits
+    from qollapse.formats.outputs import Outputs
     from qollapse.formats.saving import check_output
 
-    check_output(model, numbered(output, 1, count) if output.suffix else output, inputs)
-    for path in inputs:
-        number = path.stem.rpartition("-")[2]
-        if number.isdecimal() and 1 <= int(number) <= count:
-            check_output(model, numbered(output, int(number), count), inputs)
+    outputs = Outputs(overwrite)
+    if output:
+        first = numbered(output, 1, count) if output.suffix else output
+        for path in dict.fromkeys([first, *numbered_already(output, count)]):
+            check_output(model, path, files_of(model), outputs)
+    if circuits:
+        for folder in numbered_already(circuits / "result", count) if count > 1 else [circuits]:
+            outputs.check(*saved_circuits(folder))
 
 
 def _show_request(model: "Model", count: int, arguments: Any) -> None:

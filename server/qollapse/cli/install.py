@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qollapse.cli.output import show
+from qollapse.cli.output import Overwrite, show
 
 install = typer.Typer(name="install", help="Put an addon into its editor.", no_args_is_help=True)
 
@@ -15,11 +15,12 @@ def godot(
     project: Annotated[
         Path, typer.Argument(metavar="PROJECT", help="The project's folder, or its project.godot.")
     ],
+    overwrite: Overwrite = False,
 ) -> None:
     """Copy the addon into a Godot project and enable it."""
     from qollapse.install import godot as installer
 
-    show(f"Installed the addon in {installer.install(project)}.")
+    show(f"Installed the addon in {installer.install(project, overwrite)}.")
     show("If the project is open in Godot, choose Project > Reload Current Project.")
 
 

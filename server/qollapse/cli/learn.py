@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qollapse.cli.options import ModelOptions
-from qollapse.cli.output import show, tell, tell_note
+from qollapse.cli.output import Overwrite, show, tell, tell_note
 from qollapse.cli.terminal import counted
 
 
@@ -21,16 +21,20 @@ def learn(
             help="The model file to write. Without one, the model is printed.",
         ),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write the model that samples, a tile set or sockets stand for, to edit or to reuse."""
-    from qollapse.api.loading import files_of
-    from qollapse.formats.saving import model_json, save_model
+    from qollapse.api.loading import files_of, save_model
+    from qollapse.formats.outputs import Outputs
+    from qollapse.formats.saving import model_json
 
+    if output:
+        Outputs(overwrite, source.models).check(output)
     model = source.model
     if output is None:
         show(model_json(model, "model.json", files_of(model), only_ascii=True).rstrip())
     else:
-        save_model(model, output, files_of(model))
+        save_model(model, output, overwrite=overwrite)
     placing = (
         (len(model.patterns.items), "pattern") if model.patterns else (len(model.rules), "rule")
     )

@@ -25,6 +25,7 @@ from qollapse.cli.output import tell
 from qollapse.cli.paper import paper
 from qollapse.cli.serve import serve
 from qollapse.cli.witness import witness
+from qollapse.formats.files import noting_reads
 from qollapse.model.errors import CancelledError, QollapseError
 
 COMMANDS: list[Callable[..., None]] = [
@@ -91,7 +92,8 @@ def run(arguments: list[str] | None = None) -> int:
     _plain_flags(command)
     try:
         # On Windows, Typer would expand *, ? and ~ even in quotes, and they are names of tiles.
-        command(arguments, prog_name="qollapse", windows_expand_args=False)
+        with noting_reads():
+            command(arguments, prog_name="qollapse", windows_expand_args=False)
     except SystemExit as exit_:
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
     except QollapseError as error:

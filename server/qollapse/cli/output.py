@@ -1,12 +1,23 @@
 """Results go to standard output, and everything else to standard error, always as plain text."""
 
+import glob
 import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from qollapse.model.errors import QollapseError
 from qollapse.model.note import Note
+
+Overwrite = Annotated[
+    bool,
+    typer.Option(
+        "--overwrite", help="Replace a file that Qollapse didn't write, or that was changed since."
+    ),
+]
 
 
 def show(text: str) -> None:
@@ -35,6 +46,14 @@ def numbered(path: Path, number: int, count: int) -> Path:
     if count == 1:
         return path
     return path.parent / f"{path.stem}-{number:0{len(str(count))}}{path.suffix}"
+
+
+def numbered_already(path: Path, count: int) -> list[Path]:
+    """Those of the numbered names that are taken."""
+    taken = path.parent.glob(f"{glob.escape(path.stem)}-*") if count > 1 else ()
+    numbers = {each.stem.rpartition("-")[2] for each in taken}
+    wanted = sorted(int(each) for each in numbers if each.isdecimal() and 0 < int(each) <= count)
+    return [numbered(path, number, count) for number in wanted]
 
 
 def _harmless(text: str) -> str:

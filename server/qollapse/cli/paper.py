@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from qollapse.cli.output import show, tell
+from qollapse.cli.output import Overwrite, show, tell
 from qollapse.cli.progress import Progress
 
 
@@ -14,12 +14,13 @@ def paper(
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the figures go.")
     ] = Path("qollapse-paper"),
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other draws.")] = 1,
+    overwrite: Overwrite = False,
 ) -> None:
     """Rerun the paper's experiments, with noise models in place of devices, and draw them."""
     from qollapse.api.paper import paper as rerun
 
     with Progress("rerunning") as progress:
-        findings = rerun(output, seed, progress.report)
+        findings = rerun(output, seed, progress.report, overwrite=overwrite)
     for name, value in findings.items():
         show(f"{name} {value:.3f}")
     tell(f"The figures are in {output}.")

@@ -1568,6 +1568,7 @@ class Existing(_message.Message):
     ADDITIONS_FIELD_NUMBER: _builtins.int
     LAYERS_FIELD_NUMBER: _builtins.int
     OPEN_FIELD_NUMBER: _builtins.int
+    ENTITIES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -1592,6 +1593,12 @@ class Existing(_message.Message):
     def open(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The indices of the cells in which those layers may be filled. The default is all but the loose."""
 
+    @_builtins.property
+    def entities(self) -> _containers.RepeatedCompositeFieldContainer[_level_pb2.Entity]:
+        """Entities that stay. They count towards limits, may be the start or the goal, and are not in the
+        result. New ones go only on cells that are filled.
+        """
+
     def __init__(
         self,
         *,
@@ -1601,10 +1608,11 @@ class Existing(_message.Message):
         additions: _abc.Iterable[Global___Addition] | None = ...,
         layers: _abc.Iterable[_builtins.int] | None = ...,
         open: _abc.Iterable[_builtins.int] | None = ...,
+        entities: _abc.Iterable[_level_pb2.Entity] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["additions", b"additions", "cells", b"cells", "layers", b"layers", "loose", b"loose", "open", b"open", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["additions", b"additions", "cells", b"cells", "entities", b"entities", "layers", b"layers", "loose", b"loose", "open", b"open", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
