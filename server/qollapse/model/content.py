@@ -22,6 +22,8 @@ class Stats:
     forced_cells: int = 0
     dropped_measurements: int = 0
     retries: int = 0
+    shots: int = 0
+    stand_in_shots: int = 0
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class CircuitRun:
     outcome: str
     cells: Sequence[int]
     job: int = 0
+    device_qasm: str = ""
+    shot: int | None = None
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ _DEFAULTS = {
     "qubits": 1024,
     "contents": 600_000,
     "seconds": 86_400,
+    "bank_bytes": 32 * 2**20,
+    "ibm_jobs": 100,
+    "ibm_seconds": 600,
 }
 
 

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from qollapse.model.bank import Bank
 from qollapse.model.content import Draft
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
@@ -25,6 +26,9 @@ class Options:
     likeness: float | None = None
     biome_size: int | None = None
     entities: bool | None = None
+    bank: bytes = field(default=b"", repr=False)
+    banked: Bank | None = None
+    """The bank, once a job has read it or found it by its hash."""
 
 
 @dataclass(frozen=True, eq=False)

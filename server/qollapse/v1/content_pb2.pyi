@@ -2065,6 +2065,8 @@ class Stats(_message.Message):
     FORCED_CELLS_FIELD_NUMBER: _builtins.int
     DROPPED_MEASUREMENTS_FIELD_NUMBER: _builtins.int
     RETRIES_FIELD_NUMBER: _builtins.int
+    SHOTS_FIELD_NUMBER: _builtins.int
+    STAND_IN_SHOTS_FIELD_NUMBER: _builtins.int
     milliseconds: _builtins.float
     """This content's solving time, without start-up or reading."""
     circuits: _builtins.int
@@ -2080,6 +2082,10 @@ class Stats(_message.Message):
     """Measured choices that noise, propagation or a dead end ruled out."""
     retries: _builtins.int
     """How often a conflict or noise made the method start a content or a partition again."""
+    shots: _builtins.int
+    """The shots that were read, those that noise broke included."""
+    stand_in_shots: _builtins.int
+    """Those of them that a bank gave from one qubit, in place of a circuit that it lacks."""
     def __init__(
         self,
         *,
@@ -2093,10 +2099,12 @@ class Stats(_message.Message):
         forced_cells: _builtins.int = ...,
         dropped_measurements: _builtins.int = ...,
         retries: _builtins.int = ...,
+        shots: _builtins.int = ...,
+        stand_in_shots: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "dropped_measurements", b"dropped_measurements", "forced_cells", b"forced_cells", "jobs", b"jobs", "max_qubits", b"max_qubits", "measured_cells", b"measured_cells", "milliseconds", b"milliseconds", "repaired_cells", b"repaired_cells", "retries", b"retries", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["circuits", b"circuits", "dropped_measurements", b"dropped_measurements", "forced_cells", b"forced_cells", "jobs", b"jobs", "max_qubits", b"max_qubits", "measured_cells", b"measured_cells", "milliseconds", b"milliseconds", "repaired_cells", b"repaired_cells", "retries", b"retries", "shots", b"shots", "stand_in_shots", b"stand_in_shots", "two_qubit_gates", b"two_qubit_gates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -2110,12 +2118,18 @@ class CircuitRun(_message.Message):
     OUTCOME_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
     JOB_FIELD_NUMBER: _builtins.int
+    DEVICE_QASM_FIELD_NUMBER: _builtins.int
+    SHOT_FIELD_NUMBER: _builtins.int
     qasm: _builtins.str
     """OpenQASM 3."""
     outcome: _builtins.str
     """The measured bits as "0" and "1", classical bit 0 last."""
     job: _builtins.int
-    """Which of this content's jobs ran it, from 0."""
+    """The job that ran it: an index into the provenance."""
+    device_qasm: _builtins.str
+    """The circuit as it was sent to a device or its noise model, in that one's qubits and gates."""
+    shot: _builtins.int
+    """From a bank: the number of this shot among those that it holds of the circuit."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     def __init__(
@@ -2125,11 +2139,15 @@ class CircuitRun(_message.Message):
         outcome: _builtins.str = ...,
         cells: _abc.Iterable[_builtins.int] | None = ...,
         job: _builtins.int = ...,
+        device_qasm: _builtins.str = ...,
+        shot: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_shot", b"_shot", "shot", b"shot"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "job", b"job", "outcome", b"outcome", "qasm", b"qasm"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_shot", b"_shot", "cells", b"cells", "device_qasm", b"device_qasm", "job", b"job", "outcome", b"outcome", "qasm", b"qasm", "shot", b"shot"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__shot: _TypeAlias = _typing.Literal["shot"]  # noqa: Y015
+    _WhichOneofArgType__shot: _TypeAlias = _typing.Literal["_shot", b"_shot"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shot) -> _WhichOneofReturnType__shot | None: ...
 
 Global___CircuitRun: _TypeAlias = CircuitRun  # noqa: Y015

@@ -673,6 +673,7 @@ class Options(_message.Message):
     LIKENESS_FIELD_NUMBER: _builtins.int
     BIOME_SIZE_FIELD_NUMBER: _builtins.int
     ENTITIES_FIELD_NUMBER: _builtins.int
+    BANK_FIELD_NUMBER: _builtins.int
     order: _builtins.str
     """The order of qwfc and hwfc: a name, such as "bottom-up", or cell indices, such as "2,0,1"."""
     partitions: _builtins.str
@@ -699,6 +700,11 @@ class Options(_message.Message):
     """
     entities: _builtins.bool
     """Place the samples' entities. The default is true."""
+    bank: _builtins.bytes
+    """A bank's file, for the backend "bank". Results then report the backend "bank:" and the file's
+    SHA-256 in hex, and later requests may give that name in place of the bytes. A sidecar that
+    does not know it answers NOT_FOUND: send the bytes again.
+    """
     def __init__(
         self,
         *,
@@ -713,10 +719,11 @@ class Options(_message.Message):
         likeness: _builtins.float | None = ...,
         biome_size: _builtins.int | None = ...,
         entities: _builtins.bool | None = ...,
+        bank: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "bank", b"bank", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__biome_size: _TypeAlias = _typing.Literal["biome_size"]  # noqa: Y015
     _WhichOneofArgType__biome_size: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size"]  # noqa: Y015
@@ -755,7 +762,7 @@ class GenerateRequest(_message.Message):
     method: _builtins.str
     """"wfc" (the default), "cwfc", "qwfc", "hwfc" or "guided"."""
     backend: _builtins.str
-    """"aer" (the default), "fake:NAME", "ibm:NAME" or "ibm"."""
+    """"aer" (the default), "fake:NAME", "ibm:NAME", "ibm", or "bank" with Options.bank."""
     seed: _builtins.int
     """Without one, a seed is drawn and reported."""
     @_builtins.property
