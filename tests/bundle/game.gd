@@ -9,6 +9,6 @@ func _initialize() -> void:
 	root.add_child(game)
 	await game.get_node("World").chunk_loaded
 	var cells: int = game.get_node("Land").get_used_cells().size()
-	var told := {"cells": cells, "program": Launcher.command()[0], "pid": Launcher._pid}
+	var told := {"cells": cells, "program": Launcher.command()[0], "pid": Launcher._own.pid}
 	print("STREAMED ", JSON.stringify(told))
 	quit()

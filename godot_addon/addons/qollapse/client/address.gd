@@ -4,17 +4,16 @@ extends RefCounted
 
 const FORM := r"^(?i)(?:(https?)://)?(\[[0-9a-f:.]+\]|[^\s/:@\[\]]+)(?::(\d{1,5}))?(/\S*)?$"
 
-# Ports by URL, for a sidecar that was started here and could not have the port in its URL.
-static var moved := {}
-
 var url: String
 # Empty if the URL can't be read.
 var host := ""
-var port := 0:
-	get:
-		return moved.get(url, port)
+var port := 0
 var secure := false
 var prefix := ""
+# Whether a script or the environment gave it, and not the project's settings.
+var is_named := false
+# The token of a sidecar that was started here.
+var token := ""
 
 
 func _init(text: String) -> void:
@@ -31,6 +30,10 @@ func _init(text: String) -> void:
 # Whether a sidecar that was started on this machine would answer here.
 func is_local() -> bool:
 	return host in ["127.0.0.1", "localhost", "::1"] and not secure and prefix.is_empty()
+
+
+func is_loopback() -> bool:
+	return host in ["localhost", "::1"] or (host.is_valid_ip_address() and host.begins_with("127."))
 
 
 func authority() -> String:

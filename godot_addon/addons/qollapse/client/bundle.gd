@@ -19,6 +19,12 @@ static func command() -> PackedStringArray:
 	return PackedStringArray()
 
 
+# Whether the game runs from a pack, and not from its project.
+static func is_exported() -> bool:
+	var is_folder := ProjectSettings.globalize_path("res://").is_absolute_path()
+	return not (is_folder and OS.has_feature("editor"))
+
+
 # Empty if the folder holds no bundle.
 static func manifest(folder: String) -> Dictionary:
 	var json := JSON.new()
@@ -51,7 +57,7 @@ static func _places() -> PackedStringArray:
 	var places := PackedStringArray([game.path_join(BESIDE_GAME)])
 	if OS.has_feature("macos"):
 		places.append(game.path_join("../../..").path_join(BESIDE_GAME).simplify_path())
-	if ProjectSettings.globalize_path("res://").is_absolute_path() and OS.has_feature("editor"):
+	if not is_exported():
 		places.insert(
 			0, ProjectSettings.globalize_path(IN_ADDON).path_join(platform(OS.has_feature))
 		)

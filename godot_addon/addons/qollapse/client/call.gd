@@ -6,10 +6,13 @@ extends RefCounted
 const Exchange := preload("exchange.gd")
 const Launcher := preload("launcher.gd")
 const Link := preload("link.gd")
+const Pulse := preload("pulse.gd")
 
 const STREAMS: Array[String] = ["Sample", "GenerateChunks"]
 const FIRST_PAUSE_MSEC := 100
 const LONGEST_PAUSE_MSEC := 1000
+# A chunk's time limit also runs out while the machine sleeps. One that is too hard does so again.
+const MOST_TIME_OUTS := 2
 
 # Set once the call is over.
 var outcome: QollapseOutcome
@@ -25,10 +28,11 @@ var _model_id := ""
 var _exchange: Exchange
 var _send_model := false
 var _delivered := 0
+var _time_outs := 0
 var _to_skip := 0
 var _pause_msec := FIRST_PAUSE_MSEC
 var _resume_msec := 0
-var _waiting_since := 0
+var _pulse: Pulse
 
 
 func _init(link: Link, rpc: String, request: Dictionary) -> void:
@@ -50,15 +54,20 @@ func read() -> Variant:
 		return null
 	var response: Variant = _exchange.read()
 	if response != null:
-		_waiting_since = 0
+		_pulse.beat()
+		_time_outs = 0
 		_pause_msec = FIRST_PAUSE_MSEC
-		_link.note_answer()
+		_note_answer()
 		return response if _accept(response) else {}
 	if _exchange.outcome:
 		_conclude(_exchange.outcome)
-	elif _has_waited_too_long():
-		var why := "The sidecar at %s did not answer in time." % _link.address.url
-		_conclude(QollapseOutcome._failure(why, "unavailable"))
+	elif _pulse.has_stopped():
+		Launcher.note_hang(_exchange.address)
+		_conclude(_silence("has stopped answering"), true)
+	elif timeout_msec > 0 and _pulse.silent_msec > timeout_msec:
+		_conclude(_silence("did not answer in time"))
+	else:
+		Launcher.check()
 	return null
 
 
@@ -69,10 +78,12 @@ func cancel() -> void:
 
 
 func _begin() -> bool:
-	if _link.address.host.is_empty():
-		var why := '"%s" is not a sidecar\'s address. One looks like http://127.0.0.1:50552.'
-		outcome = QollapseOutcome._failure(why % _link.address.url)
+	outcome = _link.refusal()
 	if outcome or Time.get_ticks_msec() < _resume_msec:
+		return false
+	var address := Launcher.destination(_link.address)
+	if address == null:
+		_go_on(QollapseOutcome._failure("No sidecar is running.", "unavailable"), true, false)
 		return false
 	var known := "" if _send_model else _link.hash_of(_model_id)
 	if known:
@@ -81,8 +92,8 @@ func _begin() -> bool:
 		_request["model"] = _model._source() if _model is QollapseRules else _model
 	# A seed gives the same samples again, so a new stream catches up with the broken one.
 	_to_skip = _delivered if _rpc == "Sample" else 0
-	_waiting_since = 0
-	_exchange = Exchange.new(_link, _rpc, _request, _rpc in STREAMS)
+	_pulse = Pulse.new(_link, address)
+	_exchange = Exchange.new(_link, address, Exchange.SERVICE + _rpc, _request, _rpc in STREAMS)
 	return true
 
 
@@ -106,43 +117,56 @@ func _accept(response: Dictionary) -> bool:
 	return true
 
 
-func _has_waited_too_long() -> bool:
-	if _waiting_since == 0:
-		_waiting_since = Time.get_ticks_msec()
-	return timeout_msec > 0 and Time.get_ticks_msec() - _waiting_since > timeout_msec
+func _note_answer() -> void:
+	Launcher.note_answer(_exchange.address)
+	_link.note_answer()
 
 
-func _conclude(result: QollapseOutcome) -> void:
-	var refused := not _exchange.was_sent()
-	_exchange.close()
+func _silence(what: String) -> QollapseOutcome:
+	var why := "The sidecar at %s %s." % [_exchange.address.url, what]
+	return QollapseOutcome._failure(why, "unavailable")
+
+
+func _conclude(result: QollapseOutcome, has_hung := false) -> void:
+	var ended := _exchange
+	ended.close()
+	if result.kind != "unavailable":
+		_note_answer()
 	_exchange = null
+	var is_absent := has_hung or not ended.was_sent() or ended.met_stranger()
+	_go_on(result, is_absent, ended.was_sent())
+
+
+# Ends the call with this result, or plans another exchange.
+func _go_on(result: QollapseOutcome, is_absent: bool, was_sent: bool) -> void:
+	# Time on a real device costs money, and a seed doesn't repeat it.
+	var may_repeat := not (was_sent and str(_request.get("backend")).begins_with("ibm"))
 	var is_starting := false
-	if refused and may_start_sidecar:
+	if is_absent and may_start_sidecar:
 		var advice := Launcher.summon(_link.address)
 		is_starting = advice.is_empty()
+		may_repeat = may_repeat and (is_starting or not Launcher.is_hopeless(_link.address))
 		result.message = (result.message + " " + advice).strip_edges()
-	if result.kind != "unavailable":
-		_link.note_answer()
-	elif _link.reachable or not is_starting:
+	if result.kind == "unavailable" and (_link.reachable or not is_starting):
 		_link.note_silence(result.message)
 	# A listener may have cancelled the call.
 	if outcome:
 		return
 	if result.kind == "unknown-model" and not _send_model:
 		_send_model = true
-	elif is_starting:
+	elif may_repeat and is_starting:
 		_resume_msec = Time.get_ticks_msec() + FIRST_PAUSE_MSEC
-	elif _is_worth_repeating(result, refused):
+	elif may_repeat and _is_worth_repeating(result):
 		_resume_msec = Time.get_ticks_msec() + _pause_msec
 		_pause_msec = mini(2 * _pause_msec, LONGEST_PAUSE_MSEC)
 	else:
 		outcome = result
 
 
-func _is_worth_repeating(result: QollapseOutcome, refused: bool) -> bool:
+func _is_worth_repeating(result: QollapseOutcome) -> bool:
 	if _rpc == "GenerateChunks" and _request["chunks"].is_empty():
 		return false
-	# Time on a real device costs money, and a seed doesn't repeat it.
-	if str(_request.get("backend")).begins_with("ibm") and not refused:
-		return false
+	if _rpc == "GenerateChunks" and keep_trying and result.kind == "not-found":
+		_time_outs += 1
+		return _time_outs <= MOST_TIME_OUTS
 	return result.kind in ["unavailable", "overloaded"] and (keep_trying or _delivered > 0)

@@ -27,13 +27,14 @@ const _Settings := preload("settings.gd")
 @export_placeholder("From the project settings") var url := ""
 ## Whether a call waits for a sidecar that is absent or overloaded, rather than fail.
 @export var keep_trying := false
-## How long the sidecar may stay silent before it counts as gone. 0 is for ever.
+## How long a call may wait for an answer. With 0, it waits for as long as the sidecar is alive.
 @export_range(0, 600, 0.1, "or_greater", "suffix:s") var timeout := 0.0
 ## How long each frame may spend on reading. Each call can always read one message.
 @export_range(0, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
 ## The token of a hosted sidecar. If empty, it is the environment variable
-## [code]QOLLAPSE_TOKEN[/code].
+## [code]QOLLAPSE_TOKEN[/code]. It goes to another machine only over [code]https[/code], unless the
+## project setting [code]qollapse/sidecar/allow_plaintext[/code] is on.
 var token := ""
 ## Which certificates to trust for an [code]https[/code] address, if not the system's.
 var tls_options: TLSOptions
@@ -111,8 +112,13 @@ func is_sidecar_reachable() -> bool:
 	return _link.reachable
 
 
+## Why the sidecar does not answer, or nothing if it does. Show it on [signal disconnected].
+func get_trouble() -> String:
+	return _link.trouble
+
+
 func _start(procedure: String, request: Dictionary) -> QollapseStream:
-	_link.aim(url if url else _Settings.url())
+	_link.aim(url)
 	_link.token = token if token else _Settings.token()
 	_link.tls = tls_options
 	var stream := QollapseStream.new()

@@ -39,6 +39,14 @@ var world_version := 0
 var notes: Array[QollapseNote] = []
 ## One way along the request's first route, as indices of cells.
 var route := PackedInt32Array()
+## The things that were placed beside the cells, each in the JSON form of the schema's Entity.
+var entities := []
+## How good it is, from 0 to 1, where that applies: "distance", "largestCopy" and "reachable".
+var scores := {}
+## The indices of the cells of the play area that the player can't get to.
+var unreachable := PackedInt32Array()
+## For each quantum job that it drew from: "backend", "job" and "time".
+var provenance := []
 var _response := {}
 
 
@@ -93,6 +101,10 @@ static func _from_response(response: Dictionary) -> QollapseContent:
 			content.stats[figure] = int(content.stats[figure])
 	content.notes = QollapseNote._all_of(json.get("notes", []))
 	content.route = PackedInt32Array(json.get("route", []))
+	content.entities = json.get("entities", [])
+	content.scores = json.get("scores", {})
+	content.unreachable = PackedInt32Array(json.get("unreachable", []))
+	content.provenance = json.get("provenance", [])
 	content.chunk = _vector(response.get("at", []), 0)
 	content.world_version = int(response.get("worldVersion", 0))
 	return content

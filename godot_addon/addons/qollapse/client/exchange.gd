@@ -2,42 +2,51 @@
 extends RefCounted
 # One request and its response in the Connect protocol. It never blocks: call `read` every frame.
 
+const Address := preload("address.gd")
 const Link := preload("link.gd")
 const WebFetch := preload("web_fetch.gd")
 
 const SERVICE := "/qollapse.v1.GeneratorService/"
+const HEALTH := "/healthz"
 const FAILURE_KEY := "qollapse-failure"
 const CONNECT_LIMIT_MSEC := 10_000
 # A streamed message follows a byte of flags and four of length.
 const ENVELOPE_BYTES := 5
 const END_OF_STREAM := 2
+# For an answer that is not a sidecar's own, such as a proxy's. Any other means "unavailable".
 const KINDS_BY_STATUS := {
+	400: "bad-input",
 	401: "forbidden",
 	403: "forbidden",
 	413: "too-large",
 	429: "overloaded",
-	502: "unavailable",
-	503: "unavailable",
-	504: "unavailable",
+	500: "internal",
 }
+# For an error of the protocol, which names no kind. Any other means "internal". A busy sidecar
+# does name its kind, so "resource_exhausted" is the protocol's refusal of a message's size.
 const KINDS_BY_CODE := {
 	"canceled": "cancelled",
+	"deadline_exceeded": "not-found",
+	"invalid_argument": "bad-input",
 	"permission_denied": "forbidden",
-	"resource_exhausted": "overloaded",
+	"resource_exhausted": "too-large",
 	"unauthenticated": "forbidden",
 	"unavailable": "unavailable",
+	"unimplemented": "bad-input",
 }
 
 # Set once the exchange is over.
 var outcome: QollapseOutcome
+var address: Address
 var _answered := false
 var _link: Link
-var _rpc: String
+var _path: String
 var _streaming: bool
 var _body: PackedByteArray
 var _http: HTTPClient
 var _reused := false
 var _sent := false
+var _is_foreign := false
 # The task that writes the request, or -1.
 var _writing := -1
 var _status := 0
@@ -47,9 +56,10 @@ var _consumed := 0
 var _opened_msec := 0
 
 
-func _init(link: Link, rpc: String, request: Dictionary, streaming: bool) -> void:
+func _init(link: Link, to: Address, path: String, request: Dictionary, streaming: bool) -> void:
 	_link = link
-	_rpc = rpc
+	address = to
+	_path = path
 	_streaming = streaming
 	_body = JSON.stringify(request, "", false, true).to_utf8_buffer()
 	if streaming:
@@ -58,7 +68,7 @@ func _init(link: Link, rpc: String, request: Dictionary, streaming: bool) -> voi
 		envelope.put_u8(0)
 		envelope.put_u32(_body.size())
 		_body = envelope.data_array + _body
-	_http = link.take_connection()
+	_http = link.take_connection(address)
 	_reused = _http != null
 	if not _reused:
 		_open()
@@ -89,6 +99,11 @@ func was_sent() -> bool:
 	return _sent
 
 
+# Whether something answered that is no sidecar.
+func met_stranger() -> bool:
+	return _is_foreign
+
+
 func close() -> void:
 	_finish_writing()
 	_http.close()
@@ -97,7 +112,6 @@ func close() -> void:
 
 
 func _open() -> void:
-	var address := _link.address
 	var tls: TLSOptions = (
 		(_link.tls if _link.tls else TLSOptions.client()) if address.secure else null
 	)
@@ -145,10 +159,11 @@ func _send() -> void:
 	var headers := PackedStringArray(["Connect-Protocol-Version: 1"])
 	headers.append("Content-Type: application/" + ("connect+json" if _streaming else "json"))
 	if not OS.has_feature("web"):
-		headers.append("Host: " + _link.address.authority())
-	if _link.token:
-		headers.append("Authorization: Bearer " + _link.token.strip_edges())
-	var path := _link.address.prefix + SERVICE + _rpc
+		headers.append("Host: " + address.authority())
+	var token := address.token if address.token else _link.token.strip_edges()
+	if token:
+		headers.append("Authorization: Bearer " + token)
+	var path := address.prefix + _path
 	var request := _http.request_raw.bind(HTTPClient.METHOD_POST, path, headers, _body)
 	_sent = true
 	if OS.has_feature("web"):
@@ -175,13 +190,14 @@ func _take_head() -> void:
 
 
 func _lose() -> void:
-	if _reused and not _answered:
+	# The port of a sidecar that was started here is called only once it is known to be alive.
+	if _reused and not _answered and address.token.is_empty():
 		_open()
 		return
 	var why := "The sidecar at %s went away." if _sent else "No sidecar answers at %s."
 	if _http.get_status() == HTTPClient.STATUS_TLS_HANDSHAKE_ERROR:
 		why = "The sidecar at %s has no certificate that this machine trusts."
-	outcome = QollapseOutcome._failure(why % _link.address.url, "unavailable")
+	outcome = QollapseOutcome._failure(why % address.url, "unavailable")
 	close()
 
 
@@ -234,7 +250,7 @@ func _finish(result: QollapseOutcome) -> void:
 	if _http.get_status() == HTTPClient.STATUS_BODY:
 		_http.read_response_body_chunk()
 	if _http.get_status() == HTTPClient.STATUS_CONNECTED:
-		_link.keep_connection(_http)
+		_link.keep_connection(_http, address)
 		_http = HTTPClient.new()
 	close()
 
@@ -242,11 +258,14 @@ func _finish(result: QollapseOutcome) -> void:
 func _failure(error: Dictionary, details_json: String) -> QollapseOutcome:
 	var details := _parse(details_json)
 	var foreign := "%s answered with HTTP status %d, and not as a Qollapse sidecar would."
-	var kind: String = KINDS_BY_STATUS.get(_status, "bad-input")
+	var kind: String = KINDS_BY_STATUS.get(_status, "unavailable")
+	if error.get("code") is String:
+		kind = KINDS_BY_CODE.get(error["code"], "internal")
 	var failure := QollapseOutcome._failure(
-		str(details.get("message", error.get("message", foreign % [_link.address.url, _status]))),
-		details.get("kind", KINDS_BY_CODE.get(error.get("code"), kind))
+		str(details.get("message", error.get("message", foreign % [address.url, _status]))),
+		details.get("kind", kind)
 	)
+	_is_foreign = failure.kind == "unavailable" and not error.has("code")
 	failure.tiles = PackedStringArray(details.get("tiles", []))
 	failure.details = details.get("details", {})
 	if details.get("at"):

@@ -4,64 +4,116 @@ extends RefCounted
 
 const Address := preload("address.gd")
 const Bundle := preload("bundle.gd")
+const OwnSidecar := preload("own_sidecar.gd")
 const Settings := preload("settings.gd")
 
 # Holds this machine's paths, so it stays out of version control.
 const RECORD := "res://addons/qollapse/sidecar.cfg"
-const START_LIMIT_MSEC := 120_000
-const RESTART_PAUSE_MSEC := 3000
+# A first start compiles the solver. One that is cut short goes on from what it had compiled.
+const START_LIMIT_MSEC := 180_000
+const RESTART_PAUSE_MSEC := 1000
+# After so many failed starts in a row, waiting is of no use.
+const MOST_FAILED_STARTS := 3
+const NOT_SHIPPED := (
+	"This game came without a sidecar. Export it with Qollapse > Include Sidecar, or set"
+	+ " qollapse/sidecar/url to a hosted one."
+)
+const NOT_TRUSTED := (
+	"An exported game does not call whatever answers at %s. Turn on qollapse/sidecar/auto_start,"
+	+ " or name the address in client.url or QOLLAPSE_URL."
+)
 const NOT_INSTALLED := (
 	"Qollapse was not found on this machine. Add the addon's zip for this platform, which holds it,"
 	+ " or install it and point to it with Locate in the Qollapse panel."
 )
 
-static var _pid := 0
-static var _url := ""
+static var _own: OwnSidecar
+# The addresses that it stands in for.
+static var _urls := {}
 static var _started_msec := 0
 static var _answered := false
+static var _failed_starts := 0
+static var _trouble := ""
+
+
+# Where a call to this address goes, or null if no sidecar that can be trusted is ready.
+static func destination(address: Address) -> Address:
+	check()
+	if _own and _urls.has(address.url):
+		return _own.address
+	var is_strangers := _looks_after(address) or address.url == Settings.DEFAULT_URL
+	return null if is_strangers and Bundle.is_exported() and not address.is_named else address
 
 
 # Call when nothing answers. Gives "" while a sidecar is on its way, and else what to tell the user.
 static func summon(address: Address) -> String:
-	# A game that was pointed elsewhere is served by a sidecar that somebody else looks after.
-	var is_ours: bool = Engine.is_editor_hint() or address.url == Settings.read(Settings.URL)
-	if not (is_ours and address.is_local() and Settings.read(Settings.AUTO_START)):
-		return "Start one with `qollapse serve`, or correct the address."
-	var age := Time.get_ticks_msec() - _started_msec
-	if _pid > 0 and OS.is_process_running(_pid):
-		if is_starting(address) and age < START_LIMIT_MSEC:
-			return ""
-		return "The one that was started for %s is running, but silent." % _url
-	if _pid != 0 and not _answered:
-		_pid = 0
+	if not _looks_after(address):
+		var advice := "Start one with `qollapse serve`, or correct the address."
+		return advice if destination(address) else NOT_TRUSTED % address.url
+	check()
+	if _own == null:
+		if _trouble and Time.get_ticks_msec() - _started_msec < RESTART_PAUSE_MSEC:
+			return _trouble
+		var words := command()
+		if words.is_empty():
+			return NOT_SHIPPED if Bundle.is_exported() else NOT_INSTALLED
+		_own = OwnSidecar.new(words)
 		_started_msec = Time.get_ticks_msec()
-		return _ended_early()
-	if _started_msec > 0 and not _answered and age < RESTART_PAUSE_MSEC:
-		return _ended_early()
-	return _start(address)
+		_answered = false
+	_urls[address.url] = true
+	return ""
+
+
+# Whether `summon` will go on failing.
+static func is_hopeless(address: Address) -> bool:
+	if not _looks_after(address):
+		return destination(address) == null
+	return _failed_starts >= MOST_FAILED_STARTS or (Bundle.is_exported() and command().is_empty())
 
 
 static func is_starting(address: Address) -> bool:
-	return _pid > 0 and not _answered and _url == address.url
+	return _own != null and not _answered and _urls.has(address.url)
 
 
-static func note_answer(address: Address) -> void:
-	if _url == address.url:
+static func note_answer(destination_used: Address) -> void:
+	if _own and _own.address == destination_used:
 		_answered = true
+		_failed_starts = 0
+		_trouble = ""
+
+
+static func note_hang(destination_used: Address) -> void:
+	if _own and _own.address == destination_used:
+		stop()
+
+
+# Forgets a sidecar that has ended, as its port may be another program's by now.
+static func check() -> void:
+	if _own == null:
+		return
+	if not _own.is_running():
+		if not _answered:
+			_failed_starts += 1
+			_trouble = _own.why_it_ended()
+			_started_msec = Time.get_ticks_msec()
+		_own = null
+	elif _own.address == null and Time.get_ticks_msec() - _started_msec > START_LIMIT_MSEC:
+		stop()
 
 
 static func stop() -> void:
-	if _pid > 0 and OS.is_process_running(_pid):
-		OS.kill(_pid)
-	_pid = 0
-	_started_msec = 0
-	Address.moved.clear()
+	if _own:
+		_own.kill()
+	_own = null
+	_urls.clear()
+	_failed_starts = 0
+	_trouble = ""
 
 
 # What runs `qollapse`, or nothing if it can't be found.
 static func command() -> PackedStringArray:
 	var candidates: Array[PackedStringArray] = [Settings.read(Settings.COMMAND), Bundle.command()]
-	if OS.has_feature("editor"):
+	if not Bundle.is_exported():
 		candidates.push_front(_recorded())
 		candidates.append(PackedStringArray(["qollapse"]))
 	for candidate in candidates:
@@ -74,41 +126,14 @@ static func command() -> PackedStringArray:
 static func record(words: PackedStringArray) -> Error:
 	var file := ConfigFile.new()
 	file.set_value("sidecar", "command", words)
-	_started_msec = 0
+	_trouble = ""
 	return file.save(RECORD)
 
 
-static func _start(address: Address) -> String:
-	var words := command()
-	if words.is_empty():
-		return NOT_INSTALLED if OS.has_feature("editor") else "This game came without one."
-	var host := "::1" if ":" in address.host else "127.0.0.1"
-	Address.moved.clear()
-	Address.moved[address.url] = _bindable(host, address.port)
-	words.append_array(["serve", "--host", host])
-	words.append_array(["--http-port", str(address.port), "--grpc-port", "0"])
-	words.append_array(["--quiet", "--parent-pid", str(OS.get_process_id())])
-	_url = address.url
-	_started_msec = Time.get_ticks_msec()
-	_answered = false
-	_pid = maxi(OS.create_process(words[0], words.slice(1)), 0)
-	return "" if _pid > 0 else _ended_early()
-
-
-# Another program may have the wanted port, and Hyper-V and WSL reserve whole ranges.
-static func _bindable(host: String, wanted: int) -> int:
-	var server := TCPServer.new()
-	for port: int in [wanted, 0]:
-		if server.listen(port, host) == OK:
-			var bound := server.get_local_port()
-			server.stop()
-			return bound
-	return wanted
-
-
-static func _ended_early() -> String:
-	Address.moved.clear()
-	return "`%s serve` ended before it answered. Was Qollapse moved?" % " ".join(command())
+# A game that was pointed elsewhere is served by a sidecar that somebody else looks after.
+static func _looks_after(address: Address) -> bool:
+	var is_ours: bool = Engine.is_editor_hint() or address.url == Settings.read(Settings.URL)
+	return is_ours and address.is_local() and Settings.read(Settings.AUTO_START)
 
 
 static func _recorded() -> PackedStringArray:

@@ -7,6 +7,8 @@ extends RefCounted
 var kind := ""
 ## A sentence for people. Show it as plain text.
 var message := ""
+## Whether the result is probably not what you wanted.
+var warning := false
 ## The names of the tiles that it speaks of.
 var tiles := PackedStringArray()
 ## The cell that it speaks of, if any, in the terms of [member QollapseOutcome.cells].
@@ -22,6 +24,7 @@ static func _all_of(entries: Array) -> Array[QollapseNote]:
 		var note := QollapseNote.new()
 		note.kind = entry.get("kind", "")
 		note.message = entry.get("message", "")
+		note.warning = entry.get("warning", false)
 		note.tiles = PackedStringArray(entry.get("tiles", []))
 		note.details = entry.get("details", {})
 		if entry.get("at"):

@@ -8,7 +8,7 @@ var ok := true
 ## What went wrong and what to do about it, or a summary of a fill. Show it as plain text.
 var message := ""
 ## The kind of failure: "bad-input", "too-large", "impossible", "not-found", "forbidden",
-## "overloaded", "unavailable", "backend" or "cancelled". Empty on success.
+## "overloaded", "unavailable", "backend", "internal" or "cancelled". Empty on success.
 var kind := ""
 ## The names of the tiles that [member message] speaks of.
 var tiles := PackedStringArray()
@@ -25,6 +25,14 @@ var notes: Array[QollapseNote] = []
 ## One way along the first [QollapseRoute] of a [QollapseFill], as cells of its target. It has the
 ## cells that a jump passes in the air.
 var route: Array = []
+## The nodes that a [QollapseFill] placed.
+var entities: Array[Node] = []
+## The paths of the scenes that [method QollapseFill.make_levels] saved.
+var scenes := PackedStringArray()
+## How good a fill is: see [member QollapseContent.scores].
+var scores := {}
+## The cells of a fill's play area that the player can't get to, in the terms of [member cells].
+var unreachable: Array = []
 ## The content that was generated. Of a stream, the last one.
 var content: QollapseContent
 ## The rules that were learned.

@@ -5,6 +5,9 @@ extends RefCounted
 const URL := "qollapse/sidecar/url"
 const AUTO_START := "qollapse/sidecar/auto_start"
 const COMMAND := "qollapse/sidecar/command"
+const ALLOW_PLAINTEXT := "qollapse/sidecar/allow_plaintext"
+const DEFAULT_URL := "http://127.0.0.1:50552"
+const TOKEN_VARIABLE := "QOLLAPSE_TOKEN"
 
 
 static func register() -> void:
@@ -18,13 +21,12 @@ static func register() -> void:
 		ProjectSettings.add_property_info({"name": setting, "type": typeof(value)})
 
 
-static func url() -> String:
-	var given := OS.get_environment("QOLLAPSE_URL")
-	return given if given else read(URL)
+static func named_url() -> String:
+	return OS.get_environment("QOLLAPSE_URL")
 
 
 static func token() -> String:
-	return OS.get_environment("QOLLAPSE_TOKEN")
+	return OS.get_environment(TOKEN_VARIABLE)
 
 
 static func read(setting: String) -> Variant:
@@ -34,4 +36,6 @@ static func read(setting: String) -> Variant:
 
 
 static func _defaults() -> Dictionary:
-	return {URL: "http://127.0.0.1:50552", AUTO_START: true, COMMAND: PackedStringArray()}
+	return {
+		URL: DEFAULT_URL, AUTO_START: true, COMMAND: PackedStringArray(), ALLOW_PLAINTEXT: false
+	}

@@ -13,7 +13,7 @@ const ADDON := "res://addons/qollapse/"
 # What a game's script has in it if it generates.
 const CALLS := (
 	r"(?m)^[^#\n]*(\bQollapseClient\b|\bQollapse(Fill|World)\.new\b|\bfill_on_ready\b"
-	+ r"|\.fill\(\s*\)|\.(reroll|propose)\()"
+	+ r"|\.fill\(\s*\)|\.(reroll|propose|make_levels)\()"
 )
 const MISSING := (
 	"%s generates while the game runs, but %s holds no sidecar. Unpack the addon's zip for that"
@@ -115,7 +115,8 @@ func _generates(path: String, type: String) -> bool:
 
 func _node_generates(values: Dictionary) -> bool:
 	var script := values.get("script") as Script
-	if script and script.is_built_in() and _calls.search(script.source_code):
+	var is_built_in := script and "::" in script.resource_path
+	if is_built_in and _calls.search(script.source_code):
 		return true
 	while script and not script.resource_path.begins_with(ADDON):
 		script = script.get_base_script()

@@ -40,9 +40,7 @@ func check(may_start: bool) -> void:
 	var outcome := await _client.describe()
 	_is_checking = false
 	if outcome.ok:
-		var about := (
-			"Qollapse %s at %s" % [outcome.response.get("version"), _client._link.address.url]
-		)
+		var about := "Qollapse %s" % outcome.response.get("version")
 		_show("ready", "success_color", about)
 	elif Launcher.is_starting(_client._link.address):
 		_show("starting…", "warning_color", "The first start can take a minute.")
