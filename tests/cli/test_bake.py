@@ -12,6 +12,7 @@ from google.protobuf.json_format import Parse
 
 import qollapse
 from qollapse.cli.main import run
+from qollapse.engine import pools
 from qollapse.engine.worlds import chunks
 from qollapse.model.run import Run
 from qollapse.v1.generator_pb2 import BakedWorld, GenerateChunksResponse
@@ -69,6 +70,33 @@ def test_another_world_is_not_mixed_in(tmp_path, capsys):
     assert run(command(tmp_path, "2x1", "--seed", "0")) == 2
     assert 'differs in "seed"' in capsys.readouterr().err
     assert files(tmp_path) == before
+
+
+def test_overwrite_replaces_another_world_whole_and_spares_other_files(tmp_path):
+    assert run(command(tmp_path / "a", "2x2", "--seed", "1")) == 0
+    (tmp_path / "a" / "notes.txt").write_text("mine")
+    for folder in "ab":
+        assert run(command(tmp_path / folder, "1x1", "--seed", "0", "--overwrite")) == 0
+    assert files(tmp_path / "a") == files(tmp_path / "b") | {"notes.txt": b"mine"}
+
+
+def test_a_chunk_that_was_edited_is_replaced_only_with_overwrite(tmp_path, capsys):
+    assert run(command(tmp_path, "1x1")) == 0
+    baked = files(tmp_path)
+    (tmp_path / "0_0.json").write_text('{"content": "being edited"')
+    assert run(command(tmp_path, "1x1")) == 2
+    assert "--overwrite" in capsys.readouterr().err
+    assert "being edited" in (tmp_path / "0_0.json").read_text()
+    assert run(command(tmp_path, "1x1", "--overwrite")) == 0
+    assert files(tmp_path) == baked
+
+
+def test_workers_that_end_in_the_middle_of_a_result_leave_nobody_waiting():
+    with pools.processes(2) as pool:
+        results = [pool.executor.submit(bytes, 2**24) for _ in range(16)]
+        assert len(results[0].result()) == 2**24
+    assert all(each.done() for each in results)
+    assert results[-1].exception()
 
 
 @pytest.mark.parametrize("name", ["world.json", "0_0.json"])

@@ -5,6 +5,7 @@ from PIL import Image
 
 import qollapse
 from qollapse.cli.main import run
+from qollapse.world import VERSIONS
 from tests.support.sampled_worlds import SAMPLES
 from tests.support.worlds import is_valid
 
@@ -18,7 +19,11 @@ def lines(capsys):
 def test_json_has_a_line_for_each_chunk_and_they_fit(capsys):
     assert run([*PIPES, "--at", "-1,-1000000", "--at", "0,-1000000", "--json"]) == 0
     west, east = lines(capsys)
-    assert (west["at"], west["size"], west["worldVersion"]) == ([-1, -1000000], [6, 4], 1)
+    assert (west["at"], west["size"], west["worldVersion"]) == (
+        [-1, -1000000],
+        [6, 4],
+        VERSIONS[-1],
+    )
     assert (west["valid"], west["seed"], west["method"]) == (True, 0, "wfc")
     both = np.hstack([np.reshape(each["cells"], (4, 6)) for each in (west, east)])
     assert is_valid(qollapse.load("pipes"), both)
@@ -45,10 +50,6 @@ def test_a_bad_place_is_refused_before_any_chunk_is_printed(capsys):
     assert "endless along x only: its y must be 0" in printed.err
 
 
-def test_a_first_version_world_from_a_sample_mentions_the_second(capsys):
-    isles = ["chunk", str(SAMPLES / "isles.txt"), "--size", "8x8", "--at", "0,0"]
-    told = []
-    for command in (isles, [*isles, "--world-version", "2"], [*PIPES, "--at", "0,0"]):
-        assert run(command) == 0
-        told.append("--world-version 2" in capsys.readouterr().err)
-    assert told == [True, False, False]
+def test_a_world_without_a_version_is_the_newest(capsys):
+    assert run(["chunk", str(SAMPLES / "isles.txt"), "--size", "8x8", "--at", "0,0"]) == 0
+    assert f"world version {VERSIONS[-1]}" in capsys.readouterr().err

@@ -162,4 +162,4 @@ def test_blocks_that_are_too_hard_are_always_split_alike(monkeypatch, new_terrai
 
 def test_the_sidecar_lists_the_versions_and_no_version_means_the_first():
     assert qollapse.describe()["world_versions"] == [1, 2]
-    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 1
+    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 2

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from qollapse.cli.options import ControlOptions, MethodOptions, ModelOptions
-from qollapse.cli.output import show, tell
+from qollapse.cli.output import Overwrite, show, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of, size_of
 from qollapse.cli.terminal import counted
-from qollapse.cli.world_options import WorldOptions, tell_of_world
+from qollapse.cli.world_options import WorldOptions
 
 
 def bake(
@@ -35,11 +35,14 @@ def bake(
     cluster: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")
     ] = "",
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a range of chunks to a folder. Run it again to go on after an interruption."""
     from qollapse.api.loading import source_of
     from qollapse.api.requests import chunks_request
     from qollapse.engine import baking
+    from qollapse.engine.baked_folder import BakedFolder
+    from qollapse.formats.outputs import Outputs
     from qollapse.model.run import Run
 
     counts = size_of("--chunks", chunks)
@@ -60,11 +63,13 @@ def bake(
                 tell(f"{done} of {total} chunks are done")
 
         run = Run(lambda _, news: progress.report(0.0, news))
-        baked = baking.bake(request, start, counts, output, run, advance, cluster, workers or 0)
+        folder = BakedFolder(output, Outputs(overwrite))
+        baked = baking.bake(request, start, counts, folder, run, advance, cluster, workers or 0)
     show(str(output))
     kept = f", kept {baked.kept} from before" if baked.kept else ""
     tell(
         f"baked {counted(baked.written, 'chunk')}{kept}: "
         f"seed {baked.world.seed}, world version {baked.world.world_version}"
     )
-    tell_of_world(source.model, baked.world.world_version, baked.notes)
+    for note in baked.notes:
+        tell_note(note)

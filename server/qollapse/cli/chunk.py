@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from qollapse.cli.options import ControlOptions, Json, MethodOptions, ModelOptions, ServerOptions
-from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.output import Overwrite, show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of
 from qollapse.cli.terminal import as_text, summary
-from qollapse.cli.world_options import WorldOptions, tell_of_world
+from qollapse.cli.world_options import WorldOptions
 
 
 def chunk(
@@ -34,16 +34,17 @@ def chunk(
             help="In the format of its extension. Several chunks add their places to the name.",
         ),
     ] = None,
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
     """Make chunks of an endless world. They fit each other, in whatever order they are made."""
+    from qollapse.api.loading import files_of
+    from qollapse.formats.outputs import Outputs
     from qollapse.formats.saving import check_output, implied_layout
 
     model = source.model
     places = [coordinates_of("--at", text) for text in at]
     paths = [output and _named(output, place, len(places)) for place in places]
-    for target in filter(None, paths):
-        check_output(model, target, [*source.paths, *controls.paths])
     arguments: Any = {"layout": implied_layout(model, output) if output else ""}
     arguments |= world.arguments() | controls.arguments(model) | method.arguments()
     with (
@@ -51,9 +52,11 @@ def chunk(
         Progress("making chunks", len(places)) as progress,
         closing(session.chunks(model, places, progress=progress.report, **arguments)) as results,
     ):
+        for target in filter(None, paths):
+            check_output(model, target, files_of(model), Outputs(overwrite))
         for result, path in zip(results, paths, strict=True):
             if path:
-                result.save(path)
+                result.save(path, overwrite=overwrite)
             progress.advance()
             with progress.aside():
                 if json:
@@ -62,7 +65,8 @@ def chunk(
                     show(str(path) if path else as_text(result))
                     version = f"world version {result.world_version}"
                     tell(f"chunk {result.at}: {summary(result)}, {version}")
-    tell_of_world(model, result.world_version, () if json else result.notes)
+    for note in () if json else result.notes:
+        tell_note(note)
 
 
 def _named(path: Path, place: Sequence[int], count: int) -> Path:

@@ -1,19 +1,14 @@
 """The options that define an endless world, besides its model, method and controls."""
 
 import inspect
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
 
 import typer
 
 from qollapse.api.options import EndlessArguments
 from qollapse.cli.groups import Group, parameter
-from qollapse.cli.output import tell, tell_note
 from qollapse.cli.syntax import size_of
-
-if TYPE_CHECKING:
-    from qollapse.model.model import Model
-    from qollapse.model.note import Note
 
 
 class WorldOptions(Group):
@@ -31,10 +26,3 @@ class WorldOptions(Group):
         )
         yield parameter("size", Annotated[str, size])
         yield from super().parameters()
-
-
-def tell_of_world(model: "Model", version: int, notes: Sequence["Note"]) -> None:
-    for note in notes:
-        tell_note(note)
-    if version == 1 and model.learned is not None:
-        tell("note: This world has version 1. With --world-version 2 it looks like its sample.")

@@ -4,13 +4,11 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from pathlib import Path
 from typing import NamedTuple
 
 from qollapse.engine import pools
 from qollapse.engine.baked_folder import BakedFolder, chunk_file
 from qollapse.engine.worlds import chunks, settings_of
-from qollapse.formats.files import shown
 from qollapse.model.errors import BackendError, BadInputError, QollapseError, listing
 from qollapse.model.note import Note
 from qollapse.model.run import Run
@@ -38,16 +36,15 @@ def bake(
     request: GenerateChunksRequest,
     first: Sequence[int],
     counts: Sequence[int],
-    path: Path,
+    folder: BakedFolder,
     run: Run,
     advance: Callable[[int], None],
     cluster: str = "",
     workers: int = 0,
 ) -> Baked:
     """`advance` is told of chunks that are done. 0 workers stands for one on each core."""
-    folder = BakedFolder(path)
     world = _world_for(folder, request)
-    notes = settings_of(request)[1].notes if request.world_version else ()
+    notes = settings_of(world)[1].notes
     ranges = _ranges(world, first, counts)
     list(chunks(world, run))  # A world that cannot exist is refused before anything is written.
     sides = _batch_sides(world, ranges)
@@ -95,10 +92,8 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
         there.options.time_limit = world.options.time_limit
     fields = world.DESCRIPTOR.fields_by_name
     if changed := [name for name in fields if getattr(world, name) != getattr(there, name)]:
-        raise BadInputError(
-            f"{shown(folder.path)} holds a world that differs in {listing(changed)}, and chunks of "
-            "two worlds do not fit each other. Choose an empty folder."
-        )
+        folder.give_up(f"holds a world that differs in {listing(changed)}")
+        return _spelled_out(request)
     return world
 
 

@@ -4,20 +4,18 @@ import logging
 import multiprocessing
 import os
 import signal
-import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from queue import SimpleQueue
+from typing import Any, NamedTuple
 
 from qollapse.model.errors import BadInputError, UnavailableError, quote
 from qollapse.model.run import Run
 
 _SECONDS_TO_CONNECT = 5
-_MOST_ON_WINDOWS = 61
-"""Windows waits for at most 63 things at once, and the pool needs two of its own."""
 
 
 class Pool(NamedTuple):
@@ -33,23 +31,64 @@ def cores() -> int:
 @contextmanager
 def processes(count: int) -> Iterator[Pool]:
     """They end at once when the block does, or when this process is killed."""
-    if sys.platform == "win32":
-        count = min(count, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(count, context, _follow, (lifeline,)) as executor, lifeline, held:
+    with ExitStack() as stack:
+        executor = stack.enter_context(_Workers(count))
+        for _ in range(count):
+            ours, theirs = context.Pipe()
+            with theirs:
+                worker = context.Process(target=_serve, args=(theirs,), daemon=True)
+                worker.start()
+            stack.callback(worker.join)
+            stack.callback(worker.kill)
+            executor.idle.put(ours)
         yield Pool(executor, count)
 
 
-def _follow(lifeline: Connection) -> None:
-    def wait() -> None:
-        try:
-            lifeline.recv()
-        finally:
-            os._exit(0)
+class _Workers(ThreadPoolExecutor):
+    """Each process has a pipe of its own, which closes when it dies.
 
+    ProcessPoolExecutor shares one among all, so after a worker has died in the middle of a result,
+    it waits for the rest for ever.
+    """
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self.idle: SimpleQueue[Connection] = SimpleQueue()
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return super().submit(self._call, (fn, args, kwargs))
+
+    def _call(self, task: object) -> Any:
+        pipe = self.idle.get()
+        try:
+            pipe.send(task)
+            result, error = pipe.recv()
+        finally:
+            self.idle.put(pipe)
+        if error:
+            raise error
+        return result
+
+
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            work, args, kwargs = pipe.recv()
+            try:
+                answer = work(*args, **kwargs), None
+            except Exception as error:
+                answer = None, error
+            pipe.send(answer)
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(0)
 
 
 @contextmanager

@@ -83,7 +83,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
 
 def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
     """The world's method and seed, its terrain and its version, checked and with their defaults."""
-    version = request.world_version or 1
+    version = request.world_version or VERSIONS[-1]
     if version not in VERSIONS:
         raise BadInputError(
             f"the world has version {version}, and this Qollapse makes versions up to "
@@ -140,7 +140,7 @@ def _require_version(job: Job, request: GenerateChunksRequest, version: int) -> 
     }
     for name in filter(asked.get, asked):
         if version == 1:
-            raise BadInputError(f"for {name}, an endless world needs the world version 2.")
+            raise BadInputError(f"for {name}, an endless world needs the world version 2 or later.")
         if job.method != "wfc":
             raise BadInputError(f'for {name}, an endless world needs the method "wfc".')
 
