@@ -1,7 +1,8 @@
 @tool
 extends RefCounted
-# One RPC, over as many exchanges as it takes. It names a known model by its hash and sends it again
-# when a sidecar has forgotten it, waits for one that is starting, and resumes a broken stream.
+# One RPC, over as many exchanges as it takes. It names a known model or bank by its hash and sends
+# it again when a sidecar has forgotten it, waits for one that is starting, and resumes a broken
+# stream.
 
 const Exchange := preload("exchange.gd")
 const Launcher := preload("launcher.gd")
@@ -25,6 +26,7 @@ var _rpc: String
 var _request: Dictionary
 var _model: Variant
 var _model_id := ""
+var _bank: QollapseBank
 var _exchange: Exchange
 var _send_model := false
 var _delivered := 0
@@ -39,6 +41,9 @@ func _init(link: Link, rpc: String, request: Dictionary) -> void:
 	_link = link
 	_rpc = rpc
 	_request = request.duplicate()
+	if request.get("backend") is QollapseBank:
+		_bank = request["backend"]
+		_request["backend"] = _bank._backend()
 	_model = request.get("model")
 	if _model is String:
 		_model = {"preset": _model}
@@ -90,6 +95,11 @@ func _begin() -> bool:
 		_request["model"] = {"hash": known}
 	elif _model != null:
 		_request["model"] = _model._source() if _model is QollapseRules else _model
+	if _bank:
+		_request["options"] = _request.get("options", {}).duplicate()
+		_request["options"].erase("bank")
+		if _send_model or not _link.hash_of(_bank._backend()):
+			_request["options"]["bank"] = Marshalls.raw_to_base64(_bank.data)
 	# A seed gives the same samples again, so a new stream catches up with the broken one.
 	_to_skip = _delivered if _rpc == "Sample" else 0
 	_pulse = Pulse.new(_link, address)
@@ -104,6 +114,8 @@ func _accept(response: Dictionary) -> bool:
 		_send_model = false
 	if not response.has("content"):
 		return true
+	if _bank:
+		_link.remember(_bank._backend(), _bank._backend())
 	if _to_skip > 0:
 		_to_skip -= 1
 		return false

@@ -5,7 +5,8 @@ extends Node
 ## The sidecar's calls, with [code]await[/code] and signals.
 ##
 ## A request is a [Dictionary] in the JSON form of the service's schema. Its "model" may also be a
-## preset's name or a [QollapseRules]. The node must be in the tree. No call blocks a frame.
+## preset's name or a [QollapseRules], and its "backend" a [QollapseBank]. The node must be in the
+## tree. No call blocks a frame.
 ## [codeblock]
 ## var request := {"model": "pipes", "region": {"size": [10, 4]}, "method": "hwfc"}
 ## var outcome := await $QollapseClient.generate(request)

@@ -78,6 +78,6 @@ func hash_of(model_id: String) -> String:
 
 
 func remember(model_id: String, model_hash: String) -> void:
-	if _hashes.size() >= MOST_HASHES:
+	if _hashes.size() >= MOST_HASHES and not _hashes.has(model_id):
 		_hashes.erase(_hashes.keys()[0])
 	_hashes[model_id] = model_hash
