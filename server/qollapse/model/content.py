@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from qollapse.model.arrays import Ints
 from qollapse.model.entities import Area, Entity
+from qollapse.model.kit import PlacedPiece
 from qollapse.model.note import Note
 
 
@@ -83,6 +84,7 @@ class Draft:
     scores: Scores | None = None
     unreachable: Sequence[int] = ()
     provenance: Sequence[Provenance] = ()
+    order: Sequence[int] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,3 +113,5 @@ class Content:
     scores: Scores | None = None
     unreachable: Sequence[int] = ()
     provenance: Sequence[Provenance] = ()
+    order: Sequence[int] = ()
+    pieces: Sequence[PlacedPiece] = ()

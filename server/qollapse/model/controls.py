@@ -12,6 +12,7 @@ from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.separation import Separation
 from qollapse.model.constraints.setting import Constraint
+from qollapse.model.kit import Site
 from qollapse.model.play import Play
 from qollapse.model.wishes import Share, Sketch
 
@@ -36,6 +37,7 @@ class Controls:
     routes: Sequence[Route] = ()
     play: Play | None = None
     unlike: Sequence[Existing] = ()
+    site: Site | None = None
 
     def __bool__(self) -> bool:
         return any(vars(self).values())

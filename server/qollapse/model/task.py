@@ -23,6 +23,7 @@ class Options:
     reuse_qubits: bool = False
     conflict_qubit: bool = False
     record_circuits: bool = False
+    record_order: bool = False
     likeness: float | None = None
     biome_size: int | None = None
     entities: bool | None = None

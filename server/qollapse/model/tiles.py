@@ -45,6 +45,7 @@ class Part:
     mesh: str
     turns: int = 0
     offset: Sequence[float] = ()
+    angle: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from qollapse.v1 import kit_pb2 as _kit_pb2
 from qollapse.v1 import level_pb2 as _level_pb2
 import builtins as _builtins
 import sys
@@ -216,6 +217,7 @@ class Kit(_message.Message):
     PIECES_FIELD_NUMBER: _builtins.int
     SOCKETS_FIELD_NUMBER: _builtins.int
     CLOSING_FIELD_NUMBER: _builtins.int
+    TOWN_FIELD_NUMBER: _builtins.int
     angle: _builtins.float
     """The lattice's east lies this many degrees anticlockwise from +x: -30 for hexagons that have a
     corner at +x, which suits a layout in columns, and otherwise 0.
@@ -240,6 +242,10 @@ class Kit(_message.Message):
         content.
         """
 
+    @_builtins.property
+    def town(self) -> _kit_pb2.Town:
+        """Set if the example shows buildings or rooms."""
+
     def __init__(
         self,
         *,
@@ -249,10 +255,11 @@ class Kit(_message.Message):
         pieces: _abc.Iterable[Global___Piece] | None = ...,
         sockets: _abc.Iterable[Global___Socket] | None = ...,
         closing: _abc.Iterable[Global___Border] | None = ...,
+        town: _kit_pb2.Town | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["town", b"town"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "cell_size", b"cell_size", "centre", b"centre", "closing", b"closing", "pieces", b"pieces", "sockets", b"sockets"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "cell_size", b"cell_size", "centre", b"centre", "closing", b"closing", "pieces", b"pieces", "sockets", b"sockets", "town", b"town"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -265,13 +272,32 @@ class Piece(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     ROLE_FIELD_NUMBER: _builtins.int
     SIDES_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    UNUSED_FIELD_NUMBER: _builtins.int
+    STAND_INS_FIELD_NUMBER: _builtins.int
+    THUMBNAIL_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The mesh's name."""
     role: _builtins.str
     """In a flat kit "ground", or "standing" for a wall or a prop. In one that stacks, "block"."""
+    kind: _builtins.str
+    """What it is: "ground", "road", "wall", "window", "door", "roof", "stairs", "block", "building",
+    "nature" or "prop". Unless the mesh says, it is guessed from its shape and its name.
+    """
+    group: _builtins.str
+    """Its theme, such as "snow", if it has one."""
+    unused: _builtins.str
+    """Why it is left out: "off", "prop", "group" or "not-in-example". Empty if it is used."""
+    thumbnail: _builtins.bytes
+    """A square picture, as rows of RGBA bytes from the top."""
     @_builtins.property
     def sides(self) -> _containers.RepeatedCompositeFieldContainer[Global___PieceSide]:
         """The outer sides of the cells that it covers, unturned."""
+
+    @_builtins.property
+    def stand_ins(self) -> _containers.RepeatedCompositeFieldContainer[_kit_pb2.StandIn]:
+        """For a piece of the example that has variants: those, and itself."""
 
     def __init__(
         self,
@@ -279,10 +305,15 @@ class Piece(_message.Message):
         name: _builtins.str = ...,
         role: _builtins.str = ...,
         sides: _abc.Iterable[Global___PieceSide] | None = ...,
+        kind: _builtins.str = ...,
+        group: _builtins.str = ...,
+        unused: _builtins.str = ...,
+        stand_ins: _abc.Iterable[_kit_pb2.StandIn] | None = ...,
+        thumbnail: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "role", b"role", "sides", b"sides"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["group", b"group", "kind", b"kind", "name", b"name", "role", b"role", "sides", b"sides", "stand_ins", b"stand_ins", "thumbnail", b"thumbnail", "unused", b"unused"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -367,9 +398,12 @@ class Part(_message.Message):
     MESH_FIELD_NUMBER: _builtins.int
     TURNS_FIELD_NUMBER: _builtins.int
     OFFSET_FIELD_NUMBER: _builtins.int
+    ANGLE_FIELD_NUMBER: _builtins.int
     mesh: _builtins.str
     turns: _builtins.int
     """The mesh is turned about its origin, by quarter turns or sixths, anticlockwise from above."""
+    angle: _builtins.float
+    """It is turned by this many degrees more, as a prop may be."""
     @_builtins.property
     def offset(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Where the origin then lies, seen from the middle of the cell."""
@@ -380,10 +414,11 @@ class Part(_message.Message):
         mesh: _builtins.str = ...,
         turns: _builtins.int = ...,
         offset: _abc.Iterable[_builtins.float] | None = ...,
+        angle: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh", "offset", b"offset", "turns", b"turns"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angle", b"angle", "mesh", b"mesh", "offset", b"offset", "turns", b"turns"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1267,6 +1302,7 @@ class Controls(_message.Message):
     ROUTES_FIELD_NUMBER: _builtins.int
     PLAY_FIELD_NUMBER: _builtins.int
     UNLIKE_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def pins(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pin]: ...
     @_builtins.property
@@ -1305,6 +1341,10 @@ class Controls(_message.Message):
         again for that. A result that is one of them all the same has the note "same".
         """
 
+    @_builtins.property
+    def site(self) -> _kit_pb2.Site:
+        """For a model made from meshes."""
+
     def __init__(
         self,
         *,
@@ -1323,10 +1363,11 @@ class Controls(_message.Message):
         routes: _abc.Iterable[Global___Route] | None = ...,
         play: _level_pb2.Play | None = ...,
         unlike: _abc.Iterable[Global___Existing] | None = ...,
+        site: _kit_pb2.Site | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "play", b"play", "sketch", b"sketch"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["existing", b"existing", "play", b"play", "site", b"site", "sketch", b"sketch"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "play", b"play", "routes", b"routes", "separations", b"separations", "shares", b"shares", "sketch", b"sketch", "unlike", b"unlike", "weight_maps", b"weight_maps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bans", b"bans", "borders", b"borders", "connected", b"connected", "existing", b"existing", "limits", b"limits", "max_runs", b"max_runs", "mirror", b"mirror", "pins", b"pins", "play", b"play", "routes", b"routes", "separations", b"separations", "shares", b"shares", "site", b"site", "sketch", b"sketch", "unlike", b"unlike", "weight_maps", b"weight_maps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1905,6 +1946,8 @@ class Content(_message.Message):
     SCORES_FIELD_NUMBER: _builtins.int
     UNREACHABLE_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    PIECES_FIELD_NUMBER: _builtins.int
+    ORDER_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -1966,6 +2009,14 @@ class Content(_message.Message):
     def provenance(self) -> _containers.RepeatedCompositeFieldContainer[Global___Provenance]:
         """The jobs that its measurements came from."""
 
+    @_builtins.property
+    def pieces(self) -> _containers.RepeatedCompositeFieldContainer[_kit_pb2.PlacedPiece]:
+        """The meshes to place, if the request has a site."""
+
+    @_builtins.property
+    def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """If Options.record_order asked for it: the region's cells, in the order in which each got its tile."""
+
     def __init__(
         self,
         *,
@@ -1991,10 +2042,12 @@ class Content(_message.Message):
         scores: _level_pb2.Scores | None = ...,
         unreachable: _abc.Iterable[_builtins.int] | None = ...,
         provenance: _abc.Iterable[Global___Provenance] | None = ...,
+        pieces: _abc.Iterable[_kit_pb2.PlacedPiece] | None = ...,
+        order: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["scores", b"scores", "stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "backend", b"backend", "cells", b"cells", "circuits", b"circuits", "entities", b"entities", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "provenance", b"provenance", "repaired", b"repaired", "route", b"route", "scores", b"scores", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "unreachable", b"unreachable", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "backend", b"backend", "cells", b"cells", "circuits", b"circuits", "entities", b"entities", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "order", b"order", "pieces", b"pieces", "provenance", b"provenance", "repaired", b"repaired", "route", b"route", "scores", b"scores", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "unreachable", b"unreachable", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

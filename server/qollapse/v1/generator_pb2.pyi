@@ -322,6 +322,10 @@ class Mesh(_message.Message):
     FIXED_FIELD_NUMBER: _builtins.int
     SOCKETS_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    VARIANT_OF_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     weight: _builtins.float
     """Multiplies its fair share. The default is 1."""
@@ -329,6 +333,15 @@ class Mesh(_message.Message):
     """It may not be turned."""
     reference: _builtins.str
     """The reference of each tile that shows this mesh on top."""
+    kind: _builtins.str
+    """As Piece.kind and Piece.group. The default is to guess them."""
+    group: _builtins.str
+    used: _builtins.bool
+    """Use it, or leave it out. By default props and other themes stay out."""
+    variant_of: _builtins.str
+    """The mesh of the example whose place it may take. Its own name keeps it apart from all others.
+    The default is to work that out.
+    """
     @_builtins.property
     def surfaces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Surface]: ...
     @_builtins.property
@@ -344,13 +357,26 @@ class Mesh(_message.Message):
         fixed: _builtins.bool = ...,
         sockets: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         reference: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        group: _builtins.str | None = ...,
+        used: _builtins.bool | None = ...,
+        variant_of: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "weight", b"weight"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "_used", b"_used", "_weight", b"_weight", "group", b"group", "used", b"used", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight", b"_weight", "fixed", b"fixed", "name", b"name", "reference", b"reference", "sockets", b"sockets", "surfaces", b"surfaces", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_group", b"_group", "_used", b"_used", "_weight", b"_weight", "fixed", b"fixed", "group", b"group", "kind", b"kind", "name", b"name", "reference", b"reference", "sockets", b"sockets", "surfaces", b"surfaces", "used", b"used", "variant_of", b"variant_of", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
+    _WhichOneofArgType__group: _TypeAlias = _typing.Literal["_group", b"_group"]  # noqa: Y015
+    _WhichOneofReturnType__used: _TypeAlias = _typing.Literal["used"]  # noqa: Y015
+    _WhichOneofArgType__used: _TypeAlias = _typing.Literal["_used", b"_used"]  # noqa: Y015
     _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
     _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__group) -> _WhichOneofReturnType__group | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__used) -> _WhichOneofReturnType__used | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
 
 Global___Mesh: _TypeAlias = Mesh  # noqa: Y015
@@ -674,6 +700,7 @@ class Options(_message.Message):
     BIOME_SIZE_FIELD_NUMBER: _builtins.int
     ENTITIES_FIELD_NUMBER: _builtins.int
     BANK_FIELD_NUMBER: _builtins.int
+    RECORD_ORDER_FIELD_NUMBER: _builtins.int
     order: _builtins.str
     """The order of qwfc and hwfc: a name, such as "bottom-up", or cell indices, such as "2,0,1"."""
     partitions: _builtins.str
@@ -705,6 +732,8 @@ class Options(_message.Message):
     SHA-256 in hex, and later requests may give that name in place of the bytes. A sidecar that
     does not know it answers NOT_FOUND: send the bytes again.
     """
+    record_order: _builtins.bool
+    """Return the order in which the cells collapsed."""
     def __init__(
         self,
         *,
@@ -720,10 +749,11 @@ class Options(_message.Message):
         biome_size: _builtins.int | None = ...,
         entities: _builtins.bool | None = ...,
         bank: _builtins.bytes = ...,
+        record_order: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "biome_size", b"biome_size", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "bank", b"bank", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size", "_entities", b"_entities", "_likeness", b"_likeness", "_max_qubits", b"_max_qubits", "_time_limit", b"_time_limit", "bank", b"bank", "biome_size", b"biome_size", "conflict_qubit", b"conflict_qubit", "entities", b"entities", "likeness", b"likeness", "max_qubits", b"max_qubits", "on_invalid", b"on_invalid", "order", b"order", "partitions", b"partitions", "record_circuits", b"record_circuits", "record_order", b"record_order", "reuse_qubits", b"reuse_qubits", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__biome_size: _TypeAlias = _typing.Literal["biome_size"]  # noqa: Y015
     _WhichOneofArgType__biome_size: _TypeAlias = _typing.Literal["_biome_size", b"_biome_size"]  # noqa: Y015

@@ -18,5 +18,6 @@ def content_fields(content: Content) -> Any:
         "entities": [to_message(entity, level_pb2.Entity) for entity in content.entities],
         "areas": [to_message(area, level_pb2.Area) for area in content.areas],
         "scores": content.scores and vars(content.scores),
+        "pieces": [vars(piece) for piece in content.pieces],
         "provenance": [vars(job) for job in content.provenance],
     }
