@@ -33,6 +33,8 @@ def rehearse(platform: Platform, bundle: Path, before: list[str]) -> None:
     kept = cache_folder("-".join([platform.name, PYTHON, version("numba"), version("llvmlite")]))
     shutil.copytree(kept, compiled, ignore=shutil.ignore_patterns(".*"))
     variables = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
+    # Or a kernel that the user's cache has would be loaded from there, and be left out.
+    variables["NUMBA_CACHE_DIR"] = str(compiled.relative_to(bundle))
     if before:
         variables |= wine_variables()
     done = subprocess.run(
