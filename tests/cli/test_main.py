@@ -86,6 +86,26 @@ def test_ctrl_c_ends_the_wait_for_a_silent_server(scheme):
             assert process.wait(15) == 130
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send SIGINT to one thread")
+def test_ctrl_c_ends_that_wait_even_if_it_reaches_another_thread():
+    script = """
+import signal, socket, threading, time, qollapse
+
+def interrupt():
+    with silent.accept()[0]:
+        time.sleep(0.5)
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+        time.sleep(600)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+silent = socket.create_server(("127.0.0.1", 0))
+threading.Thread(target=interrupt, daemon=True).start()
+qollapse.connect(f"http://127.0.0.1:{silent.getsockname()[1]}").describe()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert done.stderr.endswith(b"KeyboardInterrupt\n")
+
+
 def test_a_closed_pipe_ends_a_command_quietly():
     command = [*QOLLAPSE, "generate", "pipes", "--method", "cwfc", "--count", "99999", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

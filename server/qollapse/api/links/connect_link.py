@@ -3,7 +3,9 @@
 It is spoken with http.client, because Ctrl-C cannot end a call of the connectrpc package's client.
 """
 
+import io
 import json
+import socket
 import ssl
 import struct
 from collections.abc import Generator, Iterator
@@ -22,6 +24,9 @@ from qollapse.wire.failures import FAILURE_KEY, error_from
 _ENVELOPE = struct.Struct(">BI")
 _END_OF_STREAM = 2
 _SECONDS_TO_CONNECT = 20
+_SECONDS_TO_WAKE = 0.1
+"""Python notices Ctrl-C only between system calls, so one that came just before a read, or to
+another thread, waits until that read ends."""
 _STATUS_OF_HTTP = {
     401: "UNAUTHENTICATED",
     403: "PERMISSION_DENIED",
@@ -29,8 +34,38 @@ _STATUS_OF_HTTP = {
     405: "UNIMPLEMENTED",
     413: "RESOURCE_EXHAUSTED",
     429: "RESOURCE_EXHAUSTED",
+    500: "INTERNAL",
     501: "UNIMPLEMENTED",
+    504: "DEADLINE_EXCEEDED",
 }
+
+
+class _Waking(io.RawIOBase):
+    """Reads a socket without a limit on the wait, and wakes now and then."""
+
+    def __init__(self, connection: socket.socket) -> None:
+        # The file keeps the socket open where http.client closes it before the body is read.
+        self._socket, self._file = connection, connection.makefile("rb", 0)
+        connection.settimeout(_SECONDS_TO_WAKE)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while True:
+            with suppress(TimeoutError):
+                return self._socket.recv_into(buffer)
+
+    def close(self) -> None:
+        self._file.close()
+        super().close()
+
+
+class _Response(HTTPResponse):
+    def __init__(self, connection: socket.socket, *arguments: Any, **named: Any) -> None:
+        super().__init__(connection, *arguments, **named)
+        self.fp.close()
+        self.fp = io.BufferedReader(_Waking(connection))
 
 
 class ConnectLink:
@@ -44,10 +79,10 @@ class ConnectLink:
         try:
             with closing(self._connection()) as connection:
                 response = self._post(connection, method, request.SerializeToString())
+                answered = True
                 for data in (
                     self._unpacked(response) if method.server_streaming else [response.read()]
                 ):
-                    answered = True
                     yield kind.FromString(data)
         except (OSError, HTTPException, DecodeError, struct.error, ValueError) as error:
             raise unexplained(self._url, "UNAVAILABLE", repr(error), answered) from None
@@ -62,6 +97,7 @@ class ConnectLink:
             if self._tls
             else HTTPConnection(host, timeout=seconds)
         )
+        connection.response_class = _Response
         connection.connect()
         connection.sock.settimeout(None)
         return connection
@@ -80,7 +116,10 @@ class ConnectLink:
             status = _STATUS_OF_HTTP.get(response.status, "UNAVAILABLE")
             details = f"HTTP {response.status} {response.reason}"
             if response.getheader("Content-Type") == "application/json":
-                details = json.load(response).get("message", details)
+                error = json.load(response)
+                status, details = error.get("code", status).upper(), error.get("message", details)
+            if response.status == 413:
+                details += ": too large"
             raise self._explained(failure, status, details)
         return response
 

@@ -60,4 +60,7 @@ class GrpcLink:
         trailers = dict(error.trailing_metadata() or ())
         if FAILURE_KEY in trailers:
             return error_from(trailers[FAILURE_KEY])
-        return unexplained(self._target, error.code().name, error.details() or "", answered)
+        status, details = error.code().name, error.details() or ""
+        # gRPC calls it INTERNAL when a proxy cuts the stream of a replica that is gone.
+        cut = status == "INTERNAL" and "RST_STREAM" in details
+        return unexplained(self._target, "UNAVAILABLE" if cut else status, details, answered)

@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 
 from qollapse.model.errors import (
     ForbiddenError,
+    NotFoundError,
     OverloadedError,
     QollapseError,
     TooLargeError,
@@ -40,6 +41,10 @@ def unexplained(address: str, status: str, details: str, answered: bool) -> Qoll
         return ForbiddenError(f"the server at {address} refused the call ({details}).")
     if status == "UNIMPLEMENTED":
         return QollapseError(f"the server at {address} is not a Qollapse sidecar.")
+    if status == "DEADLINE_EXCEEDED":
+        return NotFoundError(f"the server at {address} gave up waiting for a result ({details}).")
+    if status == "INTERNAL":
+        return QollapseError(f"the server at {address} failed ({details}).")
     if answered:
         return UnavailableError(f"the connection to the sidecar at {address} was lost.")
     if "refused" in details.lower():
