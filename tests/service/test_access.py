@@ -1,10 +1,10 @@
 import os
-import shutil
-import subprocess
+import socket
 
 import pytest
 
 import qollapse
+from qollapse.cli.main import run
 from qollapse.model.errors import BadInputError
 from qollapse.service.settings import Settings
 from tests.support.calls import SMALL, Connect, Grpc, ask, caller, refusal
@@ -12,20 +12,6 @@ from tests.support.processes import running_sidecar
 
 TOKEN = "open-sesame"
 GAME = "https://game.test"
-
-
-@pytest.fixture(scope="module")
-def certificate(tmp_path_factory):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl is not installed")
-    folder = tmp_path_factory.mktemp("tls")
-    command = (
-        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 "
-        "-keyout key.pem -out cert.pem -subj /CN=qollapse -addext subjectAltName=IP:127.0.0.1 "
-        "-addext basicConstraints=critical,CA:FALSE"
-    )
-    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
-    return folder / "cert.pem"
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +32,38 @@ def web(guarded, certificate):
 def test_an_address_that_others_can_reach_needs_a_token():
     with pytest.raises(BadInputError, match="needs a token"):
         Settings(host="0.0.0.0")
-    assert Settings(host="0.0.0.0", token=TOKEN).token == TOKEN
     assert Settings(host="::1").address(5) == "[::1]:5"
+
+
+def test_a_sidecar_takes_no_token_from_a_network_without_tls(certificate):
+    with pytest.raises(BadInputError, match="--allow-plaintext"):
+        Settings(host="0.0.0.0", token=TOKEN)
+    assert Settings(host="0.0.0.0", token=TOKEN, allow_plaintext=True).token == TOKEN
+    assert Settings("0.0.0.0", token=TOKEN, tls_certificate=certificate, tls_key=certificate).token
+
+
+@pytest.mark.parametrize("scheme", ["", "http://"])
+def test_a_client_sends_no_token_to_a_network_without_tls(scheme, monkeypatch, capsys):
+    monkeypatch.setenv("QOLLAPSE_TOKEN", TOKEN)
+    monkeypatch.setattr("qollapse.api.links.is_loopback", lambda host: False)
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"{scheme}127.0.0.1:{listener.getsockname()[1]}"
+        assert run(["generate", "pipes", "--server", address]) == 2
+        assert "--allow-plaintext" in capsys.readouterr().err
+        with pytest.raises(BadInputError, match="allow_plaintext=True"):
+            qollapse.connect(address)
+        listener.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            listener.accept()
+
+
+@pytest.mark.parametrize("side", ["grpc", "http"])
+def test_plaintext_can_be_allowed_and_needs_no_leave_without_a_token(sidecar, side, monkeypatch):
+    monkeypatch.setattr("qollapse.api.links.is_loopback", lambda host: False)
+    address = getattr(sidecar, side)
+    assert qollapse.connect(address, token="").generate("pipes").valid
+    monkeypatch.setenv("QOLLAPSE_TOKEN", TOKEN)
+    assert run(["generate", "pipes", "--server", address, "--allow-plaintext"]) == 0
 
 
 @pytest.mark.parametrize("rpc", ["Generate", "Sample", "Describe"])

@@ -129,17 +129,20 @@ def connect(
     *,
     token: str | None = None,
     tls: bool | Location = False,
+    allow_plaintext: bool = False,
     retry_seconds: float = 10.0,
 ) -> Session:
     """A session on a sidecar: HOST:PORT speaks gRPC, and a URL speaks Connect.
 
     Several addresses are replicas. A call that loses its sidecar goes on with the next one, or the
     same one, for up to `retry_seconds`. `tls` is True, or the path of a PEM certificate to trust.
-    The token defaults to QOLLAPSE_TOKEN.
+    The token defaults to QOLLAPSE_TOKEN. It leaves this machine only over TLS, unless
+    `allow_plaintext` is set.
     """
     from qollapse.api.links import link_to
     from qollapse.api.remote import Remote
 
     secret = os.environ.get(TOKEN_VARIABLE, "").strip() if token is None else token
     addresses = [address] if isinstance(address, str) else address
-    return Session(Remote([link_to(each, secret, tls) for each in addresses], retry_seconds))
+    links = [link_to(each, secret, tls, allow_plaintext) for each in addresses]
+    return Session(Remote(links, retry_seconds))

@@ -87,8 +87,15 @@ class ServerOptions:
     tls_ca: Annotated[
         Path | None, _sidecar(metavar="FILE", help="Use TLS, and trust this PEM certificate.")
     ] = None
+    allow_plaintext: Annotated[
+        bool, _sidecar("--allow-plaintext", help="Send the token across a network without TLS.")
+    ] = False
 
     def session(self) -> "Session":
         from qollapse.api.session import connect, in_process
 
-        return connect(self.server, tls=self.tls_ca or self.tls) if self.server else in_process()
+        if not self.server:
+            return in_process()
+        return connect(
+            self.server, tls=self.tls_ca or self.tls, allow_plaintext=self.allow_plaintext
+        )

@@ -16,7 +16,7 @@ _load = partial(typer.Option, rich_help_panel="Load")
 
 def serve(
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token and TLS.")
     ] = Settings.host,
     grpc_port: Annotated[
         int, typer.Option(metavar="PORT", min=0, max=65535, help="0 picks a free one.")
@@ -32,6 +32,9 @@ def serve(
         Path | None, _access(metavar="FILE", help="A PEM certificate chain, for both ports.")
     ] = None,
     tls_key: Annotated[Path | None, _access(metavar="FILE", help="Its private key.")] = None,
+    allow_plaintext: Annotated[
+        bool, _access("--allow-plaintext", help="Serve a network without TLS, as behind a proxy.")
+    ] = False,
     allow_host: Annotated[
         list[str] | None, _access(metavar="NAME", help="A name that HTTP clients may call it by.")
     ] = None,
@@ -74,6 +77,7 @@ def serve(
         token=_token(token_file),
         tls_certificate=tls_cert,
         tls_key=tls_key,
+        allow_plaintext=allow_plaintext,
         allowed_hosts=allow_host or (),
         allowed_origins=allow_origin or (),
         allow_ibm=allow_ibm,

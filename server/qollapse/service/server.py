@@ -19,7 +19,7 @@ from qollapse.model.errors import BadInputError, quote
 from qollapse.model.run import Run
 from qollapse.service.dispatch import Dispatcher
 from qollapse.service.grpc_binding import GrpcBinding
-from qollapse.service.settings import Settings, is_loopback
+from qollapse.service.settings import Settings
 from qollapse.service.web import WebApplication
 
 Announce = Callable[[str, str], None]
@@ -58,9 +58,6 @@ async def _serve(settings: Settings, announce: Announce) -> None:
     scheme = "https" if settings.tls_key else "http"
     url = f"{scheme}://{settings.address(listener.getsockname()[1])}"
     http_task = asyncio.create_task(http.serve([listener]))
-
-    if not settings.tls_key and not is_loopback(settings.host):
-        dispatcher.monitor.say("warning: without --tls-cert, the token is sent in the clear.")
 
     async def get_ready() -> None:
         try:

@@ -24,6 +24,7 @@ class Settings:
     token: str = field(default="", repr=False)
     tls_certificate: Path | None = None
     tls_key: Path | None = None
+    allow_plaintext: bool = False
     allowed_hosts: Sequence[str] = ()
     allowed_origins: Sequence[str] = ()
     allow_ibm: bool = False
@@ -44,6 +45,11 @@ class Settings:
         require_sendable(self.token)
         if (self.tls_certificate is None) != (self.tls_key is None):
             raise BadInputError("TLS needs both --tls-cert and --tls-key.")
+        if not self.tls_key and not self.allow_plaintext and not is_loopback(self.host):
+            raise BadInputError(
+                f"without TLS, anyone on the way to {quote(self.host)} could read the token. Give "
+                "--tls-cert and --tls-key, or --allow-plaintext if a proxy or the network hides it."
+            )
 
     def address(self, port: int) -> str:
         return f"[{self.host}]:{port}" if ":" in self.host else f"{self.host}:{port}"

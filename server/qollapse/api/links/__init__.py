@@ -9,12 +9,12 @@ from qollapse.api.links.link import Link
 from qollapse.api.options import Location
 from qollapse.formats.files import read_whole
 from qollapse.model.errors import BadInputError, quote
-from qollapse.service.settings import GRPC_PORT, require_sendable
+from qollapse.service.settings import GRPC_PORT, is_loopback, require_sendable
 
 __all__ = ["Link", "link_to"]
 
 
-def link_to(address: str, token: str, tls: bool | Location) -> Link:
+def link_to(address: str, token: str, tls: bool | Location, allow_plaintext: bool) -> Link:
     require_sendable(token)
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
@@ -28,6 +28,12 @@ def link_to(address: str, token: str, tls: bool | Location) -> Link:
         )
     trusted = None if isinstance(tls, bool) else read_whole(Path(tls))
     context = _tls_context(tls, trusted) if tls or parts.scheme == "https" else None
+    if token and not (context or allow_plaintext or is_loopback(host)):
+        raise BadInputError(
+            f"without TLS, anyone on the way to {quote(host)} could read the token. Use an https "
+            "URL or --tls, or --allow-plaintext if the network hides it. In Python, those are "
+            "tls=True and allow_plaintext=True."
+        )
     if parts.scheme:
         if tls and parts.scheme == "http":
             raise BadInputError(f"TLS needs an https URL, not {quote(address)}.")
