@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from qollapse.model.arrays import Ints
+from qollapse.model.entities import Area, Entity
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
@@ -45,6 +46,9 @@ class Sample:
     first: "Sample | None" = None
     """The same files as release 1 read them, if that differs."""
     terrains: Sequence[Terrain] = ()
+    entities: Sequence[Entity] = ()
+    """Each has a size and a cell, and its `sample` is an index into `grids`."""
+    areas: Sequence[Area] = ()
 
     def size(self, grid: Grid) -> tuple[int, ...]:
         return grid.cells.shape[::-1][: self.lattice.dimensions]

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from qollapse.learning.entities import checked
 from qollapse.learning.sample import Grid, Sample, Settings
 from qollapse.model.arrays import Ints
+from qollapse.model.entities import Area, Entity
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import Lattice, lattice_named, layout_named
 from qollapse.model.limits import require_within
@@ -53,6 +55,10 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
             layout = layout_named(grid.layout, lattice)
         grids.append(Grid(cells, layout, grid.negative, f"sample {number}"))
     require_within("tiles", len(message.turning), "turned and mirrored, the sample has")
+    areas = [from_message(Area, area) for area in message.areas]
+    require_within("entities", len(message.entities), "the samples have")
+    entities = [from_message(Entity, entity) for entity in message.entities]
+    sizes = [grid.cells.shape[::-1][: lattice.dimensions] for grid in grids]
     return Sample(
         [from_message(Tile, tile) for tile in message.tiles],
         grids,
@@ -60,6 +66,8 @@ def sample_of(message: generator_pb2.Samples) -> Sample:
         blank=from_message(Tile, message.blank) if message.HasField("blank") else _BLANK,
         blank_layer=message.blank_layer,
         turning=[from_message(Tile, tile) for tile in message.turning],
+        entities=checked(entities, areas, sizes),
+        areas=areas,
     )
 
 

@@ -149,11 +149,10 @@ def test_a_project_of_several_worlds_gets_its_level_in_the_samples_world(tmp_pat
 def test_what_is_not_learned_is_named():
     level = ldtk.level("A", 1, CAVE)
     level["layerInstances"] += [
-        ldtk.layer(3, "Entities", (4, 4), entityInstances=[{"px": [0, 0]}]),
         ldtk.layer(4, "IntGrid", (2, 2), side=8, intGridCsv=[1] * 4),
     ]
     (note,) = (n for n in read("a.ldtk", ldtk.project(level)).notes if n.kind == "left-out")
-    assert note.details["names"] == "Entities_3, IntGrid_4"
+    assert note.details["names"] == "IntGrid_4"
 
 
 def test_a_stored_model_still_writes_its_project(tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,7 +14,7 @@ from qollapse.formats.saving import save
 from qollapse.learning.first_reading import first_reading
 from qollapse.model.content import Content
 from tests.support.data import DATA, ROOT, needs_data
-from tests.support.samples import TILE_SET, atlas, csv_layer, png, read, tmx
+from tests.support.samples import TILE_SET, csv_layer, read, tmx
 
 PROPERTIES = """<properties>
  <property name="loot" type="list">
@@ -55,12 +56,10 @@ def rewritten(sample, path):
     model = qollapse.load(sample, blank_is_tile=True)
     grid = model.learned.samples[0]
     cells = np.array(grid.cells, np.int32)
-    save(
-        Content(model.names, grid.size, cells, True, layout=grid.layout),
-        model,
-        path,
-        sources=[sample],
-    )
+    content = Content(model.names, grid.size, cells, True, layout=grid.layout)
+    entities = [replace(each, source=n) for n, each in enumerate(model.learned.entities)]
+    content = replace(content, entities=entities, areas=model.learned.areas)
+    save(content, model, path, sources=[sample])
     return path
 
 
@@ -117,26 +116,15 @@ CHESTS = """<objectgroup name="Things">
 FIELD = tmx(csv_layer([[1] * 6] * 5) + CHESTS, (6, 5))
 
 
-def test_objects_on_cells_are_learned_controlled_and_written(tmp_path):
-    (tmp_path / "atlas.png").write_bytes(png(atlas()))
-    (tmp_path / "a.tmx").write_text(FIELD)
-    limits = {"chest": 5, "spawn_point": 1}
-    result = qollapse.generate(tmp_path / "a.tmx", size=(12, 9), limits=limits, seed=1)
-    assert result.tiles == ("1", "1@chest", "1@spawn_point")
-    assert [note.details["names"] for note in result.notes if note.kind == "left-out"] == ["danger"]
-    result.save(tmp_path / "b.tmx")
-    root = ElementTree.parse(tmp_path / "b.tmx").getroot()
-    found = {
-        (each.get("type") or each.get("name"), float(each.get("x")), float(each.get("y")))
-        for each in root.findall("objectgroup[@name='Things']/object")
-    }
-    chests, ((row, column),) = (np.argwhere(result.cells == tile).tolist() for tile in (1, 2))
-    expected = {("chest", 4 * x, 4 * y + 4) for y, x in chests}
-    assert found == expected | {("spawn point", 4 * column + 1, 4 * row + 2.5)}
-    ids = {int(each.get("id")) for each in root.iter("object")}
-    assert (len(ids), max(ids) < int(root.get("nextobjectid"))) == (6, True)
-    (y, x), picture = chests[0], np.asarray(result.picture())
-    assert (picture[4 * y : 4 * y + 4, 4 * x : 4 * x + 4] == atlas()[:, 12:]).all()
+def test_objects_of_any_size_are_entities_and_leave_the_tiles_alone():
+    model = read("a.tmx", FIELD)
+    assert model.names == ("1",)
+    assert [(each.kind, each.at, each.size, each.cell) for each in model.learned.entities] == [
+        ("chest", (1, 1), (1, 1), 7),
+        ("chest", (4, 3), (1, 1), 22),
+        ("spawn point", (3.25, 1.625), (0, 0), 9),
+        ("danger", (0, 0), (5, 3), 14),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -156,7 +144,7 @@ def test_an_object_finds_its_cell_in_every_orientation(shape, x, y, cell, tmp_pa
     things = f'<objectgroup><object name="key" x="{x}" y="{y}"><point/></object></objectgroup>'
     (tmp_path / "a.tmx").write_text(tmx(csv_layer([[1] * 4] * 4) + things, (4, 4), shape))
     model = qollapse.load(tmp_path / "a.tmx")
-    assert list(model.learned.samples[0].cells).index(1) == cell[0] + 4 * cell[1]
+    assert model.learned.entities[0].cell == cell[0] + 4 * cell[1]
     thing = ElementTree.parse(rewritten(tmp_path / "a.tmx", tmp_path / "b.tmx")).find("*/object")
     assert (thing.get("x"), thing.get("y")) == (str(x), str(y))
 
@@ -178,7 +166,7 @@ def test_another_reader_finds_a_real_maps_objects_where_they_were(tmp_path):
         for path in (sample, rewritten(sample, tmp_path / "a.tmx"))
     )
     assert len(after) == len(before) > 20
-    assert all(any(abs(a.x - b.x) < 16 > abs(a.y - b.y) for b in before) for a in after)
+    assert all(abs(a.x - b.x) < 0.001 > abs(a.y - b.y) for a, b in zip(after, before, strict=True))
 
 
 def test_a_stored_model_still_writes_its_objects_and_groups(tmp_path):

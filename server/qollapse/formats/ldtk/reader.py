@@ -11,8 +11,11 @@ from qollapse.formats.documents import Node
 from qollapse.formats.format import PICTURES, Format
 from qollapse.formats.ldtk import project as projects
 from qollapse.formats.ldtk.cells import NOTHING, parts_of
+from qollapse.formats.ldtk.entities import entities_of
 from qollapse.formats.ldtk.tiles import Painter
+from qollapse.formats.leaving import Leaving
 from qollapse.formats.text import beginning
+from qollapse.learning.entities import checked
 from qollapse.learning.sample import Grid, Sample
 from qollapse.learning.windows import distinct_rows
 from qollapse.model import metadata
@@ -64,6 +67,9 @@ def _sample(source: Source, subset: str) -> Sample:
             return [painter.tile(name) for name in names]
 
     uids = [layer["layerDefUid"] for layer in layers]
+    leaving = Leaving(source.name)
+    mains = [_layers_in(level, layers)[0] for level in usable]
+    entities = entities_of(usable, mains, painter, leaving)
     return Sample(
         [painter.tile(name) for name in index],
         grids,
@@ -74,10 +80,11 @@ def _sample(source: Source, subset: str) -> Sample:
             ),
             metadata.FOLDER: posixpath.dirname(source.name) or ".",
         },
-        notes=_left_out(source, chosen, usable, uids),
+        notes=[*_left_out(source, chosen, usable, uids), *leaving.notes()],
         blank=None if has_air else painter.tile("+".join([NOTHING] * len(layers))),
         blank_layer=NOTHING,
         stacked=stacked,
+        entities=checked(entities, (), [grid.cells.shape[:0:-1] for grid in grids]),
     )
 
 
@@ -135,13 +142,16 @@ def _cells(layers: Sequence[Node], index: dict[str, int], has_air: bool) -> np.n
 def _left_out(
     source: Source, levels: Sequence[Node], usable: Sequence[Node], uids: Sequence[int]
 ) -> list[Note]:
-    """Entities, layers on another grid, and levels with another tile set."""
+    """Layers on another grid, and levels with another tile set."""
     used = {level["uid"] for level in usable}
     names = {
         layer["__identifier"] if level["uid"] in used else level["identifier"]: None
         for level in levels
         for layer in level["layerInstances"]
-        if _is_drawn(layer) and not (layer["layerDefUid"] in uids and level["uid"] in used)
+        if _is_drawn(layer)
+        and not (
+            level["uid"] in used and (layer["layerDefUid"] in uids or layer["__type"] == "Entities")
+        )
     }
     message = (
         f"{source.name}: not learned, and so not in a new level: {listing(names)}. IntGrid and "

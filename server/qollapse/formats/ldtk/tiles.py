@@ -24,10 +24,13 @@ class Painter:
     project: Node
     layers: Sequence[Node]
     _images: dict[str, Pixels] = field(default_factory=dict)
+    _entities: dict[object, bytes] = field(default_factory=dict)
 
     def tile(self, name: str) -> Tile:
         color, identifier, sprites, missing = "", "", [], ""
+        words: list[str] = []
         for layer, part in zip(self.layers, name.split("+"), strict=True):
+            words += self._words(layer, part) if part != NOTHING else ()
             if layer["__type"] == "IntGrid" and part != NOTHING:
                 value = self._value(layer, int(part))
                 color, identifier = value.get("color", color), value.get("identifier") or identifier
@@ -44,22 +47,56 @@ class Painter:
             image_data=self._picture(sprites) if sprites and not missing else b"",
             reference=name,
             variant=Variant(identifier) if identifier else None,
+            words=tuple(dict.fromkeys(filter(None, words))),
         )
 
+    def entity(self, instance: Node) -> bytes:
+        """The picture of an entity's box, if it shows a tile."""
+        tile = instance.get("__tile") or {}
+        sets = self.project["defs"]["tilesets"]
+        tile_set = next((each for each in sets if each["uid"] == tile.get("tilesetUid")), None)
+        atlas = self.atlas(tile_set) if tile_set and "x" in tile else None
+        if atlas is None:
+            return b""
+        pixels = atlas[tile["y"] : tile["y"] + tile["h"], tile["x"] : tile["x"] + tile["w"]]
+        size = [min(max(instance[side], 1), _LARGEST_CELL) for side in ("width", "height")]
+        key = (*tile.values(), *size)
+        if key not in self._entities and pixels.size:
+            self._entities[key] = png_of(Image.fromarray(pixels).resize((size[0], size[1]), 0))
+        return self._entities.get(key, b"")
+
+    def atlas(self, tile_set: Node) -> Pixels | None:
+        name = self.source.resolve(tile_set.get("relPath") or "")
+        if name not in self._images and (file := self.source.companion(name)):
+            with located(name):
+                self._images[name] = pixels_of(file.data)
+        return self._images.get(name)
+
+    def _words(self, layer: Node, part: str) -> list[str]:
+        """The names of a value and its group, or of a tile's tags, and of the layer."""
+        if layer["__type"] == "IntGrid":
+            value = self._value(layer, int(part))
+            groups = self._definition(layer).get("intGridValuesGroups", ())
+            own = [value, *(each for each in groups if each["uid"] == value.get("groupUid"))]
+            return [*(each.get("identifier") for each in own), layer["__identifier"]]
+        tags = (projects.tile_set_of(self.project, layer) or {}).get("enumTags", ())
+        tiles = {tile for tile, _ in tiles_in(part)}
+        own = [each["enumValueId"] for each in tags if not tiles.isdisjoint(each["tileIds"])]
+        return [*own, layer["__identifier"]]
+
+    def _definition(self, layer: Node) -> Node:
+        definitions: dict[int, Node] = {e["uid"]: e for e in self.project["defs"]["layers"]}
+        return definitions[layer["layerDefUid"]]
+
     def _value(self, layer: Node, number: int) -> Node:
-        definitions = {each["uid"]: each for each in self.project["defs"]["layers"]}
-        values = definitions[layer["layerDefUid"]]["intGridValues"]
+        values = self._definition(layer)["intGridValues"]
         return next((each for each in values if each["value"] == number), {"color": "#ff00ff"})
 
     def _sprite(self, tile_set: Node, tile: int, flips: int) -> Pixels | None:
-        name = self.source.resolve(tile_set.get("relPath") or "")
-        if name not in self._images:
-            if (file := self.source.companion(name)) is None:
-                return None
-            with located(name):
-                self._images[name] = pixels_of(file.data)
+        if (atlas := self.atlas(tile_set)) is None:
+            return None
         (x, y), side = projects.corner_of(tile_set, tile), tile_set["tileGridSize"]
-        pixels = self._images[name][y : y + side, x : x + side]
+        pixels = atlas[y : y + side, x : x + side]
         return pixels[:: -1 if flips & 2 else 1, :: -1 if flips & 1 else 1] if pixels.size else None
 
     def _picture(self, sprites: Sequence[Pixels]) -> bytes:

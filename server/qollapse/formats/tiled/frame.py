@@ -5,6 +5,7 @@ holds its groups and all its layers in order, and a tile layer there has its "pl
 """
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from qollapse.formats.documents import Node
@@ -43,7 +44,9 @@ def first_frame(frame: Node) -> Node:
     return only(frame, _FIRST_OF_MAPS) | {"layers": layers}
 
 
-def filled(frame: Node, cells: Sequence[Node], objects: Mapping[str, list[Node]]) -> Node:
+def filled(
+    frame: Node, cells: Sequence[Node], objects: Mapping[tuple[str, int], list[Node]]
+) -> Node:
     """The map's "layers", from each tile layer's size and data and each object layer's objects."""
     usual = {"x": 0, "y": 0, "opacity": 1, "visible": True}
     tiles: dict[int, Node] = {
@@ -51,6 +54,7 @@ def filled(frame: Node, cells: Sequence[Node], objects: Mapping[str, list[Node]]
         for place, (layer, own) in enumerate(zip(frame["layers"], cells, strict=True))
     }
     left, ids = dict(objects), itertools.count(1)
+    seen: Counter[str] = Counter()
 
     def built(node: Node) -> Node:
         layer = usual | node | {"id": next(ids)}
@@ -60,13 +64,15 @@ def filled(frame: Node, cells: Sequence[Node], objects: Mapping[str, list[Node]]
         if node["type"] == "group":
             return layer | {"layers": list(map(built, node["layers"]))}
         if node["type"] == "objectgroup":
-            return layer | {"objects": left.pop(str(node.get("name", "")), [])}
+            seen[name := str(node.get("name", ""))] += 1
+            return layer | {"objects": left.pop((name, seen[name] - 1), [])}
         return layer
 
     layers = list(map(built, frame.get("tree", [])))
     # Later samples may have layers that the first one lacks.
     layers += [built({"place": place}) for place in list(tiles)]
-    layers += [built({"type": "objectgroup", "name": name}) for name in list(left)]
+    for (name, _), own in list(left.items()):
+        layers.append(built({"type": "objectgroup", "name": name}) | {"objects": own})
     return {"nextlayerid": next(ids), "layers": layers}
 
 

@@ -1,130 +1,177 @@
-"""Objects that stand on a cell, such as chests. One is part of that cell's tile: "3+0@chest"."""
+"""A map's objects as Tiled shows them: with what they inherit, and where they are drawn."""
 
-import itertools
-import json
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
+from qollapse.formats.bundle import Source
 from qollapse.formats.documents import Node
-from qollapse.formats.tiled.flags import ID_BITS
+from qollapse.formats.tiled.document import parse_document
+from qollapse.formats.tiled.geometry import cell_size, from_screen, turned
 from qollapse.formats.tiled.layers import kind_of
-from qollapse.formats.tiled.notes import MapNotes
-from qollapse.model.errors import BadInputError, quote
-from qollapse.model.limits import require_within
+from qollapse.formats.tiled.notes import MapNotes, with_paths
+from qollapse.formats.tiled.tile_sets import MissingFileError, TileSet, TileSets, body_of
+from qollapse.formats.tiled.words import class_of, words_of
+from qollapse.learning.images import Pixels
+from qollapse.model.arrays import Floats
+from qollapse.model.errors import located
 
-Cell = tuple[int, int]
-
-MARK = "@"
-
-_LARGEST = 2
-"""In cells. A larger shape is an area or a path, and stands on no one cell."""
+_ROUND = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 
 
-def objects_in(parent: Node) -> Iterator[tuple[str, Node]]:
-    """Each with its layer's name."""
+@dataclass(frozen=True, eq=False)
+class ObjectLayer:
+    name: str
+    nth: int
+    """How many object layers before it have the same name."""
+    offset: Floats
+    """With its groups', from the first tile layer."""
+    words: tuple[str, ...]
+    color: str
+    visible: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Thing:
+    layer: ObjectLayer
+    own: Node
+    """As the map has it."""
+    whole: Node
+    """With what its template and its tile add."""
+    anchor: Floats
+    """Its x and y, with the layer's offset."""
+    outline: Floats
+    """The points of its shape, from the anchor."""
+    is_picture: bool
+    sprite: Pixels | None = None
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """Its least and its greatest corner."""
+        return self.anchor + self.outline.min(axis=0), self.anchor + self.outline.max(axis=0)
+
+    @property
+    def template_name(self) -> str:
+        return re.sub(r".*/|\.\w+$", "", self.own.get("template", ""))
+
+    @property
+    def home(self) -> Node:
+        """Its layer, as a model remembers it."""
+        return {"layer": self.layer.name} | ({"nth": self.layer.nth} if self.layer.nth else {})
+
+
+def objects_in(document: Node, notes: MapNotes) -> list[tuple[ObjectLayer, Node]]:
+    layers = list(_flattened(document, np.zeros(2), (), True))
+    ground = next(offset for layer, offset, _, _ in layers if kind_of(layer) == "tilelayer")
+    found: list[tuple[ObjectLayer, Node]] = []
+    seen: Counter[str] = Counter()
+    for layer, offset, words, visible in layers:
+        if kind_of(layer) == "objectgroup":
+            name, shift = str(layer.get("name", "")), from_screen(notes, offset - ground)
+            own = ObjectLayer(name, seen[name], shift, words, str(layer.get("color", "")), visible)
+            seen[name] += 1
+            found += [(own, each) for each in layer.get("objects", [])]
+    return found
+
+
+def _flattened(
+    parent: Node, offset: Floats, words: tuple[str, ...], visible: bool
+) -> Iterator[tuple[Node, Floats, tuple[str, ...], bool]]:
     for layer in parent.get("layers", []):
-        if kind_of(layer) == "group":
-            yield from objects_in(layer)
-        elif kind_of(layer) == "objectgroup":
-            yield from ((str(layer.get("name", "")), each) for each in layer.get("objects", []))
+        own = (
+            offset + np.array([layer.get("offsetx", 0), layer.get("offsety", 0)], float),
+            (*words, *words_of(layer, named=True)),
+            visible and bool(layer.get("visible", True)),
+        )
+        yield from _flattened(layer, *own) if kind_of(layer) == "group" else [(layer, *own)]
 
 
-def word_for(thing: Node) -> str:
-    """Its class, else its name, its template's or its tile's. Signs that join names become _."""
-    template = re.sub(r".*/|\.\w+$", "", thing.get("template", ""))
-    tile = f"tile{thing['gid'] & ID_BITS}" if thing.get("gid") else "object"
-    words = (thing.get("type"), thing.get("class"), thing.get("name"), template, tile)
-    word = next(filter(None, (re.sub(r"[\s+@,=#]+", "_", str(w or "").strip()) for w in words)))
-    return f"object{word}" if word.isdecimal() else word
+def template_in(file: Source) -> Node:
+    """With paths as the bundle names them."""
+    with located(file.name):
+        template: Node = with_paths(parse_document(file.data, "template"), file.resolve)
+    # XML has lists of one where JSON has the thing itself.
+    lists = {key: template.get(f"{key}s", [{}])[0] for key in ("object", "tileset")}
+    return lists | template
 
 
-def corner_of(notes: MapNotes, x: int, y: int) -> tuple[float, float]:
-    """Where a cell's box starts, in the coordinates of objects."""
-    (width, height), layout = notes.cell_size, notes.layout
-    side = notes.side if notes.orientation == "hexagonal" else 0
-    if layout.endswith("rows"):
-        return (x + (y % 2 == layout.startswith("odd")) / 2) * width, y * (height + side) / 2
-    if layout.endswith("columns"):
-        return x * (width + side) / 2, (y + (x % 2 == layout.startswith("odd")) / 2) * height
-    return x * (height if notes.orientation == "isometric" else width), y * height
+class Things:
+    """Completes the objects of maps whose tile sets are known."""
+
+    def __init__(self, notes: MapNotes, tile_sets: TileSets) -> None:
+        self._notes, self._tile_sets = notes, tile_sets
+        self._templates: dict[str, tuple[Node, TileSets] | None] = {}
+
+    def thing(self, layer: ObjectLayer, own: Node) -> Thing:
+        whole, tile_sets = own, self._tile_sets
+        template = self._template(own["template"]) if "template" in own else ({}, tile_sets)
+        if template:
+            whole = _over(own, template[0])
+            tile_sets = tile_sets if own.get("gid") else template[1]
+        anchor = layer.offset + np.array([own["x"], own["y"]], float)
+        sprite, alignment = None, ""
+        if gid := whole.get("gid", 0):
+            tile = tile_sets.tile(gid)
+            whole = _over(whole, {"type": class_of(tile), "properties": tile.get("properties", [])})
+            alignment = tile_sets.body(gid).get("objectalignment", "")
+            with suppress(MissingFileError):
+                sprite = tile_sets.sprite(gid, False)[0]
+        # Most templates are pictures, so one that was not found is taken for one.
+        is_picture = bool(gid) or template is None
+        outline = self._frame(whole, sprite, alignment) if is_picture else _shape(whole)
+        outline = turned(outline, float(whole.get("rotation", 0)))
+        if not np.isfinite(anchor + outline).all():
+            raise ValueError("a place or a size is not a number")
+        return Thing(layer, own, whole, anchor, outline, is_picture, sprite)
+
+    def _template(self, name: str) -> tuple[Node, TileSets] | None:
+        if name not in self._templates:
+            files, self._templates[name] = self._tile_sets.files, None
+            if file := files.companion(name):
+                template = template_in(file)
+                entries = filter(None, [template["tileset"]])
+                sets = [TileSet(entry, body_of(entry, files)) for entry in entries]
+                self._templates[name] = template["object"], self._tile_sets.with_only(sets)
+        return self._templates[name]
+
+    def _frame(self, whole: Node, sprite: Pixels | None, alignment: str) -> Floats:
+        """A picture hangs from its anchor as its tile set says, or else stands on it."""
+        cell = cell_size(self._notes)
+        usual = cell if sprite is None else sprite.shape[1::-1]
+        width, height = (
+            float(whole.get("width") or usual[0]),
+            float(whole.get("height") or usual[1]),
+        )
+        if self._notes.orientation == "isometric":
+            return _rectangle(-cell[0], -min(height, cell[1]))
+        alignment = "bottomleft" if alignment in ("", "unspecified") else alignment
+        across = 0 if "left" in alignment else 1 if "right" in alignment else 0.5
+        down = 0 if "top" in alignment else 1 if "bottom" in alignment else 0.5
+        return _rectangle(width, height) - (across * width, down * height)
 
 
-def cell_under(notes: MapNotes, thing: Node) -> Cell | None:
-    """None for an area or a path."""
-    width, height = notes.cell_size
-    width = height if notes.orientation == "isometric" else width
-    x, y = float(thing["x"]), float(thing["y"])
-    across, down = float(thing.get("width", 0)), float(thing.get("height", 0))
-    if thing.get("gid") or "template" in thing:
-        # A picture stands on its bottom edge, which an isometric map holds by the middle.
-        x += -width / 2 if notes.orientation == "isometric" else (across or width) / 2
-        y -= min(down or height, height) / 2
-    else:
-        points = [(p["x"], p["y"]) for key in ("polygon", "polyline") for p in thing.get(key, ())]
-        box = np.array(points or [(0, 0), (across, down)], float)
-        if (np.ptp(box, axis=0) > (_LARGEST * width, _LARGEST * height)).any():
-            return None
-        x, y = ((box.min(axis=0) + box.max(axis=0)) / 2 + (x, y)).tolist()
-    if notes.layout == "plain":
-        return int(x // width), int(y // height)
-    # Two cells on, the stagger is the same again.
-    two_across, two_down = np.subtract(corner_of(notes, 2, 2), corner_of(notes, 0, 0))
-    column, row = int(2 * x // two_across), int(2 * y // two_down)
-
-    def distance(cell: Cell) -> float:
-        left, top = corner_of(notes, *cell)
-        return ((x - left) / width - 0.5) ** 2 + ((y - top) / height - 0.5) ** 2
-
-    return min(itertools.product((column - 1, column), (row - 1, row)), key=distance)
+def _over(own: Node, inherited: Node) -> Node:
+    """An empty class or name overrules nothing."""
+    properties = {
+        each["name"]: each for node in (inherited, own) for each in node.get("properties", [])
+    }
+    texts = {"type": class_of(own) or class_of(inherited)}
+    texts["name"] = own.get("name") or inherited.get("name", "")
+    return inherited | own | texts | {"properties": list(properties.values())}
 
 
-@dataclass
-class Kinds:
-    """Objects that differ only in where they are. Each kind lies in its cell as the first did."""
-
-    by_label: dict[str, Node] = field(default_factory=dict)
-    _labels: dict[str, str] = field(default_factory=dict)
-    _used: dict[str, int] = field(default_factory=dict)
-
-    def label(self, notes: MapNotes, layer: str, thing: Node, cell: Cell) -> str:
-        """The first kind of chest is "chest", and the next "chest#2"."""
-        rest = {key: value for key, value in thing.items() if key not in ("id", "x", "y")}
-        key = json.dumps([layer, rest], sort_keys=True)
-        if key not in self._labels:
-            require_within("tiles", len(self._labels) + 1, "its objects make at least")
-            word, (left, top) = word_for(thing), corner_of(notes, *cell)
-            count = self._used[word] = self._used.get(word, 0) + 1
-            self._labels[key] = word if count == 1 else f"{word}#{count}"
-            within = {"x": _tidy(thing["x"] - left), "y": _tidy(thing["y"] - top)}
-            self.by_label[self._labels[key]] = {"layer": layer, "object": rest | within}
-        return self._labels[key]
+def _shape(whole: Node) -> Floats:
+    if points := [(p["x"], p["y"]) for key in ("polygon", "polyline") for p in whole.get(key, ())]:
+        return np.array(points, float)
+    size = float(whole.get("width", 0)), float(whole.get("height", 0))
+    if whole.get("ellipse"):
+        return np.round(1 + np.column_stack([np.cos(_ROUND), np.sin(_ROUND)]), 6) * size / 2
+    return _rectangle(*size)
 
 
-def placed(
-    notes: MapNotes, labels: Sequence[Sequence[str]], cells: np.ndarray
-) -> dict[str, list[Node]]:
-    """The objects of a content by layer, from each tile's labels.
-
-    Their ids follow the sample's, so that a property that names one of those names none of these.
-    """
-    kinds, ids = (
-        notes.node.get("objectkinds", {}),
-        itertools.count(notes.node.get("nextobjectid", 1)),
-    )
-    layers: dict[str, list[Node]] = {}
-    for y, x in np.argwhere(np.array([*map(bool, labels), False, False])[cells]).tolist():
-        left, top = corner_of(notes, x, y)
-        for label in labels[cells[y, x]]:
-            if label not in kinds:
-                raise BadInputError(f"the model knows no object {quote(label)}.")
-            thing = kinds[label]["object"]
-            at = {"x": _tidy(left + thing["x"]), "y": _tidy(top + thing["y"])}
-            layers.setdefault(kinds[label]["layer"], []).append({"id": next(ids)} | thing | at)
-    return layers
-
-
-def _tidy(number: float) -> float:
-    return int(number) if number == int(number) else round(number, 4)
+def _rectangle(width: float, height: float) -> Floats:
+    return np.array([(0, 0), (width, 0), (width, height), (0, height)], float)

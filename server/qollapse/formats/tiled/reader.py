@@ -1,8 +1,7 @@
 """Tiled maps as a sample. A tile is named by its global id, or by those of its layers: "3+0+17"."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,21 +10,22 @@ from qollapse.formats.bundle import Source
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import PICTURES, Format
 from qollapse.formats.tiled.document import parse_document
+from qollapse.formats.tiled.entities import Gathered
 from qollapse.formats.tiled.frame import first_frame, frame_of
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
-from qollapse.formats.tiled.objects import MARK, Kinds, cell_under, objects_in, word_for
+from qollapse.formats.tiled.objects import ObjectLayer, Things, objects_in, template_in
 from qollapse.formats.tiled.tile_sets import TileSets, body_of
-from qollapse.formats.tiled.tiles import Stack, name_of, tiles_of, with_objects
+from qollapse.formats.tiled.tiles import Stack, name_of, tiles_of
 from qollapse.formats.tiled.wang_sets import commonest_set
+from qollapse.learning.entities import checked
 from qollapse.learning.sample import Grid, Sample, indexed
 from qollapse.learning.windows import distinct_rows
 from qollapse.model import metadata
 from qollapse.model.arrays import OUTSIDE, Ints
-from qollapse.model.errors import BadInputError, listing, located
+from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
-from qollapse.model.note import Note
 from qollapse.model.tiles import Tile
 
 _SIGNS = {
@@ -41,7 +41,7 @@ class _Map:
     gids: Gids
     layout: str
     origin: tuple[int, int]
-    objects: Sequence[tuple[str, Node]]
+    objects: Sequence[tuple[ObjectLayer, Node]]
 
 
 def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = False) -> Sample:
@@ -63,10 +63,11 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
         with located(each.source.name):
             cells = _cells(each.gids, place, len(layers), index, blank_is_tile)
         grids.append(Grid(cells[None], each.layout, each.source.negative, each.source.name))
-    frame, kinds = maps[0].notes.node | {"layers": layers, "tilesets": tile_sets.entries}, Kinds()
+    frame = maps[0].notes.node | {"layers": layers, "tilesets": tile_sets.entries}
+    gathered = _gathered(maps, tile_sets)
     if ids := [thing.get("id") for each in maps for _, thing in each.objects]:
         last = max((each for each in ids if isinstance(each, int)), default=0)
-        frame |= {"objectkinds": kinds.by_label, "nextobjectid": last + 1}
+        frame |= {"objects": gathered.objects, "nextobjectid": last + 1}
     notes = replace(maps[0].notes, node=frame)
     with located(sources[0].name), well_formed("a tile set"):
         tiles = tiles_of(list(index), notes, tile_sets, turn)
@@ -81,13 +82,8 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
 
     def stacked_tiles(names: Sequence[str]) -> list[Tile]:
         with located(sources[0].name), well_formed("a tile set"):
-            parts = [name.split(MARK) for name in names]
-            stacks = [tuple(map(int, stack.split("+"))) for stack, *_ in parts]
-            grounds = painted(tiles_of(stacks, notes, tile_sets, turn=False))
-            return [
-                with_objects(tile, labels, notes, tile_sets) if labels else tile
-                for tile, (_, *labels) in zip(grounds, parts, strict=True)
-            ]
+            stacks = [tuple(map(int, name.split("+"))) for name in names]
+            return painted(tiles_of(stacks, notes, tile_sets, turn=False))
 
     first = Sample(
         painted(tiles),
@@ -103,17 +99,35 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     )
     if frame == first_frame(frame):
         return first
-    return replace(_with_objects(first, maps, kinds, notes), first=first)
+    return replace(
+        first,
+        metadata=noted | {metadata.TILED: notes.text()},
+        notes=gathered.leaving.notes(),
+        first=first,
+        entities=checked(gathered.entities, gathered.areas, list(map(first.size, grids))),
+        areas=gathered.areas,
+    )
 
 
 def references(source: Source) -> list[str]:
-    """The tile sets' files, and the pictures of those that are at hand."""
+    """The files of its tile sets and templates, and those that the ones at hand refer to."""
     names: list[str] = []
     with well_formed("the map"):
-        entries = parse_document(source.data, "map").get("tilesets", [])
-        for entry in with_paths(entries, source.resolve):
+        document = parse_document(source.data, "map")
+        entries = with_paths(document.get("tilesets", []), source.resolve)
+        for name in dict.fromkeys(map(source.resolve, _templates_in(document))):
+            names.append(name)
+            if file := source.companion(name):
+                entries += filter(None, [template_in(file)["tileset"]])
+        for entry in entries:
             with_paths([entry, body_of(entry, source)], lambda name: names.append(name) or name)  # type: ignore[func-returns-value]
     return names
+
+
+def _templates_in(parent: Node) -> Iterator[str]:
+    for layer in parent.get("layers", []):
+        yield from _templates_in(layer)
+        yield from (each["template"] for each in layer.get("objects", []) if "template" in each)
 
 
 def _map(source: Source, tile_sets: TileSets) -> _Map:
@@ -121,7 +135,9 @@ def _map(source: Source, tile_sets: TileSets) -> _Map:
     layers = list(tile_layers(document))
     gids, origin = stacked(document, layers)
     notes = notes_of(with_paths(frame_of(document), source.resolve))
-    objects = [(name, with_paths(each, source.resolve)) for name, each in objects_in(document)]
+    found = objects_in(document, notes)
+    require_within("entities", len(found), "its objects make")
+    objects = [(layer, with_paths(each, source.resolve)) for layer, each in found]
     shown = np.array([each.get("gid", 0) for _, each in objects], np.uint32)
     entries = with_paths(document.get("tilesets", []), source.resolve)
     renumbered = tile_sets.add(entries, np.append(gids, shown))
@@ -134,42 +150,16 @@ def _map(source: Source, tile_sets: TileSets) -> _Map:
     return _Map(source, notes, gids, layout, origin, objects)
 
 
-def _with_objects(sample: Sample, maps: Sequence[_Map], kinds: Kinds, notes: MapNotes) -> Sample:
-    """Cells with objects get tiles of their own. The sample's `stacked` must know `kinds`."""
-    assert sample.blank is not None
-    assert sample.stacked is not None
-    index = {tile.name: number for number, tile in enumerate(sample.tiles)}
-    grids, left_out = [], {}
-    for each, grid in zip(maps, sample.grids, strict=True):
-        cells, labels = grid.cells.copy(), defaultdict(list)
-        with located(each.source.name), well_formed("an object"):
-            for layer, thing in () if grid.negative else each.objects:
-                cell = cell_under(each.notes, thing)
-                x, y = np.subtract(cell, each.origin).tolist() if cell else (-1, -1)
-                if cell and 0 <= x < cells.shape[2] and 0 <= y < cells.shape[1]:
-                    labels[0, y, x].append(kinds.label(each.notes, layer, thing, cell))
-                else:
-                    left_out[str(thing.get("name") or word_for(thing))] = each.source.name
-        for place, found in labels.items():
-            ground = sample.tiles[cells[place]] if cells[place] >= 0 else sample.blank
-            cells[place] = index.setdefault(MARK.join([ground.name, *sorted(found)]), len(index))
-        grids.append(replace(grid, cells=cells))
-    require_within("tiles", len(index), "with their objects, the samples have")
-    tiles = [*sample.tiles, *sample.stacked(list(index)[len(sample.tiles) :])]
-    noted = {**sample.metadata, metadata.TILED: notes.text()}
-    return replace(sample, tiles=tiles, grids=grids, metadata=noted, notes=_left_out(left_out))
-
-
-def _left_out(files: dict[str, str]) -> list[Note]:
-    """From each object's name to its file's."""
-    if not files:
-        return []
-    file = next(iter(files.values()))
-    message = (
-        f"{file}: objects that stand on no one cell of the map are not learned, and so are not in "
-        f"a written map: {listing(files)}."
-    )
-    return [Note("left-out", message, details={"file": file, "names": ", ".join(files)})]
+def _gathered(maps: Sequence[_Map], tile_sets: TileSets) -> Gathered:
+    gathered = Gathered()
+    for number, each in enumerate(maps):
+        if not each.source.negative:
+            with located(each.source.name), well_formed("an object"):
+                complete, (_, height, width) = Things(each.notes, tile_sets).thing, each.gids.shape
+                things = [complete(layer, own) for layer, own in each.objects]
+                gathered.leaving.file = each.source.name
+                gathered.add(each.notes, things, number, each.origin, (width, height))
+    return gathered
 
 
 def _common_layers(maps: list[list[Node]]) -> tuple[list[Node], list[list[int]]]:
@@ -218,6 +208,6 @@ FORMAT = Format(
     lambda sources, reading: read(sources, reading.blank_is_tile, turn=reading.symmetry > 1),
     claims=_claims,
     references=references,
-    companions=(*PICTURES, ".tsx", ".tsj", ".json", ".xml"),
+    companions=(*PICTURES, ".tsx", ".tsj", ".tx", ".tj", ".json", ".xml"),
     blank="",
 )

@@ -91,9 +91,26 @@ class TileSets:
         renumbered: Gids = (gids + np.array(shifts)[which]).astype(np.uint32)
         return renumbered
 
+    def with_only(self, sets: list[TileSet]) -> "TileSets":
+        """Another numbering, such as a template's, over the same pictures."""
+        return TileSets(self.files, sets, self._images)
+
+    def _set_of(self, gid: int) -> TileSet | None:
+        return next((each for each in reversed(self.sets) if each.first <= gid & ID_BITS), None)
+
+    def body(self, gid: int) -> Node:
+        """What a tile's tile set holds, as far as it was found."""
+        tile_set = self._set_of(gid)
+        return (tile_set.body if tile_set else None) or {}
+
+    def tile(self, gid: int) -> Node:
+        """What its tile set says of a tile."""
+        tile_set = self._set_of(gid)
+        return tile_set.tiles.get((gid & ID_BITS) - tile_set.first, {}) if tile_set else {}
+
     def sprite(self, gid: int, hexagons: bool) -> tuple[Pixels, int, int]:
         """A tile's picture, and its tile set's offset."""
-        tile_set = next((s for s in reversed(self.sets) if s.first <= gid & ID_BITS), None)
+        tile_set = self._set_of(gid)
         if tile_set is None:
             raise MissingFileError
         if tile_set.body is None:

@@ -2,21 +2,20 @@
 
 import hashlib
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 from PIL import Image
 
+from qollapse.formats.documents import Node
 from qollapse.formats.tiled import flags
 from qollapse.formats.tiled.notes import MapNotes
-from qollapse.formats.tiled.objects import MARK
 from qollapse.formats.tiled.tile_sets import MissingFileError, TileSets
-from qollapse.learning.images import Pixels, pixels_of, png_of
+from qollapse.formats.tiled.words import distinct, tile_words, words_of
+from qollapse.learning.images import Pixels, png_of
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move, counterpart_moves
 from qollapse.model.limits import require_within
-from qollapse.model.tiles import Counterparts, Tile, Variant
+from qollapse.model.tiles import Counterparts, Tile
 
 Stack = tuple[int, ...]
 
@@ -36,9 +35,11 @@ def tiles_of(
     tiles, size = [], 0
     for stack in stacks:
         name, others = name_of(stack), counterparts.get(stack)
+        covers: tuple[int, ...] = ()
         try:
             pixels = _picture(stack, notes, tile_sets)
             size, data, missing = size + pixels.size, png_of(pixels), ""
+            covers = _covers(pixels, notes)
         except MissingFileError as error:
             # A map that names no tile set lacks no picture, and is drawn in plain colours.
             data, missing = b"", str(error) or ("its tile set" if tile_sets.entries else "")
@@ -50,26 +51,33 @@ def tiles_of(
                 image_data=data,
                 reference=name,
                 counterparts=Counterparts(**others) if others else None,
+                words=_words(stack, notes.node["layers"], tile_sets),
+                covers=covers,
             )
         )
     return tiles
 
 
-def with_objects(tile: Tile, labels: Sequence[str], notes: MapNotes, tile_sets: TileSets) -> Tile:
-    """The word of the first object stands for all tiles that have such a one."""
-    name, (width, height) = MARK.join([tile.name, *labels]), notes.cell_size
-    family = Variant(labels[0].partition("#")[0])
-    tile = replace(tile, name=name, reference=name, counterparts=None, variant=family)
-    if not tile.image_data or notes.orientation == "isometric":
-        return tile
-    ground = Image.fromarray(pixels_of(tile.image_data))
-    parts = [(ground, (width - ground.width) // 2, (height - ground.height) // 2)]
-    for thing in (notes.node["objectkinds"][label]["object"] for label in labels):
-        with suppress(MissingFileError):
-            pixels, x, y = tile_sets.sprite(thing.get("gid", 0), notes.lattice == "hex")
-            corner = round(thing["x"]) + x, round(thing["y"]) + y - len(pixels)
-            parts.append((Image.fromarray(pixels), *corner))
-    return replace(tile, image_data=png_of(_composed(parts, width, height)))
+def _words(stack: Stack, layers: Sequence[Node], tile_sets: TileSets) -> tuple[str, ...]:
+    return distinct(
+        word
+        for gid, layer in zip(stack, layers, strict=True)
+        if gid
+        for word in (*tile_words(tile_sets.tile(gid)), *words_of(layer, named=True))
+    )
+
+
+def _covers(pixels: Pixels, notes: MapNotes) -> tuple[int, ...]:
+    """The other cells that a picture hides at least half of, as x and y from its own."""
+    (width, height), (down, across, _) = notes.cell_size, pixels.shape
+    if notes.orientation != "orthogonal" or (across, down) == (width, height):
+        return ()
+    rows, columns = -(-(down - height) // (2 * height)), -(-(across - width) // (2 * width))
+    pads = [(rows * height - (down - height) // 2,), (columns * width - (across - width) // 2,)]
+    alpha = np.pad(pixels[..., 3], pads).reshape(2 * rows + 1, height, 2 * columns + 1, width)
+    hidden = alpha.mean(axis=(1, 3)) >= 127
+    hidden[rows, columns] = False
+    return tuple((np.argwhere(hidden)[:, ::-1] - (columns, rows)).ravel().tolist())
 
 
 def _counterparts(
@@ -119,10 +127,10 @@ def _picture(stack: Stack, notes: MapNotes, tile_sets: TileSets) -> Pixels:
             if opacity < 1:
                 pixels = (pixels * (1, 1, 1, opacity)).astype(np.uint8)
             parts.append((Image.fromarray(pixels), x, y + height - len(pixels)))
-    return _composed(parts, width, height)
+    return composed(parts, width, height)
 
 
-def _composed(parts: Sequence[tuple[Image.Image, int, int]], width: int, height: int) -> Pixels:
+def composed(parts: Sequence[tuple[Image.Image, int, int]], width: int, height: int) -> Pixels:
     """Each part lies at an x and y from the cell's top left corner."""
     across = max([0, *(max(-x, x + part.width - width) for part, x, _ in parts)])
     down = max([0, *(max(-y, y + part.height - height) for part, _, y in parts)])

@@ -12,8 +12,9 @@ from qollapse.formats.format import Output, Writer
 from qollapse.formats.tiled.document import xml_of
 from qollapse.formats.tiled.frame import filled
 from qollapse.formats.tiled.notes import noted_map, notes_of, with_paths
-from qollapse.formats.tiled.objects import MARK, placed
+from qollapse.formats.tiled.placing import Layer, by_layer, objects_of
 from qollapse.formats.tiled.properties import for_json
+from qollapse.formats.tiled.stamps import MARK, stamped_objects
 from qollapse.learning.images import png_of
 from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.content import Content
@@ -25,6 +26,7 @@ from qollapse.pictures.sprites import cell_shape, tile_sprites
 
 _FORMAT_VERSION = "1.10"
 _PLAIN_CELL = 32
+_OURS = ("layers", "tree", "objects", "objectkinds")
 
 
 def check(model: Model) -> None:
@@ -39,8 +41,8 @@ def written(output: Output) -> dict[Path, bytes]:
     content, model, path = output.content, output.model, output.path
     beside = path.with_name(f"{path.stem}.tiles.png")
     notes = noted_map(model)
-    cells, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
-    labels: list[list[str]] = []
+    cells, places, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
+    names: list[str] = []
     with well_formed("the model's note of a Tiled map"):
         if notes is None:
             frame, atlas = _own_tile_set(model, layout, beside.name)
@@ -49,10 +51,12 @@ def written(output: Output) -> dict[Path, bytes]:
             frame, atlas = with_paths(notes.node, output.moved), b""
             names = [tile.reference or tile.name for tile in model.tiles]
             gids = [_gids(name.partition(MARK)[0], len(frame["layers"])) for name in names]
-            labels = [name.split(MARK)[1:] for name in names]
         blank = [0] * len(frame["layers"])
         frame = _laid_out(frame, layout)
-        objects = placed(notes_of(frame), labels, cells) if any(labels) else {}
+        notes = notes_of(frame)
+        things = list(objects_of(content, model, notes, places, cells.shape[::-1]))
+        things += stamped_objects(notes, names, cells) if names else ()
+        objects = by_layer(things, frame.get("nextobjectid", 1))
         document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], objects)
         if path.suffix.lower() == ".tmj":
             data = json.dumps(for_json(document), separators=(",", ":")).encode() + b"\n"
@@ -70,17 +74,21 @@ def _gids(name: str, layers: int) -> list[int]:
     return [int(part) for part in parts]
 
 
-def _staggered(content: Content, model: Model, usual: str) -> tuple[Ints, str]:
-    """Tiled has no axial hexagons, so those move to a staggered box with blank corners."""
+def _staggered(content: Content, model: Model, usual: str) -> tuple[Ints, Ints, str]:
+    """The map's cells, where each of the content's lies in them as x and y, and their layout.
+
+    Tiled has no axial hexagons, so those move to a staggered box with blank corners.
+    """
     cells, layout = content.cells.reshape(content.size[::-1]), content.layout or "plain"
+    y, x = np.indices(cells.shape, np.int32).reshape(2, -1)
     if layout != "plain" or model.lattice != "hex":
-        return cells, layout
-    v, u = (each.astype(np.int32) for each in np.nonzero(cells != OUTSIDE))
-    x, y = from_lattice(model.geometry, usual, u, v)
-    x, y = x - x.min() // 2 * 2, y - y.min() // 2 * 2
-    box = np.full((y.max() + 1, x.max() + 1), OUTSIDE, np.int32)
-    box[y, x] = cells[v, u]
-    return box, usual
+        return cells, np.column_stack([x, y]), layout
+    x, y = from_lattice(model.geometry, usual, x, y)
+    inside = content.cells != OUTSIDE
+    x, y = x - x[inside].min() // 2 * 2, y - y[inside].min() // 2 * 2
+    box = np.full((y[inside].max() + 1, x[inside].max() + 1), OUTSIDE, np.int32)
+    box[y[inside], x[inside]] = content.cells[inside]
+    return box, np.column_stack([x, y]), usual
 
 
 def _laid_out(frame: Node, layout: str) -> Node:
@@ -96,11 +104,11 @@ def _laid_out(frame: Node, layout: str) -> Node:
     return document
 
 
-def _document(frame: Node, gids: np.ndarray, objects: dict[str, list[Node]]) -> Node:
+def _document(frame: Node, gids: np.ndarray, objects: dict[Layer, list[Node]]) -> Node:
     height, width, depth = gids.shape
     size = {"width": width, "height": height}
     cells = [size | {"data": gids[..., place].ravel().tolist()} for place in range(depth)]
-    own = {key: item for key, item in frame.items() if key not in ("layers", "tree", "objectkinds")}
+    own = {key: item for key, item in frame.items() if key not in _OURS}
     next_id = frame.get("nextobjectid", 1) + sum(map(len, objects.values()))
     head = {
         "type": "map",
