@@ -9,6 +9,7 @@ import numpy as np
 
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.controls import Controls
+from qollapse.model.entities import check_entities, tiles_in
 from qollapse.model.errors import BadInputError, located, quote, unknown
 from qollapse.model.kit import Kit
 from qollapse.model.lattice import Lattice, lattice_named
@@ -55,6 +56,9 @@ class Model:
         if self.terrains:
             object.__setattr__(self, "version", max(self.version, 2))
         check_terrains(self.terrains, [tile.terrain for tile in self.tiles], self.geometry)
+        if self.learned:
+            sizes = [len(grid.cells) for grid in self.learned.samples]
+            check_entities(self.learned.entities, self.learned.areas, sizes)
         self._check_tiles()
         if self.patterns is not None and self.rules:
             raise BadInputError("a model has rules or patterns, not both.")
@@ -85,10 +89,12 @@ class Model:
         return pattern_table(self.patterns, self.geometry, len(self.tiles))
 
     def tiles_named(self, name: str) -> tuple[int, ...]:
-        """The tile of this name, or else all its variants, or else the terrain's tiles."""
-        if name not in self._by_name:
-            raise unknown("tile", name, self._by_name)
-        return self._by_name[name]
+        """The tile of this name, or else its variants or the terrain's, or all with the word."""
+        if name in self.meanings:
+            return self.meanings[name]
+        if name in self.kinds:
+            raise BadInputError(f"{quote(name)} is a kind of entity, and only tiles will do here.")
+        raise unknown("tile or kind" if self.kinds else "tile", name, [*self.kinds, *self.meanings])
 
     def tile_set(self, names: Iterable[str]) -> Bools:
         chosen = np.zeros(len(self.tiles), bool)
@@ -113,14 +119,36 @@ class Model:
         ]
 
     @cached_property
-    def _by_name(self) -> dict[str, tuple[int, ...]]:
+    def kinds(self) -> dict[str, list[int]]:
+        """The samples' entities by kind, and by their names and words where those mean no tile."""
+        kinds: dict[str, list[int]] = {}
+        others: dict[str, list[int]] = {}
+        for index, entity in enumerate(self.learned.entities if self.learned else ()):
+            kinds.setdefault(entity.kind, []).append(index)
+            for word in dict.fromkeys((entity.name, *entity.words)):
+                if word and word not in self.meanings:
+                    others.setdefault(word, []).append(index)
+        return others | kinds
+
+    @cached_property
+    def meanings(self) -> dict[str, tuple[int, ...]]:
+        """Every name that stands for tiles. An area stands for those that mostly lie in it."""
+        words: dict[str, list[int]] = {}
+        for index, tile in enumerate(self.tiles):
+            for word in tile.words:
+                words.setdefault(word, []).append(index)
+        if self.learned and self.learned.areas:
+            grids = [grid.cells for grid in self.learned.samples]
+            for name, tiles in tiles_in(self.learned.areas, grids).items():
+                words.setdefault(name, []).extend(tiles)
         families: dict[str, tuple[int, ...]] = {}
         for index, tile in enumerate(self.tiles):
             if tile.variant is not None:
                 families[tile.variant.of] = (*families.get(tile.variant.of, ()), index)
             if tile.terrain is not None and (main := tile.terrain.main):
                 families[main] = (*families.get(main, ()), index)
-        return families | {name: (index,) for index, name in enumerate(self.names)}
+        named = {name: (index,) for index, name in enumerate(self.names)}
+        return {word: tuple(sorted({*tiles})) for word, tiles in words.items()} | families | named
 
     def _check_tiles(self) -> None:
         if not self.tiles:
@@ -130,7 +158,7 @@ class Model:
             with located(f"tile {index + 1}"):
                 if not tile.name:
                     raise BadInputError("it has no name.")
-                if self._by_name[tile.name] != (index,):
+                if self.meanings[tile.name] != (index,):
                     raise BadInputError(f"the name {quote(tile.name)} is used twice.")
                 if tile.color and not re.fullmatch(r"#([0-9a-fA-F]{2}){3,4}", tile.color):
                     raise BadInputError(

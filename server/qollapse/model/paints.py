@@ -137,8 +137,7 @@ def _check_cells(cells: Sequence[int] | Ints, sketch: Sketch) -> None:
 
 
 def _tiles(model: Model) -> dict[str, Paint]:
-    families = [tile.variant.of for tile in model.tiles if tile.variant]
-    return {name: Paint("tile", model.tiles_named(name)) for name in (*families, *model.names)}
+    return {name: Paint("tile", tiles) for name, tiles in model.meanings.items()}
 
 
 def _blocks(model: Model) -> dict[str, Paint]:

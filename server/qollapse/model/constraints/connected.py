@@ -7,6 +7,7 @@ import numpy as np
 
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.gait import Gait
 from qollapse.model.constraints.setting import Setting, holding, listed_tiles
 from qollapse.model.errors import BadInputError, listing, unknown
 
@@ -25,6 +26,7 @@ class Connected:
         return f"the connection of {listing(self.tiles)}"
 
     def members(self, setting: Setting) -> Bools:
+        Gait(setting.topology, self.body)
         if self.tiles or not self.sockets:
             self._with_sockets(setting)
             return listed_tiles(setting, self.tiles)
@@ -54,6 +56,14 @@ class Connected:
         ]
         area = areas(len(cells), np.concatenate(ends, axis=1))
         broken: Bools = held & (area != np.bincount(area[held]).argmax())
+        if not self.body:
+            return broken
+        fits = Gait(setting.topology, self.body).fitting(held)
+        if not fits.any():
+            return held
+        links = np.concatenate(ends, axis=1)
+        area = areas(len(cells), links[:, fits[links].all(axis=0)])
+        broken |= fits & (area != np.bincount(area[fits]).argmax())
         return broken
 
     def _with_sockets(self, setting: Setting) -> Bools:

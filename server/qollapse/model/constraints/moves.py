@@ -31,51 +31,51 @@ def step_moves(topology: Topology, leaving: Bools, entering: Bools) -> Moves:
         source, target = topology.links(direction)
         taken = leaving[direction][source] & entering[direction][target] & (source != target)
         ends.append(np.stack([source[taken], target[taken]]))
-    source, target = np.concatenate(ends, axis=1)
+    return plain_moves(*np.concatenate(ends, axis=1))
+
+
+def plain_moves(source: Ints, target: Ints) -> Moves:
     flat = np.zeros(len(source), np.int32)
     return Moves(source, target, np.ones(len(source)), flat, flat)
 
 
-def standing(topology: Topology, solid: Bools, clear: Bools) -> Bools:
-    """The clear cells that have a solid one to their south."""
-    return np.asarray(clear & np.append(solid, False)[topology.steps[_SOUTH]])
-
-
 def jump_moves(
-    topology: Topology, solid: Bools, clear: Bools, rise: int, reach: int, headroom: bool = False
+    topology: Topology, stands: Bools, clear: Bools, rise: int, reach: int, headroom: bool = False
 ) -> Moves:
-    """Rise 0 to `rise` cells, go 1 to `reach` sideways, and fall to a stand, through clear cells.
-
-    A cell that is both solid and clear may be either, which gives every move that might exist,
-    but for those that fall past a place to stand.
-    """
+    """Rise 0 to `rise` cells, go 1 to `reach` sideways and fall to a stand, through clear cells."""
     width, height, _ = topology.box
-    stands = standing(topology, solid, clear)
-    landing, fall = _landings(topology, stands, clear)
-    clear = np.append(clear, False)
-    roomy = clear & np.append(clear[topology.steps[_NORTH]], False) if headroom else clear
-    found = [np.zeros((5, 0), np.int32)]
-    source = top = indices(stands)
-    for up in range(min(rise, height) + 1):
-        for sign, direction in ((1, _EAST), (-1, _WEST)):
-            start, at = source, top
-            for far in range(1, min(reach, width) + 1):
-                at = topology.steps[direction][at]
-                passes = clear[at] if far == 1 else roomy[at]
-                start, at = start[passes], at[passes]
-                columns = np.broadcast_arrays(start, landing[at], fall[at], up, sign * far)
-                found.append(np.array(columns, np.int32)[:, landing[at] >= 0])
-                if far == 1 and headroom:
-                    passes = roomy[at] & roomy[topology.steps[_WEST - direction][at]]
-                    start, at = start[passes], at[passes]
-        top = topology.steps[_NORTH][top]
-        source, top = source[clear[top]], top[clear[top]]
-    source, target, fallen, risen, across = np.concatenate(found, axis=1)
-    passed = risen + abs(across) + fallen
-    return Moves(source, target, passed + _AIR_COST * (passed - 1), risen, across)
+    landing, fall = landings(topology, stands, clear)
+    steps, clear = topology.steps, np.append(clear, False)
+    roomy = clear & np.append(clear[steps[_NORTH]], False) if headroom else clear
+    sources, tops = [indices(stands)], [indices(stands)]
+    for _ in range(min(rise, height)):
+        above = steps[_NORTH][tops[-1]]
+        sources.append(sources[-1][clear[above]])
+        tops.append(above[clear[above]])
+    source, top = np.concatenate(sources), np.concatenate(tops)
+    risen = np.repeat(np.arange(len(tops), dtype=np.int32), [len(each) for each in tops])
+    jumps, ends, acrosses = [], [], []
+    for sign, direction in ((1, _EAST), (-1, _WEST)):
+        jump, at = np.arange(len(top)), top
+        for far in range(1, min(reach, width) + 1):
+            at = steps[direction][at]
+            passes = clear[at] if far == 1 else roomy[at]
+            jump, at = jump[passes], at[passes]
+            jumps.append(jump)
+            ends.append(at)
+            acrosses.append(sign * far)
+            if far == 1 and headroom:
+                passes = roomy[at] & roomy[top[jump]]
+                jump, at = jump[passes], at[passes]
+    across = np.repeat(np.array(acrosses, np.int32), [len(each) for each in ends])
+    jump, at = np.concatenate(jumps), np.concatenate(ends)
+    lands = landing[at] >= 0
+    jump, at, across = jump[lands], at[lands], across[lands]
+    passed = risen[jump] + abs(across) + fall[at]
+    return Moves(source[jump], landing[at], passed + _AIR_COST * (passed - 1), risen[jump], across)
 
 
-def _landings(topology: Topology, stands: Bools, clear: Bools) -> tuple[Ints, Ints]:
+def landings(topology: Topology, stands: Bools, clear: Bools) -> tuple[Ints, Ints]:
     """Where a fall from each cell ends, or -1, and how far it goes. Each round doubles the fall."""
     stands = np.append(stands, False)
     below = np.append(np.where(clear, topology.steps[_SOUTH], -1), -1)

@@ -9,10 +9,10 @@ import numpy as np
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.connected import Connected
-from qollapse.model.constraints.moves import Moves, Reach, jump_moves, standing, step_moves
-from qollapse.model.constraints.setting import Setting, holding, listed_tiles
+from qollapse.model.constraints.gait import Footing, Gait
+from qollapse.model.constraints.moves import Moves, Reach, step_moves
+from qollapse.model.constraints.setting import Setting, holding
 from qollapse.model.errors import BadInputError, listing
-from qollapse.model.limits import require_within
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,11 @@ class Route:
 
     def describe(self) -> str:
         if self.loop:
-            return f"the loop of {listing(self.walk or self.walk_sockets)}"
+            return (
+                f"the loop of {listing(self.walk or self.walk_sockets)}"
+                if not self.solid
+                else "the loop"
+            )
         places = [f"({', '.join(map(str, stop.at))})" for stop in self.stops]
         return f"the route from {places[0]} to {places[-1]}" if len(places) > 1 else "the route"
 
@@ -52,37 +56,53 @@ class Route:
         """The tiles that the way may pass through."""
         if sum(map(bool, (self.walk, self.walk_sockets, self.solid or self.jump))) != 1:
             raise BadInputError(
-                "it needs one way to move: walk, walk-sockets, or solid together with jump."
+                "it needs one way to move: walk, walk-sockets, or solid with or without jump."
             )
         if len(self.stop_cells(setting)) < 2 and not self.loop:
             raise BadInputError("it needs two stops or more, unless it is a loop.")
         if self.loop and setting.topology.graph is not None:
             raise BadInputError("a loop needs a square, hex or cube lattice.")
-        if self.walk or self.walk_sockets:
-            return Connected(self.walk, self.walk_sockets).members(setting)
-        self._require_side_view(setting)
-        return ~listed_tiles(setting, self.solid)
+        if self.loop and (self.jump or self.body):
+            raise BadInputError("a loop is one cell wide and is walked: give it no jump or body.")
+        if self.jump and not self.solid:
+            raise BadInputError("a jump needs the solid tiles, which the player stands on.")
+        self.gait(setting)
+        if self.solid:
+            return self.footing(setting).clear
+        walked = Connected(self.walk, self.walk_sockets).members(setting)
+        return walked & ~setting.model.tile_set(self.hazard)
+
+    def gait(self, setting: Setting) -> Gait:
+        return Gait(setting.topology, self.body, self.jump, self.headroom)
+
+    def footing(self, setting: Setting) -> Footing:
+        """By tile."""
+        words = self.solid, self.ladder, self.platform, self.hazard
+        return Footing.given(*map(setting.model.tile_set, words))
 
     def stop_cells(self, setting: Setting) -> list[int]:
         return [setting.topology.cell_at(stop.at) for stop in self.stops]
 
     def sides(self, setting: Setting) -> tuple[Bools, Bools]:
         """[direction, tile]: whether a step in that direction can leave the tile, and enter it."""
-        sides = Connected(self.walk, self.walk_sockets).open_sides(setting)
+        members = self.members(setting)
+        sides = np.tile(members, (len(setting.topology.lattice.directions), 1))
         if self.walk_sockets:
+            sides &= Connected(sockets=self.walk_sockets).open_sides(setting)
             lattice = setting.topology.lattice
             return sides, sides[[lattice.opposite(d) for d in range(len(sides))]]
         return sides if self.loop else np.ones_like(sides), sides
 
     def moves(self, setting: Setting, cells: Ints) -> Moves:
         """All that the player can do in a content."""
-        if self.solid:
-            solid, clear = self._solid_and_clear(setting, cells)
-            rise, reach = self.jump
-            return jump_moves(setting.topology, solid, clear, rise, reach, self.headroom)
+        if self.jump:
+            return self.gait(setting).ways(self.footing(setting).of(cells)).moves
         leaving, entering = (
             np.array([holding(side, cells) for side in sides]) for sides in self.sides(setting)
         )
+        if self.body:
+            fits = self.gait(setting).fitting(holding(self.members(setting), cells))
+            leaving, entering = leaving & fits, entering & fits
         return step_moves(setting.topology, leaving, entering)
 
     def violations(self, setting: Setting, cells: Ints) -> Bools:
@@ -93,8 +113,8 @@ class Route:
         moves = self.moves(setting, cells)
         for start, end in pairwise(stops):
             broken[end] |= not Reach(setting.topology, moves, start).reached[end]
-        if self.solid:
-            stands = standing(setting.topology, *self._solid_and_clear(setting, cells))
+        if self.jump:
+            stands = self.gait(setting).stands(self.footing(setting).of(cells))
             broken[stops] |= ~stands[stops]
         return broken
 
@@ -107,10 +127,6 @@ class Route:
         for start, end in pairwise(stops):
             way += Reach(setting.topology, moves, start).way_to(end)[1:]
         return way
-
-    def _solid_and_clear(self, setting: Setting, cells: Ints) -> tuple[Bools, Bools]:
-        solid = listed_tiles(setting, self.solid)
-        return holding(solid, cells), holding(~solid, cells)
 
     def _off_the_loop(self, setting: Setting, cells: Ints) -> Bools:
         held = holding(self.members(setting), cells)
@@ -125,22 +141,6 @@ class Route:
             broken |= holding(self.sides(setting)[0].sum(axis=0) > 2, cells)
         broken[stops] |= ~held[stops]
         return broken
-
-    def _require_side_view(self, setting: Setting) -> None:
-        topology = setting.topology
-        if self.loop:
-            raise BadInputError("a loop is walked: give it walk or walk-sockets, and no jump.")
-        if topology.lattice.name != "square" or topology.layout != "plain":
-            raise BadInputError("jumping needs a side view: a square lattice in the plain layout.")
-        if not self.solid:
-            raise BadInputError("a jump needs the solid tiles, which the player stands on.")
-        if len(self.jump) != 2 or self.jump[0] < 0 or self.jump[1] < 1:
-            raise BadInputError(
-                "solid tiles need a jump of RISE,REACH, such as 3,4: 0 or more, then 1 or more."
-            )
-        width, height, _ = topology.box
-        kinds = 2 * (min(self.jump[0], height) + 1) * min(self.jump[1], width)
-        require_within("table_bytes", kinds * topology.count, "jumps of that size need")
 
 
 def around(moves: Moves, start: int) -> list[int]:
