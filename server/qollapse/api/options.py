@@ -84,10 +84,14 @@ class ReadingArguments(TypedDict, total=False):
         bool | None,
         Flag(
             ON_OR_OFF,
-            "Whether a table's first row and column are labels. "
+            "Whether a table has a header, an index or remarks. "
             "By default only evident ones are dropped.",
         ),
     ]
+    flat: Annotated[
+        bool, Flag(ON, "A table's blocks are separate samples, and not the levels of a cube.")
+    ]
+    keep_case: Annotated[bool, Flag(ON, "In a table, water and Water are two tiles.")]
     tile_size: Annotated[
         int | Sequence[int] | None,
         Flag("N|WxH", "A picture shows tiles of this many pixels. By default that is detected."),

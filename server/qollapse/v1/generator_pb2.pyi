@@ -595,6 +595,7 @@ class Reading(_message.Message):
     TILE_SHEET_FIELD_NUMBER: _builtins.int
     LABELS_FIELD_NUMBER: _builtins.int
     FLAT_FIELD_NUMBER: _builtins.int
+    KEEP_CASE_FIELD_NUMBER: _builtins.int
     subset: _builtins.str
     """A subset of a tile set XML, or a level of an LDtk project."""
     pattern_size: _builtins.int
@@ -622,6 +623,8 @@ class Reading(_message.Message):
     """Whether a table's first row and column are labels. The default is to drop only evident ones."""
     flat: _builtins.bool
     """The request's region is flat, so a text's blocks with empty lines between are separate samples."""
+    keep_case: _builtins.bool
+    """Words of a table that differ only in case are different tiles. The default is to ask."""
     @_builtins.property
     def tile_size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """A picture is a map or a sheet of tiles this large: [N] or [W, H] pixels. [1] reads it a pixel
@@ -650,10 +653,11 @@ class Reading(_message.Message):
         tile_sheet: _builtins.bool | None = ...,
         labels: _builtins.bool | None = ...,
         flat: _builtins.bool = ...,
+        keep_case: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_labels", b"_labels", "_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "labels", b"labels", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "symmetry", b"symmetry", "tile_sheet", b"tile_sheet", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_labels", b"_labels", "_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "blank_is_tile", b"blank_is_tile", "flat", b"flat", "ground", b"ground", "infer_pairs", b"infer_pairs", "labels", b"labels", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry", "tile_margin", b"tile_margin", "tile_sheet", b"tile_sheet", "tile_size", b"tile_size", "tile_spacing", b"tile_spacing"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_labels", b"_labels", "_pattern_size", b"_pattern_size", "_periodic_sample", b"_periodic_sample", "_symmetry", b"_symmetry", "_tile_sheet", b"_tile_sheet", "_tile_spacing", b"_tile_spacing", "blank_is_tile", b"blank_is_tile", "flat", b"flat", "ground", b"ground", "infer_pairs", b"infer_pairs", "keep_case", b"keep_case", "labels", b"labels", "no_blank_is_tile", b"no_blank_is_tile", "no_ground", b"no_ground", "pattern_size", b"pattern_size", "periodic_sample", b"periodic_sample", "subset", b"subset", "symmetry", b"symmetry", "tile_margin", b"tile_margin", "tile_sheet", b"tile_sheet", "tile_size", b"tile_size", "tile_spacing", b"tile_spacing"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__labels: _TypeAlias = _typing.Literal["labels"]  # noqa: Y015
     _WhichOneofArgType__labels: _TypeAlias = _typing.Literal["_labels", b"_labels"]  # noqa: Y015
