@@ -9,7 +9,6 @@ from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, refuse_options
 from qollapse.formats.gathering import gather
 from qollapse.formats.kinds import format_of
-from qollapse.formats.text import code_page_notes
 from qollapse.learning.choosing import learn_well
 from qollapse.learning.learner import without_unseen_tiles
 from qollapse.learning.sample import Sample, Settings
@@ -36,13 +35,13 @@ def read_files(files: Files, reading: Reading) -> Model:
     with located(sources[0].name):
         refuse_options(reading, kind.name, *kind.options)
     found = kind.read(sources, reading)
-    if kind.text and (notes := code_page_notes(sources)):
-        found = replace(found, notes=(*notes, *found.notes))
     if isinstance(found, Model):
         return found
     if kind.blank != tables.BLANK:
         return _learned(found, sources[0], reading)
-    found = replace(found, blank=Tile(tables.BLANK))
+    # Whether blanks are a tile is judged without the blank rows, as stored worlds expect.
+    apart = replace(found, blank=Tile(tables.BLANK), first=None) if found.first else None
+    found = replace(found.first or found, blank=Tile(tables.BLANK))
     model = _learned(found, sources[0], reading)
     if chosen := [note for note in model.notes if note.kind == "blank-is-tile"]:
         # A table's blank rows are skipped unless blanks are tiles.
@@ -55,7 +54,11 @@ def read_files(files: Files, reading: Reading) -> Model:
                     whole, blank=found.blank, first=found, notes=(*found.notes, *chosen)
                 )
                 return _learned(whole, sources[0], keeping)
-    return model
+    if apart is None:
+        return model
+    outside = Reading(no_blank_is_tile=True)
+    outside.MergeFrom(reading)
+    return _learned(apart, sources[0], outside)
 
 
 def read_samples(samples: Samples, reading: Reading) -> Model:
