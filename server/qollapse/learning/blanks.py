@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qollapse.learning.entities import on_padded_grids
 from qollapse.learning.sample import Grid, Sample
 from qollapse.learning.survey import BEYOND, BLANK, Survey, drawn_grids, steps_of
 from qollapse.model.areas import areas
@@ -81,7 +82,8 @@ def with_margin(sample: Sample, blank: int, sides: Sequence[str], width: int) ->
         return replace(grid, cells=cells, layout=layout)
 
     drawn = list(drawn_grids(sample))
-    return replace(sample, grids=[padded(g) if g in drawn else g for g in sample.grids])
+    grids = [padded(grid) if grid in drawn else grid for grid in sample.grids]
+    return on_padded_grids(sample, grids, west, north)
 
 
 _BOX_SIDES = {

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qollapse.learning.entities import on_grids
 from qollapse.learning.overlapping import learn_patterns
 from qollapse.learning.pairs import learn_pairs
 from qollapse.learning.sample import Sample, Settings, over_tiles
@@ -40,7 +41,8 @@ def learn(
     drawn = [grid for grid in sample.grids if not grid.negative and (grid.cells >= 0).any()]
     if not drawn:
         raise BadInputError("the sample is empty: draw some tiles in it.")
-    sample = replace(sample, grids=[*drawn, *(grid for grid in sample.grids if grid.negative)])
+    shown = on_grids(sample, drawn)
+    sample = replace(shown, grids=[*drawn, *(grid for grid in sample.grids if grid.negative)])
     unruled = Model(
         tiles=[
             replace(tile, weight=None, factors=(), rotate=False, mirror=False)
@@ -62,6 +64,8 @@ def learn(
             settings.symmetry,
             settings.periodic,
             settings.unmirrored,
+            entities=sample.entities,
+            areas=sample.areas,
         ),
     )
     if settings.pattern_size == 1:
