@@ -127,7 +127,7 @@ def test_a_stop_with_no_place_to_stand_is_explained(asked, words):
     ("asked", "words"),
     [
         ({"route": [(0, 0), (1, 1)]}, "one way to move"),
-        ({"route": [(0, 0), (1, 1)], "solid": "rock"}, "RISE,REACH"),
+        ({"route": [(0, 0), (1, 1)], "solid": "rock", "jump": (1, 0)}, "RISE,REACH"),
         ({"route": [(0, 0), (1, 1)], "jump": (1, 1)}, "solid tiles"),
         ({"route": [(0, 0)], "walk": "air"}, "two stops"),
         ({"route": [(0, 0), (9, 1)], "walk": "air"}, "outside"),

@@ -10,6 +10,7 @@ from qollapse.model.arrays import OUTSIDE, UNPLACED, Bools, Floats, Ints, indice
 from qollapse.model.constraints.local import Scale
 from qollapse.model.controls import Controls, LocalControl
 from qollapse.model.errors import BadInputError, located
+from qollapse.model.kinds import by_subject
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.paints import check_wishes, usual_shares
@@ -39,12 +40,14 @@ class Problem:
             (region or Region()).over(model.region), model.geometry
         )
         asked = controls or Controls()
-        self._apply(replace(model.controls, shares=usual_shares(model, asked.shares)).plus(asked))
+        both = replace(model.controls, shares=usual_shares(model, asked.shares)).plus(asked)
+        on_tiles, self.on_entities = by_subject(model, both)
+        self._apply(on_tiles)
 
     def with_controls(self, controls: Controls) -> "Problem":
         """The same model and region under these controls alone, without the model's own."""
         other = Problem.__new__(Problem)
-        other.model, other.topology = self.model, self.topology
+        other.model, other.topology, other.on_entities = self.model, self.topology, self.on_entities
         other._apply(controls)
         return other
 
