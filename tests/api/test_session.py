@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import qollapse
 from tests.support.calls import eventually, metric
 from tests.support.lakes import write_lakes
+from tests.support.processes import running_sidecar
 
 
 @pytest.fixture(params=["here", "grpc", "http"])
@@ -69,7 +71,15 @@ def test_describe_lists_what_is_on_offer(api):
     assert description["world_versions"]
 
 
-def test_a_model_is_sent_once_and_again_when_the_sidecar_has_forgotten_it(sidecar, tmp_path):
+@pytest.fixture
+def forgetful():
+    with running_sidecar("--quiet", env=os.environ | {"QOLLAPSE_MAX_CACHE_BYTES": "500000"}) as one:
+        yield one
+
+
+def test_a_model_is_sent_once_and_again_when_the_sidecar_has_forgotten_it(forgetful, tmp_path):
+    sidecar = forgetful
+
     def misses():
         labels = 'protocol="grpc",rpc="Sample",status="NOT_FOUND"'
         return metric(sidecar, f"qollapse_calls_total{{{labels}}}")

@@ -237,7 +237,7 @@ def _moving(controls: Controls, arguments: Mapping[str, Any], endless: bool) -> 
         for kind in (Route, Play)
     )
     bare = [each for each in controls.routes if each == Route(each.stops)]
-    routes = [Route(**way | {"stops": r.stops}) if r in bare else r for r in controls.routes]
+    routes = [replace(Route(**way), stops=r.stops) if r in bare else r for r in controls.routes]
     # With no stops, a jump over solid tiles is a world's way east.
     asked = way.keys() - play.keys() or (endless and {"solid", "jump"} <= way.keys())
     if "stops" in way or (asked and not bare):

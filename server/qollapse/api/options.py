@@ -201,7 +201,7 @@ class PlayArguments(TypedDict, total=False):
     jump: Annotated[
         Sequence[int], Flag("RISE,REACH", "How many cells a jump goes up and sideways.")
     ]
-    start: Annotated[str, Flag("KIND", "Where the player starts. The level has one.")]
+    start: Annotated[str | int, Flag("KIND", "Where the player starts. The level has one.")]
     goal: Annotated[str, Flag("KIND", "What the player must reach. The level has one.")]
     keys: Annotated[
         "Mapping[str, str] | Sequence[Key]",

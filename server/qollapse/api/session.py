@@ -3,7 +3,7 @@
 import os
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 from qollapse.api.loading import ModelLike, model_of
 from qollapse.api.local import Local
@@ -46,7 +46,7 @@ class Session:
         **arguments: Unpack[GenerateArguments],
     ) -> Result:
         """Fill a region. `progress` is called with a fraction and a message while it takes long."""
-        (result,) = self.sample(model, 1, progress=progress, **arguments)
+        (result,) = self._results(model, 1, 0, progress, arguments)
         return result
 
     def sample(
@@ -54,14 +54,24 @@ class Session:
         model: ModelLike,
         count: int | None = None,
         *,
-        start: int = 0,
         progress: ProgressListener | None = None,
         **arguments: Unpack[GenerateArguments],
     ) -> Generator[Result, None, None]:
         """`count` results, or as many as are taken. The first is the one that `generate` gives.
 
-        `start` leaves out that many results at the beginning.
+        A number for `start` leaves out that many results at the beginning. A text names a kind.
         """
+        first = 0 if isinstance(arguments.get("start"), str) else arguments.pop("start", 0)
+        return self._results(model, count, cast(int, first), progress, arguments)
+
+    def _results(
+        self,
+        model: ModelLike,
+        count: int | None,
+        start: int,
+        progress: ProgressListener | None,
+        arguments: GenerateArguments,
+    ) -> Generator[Result, None, None]:
         loaded = model_of(model)
         with noting_reads() as inputs:
             request = sample_request(loaded, count, arguments, start)

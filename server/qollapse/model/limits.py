@@ -14,6 +14,8 @@ _DEFAULTS = {
     "entities": 50_000,
     "links": 50_000,
     "table_bytes": 512 * 2**20,
+    # With the libraries and a large request, that keeps a sidecar under 1 GB.
+    "cache_bytes": 320 * 2**20,
     "message_bytes": 64 * 2**20,
     "decompressed_bytes": 256 * 2**20,
     "nesting": 64,

@@ -2,34 +2,30 @@
 
 import hashlib
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 from google.protobuf.message import Message
 
 from qollapse.model.errors import BadInputError
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.tiles import ImpliedRule
 from qollapse.v1 import content_pb2
 from qollapse.wire.values import to_message
 
-_messages: WeakKeyDictionary[Model, content_pb2.Model] = WeakKeyDictionary()
-_hashes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
-
+@kept
 def model_message(model: Model) -> content_pb2.Model:
     """The model's message. It is shared: copy it before changing it."""
-    if model not in _messages:
-        if any(rule.function for rule in model.rules):
-            raise BadInputError(
-                "a rule with a Python function cannot be saved or sent. "
-                "Use factors for weights that depend only on the position."
-            )
-        message = to_message(_without_implied_rules(model), content_pb2.Model)
-        for part in ("controls", "region"):
-            if getattr(message, part).ByteSize() == 0:
-                message.ClearField(part)
-        _messages[model] = message
-    return _messages[model]
+    if any(rule.function for rule in model.rules):
+        raise BadInputError(
+            "a rule with a Python function cannot be saved or sent. "
+            "Use factors for weights that depend only on the position."
+        )
+    message = to_message(_without_implied_rules(model), content_pb2.Model)
+    for part in ("controls", "region"):
+        if getattr(message, part).ByteSize() == 0:
+            message.ClearField(part)
+    return message
 
 
 def _without_implied_rules(model: Model) -> Model:
@@ -47,10 +43,9 @@ def _without_implied_rules(model: Model) -> Model:
     return replace(model, tiles=tiles, rules=rules)
 
 
+@kept
 def model_hash(model: Model) -> str:
-    if model not in _hashes:
-        _hashes[model] = digest(model_message(model))
-    return _hashes[model]
+    return digest(model_message(model))
 
 
 def digest(message: Message) -> str:

@@ -1,0 +1,119 @@
+"""The one cache. Losing anything in it costs time, and changes no result.
+
+What is worked out from a model or a problem is `kept` on that, and goes when it goes. What outlives
+a request, such as the model itself, is `remembered` here, up to the limit "cache_bytes".
+"""
+
+import functools
+import gc
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Hashable
+from types import FunctionType, ModuleType
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from cachetools import Cache, LRUCache
+
+from qollapse.model.limits import limit
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+_ENTRY_BYTES = 600
+"""About what the cache spends on an entry beside its key and its value."""
+_STILL_GROWING = 8
+"""A request uses a model, a problem or two and a world's terrain, and a few requests overlap."""
+
+
+def kept(function: F) -> F:
+    """Work it out once for its first argument, and for each value of the others."""
+
+    @functools.wraps(function)
+    def keeping(owner: object, *others: Hashable) -> Any:
+        known, key = vars(owner).setdefault("_kept", {}), (keeping, *others)
+        return known[key] if key in known else known.setdefault(key, function(owner, *others))
+
+    return cast(F, keeping)
+
+
+def remembered(function: F) -> F:
+    """Keep its results by their arguments, for as long as there is room."""
+
+    @functools.wraps(function)
+    def remembering(*arguments: Hashable) -> Any:
+        key = (function, *arguments)
+        value = recall(key)
+        return remember(key, function(*arguments)) if value is None else value
+
+    return cast(F, remembering)
+
+
+def recall(key: Hashable) -> Any:
+    """None if it was forgotten, or never known."""
+    with _lock:
+        entry = _entries.get(key)
+        if entry and entry.grows and key not in _growing:
+            _growing.append(key)
+        return entry and entry.value
+
+
+def remember(key: Hashable, value: T) -> T:
+    """The value under this key, which is another's if another thread was quicker."""
+    with _lock:
+        # A plain Cache looks without counting that as a use.
+        used = {each: Cache.__getitem__(_entries, each) for each in _growing if each in _entries}
+        entry = _entries.get(key) or used.setdefault(key, _Entry(key, value))
+        counted = {id(each.value) for each in used.values() if each.grows}
+        for each in used.values():
+            if each.measure(counted):
+                _entries.pop(each.key, None)
+                if each.bytes <= _entries.maxsize:
+                    _entries[each.key] = each
+        if entry.grows and key not in _growing:
+            _growing.append(key)
+        return cast(T, entry.value)
+
+
+class _Entry:
+    def __init__(self, key: Hashable, value: Any) -> None:
+        self.key, self.value, self.bytes = key, value, _ENTRY_BYTES
+        self.grows = hasattr(value, "__dict__")
+        self._measured: set[Hashable] = set()
+
+    def measure(self, counted: set[int]) -> bool:
+        """Whether it has grown. Each part of an object is measured once, when it is new."""
+        parts: dict[Hashable, Any] = dict(vars(self.value)) if self.grows else {"": self.value}
+        parts |= parts.pop("_kept", {}) | {"_key": self.key}
+        new = [part for name, part in parts.items() if name not in self._measured]
+        if self.grows:
+            self._measured.update(parts)
+        self.bytes += _bytes_of(new, set(counted))
+        return bool(new)
+
+
+def _bytes_of(level: list[Any], seen: set[int]) -> int:
+    """Of all that these refer to, but for code and for what was seen."""
+    total = 0
+    while level:
+        fresh = dict(zip(map(id, level), level, strict=True))
+        code = set(filter(_is_code, set(map(type, fresh.values()))))
+        level = [each for at, each in fresh.items() if at not in seen and type(each) not in code]
+        seen.update(fresh)
+        total += sum(map(sys.getsizeof, level))
+        # Python sees neither the memory of a message nor the array that a view looks at.
+        total += sum(2 * each.ByteSize() for each in level if hasattr(type(each), "ByteSize"))
+        level = gc.get_referents(*level) + [a.base for a in level if isinstance(a, np.ndarray)]
+    return total
+
+
+def _is_code(kind: type) -> bool:
+    compiled = kind.__module__.startswith("numba.")
+    return compiled or issubclass(kind, type | ModuleType | FunctionType)
+
+
+_lock = threading.RLock()
+_entries: LRUCache[Hashable, _Entry] = LRUCache(limit("cache_bytes"), lambda entry: entry.bytes)
+_growing: deque[Hashable] = deque(maxlen=_STILL_GROWING)
+"""The objects that were used last. More may have been kept on them since they were measured."""

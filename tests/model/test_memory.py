@@ -1,0 +1,52 @@
+import gc
+import weakref
+
+import numpy as np
+import pytest
+from cachetools import LRUCache
+
+from qollapse.model import memory
+
+MEGABYTE = 2**20
+
+
+class Owner:
+    pass
+
+
+@memory.kept
+def table(owner, megabytes):
+    return {"owner": owner, "view": np.zeros(megabytes * MEGABYTE, np.uint8)[:1]}
+
+
+@pytest.fixture(autouse=True)
+def ten_megabytes(monkeypatch):
+    monkeypatch.setattr(memory, "_entries", LRUCache(10 * MEGABYTE, lambda entry: entry.bytes))
+
+
+def test_what_is_kept_is_made_once_and_goes_with_its_owner():
+    owner = Owner()
+    assert table(owner, 1) is table(owner, 1) is not table(owner, 2)
+    gone = weakref.ref(owner)
+    del owner
+    gc.collect()
+    assert gone() is None
+
+
+def test_what_was_kept_later_counts_and_the_least_used_goes_first():
+    for name in "abcde":
+        table(memory.remember(name, Owner()), 3)
+        assert memory.recall("a")
+    memory.remember("f", 1)
+    assert [name for name in "abcdef" if memory.recall(name)] == list("adef")
+
+
+def test_a_value_past_the_limit_is_given_back_and_displaces_nothing():
+    memory.remember("small", 1)
+    assert len(memory.remember("large", np.zeros(11 * MEGABYTE, np.uint8))) == 11 * MEGABYTE
+    assert (memory.recall("small"), memory.recall("large")) == (1, None)
+
+
+def test_a_remembered_function_runs_once_for_its_arguments():
+    make = memory.remembered(lambda *_: Owner())
+    assert make(1) is make(1) is not make(2)
