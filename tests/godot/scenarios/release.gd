@@ -68,6 +68,7 @@ func test_worlds_of_real_maps_are_those_of_the_first_release() -> void:
 		world.sample = world.target
 		world.chunk_size = Vector2i(8, 8)
 		world.random_seed = 5
+		world.world_version = 1
 		for setting: String in case[1]:
 			world.set(setting, case[1][setting])
 		var folder: String = "user://" + case[2]

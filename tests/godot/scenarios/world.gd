@@ -52,6 +52,153 @@ func test_a_saved_state_brings_back_the_seed_the_version_and_the_edits() -> void
 	same(Maps.cells(later.target), Maps.cells(world.target))
 
 
+func test_a_saved_game_keeps_its_land_after_the_sample_and_the_settings_changed() -> void:
+	var world := _world(meadow())
+	world.target.set_cell(Vector2i(2, 2), 0, Vector2i(6, 0))
+	await _settle(world)
+	var saved := JSON.stringify(world.save_state())
+	var later := _world(drawn(["00", "00"], world.sample.tile_set))
+	later.target.set_cell(Vector2i(3, 3), 0, Vector2i(6, 0))
+	later.likeness = 0.1
+	later.load_state(JSON.parse_string(saved))
+	await _settle(later)
+	same(Maps.cells(later.target), Maps.cells(world.target))
+	same(later.save_state(), world.save_state())
+	later.restart()
+	same(later.target.get_used_cells(), [Vector2i(3, 3)])
+
+
+func test_a_new_world_has_the_newest_version_and_an_old_scene_keeps_the_first() -> void:
+	var root := Node.new()
+	var made := QollapseWorld.new()
+	root.add_child(made, true)
+	made.owner = root
+	var packed := PackedScene.new()
+	packed.pack(root)
+	ResourceSaver.save(packed, "user://new.tscn")
+	root.free()
+	var text := FileAccess.get_file_as_string("user://new.tscn")
+	var stored := "world_version = %d\n" % QollapseWorld._NEWEST_VERSION
+	expect(stored in text, text)
+	var versions := []
+	for path: String in ["user://new.tscn", write("user://old.tscn", text.replace(stored, ""))]:
+		var scene: Node = load(path).instantiate()
+		var world: QollapseWorld = scene.get_child(0)
+		scene.process_mode = Node.PROCESS_MODE_DISABLED
+		added(scene)
+		var copy := world.duplicate()
+		versions += [world.world_version, copy.world_version]
+		copy.free()
+		world.world_version = 0
+		same(world.world_version, QollapseWorld._NEWEST_VERSION)
+	same(versions, [QollapseWorld._NEWEST_VERSION, QollapseWorld._NEWEST_VERSION, 1, 1])
+	# The editor's dialog adds a node in this way.
+	var added_by_hand := Node.new()
+	added_by_hand.set_script(QollapseWorld)
+	added_by_hand.process_mode = Node.PROCESS_MODE_DISABLED
+	added(added_by_hand).owner = self
+	same(added_by_hand.world_version, QollapseWorld._NEWEST_VERSION)
+
+
+func test_cells_that_are_not_loaded_are_read_and_edited_layer_by_layer() -> void:
+	var world := _layered_world()
+	var trees: TileMapLayer = world.target.get_child(1)
+	var told := []
+	world.cell_edited.connect(
+		func(index: int, cell: Vector2i, source: int, atlas: Vector2i, _alternative: int) -> void:
+			told.append([index, cell, source, atlas])
+	)
+	var far := Vector2i(70_000, -3)
+	world.edit_cell(trees, far, 0, Vector2i(7, 0))
+	await _settle(world)
+	world.edit_cell(1, far, 0, Vector2i(7, 0))
+	trees.set_cell(far + Vector2i.RIGHT, 0, Vector2i(8, 0))
+	await until(func() -> bool: return told.size() == 2)
+	same(told, [[1, far, 0, Vector2i(7, 0)], [1, far + Vector2i.RIGHT, 0, Vector2i(8, 0)]])
+	var ground := await world.read_cell(0, far)
+	same((await world.read_cell(1, far))["atlas_coords"], Vector2i(7, 0))
+	world.load_state(JSON.parse_string(JSON.stringify(world.save_state())))
+	succeeds(await world.load_area(Rect2i(far, Vector2i(20, 1))))
+	same(Maps.rows(trees, Rect2i(far, Vector2i(2, 1))), ["78"])
+	same(world.target.get_child(0).get_cell_atlas_coords(far), ground["atlas_coords"])
+	expect("." not in Maps.rows(world.target.get_child(0), Rect2i(far, Vector2i(20, 1)))[0])
+
+
+func test_every_edit_by_set_cell_is_saved_in_each_kind_of_map() -> void:
+	var old := TileMap.new()
+	old.tile_set = Maps.plain_tile_set()
+	var worlds := [_layered_world(), _world(drawn(["001", "011", "000"]), added(old))]
+	worlds.append(_world(Maps.towers(added(GridMap.new())), added(GridMap.new())))
+	worlds[2].follow = added(Node3D.new())
+	worlds[2].chunk_height = 5
+	var random := RandomNumberGenerator.new()
+	random.seed = 1
+	for world: QollapseWorld in worlds:
+		var area := Rect2i(-8, -8, 24, 24)
+		await world.load_area(area)
+		for step in 300:
+			var cell := Vector2i(random.randi_range(-8, 40), random.randi_range(-2, 2))
+			var tile := random.randi_range(-1, 2)
+			if world.target is GridMap:
+				world.target.set_cell_item(Vector3i(cell.x, 1, cell.y), tile)
+			elif world.target is TileMap:
+				world.target.set_cell(0, cell, mini(tile, 0), Vector2i(tile, 0))
+			else:
+				world.target.get_child(step % 2).set_cell(cell, mini(tile, 0), Vector2i(tile, 0))
+			if step % 9 == 0:
+				await frames(1)
+			if step % 20 == 0:
+				world.save_state()
+		var before := Maps.cells(world.target)
+		world.load_state(world.save_state())
+		await world.load_area(area.grow_side(SIDE_RIGHT, 30))
+		var after := Maps.cells(world.target)
+		var is_lost := func(cell: Variant) -> bool:
+			var is_inside: bool = cell.x < 16
+			return after.get(cell) != before.get(cell) if is_inside else not after.has(cell)
+		same(before.keys().filter(is_lost), [])
+		same(
+			after.keys().filter(func(cell: Variant) -> bool: return cell.x < 16).filter(is_lost), []
+		)
+
+
+func test_a_scene_tile_that_was_freed_stays_gone() -> void:
+	var coin := PackedScene.new()
+	var node := Node2D.new()
+	node.position = Vector2(20, 0)
+	coin.pack(node)
+	node.free()
+	ResourceSaver.save(coin, "user://coin.tscn")
+	var coins := TileSetScenesCollectionSource.new()
+	coins.create_scene_tile(load("user://coin.tscn"), 1)
+	var sample := drawn(["0000", "0000", "0000", "0000"])
+	sample.tile_set.add_source(coins, 1)
+	sample.set_cell(Vector2i(1, 1), 1, Vector2i.ZERO, 1)
+	var world := _world(sample)
+	await _settle(world)
+	await frames(2)
+	var count: int = world.target.get_child_count()
+	world.target.enabled = false
+	await frames(3)
+	world.target.enabled = true
+	await frames(3)
+	world.target.get_child(0).free()
+	world.target.get_child(0).queue_free()
+	world.load_state(world.save_state())
+	await _settle(world)
+	await frames(2)
+	same([world.target.get_child_count(), world.save_state()["edits"].size()], [count - 2, 2])
+
+
+func test_the_world_stays_around_several_nodes() -> void:
+	var world := _world(meadow())
+	world.also_follow = [added(Node2D.new())]
+	world.also_follow[0].position.x = 50 * CHUNK_PIXELS
+	await until(func() -> bool: return world.target.get_used_cells().size() == 2 * 24 * 24)
+	world.also_follow[0].free()
+	await until(func() -> bool: return world.target.get_used_cells().size() == 24 * 24)
+
+
 func test_a_restless_player_never_tears_the_world() -> void:
 	var world := _world(meadow())
 	world.frame_budget = 0.1
@@ -211,6 +358,15 @@ func _world(sample: Node, target: Node = null) -> QollapseWorld:
 	world.chunk_size = Vector2i(8, 8)
 	world.view_distance = 1
 	return added(world)
+
+
+func _layered_world() -> QollapseWorld:
+	var tile_set := Maps.plain_tile_set()
+	var maps := [added(Node2D.new()), added(Node2D.new())]
+	for rows: Array in [["0010", "0110", "0000", "0000"], ["....", ".2..", "....", "...."]]:
+		drawn(rows, tile_set).reparent(maps[0])
+		layer(tile_set).reparent(maps[1])
+	return _world(maps[0], maps[1])
 
 
 func _baked(folder: String, tile_set: TileSet) -> QollapseWorld:

@@ -5,34 +5,50 @@ extends QollapseGenerator
 ## Keeps an endless world filled around a node, in a running game.
 ##
 ## Chunks load nearest first and unload when they are out of view. A chunk is the same whenever it
-## returns, and what the game changed in it is put back. If the sidecar dies, the game goes on and
-## so does the world, once the sidecar is back. With [member baked_folder] it needs no sidecar.
+## returns, and what the game changed in it is put back. If the sidecar dies or hangs, the game
+## goes on, and so does the world once the sidecar is back. With [member baked_folder] it needs no
+## sidecar. What you drew in the target is a hand-made place, which the world joins.
 ## [br][br]Settings are read when the world starts. Call [method restart] after changing them.
 
 ## All cells of a chunk are set. It is a [Vector2i], or a [Vector3i] in a [GridMap].
 signal chunk_loaded(chunk: Variant)
 ## All cells of a chunk are erased.
 signal chunk_unloaded(chunk: Variant)
+## The game has changed a layer of a cell. Pass the arguments to [method edit_cell] in another
+## player's game to repeat that. A change by [method TileMapLayer.set_cell] is told a moment later.
+signal cell_edited(layer: int, cell: Variant, source: int, atlas_coords: Vector2i, alternative: int)
+## An entity's node was added, as its chunk loaded. Its id is the same every time.
+signal entity_placed(node: Node, id: String)
+## The game has freed an entity, which now stays gone: see [method remove_entity].
+signal entity_removed(id: String)
 ## The sidecar answered for the first time, or is back.
 signal connected
-## The sidecar does not answer. No chunks load until it is back.
+## The sidecar does not answer. No chunks load until it is back. See
+## [method QollapseClient.get_trouble].
 signal disconnected
 ## The world can't go on, and has stopped. With nothing connected, this is pushed as an error.
 signal failed(outcome: QollapseOutcome)
+signal _stirred
 
 const _BakedFolder := preload("../world/baked_folder.gd")
+const _Definition := preload("../world/definition.gd")
+const _Edits := preload("../world/edits.gd")
 const _Land := preload("../world/land.gd")
+const _Layers := preload("../world/layers.gd")
+const _SavedWorld := preload("../world/saved_world.gd")
 const _Supply := preload("../world/supply.gd")
-const _AXES: Array[String] = ["x", "y", "z"]
-const _PLANE := 3
 const _UP_AND_DOWN := 4
 const _NEWEST_VERSION := 2
+# While somebody listens for edits, one layer is searched for them in one idle frame of so many.
+const _FRAMES_PER_SEARCH := 6
 
 ## The [Node2D] or [Node3D] to keep the world around, such as the player or a camera.
 @export var follow: Node:
 	set(value):
 		follow = value
 		update_configuration_warnings()
+## More nodes to keep the world around, such as other players.
+@export var also_follow: Array[Node] = []
 ## A chunk's size in cells. In a [GridMap], along x and z.
 @export var chunk_size := Vector2i(32, 32):
 	set(value):
@@ -51,17 +67,18 @@ const _NEWEST_VERSION := 2
 	set(value):
 		endless = value
 		update_configuration_warnings()
-## From version 2, while [member endless] has the two directions that it starts with: whether a
-## sample with ground and sky makes a world that is endless to the east and west only, and one
-## chunk high.
+## Whether a sample with ground and sky makes a world that is one chunk high, and endless only to
+## the east and west. It counts while [member endless] is unchanged, and not in version 1.
 @export var detect_side_view := true
-## The version of the world generator. From 2, the world looks like its sample. 0 means 1, and a
-## node that is added in the editor starts at 2. Save it with the seed, so that later releases give
-## the same world.
+## The version of the world generator. A new node has the newest, and keeps it when you upgrade, so
+## that its world stays the same. Set it to 0 for the newest.
 @export_range(0, 16, 1, "or_greater") var world_version := 0:
+	get:
+		if _version > 0:
+			return _version
+		return 1 if owner or scene_file_path else _NEWEST_VERSION
 	set(value):
-		world_version = value
-		_is_new = false
+		_version = value if value > 0 or not is_inside_tree() else _NEWEST_VERSION
 		update_configuration_warnings()
 ## A folder of baked chunks to load in place of asking a sidecar. It sets the seed, the version and
 ## the chunk size. Chunks that were not baked stay blank.
@@ -72,14 +89,18 @@ const _NEWEST_VERSION := 2
 ## How long each frame may spend on reading chunks, and on setting and erasing cells.
 @export_range(0.1, 16, 0.1, "or_greater", "suffix:ms") var frame_budget := 1.0
 
-# It has not been in a tree, and was given no version, as a copy of another node is.
-var _is_new := true
+# Godot stores no property that has its default, so a scene without a version is an old one, of
+# version 1. This is 0 while the node may still turn out to be from such a scene.
+var _version := _NEWEST_VERSION
 var _is_started := false
-var _has_failed := false
+var _failure: QollapseOutcome
 var _land: _Land
 var _budget: _Budget
-# The tiles that the game changed, by cell.
-var _edits := {}
+var _edits := _Edits.new()
+# The tiles that the target held before the world, by cell. Null until they were read.
+var _drawn: Variant
+# The world as a saved game holds it. Empty until it has started, or a state was loaded.
+var _saved := ""
 
 
 func _init() -> void:
@@ -88,15 +109,13 @@ func _init() -> void:
 	client.frame_budget = 8 if Engine.is_editor_hint() else 0
 	client.connected.connect(connected.emit)
 	client.disconnected.connect(_on_disconnected)
+	# A scene gives its nodes their scripts, and `new()` does not.
+	script_changed.connect(func() -> void: _version = 0, CONNECT_ONE_SHOT)
 
 
-# A node of a saved scene has its owner by now, or is that scene's root.
+# A node of a saved scene has its owner by now, and one that is added in the editor does not.
 func _enter_tree() -> void:
-	if _is_new and Engine.is_editor_hint() and owner == null and scene_file_path.is_empty():
-		var edited := get_tree().edited_scene_root
-		if edited and (edited == self or edited.is_ancestor_of(self)):
-			world_version = _NEWEST_VERSION
-	_is_new = false
+	_version = world_version
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -111,18 +130,15 @@ func _process(_delta: float) -> void:
 	if not _is_started:
 		_start()
 	elif _is_running():
-		_budget.renew()
-		_land.look(follow.global_position if _can_follow() else null, view_distance)
-		client._read()
-		while _is_running() and _land.work(_budget) and not _budget.is_spent():
-			pass
-		if _is_running() and _land.supply.failure:
-			_fail(_land.supply.failure)
+		_work()
+	_stirred.emit()
 
 
 ## The chunk at a global position, or [code]null[/code] until the world has started.
 func get_chunk_at(position: Variant) -> Variant:
-	return _native(_land.chunk_at(position), _land.map) if _land else null
+	if _land == null:
+		return null
+	return _native(_land.view.chunk_of(_land.map.get_cell_at(position)), _land.map)
 
 
 ## Whether all cells of a chunk are set.
@@ -141,28 +157,110 @@ func get_route(chunk: Vector2i) -> Array[Vector2i]:
 	return cells
 
 
-## The seed, the version and every cell that the game changed, for a saved game. It suits [JSON].
-func save_state() -> Dictionary:
+## Waits until the world's start is loaded, and gives its global position. From there the player
+## can go on without end. Before version 3, it is the origin. If the world fails, it is where
+## [member follow] is.
+func get_start() -> Variant:
+	var land := await _wait_for_land()
+	if land:
+		await land.supply.find_start()
+	if land == null or land != _land:
+		return follow.global_position if _can_follow(follow) else null
+	var frame := land.map._frame
+	var cell := frame.to_cell(land.supply.start) if land.supply.start != null else Vector3i.ZERO
+	await load_area(Rect2i(frame.flatten(cell), Vector2i.ONE).grow(2), cell.y)
+	var corners := Array(land.map._corners(cell)) if land.map._is_alive() else []
+	var sum := func(one: Vector3, other: Vector3) -> Vector3: return one + other
+	var middle: Vector3 = corners.reduce(sum) / corners.size() if corners else Vector3(cell)
+	if frame.lattice == "cube":
+		return middle
+	return Vector2(middle.x, middle.y)
+
+
+## Loads a rectangle of cells and waits for it, as before a teleport. It stays until a followed node
+## has come, or another area was loaded. In a [GridMap] the rectangle is x and z, at this level.
+func load_area(cells: Rect2i, level := 0) -> QollapseOutcome:
+	var land := await _wait_for_land()
+	var box := land.view.hold(cells.abs(), level) if land else null
+	var waiting := range(box.count()).map(box.at_index) if land else []
+	while land and land == _land and _is_running() and not waiting.all(land.is_settled):
+		await _stirred
+	if land == null or land != _land or not _is_running():
+		return _failure if _failure else QollapseOutcome._cancelled()
+	land.view.release(box)
+	return QollapseOutcome.new()
+
+
+## Changes one layer of a cell for good, whether it is loaded or not. The layer is an index or a
+## [TileMapLayer], and the rest is as in [method TileMapLayer.set_cell]: a source of -1 erases. In a
+## [GridMap], the source is the item and the alternative its orientation.
+func edit_cell(
+	layer: Variant, cell: Variant, source := -1, atlas_coords := Vector2i.ZERO, alternative := 0
+) -> void:
+	var index := _layer_index(layer)
+	if index < 0:
+		return
+	var part := _edits.layers.part_of(source, atlas_coords, alternative)
+	var place := _edits.layers.map._frame.widen(cell)
 	if _land:
-		_land.note_edits()
-	var edits := []
-	for cell: Vector3i in _edits:
-		edits.append([cell.x, cell.y, cell.z, _edits[cell]])
-	return {"random_seed": random_seed, "world_version": world_version, "edits": edits}
+		_land.edit(index, place, part)
+	elif _edits.change(place, index, part):
+		_on_edited(index, place, part)
 
 
-## Starts the world that [method save_state] described.
+## What one layer of a cell holds, whether it is loaded or not: its "source", "atlas_coords" and
+## "alternative", as [method edit_cell] takes them. It is empty if the world has failed.
+func read_cell(layer: Variant, cell: Variant) -> Dictionary:
+	var land := await _wait_for_land()
+	var index := _layer_index(layer) if land else -1
+	var tile: Variant = await land.read(land.map._frame.widen(cell)) if index >= 0 else null
+	if tile == null or land != _land:
+		return {}
+	var held := _edits.layers.numbers_of(_edits.layers.parts(tile)[index])
+	return {"source": held.x, "atlas_coords": Vector2i(held.y, held.z), "alternative": held.w}
+
+
+## An entity's node, or [code]null[/code] if it is gone or not loaded. A node has its id in the
+## metadata "qollapse_id".
+func get_entity(id: String) -> Node:
+	return _land.population.node_of(id) if _land else null
+
+
+## Removes an entity for good, whether it is loaded or not. Freeing its node does the same.
+func remove_entity(id: String) -> void:
+	if _land:
+		_land.population.remove(id)
+	else:
+		_edits.gone[id] = true
+
+
+## The world and all that the game changed in it, for a saved game. It suits [JSON]. It holds the
+## rules too, so it gives the same land after the sample was redrawn.
+func save_state() -> Dictionary:
+	if _land and _land.map._is_alive():
+		_land.notice_all()
+	return {
+		"random_seed": random_seed,
+		"world_version": world_version,
+		"edits": _SavedWorld.rows_of(_edits.changed),
+		"gone": _edits.gone.keys(),
+		"world": _saved,
+	}
+
+
+## Starts the world that [method save_state] described, whatever this node's settings are now.
 func load_state(state: Dictionary) -> void:
 	restart()
 	random_seed = int(state.get("random_seed", random_seed))
-	world_version = int(state.get("world_version", world_version))
+	world_version = maxi(int(state.get("world_version", world_version)), 1)
+	_edits.changed = _SavedWorld.tiles_of(state.get("edits", []))
+	for id: String in state.get("gone", []):
+		_edits.gone[id] = true
+	_saved = state.get("world", "")
 	var map := _target_map()
-	for edit: Array in state.get("edits", []):
-		var cell := Vector3i(int(edit[0]), int(edit[1]), int(edit[2]))
-		_edits[cell] = edit[3]
-		# A tile that was drawn in the scene would otherwise stay.
-		if map and map.get_tile(cell):
-			map.set_tile(cell, edit[3])
+	# The saved world has its own.
+	for cell: Vector3i in _drawn_tiles() if map and _saved else {}:
+		map.set_tile(cell, "")
 
 
 ## Unloads every chunk at once, forgets the game's changes and starts again with today's settings.
@@ -172,18 +270,24 @@ func restart() -> void:
 	client.cancel()
 	if old and old.map._is_alive():
 		old.clear(_budget)
-	_edits = {}
+	var map := old.map if old else _target_map()
+	for cell: Vector3i in _drawn if _drawn and map and map._is_alive() else {}:
+		map.set_tile(cell, _drawn[cell])
+	_drawn = null
+	_edits = _Edits.new()
+	_saved = ""
 	_is_started = false
-	_has_failed = false
+	_failure = null
 
 
 ## Writes a rectangle of chunks into a folder for [member baked_folder], as
 ## [code]qollapse bake[/code] does. Baking more of the same world adds to the folder.
 func bake(folder: String, chunks: Rect2i) -> QollapseOutcome:
-	var defined: Variant = await _define(_Budget.new(4, client), null)
-	if defined is QollapseOutcome:
-		return defined
-	var request: Dictionary = defined["request"]
+	var definition := _Definition.new(self)
+	var failure := await definition.from_settings(_Budget.new(4, client), _drawn_tiles(false))
+	if failure:
+		return failure
+	var request := definition.request
 	var positions := _positions_in(chunks, request)
 	if positions.is_empty():
 		return QollapseOutcome._failure("There is no chunk of this world in %s." % chunks)
@@ -193,8 +297,7 @@ func bake(folder: String, chunks: Rect2i) -> QollapseOutcome:
 		var content := await stream.next()
 		if content == null:
 			return stream.outcome
-		var whole := {"model": request["model"]._source(), "worldVersion": content.world_version}
-		var failure := null if done else baked.begin(request.merged(whole, true))
+		failure = null if done else baked.begin(request)
 		failure = failure if failure else baked.add(content)
 		if failure:
 			stream.cancel()
@@ -233,10 +336,17 @@ func _mistakes() -> PackedStringArray:
 		elif not (_is_idle(control) or _is_taken(control)):
 			var why := "An endless world takes only bans, borders and a route. "
 			mistakes.append(why + "Remove entry %d of Controls." % index)
-	var has_route := controls.any(func(each: Resource) -> bool: return each is QollapseRoute)
-	if world_version < 2 and (has_route or biome_size > 0 or likeness > 0):
-		mistakes.append("For a route, Biome Size or Likeness, set World Version to 2.")
+	if world_version < 2 and (_has_route() or biome_size > 0 or likeness > 0):
+		mistakes.append("For a route, Biome Size or Likeness, set World Version to 2 or later.")
 	return mistakes
+
+
+func _reading_version() -> int:
+	return world_version
+
+
+func _has_route() -> bool:
+	return controls.any(func(each: Resource) -> bool: return each is QollapseRoute)
 
 
 func _lacks_stops(_route: QollapseRoute) -> bool:
@@ -260,108 +370,108 @@ func _start() -> void:
 	_is_started = true
 	var budget := _Budget.new(frame_budget, client)
 	var baked := _BakedFolder.new(baked_folder) if baked_folder else null
-	var defined: Variant = await _define(budget, baked)
+	var saved := _SavedWorld.read(_saved) if _saved else {}
+	var definition := _Definition.new(self)
+	var failure: QollapseOutcome
+	if _saved and not saved.has("request"):
+		failure = QollapseOutcome._failure("The saved game is damaged: its world can't be read.")
+	elif baked and _baked_mistakes() or _target_map() == null:
+		failure = QollapseOutcome._failure(_baked_mistakes()[0])
+	elif baked or saved:
+		var own := {"seed": random_seed, "worldVersion": world_version}
+		failure = definition.from_store(baked, saved["request"].merged(own, true) if saved else {})
+	else:
+		failure = await definition.from_settings(budget, _drawn_tiles())
 	if budget.cancelled:
 		_is_started = false
-		return
-	if defined is QollapseOutcome:
-		if defined.kind != "cancelled":
-			_fail(defined)
-		return
-	var request: Dictionary = defined["request"]
-	var palette: _Palette = defined["palette"]
-	for loan in palette.map._loans():
-		loan[0].set(loan[1], loan[2])
-	random_seed = int(request.get("seed", 0))
-	request.get_or_add("endless", _endless_axes(palette.map))
-	_budget = budget
-	_land = _Land.new(palette, _Supply.new(request, palette.map._frame, client, baked), _edits)
-	_land.loaded.connect(_on_loaded)
-	_land.unloaded.connect(_on_unloaded.bind(palette.map))
-
-
-# The world's request and its palette, or a failure.
-func _define(budget: _Budget, baked: _BakedFolder) -> Variant:
-	var mistakes := _baked_mistakes() if baked else _mistakes()
-	if mistakes:
-		return QollapseOutcome._failure(mistakes[0])
-	var request: Variant = baked.world() if baked else await _rules_of_version(budget)
-	var learned := QollapseRules.new()
-	if request is Dictionary:
-		learned.model = request.get("model", {}).get("inline", {})
-	elif request.ok:
-		learned = request.rules
+	elif failure:
+		_fail(failure)
 	else:
-		return request
+		_budget = budget
+		_lay_out(definition, baked, saved)
+
+
+func _lay_out(definition: _Definition, baked: _BakedFolder, saved: Dictionary) -> void:
+	var map := definition.palette.map
+	for loan in map._loans():
+		loan[0].set(loan[1], loan[2])
+	random_seed = int(definition.request.get("seed", 0))
+	world_version = int(definition.request["worldVersion"])
+	_edits.layers = _Layers.new(map)
+	_edits.drawn = saved.get("drawn", _drawn_tiles())
+	if saved.is_empty():
+		_edits.unloaded = _edits.drawn.duplicate()
+		if world_version >= 3:
+			_edits.drawn = _Definition.Places.grounded(_edits.drawn, _edits.layers)
+		_saved = _SavedWorld.text_of(definition.request, _edits.drawn)
+	var supply := _Supply.new(definition.request, map._frame, client, baked)
+	_land = _Land.new(definition.palette, supply, _edits, _placer_for(definition))
+	# The game may have set cells while the world was starting.
+	for cell in map.get_used_cells():
+		_edits.notice_unloaded(cell)
+	_edits.edited.connect(_on_edited)
+	_land.loaded.connect(_on_loaded)
+	_land.unloaded.connect(_on_unloaded.bind(map))
+	_land.population.placed.connect(entity_placed.emit)
+	_land.population.removed.connect(entity_removed.emit)
+
+
+func _placer_for(_definition: _Definition) -> Callable:
+	return Callable()
+
+
+func _work() -> void:
+	var land := _land
+	_budget.renew()
+	var followed := ([follow] + also_follow).filter(_can_follow)
+	var positions := followed.map(func(node: Node) -> Variant: return node.global_position)
+	land.look(positions, view_distance)
+	client._read()
+	var is_idle := true
+	while land == _land and _is_running() and land.work(_budget):
+		is_idle = false
+		if _budget.is_spent():
+			break
+	if land != _land or not _is_running():
+		return
+	var turn := Engine.get_process_frames() % (_FRAMES_PER_SEARCH * _edits.layers.count)
+	var is_heard := _edits.layers.is_godots() and not cell_edited.get_connections().is_empty()
+	if land.supply.failure:
+		_fail(land.supply.failure)
+	elif is_idle and is_heard and turn < _edits.layers.count:
+		land.notice_layer(turn)
+
+
+# Null if the world has failed.
+func _wait_for_land() -> _Land:
+	while _land == null and _failure == null:
+		await _stirred
+	return null if _failure else _land
+
+
+func _drawn_tiles(is_kept := true) -> Dictionary:
 	var map := _target_map()
-	if map == null:
-		return QollapseOutcome._cancelled()
-	var palette := _palette_for(map, learned)
-	var setting := _Setting.new(palette)
-	setting.is_side_view = true
-	if not baked:
-		request = _world_request(learned, setting)
-	var failure := _misfit(palette, learned)
-	if failure == null and not baked:
-		failure = _stray_word(palette)
-		failure = failure if failure else setting.failure
-	if failure == null and request.get("layout", "plain") != map._frame.layout:
-		var why := "These chunks were baked for the layout %s, but %s has the layout %s."
-		why %= [request.get("layout", "plain"), target.name, map._frame.layout]
-		failure = QollapseOutcome._failure(why)
-	if failure == null and not baked and _may_be_side_view(map):
-		failure = await _ask_for_axes(request)
-	if failure == null and not map._is_alive():
-		failure = QollapseOutcome._cancelled()
-	if failure:
-		return failure
-	return {"request": request, "palette": palette}
+	if _drawn != null or map == null:
+		return _drawn if _drawn else {}
+	var tiles := {}
+	for cell in map.get_used_cells():
+		tiles[cell] = map.get_tile(cell)
+	if is_kept:
+		_drawn = tiles
+	return tiles
 
 
-func _may_be_side_view(map: QollapseMap) -> bool:
-	var is_flat := map._frame.lattice != "cube"
-	return is_flat and detect_side_view and endless == _PLANE and world_version >= 2
-
-
-# The first chunk tells along which axes the sidecar makes the world endless. Gives any failure.
-func _ask_for_axes(request: Dictionary) -> QollapseOutcome:
-	request.erase("endless")
-	var stream := client.chunks(request, [Vector2i.ZERO])
-	var first := await stream.next()
-	if first == null:
-		return stream.outcome
-	request["endless"] = first._response["endless"]
-	return null
-
-
-# Version 1 reads samples as release 1 did. Its controls and its baked folders speak of that model.
-func _rules_of_version(budget: _Budget) -> QollapseOutcome:
-	var outcome := await _learner.learn(budget)
-	if not outcome.ok or world_version > 1 or not outcome.rules.model.has("learned"):
-		return outcome
-	var request := {"model": outcome.rules._source(), "worldVersion": 1}
-	outcome = await client._start("Learn", request).wait()
-	if outcome.ok:
-		outcome.rules = QollapseRules.new()
-		outcome.rules.model = outcome.response.get("model", {})
-	return outcome
-
-
-func _world_request(learned: QollapseRules, setting: _Setting) -> Dictionary:
-	var frame := setting.palette.map._frame
-	var seed_to_use := random_seed if random_seed != -1 else _draw_seed()
-	# A copy, as a weight that is edited later would tear the world.
-	var request := _request(learned.duplicate(), setting, seed_to_use)
-	request["size"] = frame.numbers(Vector3i(chunk_size.x, chunk_size.y, chunk_height))
-	request["worldVersion"] = world_version
-	request["layout"] = frame.layout
-	request["endless"] = _endless_axes(setting.palette.map)
-	return request
-
-
-func _endless_axes(map: QollapseMap) -> Array:
-	var axes := _AXES.slice(0, 3 if map._frame.lattice == "cube" else 2)
-	return axes.filter(func(axis: String) -> bool: return endless >> _AXES.find(axis) & 1)
+# -1, with an error, if the target has no such layer.
+func _layer_index(layer: Variant) -> int:
+	if _edits.layers == null and _target_map():
+		_edits.layers = _Layers.new(_target_map())
+	var layers := _edits.layers
+	for index in layers.count if layers and layers.is_godots() else 0:
+		var canvas: Node = layers.map._canvas(index) if layers.map._node is not GridMap else target
+		if (layer is int or layer is float) and layer == index or layer is Node and layer == canvas:
+			return index
+	push_error("%s: its Target has no layer %s." % [name, layer])
+	return -1
 
 
 func _positions_in(chunks: Rect2i, request: Dictionary) -> Array:
@@ -376,15 +486,21 @@ func _positions_in(chunks: Rect2i, request: Dictionary) -> Array:
 
 
 func _is_running() -> bool:
-	return _land and not _has_failed and _land.map._is_alive()
+	return _land and _failure == null and _land.map._is_alive()
 
 
-func _can_follow() -> bool:
-	return is_instance_valid(follow) and follow.is_inside_tree() and "global_position" in follow
+static func _can_follow(node: Variant) -> bool:
+	return is_instance_valid(node) and node.is_inside_tree() and "global_position" in node
+
+
+func _on_edited(layer: int, cell: Vector3i, part: String) -> void:
+	if _edits.layers and _edits.layers.is_godots():
+		var held := _edits.layers.numbers_of(part)
+		var native: Variant = _edits.layers.map._frame.native(cell)
+		cell_edited.emit(layer, native, held.x, Vector2i(held.y, held.z), held.w)
 
 
 func _on_loaded(at: Vector3i) -> void:
-	world_version = int(_land.supply.request.get("worldVersion", 0))
 	chunk_loaded.emit(_native(at, _land.map))
 
 
@@ -397,7 +513,9 @@ static func _native(at: Vector3i, map: QollapseMap) -> Variant:
 
 
 func _fail(outcome: QollapseOutcome) -> void:
-	_has_failed = true
+	if outcome.kind == "cancelled":
+		return
+	_failure = outcome
 	if failed.get_connections().is_empty():
 		push_error("%s: %s" % [name, outcome.message])
 	failed.emit(outcome)
@@ -405,5 +523,5 @@ func _fail(outcome: QollapseOutcome) -> void:
 
 func _on_disconnected() -> void:
 	if disconnected.get_connections().is_empty() and not Engine.is_editor_hint():
-		push_warning("%s is waiting. %s" % [name, client._link.trouble])
+		push_warning("%s is waiting. %s" % [name, client.get_trouble()])
 	disconnected.emit()

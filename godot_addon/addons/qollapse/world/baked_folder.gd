@@ -2,6 +2,8 @@
 extends RefCounted
 # Chunks as files: world.json holds the schema's BakedWorld, and "x_y.json" each chunk's response.
 
+const SavedWorld := preload("saved_world.gd")
+
 const VERSION := 1
 const INDEX := "world.json"
 
@@ -26,9 +28,19 @@ func world() -> Variant:
 	return index["world"]
 
 
+func has(at: Array) -> bool:
+	return FileAccess.file_exists(_folder.path_join(_name_of(at)))
+
+
+func any_chunk() -> Vector3i:
+	var names := _chunk_files()
+	var at := Array(names[0].get_basename().split("_")) if names else []
+	return QollapseContent._vector(at, 0)
+
+
 # A content, a failure, or null for a chunk that was not baked.
 func chunk(at: Array) -> Variant:
-	if not FileAccess.file_exists(_folder.path_join(_name_of(at))):
+	if not has(at):
 		return null
 	var response := _read(_name_of(at))
 	if response.get("content") is Dictionary:
@@ -42,19 +54,30 @@ func chunk(at: Array) -> Variant:
 
 # Gives a failure, or null. Chunks of two worlds would not fit each other.
 func begin(request: Dictionary) -> QollapseOutcome:
-	var index := {"version": VERSION, "world": request}
-	var there := FileAccess.file_exists(_folder.path_join(INDEX))
-	if there and _read(INDEX) != JSON.parse_string(_text_of(index)):
-		var why := "%s holds another world. Choose an empty folder, or delete what is in this one."
-		return QollapseOutcome._failure(why % _folder)
-	DirAccess.make_dir_recursive_absolute(_folder)
-	return _write(INDEX, index)
+	if not (FileAccess.file_exists(_folder.path_join(INDEX)) or _chunk_files()):
+		DirAccess.make_dir_recursive_absolute(_folder)
+		return _write(INDEX, {"version": VERSION, "world": SavedWorld.spelled_out(request)})
+	var there: Variant = world()
+	if there is Dictionary and SavedWorld.is_same_land(there, request):
+		if PackedInt32Array(there.get("size", [])) == PackedInt32Array(request["size"]):
+			return null
+	var why := "%s holds another world. Choose an empty folder, or delete what is in this one."
+	return QollapseOutcome._failure(why % _folder)
 
 
+# A chunk that is there and whole stays, as it may have been edited.
 func add(content: QollapseContent) -> QollapseOutcome:
 	var response := content._response.duplicate()
+	if chunk(response["at"]) is QollapseContent:
+		return null
 	response["content"] = response["content"].merged({"cells": content.cells}, true)
 	return _write(_name_of(response["at"]), response)
+
+
+func _chunk_files() -> Array:
+	var is_chunk := RegEx.create_from_string(r"^(-?\d+_)+-?\d+\.json$").search
+	var names := DirAccess.get_files_at(_folder) if DirAccess.open(_folder) else PackedStringArray()
+	return Array(names).filter(func(name: String) -> bool: return is_chunk.call(name) != null)
 
 
 func _read(name: String) -> Dictionary:

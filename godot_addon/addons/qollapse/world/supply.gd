@@ -12,6 +12,8 @@ var request: Dictionary
 var failure: QollapseOutcome
 # Contents by position, and null for a chunk that was not baked.
 var arrived := {}
+# Where the player starts, on the lattice. Null until a chunk has told, and before version 3.
+var start: Variant
 var _frame: Frame
 var _client: QollapseClient
 var _baked: BakedFolder
@@ -45,9 +47,26 @@ func fetch(missing: Array[Vector3i]) -> void:
 		else:
 			arrived[_asked[0]] = content
 	elif _asked:
-		var flat := func(at: Vector3i) -> Vector2i: return Vector2i(at.x, at.y)
-		_stream = _client.chunks(request, _asked if _frame.lattice == "cube" else _asked.map(flat))
+		_stream = _client.chunks(request, _asked.map(_position))
 		_stream.content_received.connect(_on_content)
+
+
+# A chunk that is not for the map. Null if it can't be had.
+func one(at: Vector3i) -> QollapseContent:
+	var content: Variant = _baked.chunk(_frame.numbers(at)) if _baked else null
+	if _baked == null:
+		content = await _client.chunks(request, [_position(at)]).next()
+	return content if content is QollapseContent else null
+
+
+# Any chunk tells of the start.
+func find_start() -> void:
+	if start == null:
+		_note_start(await one(_baked.any_chunk() if _baked else Vector3i.ZERO))
+
+
+func lacks(at: Vector3i) -> bool:
+	return _baked != null and not _baked.has(_frame.numbers(at))
 
 
 func keep_only(wanted: Array[Vector3i]) -> void:
@@ -61,4 +80,15 @@ func keep_only(wanted: Array[Vector3i]) -> void:
 func _on_content(content: QollapseContent) -> void:
 	arrived[content.chunk] = content
 	_asked.erase(content.chunk)
-	request["worldVersion"] = content.world_version
+	_note_start(content)
+
+
+func _note_start(content: QollapseContent) -> void:
+	if content and content._response.has("start"):
+		start = QollapseContent._vector(content._response["start"], 0)
+
+
+func _position(at: Vector3i) -> Variant:
+	if _frame.lattice == "cube":
+		return at
+	return Vector2i(at.x, at.y)
