@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import preferences, settings
+from . import migration, preferences, settings
 from .interface import operators, overlay, panels, running, sockets, status
 from .sidecar import bridge, client
 
@@ -20,6 +20,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 def register() -> None:
     _register_classes()
     settings.attach()
+    migration.attach()
     overlay.attach()
     bpy.types.VIEW3D_MT_mesh_add.append(panels.add_menu)
 
@@ -31,5 +32,6 @@ def unregister() -> None:
     bridge.stop()
     client.disconnect()
     overlay.detach()
+    migration.detach()
     settings.detach()
     _unregister_classes()

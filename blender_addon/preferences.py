@@ -22,7 +22,7 @@ class Preferences(bpy.types.AddonPreferences):
 
     address: StringProperty(
         name="Address",
-        description="The sidecar's gRPC address. QOLLAPSE_ADDRESS overrides it",
+        description="Where to look for a running sidecar. QOLLAPSE_ADDRESS overrides it",
         default="127.0.0.1:50551",
     )
     auto_start: BoolProperty(
@@ -45,6 +45,10 @@ class Preferences(bpy.types.AddonPreferences):
         subtype="PASSWORD",
     )
     tls: BoolProperty(name="TLS", description="Encrypt the connection")
+    allow_plaintext: BoolProperty(
+        name="Allow Plaintext",
+        description="Send the token to another machine without TLS, as inside a private tunnel",
+    )
     certificate: StringProperty(
         name="Certificate",
         description="A PEM file to trust, if no public authority signed the sidecar's",
@@ -95,6 +99,11 @@ def endpoint() -> Endpoint:
         raise QollapseError(
             f"The sidecar at {address} is on another machine. "
             "Allow online access in Preferences > System > Network."
+        )
+    if found.token and not (found.is_local or found.tls or chosen.allow_plaintext):
+        raise QollapseError(
+            f"Anyone on the way to {address} could read your token. In Qollapse's preferences, "
+            "switch TLS on, or Allow Plaintext if the network is private."
         )
     return found
 

@@ -1,22 +1,27 @@
 """The values that a result is made from: read from an operator or a panel, and saved with it."""
 
+import json
 from types import SimpleNamespace
 from typing import Any
 
 import bpy
+import numpy as np
 
+from .migration import VERSION, migrate
 from .settings import FIELDS, REFERENCES, REFERENCES_OF_KIND, QollapseSettings
 from .sidecar import client
 from .steps import QollapseError
 
-VERSION = 1
+# A larger result is never drawn twice by chance, so a reroll need not know its cells.
+_MOST_CELLS_KEPT = 4096
 
 Values = SimpleNamespace
-"""One kind's settings, detached from the operator or the object that held them. Its `remarks`
-gather what the artist should hear of the work."""
+"""One kind's settings, detached from the operator or the object that held them. Its `warnings`
+and `remarks` gather what the artist should hear of the work."""
 
 _METHODS_OF_OPTION = {
     "backend": ("QWFC", "HWFC", "GUIDED"),
+    "bank": ("QWFC", "HWFC", "GUIDED"),
     "max_qubits": ("QWFC", "HWFC", "GUIDED"),
     "on_invalid": ("CWFC", "QWFC", "HWFC", "GUIDED"),
     "partitions": ("HWFC",),
@@ -46,7 +51,7 @@ def given(operator: bpy.types.Operator) -> Values:
         values.from_scene = True
         return values
     values = _values(operator, operator.kind)
-    if not operator.properties.is_property_set("seed"):
+    if "seed" not in values.given:
         values.seed = None
     for name in REFERENCES_OF_KIND[operator.kind]:
         wanted, store = getattr(operator, name), REFERENCES[name][1]
@@ -60,12 +65,12 @@ def stored(settings: QollapseSettings, kind: str) -> Values:
     """What a panel shows: options that it hides for this method have their defaults."""
     if settings.version > VERSION:
         raise QollapseError("A newer Qollapse made this object. Upgrade the extension.")
+    migrate(settings.id_data)
     group = getattr(settings, kind.lower())
     values = _values(group, kind)
-    if kind == "MODULES" and settings.version and not group.is_property_set("apart"):
-        values.apart = False  # Release 1 made it, and its pinned pieces may lie side by side.
     for option in _METHODS_OF_OPTION:
         if option in FIELDS[kind] and not applies(option, values.method):
+            values.hidden[option] = getattr(values, option)
             setattr(values, option, group.bl_rna.properties[option].default)
     return values
 
@@ -75,14 +80,24 @@ def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None
     saved = obj.qollapse
     saved.version, saved.kind = VERSION, values.kind
     saved.index, saved.summary = content.index, content.summary
+    saved.warnings, saved.cells = "\n".join(values.warnings), ""
+    if content.cells.size <= _MOST_CELLS_KEPT:
+        used, cells = np.unique(client.flattened(content.cells), return_inverse=True)
+        tiles = [content.tiles[each] for each in used if each >= 0]
+        cells = (cells - (used < 0).sum()).clip(-1).tolist()
+        saved.cells = json.dumps([content.cells.shape, {"tiles": tiles, "cells": cells}])
     # Blender's integers are signed, so the upper half of the seeds shows as negative.
-    own = vars(values) | {"seed": (content.seed + 2**31) % 2**32 - 2**31, "count": 1}
+    own = (
+        vars(values) | values.hidden | {"seed": (content.seed + 2**31) % 2**32 - 2**31, "count": 1}
+    )
     for name in (*FIELDS[values.kind], *REFERENCES_OF_KIND[values.kind]):
         setattr(chosen(saved), name, own[name])
 
 
 def _values(holder: Any, kind: str) -> Values:
-    values = Values(kind=kind, from_scene=False, remarks=[])
+    values = Values(kind=kind, from_scene=False, warnings=[], remarks=[], hidden={}, earlier="")
+    asked = getattr(holder, "properties", holder)
+    values.given = {name for name in FIELDS[kind] if asked.is_property_set(name)}
     for name in (*FIELDS[kind], *REFERENCES_OF_KIND[kind]):
         value = getattr(holder, name)
         setattr(values, name, tuple(value) if name in ("size", "cell_size") else value)

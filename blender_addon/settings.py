@@ -56,6 +56,11 @@ _RULES = [
     ("SOCKETS", "Sockets", "Sides fit if their named sockets do"),
     ("EXAMPLE", "Example", "Sides fit if they touch in an example that you built"),
 ]
+_OUTPUTS = [
+    ("MESH", "One Mesh", "The outer faces, with each building's number as an attribute"),
+    ("BUILDINGS", "Object per Building", "Each building is a child that you can move"),
+    ("CUBES", "Cube per Cell", "One mesh of cubes, with the order in which they collapsed"),
+]
 _LATTICES = [
     ("AUTO", "Automatic", "Work it out from the modules"),
     ("SQUARE", "Flat Squares", "One layer of squares"),
@@ -85,10 +90,12 @@ REFERENCES = {
         "A rough mesh to follow. Its materials are named after sockets or modules",
     ),
     "route": (bpy.types.Object, "objects", "A curve whose points a way must link"),
+    "terrain": (bpy.types.Object, "objects", "A mesh to stand on"),
+    "footprint": (bpy.types.Object, "objects", "Build only within this mesh, as seen from above"),
 }
 REFERENCES_OF_KIND = {
-    "SKYLINE": ("image",),
-    "CITY": ("image",),
+    "SKYLINE": ("image", "terrain", "footprint"),
+    "CITY": ("image", "terrain", "footprint"),
     "MODULES": ("collection", "example", "inside", "blockout", "route"),
     "FILE": (),
 }
@@ -103,7 +110,8 @@ def _field(make: Any, name: str, description: str, **more: Any) -> Any:
 
 
 def _backends(self: Any, context: bpy.types.Context, text: str) -> list[str]:
-    return client.state.backends or ["aer"]
+    offered = client.state.backends or ["aer"]
+    return [name for name in offered if bpy.app.online_access or not name.startswith("ibm")]
 
 
 def _names(name: str, description: str) -> Any:
@@ -132,6 +140,12 @@ def _common(size: tuple[int, int, int], method: str) -> dict[str, Any]:
             "aer simulates without noise, fake:NAME is a noise model, and ibm:NAME is a device",
             default="aer",
             search=_backends,
+        ),
+        "bank": _field(
+            StringProperty,
+            "Bank",
+            "A file of recorded measurements to draw from, in place of the backend",
+            subtype="FILE_PATH",
         ),
         "on_invalid": _field(
             EnumProperty, "On Invalid", "What noise or a conflict leads to", items=_ON_INVALID
@@ -167,6 +181,7 @@ _STEERING = {
         subtype="FACTOR",
     ),
     "steer": _field(EnumProperty, "Steers", "What the image decides", items=_STEERS),
+    "output": _field(EnumProperty, "Output", "How the result is divided", items=_OUTPUTS),
 }
 _GROUND = {"ground": _field(BoolProperty, "Ground", "Add a plane to stand on", default=True)}
 _MODULES = {
@@ -239,20 +254,30 @@ _FILE = {
         "Whether a sample's opposite edges join",
         items=[("AUTO", "Automatic", "Images wrap"), ("YES", "Yes", ""), ("NO", "No", "")],
     ),
-    "ground": _field(BoolProperty, "Ground", "The sample's bottom lies only at the bottom"),
+    "edges": _field(
+        EnumProperty,
+        "Keep Edges",
+        "Whether the sample's ground, sky or frame stays at the result's edges",
+        items=[
+            ("AUTO", "Automatic", "Where the sample has them"),
+            ("GROUND", "Ground", "Its bottom lies at the bottom, and only there"),
+            ("NONE", "None", "Anything may lie at an edge"),
+        ],
+    ),
     "infer_pairs": _field(
         BoolProperty,
         "Infer Pairs",
         "With Pattern Size 1: tiles that share a neighbour on a side share all neighbours there",
     ),
-    "blank_is_tile": _field(
-        BoolProperty, "Blank Is a Tile", "A tile map's blank places are part of the sample"
-    ),
-    "find_edges": _field(
-        BoolProperty, "Find Edges", "Keep a sample's ground, sky or frame", default=True
-    ),
-    "find_blanks": _field(
-        BoolProperty, "Find Blanks", "Read blanks as a tile where a sample needs it", default=True
+    "blanks": _field(
+        EnumProperty,
+        "Blanks",
+        "What a tile map's blank places are",
+        items=[
+            ("AUTO", "Automatic", "Whichever gives the better result"),
+            ("TILE", "A Tile", "They are part of the sample"),
+            ("OUTSIDE", "Outside", "They lie outside the sample"),
+        ],
     ),
     "subset": _field(StringProperty, "Subset", "A subset of a tile set XML, or an LDtk level"),
     "picture": _field(
@@ -323,6 +348,8 @@ class QollapseSettings(bpy.types.PropertyGroup):
     file: PointerProperty(type=_GROUPS["FILE"])
     index: IntProperty(description="The result's position among its seed's", options={"HIDDEN"})
     summary: StringProperty(description="How the result came about", options={"HIDDEN"})
+    warnings: StringProperty(description="What looks wrong, a line each", options={"HIDDEN"})
+    cells: StringProperty(description="A small result's tiles, as JSON", options={"HIDDEN"})
     show_sockets: _field(BoolProperty, "Show", "Draw the cell and the sockets on the modules")
     socket_action: _field(EnumProperty, "Click To", "What clicking on sides does", items=ACTIONS)
 

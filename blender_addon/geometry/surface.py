@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..steps import Progress, Steps
+from ..steps import Progress, Steps, finish
 
 EMPTY = -1
 
@@ -56,6 +56,21 @@ def voxel_surface(labels: np.ndarray, progress: Progress) -> Steps[Surface]:
         starts=np.searchsorted(face, np.arange(len(quads))),
         labels=face_labels,
         uvs=np.take_along_axis(rim, right_and_up[..., 0], axis=1) * right_and_up[..., 1],
+    )
+
+
+def cube_surface(labels: np.ndarray) -> Surface:
+    """A whole cube for each cell that is not empty, in the order of their indices."""
+    one = finish(voxel_surface(np.zeros((1, 1, 1), int), Progress("")))
+    cells = np.argwhere(labels != EMPTY)
+    number = np.arange(len(cells))[:, None]
+    views = np.repeat(np.array(_VIEWS)[:, 1:], 4, axis=0)
+    return Surface(
+        (cells[:, None] + one.points).reshape(-1, 3),
+        (number * len(one.points) + one.corners).ravel(),
+        (number * len(one.corners) + one.starts).ravel(),
+        np.repeat(labels[labels != EMPTY], len(one.starts)),
+        (cells[:, views[..., 0]] * views[..., 1] + one.uvs).reshape(-1, 2),
     )
 
 

@@ -26,8 +26,9 @@ class _Make(Stepped):
 
 
 def _told(operator: bpy.types.Operator, result: bpy.types.Object, values: recipes.Values) -> str:
-    for remark in values.remarks:
-        operator.report({"WARNING"}, remark)
+    for level, lines in (("INFO", values.remarks), ("WARNING", values.warnings)):
+        for line in lines:
+            operator.report({level}, line)
     saved = result.qollapse
     return f"{result.name}: seed {recipes.chosen(saved).seed}, {saved.summary}"
 
@@ -85,11 +86,13 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
             seed = self.seed
         index = result.qollapse.index if seed == values.seed else 0
         values.seed, values.count = seed, 1
+        values.earlier = result.qollapse.cells if seed is None else ""
         if self.selected:
             made = yield from modules.remake(result, values, 0, set(bpy.context.selected_objects))
             select_only(made or [result], bool(made))
             return f"{result.name}: made {len(made):,} pieces again"
-        yield from _MAKERS[values.kind].remake(result, values, index)
+        made = yield from _MAKERS[values.kind].remake(result, values, index)
+        result = result if values.kind == "MODULES" else made
         select_only([result], values.kind == "MODULES")
         return _told(self, result, values)
 

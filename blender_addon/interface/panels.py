@@ -10,17 +10,17 @@ from ..scene.pieces import copy_holding
 from ..sidecar import client, process
 from . import running, sockets, status
 
+_BLOCKS = ("size", "voxel_size", "density", "image", "steer", "terrain", "footprint", "output")
 _LAYOUTS = {
-    "SKYLINE": ("size", "voxel_size", "density", "image", "steer", "ground"),
-    "CITY": ("size", "voxel_size", "density", "image", "steer"),
+    "SKYLINE": (*_BLOCKS, "ground"),
+    "CITY": _BLOCKS,
     "MODULES": (
         *("collection", "rules", "example", "likeness"),
         *("inside", "blockout", "size", "closed"),
     ),
     "FILE": (
         *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
-        *("symmetry", "periodic_sample", "ground", "infer_pairs", "blank_is_tile"),
-        *("find_edges", "find_blanks", "subset"),
+        *("symmetry", "periodic_sample", "edges", "blanks", "infer_pairs", "subset"),
         *("picture", "tile_size"),
     ),
 }
@@ -50,7 +50,9 @@ class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
         if planned.kind == "MODULES":
             row.operator("qollapse.check", text="Check").from_scene = True
             _found(self.layout, planned.modules.collection)
-        _fields(self.layout, planned, (*_LAYOUTS[planned.kind], "seed", "method", "backend"))
+        _fields(
+            self.layout, planned, (*_LAYOUTS[planned.kind], "seed", "method", "backend", "bank")
+        )
         if planned.kind == "MODULES":
             if body := _section(self.layout, "Sockets"):
                 sockets.draw(body, planned)
@@ -92,6 +94,8 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
             _paragraph(self.layout, "A newer Qollapse made this object.", "ERROR")
             return
         _paragraph(self.layout, saved.summary, "INFO")
+        for warning in saved.warnings.splitlines():
+            _paragraph(self.layout, warning, "ERROR")
         row = self.layout.row(align=True)
         row.scale_y = 1.3
         row.operator("qollapse.reroll", icon="FILE_REFRESH")
@@ -103,7 +107,7 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
             row.operator("qollapse.reroll", text="Reroll Selected").selected = True
             row.operator("qollapse.join", text="Join")
         if body := _section(self.layout, "Saved Settings"):
-            _fields(body, saved, (*names, "seed", "method", "backend", *_OPTIONS))
+            _fields(body, saved, (*names, "seed", "method", "backend", "bank", *_OPTIONS))
 
 
 class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
@@ -170,6 +174,7 @@ def _fields(
         "along": not (getattr(group, "route", None) or getattr(group, "loop", False)),
         "size": getattr(group, "inside", None) or getattr(group, "own_region", False),
         "arrange": group.count == 1,
+        "backend": group.bank,
     }
     for name in names:
         if name == "seed":

@@ -162,10 +162,11 @@ class QOLLAPSE_OT_click_sockets(bpy.types.Operator):
             for which, own in (("first", first), ("second", marker))
             for field, value in zip(("", "_side", "_cell"), own, strict=False)
         }
-        try:
+        collection = bpy.context.scene.qollapse.modules.collection
+        if fault := _fault(collection, [first.module, marker.module], [first.side, marker.side]):
+            self.report({"WARNING"}, fault)
+        else:
             bpy.ops.qollapse.edit_socket("EXEC_DEFAULT", True, action=action, **arguments)
-        except RuntimeError as error:
-            self.report({"WARNING"}, str(error).removeprefix("Error: "))
 
 
 def is_clicking(context: bpy.types.Context) -> bool:

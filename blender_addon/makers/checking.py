@@ -36,7 +36,7 @@ def check(values: Values) -> Steps[list[Problem]]:
     response = yield from requests.with_model(
         lambda request: client.ask("Check", request, "Checking the modules"),
         plan.request,
-        plan.source,
+        {"model": plan.source},
     )
     findings = response.get("problems", [])
     problems = [_impossible(plan, values, f) for f in findings if f["kind"] == "impossible"]

@@ -26,14 +26,14 @@ def source(values: Values) -> Steps[Message]:
     if not values.filepath:
         raise QollapseError("Choose a model file or a sample.")
     path = Path(bpy.path.abspath(values.filepath))
-    found = {path.name: _read(path)}
+    found = {path.name: read(path)}
     waiting = [path.name]
     while waiting:
         referrer = waiting.pop()
         for name in _companions(path.parent, referrer, found[referrer]):
             yield Progress("Reading the file")
             if name not in found and os.path.isfile(path.parent / name):  # noqa: PTH113, never raises
-                found[name] = _read(path.parent / name)
+                found[name] = read(path.parent / name)
                 waiting.append(name)
     first, *companions = (
         {"name": name, "data": base64.b64encode(data).decode()} for name, data in found.items()
@@ -43,11 +43,11 @@ def source(values: Values) -> Steps[Message]:
         "patternSize": values.pattern_size or None,
         "symmetry": values.symmetry or None,
         "periodicSample": {"YES": True, "NO": False}.get(values.periodic_sample),
-        "ground": values.ground,
+        "ground": values.edges == "GROUND",
+        "noGround": values.edges == "NONE",
+        "blankIsTile": values.blanks == "TILE",
+        "noBlankIsTile": values.blanks == "OUTSIDE",
         "inferPairs": values.infer_pairs,
-        "blankIsTile": values.blank_is_tile,
-        "noGround": not (values.find_edges or values.ground),
-        "noBlankIsTile": not (values.find_blanks or values.blank_is_tile),
     }
     if path.suffix.lower() == ".png":
         reading["tileSize"] = [values.tile_size] if values.tile_size else []
@@ -72,7 +72,7 @@ def _companions(base: Path, name: str, data: bytes) -> Iterator[str]:
                 yield picture.relative_to(base).as_posix()
 
 
-def _read(path: Path) -> bytes:
+def read(path: Path) -> bytes:
     try:
         if path.stat().st_size > (most := client.state.limits["message_bytes"]):
             raise QollapseError(f"{path} is larger than the sidecar's limit of {most:,.0f} bytes.")

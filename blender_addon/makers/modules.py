@@ -106,9 +106,7 @@ def _outgoing(result: bpy.types.Object, plan: Plan, hierarchy: Hierarchy) -> set
 
 def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
     try:
-        contents = yield from requests.with_model(
-            lambda request: requests.contents(request, values, skip), plan.request, plan.source
-        )
+        contents = yield from requests.contents(plan.request, plan.source, values, skip)
     except QollapseError as error:
         if error.kind not in ("impossible", "not-found") or values.method not in ("WFC", "GUIDED"):
             raise
@@ -120,7 +118,7 @@ def _solve(plan: Plan, values: Values, skip: int = 0) -> Steps[list[Content]]:
         )
     if amount > _MOST_PIECES:
         raise QollapseError(f"That is {amount:,} objects, and the limit is {_MOST_PIECES:,}.")
-    values.remarks += wording.remarks(plan, contents[0].notes)
+    values.warnings += wording.remarks(plan, contents[0].notes)
     return [each._replace(summary=f"{each.summary}, {plan.kit.grid.spacing}") for each in contents]
 
 

@@ -1,7 +1,7 @@
 """Which objects make up a module: itself, its children and the collections that they instance."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import bpy
 import numpy as np
@@ -12,6 +12,8 @@ from .evaluated import world_matrix
 _SHAPED = {"MESH", "CURVE", "SURFACE", "FONT"}
 # A parent whose members spread this many times wider than the widest of them only groups them.
 _SPREAD = 2.5
+
+Test = Callable[[bpy.types.Object], bool]
 
 
 class Hierarchy:
@@ -26,15 +28,18 @@ class Hierarchy:
     def children(self, obj: bpy.types.Object) -> list[bpy.types.Object]:
         return self._children.get(obj, [])
 
-    def family(self, obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
-        """An object and all below it, parents first."""
+    def family(self, obj: bpy.types.Object, but: Test | None = None) -> Iterator[bpy.types.Object]:
+        """An object and all below it, parents first, but for the branches that pass this test."""
         yield obj
         for child in self.children(obj):
-            yield from self.family(child)
+            if not (but and but(child)):
+                yield from self.family(child, but)
 
-    def shapes(self, obj: bpy.types.Object) -> Iterator[tuple[bpy.types.Object, Matrix]]:
+    def shapes(
+        self, obj: bpy.types.Object, but: Test | None = None
+    ) -> Iterator[tuple[bpy.types.Object, Matrix]]:
         """All that shows where this object does, each with its matrix in the world."""
-        for member in self.family(obj):
+        for member in self.family(obj, but):
             yield from _shown(member, world_matrix(member))
 
     def bounds(self, obj: bpy.types.Object) -> np.ndarray | None:

@@ -78,3 +78,9 @@ def select_only(results: Sequence[bpy.types.Object], with_children: bool = False
     for member in present.intersection(each for result in results for each in family(result)):
         member.select_set(True)
     bpy.context.view_layer.objects.active = results[0]
+
+
+def hide(result: bpy.types.Object) -> None:
+    for member in Hierarchy().family(result):
+        member.hide_render = True
+        member.hide_set(True)

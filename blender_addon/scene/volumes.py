@@ -1,5 +1,7 @@
 """The cells that a mesh holds or lies over, and the material that it shows there."""
 
+from collections.abc import Sequence
+
 import bpy
 import numpy as np
 from mathutils import Matrix, Vector
@@ -8,6 +10,7 @@ from mathutils.bvhtree import BVHTree
 from ..geometry.grid import Grid
 from ..steps import Progress, QollapseError, Steps
 from .evaluated import modified_mesh
+from .ground import is_ground
 from .hierarchy import Hierarchy
 
 NOTHING = -1
@@ -27,7 +30,7 @@ class Volume:
         self.materials: list[str] = []
         """Their names, with "" for none."""
         points: list[Vector] = []
-        for shape, matrix in Hierarchy().shapes(obj):
+        for shape, matrix in Hierarchy().shapes(obj, _is_apart):
             names = [slot.name for slot in shape.material_slots] or [""]
             placing, order = to_grid @ matrix, -1 if matrix.is_negative else 1
             with modified_mesh(shape) as mesh:
@@ -58,8 +61,7 @@ class Volume:
         low, high = self.points[:, 2].min() - 1, self.points[:, 2].max() + 1
         for x in range(size[0]):
             yield Progress("Measuring the mesh", x / size[0])
-            cells = np.array([(x, y, 0) for y in range(size[1])]) + first
-            for y, (u, v, _) in enumerate(self._grid.centres(cells) / self._grid.pitch + _AIM):
+            for y, (u, v, _) in enumerate(self._row(first, x, size[1])):
                 if not as_plan:
                     self._fill(found[x, y], first[2], tree, Vector((u, v, low)))
                 elif (face := tree.ray_cast((u, v, high), -_UP)[2]) is not None:
@@ -69,6 +71,21 @@ class Volume:
                 f'No cell fits inside "{self._name}". Is it closed, and large enough?'
             )
         return found
+
+    def tops(self, first: np.ndarray, size: Sequence[int]) -> Steps[np.ndarray]:
+        """[x, y]: the height at which each column meets it from above, or NaN."""
+        tree = BVHTree.FromPolygons(self.points.tolist(), self._faces)
+        found, high = np.full(size[:2], np.nan), self.points[:, 2].max() + 1
+        for x in range(size[0]):
+            yield Progress("Measuring the land", x / size[0])
+            for y, (u, v, _) in enumerate(self._row(first, x, size[1])):
+                if (hit := tree.ray_cast((u, v, high), -_UP)[0]) is not None:
+                    found[x, y] = hit.z
+        return found
+
+    def _row(self, first: np.ndarray, x: int, count: int) -> np.ndarray:
+        cells = np.array([(x, y, 0) for y in range(count)]) + first
+        return self._grid.centres(cells) / self._grid.pitch + _AIM
 
     def _fill(self, column: np.ndarray, bottom: int, tree: BVHTree, start: Vector) -> None:
         """Crossings are signed, so overlapping parts count as one."""
@@ -87,3 +104,8 @@ class Volume:
                 f'"{self._name}" has no clear inside. Close its holes, remove inner faces '
                 "and recalculate its normals."
             )
+
+
+def _is_apart(child: bpy.types.Object) -> bool:
+    """A result that stands on a mesh is no part of it, and nor is a skyline's ground."""
+    return bool(child.qollapse.version) or is_ground(child)

@@ -34,10 +34,12 @@ class Child:
         with contextlib.suppress(OSError, ValueError):
             self._process.stdin.write(line.encode() + b"\n")
 
-    def last_words(self) -> str:
+    def log(self) -> list[str]:
         log = self.folder / "log"
-        lines = log.read_text("utf-8", "replace").strip().splitlines() if log.exists() else []
-        return lines[-1] if lines else f"exit status {self._process.returncode}"
+        return log.read_text("utf-8", "replace").strip().splitlines() if log.exists() else []
+
+    def last_words(self) -> str:
+        return next(reversed(self.log()), f"exit status {self._process.returncode}")
 
     def stop(self) -> None:
         """Ask it to end, so that it can cancel a device's job, and then insist.

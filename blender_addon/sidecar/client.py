@@ -38,6 +38,8 @@ class Content(NamedTuple):
     index: int
     summary: str
     notes: list[Message]
+    pieces: list[Message]
+    order: np.ndarray | None  # For each cell, how many collapsed before it.
 
 
 def flattened(grid: np.ndarray) -> list:
@@ -100,11 +102,11 @@ def disconnect() -> None:
     state.ready, state.text = False, State.text
 
 
-def sample(request: Message, count: int) -> Steps[list[Content]]:
+def sample(request: Message, count: int, start: int = 0) -> Steps[list[Content]]:
     """All the contents of one Sample call."""
     contents: list[Content] = []
     latest: Message = {}
-    request = {**request, "count": count, "progress": True}
+    request = {**request, "count": count, "start": start, "progress": True}
     with closing(bridge.call(process.current_endpoint(), "Sample", request)) as responses:
         for response in responses:
             if response is not None:
@@ -119,24 +121,39 @@ def sample(request: Message, count: int) -> Steps[list[Content]]:
 
 
 def _content(message: Message) -> Content:
-    shape = [*message["size"], 1, 1][:3]
-    cells = np.frombuffer(base64.b64decode(message["cells"]), np.intc)
-    violations = np.zeros(cells.size, bool)
+    def upright(flat: np.ndarray) -> np.ndarray:
+        return flat.reshape([*message["size"], 1, 1][:3], order="F")[:, ::-1]
+
+    cells, sequence = (
+        np.frombuffer(base64.b64decode(message[name]), np.intc) for name in ("cells", "order")
+    )
+    violations, order = np.zeros(cells.size, bool), np.zeros(cells.size, np.intc)
     violations[message.get("violations", [])] = True
-    cells, violations = (flat.reshape(shape, order="F")[:, ::-1] for flat in (cells, violations))
-    seed, index = message.get("seed", 0), message.get("index", 0)
-    notes = message.get("notes", [])
-    return Content(message["tiles"], cells, violations, seed, index, _summary(message), notes)
+    order[sequence] = np.arange(len(sequence))
+    return Content(
+        *(message["tiles"], upright(cells), upright(violations)),
+        *(message.get("seed", 0), message.get("index", 0), _summary(message)),
+        *(message.get("notes", []), message.get("pieces", [])),
+        upright(order) if len(sequence) else None,
+    )
 
 
 def _summary(message: Message) -> str:
     """How a content came about, as the sidecar tells it."""
     parts = [message["method"]]
-    if backend := message.get("backend", ""):
-        stats = message.get("stats", {})
-        parts[0] += f" on {backend}" + (" (a noise model)" if backend.startswith("fake:") else "")
+    backend, stats = message.get("backend", ""), message.get("stats", {})
+    jobs = message.get("provenance", [])
+    devices = " and ".join(map(_device, dict.fromkeys(job["backend"] for job in jobs)))
+    if backend.startswith("bank"):
+        parts[0] += " from a bank" + (f" measured on {devices}" if jobs else "")
+        parts.append(_counted(stats.get("shots", 0), "recorded shot"))
+    elif backend:
+        parts[0] += f" on {devices or _device(backend)}"
         parts.append(_counted(stats.get("circuits", 0), "circuit"))
         parts.append(_counted(stats.get("maxQubits", 0), "qubit"))
+    if jobs and backend.startswith(("bank", "ibm")):
+        more = f" and {len(jobs) - 1} more" if jobs[1:] else ""
+        parts.append(f"job {jobs[0].get('job', '?')} of {jobs[0].get('time', '?')}{more}")
     if repaired := message.get("repaired"):
         parts.append(f"{_counted(len(repaired), 'cell')} repaired classically")
     if violations := message.get("violations"):
@@ -144,6 +161,10 @@ def _summary(message: Message) -> str:
     if index := message.get("index"):
         parts.append(f"variation {index + 1} of its seed")
     return ", ".join(parts)
+
+
+def _device(backend: str) -> str:
+    return backend + (" (a noise model)" if backend.startswith("fake:") else "")
 
 
 def _counted(number: int, thing: str) -> str:

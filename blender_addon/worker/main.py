@@ -51,13 +51,15 @@ def parse_request(rpc: str, fields: Json) -> Message:
 
 
 def sample_as_json(response: generator_pb2.SampleResponse) -> Json:
-    """The JSON form, except that cells are the base64 of their machine integers."""
+    """The JSON form, except that lists of cells are the base64 of their machine integers."""
     if not response.HasField("content"):
         return json_format.MessageToDict(response)
-    cells = array.array("i", response.content.cells)
-    response.content.ClearField("cells")
+    packed = {}
+    for name in ("cells", "order"):
+        packed[name] = base64.b64encode(array.array("i", getattr(response.content, name))).decode()
+        response.content.ClearField(name)
     fields = json_format.MessageToDict(response)
-    fields["content"]["cells"] = base64.b64encode(cells).decode()
+    fields["content"] |= packed
     return fields
 
 

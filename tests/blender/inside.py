@@ -131,3 +131,20 @@ def shape(obj):
 
 def attribute(obj, name):
     return np.array([item.value for item in obj.data.attributes[name].data])
+
+
+def hill(size=24, height=4):
+    """A round hill in the middle of a square of land, whose corner is at (100, 50, 3)."""
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=24, y_subdivisions=24, size=size)
+    land = bpy.context.object
+    land.name, land.location = "Hill", (100 + size / 2, 50 + size / 2, 3)
+    for vertex in land.data.vertices:
+        vertex.co.z = height * np.exp(-((3 * vertex.co.length / size) ** 2))
+    bpy.context.view_layer.update()
+    return land
+
+
+def height_of(land, x, y):
+    hit, place, *_ = land.ray_cast(Vector((x, y, 999)) - land.location, (0, 0, -1))
+    assert hit
+    return place.z + land.location.z

@@ -1,4 +1,16 @@
-from tests.blender.inside import attribute, heights, in_blender, is_watertight, make, volume
+import numpy as np
+
+from tests.blender.inside import (
+    attribute,
+    bpy,
+    height_of,
+    heights,
+    hill,
+    in_blender,
+    is_watertight,
+    make,
+    volume,
+)
 from tests.blender.test_skylines import downtown
 
 
@@ -34,3 +46,43 @@ def test_guided_makes_a_city_from_measurements():
     )
     assert not attribute(city, "violation").any() and "pavement" in tiles_shown(city)
     assert volume(city) == heights(city, (14, 14)).sum() > 14 * 14
+
+
+@in_blender
+def test_a_city_numbers_its_buildings_or_gives_each_an_object():
+    whole = make("city", size=(24, 24, 10), seed=1)
+    numbers = set(attribute(whole, "building")) - {0}
+    parts = make("city", size=(24, 24, 10), seed=1, output="BUILDINGS")
+    assert len(parts.children) == len(numbers) > 2 and all(map(is_watertight, parts.children))
+    assert sum(map(volume, (parts, *parts.children))) == volume(whole)
+    assert {tuple(set(attribute(each, "building"))) for each in parts.children} == {
+        (number,) for number in numbers
+    }
+
+
+@in_blender
+def test_lit_windows_emit_light_and_road_markings_stay_on_top():
+    city = make("city", size=(24, 24, 10), seed=1)
+    for name, glows in (("glass", True), ("roof", False)):
+        shader = city.data.materials[name].node_tree.nodes["Principled BSDF"]
+        assert shader.inputs["Emission Strength"].is_linked == glows
+    uvs = city.data.uv_layers[0].uv
+    slab = [face for face in city.data.polygons if face.center.z == 0.5]
+    assert slab and len({uvs[loop].vector[:] for face in slab for loop in face.loop_indices}) == 1
+
+
+@in_blender
+def test_cities_and_skylines_stand_on_a_terrain_and_keep_within_a_footprint():
+    land = hill()
+    bpy.ops.mesh.primitive_circle_add(radius=10, fill_type="NGON", location=(112, 62, 30))
+    for kind in ("city", "skyline"):
+        result = make(kind, terrain="Hill", footprint="Circle", seed=1, method="WFC")
+        bpy.context.view_layer.update()
+        bottoms = []
+        for x, y in np.ndindex(20, 20):
+            hit, place, *_ = result.ray_cast((x + 0.5, y + 0.5, -99), (0, 0, 1))
+            if hit:
+                x, y, z = result.location + place
+                assert np.hypot(x - 112, y - 62) < 10 and -2 < z - height_of(land, x, y) < 0.01
+                bottoms.append(z)
+        assert len(bottoms) > 100 and np.ptp(bottoms) >= 2 and is_watertight(result)

@@ -51,10 +51,10 @@ def test_the_reading_options_for_pairs_and_blanks_reach_the_sidecar(tmp_path):
     # Only the inferred pair "b d" lets a row be longer than the sample's.
     path.write_text("a,c,,b,c,,a,d,b\n" * 2)
     rows = {"filepath": str(path), "size": (9, 2, 1), "seed": 1}
-    assert "Nothing fits" in refusal("file", find_blanks=False, **rows)
-    assert from_file(infer_pairs=True, find_blanks=False, find_edges=False, **rows)[0] == 18
+    assert "Nothing fits" in refusal("file", blanks="OUTSIDE", **rows)
+    assert from_file(infer_pairs=True, blanks="OUTSIDE", edges="NONE", **rows)[0] == 18
     assert 0 < from_file(**rows)[0] < 18
-    assert 0 < from_file(blank_is_tile=True, **rows)[0] < 18
+    assert 0 < from_file(blanks="TILE", **rows)[0] < 18
 
 
 @in_blender
@@ -65,7 +65,7 @@ def test_a_tiled_maps_blank_places_stay_empty(tmp_path):
     sample["layers"] = [{"type": "tilelayer", "width": 3, "height": 2, "data": [1, 0] * 3}]
     path = Path(tmp_path, "checks.tmj")
     path.write_text(json.dumps(sample))
-    assert from_file(filepath=str(path), size=(4, 4, 1), blank_is_tile=True)[:2] == (8, ["1"])
+    assert from_file(filepath=str(path), size=(4, 4, 1), blanks="TILE")[:2] == (8, ["1"])
 
 
 def test_a_vox_sample_gives_the_voxels_that_the_api_gives(editor, data):

@@ -104,3 +104,25 @@ def test_a_file_of_release_2_opens_whole_and_rerolls():
     after = village_layout(rerolled(objects["Structure"]).children)
     assert after != before and len(after) == 36 and not broken_ways(after)
     assert [child.name for child in rerolled(objects["Skyline"]).children] == ["Ground"]
+
+
+@in_blender
+def test_old_switches_for_edges_and_blanks_become_choices(tmp_path):
+    def stored(group):
+        return group.bl_system_properties_get() if bpy.app.version >= (5, 0) else group
+
+    cases = {
+        (0, 1): ("AUTO", "AUTO"),
+        (1, 1): ("GROUND", "TILE"),
+        (1, 0): ("GROUND", "TILE"),
+        (0, 0): ("NONE", "OUTSIDE"),
+    }
+    for (forced, found), expected in cases.items():
+        group = opened()["model"].qollapse.file
+        old = {"ground": forced, "blank_is_tile": forced, "find_edges": found, "find_blanks": found}
+        for name, value in old.items():
+            stored(group)[name] = value
+        bpy.ops.wm.save_as_mainfile(filepath=f"{tmp_path}/old.blend", copy=True)
+        bpy.ops.wm.open_mainfile(filepath=f"{tmp_path}/old.blend")
+        group = bpy.data.objects["model"].qollapse.file
+        assert (group.edges, group.blanks) == expected and "ground" not in stored(group)

@@ -30,6 +30,17 @@ def first_skyline():
     return addon("sidecar.client").state.text
 
 
+def is_guarded():
+    """The started sidecar is not at the address that was looked at, and refuses other tokens."""
+    bridge, own = addon("sidecar.bridge"), addon("sidecar.process").current_endpoint()
+    assert own.address != os.environ["QOLLAPSE_ADDRESS"] and len(own.token) > 20
+    try:
+        list(bridge.call(own._replace(token=""), "Describe", {}))
+    except addon("steps").QollapseError as error:
+        return error.kind == "forbidden"
+    return False
+
+
 def disable():
     tick = addon("interface.status")._tick
     bpy.ops.preferences.addon_disable(module=PACKAGE)
@@ -56,6 +67,7 @@ def test_a_sidecar_starts_when_needed_and_nothing_outlives_the_extension_or_blen
     with running("bpy", home("bpy"), free_address()) as editor:
         blender = psutil.Process(editor.process.pid)
         assert editor.call(first_skyline).endswith("ready")
+        assert editor.call(is_guarded)
         assert any("serve" in child.cmdline() for child in blender.children())
         editor.call(disable)
         assert blender.children() == []
@@ -98,14 +110,29 @@ def test_a_sidecars_token_comes_from_the_preferences(home):
         editor.call(with_token, address=sidecar.grpc)
 
 
-@in_blender
-def test_another_machine_needs_online_access():
+def verdict_on_another_machine():
     """This asks only for the settings' verdict, so no connection is tried."""
-    assert not bpy.app.online_access
-    with sidecar_address("sidecar.invalid:50551"):
+    with sidecar_address("sidecar.invalid:1"):
         try:
             addon("preferences").endpoint()
         except addon("steps").QollapseError as error:
-            assert "Allow online access" in str(error)
-        else:
-            raise AssertionError("it was allowed")
+            return str(error)
+    return "allowed"
+
+
+@in_blender
+def test_another_machine_needs_online_access_and_its_token_needs_tls():
+    assert not bpy.app.online_access and "Allow online access" in verdict_on_another_machine()
+    online = changed(bpy.context.preferences.system, use_online_access=True)
+    with online, changed(preferences(), token="open-sesame-12345678"):
+        assert "could read your token" in verdict_on_another_machine()
+        for setting in ("tls", "allow_plaintext"):
+            with changed(preferences(), **{setting: True}):
+                assert verdict_on_another_machine() == "allowed"
+
+
+@in_blender
+def test_no_ibm_device_is_asked_for_while_online_access_is_off():
+    """The tests' sidecar allows no device either, and would refuse in other words."""
+    for backend in ("ibm", " IBM:fez+twirling"):
+        assert "Allow online access" in refusal("skyline", size=(2, 2, 2), backend=backend)

@@ -79,6 +79,14 @@ _MARKS: dict[str, tuple[str, tuple[slice, slice]]] = {
     "glass": ("#3f7ba8", np.s_[1:15, 1:16]),
     "vent": ("#5f656b", np.s_[4:13:3, 3:13]),
 }
+_PAVING = ("pavement", "street", "avenue", "crossing")
+# A border of "rim" keeps a box from cutting through a tower.
+_WORDS = {
+    "building": (*_WALLS, *(f"{wall} roof" for wall in _WALLS), "roof", "setback", "vent"),
+    "ground": (*_PAVING, "lot"),
+    "rim": (*_PAVING, "air"),
+}
+_LIT = 0.3
 
 
 class _Piece(NamedTuple):
@@ -109,6 +117,7 @@ def model() -> Model:
         rules=[_rule(name, piece, named) for name, piece in named],
         region=Region(size=(40, 40, 20)),
         order="bottom-up",
+        metadata={f"panes {wall}": f"{_MARKS[wall][0]} {_LIT}" for wall in _WALLS},
     )
 
 
@@ -225,9 +234,12 @@ def _tile(family: str, number: int, count: int) -> Tile:
         pixels = np.full((16, 16, 4), list(rgba_of(color)), np.uint8)
         pixels[where] = list(rgba_of(mark))
         picture = png_of(pixels)
+    words = [word for word, families in _WORDS.items() if family in families]
     if count == 1:
-        return Tile(family, color, image_data=picture)
-    return Tile(f"{family} {number}", color, image_data=picture, variant=Variant(family))
+        return Tile(family, color, image_data=picture, words=words)
+    return Tile(
+        f"{family} {number}", color, image_data=picture, variant=Variant(family), words=words
+    )
 
 
 def _rule(name: str, piece: _Piece, named: list[tuple[str, _Piece]]) -> Rule:

@@ -19,7 +19,7 @@ def model() -> Model:
         lattice="cube",
         tiles=(
             Tile("air", "#00000000"),
-            Tile("solid", "#8fb4e8", image_data=art("skyline", "solid")),
+            Tile("solid", "#8fb4e8", image_data=art("skyline", "solid"), words=("building",)),
         ),
         rules=[
             Rule(tile, neighbors=(Neighbors(("down",), (below,)), Neighbors(("up",), (above,))))
@@ -27,4 +27,5 @@ def model() -> Model:
         ],
         region=Region(size=(10, 10, 5)),
         order="bottom-up",
+        metadata={"panes solid": "#fff0b0 1"},
     )
