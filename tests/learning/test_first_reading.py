@@ -13,6 +13,7 @@ from qollapse.cli.main import run
 from qollapse.learning.first_reading import first_reading
 from qollapse.learning.learner import learn
 from qollapse.learning.sample import Settings
+from qollapse.learning.weights import reweighed
 from qollapse.wire.models import model_hash
 from qollapse.wire.samples import sample_of
 from tests.learning.test_layers import park
@@ -39,7 +40,7 @@ RELEASED = json.loads((BAKED / "0_0.json").read_text())
 )
 def test_a_world_of_a_sample_is_that_of_release_1(path, reading, digest):
     (chunk,) = qollapse.chunks(
-        qollapse.load(DATA / path, **reading), [(2, 0)], size=(16, 16), seed=7
+        qollapse.load(DATA / path, **reading), [(2, 0)], size=(16, 16), seed=7, world_version=1
     )
     assert hashlib.sha256(" ".join(chunk.names.flat).encode()).hexdigest()[:12] == digest
 
@@ -85,8 +86,8 @@ def test_a_hash_from_learn_names_the_same_world_and_stays_the_models(sidecar):
     client, source = Grpc(sidecar.grpc), {"samples": MessageToDict(message(grid(HILLS)))}
     whole = ask(client, "Learn", {"model": source})
     first = ask(client, "Learn", {"model": source, "worldVersion": 1})
-    assert (whole["model"]["version"], first["model"]["version"]) == (2, 1)
-    world = {"size": [8, 8], "seed": 5, "chunks": [{"at": [0, 0]}]}
+    assert (whole["model"]["version"], first["model"]["version"]) == (3, 1)
+    world = {"worldVersion": 1, "size": [8, 8], "seed": 5, "chunks": [{"at": [0, 0]}]}
     sources = [{"hash": whole["modelHash"]}, {"hash": first["modelHash"]}, source]
     chunks = [ask(client, "GenerateChunks", world | {"model": each})[0] for each in sources]
     assert len({tuple(chunk["content"]["cells"]) for chunk in chunks}) == 1
@@ -112,3 +113,22 @@ def test_a_folder_can_grow_though_its_sample_is_now_described_differently(tmp_pa
     arguments = ["--chunks", "1x2", "--size", "8x8", "--workers", "1", "-o", str(folder)]
     assert run(["bake", str(FIXTURES / "hills.csv"), *arguments]) == 0
     assert "kept 1" in capsys.readouterr().err
+
+
+def test_a_model_file_keeps_its_samples_as_drawn_and_no_way_back(tmp_path):
+    model = learned(message(grid(KEEP)), symmetry=2)
+    qollapse.save_model(model, tmp_path / "keep.json")
+    kept = json.loads((tmp_path / "keep.json").read_text())["learned"]
+    (drawn,) = kept["drawn"][0]["samples"]
+    assert "firstReading" not in kept
+    assert (drawn["cells"], kept["options"]) == (
+        [*message(grid(KEEP)).grids[0].cells],
+        {"loosen": 0, "symmetry": 2},
+    )
+    first = first_reading(qollapse.load(tmp_path / "keep.json"))
+    assert model_hash(first) == model_hash(first_reading(model))
+
+
+def test_a_new_weight_reaches_the_first_reading():
+    model = reweighed(learned(message(grid(HILLS))), {"r": 3.5})
+    assert [rule.weight for rule in first_reading(model).rules if rule.tile == "r"] == [3.5]

@@ -1,6 +1,6 @@
 """From files or drawn samples to a model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, refuse_options
 from qollapse.formats.gathering import gather
 from qollapse.formats.kinds import format_of
-from qollapse.learning.choosing import learn_well
 from qollapse.learning.learner import without_unseen_tiles
+from qollapse.learning.lessons import Lesson
 from qollapse.learning.sample import Sample, Settings
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, TooLargeError, located
@@ -26,7 +26,11 @@ _FOR_IMAGES = Settings(pattern_size=3, symmetry=8, periodic=True)
 _IMAGE_REGION = (48, 48)
 
 
-def read_files(files: Files, reading: Reading) -> Model:
+Chooser = Callable[[Model, Lesson], Model]
+"""From the first guess at a reading to the one to keep."""
+
+
+def read_files(files: Files, reading: Reading, choose: Chooser = lambda model, _: model) -> Model:
     if not files.inputs:
         raise BadInputError("give at least one file to read.")
     require_within("samples", len(files.inputs) + len(files.negatives), "there are")
@@ -38,11 +42,11 @@ def read_files(files: Files, reading: Reading) -> Model:
     if isinstance(found, Model):
         return found
     if kind.blank != tables.BLANK:
-        return _learned(found, sources[0], reading)
+        return choose(*_learned(found, sources[0], reading))
     # Whether blanks are a tile is judged without the blank rows, as stored worlds expect.
     apart = replace(found, blank=Tile(tables.BLANK), first=None) if found.first else None
     found = replace(found.first or found, blank=Tile(tables.BLANK))
-    model = _learned(found, sources[0], reading)
+    model, lesson = _learned(found, sources[0], reading)
     if chosen := [note for note in model.notes if note.kind == "blank-is-tile"]:
         # A table's blank rows are skipped unless blanks are tiles.
         keeping = Reading(blank_is_tile=True)
@@ -53,17 +57,20 @@ def read_files(files: Files, reading: Reading) -> Model:
                 whole = replace(
                     whole, blank=found.blank, first=found, notes=(*found.notes, *chosen)
                 )
-                return _learned(whole, sources[0], keeping)
+                return choose(*_learned(whole, sources[0], keeping))
     if apart is None:
-        return model
+        return choose(model, lesson)
     outside = Reading(no_blank_is_tile=True)
     outside.MergeFrom(reading)
-    return _learned(apart, sources[0], outside)
+    return choose(*_learned(apart, sources[0], outside))
 
 
-def read_samples(samples: Samples, reading: Reading) -> Model:
+def read_samples(
+    samples: Samples, reading: Reading, choose: Chooser = lambda model, _: model
+) -> Model:
     refuse_options(reading, "a sample")
-    return learn_well(sample_of(samples), settings_of(reading, Settings()))
+    lesson = Lesson(sample_of(samples), settings_of(reading, Settings()))
+    return choose(lesson.model(), lesson)
 
 
 def sources_of(files: Files) -> list[Source]:
@@ -88,12 +95,13 @@ def _common_format(sources: Sequence[Source]) -> Format:
     return found[0]
 
 
-def _learned(sample: Sample, source: Source, reading: Reading) -> Model:
+def _learned(sample: Sample, source: Source, reading: Reading) -> tuple[Model, Lesson]:
     image = sample.metadata.get(metadata.FORMAT) == "png"
     settings = settings_of(reading, _FOR_IMAGES if image else Settings())
     sample = without_unseen_tiles(sample, settings)
+    lesson = Lesson(sample, settings, source.stem, _IMAGE_REGION if image else ())
     try:
-        model = learn_well(sample, settings, source.stem, _IMAGE_REGION if image else ())
+        model = lesson.model()
     except TooLargeError as error:
         if image:
             error.message += f" {png.PHOTO_ADVICE}"
@@ -101,4 +109,4 @@ def _learned(sample: Sample, source: Source, reading: Reading) -> Model:
     if image and not reading.HasField("pattern_size"):
         with located(source.name):
             png.refuse_unrepeating(model)
-    return model
+    return model, lesson

@@ -1,25 +1,23 @@
 """Learn a sample, and choose what the user left open: blanks, margin, edges and layers.
 
 Each choice departs from the plain reading only where that is of no use, and leaves a note. Worlds
-of version 2 rest on these choices, so a later release may change them only for a later version.
+of version 2 rest on these choices, so they never change: `engine.readings` improves on them.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from qollapse.learning import blanks, edges, turning
-from qollapse.learning.first_reading import with_way_back
 from qollapse.learning.layers import layered, uncut_edges
 from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
 from qollapse.learning.pairs import damped_rules, seen_pairs
-from qollapse.learning.sample import Sample, Settings, over_tiles
+from qollapse.learning.sample import Sample, Settings
 from qollapse.learning.survey import Survey, drawn_grids, survey_of
 from qollapse.learning.windows import tile_counts, tile_images
 from qollapse.model.constraints.local import Border
-from qollapse.model.errors import BadInputError, TooLargeError
+from qollapse.model.errors import TooLargeError
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.tiles import Rule
@@ -28,12 +26,11 @@ from qollapse.model.tiles import Rule
 def learn_well(
     sample: Sample, settings: Settings, name: str = "", size: Sequence[int] = ()
 ) -> Model:
-    """As `learn`. The model also holds the way back to release 1's reading."""
+    """As `learn`, with those choices."""
     if not any(drawn_grids(sample)):
         return learn(sample, settings, name, size)
     size = size or sample.size(next(drawn_grids(sample)))
-    first = sample.first or sample
-    chosen, settings = _turned(_after(first, sample), settings)
+    chosen, settings = _turned(sample, settings)
     chosen, survey, blank = _outlined(chosen, settings)
     chosen, rules, alike = _with_layers(chosen, survey, settings)
     if not rules:
@@ -42,24 +39,7 @@ def learn_well(
     if alike and model.learned:
         model = replace(model, learned=replace(model.learned, alike=alike))
         survey = survey_of(chosen)
-    model = _with_edges(model, chosen, survey, settings, blank)
-    if chosen is sample and model.notes == tuple(sample.notes) and not settings.ground:
-        return model
-    # Where release 1 learned nothing, it made no world either.
-    with suppress(BadInputError):
-        plain = learn(
-            first, replace(settings, unmirrored=False), name, () if sample.first else size
-        )
-        return with_way_back(model, plain)
-    return model
-
-
-def _after(first: Sample, sample: Sample) -> Sample:
-    """The sample over the tiles of the first reading, and then its own."""
-    if first is sample:
-        return sample
-    tiles = {tile.name: tile for tile in (*first.tiles, *sample.tiles)}
-    return replace(sample, tiles=list(tiles.values()), grids=over_tiles(sample, list(tiles)))
+    return _with_edges(model, chosen, survey, settings, blank)
 
 
 def _turned(sample: Sample, settings: Settings) -> tuple[Sample, Settings]:

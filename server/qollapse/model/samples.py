@@ -16,6 +16,19 @@ class SampleGrid:
     size: Sequence[int]
     cells: Sequence[int]
     layout: str = ""
+    negative: bool = False
+
+
+@dataclass(frozen=True)
+class Drawing:
+    tiles: int = 0
+    samples: Sequence[SampleGrid] = ()
+    blank: Tile | None = None
+    blank_layer: str = ""
+    turning: Sequence[Tile] = ()
+    counterparts: Sequence[Tile] = ()
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    size: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -42,3 +55,6 @@ class Learned:
     entities: Sequence[Entity] = ()
     areas: Sequence[Area] = ()
     play: Play | None = None
+    drawn: Sequence[Drawing] = ()
+    options: Mapping[str, int] = field(default_factory=dict)
+    chosen: Mapping[str, int] = field(default_factory=dict)
