@@ -11,6 +11,7 @@ from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
 from qollapse.engine.sources import remembered, resolve
 from qollapse.engine.worlds import chunks
+from qollapse.formats.second_reading import second_reading
 from qollapse.learning.first_reading import first_reading
 from qollapse.model.blanks import blank_tiles
 from qollapse.model.controls import Controls
@@ -61,6 +62,8 @@ def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
     model = resolve(request.model)
     if request.world_version == 1:
         model = remembered(first_reading(model))
+    elif request.world_version == 2:
+        model = remembered(second_reading(model))
     return pb.LearnResponse(
         model=model_message(model), model_hash=model_hash(model), blanks=blank_tiles(model)
     )
