@@ -288,6 +288,10 @@ class EndlessArguments(_Layout, total=False):
     world_version: Annotated[
         int, Flag("N", "The generator's version, to repeat a world. The default is the newest.")
     ]
+    places: Annotated[
+        Mapping[tuple[int, ...], Any] | Sequence[tuple[Sequence[int], Any]],
+        Flag("X,Y=FILE", "A hand-made place for the world to join, and its first cell.", "place"),
+    ]
 
 
 class ControlArguments(TileArguments, PlayArguments, RouteArguments, total=False):

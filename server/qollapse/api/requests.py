@@ -10,6 +10,7 @@ from qollapse.api.arguments import (
     require_known,
     understood,
 )
+from qollapse.api.existing import existing_of
 from qollapse.api.options import GenerateArguments, ProblemArguments, WorldArguments
 from qollapse.engine.jobs import seed_or_drawn
 from qollapse.model.errors import BadInputError
@@ -56,6 +57,12 @@ def chunks_request(
         request.endless.extend(axes_of(arguments.get("endless")))
     with understood("world_version"):
         request.world_version = arguments.get("world_version") or 0
+    with understood("places"):
+        places = arguments.get("places") or ()
+        for first, drawn in places.items() if isinstance(places, Mapping) else places:
+            sides, existing = existing_of(model, drawn, "existing")
+            content = to_message(existing, content_pb2.Existing)
+            request.places.add(at=first, size=sides, content=content)
     request.layout = arguments.get("layout") or ""
     return request
 

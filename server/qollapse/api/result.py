@@ -181,15 +181,19 @@ class Chunk(Result):
         at: Sequence[int],
         version: int,
         inputs: Collection[Path] = (),
+        start: Sequence[int] = (),
     ) -> None:
         super().__init__(content, model, inputs=inputs)
         self.at = tuple(at)
         """Counted in chunks."""
         self.world_version = version
         """Save it with the seed, and later releases will make the same world."""
+        self.start = tuple(start)
+        """The world's cell from which the player can go on without end. Empty before version 3."""
 
     def as_json(self) -> dict[str, Any]:
-        return {"at": list(self.at), "worldVersion": self.world_version, **super().as_json()}
+        own = {"at": list(self.at), "worldVersion": self.world_version}
+        return own | ({"start": list(self.start)} if self.start else {}) | super().as_json()
 
 
 def _entity_json(entity: Entity) -> dict[str, Any]:

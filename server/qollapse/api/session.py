@@ -104,7 +104,7 @@ class Session:
             with closing(self._worker.chunks(loaded, request, progress)) as responses:
                 for each in responses:
                     content = from_message(Content, each.content)
-                    yield Chunk(content, loaded, each.at, each.world_version, inputs)
+                    yield Chunk(content, loaded, each.at, each.world_version, inputs, each.start)
 
         return chunks()
 

@@ -42,6 +42,7 @@ class Reader:
             "X,Y[,Z]=TILES": self.pin,
             "[BOX=]TILES": self.ban,
             "[SIDES=]TILES": self.border,
+            "X,Y=FILE": _place,
             "TILES=FILE": self.weight_map,
             "TILES=MIN:MAX": self.limit,
             "TILES=FRACTION": self.share,
@@ -140,6 +141,13 @@ def _jump(text: str) -> tuple[int, ...]:
     if len(sizes) != 2 or not all(map(_is_count, sizes)):
         raise malformed("--jump", text, "RISE,REACH, such as 3,4")
     return tuple(map(int, sizes))
+
+
+def _place(text: str) -> tuple[tuple[int, ...], str]:
+    at, _, file = text.partition("=")
+    if not file:
+        raise malformed("--place", text, "X,Y=FILE, such as 0,0=village.tmx")
+    return tuple(coordinates_of("--place", at)), file
 
 
 def _route(text: str) -> Route:
