@@ -164,7 +164,7 @@ def test_a_failed_reroll_keeps_the_mesh():
     before = shape(skyline)
     with changed(skyline.qollapse.skyline, backend="fake:nowhere"):
         assert "nowhere" in refusal("reroll")
-    with changed(skyline.qollapse, version=2):
+    with changed(skyline.qollapse, version=99):
         assert "newer Qollapse" in refusal("reroll")
     assert shape(skyline) == before and skyline.qollapse.skyline.seed == 1
 
