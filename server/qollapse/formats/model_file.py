@@ -132,7 +132,7 @@ def _tidied(value: Any, key: str = "") -> Any:
     if isinstance(value, dict):
         if key == "samples":
             return value | {"cells": _Rows(value["cells"], value["size"][0])}
-        if key in ("sockets", "metadata", "details", "links"):
+        if key in ("sockets", "metadata", "details", "links", "options", "chosen"):
             return dict(sorted(value.items()))
         if key == "neighbors":
             return value | {"tiles": value.get("tiles", [])}
