@@ -11,11 +11,15 @@ import statistics
 import subprocess
 import threading
 import time
+from collections import deque
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from multiprocessing.connection import Connection
+from typing import Any
 
 import grpc
+import numpy as np
 import psutil
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
@@ -23,6 +27,7 @@ import qollapse
 from qollapse.v1 import generator_pb2 as pb
 from qollapse.v1 import generator_pb2_grpc as stubs
 from tests.support.calls import caller
+from tests.support.data import DATA
 from tests.support.processes import Sidecar, running_sidecar
 
 Row = tuple[str, str, str, bool]
@@ -105,6 +110,69 @@ def stream_rate(sidecar: Sidecar) -> Row:
     )
 
 
+def small_skylines(sidecar: Sidecar) -> Row:
+    def stream(session: Any) -> None:
+        deque(session.sample("skyline", 2000, size=(10, 10, 5), method="qwfc", seed=1), 0)
+
+    with qollapse.connect(sidecar.grpc) as remote:
+        rounds = [[seconds(partial(stream, each)) for each in (remote, qollapse)] for _ in range(7)]
+    there, here = map(statistics.median, zip(*rounds, strict=True))
+    return (
+        "Sample of 10×10×5 `qwfc` skylines over gRPC, in its cost in process",
+        f"{there / here:.2f} ({there / 2:.2f} and {here / 2:.2f} ms each)",
+        "≤ 1.5",
+        there <= 1.5 * here,
+    )
+
+
+def precedence(sidecar: Sidecar) -> Row:
+    """A game asks for a new chunk ten times a second."""
+    level, steps = qollapse.load(DATA / "levels" / "blowharder.tmj"), itertools.count()
+    ended = threading.Event()
+
+    def chunk_milliseconds(session: qollapse.Session) -> float:
+        def chunk() -> None:
+            list(session.chunks(level, [(next(steps), 0)], size=(32, 32), seed=1))
+
+        return 1000 * statistics.mean(time.sleep(0.1) or seconds(chunk) for _ in range(40))
+
+    def fill(seed: int) -> None:
+        with qollapse.connect(sidecar.grpc) as session:
+            for _ in session.sample(level, size=(192, 192), seed=seed):
+                if ended.is_set():
+                    break
+
+    with qollapse.connect(sidecar.grpc) as game, ThreadPoolExecutor(4) as pool:
+        chunk_milliseconds(game)
+        alone, fills = chunk_milliseconds(game), pool.map(fill, range(4))
+        time.sleep(1)
+        beside = chunk_milliseconds(game)
+        ended.set()
+        list(fills)
+    return (
+        "A game's chunk beside four fills of 192×192, in its time alone",
+        f"{beside / alone:.2f} ({beside:.0f} and {alone:.0f} ms)",
+        "≤ 2",
+        beside <= 2 * alone,
+    )
+
+
+def many_samples(count: int = 200) -> Row:
+    """Each is a level, repeated to 256×256 from another offset."""
+    (drawn,) = qollapse.load(DATA / "levels" / "blowharder.tmj").learned.samples
+    repeated, peak = np.tile(np.reshape(drawn.cells, drawn.size[::-1]), (6, 6)), 0.0
+    with running_sidecar("--quiet") as sidecar, grpc.insecure_channel(sidecar.grpc) as channel:
+        tiles = [{"name": str(tile)} for tile in range(repeated.max() + 1)]
+        for y, x in (divmod(number, 20) for number in range(count)):
+            grid = {"size": [256, 256], "cells": repeated[y : y + 256, x : x + 256].ravel()}
+            model = {"samples": {"tiles": tiles, "grids": [grid]}}
+            request = pb.GenerateRequest(model=model, region={"size": [32, 32]}, seed=1)
+            stubs.GeneratorServiceStub(channel).Generate(request)
+            peak = max(peak, psutil.Process(sidecar.process.pid).memory_info().rss / 1e6)
+    what = f"The sidecar's memory over {count} different samples of 256×256"
+    return what, f"at most {peak:.0f} MB", "< 1,000", peak < 1000
+
+
 def cancellation(sidecar: Sidecar, protocol: str) -> Row:
     process = psutil.Process(sidecar.process.pid)
     heavy = {"model": PIPES, "region": {"size": [1024, 1024]}}
@@ -168,9 +236,15 @@ def main() -> None:
     parser.add_argument("--soak", type=float, default=60, metavar="SECONDS", help="0 skips it")
     duration = parser.parse_args().soak
     with running_sidecar(stderr=subprocess.DEVNULL) as sidecar:
-        rows = [latency(sidecar), stream_rate(sidecar)]
+        rows = [
+            latency(sidecar),
+            stream_rate(sidecar),
+            small_skylines(sidecar),
+            precedence(sidecar),
+        ]
         rows += soak(sidecar, duration) if duration else []
         rows += [cancellation(sidecar, protocol) for protocol in ("grpc", "connect")]
+    rows.append(many_samples())
     print("| What | Measured | Target | Met |\n|---|---|---|---|")
     for what, measured, target, met in rows:
         print(f"| {what} | {measured} | {target} | {'yes' if met else 'no'} |")

@@ -42,17 +42,19 @@ class Remote:
     def contents(
         self, model: Model, request: pb.SampleRequest, progress: ProgressListener | None
     ) -> Generator[Content, None, None]:
-        request.progress = progress is not None
+        request.progress, request.batched = progress is not None, True
 
         def attempt(link: Link) -> _Responses:
             delivered = 0
             try:
                 for response in self._ask(link, "Sample", model, request):
-                    if response.HasField("content"):
-                        delivered += 1
-                        yield from_message(Content, response.content)
-                    elif response.HasField("progress") and progress:
+                    if response.HasField("progress") and progress:
                         progress(response.progress.fraction, response.progress.message)
+                    for content in [response.content] * response.HasField(
+                        "content"
+                    ) or response.batch:
+                        delivered += 1
+                        yield from_message(Content, content)
             except (UnavailableError, OverloadedError):
                 if not 0 < request.count == delivered:
                     request.start += delivered

@@ -11,8 +11,8 @@ from google.protobuf.message import Message
 from qollapse.model.errors import CancelledError, OverloadedError, QollapseError, UnavailableError
 from qollapse.model.limits import require_within
 from qollapse.service.access import DeviceBudget
-from qollapse.service.call import Call
-from qollapse.service.codecs import Codec
+from qollapse.service.call import Call, Precedence
+from qollapse.service.codecs import BINARY, Codec
 from qollapse.service.monitor import Monitor
 from qollapse.service.rpcs import RPCS, Rpc
 from qollapse.service.settings import Settings
@@ -40,6 +40,7 @@ class Dispatcher:
         self.settings = settings
         self._calls: set[Call] = set()
         self._devices = DeviceBudget(settings)
+        self._precedence = Precedence()
         # Work that was cancelled keeps its thread for a moment after its call has gone.
         self.workers = Workers(settings.workers, threads=2 * settings.max_calls)
         self.monitor = Monitor(settings.quiet, self._calls.__len__, lambda: self._devices.spent)
@@ -51,12 +52,14 @@ class Dispatcher:
         return self.warm.is_set() and not self.draining
 
     async def unary(self, request: Request) -> bytes:
+        def answer() -> bytes:
+            with call.working():
+                return request.codec.encode(request.rpc.answer(request.decoded(), call))
+
         with self._admitted(request) as call:
             if request.rpc.name != "Describe":
                 await self.warm.wait()
-            response = await self.workers.run(
-                lambda: request.codec.encode(request.rpc.answer(request.decoded(), call))
-            )
+            response = await self.workers.run(answer)
             call.responses = 1
             return response
 
@@ -76,15 +79,16 @@ class Dispatcher:
         with self._admitted(request) as call:
             call.interject = interject
             await self.warm.wait()
-            async with aclosing(outbox.pump(responses(), self.workers)) as pumped:
+            async with aclosing(outbox.pump(responses(), self.workers, call.working)) as pumped:
                 async for response in pumped:
-                    call.responses += 1
-                    yield response
+                    more = outbox.take() if call.batched and request.codec is BINARY else []
+                    call.responses += 1 + len(more)
+                    yield b"".join([response, *more])
 
     def record_refusal(self, path: str, protocol: str, peer: str, error: QollapseError) -> None:
         """Log a request that was turned away before its body was read."""
         name = next((rpc.name for rpc in RPCS if path.endswith(f"/{rpc.name}")), "none")
-        call = Call(name, protocol, peer, self._devices)
+        call = Call(name, protocol, peer, self._devices, self._precedence)
         self.monitor.record(call, error.rpc_status, error.message)
 
     async def drain(self, hurry: asyncio.Event) -> None:
@@ -104,7 +108,9 @@ class Dispatcher:
 
     @contextmanager
     def _admitted(self, request: Request) -> Iterator[Call]:
-        call = Call(request.rpc.name, request.protocol, request.peer, self._devices)
+        call = Call(
+            request.rpc.name, request.protocol, request.peer, self._devices, self._precedence
+        )
         status, message = "CANCELLED", ""
         try:
             self._admit()

@@ -27,6 +27,8 @@ SERVICE = pb.DESCRIPTOR.services_by_name["GeneratorService"].full_name
 
 def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
     call.will_use(request.method, request.backend)
+    if request.controls.sketch.HasField("revises"):
+        call.go_first()
     job = job_of(request)
     (content,) = contents(job, call)
     return pb.GenerateResponse(content=content_fields(content), model_hash=model_hash(job.model))
@@ -34,7 +36,9 @@ def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
 
 def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse]:
     call.will_use(request.method, request.backend)
-    call.endless = request.count == 0
+    call.endless, call.batched = request.count == 0, request.batched
+    if request.controls.sketch.HasField("revises"):
+        call.go_first()
     job = job_of(request)
     unsent_hash = [model_hash(job.model)]
 
@@ -48,13 +52,15 @@ def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse
             )
         )
     for content in contents(job, call):
-        yield response(content=content_fields(content))
+        fields = content_fields(content)
+        yield response(batch=[fields]) if request.batched else response(content=fields)
 
 
 def _generate_chunks(
     request: pb.GenerateChunksRequest, call: Call
 ) -> Iterator[pb.GenerateChunksResponse]:
     call.will_use(request.method, request.backend)
+    call.go_first()
     return chunks(request, call)
 
 

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -76,11 +77,25 @@ class Outbox:
             self._awaited = False
             self._loop.call_soon_threadsafe(self._arrived.set)
 
-    async def pump(self, items: Iterator[bytes], workers: Workers) -> AsyncGenerator[bytes]:
+    def take(self) -> list[bytes]:
+        """All that is ready now."""
+        return [self._items.popleft() for _ in range(len(self._items))]
+
+    async def pump(
+        self,
+        items: Iterator[bytes],
+        workers: Workers,
+        working: Callable[[], AbstractContextManager[None]],
+    ) -> AsyncGenerator[bytes]:
         """Make the items a slice at a time, and the next slice only once the last one is read."""
+
+        def fill() -> bool:
+            with working():
+                return self._fill(items)
+
         more, begun = True, False
         while more:
-            step = asyncio.ensure_future(workers.run(lambda: self._fill(items)))
+            step = asyncio.ensure_future(workers.run(fill))
             step.add_done_callback(lambda _: self._arrived.set())
             try:
                 if begun:

@@ -853,7 +853,7 @@ Global___GenerateResponse: _TypeAlias = GenerateResponse  # noqa: Y015
 
 @_typing.final
 class SampleRequest(_message.Message):
-    """The fields of GenerateRequest, and three more."""
+    """The fields of GenerateRequest, and those of a stream."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -867,6 +867,7 @@ class SampleRequest(_message.Message):
     COUNT_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
+    BATCHED_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     backend: _builtins.str
     seed: _builtins.int
@@ -878,6 +879,8 @@ class SampleRequest(_message.Message):
     """Begin with this content of the stream, counted from 0, to resume one that broke. `count` counts
     from there.
     """
+    batched: _builtins.bool
+    """Send contents in SampleResponse.batch, which costs less where they are small and quick."""
     @_builtins.property
     def model(self) -> Global___ModelSource: ...
     @_builtins.property
@@ -899,10 +902,11 @@ class SampleRequest(_message.Message):
         count: _builtins.int = ...,
         progress: _builtins.bool = ...,
         start: _builtins.int = ...,
+        batched: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "controls", b"controls", "model", b"model", "options", b"options", "region", b"region", "seed", b"seed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "controls", b"controls", "count", b"count", "method", b"method", "model", b"model", "options", b"options", "progress", b"progress", "region", b"region", "seed", b"seed", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "backend", b"backend", "batched", b"batched", "controls", b"controls", "count", b"count", "method", b"method", "model", b"model", "options", b"options", "progress", b"progress", "region", b"region", "seed", b"seed", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
@@ -917,22 +921,28 @@ class SampleResponse(_message.Message):
     CONTENT_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
     MODEL_HASH_FIELD_NUMBER: _builtins.int
+    BATCH_FIELD_NUMBER: _builtins.int
     model_hash: _builtins.str
     """Set in the first response."""
     @_builtins.property
     def content(self) -> _content_pb2.Content: ...
     @_builtins.property
     def progress(self) -> Global___Progress: ...
+    @_builtins.property
+    def batch(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Content]:
+        """The contents that are ready, if the request is batched."""
+
     def __init__(
         self,
         *,
         content: _content_pb2.Content | None = ...,
         progress: Global___Progress | None = ...,
         model_hash: _builtins.str = ...,
+        batch: _abc.Iterable[_content_pb2.Content] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "event", b"event", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "event", b"event", "model_hash", b"model_hash", "progress", b"progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch", b"batch", "content", b"content", "event", b"event", "model_hash", b"model_hash", "progress", b"progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["content", "progress"]  # noqa: Y015
     _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015

@@ -22,7 +22,6 @@ class _Field(NamedTuple):
     attribute: str
     name: str
     required: bool
-    has_presence: bool
     shape: str
     """Either "one", "list", "array" or "map"."""
     inner: type | None
@@ -31,12 +30,15 @@ class _Field(NamedTuple):
 
 def from_message(kind: type[V], message: Message) -> V:
     """A field that the message leaves unset keeps the dataclass's default."""
+    readers, required = _readers(cast(Any, kind), message.DESCRIPTOR)
     values = {}
-    for field in _fields(cast(Any, kind), message.DESCRIPTOR):
-        value = getattr(message, field.name)
-        present = message.HasField(field.name) if field.has_presence else bool(value)
-        if present or field.required:
-            values[field.attribute] = _reader(field)(value)
+    for described, value in message.ListFields():
+        if described in readers:
+            attribute, read = readers[described]
+            values[attribute] = read(value)
+    for field in required:
+        if field.attribute not in values:
+            values[field.attribute] = _reader(field)(getattr(message, field.name))
     return kind(**values)
 
 
@@ -44,6 +46,14 @@ def to_message(value: object, kind: type[M]) -> M:
     message = kind()
     _fill(message, value)
     return message
+
+
+@cache
+def _readers(kind: Any, descriptor: Descriptor) -> tuple[dict[Any, Any], list[_Field]]:
+    """Each field's attribute and reader, by its descriptor, and the fields with no default."""
+    fields, described = _fields(kind, descriptor), descriptor.fields_by_name
+    readers = {described[each.name]: (each.attribute, _reader(each)) for each in fields}
+    return readers, [each for each in fields if each.required]
 
 
 def _reader(field: _Field) -> Callable[[Any], Any]:
@@ -110,7 +120,6 @@ def _fields(kind: Any, descriptor: Descriptor) -> list[_Field]:
                 attribute=each.name,
                 name=name,
                 required=each.default is each.default_factory is dataclasses.MISSING,
-                has_presence=described.has_presence,
                 shape=shapes.get(origin, "array" if described.is_repeated else "one"),
                 inner=inner
                 if isinstance(inner, type) and dataclasses.is_dataclass(inner)
