@@ -91,7 +91,6 @@ def beside(left, rows, right=None):
     [
         (lambda rows: [list("ABCD"), *rows], "line 1"),
         (lambda rows: [["x0", "x1", "x2", "x3"], *rows], "line 1"),
-        (lambda rows: [["west", "bay", "hill", "east"], *rows], "line 1"),
         (lambda rows: [["My island"], list("1234"), *rows], "line 2"),
         (lambda rows: beside(list("1234"), rows), "column 1"),
         (lambda rows: beside([f"row {n}" for n in (3, 2, 1, 0)], rows), "column 1"),
@@ -128,6 +127,62 @@ def test_headers_indices_and_remarks_are_no_tiles(grid, labelled, places):
 def test_edges_with_tiles_of_their_own_are_no_labels(text):
     model = read("a.csv", text, no_blank_is_tile=True)
     assert cells_of(model) == [line.split(",") for line in text.splitlines()]
+
+
+OWN_NAMES = {
+    "roof": ([["roofL", "roofM", "chimney", "roofR"], *ISLAND], "line 1"),
+    "numbered roof": ([["roof1", "roof2", "roof3", "roof4"], *ISLAND], "line 1"),
+    "flag": ([["flag", "", "", ""], *ISLAND], "line 1"),
+    "boat": (beside([], ISLAND, [[""], ["boat"], [""], [""]]), "column 5"),
+    "small boat": (beside([], ISLAND, [[""], ["small boat"], [""], [""]]), "column 5"),
+}
+
+
+@pytest.mark.parametrize("name", OWN_NAMES)
+def test_a_line_with_names_of_its_own_is_tiles_unless_the_user_says_labels(name):
+    rows, place = OWN_NAMES[name]
+    model = read("a.csv", text_of(rows), no_blank_is_tile=True)
+    assert cells_of(model) == rows
+    assert [n.details["places"] for n in model.notes if n.kind == "maybe-labels"] == [place]
+    assert cells_of(read("a.csv", text_of(rows), labels=True)) == ISLAND
+
+
+def test_the_option_overrules_any_guess_about_labels():
+    counted = [list("1234"), *NUMBERS]
+    assert cells_of(read("a.csv", text_of(counted), labels=False)) == counted
+    assert cells_of(read("a.csv", text_of(ISLAND), labels=True)) == ISLAND[1:]
+    assert cells_of(read("a.csv", text_of([["w", "bay", "hill", "e"], *NUMBERS]))) == NUMBERS
+
+
+def test_a_blank_row_keeps_the_rows_around_it_apart():
+    rows = [["a", "a", "a"], ["a", "a", ""], ["", "", ""], ["b", "b", "b"], ["b", "b", "b"]]
+    for reading in ({}, {"no_blank_is_tile": True}):
+        assert ("a", "south", "b") not in allowed_pairs(read("a.csv", text_of(rows), **reading))
+
+
+def test_words_that_differ_only_in_case_are_asked_about():
+    text = "water,water,a\nWater,water,A\n"
+    with pytest.raises(BadInputError, match=r'"Water" \(row 2, column 1.*"water".*--keep-case'):
+        read("a.csv", text)
+    assert len(read("a.csv", text, keep_case=True).names) == 4
+    assert read("a.csv", text.replace("W", "w")).names == ("A", "a", "water")
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "size", "tiles"),
+    [
+        ("meadow.csv", (5, 4), {"boat"}),
+        ("house.csv", (4, 4), {"chimney"}),
+        ("c-array.txt", (4, 4), {"0", "1", "2"}),
+        ("aisles.txt", (7, 5), {"#", "(blank)"}),
+        ("emoji.txt", (4, 4), {"🌲", "🌊", "⛰️"}),
+    ],
+)
+def test_the_shared_cases_are_read_whole(name, size, tiles):
+    model = qollapse.load(DATA / "cases" / name)
+    assert tuple(model.region.size) == size
+    assert tiles <= set(model.names) if name.endswith(".csv") else tiles == set(model.names)
 
 
 @needs_data

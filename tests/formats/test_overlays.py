@@ -3,6 +3,7 @@ import pytest
 
 import qollapse
 from qollapse.formats.overlays import read_existing, read_mask, read_weight_map
+from qollapse.formats.sketch_file import read_sketch
 from qollapse.model.errors import BadInputError
 from tests.support.samples import csv_layer, png, read, tmx, vox, vox_shape
 
@@ -57,6 +58,32 @@ def test_existing_tiles_come_by_name_colour_or_id(saved):
     ]:
         size, existing = read_existing(path, model)
         assert (size, existing.cells, existing.tiles) == ((3, 1), [-1, 1, -1], model.names)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "rows"),
+    [
+        ("a.csv", "1,1,1,\n1,1,1,2\n1,1,1,\n", ["111.", "1112", "111."]),
+        ("a.csv", ",,\n1,,\n\n,,2\n,,\n", ["...", "1..", "...", "..2", "..."]),
+        ("a.csv", "A,B,C\n1,1,1\n1,,2\n", ["111", "1.2"]),
+        ("a.txt", "11\n11\n\n   22\n   22\n", ["11...", "11...", ".....", "...22", "...22"]),
+        ("a.txt", "\n 1  \n  2\n\n", ["....", ".1..", "..2.", "...."]),
+        ("a.txt", "11\n22\n\n", ["11", "22"]),
+    ],
+)
+def test_an_overlay_is_read_cell_for_cell(saved, name, text, rows):
+    path, model, drawn = saved(name, text), qollapse.learn([["1", "2", "3"]]), "".join(rows)
+    size, existing = read_existing(path, model)
+    sketch, _ = read_sketch(path, model)
+    assert size == sketch.size == (len(rows[0]), len(rows))
+    assert "".join([*model.names, "."][cell] for cell in existing.cells) == drawn
+    assert "".join([*sketch.names, "."][cell] for cell in sketch.cells) == drawn
+    assert read_mask(path, flat=True).mask == [cell != "." for cell in drawn]
+
+
+def test_a_row_of_the_models_tiles_is_no_header(saved):
+    path = saved("a.csv", "1,2,3\n1,1,1\n1,1,1\n")
+    assert read_existing(path, qollapse.learn([["1", "2", "3"]]))[0] == (3, 3)
 
 
 def test_a_lone_existing_tile_in_the_first_field_is_no_title(saved):

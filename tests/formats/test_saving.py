@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 
@@ -54,11 +53,10 @@ def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch)
     path = tmp_path / "a.csv"
     path.write_text("old")
 
-    def write_half(self, data):
-        self.write_text("ha")
+    def no_room(_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    monkeypatch.setattr("os.fsync", no_room)
     with pytest.raises(BadInputError, match="no space left"):
         write_whole(path, b"half")
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]

@@ -30,25 +30,43 @@ def test_any_unicode_and_line_ending_gives_the_same_model(name, encoding, ending
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_legacy_code_page_is_read_with_a_note(name):
-    model = read(name, FILES[name].encode("cp1252"))
-    plain = read(name, FILES[name])
-    assert (model.names, model.metadata) == (plain.names, plain.metadata)
-    assert (model.notes[0].kind, model.notes[0].details["encoding"]) == ("code-page", "cp1252")
+def test_a_code_page_is_refused_with_its_line(name):
+    line = FILES[name][: FILES[name].index("é")].count("\n") + 1
+    with pytest.raises(BadInputError, match=f"line {line} is not Unicode text. Save it as UTF-8"):
+        read(name, FILES[name].encode("cp1252"))
 
 
-@pytest.mark.parametrize(("page", "tile"), [("cp1251", "вода"), ("cp932", "草原")])
-def test_the_systems_own_code_page_comes_first(page, tile, monkeypatch):
-    monkeypatch.setattr("locale.getencoding", lambda: page)
-    assert read("a.csv", f"a,{tile}\n{tile},a".encode(page)).names == ("a", tile)
-
-
-def test_damaged_utf8_is_not_taken_for_a_code_page():
-    with pytest.raises(BadInputError, match=r"line 2 is not UTF-8.*0xE9"):
-        read("a.csv", "é,è\n".encode() + b"a,\xe9\n")
+def test_cyrillic_is_read_or_refused_and_never_garbled():
+    assert read("a.csv", "a,вода\nвода,a").names == ("a", "вода")
+    with pytest.raises(BadInputError, match="line 2 is not Unicode"):
+        read("a.csv", "a,a\nвода,a".encode("cp1251"))
 
 
 def test_xml_may_declare_its_code_page_and_use_capitals():
-    text = '<?xml version="1.0" encoding="Shift_JIS"?>'
-    text += '<SET><Tiles><Tile NAME="草" symmetry="i"/></Tiles></SET>'
-    assert read("a.xml", text.encode("shift_jis")).names == ("草 0", "草 1")
+    text = '<?xml version="1.0" encoding="{}"?><SET><Tiles><Tile NAME="вода"/></Tiles></SET>'
+    assert read("a.xml", text.format("windows-1251").encode("cp1251")).names == ("вода 0",)
+    with pytest.raises(BadInputError, match="Save it as UTF-8"):
+        read("a.xml", text.format("Shift_JIS").encode("shift_jis"))
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "advice"),
+    [
+        ("a.tscn", '[gd_scene format=3]\n\n[node name="A"]\n', "install godot"),
+        ("renamed.txt", '[gd_resource type="TileSet"]\n', "install godot"),
+        ("a.blend", b"\x28\xb5\x2f\xfd\0\0", "install blender"),
+        ("a.aseprite", b"\0\0\0\0\xe0\xa5", "as a PNG"),
+        ("a.xlsx", b"PK\3\4", "CSV UTF-8"),
+        ("a.txt", "{\\rtf1 ####}", "plain text"),
+    ],
+)
+def test_a_known_kind_that_is_not_read_is_refused_with_what_to_do(name, data, advice):
+    with pytest.raises(BadInputError, match=f"does not read.*{advice}"):
+        read(name, data)
+
+
+def test_an_error_in_an_editors_file_quotes_the_value_and_not_python():
+    with pytest.raises(BadInputError) as error:
+        read("a.tmx", FILES["a.tmx"].replace('tilewidth="4"', 'tilewidth="wide"', 1))
+    assert "wide" in str(error.value)
+    assert "int()" not in str(error.value)

@@ -66,6 +66,9 @@ def test_an_editors_ways_give_the_same_level(text):
         ["## ##", "#   #", "#   #", "## ##"],
         ["  ####", "###  #", "#  $ #", "####  "],
         ["+--+", "|..|", "|.,|", "|..|", "+--+"],
+        ["#######", "# # # #", "# # # #", "# # # #", "#######"],
+        ["+---+", "| | |", "| | |", "+---+"],
+        ["[]--", "{--}", "(__)"],
         [",,,~~", ",T,,~", "~~,,T"],
     ],
 )
@@ -94,6 +97,35 @@ def test_what_is_no_level_is_explained(text, message):
         read("a.lvl2", text)
 
 
+@pytest.mark.parametrize("name", ["a.txt", "a.h", "a.csv", "a.json"])
+@pytest.mark.parametrize(
+    "text", ["[[1, 1, 0], [0, -2, 1]]", '[\n  ["1", "1", "0"],\n  ["0", "-2", "1"]\n]']
+)
+def test_an_array_is_read_under_any_name(name, text):
+    assert rows_of(read(name, text)) == [["1", "1", "0"], ["0", "-2", "1"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{1,1,0},\n{0,2,1},\n",
+        "// first\nconst int map[2][3] = {\n  {1, 1, 0}, /* top */\n  {0, 2, 1}\n};\n",
+        "uint8_t map[] = {\n  1, 1, 0,\n  0, 2, 1,\n};",
+        "LEVEL = np.array([(1, 1, 0),  # top\n    (0, 2, 1)], dtype=int)",
+        "[[1 1 0]\n [0 2 1]]",
+        "var rows = [\n  '110',\n  '021',\n]",
+        '"110",\n"021",',
+    ],
+)
+def test_rows_from_a_program_are_the_array_that_they_are(text):
+    assert rows_of(read("a.txt", text)) == characters(["110", "021"])
+
+
+def test_one_visible_character_is_one_cell():
+    row = ["⛰️", "🇫🇷", "👩‍🌾", "👍🏽"]
+    assert rows_of(read("a.txt", "".join(row) + "\n" + "".join(row[::-1]))) == [row, row[::-1]]
+
+
 def test_levels_of_different_sizes_in_one_file_are_a_sample_each():
     model = read("a.txt", "\n".join([*ROOM, "", "###", "#.#"]))
     assert [rows_of(model, 0), rows_of(model, 1)] == [characters(ROOM), characters(["###", "#.#"])]
@@ -119,7 +151,15 @@ def test_a_level_is_written_under_its_samples_extension(tmp_path):
 @settings(max_examples=60)
 @given(
     st.sampled_from(
-        ["#.", "X-{}é", "012", ["sea", "7", "g"], ["bend 0", "a,b", "x"], ["10", "11"]]
+        [
+            "#.",
+            "X-{}é",
+            "012",
+            ["sea", "7", "g"],
+            ["bend 0", "a,b", "x"],
+            ["10", "11"],
+            ["<b>", "[", "]"],
+        ]
     ),
     st.tuples(st.integers(2, 7), st.integers(2, 5), st.integers(1, 3)),
     st.integers(0, 999),

@@ -232,3 +232,24 @@ def test_too_many_tiles_are_refused(monkeypatch):
     monkeypatch.setenv("QOLLAPSE_MAX_TILES", "8")
     with pytest.raises(TooLargeError, match="QOLLAPSE_MAX_TILES"):
         read("a.png", png(drawn(art(12), level(12))))
+
+
+def busy_pipes(count):
+    """A sheet of 16×16 pipes, each with a middle of its own."""
+    random = np.random.default_rng(1)
+    tiles = np.full((count**2, 16, 16, 3), (40, 120, 40), np.uint8)
+    for tile in tiles:
+        for turn in np.flatnonzero(random.random(4) < 0.5):
+            np.rot90(tile, turn)[:8, 6:10] = 200
+        tile[5:11, 5:11] = random.integers(0, 256, (6, 6, 3))
+    return png(tiles.reshape(count, count, 16, 16, 3).swapaxes(1, 2).reshape(16 * count, -1, 3))
+
+
+def test_a_sheet_is_cut_into_tiles_that_fit_and_not_into_their_quarters():
+    model = read("a.png", busy_pipes(16))
+    assert (len(model.tiles), model.notes[0].details["tileSize"]) == (256, "16x16")
+
+
+def test_a_tile_larger_than_the_picture_is_refused():
+    with pytest.raises(BadInputError, match="no tile of 2000000000×2000000000 pixels fits"):
+        read("a.png", busy_pipes(2), tile_size=[2_000_000_000])

@@ -35,5 +35,6 @@ def sized_by_sketch(region: Region, sketch: Sketch, model: Model) -> Region:
     """A sketch is the region if nothing else is. A flat one takes its height from the model."""
     if region.has_shape or model.lattice == "graph" or len(sketch.size) < 2:
         return region
-    size = (*sketch.size, *model.region.size[2:], 1)[: model.geometry.dimensions]
+    sides = [max(side - sketch.at_corners, 1) for side in sketch.size]
+    size = (*sides, *model.region.size[2:], 1)[: model.geometry.dimensions]
     return replace(region, size=size)

@@ -1,5 +1,6 @@
 """An editor's JSON, which is taken on trust and blamed where it fails."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +18,9 @@ def well_formed(what: str, editor: str = "Tiled") -> Iterator[None]:
     except KeyError as error:
         raise BadInputError(f"{what} lacks {quote(str(error.args[0]))}.") from None
     except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError) as error:
+        # Python's own words would not help, but the value that it quotes may.
+        quoted = re.search(r": '(.*)'\Z", str(error)) if isinstance(error, ValueError) else None
+        value = f"the value {quote(quoted[1])}, which" if quoted else "a value that"
         raise BadInputError(
-            f"{what} holds a value that {editor} would not write: {error}."
+            f"{what} holds {value} {editor} would not write. Open it in {editor} and save it again."
         ) from None

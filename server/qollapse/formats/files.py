@@ -2,12 +2,13 @@
 
 import os
 import secrets
-import shutil
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+
+from boltons.fileutils import atomic_save
 
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.limits import require_within
@@ -57,11 +58,10 @@ def write_whole(path: PathLike, data: bytes) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = target.with_name(f".{secrets.token_hex(8)}.partial")
         try:
-            partial.write_bytes(data)
-            with suppress(OSError):
-                shutil.copymode(target, partial)
-            partial.replace(target)
+            with atomic_save(str(target), part_file=partial.name) as file:
+                file.write(data)
         finally:
+            # It leaves this behind if the disk fills up as the file is closed.
             partial.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
         raise BadInputError(f"cannot write {shown(path)}: {_cause(error)}.") from None

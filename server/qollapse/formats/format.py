@@ -1,11 +1,12 @@
 """What a format's module tells the rest: how to know its files, read them and write them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, folder_of, relative
+from qollapse.formats.tables import Manner, refuse_mixed_case
 from qollapse.learning.sample import Sample, combined
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, located
@@ -21,8 +22,12 @@ Reader = Callable[[Sequence[Source], Reading], Sample | Model]
 
 PICTURE_OPTIONS = ("tile_size", "tile_margin", "tile_spacing", "tile_sheet")
 
-_PURPOSES = {"subset": "a tile set XML or an LDtk project"} | dict.fromkeys(
-    PICTURE_OPTIONS, "pictures"
+TABLE_OPTIONS = ("labels", "flat", "keep_case")
+
+_PURPOSES = (
+    {"subset": "a tile set or an LDtk project"}
+    | dict.fromkeys(PICTURE_OPTIONS, "pictures")
+    | dict.fromkeys(TABLE_OPTIONS, "CSV files and text levels")
 )
 
 
@@ -82,20 +87,35 @@ def mover(sources: Sequence[PathLike], path: PathLike) -> Callable[[str], str]:
 
 def one_by_one(read: Callable[[Source, Reading], Sample]) -> Reader:
     """The reader of samples whose tiles are the same wherever their names are."""
+    return lambda sources, reading: combined(each_read(sources, lambda each: read(each, reading)))
+
+
+def each_read(sources: Sequence[Source], read: Callable[[Source], Sample]) -> list[Sample]:
+    samples: list[Sample] = []
+    for source in sources:
+        with located(source.name):
+            samples.append(read(source))
+            cells = sum(grid.cells.size for each in samples for grid in each.grids)
+            require_within("cells", cells, "the samples have")
+            if samples[-1].lattice.name != samples[0].lattice.name:
+                raise BadInputError(
+                    f"its lattice is {samples[-1].lattice.name}, and that of "
+                    f"{sources[0].name} is {samples[0].lattice.name}."
+                )
+    return samples
+
+
+def table_reader(read: Callable[[Source, Manner], Sample]) -> Reader:
+    """The reader of CSV files or text levels."""
 
     def read_all(sources: Sequence[Source], reading: Reading) -> Sample:
-        samples: list[Sample] = []
-        for source in sources:
-            with located(source.name):
-                samples.append(read(source, reading))
-                cells = sum(grid.cells.size for each in samples for grid in each.grids)
-                require_within("cells", cells, "the samples have")
-                if samples[-1].lattice.name != samples[0].lattice.name:
-                    raise BadInputError(
-                        f"its lattice is {samples[-1].lattice.name}, and that of "
-                        f"{sources[0].name} is {samples[0].lattice.name}."
-                    )
-        return combined(samples)
+        samples = each_read(sources, lambda source: read(source, Manner.of(reading)))
+        sample = combined(samples)
+        if not reading.keep_case:
+            refuse_mixed_case(sample)
+        if any(each.first for each in samples):
+            return replace(sample, first=combined([each.first or each for each in samples]))
+        return sample
 
     return read_all
 

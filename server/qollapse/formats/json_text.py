@@ -2,11 +2,12 @@
 
 import base64
 import json
-import re
+from collections import Counter
 from collections.abc import Mapping
 from functools import cache
 from typing import Any, TypeVar
 
+import rapidjson
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from google.protobuf.message import Message
 
@@ -16,9 +17,6 @@ from qollapse.model.limits import limit, require_within
 
 M = TypeVar("M", bound=Message)
 
-_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
-_COMMENT = re.compile(rf'((?:[^"/]++|{_STRING})*+)(//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|/|\Z)')
-_TRAILING_COMMA = re.compile(rf'((?:[^",]++|{_STRING}|,(?!\s*+[\]}}]))*+)(,|\Z)')
 _LIMITS = {"Model.tiles": "tiles", "Model.rules": "rules", "Patterns.items": "patterns"}
 _ITEM_NAMES = {"items": "pattern", "neighbors": '"neighbors"'}
 
@@ -26,15 +24,14 @@ _ITEM_NAMES = {"items": "pattern", "neighbors": '"neighbors"'}
 def parse_json(data: bytes) -> Any:
     text = decoded(data)
     values = 200 * (text.count("[") + text.count("{")) + 40 * text.count(",")
-    require_within("table_bytes", values + 100 * text.count("//"), "reading it needs")
+    require_within("table_bytes", values, "reading it needs")
     try:
-        try:
-            value = json.loads(text, object_pairs_hook=_without_repeats)
-        except json.JSONDecodeError:
-            value = json.loads(_strict(text), object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        with located(f"line {error.lineno}, column {error.colno}"):
-            raise BadInputError(f"this is not valid JSON: {error.msg.lower()}.") from None
+        value = _Decoder(parse_mode=rapidjson.PM_COMMENTS | rapidjson.PM_TRAILING_COMMAS)(text)
+    except rapidjson.JSONDecodeError as error:
+        offset, _, cause = str(error).removeprefix("Parse error at offset ").partition(": ")
+        lines = text.encode()[: int(offset)].decode(errors="ignore").split("\n")
+        with located(f"line {len(lines)}, column {len(lines[-1]) + 1}"):
+            raise BadInputError(f"this is not valid JSON: {cause.lower()}") from None
     except ValueError:
         raise BadInputError("a number has too many digits.") from None
     except RecursionError:
@@ -56,26 +53,18 @@ def message_from(value: Any, kind: type[M]) -> M:
     return message
 
 
-def _strict(text: str) -> str:
-    """Blank out comments and trailing commas. Everything else keeps its line and column."""
+class _Decoder(rapidjson.Decoder):
+    """Refuses a key that is given twice."""
 
-    def blanked(found: re.Match[str]) -> str:
-        if found[2] == "/":
-            return found[0]
-        return found[1] + "\n".join(" " * len(line) for line in found[2].split("\n"))
+    def start_object(self) -> list[tuple[str, Any]]:
+        return []
 
-    return _TRAILING_COMMA.sub(blanked, _COMMENT.sub(blanked, text) if "/" in text else text)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        seen: set[str] = set()
-        for key, _ in pairs:
-            if key in seen:
-                raise BadInputError(f"the key {quote(key)} is given twice in one object.")
-            seen.add(key)
-    return found
+    def end_object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise BadInputError(f"the key {quote(key)} is given twice in one object.")
+        return found
 
 
 def _depth(value: Any) -> int:

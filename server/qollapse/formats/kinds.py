@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qollapse.formats import content_file, csv_file, model_file, png, text_level, tile_set
+from qollapse.formats import content_file, csv_file, foreign, model_file, png, text_level, tile_set
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, shown
 from qollapse.formats.format import Format, Writer
@@ -45,22 +45,22 @@ _WRITTEN = {extension: each for each in WRITERS for extension in each.extensions
 
 EXTENSIONS = tuple(_READ)
 
-_ADVICE = dict.fromkeys(
-    (".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".tif", ".tiff"),
-    "Save a drawing or a picture of a tile map as a PNG, from its original.",
-)
-
 
 def format_of(source: Source) -> Format:
     """By what the file holds, else by its extension in any letter case. Other text is a level."""
-    found = next((each for each in FORMATS if each.claims(source)), _READ.get(source.extension))
+    found = next((each for each in FORMATS if each.claims(source)), None)
+    if found in (None, text_level.FORMAT):
+        foreign.refuse_foreign(source)
+    found = found or _READ.get(source.extension)
     if found is not None:
         return found
-    if source.extension not in _ADVICE and is_text(source.data):
+    if is_text(source.data):
         return text_level.FORMAT
-    known = f"Qollapse reads {', '.join(EXTENSIONS)}, and levels as text under any name."
     given = listing([source.extension]) if source.extension else "a name without an extension"
-    raise BadInputError(f"{given} is not a format to read. {_ADVICE.get(source.extension, known)}")
+    raise BadInputError(
+        f"{given} is not a format to read. Qollapse reads {', '.join(EXTENSIONS)}, and levels as "
+        "text under any name."
+    )
 
 
 def writer_of(path: PathLike, model: Model) -> Writer:
@@ -68,7 +68,7 @@ def writer_of(path: PathLike, model: Model) -> Writer:
     extension = Path(path).suffix.lower()
     if extension in _WRITTEN:
         return _WRITTEN[extension]
-    free = extension and extension not in _READ | _ADVICE
+    free = extension and extension not in _READ | foreign.EXTENSIONS
     if free and model.metadata.get(metadata.FORMAT) in text_level.KINDS:
         return text_level.WRITER
     raise BadInputError(

@@ -1,13 +1,14 @@
 """Masks, weight maps and existing tiles from pictures and maps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from qollapse.formats import csv_file, model_file, png, tile_picture
+from qollapse.formats import csv_file, model_file, png, text_level, tile_picture
 from qollapse.formats.bundle import Source
 from qollapse.formats.files import PathLike, read_whole
 from qollapse.formats.format import Format
@@ -15,6 +16,7 @@ from qollapse.formats.gathering import gather
 from qollapse.formats.json_text import parse_json
 from qollapse.formats.kinds import format_of
 from qollapse.formats.reading import sources_of
+from qollapse.formats.tables import BLANK, Manner
 from qollapse.formats.tiled import reader as tiled
 from qollapse.formats.vox import reader as vox
 from qollapse.learning.images import Pixels, color_name, pixels_of, rgba_of
@@ -29,12 +31,22 @@ from qollapse.v1.generator_pb2 import Reading
 _LUMA = (0.299, 0.587, 0.114)
 
 
-def read_sample(path: PathLike) -> Sample:
-    """The cells of any file that holds some, a pixel to a cell. Empty places are -1."""
+def read_sample(
+    path: PathLike, flat: bool = True, knows: Callable[[str], bool] = lambda _: False
+) -> Sample:
+    """The cells of any file that holds some, a pixel to a cell. Empty places are -1.
+
+    A table is taken cell for cell if the caller `knows` each name in it. Otherwise it may have
+    evident labels.
+    """
     sources = sources_of(gather([path]))
     kind = format_of(sources[0])
-    as_it_is = Reading(tile_size=[1], blank_is_tile=bool(kind.blank))
-    sample = kind.read(sources, as_it_is) if kind.blank is not None else None
+    sample: Sample | Model | None = None
+    if kind.blank == BLANK:
+        with located(sources[0].name):
+            sample = _table(sources[0], kind, flat, knows)
+    elif kind.blank is not None:
+        sample = kind.read(sources, Reading(tile_size=[1], blank_is_tile=bool(kind.blank)))
     if not isinstance(sample, Sample):
         with located(sources[0].name):
             raise BadInputError(
@@ -46,7 +58,19 @@ def read_sample(path: PathLike) -> Sample:
     return replace(sample, tiles=tiles, grids=over_tiles(sample, [tile.name for tile in tiles]))
 
 
-def read_mask(path: PathLike) -> Region:
+def _table(source: Source, kind: Format, flat: bool, knows: Callable[[str], bool]) -> Sample:
+    read = csv_file.read if kind is csv_file.FORMAT else text_level.read
+    manner, whole = Manner(blank_is_tile=True, flat=flat, exact=True), None
+    with suppress(BadInputError):
+        whole = read(source, replace(manner, labels=False))
+    if whole is None or not all(tile.name == BLANK or knows(tile.name) for tile in whole.tiles):
+        whole = read(source, manner)
+    if len(whole.grids) > 1:
+        raise BadInputError("its blocks differ in size, so they are not a cube's levels.")
+    return whole
+
+
+def read_mask(path: PathLike, flat: bool = False) -> Region:
     """Inside are a map's tiles, a CSV's fields but "0", and a picture's light or opaque pixels."""
     source = _source(path)
     with located(source.name):
@@ -55,7 +79,7 @@ def read_mask(path: PathLike) -> Region:
             opaque = pixels[..., 3] >= 128
             inside = _brightness(pixels) >= 0.5 if opaque.all() else opaque
             return Region(size=inside.shape[::-1], mask=inside.ravel().tolist())
-    sample = read_sample(path)
+    sample = read_sample(path, flat)
     drawn = np.array([*(tile.name != "0" for tile in sample.tiles), False])
     grid = sample.grids[0]
     layout = "" if grid.layout == "plain" else grid.layout
@@ -90,7 +114,9 @@ def read_existing(path: PathLike, model: Model) -> tuple[tuple[int, ...], Existi
         tiled_picture = kind is png.FORMAT and tile_picture.shows_tiles(model)
         drawn = tile_picture.cells_in(source, model) if tiled_picture else None
     if kind is not model_file.FORMAT:
-        sample = drawn or read_sample(path)
+        sample = drawn or read_sample(
+            path, model.geometry.dimensions == 2, set(model.names).__contains__
+        )
         size, cells = sample.size(sample.grids[0]), sample.grids[0].cells.ravel()
         names = [tile.name for tile in sample.tiles]
     lookup = np.full(len(names) + 1, -1, np.int32)

@@ -28,7 +28,7 @@ def read_sketch(path: PathLike, model: Model, size: Sequence[int] = ()) -> tuple
         data = read_whole(path)
         with located(name):
             return _painting(data, model, size), ""
-    sample = read_sample(path)
+    sample = read_sample(path, model.geometry.dimensions == 2, paints_of(model).__contains__)
     grid, names = sample.grids[0], [tile.name for tile in sample.tiles]
     if sample.metadata.get(metadata.FORMAT) != "vox":
         names = _in_names_of(model, names)

@@ -1,6 +1,7 @@
 """Rows of names as a sample, whether they come from a CSV file or a text level."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from qollapse.formats.bundle import Source
 from qollapse.learning.sample import SQUARE, Grid, Sample
 from qollapse.model import metadata
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, quote
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
 from qollapse.model.tiles import Tile
+from qollapse.v1.generator_pb2 import Reading
 
 BLANK = "(blank)"
 """The name of the tile that an empty field or a space stands for, where it stands for one."""
@@ -23,6 +25,53 @@ _MOST_LISTED = 6
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How a table is read."""
+
+    blank_is_tile: bool = False
+    labels: bool | None = None
+    """None drops only evident ones, True also likely ones, and False nothing."""
+    flat: bool = False
+    """Blocks are never a cube's levels."""
+    exact: bool = False
+    """It lies over a region, so each row and column counts, however empty."""
+
+    @classmethod
+    def of(cls, reading: Reading) -> "Manner":
+        labels = reading.labels if reading.HasField("labels") else None
+        return cls(reading.blank_is_tile, labels, reading.flat)
+
+
+def characters_of(line: str) -> list[str]:
+    """As a reader sees them: an emoji, a flag or a letter with its accents is one."""
+    if line.isascii():
+        return list(line)
+    import regex
+
+    found: list[str] = regex.findall(r"\X", line)
+    return found
+
+
+def refuse_mixed_case(sample: Sample) -> None:
+    """`water` and `Water` are more likely a slip than two tiles. Single characters may differ."""
+    seen: dict[str, int] = {}
+    for number, tile in enumerate(sample.tiles):
+        other = seen.setdefault(tile.name.casefold(), number)
+        if other != number and len(characters_of(tile.name)) > 1:
+            raise BadInputError(
+                f"{_first_use(sample, other)} and {_first_use(sample, number)} differ only in "
+                "case. Are they one tile? Then spell them alike. If not, pass --keep-case.",
+                tiles=(sample.tiles[other].name, tile.name),
+            )
+
+
+def _first_use(sample: Sample, tile: int) -> str:
+    grid = next(grid for grid in sample.grids if (grid.cells == tile).any())
+    _, y, x = np.argwhere(grid.cells == tile)[0]
+    return f"{quote(sample.tiles[tile].name)} (row {y + 1}, column {x + 1} of {grid.name})"
 
 
 def blocks_of(rows: Sequence[Row]) -> list[list[Row]]:
@@ -41,11 +90,14 @@ def sample_of(
     source: Source,
     blocks: Sequence[Sequence[Row]],
     kind: str,
-    blank_is_tile: bool,
+    manner: Manner,
     notes: Sequence[Note] = (),
 ) -> Sample:
     """Blocks of one size are a cube's levels from the bottom up. Others are a sample each."""
-    require_within("samples", len({(len(b), len(b[0].cells)) for b in blocks}), "it has")
+    shapes = {(len(block), len(block[0].cells)) for block in blocks}
+    cube = len(blocks) > 1 and len(shapes) == 1 and not manner.flat
+    require_within("samples", 1 if cube else len(blocks), "it has")
+    blank_is_tile = manner.blank_is_tile
     texts = {text for block in blocks for row in block for text in row.cells}
     require_within("tiles", len(texts - {""}), "the sample has")
     names = sorted({text or BLANK for text in texts if text or blank_is_tile})
@@ -55,7 +107,6 @@ def sample_of(
         np.array([[list(map(lookup.__getitem__, row.cells)) for row in block]], np.int32)
         for block in blocks
     ]
-    cube = len(levels) > 1 and len({level.shape for level in levels}) == 1
     if len(levels) > 1:
         notes = [*notes, _blocks_note(source, levels, cube)]
     grids = [
@@ -75,17 +126,26 @@ def skipped_note(source: Source, places: Sequence[str]) -> list[Note]:
         Note(
             "labels",
             f"{source.name}: taken for labels or remarks, and not read as tiles: "
-            f"{', '.join(places[:_MOST_LISTED])}{more}.",
+            f"{', '.join(places[:_MOST_LISTED])}{more}. If they are tiles, pass --no-labels.",
             details={"file": source.name, "places": ", ".join(places)},
         )
     ]
+
+
+def doubt_note(source: Source, places: Sequence[str]) -> list[Note]:
+    message = (
+        f"{source.name}: read as tiles, though nothing else in the table is like them: "
+        f"{', '.join(places[:_MOST_LISTED])}. If they are labels or remarks, pass --labels."
+    )
+    details = {"file": source.name, "places": ", ".join(places)}
+    return [Note("maybe-labels", message, details=details)] if places else []
 
 
 def _blocks_note(source: Source, levels: Sequence[np.ndarray], cube: bool) -> Note:
     _, height, width = levels[0].shape
     reading = (
         f"the levels of a {width}×{height}×{len(levels)} cube, from the bottom up. For one flat "
-        "sample, take out the empty lines. For several, give each a file"
+        "sample, take out the empty lines. For several, pass --flat or a flat size"
         if cube
         else "a sample each"
     )

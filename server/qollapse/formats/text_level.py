@@ -4,48 +4,105 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from qollapse.formats import csv_file
+from qollapse.formats.arrays import array_in
 from qollapse.formats.bundle import Source
-from qollapse.formats.format import Format, Output, Writer, one_by_one
-from qollapse.formats.tables import BLANK, Row, blocks_of, sample_of, skipped_note
+from qollapse.formats.format import TABLE_OPTIONS, Format, Output, Writer, table_reader
+from qollapse.formats.tables import (
+    BLANK,
+    Manner,
+    Row,
+    blocks_of,
+    characters_of,
+    sample_of,
+    skipped_note,
+)
 from qollapse.formats.text import beginning, decoded
 from qollapse.learning.sample import Sample
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
-from qollapse.v1.generator_pb2 import Reading
 
 KINDS = _CHARACTERS, _WORDS = "characters", "words"
 """What a model's metadata gives as its format."""
 
 _PROSE = re.compile(r"[^\W\d_]{2}")
 _WORD = re.compile(r'[^\s,;"]+')
+_ARRAY_START = re.compile(r'\s*(\[|[{(][\s{(]*+[\w" ]++,)')
 _NARROWEST_IN_CSV = 4
 
 
-def read(source: Source, reading: Reading) -> Sample:
+def read(source: Source, manner: Manner) -> Sample:
     text = unicodedata.normalize("NFC", decoded(source.data))
-    if _is_separated(_judged(text)):
-        sample = csv_file.read(source, reading.blank_is_tile)
-        return replace(sample, metadata={metadata.FORMAT: _WORDS})
-    words = _has_words(_judged(text))
-    require_within("cells", _word_count(text) if words else len(text) - text.count("\n"), "it has")
+    remarks: list[int] = []
+    if array := array_in(text):
+        blocks, words = array.blocks, not array.of_characters
+        manner = replace(manner, blank_is_tile=manner.blank_is_tile or not words)
+    elif _is_table(text):
+        sample, kind = csv_file.read(source, manner), {metadata.FORMAT: _WORDS}
+        first = sample.first and replace(sample.first, metadata=kind)
+        return replace(sample, metadata=kind, first=first)
+    else:
+        words = _has_words(_judged(text))
+        blocks, remarks = _blocks(text, words, manner)
+        manner = replace(manner, blank_is_tile=True)
+    kind_of_cell = _WORDS if words else _CHARACTERS
+    notes = skipped_note(source, [f"line {line}" for line in remarks])
+    return sample_of(
+        source, [_checked(b, kind_of_cell) for b in blocks], kind_of_cell, manner, notes
+    )
+
+
+def _blocks(text: str, words: bool, manner: Manner) -> tuple[list[list[Row]], list[int]]:
+    """Also gives the lines that were taken for remarks."""
+    length = _word_count(text) if words else len(text) - text.count("\n")
+    # Few characters are made of more than four code points.
+    require_within("cells", length if text.isascii() else length // 4, "it has at least")
+    lines = text.removesuffix("\n").split("\n")
     rows = [
-        Row(number, line.split() if words else list(line))
-        for number, line in enumerate(text.split("\n"), 1)
+        Row(number, line.split() if words else characters_of(line))
+        for number, line in enumerate(lines, 1)
         if line.strip() or (line and not words)
     ]
-    rows, remarks = _without_remarks(rows, " " if words else "")
-    if not words:
-        rows = _with_spaces(rows)
-    blocks = [_checked(block, "words" if words else "characters") for block in blocks_of(rows)]
-    notes = skipped_note(source, [f"line {line}" for line in remarks])
-    return sample_of(source, blocks, _WORDS if words else _CHARACTERS, True, notes)
+    remarks: list[int] = []
+    if manner.labels is not False:
+        rows, remarks = _without_remarks(rows, " " if words else "")
+    if words:
+        blocks = blocks_of(rows)
+    elif manner.exact:
+        return _cell_for_cell(rows, range(1, len(lines) + 1), remarks, manner.flat), remarks
+    else:
+        blocks = blocks_of(_with_spaces(rows, manner.blank_is_tile))
+    return [rows] if manner.exact and manner.flat else blocks, remarks
+
+
+def _cell_for_cell(
+    rows: list[Row], lines: Sequence[int], remarks: list[int], flat: bool
+) -> list[list[Row]]:
+    """Lines may lack their last spaces, or all. Around a full grid, empty lines are no rows."""
+    blocks, width = blocks_of(rows), max(len(row.cells) for row in rows)
+    if flat:
+        full = all(len(row.cells) == width and " " not in row.cells for row in rows)
+        if (full and len(blocks) == 1) or remarks:
+            lines = range(rows[0].line, rows[-1].line + 1)
+        drawn = dict(rows)
+        blocks = [[Row(line, drawn.get(line, [])) for line in lines if line not in remarks]]
+    require_within("cells", width * sum(map(len, blocks)), "it has")
+    return [[_padded(row, width) for row in block] for block in blocks]
+
+
+def _padded(row: Row, width: int) -> Row:
+    return Row(row.line, [*map(str.strip, row.cells[:width]), *[""] * (width - len(row.cells))])
+
+
+def _is_table(text: str) -> bool:
+    return bool(csv_file.NAMED_SEPARATOR.match(text)) or _is_separated(_judged(text))
 
 
 def _word_count(text: str) -> int:
@@ -100,8 +157,18 @@ def _has_words(lines: Sequence[str]) -> bool:
         return False
     if any(len(word) > 1 for row in cut for word in row):
         return share == 1 or _usual([len(line) for line in lines])[1] < 1
-    # The walls of a room are single characters too, but further apart.
-    return not any("  " in line.strip() for line in lines) or (share == 1 and count > 2)
+    # Walls with aisles between are single characters too, but some line is drawn through.
+    spaced = [line.strip() for line in lines if len(line.split()) == count]
+    others = [line.strip() for line in lines if len(line.split()) != count]
+    signs = {word for row in cut for word in row}
+    if any(len(line) == len(spaced[0]) or set(line) <= {*signs, " "} for line in others):
+        drawn_through = any(len(word) > 1 for line in others for word in line.split())
+        if drawn_through and not all(_PROSE.search(line) and " " in line for line in others):
+            return False
+    if not any("  " in line.strip() for line in lines):
+        return True
+    places = {re.sub(r"\S", "x", line.rstrip()) for line in lines}
+    return len(places) == 1 and count > 2 and len(signs) > 1
 
 
 def _without_remarks(rows: list[Row], space: str) -> tuple[list[Row], list[int]]:
@@ -125,10 +192,12 @@ def _without_remarks(rows: list[Row], space: str) -> tuple[list[Row], list[int]]
     return [row for row in rows if row.line not in set(remarks)], remarks
 
 
-def _with_spaces(rows: list[Row]) -> list[Row]:
-    """Editors add and strip spaces at the ends of lines, so those say nothing of the width."""
-    stripped = [Row(row.line, list("".join(row.cells).rstrip())) for row in rows]
-    if not any(" " in row.cells for row in stripped):
+def _with_spaces(rows: list[Row], keep: bool) -> list[Row]:
+    """Editors add and strip spaces at the ends of lines, so those count only in an even box."""
+    stripped = [Row(row.line, _stripped(row.cells)) for row in rows]
+    lengths = {len(row.cells) for row in rows}
+    boxed = len(lengths) == 1 and (keep or not all(row.cells for row in stripped))
+    if not boxed and not any(" " in row.cells for row in stripped):
         if _usual([len(row.cells) for row in stripped if row.cells])[1] > 0.5:
             return [row for row in stripped if row.cells]
         if not any(" " in row.cells for row in rows):
@@ -136,14 +205,15 @@ def _with_spaces(rows: list[Row]) -> list[Row]:
     padded = []
     for block in blocks_of(rows):
         lengths = {len(row.cells) for row in block}
-        width = max(len("".join(row.cells).rstrip()) for row in block)
+        width = max(len(_stripped(row.cells)) for row in block)
         width = lengths.pop() if len(lengths) == 1 and width else width
-        padded += [
-            Row(row.line, [c.strip() for c in "".join(row.cells).ljust(width)[:width]])
-            for row in block
-            if width
-        ]
+        require_within("cells", width * len(block), "it has")
+        padded += [_padded(row, width) for row in block if width]
     return padded
+
+
+def _stripped(cells: list[str]) -> list[str]:
+    return cells[: next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)]
 
 
 def _checked(block: Sequence[Row], unit: str) -> Sequence[Row]:
@@ -158,10 +228,16 @@ def _checked(block: Sequence[Row], unit: str) -> Sequence[Row]:
 
 
 def _claims(source: Source) -> bool:
-    """Under the name of a CSV file, a level would be one column of tiles that are whole lines."""
-    if source.extension not in csv_file.FORMAT.extensions:
+    """An array under the name of JSON, and an array or a level under that of a CSV file."""
+    start = beginning(source.data)
+    is_csv = source.extension in csv_file.FORMAT.extensions
+    if (is_csv or source.extension == ".json") and _ARRAY_START.match(start):
+        with suppress(BadInputError):
+            if array_in(decoded(source.data)):
+                return True
+    if not is_csv:
         return False
-    lines = _judged(beginning(source.data))
+    lines = _judged(start)
     if len(lines) < 2 or any(_usual([s in line for line in lines])[0] for s in ',;\t"'):
         return False
     if _is_separated(lines):
@@ -175,21 +251,30 @@ def _claims(source: Source) -> bool:
 
 
 def _written(output: Output) -> Mapping[Path, bytes]:
-    """Characters where every name is one, else words. Names that are no words get tabs between."""
+    """Characters or else words, as far as those read back the same. Otherwise tabs go between."""
     content, names = output.content, [*output.content.tiles, BLANK, BLANK]
-    used = [names[tile] for tile in np.unique(content.cells)]
-    wordy = output.model.metadata.get(metadata.FORMAT) == _WORDS
-    if not wordy and all(name == BLANK or (len(name) == 1 and name.strip()) for name in used):
-        fields, space = [" " if name == BLANK else name for name in names], ""
-    elif all(name != BLANK and _WORD.fullmatch(name) for name in used):
-        fields, space = names, " "
-    else:
-        return {output.path: csv_file.written(content, "\t")}
+    used = {names[tile] for tile in np.unique(content.cells)}
     width, height, depth = (*content.size, 1, 1)[:3]
-    levels = np.array(fields, object)[content.cells].reshape(depth, height, width).tolist()
-    text = "\n".join("".join(space.join(row) + "\n" for row in level) for level in levels)
-    return {output.path: text.encode()}
+    fields = np.array([" " if name == BLANK else name for name in names], object)
+    levels = fields[content.cells].reshape(depth, height, width).tolist()
+    wordy = output.model.metadata.get(metadata.FORMAT) == _WORDS
+    words = wordy or not all(map(_is_character, used - {BLANK}))
+    if not words or (BLANK not in used and all(map(_WORD.fullmatch, used))):
+        space = " " * words
+        text = "\n".join("".join(space.join(row) + "\n" for row in level) for level in levels)
+        with suppress(BadInputError):
+            if not (array_in(text) or _is_table(text)) and _has_words(_judged(text)) == words:
+                return {output.path: text.encode()}
+    table = csv_file.written(content, "\t")
+    return {output.path: table if _is_table(beginning(table)) else b"sep=\t\r\n" + table}
 
 
-FORMAT = Format("a text level", (".txt", ".lvl"), one_by_one(read), claims=_claims, blank=BLANK)
+def _is_character(name: str) -> bool:
+    """One that is seen, and does not merge with its neighbours."""
+    return bool(name.strip()) and characters_of(f"a{name}{name}") == ["a", name, name]
+
+
+FORMAT = Format(
+    "a text level", (".txt", ".lvl"), table_reader(read), TABLE_OPTIONS, _claims, blank=BLANK
+)
 WRITER = Writer(FORMAT.extensions, _written)

@@ -14,10 +14,10 @@ from qollapse.learning.repeats import Colors
 from qollapse.learning.sample import SQUARE, Grid, Sample
 from qollapse.learning.tile_grids import GridFinder, Pair, TileGrid
 from qollapse.learning.tile_pictures import TileStore, colors_of, variety
-from qollapse.learning.tile_sheets import fitting
+from qollapse.learning.tile_sheets import fitting, joined_share
 from qollapse.model import metadata
 from qollapse.model.arrays import Ints
-from qollapse.model.errors import BadInputError, listing, located
+from qollapse.model.errors import BadInputError, TooLargeError, listing, located
 from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.note import Note
@@ -31,6 +31,8 @@ MAP, SHEET = "tile-map", "tile-sheet"
 _MOST_VARIED_MAP = 0.7
 _LEAST_VARIED_SHEET = 0.85
 _SMALLEST_BESIDE_PATTERNS = 8
+_FEWEST_WHOLE_TILES = 16
+"""Fewer could all fit by chance."""
 
 
 def read(sources: Sequence[Source], reading: Reading) -> Sample | Model | None:
@@ -46,7 +48,15 @@ def read(sources: Sequence[Source], reading: Reading) -> Sample | Model | None:
     if kind == MAP:
         return _map(sources, colors, grid, reading)
     sheet = alone("a tile sheet", lambda source, _: _sheet(source, colors, grid), *PICTURE_OPTIONS)
-    return sheet(sources, reading)
+    try:
+        return sheet(sources, reading)
+    except TooLargeError as error:
+        error.message += (
+            f" It was read as a sheet of {_sides(grid.size)} tiles. Check --tile-size, or crop it "
+            "to the tiles that belong together."
+        )
+        error.details["cause"] = "large-sheet"
+        raise
 
 
 def shows_tiles(model: Model) -> bool:
@@ -77,10 +87,14 @@ def _pair(numbers: Sequence[int], what: str, least: int) -> Pair | None:
 
 def _grid(colors: Colors, reading: Reading) -> tuple[str, TileGrid] | None:
     finder, size = GridFinder(colors), _pair(reading.tile_size, "size", 1)
+    if size and (size[0] > colors.shape[1] or size[1] > colors.shape[0]):
+        raise BadInputError(f"no tile of {_sides(size)} pixels fits into it.")
     asked = reading.HasField("tile_sheet") and (SHEET if reading.tile_sheet else MAP)
     found = {
         MAP: finder.of_size(size) if size else finder.of_map(),
-        SHEET: finder.of_sheet(size) or (size and TileGrid(size)),
+        SHEET: finder.of_sheet(size) or TileGrid(size)
+        if size
+        else _whole_tiles(colors, finder.of_sheet()),
     }
     grids = {kind: _as_given(grid, reading) for kind, grid in found.items() if grid}
     insisted = any(field.name in PICTURE_OPTIONS for field, _ in reading.ListFields())
@@ -98,6 +112,21 @@ def _grid(colors: Colors, reading: Reading) -> tuple[str, TileGrid] | None:
     return None if kind is None else (kind, grids.get(kind) or grids[SHEET])
 
 
+def _whole_tiles(colors: Colors, grid: TileGrid | None) -> TileGrid | None:
+    """Seams may show the quarters of tiles. Few of those fit any other, while whole tiles do."""
+    if grid is None or grid.spacing:
+        return grid
+
+    def joined(each: TileGrid) -> float:
+        cut = np.ascontiguousarray(each.cut(colors))
+        return joined_share(cut.view(np.uint8).reshape(-1, *cut.shape[2:], 4))
+
+    larger = replace(grid, size=(2 * grid.size[0], 2 * grid.size[1]))
+    fits = not np.remainder(colors.shape[::-1], larger.size).any()
+    enough = fits and colors.size >= _FEWEST_WHOLE_TILES * larger.size[0] * larger.size[1]
+    return larger if enough and joined(larger) > 0.9 and joined(grid) < 0.5 else grid
+
+
 def _as_given(grid: TileGrid, reading: Reading) -> TileGrid:
     """Without a size, what was detected is the step from tile to tile."""
     if reading.HasField("tile_spacing"):
@@ -112,9 +141,7 @@ def _as_given(grid: TileGrid, reading: Reading) -> TileGrid:
 
 def _kind(colors: Colors, grids: dict[str, TileGrid], insisted: bool) -> str | None:
     """A map uses its tiles again and again, and a sheet shows each once."""
-    shares = {
-        kind: variety(TileStore().add(_some(grid.cut(colors)))) for kind, grid in grids.items()
-    }
+    shares = {kind: _variety(colors, grid) for kind, grid in grids.items()}
     if not shares:
         return None
     judged = MAP if MAP in grids else SHEET
@@ -134,6 +161,17 @@ def _kind(colors: Colors, grids: dict[str, TileGrid], insisted: bool) -> str | N
         "sheet of tiles that fit by their edges, or a map? Say --tile-sheet or --no-tile-sheet.",
         details={"cause": "map-or-sheet"},
     )
+
+
+def _variety(colors: Colors, grid: TileGrid) -> float:
+    cut = _some(grid.cut(colors))
+    try:
+        return variety(TileStore().add(cut))
+    except TooLargeError:
+        # The first tiles tell a sheet, which deserves other advice than a photo.
+        if variety(TileStore().add(cut[:16, :16])) < _LEAST_VARIED_SHEET:
+            raise
+        return 1.0
 
 
 def _some(cut: Colors) -> Colors:

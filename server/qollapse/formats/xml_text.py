@@ -1,4 +1,4 @@
-"""XML in any encoding and letter case. Entities are refused, and nothing is fetched."""
+"""XML in any letter case. Entities are refused, and nothing is fetched."""
 
 import re
 from collections.abc import Collection
@@ -11,7 +11,7 @@ from qollapse.formats.text import decoded
 from qollapse.model.errors import BadInputError, unknown
 from qollapse.model.limits import limit, require_within
 
-_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*>", re.IGNORECASE)
+_OWN_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf)""", re.IGNORECASE)
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _BYTES_PER_NODE = 200
 
@@ -36,12 +36,13 @@ class _Builder(TreeBuilder):
 
 
 def parse_xml(data: bytes) -> Element:
-    text = decoded(data)
-    nodes = text.count("<") + text.count('="') + text.count("='")
+    # A declared "UTF-8" or "UTF-16" counts for nothing: editors leave it standing when they save.
+    text = data if _OWN_ENCODING.match(data) else decoded(data).lstrip()
+    nodes = data.count(b"<") + data.count(b'"') // 2 + data.count(b"='")
     require_within("table_bytes", _BYTES_PER_NODE * nodes, "reading it needs")
     parser = XMLParser(target=_Builder())
     try:
-        parser.feed(_DECLARATION.sub(r"\1", text))
+        parser.feed(text)
         root: Element = parser.close()
     except ParseError as error:
         raise BadInputError(f"this is not valid XML: {error}.") from None
@@ -49,6 +50,8 @@ def parse_xml(data: bytes) -> Element:
         raise BadInputError(
             "it declares XML entities, which are not read. Write them out."
         ) from None
+    except (LookupError, ValueError):
+        raise BadInputError("the encoding in line 1 is not supported. Save it as UTF-8.") from None
     return root
 
 

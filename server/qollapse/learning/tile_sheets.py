@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.learning.images import Pixels
-from qollapse.model.arrays import Bools, Floats
+from qollapse.model.arrays import Bools, Floats, Ints
 
 _TOLERANCES = (3, 5, 8, 12, 17, 24, 34, 48)
 """In steps of a colour channel, between the means of facing stretches."""
@@ -48,6 +48,15 @@ def fitting(tiles: Pixels) -> Fitting:
     return Fitting(allowed, _weights(tiles, east & south, family), family, exact)
 
 
+def joined_share(tiles: Pixels) -> float:
+    """The share of the tiles that have an equal edge to meet on each side."""
+    kept = np.ones(len(tiles), bool)
+    for lines in (tiles.swapaxes(1, 2), tiles):
+        far, near = _edge_kinds(lines[:, [0, -1]])
+        kept &= np.isin(far, near) & np.isin(near, far)
+    return float(kept.mean())
+
+
 def rim_mismatch(one: Pixels, other: Pixels) -> float:
     """The share of two square pictures' edges that differ by more than a texture does."""
     rims = np.array([[each[0], each[-1], each[:, 0], each[:, -1]] for each in (one, other)])
@@ -70,9 +79,14 @@ def _candidates(tiles: Pixels) -> Iterator[tuple[Bools, Bools]]:
 
 
 def _equal(lines: Pixels) -> Bools:
+    far, near = _edge_kinds(lines)
+    return np.asarray(far[:, None] == near)
+
+
+def _edge_kinds(lines: Pixels) -> Ints:
+    """[last or first line, tile]: equal edges have one number."""
     edges = np.concatenate([lines[:, -1], lines[:, 0]]).reshape(2 * len(lines), -1)
-    kinds = np.unique(edges, axis=0, return_inverse=True)[1].ravel()
-    return np.asarray(kinds[: len(lines), None] == kinds[len(lines) :])
+    return np.unique(edges, axis=0, return_inverse=True)[1].astype(np.int32).reshape(2, -1)
 
 
 def _blurred(lines: Pixels) -> np.ndarray:
@@ -104,12 +118,14 @@ def _family(east: Bools, south: Bools, worth: Floats) -> Bools:
         south = south & (e @ s @ e.T > 0) & (e.T @ s @ e > 0)
     left: Bools = np.asarray(east.any(axis=1) & south.any(axis=1))
     best: Bools = np.zeros(len(worth), bool)
+    joined = east | south
+    steps, partners = (joined, joined.T.copy()), (east.sum(axis=1) + south.sum(axis=1)) * worth
     while worth[left].sum() > worth[best].sum():
-        start = int(((east.sum(axis=1) + south.sum(axis=1)) * worth * left).argmax())
+        start = int((partners * left).argmax())
         family, before = left.copy(), None
         while family[start] and (before is None or (family != before).any()):
             before = family
-            around = _both_ways(east | south, start, family)
+            around = _both_ways(steps, start, family)
             family = around & _on_a_round(east, around) & _on_a_round(south, around)
         if family[start] and worth[family].sum() > worth[best].sum():
             best = family
@@ -118,9 +134,9 @@ def _family(east: Bools, south: Bools, worth: Floats) -> Bools:
     return best
 
 
-def _both_ways(pairs: Bools, start: int, among: Bools) -> Bools:
+def _both_ways(forth_and_back: tuple[Bools, Bools], start: int, among: Bools) -> Bools:
     both = among
-    for steps in (pairs, pairs.T):
+    for steps in forth_and_back:
         reached = new = steps[start] & among
         while new.any():
             new = steps[new].any(axis=0) & among & ~reached
@@ -131,11 +147,10 @@ def _both_ways(pairs: Bools, start: int, among: Bools) -> Bools:
 
 def _on_a_round(pairs: Bools, among: Bools) -> Bools:
     """The tiles that a line can lead to and from without end."""
-    while (
-        among != (still := among & pairs[:, among].any(axis=1) & pairs[among].any(axis=0))
-    ).any():
-        among = still
-    return among
+    left = np.flatnonzero(among)
+    while not (kept := (inner := pairs[left][:, left]).any(axis=1) & inner.any(axis=0)).all():
+        left = left[kept]
+    return np.bincount(left, minlength=len(among)) > 0
 
 
 def _weights(tiles: Pixels, beside: Bools, family: Bools) -> Floats:

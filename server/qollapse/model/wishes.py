@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from qollapse.model.arrays import Ints
 from qollapse.model.constraints.local import Existing
+from qollapse.model.errors import keyword
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Sketch:
     cells: Sequence[int] | Ints
     revises: Revision | None = None
     at: str = ""
+
+    @property
+    def at_corners(self) -> bool:
+        return keyword("place for a sketch", self.at or "cells", ("cells", "corners")) == "corners"
 
 
 @dataclass(frozen=True)

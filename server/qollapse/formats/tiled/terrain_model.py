@@ -1,14 +1,17 @@
-"""A Tiled tile set as a model: its terrains are the rules. Its first global id is 1."""
+"""Tiled tile sets as a model: terrains are the rules, and those of one name are the same.
+
+Tiles are numbered as in a map that lists the sets in their order, from a global id of 1.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from qollapse.formats.bundle import Source
 from qollapse.formats.documents import Node, well_formed
-from qollapse.formats.format import Format, alone
+from qollapse.formats.format import Format, refuse_options
 from qollapse.formats.tiled import flags
 from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
@@ -19,11 +22,13 @@ from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move
 from qollapse.learning.terrains import with_rules
 from qollapse.model import metadata
-from qollapse.model.errors import BadInputError, keyword, listing, quote
+from qollapse.model.errors import BadInputError, keyword, listing, located, quote
 from qollapse.model.limits import require_within
 from qollapse.model.model import FORMAT_VERSION, Model
 from qollapse.model.note import Note
 from qollapse.model.region import Region
+from qollapse.model.terrains import Terrain
+from qollapse.model.tiles import Tile
 from qollapse.v1.generator_pb2 import Reading
 
 _NAME = "a Tiled tile set"
@@ -34,32 +39,74 @@ _SIGNS = {
 }
 
 
-def read(source: Source, reading: Reading) -> Model:
-    with well_formed("the tile set"):
-        body = with_paths(parse_document(source.data, "tileset"), source.resolve)
-        tile_sets = TileSets(source)
-        tile_sets.add([body | {"firstgid": 1}], np.zeros(0, np.uint32))
-        (tile_set,) = tile_sets.sets
-        chosen, notes = _chosen(wang_sets(tile_set), reading.subset)
-        frame = _frame(body, source)
-        weights = dict(_weighted(chosen, tile_set, body.get("transformations", {})))
-        require_within("tiles", len(weights), "the terrain set has")
-        empty, *tiles = tiles_of([(gid,) for gid in (0, *weights)], frame, tile_sets, turn=False)
-    tiles = [
-        replace(tile, weight=weight, counterparts=None)
-        for tile, weight in zip(chosen.painted(tiles), weights.values(), strict=True)
-    ]
-    ruled, rules = with_rules(tiles, (), chosen.terrains, SQUARE, replace(empty, blank=True))
+def read(sources: Sequence[Source], reading: Reading) -> Model:
+    with located(sources[0].name):
+        refuse_options(reading, _NAME, "subset", samples=False)
+    tile_sets, notes = TileSets(sources[0]), []
+    terrains: list[Terrain] = []
+    tiles: list[Tile] = []
+    for source in sources:
+        with located(source.name), well_formed("the tile set"):
+            if source.negative:
+                raise BadInputError("a tile set cannot be negative. Only samples can.")
+            body = with_paths(parse_document(source.data, "tileset"), source.resolve)
+            known = len(tile_sets.sets)
+            tile_sets.add([body | {"firstgid": 1}], np.zeros(0, np.uint32))
+            if len(tile_sets.sets) == known:
+                raise BadInputError("an earlier tile set has the same name and picture.")
+            first, last = tile_sets.sets[0], tile_sets.sets[-1]
+            chosen, told = _chosen(wang_sets(last), reading.subset, len(sources) > 1)
+            spelled = {each.name.casefold(): each for each in terrains}
+            own = [spelled.get(each.name.casefold(), each) for each in chosen.terrains]
+            chosen = replace(chosen, terrains=own)
+            notes += told + _unjoined(source, chosen, terrains)
+            terrains += [each for each in own if each not in terrains]
+            frame = _frame(first.entry, sources, tile_sets)
+            if _frame(body, sources, tile_sets).cell_size != frame.cell_size:
+                raise BadInputError(f"its tiles differ in size from those of {sources[0].name}.")
+            weights = dict(_weighted(chosen, last, body.get("transformations", {})))
+            require_within("tiles", len(tiles) + len(weights), "the terrain sets have")
+            stacks = [(gid,) for gid in (0, *weights)]
+            empty, *plain = tiles_of(stacks, frame, tile_sets, turn=False)
+            tiles += [
+                replace(tile, weight=weight, counterparts=None)
+                for tile, weight in zip(chosen.painted(plain), weights.values(), strict=True)
+            ]
+            if _kind(tiles[-1]) != _kind(tiles[0]):
+                raise BadInputError(
+                    f"it has {_kind(tiles[-1])} set, and {sources[0].name} has {_kind(tiles[0])} "
+                    "set. Give both terrain sets the same type in Tiled."
+                )
+    with located(sources[0].name):
+        ruled, rules = with_rules(tiles, (), terrains, SQUARE, replace(empty, blank=True))
     return Model(
         ruled,
         rules,
         region=Region(_USUAL_SIZE),
-        name=source.stem,
+        name=sources[0].stem,
         metadata={metadata.FORMAT: "tiled", metadata.TILED: frame.text()},
         version=FORMAT_VERSION,
         notes=notes,
-        terrains=chosen.terrains,
+        terrains=terrains,
     )
+
+
+def _kind(tile: Tile) -> str:
+    assert tile.terrain is not None
+    if tile.terrain.sides and tile.terrain.corners:
+        return "a mixed"
+    return "an edge" if tile.terrain.sides else "a corner"
+
+
+def _unjoined(source: Source, chosen: WangSet, earlier: Sequence[Terrain]) -> list[Note]:
+    if not earlier or any(each in earlier for each in chosen.terrains):
+        return []
+    names = [each.name for each in chosen.terrains]
+    message = (
+        f"{source.name} shares no terrain with the tile sets before it, so they cannot meet. To "
+        f"join them, give {listing(names, 'or')} the name that it has there."
+    )
+    return [Note("unjoined", message, names, details={"file": source.name})]
 
 
 def references(source: Source) -> list[str]:
@@ -70,13 +117,15 @@ def references(source: Source) -> list[str]:
     return names
 
 
-def _chosen(sets: list[WangSet], name: str) -> tuple[WangSet, list[Note]]:
+def _chosen(sets: list[WangSet], name: str, several: bool) -> tuple[WangSet, list[Note]]:
     if not sets:
         raise BadInputError(
             "none of its tiles has a terrain. Draw a sample map with this tile set and give that "
             "map, or paint a terrain set and save it with Tiled 1.5 or later."
         )
     names = [each.name for each in sets]
+    if several and len(sets) == 1:
+        return sets[0], []
     if name or len(sets) == 1:
         return sets[names.index(keyword("terrain set", name, names)) if name else 0], []
     message = (
@@ -85,7 +134,7 @@ def _chosen(sets: list[WangSet], name: str) -> tuple[WangSet, list[Note]]:
     return sets[0], [Note("terrain-set", message, details={"name": names[0]})]
 
 
-def _frame(body: Node, source: Source) -> MapNotes:
+def _frame(body: Node, sources: Sequence[Source], tile_sets: TileSets) -> MapNotes:
     """The map that Tiled would propose for this tile set."""
     grid = body.get("grid", {})
     isometric = grid.get("orientation") == "isometric"
@@ -98,7 +147,10 @@ def _frame(body: Node, source: Source) -> MapNotes:
         | {
             "orientation": "isometric" if isometric else "orthogonal",
             "layers": [{"name": "Terrain"}],
-            "tilesets": [{"firstgid": 1, "source": source.name}],
+            "tilesets": [
+                {"firstgid": each.first, "source": source.name}
+                for each, source in zip(tile_sets.sets, sources, strict=False)
+            ],
         }
     )
 
@@ -129,7 +181,7 @@ def _claims(source: Source) -> bool:
 FORMAT = Format(
     _NAME,
     (".tsx", ".tsj"),
-    alone(_NAME, read, "subset"),
+    read,
     options=("subset",),
     claims=_claims,
     references=references,

@@ -1,22 +1,31 @@
 """A MagicaVoxel scene as a sample. A tile is named by its palette index, and air is "0"."""
 
 import math
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qollapse.formats.bundle import Source
-from qollapse.formats.format import Format, one_by_one
-from qollapse.formats.vox.chunks import Cursor, chunk, chunks_of
+from qollapse.formats.format import Format
+from qollapse.formats.vox.chunks import Cursor, chunks_of
+from qollapse.formats.vox.palettes import Palette, merged, palette_of
 from qollapse.learning.images import CLEAR, color_name
-from qollapse.learning.sample import Grid, Sample, indexed
+from qollapse.learning.sample import Grid, Sample, combined
 from qollapse.model import metadata
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
+from qollapse.model.note import Note
 from qollapse.model.tiles import Tile
+from qollapse.v1.generator_pb2 import Reading
+
+_ROOMY = 4
+"""A canvas this many times as large as its model would teach that nearly all is air."""
+_SMALLEST_CANVAS = 16
+"""The editor's new canvas is larger, so a smaller one was sized on purpose."""
+_AIR = 2
+"""Around a model that is cut out: two layers show that air may lie beside air."""
 
 
 class _Shape(NamedTuple):
@@ -33,7 +42,54 @@ class _Node(NamedTuple):
     hidden: bool = False
 
 
-def read(source: Source) -> Sample:
+class _File(NamedTuple):
+    boxes: list[np.ndarray]
+    """[z, y, x] of slots."""
+    used: list[int]
+    """In the order of their stored indices, which worlds rest on."""
+    palette: Palette
+    notes: list[Note]
+
+
+def read(sources: Sequence[Source], reading: Reading) -> Sample:
+    files: list[_File] = []
+    for source in sources:
+        with located(source.name):
+            files.append(_file(source, whole=reading.blank_is_tile))
+            cells = sum(box.size for file in files for box in file.boxes)
+            require_within("cells", cells, "the samples have")
+    palette, moves = merged([file.palette for file in files], [file.used for file in files])
+    noted = {
+        metadata.FORMAT: "vox",
+        metadata.PALETTE: palette.colors.hex(),
+        metadata.MATERIALS: palette.material_chunks({s for m in moves for s in m.values()}).hex(),
+    }
+    samples = []
+    for source, file, move in zip(sources, files, moves, strict=True):
+        lookup = np.zeros(256, np.int32)
+        lookup[file.used] = range(len(file.used))
+        grids = [Grid(lookup[box], "plain", source.negative, source.name) for box in file.boxes]
+        tiles = [_tile(move[slot], palette) for slot in file.used]
+        notes = file.notes + _moved_note(source, move)
+        samples.append(Sample(tiles, grids, lattice_named("cube"), noted, notes))
+    return combined(samples)
+
+
+def _tile(slot: int, palette: Palette) -> Tile:
+    color = color_name(palette.color(slot)[:3] + b"\xff") if slot else CLEAR
+    return Tile(str(slot), color, reference=str(slot))
+
+
+def _moved_note(source: Source, move: dict[int, int]) -> list[Note]:
+    moved = {str(old): str(new) for old, new in move.items() if old != new}
+    listed = ", ".join(f"{old} is now {new}" for old, new in moved.items())
+    message = f"{source.name} has other colours than an earlier file in some slots, so {listed}."
+    return [Note("palette", message, tuple(moved.values()), details={"file": source.name})] * bool(
+        moved
+    )
+
+
+def _file(source: Source, whole: bool) -> _File:
     """A scene is one grid, as the editor shows it. Shapes without a scene are a grid each."""
     bodies: dict[bytes, list[bytes]] = {}
     for kind, body in chunks_of(source.data):
@@ -50,23 +106,30 @@ def read(source: Source) -> Sample:
         require_within("cells", sum(math.prod(shape.size) for shape in shapes), "it has")
         scenes = [[(shape, _Node())] for shape in shapes]
     boxes = [_box(scene) for scene in scenes]
-    used, _ = indexed(np.concatenate([np.unique(box) for box in boxes]))
-    palette = Cursor(bodies[b"RGBA"][0]).take(1024) if b"RGBA" in bodies else _default_palette()
-    colors = [CLEAR, *(color_name(palette[at : at + 3] + b"\xff") for at in range(0, 1020, 4))]
-    materials = [chunk(b"MATL", m) for m in bodies.get(b"MATL", []) if Cursor(m).number() in used]
-    return Sample(
-        [Tile(str(index), colors[index], reference=str(index)) for index in used],
-        [
-            Grid(np.searchsorted(used, box).astype(np.int32), "plain", source.negative, source.name)
-            for box in boxes
-        ],
-        lattice_named("cube"),
-        {
-            metadata.FORMAT: "vox",
-            metadata.PALETTE: palette.hex(),
-            metadata.MATERIALS: b"".join(materials).hex(),
-        },
-    )
+    cut = boxes if whole or source.negative else [_own_bounds(box) for box in boxes]
+    notes = []
+    if changed := [new for new, old in zip(cut, boxes, strict=True) if new is not old]:
+        size = "x".join(map(str, changed[0].shape[::-1]))
+        message = (
+            f"{source.name} is mostly empty, so only the {size} around its model was learned. "
+            "To learn the whole canvas, pass --blank-is-tile."
+        )
+        notes.append(Note("canvas", message, details={"file": source.name, "size": size}))
+    palette, slots = palette_of(bodies)
+    used = [slots[index] for index in np.unique(np.concatenate([np.unique(box) for box in cut]))]
+    return _File([np.array(slots, np.uint8)[box] for box in cut], used, palette, notes)
+
+
+def _own_bounds(box: np.ndarray) -> np.ndarray:
+    """With air above, and at its sides too unless it has a ground that could go on."""
+    if max(box.shape) < _SMALLEST_CANVAS or not box.any():
+        return box
+    filled = [np.flatnonzero(box.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+    z, y, x = (slice(each[0], each[-1] + 1) for each in filled)
+    rim = 0 if box[z.start, y, x].all() and not box[z, y, x].all() else _AIR
+    y, x = (slice(max(each.start - rim, 0), each.stop + rim) for each in (y, x))
+    cut = box[z.start : z.stop + _AIR, y, x]
+    return cut if _ROOMY * cut.size <= box.size else box
 
 
 def _shape(size_body: bytes, voxel_body: bytes) -> _Shape:
@@ -162,15 +225,4 @@ def _box(scene: list[tuple[_Shape, _Node]]) -> np.ndarray:
     return box[:, ::-1]
 
 
-def _default_palette() -> bytes:
-    """A colour cube without black, then ramps of red, green, blue and grey."""
-    cube = list(product(range(0xFF, -1, -0x33), repeat=3))[:-1]
-    ramp = [level for level in range(0xEE, 0, -0x11) if level % 0x33]
-    hues = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1))
-    ramps = [tuple(level * channel for channel in hue) for hue in hues for level in ramp]
-    return b"".join(bytes((*color, 255)) for color in [*cube, *ramps]) + bytes(4)
-
-
-FORMAT = Format(
-    "a MagicaVoxel file", (".vox",), one_by_one(lambda file, _: read(file)), blank="0", text=False
-)
+FORMAT = Format("a MagicaVoxel file", (".vox",), read, blank="0")
