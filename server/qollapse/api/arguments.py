@@ -57,7 +57,7 @@ def region_and_controls(
     model: Model, arguments: Mapping[str, Any], endless: bool = False
 ) -> tuple[Region, Controls]:
     """A mask, existing tiles or a sketch give the region its size and layout, if it has none."""
-    region, controls = _region(arguments), _controls(arguments, endless)
+    region, controls = _region(model, arguments), _controls(arguments, endless)
     given = [name for name in EXISTING if arguments.get(name) is not None]
     if len(given) > 1:
         raise BadInputError(f"give {given[0]} or {given[1]}, not both.")
@@ -125,7 +125,7 @@ def _as_text(value: Any, separators: str) -> str:
     return separators[0].join(_as_text(part, separators[1:]) for part in value)
 
 
-def _region(arguments: Mapping[str, Any]) -> Region:
+def _region(model: Model, arguments: Mapping[str, Any]) -> Region:
     graph, mask, size = arguments.get("graph"), arguments.get("mask"), arguments.get("size")
     if isinstance(graph, str | PathLike):
         graph = _from_json_file(Graph, content_pb2.Graph, Path(graph))
@@ -144,15 +144,15 @@ def _region(arguments: Mapping[str, Any]) -> Region:
     if mask is None:
         return region
     with understood("mask"):
-        masked = _mask(mask)
+        masked = _mask(mask, model.geometry.dimensions == 2)
     return replace(_sized_by(region, masked.size, "mask has"), mask=masked.mask)
 
 
-def _mask(mask: ArrayLike | Location) -> Region:
+def _mask(mask: ArrayLike | Location, flat: bool) -> Region:
     if isinstance(mask, str | PathLike):
         from qollapse.formats.overlays import read_mask
 
-        return read_mask(Path(mask))
+        return read_mask(Path(mask), flat)
     array = np.asarray(mask, bool)
     return Region(size=array.shape[::-1] if array.ndim > 1 else (), mask=array.ravel().tolist())
 

@@ -109,7 +109,7 @@ def distribution(model: ModelLike, **arguments: Unpack[DistributionArguments]) -
         )
     order = options_for(method, options_of(arguments)).order
     with noting_reads() as inputs:
-        problem = problem_of(model_of(model), arguments)
+        problem = problem_of(model_of(model, arguments.get("size")), arguments)
     selection = TileSelection(problem, Run())
     if method == "cwfc":
         exact = by_least_entropy(selection)

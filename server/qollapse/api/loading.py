@@ -28,6 +28,8 @@ from qollapse.wire.models import model_message
 ModelLike = Model | Location
 
 _files: WeakKeyDictionary[Model, tuple[Path, ...]] = WeakKeyDictionary()
+_flat: WeakKeyDictionary[Model, ModelSource] = WeakKeyDictionary()
+"""How to read a table again whose blocks were taken for the levels of a cube."""
 _presets: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
 
@@ -47,6 +49,9 @@ def load(source: Location, *more: Location, **reading: Unpack[ReadingArguments])
         files = gather(paths, forbidding)
     model = resolve(ModelSource(files=files, reading=options))
     _files[model] = tuple(dict.fromkeys([paths[0].absolute(), *sorted(read)]))
+    if model.lattice == "cube" and any(note.kind == "blocks" for note in model.notes):
+        options.flat = True
+        _flat[model] = ModelSource(files=files, reading=options)
     return model
 
 
@@ -92,8 +97,14 @@ def save_model(model: ModelLike, path: Location, *, overwrite: bool = False) -> 
     saving.save_model(model, Path(path), files_of(model), Outputs(overwrite))
 
 
-def model_of(model: ModelLike) -> Model:
-    return expanded(model) if isinstance(model, Model) else load(model)
+def model_of(model: ModelLike, size: object = None) -> Model:
+    """For a region of a flat `size`, a table's blocks are separate samples."""
+    loaded = expanded(model) if isinstance(model, Model) else load(model)
+    if loaded not in _flat or np.size(np.asarray(size, object)) != 2:
+        return loaded
+    flat = resolve(_flat[loaded])
+    _files[flat] = files_of(loaded)
+    return flat
 
 
 def files_of(model: Model) -> tuple[Path, ...]:

@@ -72,7 +72,7 @@ class Session:
         progress: ProgressListener | None,
         arguments: GenerateArguments,
     ) -> Generator[Result, None, None]:
-        loaded = model_of(model)
+        loaded = model_of(model, arguments.get("size"))
         with noting_reads() as inputs:
             request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
@@ -95,7 +95,7 @@ class Session:
         **arguments: Unpack[WorldArguments],
     ) -> Generator[Chunk, None, None]:
         """Chunks of an endless world, in the order of `at`, which counts in chunks."""
-        loaded = model_of(model)
+        loaded = model_of(model, size)
         with noting_reads() as inputs:
             request = chunks_request(loaded, at, size, arguments)
         request.seed = seed_or_drawn(arguments.get("seed"))
@@ -116,7 +116,7 @@ class Session:
         **arguments: Unpack[ProblemArguments],
     ) -> list[Finding]:
         """Likely mistakes in a model, each with a `message`, its `tiles` and a `kind`."""
-        loaded = model_of(model)
+        loaded = model_of(model, arguments.get("size"))
         return self._worker.check(loaded, check_request(loaded, arguments), progress)
 
     def describe(self) -> dict[str, Any]:

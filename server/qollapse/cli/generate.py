@@ -78,12 +78,13 @@ def generate(
     ] = False,
 ) -> None:
     """Fill a region with a model's tiles."""
+    from qollapse.api.loading import model_of
     from qollapse.formats.saving import implied_layout
 
     named = method.given.get("method", "wfc")
     if save_circuits and named.strip().lower() in ("wfc", "cwfc"):
         raise BadInputError(f"--save-circuits is for quantum methods, and {named} is not.")
-    model = source.model
+    model = model_of(source.model, region.arguments().get("size"))
     arguments: Any = {
         "layout": implied_layout(model, output) if output else "",
         **region.arguments(),
