@@ -58,6 +58,12 @@ def check_wishes(model: Model, topology: Topology, controls: Controls) -> None:
         with located("the sketch"):
             _check_shape(controls.sketch, topology)
             check_names(model, controls.sketch)
+            cornered = any(tile.terrain and len(tile.terrain.corners) == 4 for tile in model.tiles)
+            if controls.sketch.at_corners and not (cornered and topology.layout == "plain"):
+                raise BadInputError(
+                    "only square tiles with terrains at their corners, not staggered, can follow "
+                    "a sketch at corners. Leave out --sketch-at."
+                )
     for share in controls.shares:
         with located(f"the share of {listing(share.tiles)}"):
             if not share.tiles:
