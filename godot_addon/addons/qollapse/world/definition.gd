@@ -102,11 +102,15 @@ func _fit_to_target() -> QollapseOutcome:
 
 
 # Version 1 reads samples as release 1 did. Its controls and its baked folders speak of that model.
+# Weights go into the model, which is all that a saved game or a baked folder holds.
 func _learn(budget: Budget) -> QollapseOutcome:
 	var outcome := await _node._learner.learn(budget)
-	if not outcome.ok or _node.world_version > 1 or not outcome.rules.model.has("learned"):
+	if not outcome.ok:
 		return outcome
-	var asked := {"model": outcome.rules._source(), "worldVersion": 1}
+	var is_first := _node.world_version <= 1 and outcome.rules.model.has("learned")
+	if not is_first and outcome.rules.weights.is_empty():
+		return outcome
+	var asked := {"model": outcome.rules._source(), "worldVersion": int(is_first)}
 	outcome = await _node.client._start("Learn", asked).wait()
 	if outcome.ok:
 		outcome.rules = QollapseRules.new()
