@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qollapse.engine.banks import bank_name, is_bank
+from qollapse.engine.banks import is_bank, named_bank
 from qollapse.formats.files import read_whole
 from qollapse.model.errors import BadInputError, located
 from qollapse.v1 import generator_pb2 as pb
@@ -17,4 +17,4 @@ def attach_bank(request: pb.SampleRequest | pb.GenerateChunksRequest) -> None:
         raise BadInputError("name the bank's file in the backend, as in bank:maps.qbank.")
     request.options.bank = read_whole(Path(path).expanduser())
     with located(Path(path).name):
-        request.backend = bank_name(request.options.bank)
+        request.backend, _ = named_bank(request.options.bank)

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
@@ -11,13 +11,14 @@ from qollapse.api.arguments import options_of, require_known
 from qollapse.api.loading import ModelLike, files_of, model_of
 from qollapse.api.options import Location, ProblemArguments
 from qollapse.api.problems import problem_of
-from qollapse.formats.files import refuse_overwriting, shown, write_whole
+from qollapse.formats.files import noting_reads, shown
+from qollapse.formats.outputs import Outputs
 from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
 from qollapse.quantum.backends import backend_named
-from qollapse.quantum.backends.device import two_qubit_gates
+from qollapse.quantum.backends.device import fitted_qasm, two_qubit_gates
 from qollapse.quantum.fixed_order.whole import whole_circuit
 
 if TYPE_CHECKING:
@@ -48,8 +49,10 @@ class CellBits(NamedTuple):
 class Circuit:
     """One measurement of it is one content."""
 
-    def __init__(self, problem: Problem, options: Options, backend: str = "") -> None:
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, options: Options, backend: str = "", inputs: Collection[Path] = ()
+    ) -> None:
+        self._inputs = (*inputs, *files_of(problem.model))
         self._circuit, cells = whole_circuit(problem, options, Run())
         self.qubits = self._circuit.qubits
         self.depth = self._circuit.depth
@@ -84,11 +87,7 @@ class Circuit:
     @property
     def qasm(self) -> str:
         """OpenQASM 3, with the map from bits to tiles as comments."""
-        text = self._circuit.qasm
-        if self._fitted is not None:
-            from qiskit import qasm3
-
-            text = qasm3.dumps(self._fitted)
+        text = self._circuit.qasm if self._fitted is None else fitted_qasm(self._fitted)
         head, _, body = text.partition("\n")
         described = self.as_json()
         notes = [*described["cells"], {"conflictBit": self.conflict_bit}]
@@ -115,16 +114,18 @@ class Circuit:
             "cells": cells,
         }
 
-    def save(self, path: Location) -> None:
-        """Write OpenQASM 3 (.qasm), QPY (.qpy) or a drawing (.png)."""
+    def save(self, path: Location, *, overwrite: bool = False) -> None:
+        """Write OpenQASM 3 (.qasm), QPY (.qpy) or a drawing (.png).
+
+        It takes `overwrite` to replace an input, or a file that someone else wrote or changed.
+        """
         writers = {".qasm": lambda: self.qasm.encode(), ".qpy": self._qpy, ".png": self._png}
         extension = Path(path).suffix.lower()
         if extension not in writers:
             raise BadInputError(
                 f"cannot tell a format from {shown(path)}. End it with .qasm, .qpy or .png."
             )
-        refuse_overwriting(path, files_of(self._problem.model))
-        write_whole(path, writers[extension]())
+        Outputs(overwrite, self._inputs).write({path: writers[extension]()})
 
     def _qpy(self) -> bytes:
         from qiskit import qpy
@@ -150,8 +151,9 @@ class Circuit:
 def circuit(model: ModelLike, **arguments: Unpack[CircuitArguments]) -> Circuit:
     """The circuit whose state holds QWFC's distribution over a region's contents."""
     require_known(arguments, CircuitArguments)
-    problem = problem_of(model_of(model), arguments)
-    return Circuit(problem, options_of(arguments), str(arguments.get("backend") or ""))
+    with noting_reads() as inputs:
+        problem = problem_of(model_of(model), arguments)
+    return Circuit(problem, options_of(arguments), str(arguments.get("backend") or ""), inputs)
 
 
 def _fitted(circuit: Any, backend_name: str) -> Any:

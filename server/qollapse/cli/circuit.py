@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from qollapse.cli.options import CircuitOptions, ControlOptions, Json, ModelOptions, RegionOptions
-from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.output import Overwrite, show, show_json, tell
 from qollapse.cli.terminal import counted
 
 
@@ -30,18 +30,20 @@ def circuit(
             rich_help_panel="Method",
         ),
     ] = "",
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
     """Build the circuit of qwfc for a region, with the map from its bits to tiles."""
     from qollapse.api import circuits
-    from qollapse.formats.files import refuse_overwriting
+    from qollapse.formats.outputs import Outputs
 
     model = source.model
     arguments: Any = {**region.arguments(), **controls.arguments(model), **options.arguments()}
+    if output:
+        Outputs(overwrite).check(output)
     built = circuits.circuit(model, backend=backend, **arguments)
     if output:
-        refuse_overwriting(output, [*region.paths, *controls.paths])
-        built.save(output)
+        built.save(output, overwrite=overwrite)
     if json:
         show_json(built.as_json())
         return

@@ -4,9 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
+from qollapse.cli.bank import described
 from qollapse.cli.groups import given
 from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions
-from qollapse.cli.output import show, show_json, tell
+from qollapse.cli.output import show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
 
@@ -51,12 +52,14 @@ def witness(
         f"with the map measured first  {found.coherence_if_measured:6.3f} ± "
         f"{found.coherence_if_measured_error:.3f}   0 for any map that chance picked\n"
         f"weakest of {counted(found.checks, 'check'):<18}{found.weakest_check:6.3f}\n"
-        f"broken cells per map         {found.broken_cells:6.3f}"
+        f"broken cells per map         {found.broken_cells:6.3f}\n"
+        f"fidelity of the whole state  {found.fidelity_at_least:6.3f} to "
+        f"{found.fidelity_at_most:.3f}  1 only for the very state"
     )
-    kind = {"aer": "the simulator ", "fake": "the noise model "}.get(
-        found.backend.split(":")[0], ""
-    )
+    for note in found.notes:
+        tell_note(note)
     tell(
         f"{counted(found.qubits, 'qubit')}, {counted(found.two_qubit_gates, 'two-qubit gate')}, "
-        f"3 circuits of {found.shots} shots on {kind}{found.backend}, seed {found.seed}"
+        f"3 circuits of {found.shots} shots on {described(found.provenance[0].backend)}, "
+        f"seed {found.seed}"
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from qollapse.classical.orders import order_of
 from qollapse.model.content import Draft
 from qollapse.model.task import Task
-from qollapse.quantum.fixed_order.filling import Filling
+from qollapse.quantum.fixed_order.filling import filled
 from qollapse.quantum.fixed_order.sizes import advising, require_few_cells, surely_linked
 
 
@@ -13,4 +13,4 @@ def drafts(task: Task) -> Iterator[Draft]:
     linked = surely_linked(task.problem)
     with advising(task, linked):
         require_few_cells(linked, task.options)
-    return Filling(task, [order_of(task.problem, task.options.order)]).drafts()
+    return filled(task, [order_of(task.problem, task.options.order)])

@@ -2,16 +2,20 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from qollapse.classical.orders import order_of
 from qollapse.model.arrays import UNPLACED, Bools, Floats
+from qollapse.model.content import Provenance
 from qollapse.model.errors import BadInputError, TooLargeError
+from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Options
+from qollapse.quantum.accounts import Chance
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.device import two_qubit_gates
 from qollapse.quantum.edges.building import edge_circuit, edges_of
@@ -39,6 +43,10 @@ class Witness:
     weakest_check: float
     broken_cells: float
     """The mean number of cells that are measured with sides that no tile has."""
+    fidelity_at_least: float
+    fidelity_at_most: float
+    """The state is the one that passes all checks and has no broken cell. So its fidelity lies
+    between the sum of those two chances less 1, and the smaller of them."""
     checks: int
     qubits: int
     two_qubit_gates: int
@@ -47,10 +55,15 @@ class Witness:
     """For each of the three circuits."""
     backend: str
     seed: int
+    provenance: tuple[Provenance, ...]
+    notes: tuple[Note, ...]
 
-    def as_json(self) -> dict[str, float | str]:
+    def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {re.sub("_(.)", lambda m: m[1].upper(), name): v for name, v in vars(self).items()}
+        return {
+            re.sub("_(.)", lambda m: m[1].upper(), name): list(v) if isinstance(v, tuple) else v
+            for name, v in asdict(self).items()
+        }
 
 
 def witnessed(
@@ -81,19 +94,28 @@ def witnessed(
         raise TooLargeError(
             f"the circuit is too large: {error}. Choose a smaller region."
         ) from None
-    contents, *checked = backend.measure([(each, shots) for each in circuits], seed, run)
+    job = backend.measure([(each, shots) for each in circuits], seed, run)
+    contents, *checked = job.bits
     coherent, measured = (_checks(bits, loops) for bits in checked)
+    broken = (reading.tiles(contents) == UNPLACED).sum(axis=1)
+    whole, unflipped = float((broken == 0).mean()), float((coherent > 0).all(axis=1).mean())
+    chance = Chance()
+    chance.add(plain, plain.outcomes(contents))
     return Witness(
         *_mean_and_error(coherent),
         *_mean_and_error(measured),
         weakest_check=float(coherent.mean(axis=0).min()),
-        broken_cells=float((reading.tiles(contents) == UNPLACED).sum(axis=1).mean()),
+        broken_cells=float(broken.mean()),
+        fidelity_at_least=max(whole + unflipped - 1, 0.0),
+        fidelity_at_most=min(whole, unflipped),
         checks=len(loops),
         qubits=plain.qubits,
         two_qubit_gates=two_qubit_gates(backend.fitted(plain, run)),
         shots=len(contents),
         backend=backend.name,
         seed=seed,
+        provenance=(job.provenance,),
+        notes=(*job.notes, *chance.notes(job.provenance.backend)),
     )
 
 

@@ -47,7 +47,7 @@ def test_noise_is_that_of_aers_model_of_the_whole_device(monkeypatch, shots_at_o
     plan = plan_for(TileSelection(problem, Run()), range(4), problem.start)
     circuit = synthesize(plan, Style(), Run())
     assert not circuit.clifford
-    (bits,) = backend_named("fake:manila").measure([(circuit, 8000)], 1, Run())
+    (bits,) = backend_named("fake:manila").measure([(circuit, 8000)], 1, Run()).bits
     fitted = Device("manila", snapshot.target).transpiled(circuit)
     counts = snapshot.run(fitted, shots=8000, seed_simulator=1).result().get_counts()
     ours = np.bincount(bits @ [1, 2, 4, 8], minlength=16)

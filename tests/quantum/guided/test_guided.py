@@ -14,6 +14,7 @@ from qollapse.model.errors import CancelledError
 from qollapse.model.run import Run
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.aer import Aer
+from qollapse.quantum.backends.backend import simulated
 from qollapse.quantum.guided.picking import Picker
 from tests.support.data import DATA, needs_data
 from tests.support.dungeon import dungeon_model
@@ -76,7 +77,8 @@ def test_measurements_decide_the_map(monkeypatch):
 
 def test_seed_chooses_no_tile(monkeypatch):
     def zeros(self, job, seed, run):
-        return [np.zeros((shots, circuit.classical_bits), bool) for circuit, shots in job]
+        bits = [np.zeros((shots, circuit.classical_bits), bool) for circuit, shots in job]
+        return simulated("aer", bits, seed)
 
     monkeypatch.setattr(Aer, "measure", zeros)
     anything = qollapse.Model([*map(qollapse.Tile, "abcd")], [*map(qollapse.Rule, "abcd")])
@@ -87,8 +89,8 @@ def test_seed_chooses_no_tile(monkeypatch):
 def test_each_clusters_circuit_gives_its_exact_distribution(monkeypatch, name, qubits):
     seen, clusters = [], Picker.clusters
 
-    def recording(self, frontier):
-        picked = clusters(self, frontier)
+    def recording(self, frontier, run):
+        picked = clusters(self, frontier, run)
         seen.extend(picked)
         return picked
 
@@ -103,9 +105,9 @@ def test_each_clusters_circuit_gives_its_exact_distribution(monkeypatch, name, q
         for tile in model.names
         if all(tile in each.tiles for each in rule.neighbors if way in each.directions)
     }
-    assert any(len(cluster.offers) > 1 for cluster, _ in seen)
-    for cluster, circuit in seen:
-        cells = [oracle.all_cells[offer.node] for offer in cluster.offers]
+    assert any(len(cluster.offers) > 1 for cluster in seen)
+    for cluster in seen:
+        cells, circuit = [oracle.all_cells[node] for node in cluster.nodes], cluster.circuit
         tiles = [[model.names[option] for option in offer.options] for offer in cluster.offers]
         links = [
             (cells.index(cell), way, cells.index(other))

@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
-from qollapse.model.errors import unknown
+from qollapse.model.errors import BadInputError, quote, unknown
 from qollapse.quantum.backends.aer import Aer
 from qollapse.quantum.backends.backend import Backend
+from qollapse.quantum.backends.banked import Banked
 from qollapse.quantum.backends.fake import Fake
 from qollapse.quantum.backends.ibm.backend import Ibm
 
@@ -19,11 +20,18 @@ def backend_names() -> list[str]:
 
 def backend_named(name: str) -> Backend:
     """This loads nothing and contacts nobody."""
-    kind, colon, device = name.strip().lower().partition(":")
+    plain, *extras = name.strip().lower().split("+")
+    kind, colon, device = plain.partition(":")
+    if kind == "bank":
+        return Banked()
+    if kind == "ibm" and (device or not colon):
+        return Ibm(device, extras)
+    if extras:
+        raise BadInputError(
+            f"only IBM's devices take {quote('+' + extras[0])}. A simulator can't show its effect."
+        )
     if kind in ("", "aer") and not colon:
         return _AER
     if kind == "fake" and device:
         return _fake(device.removeprefix("fake_"))
-    if kind == "ibm" and (device or not colon):
-        return Ibm(device)
-    raise unknown("backend", name, backend_names())
+    raise unknown("backend", name, [*backend_names(), "bank:FILE"])

@@ -3,9 +3,8 @@
 import weakref
 from typing import Any
 
-from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.backends.backend import Job, Measured, simulated
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
 from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.synthesis.circuit import Circuit
@@ -15,7 +14,7 @@ _SPARE_SECONDS = 0.0003, 0.02
 
 class Aer:
     name = "aer"
-    noisy = real = False
+    noisy = real = queues = False
     easy_qubits = 14
 
     def __init__(self) -> None:
@@ -42,8 +41,12 @@ class Aer:
     def fault_chance(self, circuit: Circuit, run: Run) -> float:
         return 0.0
 
-    def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
-        return simulate([(self._simulation(circuit), shots) for circuit, shots in job], seed, run)
+    def measure(self, job: Job, seed: int, run: Run) -> Measured:
+        simulations = [(self._simulation(circuit), shots) for circuit, shots in job]
+        return simulated(self.name, simulate(simulations, seed, run), seed)
+
+    def receipt(self) -> str:
+        return ""
 
     def _simulation(self, circuit: Circuit) -> Simulation:
         return self._simulations.setdefault(

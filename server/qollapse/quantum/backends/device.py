@@ -38,6 +38,12 @@ def two_qubit_gates(fitted: Any) -> int:
     return sum(len(each.qubits) == 2 for each in fitted.data)
 
 
+def fitted_qasm(fitted: Any) -> str:
+    from qiskit import qasm3
+
+    return str(qasm3.dumps(fitted))
+
+
 class Device:
     def __init__(self, name: str, target: Any) -> None:
         self.name, self.target = name, target
@@ -55,6 +61,7 @@ class Device:
             )
         self._passes: Cache[Any] = Cache(3)
         self._preparations: Cache[Preparation] = Cache(100_000, lambda each: len(each.gates) + 20)
+        self._fault_chances: Cache[float] = Cache(4000)
         self._lock = threading.Lock()
         self._transpiled: Cache[Any] = Cache(200_000, lambda circuit: len(circuit.data) + 400)
 
@@ -81,6 +88,9 @@ class Device:
         guess = 1 - (1 - self._typical_error) ** (_ROUTING_OVERHEAD * circuit.two_qubit_gates)
         if guess > 0.5 or circuit.qubits > self.target.num_qubits:
             return max(guess, 0.5)
+        return self._fault_chances.get(circuit.qasm, lambda: self._calibrated(circuit))
+
+    def _calibrated(self, circuit: Circuit) -> float:
         fitted = self.transpiled(circuit)
         calibrations = (
             self.target[each.name].get(tuple(fitted.find_bit(q).index for q in each.qubits))

@@ -11,10 +11,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from qollapse.model.arrays import Bools
 from qollapse.model.errors import TooLargeError, unknown
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.backends.backend import Job, Measured, simulated
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.noise import Noise
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
@@ -29,7 +28,7 @@ _WIDEST_FRONTIER = 14
 
 
 class Fake:
-    noisy, real = True, False
+    noisy, real, queues = True, False, True
     easy_qubits = 9
 
     def __init__(self, device: str) -> None:
@@ -73,16 +72,20 @@ class Fake:
     def fault_chance(self, circuit: Circuit, run: Run) -> float:
         return awaited(run, self._load()[0].fault_chance, circuit)
 
-    def measure(self, job: Job, seed: int, run: Run) -> list[Bools]:
+    def measure(self, job: Job, seed: int, run: Run) -> Measured:
         seeds = random.Random(seed)
         others = [(self._simulation(each), shots) for each, shots in job if not each.clifford]
         from_aer = iter(simulate(others, seeds.getrandbits(56), run))
-        return [
+        bits = [
             self._stabilizer(circuit).measure(shots, seeds.getrandbits(56), run)
             if circuit.clifford
             else next(from_aer)
             for circuit, shots in job
         ]
+        return simulated(self.name, bits, seed)
+
+    def receipt(self) -> str:
+        return ""
 
     def _stabilizer(self, circuit: Circuit) -> StabilizerSimulation:
         device, _, noise = self._load()

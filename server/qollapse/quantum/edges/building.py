@@ -39,16 +39,12 @@ def edge_circuit(reading: EdgeReading, style: Style) -> Circuit:
 
     That makes every cell even. Flipping the edges of any valid content then gives each its own.
     """
-    count = 0
     gates: list[Gate] = []
-    for parity in reading.state.parities:
-        if parity >> count:
-            *others, last = members(parity)
-            gates += [Gate("h", (qubit,)) for qubit in others if qubit >= count]
-            gates += [Gate("cx", (qubit, last)) for qubit in others]
-            count = last + 1
+    for free, others, last in reading.state.steps():
+        gates += [Gate("h", (qubit,)) for qubit in free]
+        gates += [Gate("cx", (qubit, last)) for qubit in others]
     flips = [Gate("x", (qubit,)) for qubit in members(reading.example)]
-    return finished(gates + flips, count, reading, style)
+    return finished(gates + flips, reading.state.qubits, reading, style)
 
 
 class _Numbering:

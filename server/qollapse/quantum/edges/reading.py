@@ -1,5 +1,6 @@
 """From measured edges to tiles, and the fewest flips that mend them."""
 
+import hashlib
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -9,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from qollapse.model.arrays import UNPLACED, Bools, Ints
-from qollapse.quantum.synthesis.circuit import Legend
-from qollapse.quantum.synthesis.parities import ParityState
-from qollapse.quantum.synthesis.plan import Outcomes
+from qollapse.quantum.synthesis.circuit import Legend, Legends
+from qollapse.quantum.synthesis.parities import ParityState, members
+from qollapse.quantum.synthesis.plan import Choose, Outcomes
 
 _decoding = threading.Lock()
 """Threads share circuits, and a matching keeps its state while it works."""
@@ -39,15 +40,31 @@ class EdgeReading:
     def size(self) -> int:
         return 4 * len(self.legends)
 
+    @cached_property
+    def digest(self) -> bytes:
+        sets = ",".join(f"{each:x}" for each in (self.example, *self.state.parities))
+        return hashlib.blake2b(sets.encode(), digest_size=12).digest()
+
     def outcomes(self, bits: Bools) -> Outcomes:
         tiles = self.tiles(bits)
-        return Outcomes(bits, tiles, np.zeros(len(bits), bool), (tiles == UNPLACED).any(axis=1))
+        broken = (tiles == UNPLACED).sum(axis=1, dtype=np.int32)
+        return Outcomes(bits, tiles, np.zeros(len(bits), bool), broken)
+
+    def recoded(self, bits: Bools, plain: bool) -> Bools:
+        return bits
+
+    def drawn(self, count: int, choose: Choose) -> Bools:
+        bits = np.zeros((count, self.state.qubits), bool)
+        for free, others, last in self.state.steps():
+            for qubit in free:
+                bits[:, qubit] = choose(np.full((count, 2), 0.5))
+            bits[:, last] = bits[:, others].sum(axis=1) % 2
+        bits[:, list(members(self.example))] ^= True
+        return bits
 
     def tiles(self, bits: Bools) -> Ints:
         """[shot, step]"""
-        wires, values, tiles = self._tables
-        found: Ints = tiles[np.arange(len(tiles)), (bits[:, wires] * values).sum(axis=2)]
-        return found
+        return self._legends.tiles(bits)
 
     def flips(self, bits: Bools) -> Bools:
         """[shot, classical bit]: the fewest that leave no cell broken.
@@ -62,15 +79,8 @@ class EdgeReading:
         return flips
 
     @cached_property
-    def _tables(self) -> tuple[Ints, Ints, Ints]:
-        """By step: its bits, their values in a code, and each code's tile, padded to one width."""
-        width = max(len(legend.bits) for legend in self.legends)
-        wires, values = np.zeros((2, len(self.legends), width), np.int32)
-        tiles = np.zeros((len(self.legends), 1 << width), np.int32)
-        for step, (own, by_code) in enumerate(self.legends):
-            wires[step, : len(own)], values[step, : len(own)] = own, 1 << np.arange(len(own))
-            tiles[step, : len(by_code)] = by_code
-        return wires, values, tiles
+    def _legends(self) -> Legends:
+        return Legends(self.legends)
 
     @cached_property
     def _matching(self) -> Any:

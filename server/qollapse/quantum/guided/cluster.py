@@ -1,91 +1,90 @@
-"""A few linked nodes of the wave, and the plan of their joint distribution."""
+"""A few linked nodes of the wave, and their joint distribution."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from qollapse.model.arrays import Floats, Ints
-from qollapse.quantum.synthesis.plan import Plan, Step
-from qollapse.solver.wave import Wave
+from qollapse.model.run import Run
+from qollapse.quantum.cache import Cache
+from qollapse.quantum.guided.offers import Offer, doubt_of
+from qollapse.quantum.synthesis.building import Style, synthesize
+from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.synthesis.plan import Plan, Step, plan_digest
 
 _MOST_COMBINATIONS = 1024
+_STYLE = Style(thorough=False)
+
+Links = tuple[tuple[int, bytes], ...]
+"""The earlier nodes that bear on a new one, by number, with [their option, its option] as bytes."""
 
 
-def _doubt(weights: Floats) -> float:
-    """The chance that two draws differ: the measure of entropy that the solver orders nodes by."""
-    chances = weights / weights.sum()
-    return float(1 - chances @ chances)
+@dataclass(frozen=True, eq=False)
+class Odds:
+    """Knows neither nodes nor tiles, so that all clusters that are alike share one."""
 
-
-class Offer(NamedTuple):
-    """What a node may take."""
-
-    node: int
-    options: Ints
-    weights: Floats
-
-    @property
-    def doubt(self) -> float:
-        return _doubt(self.weights)
-
-    @property
-    def bits(self) -> int:
-        return (len(self.options) - 1).bit_length()
-
-
-class Cluster(NamedTuple):
-    offers: tuple[Offer, ...]
+    weights: tuple[Floats, ...]
     combinations: Ints
     """[combination, node], sorted: the values that the rules allow together."""
+    bits: int
     groups: int = 0
     """If set, the one node is too wide, and only one of this many groups of options is chosen."""
 
-    @classmethod
-    def of(cls, offer: Offer, bits: int) -> "Cluster":
+    @staticmethod
+    def of(offer: Offer, bits: int) -> "Odds":
         count = min(len(offer.options), 1 << bits, _MOST_COMBINATIONS)
-        values = np.arange(count, dtype=np.int32)[:, None]
-        return cls((offer,), values, count if count < len(offer.options) else 0)
 
-    @property
-    def nodes(self) -> list[int]:
-        return [offer.node for offer in self.offers]
+        def make() -> Odds:
+            values = np.arange(count, dtype=np.int32)[:, None]
+            groups = count if count < len(offer.options) else 0
+            return Odds((offer.weights,), values, (count - 1).bit_length(), groups)
 
-    @property
-    def bits(self) -> int:
-        return (self.groups - 1).bit_length() if self.groups else sum(o.bits for o in self.offers)
+        found = _odds.get((offer.odds, count), make)
+        assert found is not None
+        return found
 
-    def joined_by(self, new: Offer, wave: Wave) -> "Cluster | None":
-        allowed = np.ones((len(self.combinations), len(new.options)), bool)
-        neighbors = wave.neighbors(new.node).tolist()
-        for column, offer in enumerate(self.offers):
-            if offer.node in neighbors:
-                fits = wave.fits(offer.node, offer.options, new.node, new.options)
-                allowed &= fits[self.combinations[:, column]]
-        row, value = np.nonzero(allowed)
-        if not 0 < len(row) <= _MOST_COMBINATIONS:
-            return None
-        combinations = np.column_stack([self.combinations[row], value.astype(np.int32)])
-        return Cluster((*self.offers, new), combinations)
+    def joined_by(self, new: Offer, links: Links) -> "Odds | None":
+        def make() -> Odds | None:
+            allowed = np.ones((len(self.combinations), len(new.options)), bool)
+            for column, fits in links:
+                table = np.frombuffer(fits, bool).reshape(-1, len(new.options))
+                allowed &= table[self.combinations[:, column]]
+            row, value = np.nonzero(allowed)
+            if not 0 < len(row) <= _MOST_COMBINATIONS:
+                return None
+            combinations = np.column_stack([self.combinations[row], value.astype(np.int32)])
+            return Odds((*self.weights, new.weights), combinations, self.bits + new.bits)
 
-    @property
+        return _odds.get((self, new.odds, links), make)
+
+    @cached_property
     def last_doubt(self) -> float:
         """That of the last node, if each node before it takes its likeliest option."""
         rows = self.combinations
-        for column, offer in enumerate(self.offers[:-1]):
-            rows = rows[rows[:, column] == rows[offer.weights[rows[:, column]].argmax(), column]]
-        return _doubt(self.offers[-1].weights[rows[:, -1]])
+        for column, weights in enumerate(self.weights[:-1]):
+            rows = rows[rows[:, column] == rows[weights[rows[:, column]].argmax(), column]]
+        return doubt_of(self.weights[-1][rows[:, -1]])
 
-    def chosen(self, step: int, value: int) -> Ints:
-        """The options that a measured value leaves."""
-        options = self.offers[step].options
-        return np.array_split(options, self.groups)[value] if self.groups else options[[value]]
+    @cached_property
+    def even(self) -> bool:
+        return all(weights.min() == weights.max() for weights in self.weights)
 
-    def plan(self) -> Plan:
+    @cached_property
+    def digest(self) -> bytes:
+        return plan_digest(self._plan)
+
+    def circuit(self, run: Run) -> Circuit:
+        return synthesize(self._plan, _STYLE, run)
+
+    @cached_property
+    def _plan(self) -> Plan:
         """Node by node, by weight among the options that the rest of the cluster can follow."""
         plan = []
         first = np.arange(len(self.combinations)) == 0
-        for number, offer in enumerate(self.offers):
-            weights, values = offer.weights, self.combinations[:, number]
+        for number, weights in enumerate(self.weights):
+            values = self.combinations[:, number]
             if self.groups:
                 weights = np.array([each.sum() for each in np.array_split(weights, self.groups)])
             contexts = self.combinations[first, :number]
@@ -97,3 +96,23 @@ class Cluster(NamedTuple):
             plan.append(Step(tiles, tuple(range(number)), contexts, chances))
             first[1:] |= values[1:] != values[:-1]
         return plan
+
+
+_odds: Cache[Odds | None] = Cache(
+    150_000, lambda odds: 4 + odds.combinations.size // 20 if odds else 1
+)
+
+
+class Cluster(NamedTuple):
+    nodes: list[int]
+    offers: list[Offer]
+    odds: Odds
+    circuit: Circuit
+
+    def chosen(self, step: int, value: int) -> list[int]:
+        """The options that a measured value leaves."""
+        options = self.offers[step].options
+        if not self.odds.groups:
+            return [options[value]]
+        group: list[int] = np.array_split(options, self.odds.groups)[value].tolist()
+        return group

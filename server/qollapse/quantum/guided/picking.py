@@ -5,19 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from qollapse.model.areas import areas
-from qollapse.model.arrays import Bools, Ints
-from qollapse.model.errors import TooLargeError
+from qollapse.model.arrays import Bools
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Backend
-from qollapse.quantum.guided.cluster import Cluster, Offer
-from qollapse.quantum.synthesis.building import Style, synthesize
-from qollapse.quantum.synthesis.circuit import Circuit
+from qollapse.quantum.guided.cluster import Cluster, Links, Odds
+from qollapse.quantum.guided.offers import Offer, Offers
+from qollapse.quantum.supplies.supply import Supply
 from qollapse.solver.wave import Wave
 
-_MOST_FAULTS = 1 / 3
 _MOST_CLUSTERS = 300
 _SLIGHT_DOUBT = 0.05
-_STYLE = Style(thorough=False)
 
 
 class Picker:
@@ -27,45 +23,56 @@ class Picker:
     grow, and the map would not look like those of wfc.
     """
 
-    def __init__(self, wave: Wave, backend: Backend, qubits: int, seed: int, run: Run) -> None:
-        self._wave, self._backend, self._qubits, self._run = wave, backend, qubits, run
+    def __init__(
+        self, wave: Wave, offers: Offers, supply: Supply, qubits: int, hasty: bool, seed: int
+    ) -> None:
+        """`hasty` holds no node back, since a device's jobs are too dear for that."""
+        self._wave, self._offers, self._supply = wave, offers, supply
+        self._qubits, self._hasty = qubits, hasty
         network, count = wave.network, wave.network.node_count
         binding = [not network.states(each.partners).all() for each in network.outline.relations]
         source = np.repeat(np.arange(count, dtype=np.int32), np.diff(network.graph.first))
-        target, relation = network.graph.arcs[: len(source)].T
-        links = np.stack([source, target])[:, np.array(binding, bool)[relation]]
-        self._source, self._target = links
-        """The neighbours that bear on each other."""
-        self._first = self._source.searchsorted(np.arange(count + 1))
-        self._island = areas(count, links)
+        arcs = network.graph.arcs[: len(source)]
+        bearing = np.array(binding, bool)[arcs[:, 1]]
+        self._source, self._arcs = source[bearing], arcs[bearing]
+        """From each node, the neighbours that it bears on, each with the relation."""
+        self._first = self._source.searchsorted(np.arange(count + 1, dtype=np.int32))
+        self._island = areas(count, np.stack([self._source, self._arcs[:, 0]]))
         shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(wave.undecided))
         self._origins = shuffled[np.unique(self._island[shuffled], return_index=True)[1]]
         """Where each island starts if nothing has narrowed it."""
-        self._offers: dict[int, Offer] = {}
+        self._offered: dict[int, Offer] = {}
+        self._linked: dict[int, dict[int, tuple[int, ...]]] = {}
 
-    def clusters(self, frontier: list[int]) -> list[tuple[Cluster, Circuit]]:
+    def clusters(self, frontier: list[int], run: Run) -> list[Cluster]:
         """Clusters that do not touch, to share a job. None if the first node has no choice."""
-        self._offers.clear()
-        return list(self._clusters(frontier)) if self._offer(frontier[0]).bits else []
+        self._offered.clear()
+        self._linked.clear()
+        return list(self._clusters(frontier, run)) if self._offer(frontier[0]).bits else []
 
-    def _clusters(self, frontier: list[int]) -> Iterator[tuple[Cluster, Circuit]]:
+    def _clusters(self, frontier: list[int], run: Run) -> Iterator[Cluster]:
         undecided = self._wave.undecided
-        available = undecided.copy()
+        available = bytearray(undecided)
         bounds: dict[int, float] = {}
         count = 0
         for node in self._starts(frontier, undecided, bounds):
             island = self._island.item(node)
-            if island in bounds and (bounds[island] < 0 or not self._borders(node, undecided)):
+            if not available[node] or bounds.get(island, 0) < 0:
                 continue
-            if not available[node] or not (offer := self._offer(node)).bits:
+            if island in bounds and all(map(undecided.item, self._links(node))):
+                continue
+            if not (offer := self._offer(node)).bits:
                 continue
             if offer.doubt > bounds.setdefault(island, self._bound(offer.doubt)):
                 bounds[island] = -1
                 continue
-            self._run.check()
-            cluster, circuit = self._largest_fitting(self._grow(offer, available, bounds[island]))
-            available[cluster.nodes + self._around(cluster)] = False
-            yield cluster, circuit
+            run.check()
+            cluster = self._largest_usable(*self._grow(node, available, bounds[island]), run)
+            for member in cluster.nodes:
+                available[member] = False
+                for other in self._links(member):
+                    available[other] = False
+            yield cluster
             count += 1
             if count == _MOST_CLUSTERS:
                 return
@@ -78,61 +85,65 @@ class Picker:
         self._origins = self._origins[undecided[self._origins]]
         yield from self._origins[:_MOST_CLUSTERS].tolist()
         if max(bounds.values()) >= 0:
-            beside = np.unique(self._source[undecided[self._source] & ~undecided[self._target]])
-            yield from beside[~np.isin(beside, frontier)].tolist()
+            beside = np.zeros_like(undecided)
+            beside[self._source[undecided[self._source] & ~undecided[self._arcs[:, 0]]]] = True
+            beside[frontier] = False
+            yield from np.flatnonzero(beside).tolist()
 
     def _bound(self, least: float) -> float:
         """The most doubt that a node may have, to be measured beside the surest one.
 
         Where one tile is favoured, a small lead in doubt decides which area grows over the other.
-        Among even odds it hardly matters. A device's jobs are too dear to hold any node back.
+        Among even odds it hardly matters.
         """
-        if self._backend.noisy:
-            return 1.0
-        return max(_SLIGHT_DOUBT, least * (1 + 2 * least**2)) + 1e-9
+        return 1.0 if self._hasty else max(_SLIGHT_DOUBT, least * (1 + 2 * least**2)) + 1e-9
 
-    def _grow(self, start: Offer, available: Bools, bound: float) -> list[Cluster]:
+    def _grow(self, node: int, available: bytearray, bound: float) -> tuple[list[int], list[Odds]]:
         """The cluster at each size, as it takes in the neighbour that it leaves the least doubt."""
-        stages = [Cluster.of(start, self._qubits)]
+        nodes, stages = [node], [Odds.of(self._offer(node), self._qubits)]
+        around: dict[int, Links] = {}
         while not stages[-1].groups and (room := self._qubits - stages[-1].bits):
-            offers = [self._offer(node) for node in self._around(stages[-1]) if available[node]]
-            grown = (stages[-1].joined_by(o, self._wave) for o in offers if 0 < o.bits <= room)
-            best = min(filter(None, grown), key=lambda each: each.last_doubt, default=None)
-            if best is None or best.last_doubt > bound:
+            offer, column = self._offer(node), len(nodes) - 1
+            for other, relations in self._links(node).items():
+                if available[other] and other not in nodes:
+                    others = self._offer(other)
+                    if 0 < others.bits <= room:
+                        fits = self._offers.fits(node, offer, other, others, relations)
+                        around[other] = (*around.get(other, ()), (column, fits))
+            best = None
+            for other, links in around.items():
+                others = self._offered[other]
+                grown = stages[-1].joined_by(others, links) if others.bits <= room else None
+                if grown and (best is None or grown.last_doubt < best.last_doubt):
+                    best, node = grown, other
+            if best is None or (best.last_doubt > bound and not best.even):
                 break
+            del around[node]
+            nodes.append(node)
             stages.append(best)
-        return stages
+        return nodes, stages
 
-    def _largest_fitting(self, stages: list[Cluster]) -> tuple[Cluster, Circuit]:
-        """Leave out the last nodes, then bits of the first, until most shots are free of faults."""
-        narrowed = [Cluster.of(stages[0].offers[0], bits) for bits in range(1, stages[0].bits)]
-        for cluster in reversed(narrowed + stages):
-            try:
-                circuit = synthesize(cluster.plan(), _STYLE, self._run)
-                if (
-                    cluster.bits == 1
-                    or self._backend.fault_chance(circuit, self._run) <= _MOST_FAULTS
-                ):
-                    self._backend.require_fit(circuit, self._run)
-                    break
-            except TooLargeError:
-                if cluster.bits == 1:
-                    raise
-        return cluster, circuit
+    def _largest_usable(self, nodes: list[int], stages: list[Odds], run: Run) -> Cluster:
+        """Leave out the last nodes, and then bits of the first."""
+        first = self._offered[nodes[0]]
+        narrowed = [Odds.of(first, bits) for bits in range(stages[0].bits - 1, 0, -1)]
+        candidates = stages[::-1] + narrowed
+        number = self._supply.first_usable(candidates)
+        odds = stages[0] if number is None else candidates[number]
+        kept = nodes[: len(odds.weights)]
+        return Cluster(kept, [self._offered[node] for node in kept], odds, odds.circuit(run))
 
     def _offer(self, node: int) -> Offer:
-        if node not in self._offers:
-            self._offers[node] = Offer(node, *self._wave.options(node))
-        return self._offers[node]
+        offer = self._offered.get(node)
+        if offer is None:
+            offer = self._offered[node] = self._offers.at(node)
+        return offer
 
-    def _neighbors(self, node: int) -> Ints:
-        neighbors: Ints = self._target[self._first[node] : self._first[node + 1]]
-        return neighbors
-
-    def _borders(self, node: int, undecided: Bools) -> bool:
-        return not undecided[self._neighbors(node)].all()
-
-    def _around(self, cluster: Cluster) -> list[int]:
-        nodes = cluster.nodes
-        neighbors = (other for node in nodes for other in self._neighbors(node).tolist())
-        return [other for other in dict.fromkeys(neighbors) if other not in nodes]
+    def _links(self, node: int) -> dict[int, tuple[int, ...]]:
+        links = self._linked.get(node)
+        if links is None:
+            links = self._linked[node] = {}
+            first = self._first.item
+            for other, relation in self._arcs[first(node) : first(node + 1)].tolist():
+                links[other] = (*links.get(other, ()), relation)
+        return links

@@ -2,21 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from qollapse.blueprint.steering import leaning_wave, notes_on_wishes
-from qollapse.model.arrays import UNPLACED, Ints, Words
+from qollapse.model.arrays import UNPLACED, Words
 from qollapse.model.content import Draft
 from qollapse.model.errors import NotFoundError
 from qollapse.model.note import Note
-from qollapse.model.task import Task
+from qollapse.model.task import Task, derived_seed
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.guided.careful import CarefulWave, Watchdog
 from qollapse.quantum.guided.cluster import Cluster
+from qollapse.quantum.guided.offers import Offers
 from qollapse.quantum.guided.picking import Picker
-from qollapse.quantum.shots import Shots
+from qollapse.quantum.supplies import supply_for
+from qollapse.quantum.supplies.sharing import side_by_side
+from qollapse.quantum.supplies.supply import Asking
 from qollapse.quantum.synthesis.circuit import Circuit
 from qollapse.routing.method import routed
 from qollapse.solver.wave import Outcome, Wave
@@ -24,6 +28,8 @@ from qollapse.solver.wave import Outcome, Wave
 _DEFAULT_QUBITS = 8
 _MOST_NOISY_ROUNDS = 20
 _SHOTS_PER_CLUSTER = 4
+_DEVICE_SETBACKS = 10
+"""The jobs that a content may send to a real device in rounds that gain no ground."""
 _PLANNED = Note(
     "classical-way",
     "the way was planned classically, and its cells were held to tiles that keep it open. Each "
@@ -36,22 +42,27 @@ _CLASSICAL = Note(
 )
 
 
+class _Shot(NamedTuple):
+    values: list[int]
+    faults: int
+
+
 def drafts(task: Task) -> Iterator[Draft]:
     backend = backend_named(task.backend)
     backend.start(task.run)
-    return (_draft(task, backend, seed) for seed in task.seeds())
 
+    def draft(number: int, sharers: int) -> Asking[Draft]:
+        seed = derived_seed(task.seed, number)
+        planned = routed(task.problem, seed, task.run, task.options.likeness or 0)
+        own = replace(task, problem=planned.problem) if planned else task
+        made = yield from _Rounds(own, backend, seed, sharers).draft()
+        return replace(made, notes=[*made.notes, _PLANNED]) if planned else made
 
-def _draft(task: Task, backend: Backend, seed: int) -> Draft:
-    planned = routed(task.problem, seed, task.run, task.options.likeness or 0)
-    if planned is None:
-        return _Rounds(task, backend, seed).draft()
-    draft = _Rounds(replace(task, problem=planned.problem), backend, seed).draft()
-    return replace(draft, notes=[*draft.notes, _PLANNED])
+    return side_by_side(task, backend, draft)
 
 
 class _Rounds:
-    def __init__(self, task: Task, backend: Backend, seed: int) -> None:
+    def __init__(self, task: Task, backend: Backend, seed: int, sharers: int) -> None:
         self._task, self._backend, self._seed = task, backend, seed
         likeness = task.options.likeness or 0
         self._steered = task.problem.is_steered(likeness)
@@ -61,7 +72,9 @@ class _Rounds:
             else Wave(task.problem, seed, task.run)
         )
         self._watchdog: Watchdog | None = Watchdog(self._wave, task.problem, task.run)
-        self._shots = Shots(backend, seed, task.run, task.options.record_circuits)
+        self._supply = supply_for(task, backend, seed, sharers)
+        self._supply.start_content(seed)
+        self._supply.counts_copies, self._supply.jobs_left = True, _DEVICE_SETBACKS
         self._keep = task.options.on_invalid == "keep"
         self._noisy_rounds = 0
         self._measured: dict[int, int] = {}
@@ -69,93 +82,103 @@ class _Rounds:
         self._faults: dict[int, int] = {}
         """Under "keep", the tiles that noise put in cells where they do not fit."""
 
-    def draft(self) -> Draft:
-        if (solution := self._fill()) is not None:
+    def draft(self) -> Asking[Draft]:
+        if (solution := (yield from self._fill())) is not None:
             self._wave = CarefulWave(self._task.problem, self._seed, self._task.run, solution)
             self._watchdog, self._measured, self._faults = None, {}, {}
-            self._fill()
-        wave, stats = self._wave, self._shots.stats
-        cells = wave.cells()
+            yield from self._fill()
+        stats, cells = self._supply.stats, self._wave.cells()
         stats.measured_cells = sum(
-            int(wave.options(node)[0][0] == option) for node, option in self._measured.items()
+            self._offers.at(node).options[0] == option for node, option in self._measured.items()
         )
         stats.forced_cells = max(int(self._task.problem.free.sum()) - stats.measured_cells, 0)
         cells[list(self._faults)] = list(self._faults.values())
+        draft = self._supply.draft(cells, self._seed)
         notes = [_CLASSICAL, *notes_on_wishes(self._task.problem, cells)] if self._steered else []
-        return Draft(cells, self._seed, stats=stats, circuits=self._shots.records, notes=notes)
+        return replace(draft, notes=[*notes, *draft.notes])
 
-    def _fill(self) -> Words | None:
+    def _fill(self) -> Asking[Words | None]:
         """Decide every node, or stop with the proof of a content that repair does not reach."""
-        run, qubits = self._task.run, self._task.options.max_qubits or _DEFAULT_QUBITS
-        picker = Picker(self._wave, self._backend, qubits, self._seed, run)
-        while not self._wave.done:
+        wave, supply, run = self._wave, self._supply, self._task.run
+        self._offers = Offers(wave, not self._steered and not len(wave.network.watch.rows))
+        qubits = self._task.options.max_qubits or _DEFAULT_QUBITS
+        picker = Picker(wave, self._offers, supply, qubits, self._backend.queues, self._seed)
+        furthest = 0.0
+        while not wave.done:
             run.check()
-            for node in self._round(picker):
+            jobs_left, spoiled = supply.jobs_left, False
+            clusters = picker.clusters(frontier := wave.frontier().tolist(), run)
+            shots = yield from self._measure(clusters)
+            for node in self._applied(clusters, shots) if clusters else self._forced(frontier[0]):
+                spoiled = True
                 if self._watchdog and (found := self._watchdog.after_dead_end(node)) is not None:
                     return found
-            run.report(self._wave.progress)
+            if (wave.progress, not spoiled and not self._noisy_rounds) > (furthest, False):
+                furthest, supply.jobs_left = wave.progress, jobs_left
+            run.report(wave.progress)
         return None
 
-    def _round(self, picker: Picker) -> Iterator[int]:
+    def _forced(self, node: int) -> Iterator[int]:
+        """A constraint leaves the node one option. Yields it, if that is a dead end."""
+        if self._wave.choose(node, self._wave.options(node)[0]) is not Outcome.KEPT:
+            yield node
+
+    def _applied(self, clusters: list[Cluster], shots: list[_Shot]) -> Iterator[int]:
         """Yields a node at each dead end."""
-        frontier = self._wave.frontier().tolist()
-        clusters = picker.clusters(frontier)
-        if not clusters:
-            # A constraint leaves the node one option.
-            options, _ = self._wave.options(frontier[0])
-            if self._wave.choose(frontier[0], options) is not Outcome.KEPT:
-                yield frontier[0]
-            return
-        shots = self._measure(clusters)
-        self._noisy_rounds = self._noisy_rounds + 1 if all(noise for *_, noise in shots) else 0
+        self._noisy_rounds = self._noisy_rounds + 1 if all(each.faults for each in shots) else 0
         if self._noisy_rounds == _MOST_NOISY_ROUNDS:
             raise NotFoundError(
-                f"noise on {self._backend.name} broke every shot of {_MOST_NOISY_ROUNDS} rounds in "
-                "a row. Lower max-qubits, or choose another backend."
+                f"noise broke every shot from {self._backend.name} in {_MOST_NOISY_ROUNDS} rounds "
+                "in a row. Lower max-qubits, or choose another backend."
             )
-        for cluster, values, noise in shots:
+        for cluster, shot in zip(clusters, shots, strict=True):
             self._task.run.check()
-            if not self._apply(cluster, values, noise):
+            if not self._apply(cluster, shot.values, shot.faults > 0):
                 yield cluster.nodes[0]
 
-    def _measure(
-        self, clusters: list[tuple[Cluster, Circuit]]
-    ) -> list[tuple[Cluster, list[int], bool]]:
+    def _measure(self, clusters: list[Cluster]) -> Asking[list[_Shot]]:
         """A shot for each cluster. One that noise broke gives way to another of the same job."""
-        wanted = [(circuit, self._cells(cluster)) for cluster, circuit in clusters]
-        results = []
-        for (cluster, circuit), shot in zip(clusters, self._shots.measure(wanted), strict=True):
-            for _ in range(0 if self._keep else _SHOTS_PER_CLUSTER):
-                if not shot.noise[0] or not self._shots.has_spare(circuit):
+        shots = yield from self._shots(clusters)
+        for number, cluster in enumerate(() if self._keep else clusters):
+            for _ in range(_SHOTS_PER_CLUSTER):
+                if not shots[number].faults or not self._supply.has_spare(cluster.circuit):
                     break
-                self._shots.stats.dropped_measurements += len(cluster.offers)
-                (shot,) = self._shots.measure([(circuit, self._cells(cluster))])
-            results.append((cluster, shot.tiles[0].tolist(), bool(shot.noise[0])))
-        return results
+                self._supply.stats.dropped_measurements += len(cluster.nodes)
+                (shots[number],) = yield from self._shots([cluster])
+        return shots
+
+    def _shots(self, clusters: list[Cluster]) -> Asking[list[_Shot]]:
+        alike: dict[Circuit, list[list[int]]] = {}
+        for cluster in clusters:
+            alike.setdefault(cluster.circuit, []).append(cluster.nodes)
+        cell_of = self._wave.network.outline.cell_of
+        found = yield from self._supply.measure([(c, cell_of[alike[c]]) for c in alike])
+        shots = {
+            circuit: map(_Shot, each.tiles.tolist(), each.faults.tolist())
+            for circuit, each in zip(alike, found, strict=True)
+        }
+        return [next(shots[cluster.circuit]) for cluster in clusters]
 
     def _apply(self, cluster: Cluster, values: list[int], noise: bool) -> bool:
         """False at a dead end. A choice that is dropped leaves the others their odds, by weight."""
-        wave, stats = self._wave, self._shots.stats
-        for step, (offer, value) in enumerate(zip(cluster.offers, values, strict=True)):
-            now = set(wave.options(offer.node)[0].tolist())
-            chosen = cluster.chosen(step, value).tolist() if value >= 0 else []
+        stats, groups = self._supply.stats, cluster.odds.groups
+        for step, (node, offer) in enumerate(zip(cluster.nodes, cluster.offers, strict=True)):
+            now = self._offers.at(node).members
+            chosen = cluster.chosen(step, values[step]) if values[step] >= 0 else []
             # Options that an erased patch gave back had no chance in the circuit.
-            current = now <= set(offer.options.tolist())
-            if cluster.groups:
-                current = current and len(now) == len(offer.options)
+            current = now == offer.members if groups else now <= offer.members
             if now.isdisjoint(chosen) or not current or (noise and not self._keep):
                 stats.dropped_measurements += 1
-                if noise and self._keep and now.isdisjoint(chosen) and not cluster.groups:
-                    self._keep_fault(offer.node, chosen)
-            elif len(now) > 1:
-                if wave.choose(offer.node, np.array(chosen, np.int32)) is not Outcome.KEPT:
-                    stats.dropped_measurements += len(values) - step
-                    stats.retries += 1
-                    return False
-                if len(chosen) == 1:
-                    self._measured[offer.node] = chosen[0]
-            else:
-                self._measured[offer.node] = chosen[0]
+                if noise and self._keep and now.isdisjoint(chosen) and not groups:
+                    self._keep_fault(node, chosen)
+                continue
+            options = chosen[0] if len(chosen) == 1 else np.array(chosen, np.int32)
+            if len(now) > 1 and self._wave.choose(node, options) is not Outcome.KEPT:
+                stats.dropped_measurements += len(values) - step
+                stats.retries += 1
+                return False
+            if len(chosen) == 1:
+                self._measured[node] = chosen[0]
         return True
 
     def _keep_fault(self, node: int, chosen: list[int]) -> None:
@@ -166,6 +189,3 @@ class _Rounds:
                 state = np.argmax(network.weights.option_of == chosen[0])
                 tile = int(network.outline.tiles[network.outline.view_of[cell], state])
             self._faults[cell] = tile
-
-    def _cells(self, cluster: Cluster) -> Ints:
-        return self._wave.network.outline.cell_of[None, cluster.nodes]

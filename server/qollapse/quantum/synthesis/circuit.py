@@ -5,13 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from qollapse.model.arrays import Bools
+import numpy as np
+
+from qollapse.model.arrays import Bools, Ints
 from qollapse.quantum.synthesis.conversion import to_qasm, to_qiskit
 from qollapse.quantum.synthesis.gates import CLIFFORD, Gate
-from qollapse.quantum.synthesis.plan import Outcomes
+from qollapse.quantum.synthesis.plan import Choose, Outcomes
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+_FLIPPED_SHOTS = 256
+"""Enough to know a mean to within a tenth."""
 
 
 class Legend(NamedTuple):
@@ -21,6 +26,25 @@ class Legend(NamedTuple):
     """Classical bits, the least significant first."""
     tiles: tuple[int, ...]
     """The tile of each code, or UNPLACED."""
+
+
+class Legends:
+    """Reads all steps at once."""
+
+    def __init__(self, legends: Sequence[Legend]) -> None:
+        width = max(len(legend.bits) for legend in legends)
+        self._wires, self._values = np.zeros((2, len(legends), width), np.int32)
+        self._tiles = np.zeros((len(legends), 1 << width), np.int32)
+        for step, (own, by_code) in enumerate(legends):
+            self._wires[step, : len(own)] = own
+            self._values[step, : len(own)] = 1 << np.arange(len(own))
+            self._tiles[step, : len(by_code)] = by_code
+
+    def tiles(self, bits: Bools) -> Ints:
+        """[shot, step]"""
+        codes = (bits[:, self._wires] * self._values).sum(axis=2)
+        found: Ints = self._tiles[np.arange(len(self._tiles)), codes]
+        return found
 
 
 class Reading(Protocol):
@@ -41,7 +65,17 @@ class Reading(Protocol):
     def dead_end(self) -> int | None:
         """The first step where nothing fits, whatever those before it hold."""
 
+    @property
+    def digest(self) -> bytes:
+        """Names the distribution of the plain bits, in every release."""
+
     def outcomes(self, bits: Bools) -> Outcomes: ...
+
+    def recoded(self, bits: Bools, plain: bool) -> Bools:
+        """To plain bits, which give each choice as its number among the options, or back."""
+
+    def drawn(self, count: int, choose: Choose) -> Bools:
+        """Bits as the circuit gives them, made of single choices."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +118,24 @@ class Circuit:
         if self.conflict_bit is None:
             return outcomes
         false_alarm = bits[:, self.conflict_bit] & ~outcomes.conflict
-        return outcomes._replace(noise=outcomes.noise | false_alarm)
+        return outcomes._replace(faults=outcomes.faults + false_alarm)
+
+    @cached_property
+    def digest(self) -> bytes:
+        return self.reading.digest + b"c" * (self.conflict_bit is not None)
+
+    def drawn(self, count: int, choose: Choose) -> Outcomes:
+        """Shots that are made of single choices, and not measured with this circuit."""
+        bits = self.reading.drawn(count, choose)
+        if self.conflict_bit is not None:
+            bits = np.column_stack([bits, self.reading.outcomes(bits).conflict])
+        return self.outcomes(bits)
+
+    @cached_property
+    def faults_by_chance(self) -> float:
+        """The mean faults of a shot whose bits are coin flips."""
+        flips = np.random.default_rng(0).random((_FLIPPED_SHOTS, self.classical_bits)) < 0.5
+        return float(self.outcomes(flips).faults.mean())
 
     def to_qiskit(self) -> "QuantumCircuit":
         return to_qiskit(self.gates, self.qubits, self.classical_bits)

@@ -10,6 +10,15 @@ class ParityState(NamedTuple):
     qubits: int
     parities: tuple[int, ...]
 
+    def steps(self) -> Iterator[tuple[list[int], list[int], int]]:
+        """For each set with new qubits: those that are free, all but its last, and its last."""
+        count = 0
+        for parity in self.parities:
+            if parity >> count:
+                *others, last = members(parity)
+                yield [qubit for qubit in others if qubit >= count], others, last
+                count = last + 1
+
 
 class Span:
     """The sums of some sets, in which a qubit that comes twice drops out."""

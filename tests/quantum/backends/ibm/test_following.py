@@ -26,7 +26,7 @@ def generate_in(run):
 
 def test_cancel_reaches_the_queued_job(cloud):
     cloud.states = ["Queued"]
-    run = Run(lambda _, message: "d0abc on fake_manila: queued, with" in message and run.cancel())
+    run = Run(lambda _, message: "d0abc on ibm_manila: queued, with" in message and run.cancel())
     with pytest.raises(CancelledError):
         generate_in(run)
     assert cloud.cancelled
@@ -54,7 +54,7 @@ def test_ibms_reason_for_cancelling_is_passed_on(cloud):
 
 
 def test_quota_that_runs_out_in_the_queue_ends_the_wait(cloud):
-    cloud.states, cloud.quota_reached = ["Queued"], [False, True]
+    cloud.states, cloud.usages = ["Queued"], [{}, {}, 500, {"usage_limit_reached": True}]
     with pytest.raises(qollapse.BackendError, match="used up its quota"):
         generate(time_limit=5)
     assert cloud.cancelled
@@ -70,7 +70,7 @@ def test_time_limit_in_the_queue_speaks_of_the_job_and_not_of_seeds(cloud):
 @pytest.mark.parametrize("fault", [OSError("503"), STALL])
 def test_queues_length_is_not_needed(cloud, fault):
     cloud.states = ["Queued"] * 12 + ["Completed"]
-    cloud.devices[0].status = lambda: cloud._next([fault])
+    cloud.queue_lengths = [fault]
     assert generate(time_limit=12).valid
     assert not cloud.cancelled
 

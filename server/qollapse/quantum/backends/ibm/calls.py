@@ -11,6 +11,9 @@ from qollapse.quantum.backends.waiting import finishes, started
 
 Value = TypeVar("Value")
 
+TOKENS: set[str] = set()
+"""The API keys that were used, which no message may hold."""
+
 
 def reply(run: Run, failure: str, call: Future[Value], seconds: float = math.inf) -> Value:
     """Qiskit, its HTTP client and IBM's login each raise errors of their own."""
@@ -21,7 +24,11 @@ def reply(run: Run, failure: str, call: Future[Value], seconds: float = math.inf
     except QollapseError:
         raise
     except Exception as error:
-        raise BackendError(f"{failure}: {getattr(error, 'message', None) or error}") from None
+        cause = str(getattr(error, "message", None) or error)
+        # They quote headers and settings, and a sidecar passes the message on to its client.
+        for token in list(TOKENS):
+            cause = cause.replace(token, "(the API key)")
+        raise BackendError(f"{failure}: {cause}") from None
 
 
 class Lookup(Generic[Value]):

@@ -1,7 +1,6 @@
 """Following one job from the queue to its result."""
 
 import itertools
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -28,27 +27,17 @@ def cancelled(job: Any) -> bool:
     return finishes(Run(), call, _SECONDS_FOR_CANCEL) and call.exception() is None
 
 
-def fetching(job_ids: Sequence[str]) -> str:
-    """How a request can go on from these jobs, without paying for them again."""
-    return (
-        "To fetch what was measured, repeat the request and its seed with the backend "
-        f"ibm:job:{','.join(job_ids)}"
-    )
-
-
 class Following:
-    def __init__(
-        self, job: Any, device: Any, account: Account, earlier: Sequence[str], run: Run
-    ) -> None:
-        """`earlier` are the ids of the request's jobs before this one."""
+    def __init__(self, job: Any, device: Any, account: Account, fetching: str, run: Run) -> None:
+        """`fetching` tells how to get its result later."""
         self._job, self._account, self._run = job, account, run
         self._named = f"job {job.job_id()} on {device.name}"
         self._state = "submitted"
         self._queue = Lookup(lambda: device.status().pending_jobs, _SECONDS_FOR_QUEUE_LENGTH)
-        self._fetching = fetching([*earlier, job.job_id()])
+        self._fetching = fetching
 
     def result(self, ours: bool) -> Any:
-        """If the wait ends early, a job that this request sent is cancelled."""
+        """If the wait ends early, a job that is `ours` to cancel is cancelled."""
         try:
             self._wait()
         except (BackendError, NotFoundError) as error:
@@ -93,7 +82,7 @@ class Following:
                 if state in _FINAL_STATES:
                     return
                 if state == "QUEUED" and (poll + 1) % _POLLS_PER_QUOTA_CHECK == 0:
-                    self._account.require_quota(self._run)
+                    self._account.watch_quota(self._run)
             self._pause(poll)
 
     def _reason(self) -> str:

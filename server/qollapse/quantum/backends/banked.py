@@ -1,0 +1,43 @@
+"""The backend of a request that draws from a bank. It runs nothing, so any circuit fits."""
+
+from typing import NoReturn
+
+from qollapse.model.errors import BadInputError
+from qollapse.model.run import Run
+from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.synthesis.circuit import Circuit
+
+_ONLY_MAPS = (
+    "a bank holds finished shots, and runs no circuit. Use it with generate, chunk or bake, and "
+    "choose aer, fake:NAME or ibm here."
+)
+
+
+class Banked:
+    name = "the bank"
+    noisy, real, queues = True, False, False
+    easy_qubits = 9
+
+    def start(self, run: Run) -> None:
+        """There is nothing to load."""
+
+    def screen(self, circuit: Circuit) -> None:
+        """One that the bank lacks is made up of others."""
+
+    def require_fit(self, circuit: Circuit, run: Run) -> None:
+        self.screen(circuit)
+
+    def fitted(self, circuit: Circuit, run: Run) -> NoReturn:
+        raise BadInputError(_ONLY_MAPS)
+
+    def spare_shots(self, circuit: Circuit) -> NoReturn:
+        raise BadInputError(_ONLY_MAPS)
+
+    def fault_chance(self, circuit: Circuit, run: Run) -> NoReturn:
+        raise BadInputError(_ONLY_MAPS)
+
+    def measure(self, job: Job, seed: int, run: Run) -> NoReturn:
+        raise BadInputError(_ONLY_MAPS)
+
+    def receipt(self) -> str:
+        return ""
