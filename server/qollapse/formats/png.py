@@ -40,7 +40,7 @@ def read(sources: Sequence[Source], reading: Reading) -> Sample | Model:
     try:
         return tile_picture.read(sources, reading) or one_by_one(_drawing)(sources, reading)
     except TooLargeError as error:
-        error.message += f" {PHOTO_ADVICE}"
+        error.message += "" if "cause" in error.details else f" {PHOTO_ADVICE}"
         raise
 
 
@@ -92,7 +92,7 @@ def picture(content: Content, model: Model, region: Region | None = None) -> Ima
     return drawing.picture(content, model, region, noted_map(model))
 
 
-FORMAT = Format("an image", (".png",), read, PICTURE_OPTIONS, blank=CLEAR, text=False)
+FORMAT = Format("an image", (".png",), read, PICTURE_OPTIONS, blank=CLEAR)
 WRITER = Writer(
     (".png",),
     lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},
