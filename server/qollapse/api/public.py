@@ -1,5 +1,6 @@
 """Every name that `qollapse` offers. No module here may import Qiskit or Numba at its top."""
 
+from qollapse.api.banks import BankReport, bank
 from qollapse.api.circuits import Circuit, circuit
 from qollapse.api.distributions import Distribution, distribution
 from qollapse.api.loading import learn, load, save_model
@@ -45,6 +46,7 @@ __all__ = [
     "BackendError",
     "BadInputError",
     "Ban",
+    "BankReport",
     "Border",
     "Chunk",
     "Circuit",
@@ -86,6 +88,7 @@ __all__ = [
     "UnavailableError",
     "WeightMap",
     "Witness",
+    "bank",
     "check",
     "chunks",
     "circuit",

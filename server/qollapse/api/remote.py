@@ -1,5 +1,6 @@
 """Have sidecars answer requests, and carry on when one is lost."""
 
+import copy
 import itertools
 import time
 from collections.abc import Callable, Generator, Sequence
@@ -37,6 +38,7 @@ class Remote:
         self._links, self._retry_seconds = links, retry_seconds
         self._current = 0
         self._ever_answered = False
+        self._banks: set[str] = set()
         self._hashes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
     def contents(
@@ -99,18 +101,29 @@ class Remote:
             link.close()
 
     def _ask(self, link: Link, rpc: str, model: Model, request: Any) -> _Responses:
-        """Name the model by its hash if it was sent before, and send it if that is not enough."""
-        if model in self._hashes:
-            request.model.CopyFrom(pb.ModelSource(hash=self._hashes[model]))
+        """Name the model and the bank by their hashes if they were sent before, else send them."""
+        banked = rpc != "Check" and request.backend in self._banks
+        if model in self._hashes or banked:
+            brief = copy.copy(request)
+            known = self._hashes.get(model)
+            brief.model.CopyFrom(pb.ModelSource(hash=known) if known else source_of(model))
+            if banked:
+                brief.options.ClearField("bank")
             try:
-                yield from link.call(rpc, request)
+                yield from self._answers(link, rpc, model, brief)
                 return
             except UnknownModelError:
                 pass
         request.model.CopyFrom(source_of(model))
+        yield from self._answers(link, rpc, model, request)
+
+    def _answers(self, link: Link, rpc: str, model: Model, request: Any) -> _Responses:
+        bank = request.backend if rpc != "Check" and request.options.bank else ""
         with closing(link.call(rpc, request)) as responses:
             for response in responses:
                 self._ever_answered = True
+                if bank:
+                    self._banks.add(bank)
                 if response.model_hash and not request.model.preset:
                     self._hashes[model] = response.model_hash
                 yield response

@@ -10,6 +10,7 @@ from qollapse.api.arguments import (
     require_known,
     understood,
 )
+from qollapse.api.bank_files import attach_bank
 from qollapse.api.existing import existing_of
 from qollapse.api.options import GenerateArguments, ProblemArguments, WorldArguments
 from qollapse.engine.jobs import seed_or_drawn
@@ -85,3 +86,4 @@ def _set_method(
         with understood("seed"):
             request.seed = seed_or_drawn(arguments["seed"])
     request.options.CopyFrom(to_message(options_of(arguments), pb.Options))
+    attach_bank(request)

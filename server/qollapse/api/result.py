@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -128,10 +129,19 @@ class Result:
         if not self.circuits and self.stats.circuits:
             raise BadInputError("the circuits were not kept: ask with record_circuits=True.")
         files: dict[str, str] = {}
+        counts: Counter[str] = Counter()
+
+        def named(qasm: str, kind: str) -> str:
+            counts[kind] += qasm not in files
+            return files.setdefault(qasm, f"{kind}-{counts[kind]:04}.qasm")
+
         outcomes = [
             {
-                "circuit": files.setdefault(run.qasm, f"circuit-{len(files) + 1:04}.qasm"),
+                "circuit": named(run.qasm, "circuit"),
+                **({"onDevice": named(run.device_qasm, "device")} if run.device_qasm else {}),
                 "job": run.job,
+                "provenance": asdict(self.provenance[run.job]),
+                **({} if run.shot is None else {"shot": run.shot}),
                 "cells": [int(cell) for cell in run.cells],
                 "outcome": run.outcome,
             }

@@ -11,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from qollapse.cli.bake import bake
+from qollapse.cli.bank import bank
 from qollapse.cli.bundle import bundle
 from qollapse.cli.check import check
 from qollapse.cli.chunk import chunk
@@ -35,6 +36,7 @@ COMMANDS: list[Callable[..., None]] = [
     check,
     chunk,
     bake,
+    bank,
     circuit,
     distribution,
     witness,
