@@ -1,13 +1,18 @@
 """PNG files. In a drawing, a pixel is a cell and a colour is a tile."""
 
+import io
+import struct
 from collections.abc import Sequence
 
 import numpy as np
+from isal import isal_zlib
 from PIL.Image import Image
+from PIL.PngImagePlugin import putchunk
 
 from qollapse.formats import tile_picture
 from qollapse.formats.bundle import Source
 from qollapse.formats.format import PICTURE_OPTIONS, Format, Writer, one_by_one
+from qollapse.formats.ldtk.picture import backdrop
 from qollapse.formats.tiled.notes import noted_map
 from qollapse.learning.images import CLEAR, color_name, pixels_of, png_of
 from qollapse.learning.repeats import Colors, Windows, upscaling
@@ -29,6 +34,9 @@ PHOTO_ADVICE = (
     "Shrink a photo to about 32×32 and reduce it to 16 colours or fewer."
 )
 
+_LARGE = 2**22
+_STRIP = 16
+"""Rows that are encoded at once: few enough to stay in the processor's cache."""
 _GLANCE = 256
 _MOST_COLORS = 256
 _SMALLEST_UPSCALED = 16
@@ -88,13 +96,32 @@ def refuse_unrepeating(model: Model) -> None:
 
 
 def picture(content: Content, model: Model, region: Region | None = None) -> Image:
-    """A content of a Tiled map's tiles is drawn on that map's cells."""
-    return drawing.picture(content, model, region, noted_map(model))
+    """A content is drawn on the cells of its Tiled map, or as its LDtk project dresses it."""
+    return drawing.picture(content, model, region, noted_map(model), backdrop(content, model))
+
+
+def _encoded(image: Image) -> bytes:
+    """Pillow tries four filters on each row, which takes most of its time and gains tiles nothing.
+
+    So a large picture is written unfiltered, through a compressor that is four times as fast.
+    """
+    if image.width * image.height < _LARGE or image.mode != "RGBA":
+        return png_of(image)
+    file, packer = io.BytesIO(), isal_zlib.compressobj()
+    file.write(b"\x89PNG\r\n\x1a\n")
+    putchunk(file, b"IHDR", struct.pack(">2I5B", *image.size, 8, 6, 0, 0, 0))
+    for top in range(0, image.height, _STRIP):
+        strip = image.crop((0, top, image.width, min(top + _STRIP, image.height)))
+        rows = np.asarray(strip).reshape(strip.height, -1)
+        putchunk(file, b"IDAT", packer.compress(np.pad(rows, ((0, 0), (1, 0))).data))
+    putchunk(file, b"IDAT", packer.flush())
+    putchunk(file, b"IEND")
+    return file.getvalue()
 
 
 FORMAT = Format("an image", (".png",), read, PICTURE_OPTIONS, blank=CLEAR)
 WRITER = Writer(
     (".png",),
-    lambda out: {out.path: png_of(picture(out.content, out.model, out.region))},
+    lambda out: {out.path: _encoded(picture(out.content, out.model, out.region))},
     drawing.check,
 )

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning.sample import Grid, Sample
-from qollapse.model.entities import Area, Entity
-from qollapse.model.errors import BadInputError, located
-from qollapse.model.limits import require_within
+from qollapse.model.entities import Area, Entity, check_entities
+from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 
 _HAIR = 1e-6
@@ -41,47 +40,25 @@ def cell_of(entity: Entity, size: Sequence[int]) -> int:
 def original_of(entity: Entity, model: Model) -> Entity:
     """The sample's entity that a copy was made from, or else the copy."""
     known = model.learned.entities if model.learned else ()
-    return known[entity.source] if entity.source in range(len(known)) else entity
+    return entity if entity.source is None or entity.source >= len(known) else known[entity.source]
 
 
 def checked(
     entities: Sequence[Entity], areas: Sequence[Area], sizes: Sequence[Sequence[int]]
 ) -> list[Entity]:
     """The entities, each with a size and a cell. `sizes` are those of the grids."""
-    require_within("entities", len(entities), "the samples have")
-    require_within("links", sum(len(each.links) for each in entities), "the samples have")
-    for number, area in enumerate(areas, 1):
-        with located(f"area {number}"):
-            if max(area.cells, default=0) >= math.prod(_size_of(area, sizes)):
-                raise BadInputError("one of its cells lies outside its sample.")
+    check_entities(entities, areas, [math.prod(size) for size in sizes])
     whole = []
     for number, each in enumerate(entities, 1):
-        with located(f"entity {number}"):
-            whole.append(_whole(each, _size_of(each, sizes), len(entities)))
+        size, axes = sizes[each.sample], len(sizes[each.sample])
+        at = each.at or tuple(map(float, np.unravel_index(each.cell or 0, size[::-1])[::-1]))
+        each = replace(each, at=at, size=each.size or (0.0,) * axes)
+        if len(at) != axes or len(each.size) != axes or len(each.path) % axes:
+            raise BadInputError(
+                f'entity {number}: "at", "size" and each place of "path" need {axes} numbers.'
+            )
+        whole.append(replace(each, cell=cell_of(each, size)))
     return whole
-
-
-def _size_of(owner: Entity | Area, sizes: Sequence[Sequence[int]]) -> Sequence[int]:
-    if owner.sample >= len(sizes):
-        raise BadInputError(f'its "sample" must be an index into the {len(sizes)} samples.')
-    return sizes[owner.sample]
-
-
-def _whole(entity: Entity, size: Sequence[int], count: int) -> Entity:
-    axes, sides = len(size), entity.size or (0.0,) * len(size)
-    if not entity.kind:
-        raise BadInputError('it has no "kind".')
-    if len(entity.at) != axes or len(sides) != axes or len(entity.path) % axes:
-        raise BadInputError(
-            f'its "at", its "size" and each place of its "path" need {axes} numbers.'
-        )
-    if not all(map(math.isfinite, (*entity.at, *sides, *entity.path))) or min(sides) < 0:
-        raise BadInputError("its place must be finite, and its size 0 or more.")
-    if max(entity.links.values(), default=0) >= count:
-        raise BadInputError(f"each of its links must be an index into the {count} entities.")
-    if (entity.cell or 0) >= math.prod(size):
-        raise BadInputError('its "cell" lies outside its sample.')
-    return replace(entity, size=sides, cell=cell_of(entity, size))
 
 
 def on_grids(sample: Sample, grids: Sequence[Grid]) -> Sample:

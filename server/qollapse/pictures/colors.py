@@ -3,6 +3,7 @@
 from qollapse.learning.images import CLEAR, Pixels, distinct_color, mean_color, pixels_of
 from qollapse.model.errors import located, quote
 from qollapse.model.limits import require_within
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 
 VIOLATION = "#ff2d55"
@@ -27,6 +28,7 @@ _SUGGESTED = {
 _AIR = ("air", "empty", "void")
 
 
+@kept
 def tile_pixels(model: Model) -> list[Pixels | None]:
     found: list[Pixels | None] = []
     size = 0

@@ -9,20 +9,14 @@ from hypothesis import strategies as st
 import qollapse
 from qollapse.formats.saving import save
 from qollapse.learning.images import pixels_of
-from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, TooLargeError
 from tests.support import ldtk
 from tests.support.data import DATA, ROOT, needs_data
+from tests.support.maps import as_drawn
 from tests.support.samples import atlas, png, read
 
 CAVE = [[1, 1, 1, 1], [1, 0, 0, 1], [1, 2, 2, 1], [1, 1, 1, 1]]
 REAL = [("AutoLayers_1_basic", (37, 26)), ("Typical_2D_platformer_example", (53, 21))]
-
-
-def as_drawn(model):
-    """The model's first sample, as a content."""
-    sample = model.learned.samples[0]
-    return Content(model.names, tuple(sample.size), np.array(sample.cells, np.int32), True)
 
 
 def int_grid(level):

@@ -2,18 +2,15 @@
 
 import json
 import re
-from dataclasses import replace
 from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 import pytmx
 
 import qollapse
-from qollapse.formats.saving import save
 from qollapse.learning.first_reading import first_reading
-from qollapse.model.content import Content
 from tests.support.data import DATA, ROOT, needs_data
+from tests.support.maps import rewritten
 from tests.support.samples import TILE_SET, csv_layer, read, tmx
 
 PROPERTIES = """<properties>
@@ -49,18 +46,6 @@ LAYERS = f"""{PROPERTIES}
 <weather kind="rain"><gust speed="3"/></weather>"""
 OBLIQUE = 'orientation="oblique" skewx="2" skewy="0" parallaxoriginx="5" parallaxoriginy="6"'
 RICH = tmx(LAYERS, shape=OBLIQUE, tile_sets=f'<tileset firstgid="1" {SHAPES}')
-
-
-def rewritten(sample, path):
-    """The sample's own cells, written to a path."""
-    model = qollapse.load(sample, blank_is_tile=True)
-    grid = model.learned.samples[0]
-    cells = np.array(grid.cells, np.int32)
-    content = Content(model.names, grid.size, cells, True, layout=grid.layout)
-    entities = [replace(each, source=n) for n, each in enumerate(model.learned.entities)]
-    content = replace(content, entities=entities, areas=model.learned.areas)
-    save(content, model, path, sources=[sample])
-    return path
 
 
 def facts(element, path=()):

@@ -10,7 +10,8 @@ import numpy as np
 from PIL import Image
 
 from qollapse.formats.documents import Node
-from qollapse.formats.ldtk.project import columns_of, corner_of
+from qollapse.formats.ldtk.batches import Batch
+from qollapse.formats.ldtk.project import columns_of
 from qollapse.model.arrays import Bools, Ints
 
 _ANYTHING = 1_000_001
@@ -44,13 +45,13 @@ class AutoLayer:
         self._opaque = (tile_set.get("cachedPixelData") or {}).get("opaqueTiles", "")
         self._dice = np.random.default_rng(seed)
 
-    def tiles(self, rules: Sequence[Node], free: Bools) -> list[Node]:
+    def tiles(self, rules: Sequence[Node], free: Bools) -> list[Batch]:
         """In the order of drawing. Cells that are not `free` get none."""
         free, painted = free.copy(), []
         for rule in rules:
             stamps = self._stamps(rule)
             wanted = free & self._chosen(rule) & bool(stamps)
-            tiles: list[Node] = []
+            tiles: list[Batch] = []
             shifted = any(rule.get(f"tile{axis}Offset") for axis in "XY") or any(
                 rule.get(f"tileRandom{axis}{end}") for axis in "XY" for end in ("Min", "Max")
             )
@@ -59,11 +60,13 @@ class AutoLayer:
                 if (flips & 1 and not rule["flipX"]) or (flips & 2 and not rule["flipY"]):
                     continue
                 matched = wanted & self._matches(rule, flips)
-                for y, x in np.argwhere(matched).tolist():
-                    stamp = stamps[self._dice.integers(len(stamps))]
-                    tiles += self._placed(rule, stamp, x, y, flips)
+                cells = np.flatnonzero(matched).astype(np.int32)
+                choices = self._dice.integers(max(len(stamps), 1), size=len(cells))
+                for number in np.unique(choices).tolist():
+                    stamp, own = stamps[number], cells[choices == number]
+                    tiles += self._placed(rule, stamp, own, flips)
                     if hides and any(self._opaque[tile : tile + 1] == "1" for tile in stamp):
-                        free[y, x] = False
+                        free.flat[own] = False
                 if rule["breakOnMatch"]:
                     wanted &= ~matched
                     free &= ~matched
@@ -80,14 +83,15 @@ class AutoLayer:
 
     def _chosen(self, rule: Node) -> Bools:
         """The cells on the rule's own grid that chance and its noise leave to it."""
-        y, x = np.indices(self._values.shape)
+        y, x = np.ogrid[: self._values.shape[0], : self._values.shape[1]]
         across, down = max(rule["xModulo"], 1), max(rule["yModulo"], 1)
         rows = y + x // across % 2 if rule["checker"] == "Vertical" else y - rule.get("yOffset", 0)
         columns = (
             x + y // down % 2 if rule["checker"] == "Horizontal" else x - rule.get("xOffset", 0)
         )
         chosen = (rows % down == 0) & (columns % across == 0)
-        chosen &= self._dice.random(chosen.shape) < rule["chance"]
+        if rule["chance"] < 1:
+            chosen &= self._dice.random(chosen.shape, np.float32) < rule["chance"]
         if rule.get("perlinActive"):
             scale = min(abs(rule["perlinScale"]), 1)
             knots = self._dice.normal(size=[int(side * scale) + 2 for side in chosen.shape])
@@ -116,7 +120,8 @@ class AutoLayer:
             matches &= (found == (asked > 0)) & (seen != _BEYOND)
         return matches
 
-    def _placed(self, rule: Node, stamp: list[int], x: int, y: int, flips: int) -> Iterator[Node]:
+    def _placed(self, rule: Node, stamp: list[int], cells: Ints, flips: int) -> Iterator[Batch]:
+        y, x = np.divmod(cells, self._values.shape[1])
         side, columns = self._definition["gridSize"], columns_of(self._tile_set)
         along = {"X": [tile % columns for tile in stamp], "Y": [tile // columns for tile in stamp]}
         pixels = []
@@ -125,8 +130,8 @@ class AutoLayer:
             ("Y", y, -1 if flips & 2 else 1),
         ):
             least, most = (rule.get(f"tileRandom{axis}{end}", 0) for end in ("Min", "Max"))
-            shift = rule.get(f"tile{axis}Offset", 0) + least
-            shift += int(self._dice.integers(most - least + 1)) if most > least else 0
+            shift = self._dice.integers(least, max(least, most) + 1, len(cells))
+            shift += rule.get(f"tile{axis}Offset", 0)
             first, last = min(along[axis]), max(along[axis])
             pivot = rule[f"pivot{axis}"] * (last - first) - self._definition.get(
                 f"tilePivot{axis}", 0
@@ -135,11 +140,4 @@ class AutoLayer:
             stamped = rule["tileMode"] == "Stamp"
             pixels.append([cell * side + sign * (shift + each * stamped) for each in within])
         for tile, left, top in zip(stamp, *pixels, strict=True):
-            yield {
-                "px": [left, top],
-                "src": corner_of(self._tile_set, tile),
-                "f": flips,
-                "t": tile,
-                "d": [rule["uid"], x + y * self._values.shape[1]],
-                "a": rule.get("alpha", 1),
-            }
+            yield Batch(tile, flips, cells, left, top, rule["uid"], rule.get("alpha", 1))

@@ -55,9 +55,12 @@ def entities_of(
         instances, side = list(instances_in(level)), main["__gridSize"]
         index = {each.get("iid"): len(entities) + n for n, (_, each) in enumerate(instances)}
         for layer, each in instances:
-            kind, size = each["__identifier"], np.array([each["width"], each["height"]], float)
+            kind, size = (
+                each["__identifier"],
+                np.array([each.get("width", 0), each.get("height", 0)]),
+            )
             offset = offset_of(layer, main)
-            at = (offset + each["px"] - size * each["__pivot"]) / side
+            at = (offset + each["px"] - size * each.get("__pivot", 0)) / side
             points = [(point["cx"], point["cy"]) for _, point in values_in(each, "Point")]
             path = ((np.reshape(points, (-1, 2)) + 0.5) * layer["__gridSize"] + offset) / side - at
             links = {name: value["entityIid"] for name, value in values_in(each, "EntityRef")}

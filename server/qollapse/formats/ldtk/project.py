@@ -11,6 +11,8 @@ from qollapse.formats import documents
 from qollapse.formats.bundle import Source
 from qollapse.formats.documents import Node
 from qollapse.formats.json_text import parse_json
+from qollapse.formats.urls import is_url
+from qollapse.learning.images import Pixels
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.limits import limit
@@ -72,6 +74,11 @@ def corner_of(tile_set: Node, tile: int) -> list[int]:
     return [tile_set["padding"] + column * step, tile_set["padding"] + row * step]
 
 
+def cut(atlas: Pixels, tile_set: Node, tile: int, flips: int) -> Pixels:
+    (x, y), side = corner_of(tile_set, tile), tile_set["tileGridSize"]
+    return atlas[y : y + side, x : x + side][:: -1 if flips & 2 else 1, :: -1 if flips & 1 else 1]
+
+
 def with_paths(value: Any, change: Callable[[str], str]) -> Any:
     """A copy with each path changed: those of pictures, enums and fields."""
     if isinstance(value, list):
@@ -86,7 +93,7 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
             return list(map(changed, item))
         if isinstance(item, dict):
             return item | {"params": changed(item["params"])}
-        return change(item) if item and isinstance(item, str) else item
+        return change(item) if item and isinstance(item, str) and not is_url(item) else item
 
     own = ("__value", "realEditorValues") if "FilePath" in str(value.get("__type")) else ()
     return {
@@ -101,7 +108,11 @@ def packed(noted: Node) -> str:
 
 
 def unpacked(noted: Mapping[str, str]) -> Node:
-    """The `project`, and the uids of the `level` and the `layers` that were learned."""
+    """The `project`, and the uids of the `level` and the `layers` that were learned.
+
+    It may also have the size of that level's `background`, and `atlases`: by uid, the pictures of
+    the tile sets in Base64.
+    """
     try:
         data = base64.b64decode(noted[metadata.LDTK])
         text = zlib.decompressobj().decompress(data, limit("decompressed_bytes"))

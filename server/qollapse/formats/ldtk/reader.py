@@ -1,8 +1,10 @@
 """The levels of an LDtk project as samples. A tile joins its layers' parts from the bottom up."""
 
+import base64
 import posixpath
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from qollapse.formats.ldtk.tiles import Painter
 from qollapse.formats.leaving import Leaving
 from qollapse.formats.text import beginning
 from qollapse.learning.entities import checked
+from qollapse.learning.images import pixels_of
 from qollapse.learning.sample import Grid, Sample
 from qollapse.learning.windows import distinct_rows
 from qollapse.model import metadata
@@ -42,6 +45,7 @@ def references(source: Source) -> list[str]:
         project = projects.parsed(source)
         names = [level.get("externalRelPath") for level in projects.levels_of(project)]
         names += [tile_set.get("relPath") for tile_set in project["defs"]["tilesets"]]
+        names += [level.get("bgRelPath") for level in projects.levels_of(project)]
         return [source.resolve(name) for name in names if name]
 
 
@@ -77,6 +81,7 @@ def _sample(source: Source, subset: str) -> Sample:
             metadata.FORMAT: "ldtk",
             metadata.LDTK: projects.packed(
                 {"project": project, "level": first["uid"], "layers": uids}
+                | _art(source, project, first)
             ),
             metadata.FOLDER: posixpath.dirname(source.name) or ".",
         },
@@ -86,6 +91,25 @@ def _sample(source: Source, subset: str) -> Sample:
         stacked=stacked,
         entities=checked(entities, (), [grid.cells.shape[:0:-1] for grid in grids]),
     )
+
+
+def _art(source: Source, project: Node, level: Node) -> Node:
+    """What a new level needs of the project's pictures: see `project.unpacked`."""
+
+    def picture(name: str | None) -> bytes:
+        file = source.companion(source.resolve(name)) if name else None
+        return file.data if file else b""
+
+    art: Node = {}
+    with suppress(BadInputError):
+        art["background"] = pixels_of(picture(level.get("bgRelPath"))).shape[1::-1]
+    ruled = {each["uid"] for each in project["defs"]["layers"] if each.get("autoRuleGroups")}
+    layers = [e for e in level["layerInstances"] if e["layerDefUid"] in ruled or e["gridTiles"]]
+    sets = filter(None, (projects.tile_set_of(project, layer) for layer in level["layerInstances"]))
+    atlases = {each["uid"]: picture(each.get("relPath")) for each in sets}
+    if ruled and all(atlases.get(layer.get("__tilesetDefUid"), True) for layer in layers):
+        art["atlases"] = {uid: base64.b64encode(d).decode() for uid, d in atlases.items() if d}
+    return art
 
 
 def _is_drawn(layer: Node) -> bool:
@@ -127,7 +151,9 @@ def _cells(layers: Sequence[Node], index: dict[str, int], has_air: bool) -> np.n
     for layer in layers:
         with located(f"layer {quote(layer['__identifier'])}"):
             parts.append(parts_of(layer))
-    stack = np.stack([cells for _, cells in parts])
+    # A layer with an offset has a row or a column more, which lies outside the others.
+    height, width = np.min([cells.shape for _, cells in parts], axis=0)
+    stack = np.stack([cells[:height, :width] for _, cells in parts])
     flat = stack.reshape(len(stack), -1)
     first, kind = distinct_rows(iter(flat), flat.shape[1], "tiles")
     lookup = []

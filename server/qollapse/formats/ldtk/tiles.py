@@ -59,7 +59,7 @@ class Painter:
         if atlas is None:
             return b""
         pixels = atlas[tile["y"] : tile["y"] + tile["h"], tile["x"] : tile["x"] + tile["w"]]
-        size = [min(max(instance[side], 1), _LARGEST_CELL) for side in ("width", "height")]
+        size = [min(max(instance.get(side, 1), 1), _LARGEST_CELL) for side in ("width", "height")]
         key = (*tile.values(), *size)
         if key not in self._entities and pixels.size:
             self._entities[key] = png_of(Image.fromarray(pixels).resize((size[0], size[1]), 0))
@@ -77,8 +77,8 @@ class Painter:
         if layer["__type"] == "IntGrid":
             value = self._value(layer, int(part))
             groups = self._definition(layer).get("intGridValuesGroups", ())
-            own = [value, *(each for each in groups if each["uid"] == value.get("groupUid"))]
-            return [*(each.get("identifier") for each in own), layer["__identifier"]]
+            named = [value, *(each for each in groups if each["uid"] == value.get("groupUid"))]
+            return [*(each.get("identifier") or "" for each in named), layer["__identifier"]]
         tags = (projects.tile_set_of(self.project, layer) or {}).get("enumTags", ())
         tiles = {tile for tile, _ in tiles_in(part)}
         own = [each["enumValueId"] for each in tags if not tiles.isdisjoint(each["tileIds"])]
@@ -95,9 +95,8 @@ class Painter:
     def _sprite(self, tile_set: Node, tile: int, flips: int) -> Pixels | None:
         if (atlas := self.atlas(tile_set)) is None:
             return None
-        (x, y), side = projects.corner_of(tile_set, tile), tile_set["tileGridSize"]
-        pixels = atlas[y : y + side, x : x + side]
-        return pixels[:: -1 if flips & 2 else 1, :: -1 if flips & 1 else 1] if pixels.size else None
+        pixels = projects.cut(atlas, tile_set, tile, flips)
+        return pixels if pixels.size else None
 
     def _picture(self, sprites: Sequence[Pixels]) -> bytes:
         side = min(int(self.layers[0]["__gridSize"]), _LARGEST_CELL)

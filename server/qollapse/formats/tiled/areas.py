@@ -10,7 +10,7 @@ from qollapse.formats.documents import Node
 from qollapse.formats.tiled.geometry import Cell, cell_at, cell_size, corner_of, tidy
 from qollapse.formats.tiled.links import links_of
 from qollapse.formats.tiled.notes import MapNotes
-from qollapse.formats.tiled.objects import Thing
+from qollapse.formats.tiled.objects import ObjectLayer, Thing
 from qollapse.formats.tiled.words import class_of, switches_of
 from qollapse.model.arrays import Bools, Floats
 from qollapse.pictures.sprites import CellShape
@@ -30,18 +30,18 @@ def marking(things: Sequence[Thing]) -> dict[str, list[Thing]]:
     name count too if their layer is named for terrain, or if they come in several sizes.
     """
     targets = {target for each in things for target in links_of(each.own).values()}
-    groups = defaultdict(list)
+    groups: dict[tuple[ObjectLayer, tuple[str, ...]], list[Thing]] = defaultdict(list)
     for each in things:
         if not (each.is_picture or each.own.get("id") in targets or links_of(each.own)):
-            groups[each.layer, class_of(each.whole), *switches_of(each.whole)].append(each)
+            groups[each.layer, (class_of(each.whole), *switches_of(each.whole))].append(each)
     found: dict[str, list[Thing]] = {}
-    for (layer, *words), group in sorted(groups.items(), key=lambda each: -len(each[1])):
+    for (layer, words), group in sorted(groups.items(), key=lambda each: -len(each[1])):
         shapes, own = [each for each in group if has_inside(each)], list(filter(None, words))
         nameless = not own and not any(
             e.whole.get("name") or e.whole.get("properties") for e in shapes
         )
         varied = len({np.ptp(each.outline, axis=0).tobytes() for each in shapes}) >= _FEWEST_UNNAMED
-        says_so = any(map(_COLLISION.search, layer.words))
+        says_so = any(map(_COLLISION.search, layer.look.words))
         if not shapes or not (
             says_so
             or _COLLISION.search(words[0])
@@ -54,7 +54,7 @@ def marking(things: Sequence[Thing]) -> dict[str, list[Thing]]:
 
 
 def is_collision(thing: Thing) -> bool:
-    return any(map(_COLLISION.search, (*thing.layer.words, class_of(thing.whole))))
+    return any(map(_COLLISION.search, (*thing.layer.look.words, class_of(thing.whole))))
 
 
 def has_inside(thing: Thing) -> bool:
@@ -72,7 +72,7 @@ def marked(notes: MapNotes, shapes: Sequence[Thing], origin: Cell, size: Sequenc
         last = np.clip(np.subtract(cell_at(notes, *most), origin) + 2, 0, size)
         box = np.s_[first[1] : last[1], first[0] : last[0]]
         y, x = np.mgrid[box]
-        left, top = corner_of(notes, x + origin[0], y + origin[1])  # type: ignore[arg-type]
+        left, top = corner_of(notes, x + origin[0], y + origin[1])
         thick = (each.anchor + each.outline - (least + most) / 2) * np.maximum(
             sides / (most - least), 1
         )

@@ -6,6 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.json_text import parse_json
+from qollapse.formats.tiled.embedded import embedded, url_of
+from qollapse.formats.tiled.json_forms import is_usual, modern
 from qollapse.formats.tiled.properties import add_properties, number_of, property_of
 from qollapse.formats.xml_text import as_xml, parse_xml
 from qollapse.model.errors import BadInputError, quote
@@ -49,9 +51,10 @@ _UNKNOWN = "<xml>"
 
 
 def parse_document(data: bytes, kind: str) -> Node:
-    """`kind` is "map" or "tileset". The data tells its syntax, whatever the file is called."""
+    """`kind` is "map", "tileset" or "template". The data tells its syntax, not the file's name."""
     if data[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] != b"<":
-        node = _lowered(parse_json(data))
+        with well_formed(f"the {kind}"):
+            node = modern(parse_json(data))
         if not isinstance(node, dict) or str(node.get("type", kind)).lower() != kind:
             raise BadInputError(f"this is not a Tiled {kind}.")
         return node
@@ -60,14 +63,6 @@ def parse_document(data: bytes, kind: str) -> Node:
         raise BadInputError(f"a Tiled {kind} starts with <{kind}>, not with {quote(root.tag)}.")
     with well_formed(f"the {kind}"):
         return _node(root)
-
-
-def _lowered(value: Any) -> Any:
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return [_lowered(item) for item in value]
-    if isinstance(value, dict):
-        return {k.lower(): v if k.lower() == "value" else _lowered(v) for k, v in value.items()}
-    return value
 
 
 def _attribute(name: str, text: str) -> Any:
@@ -91,6 +86,8 @@ def _node(element: Element) -> Node:
             node[tag] = [property_of(each) for each in child]
         elif tag == "image":
             node |= {_IMAGE[k]: _attribute(k, v) for k, v in child.items() if k in _IMAGE}
+            if text := child.findtext("data"):
+                node["image"] = url_of(child.get("format", ""), text)
         elif tag in _LAYERS and element.tag in ("map", "group"):
             node.setdefault("layers", []).append(_node(child) | {"type": _LAYERS[tag]})
         elif tag in _LISTS:
@@ -160,15 +157,17 @@ def _fill(element: Element, node: Node) -> None:
         add_properties(element, node["properties"])
     if node.get("image"):
         image = {name: _text(node[key]) for name, key in _IMAGE.items() if key in node}
-        SubElement(
-            element,
-            "image",
-            image | ({"trans": image["trans"].lstrip("#")} if "trans" in image else {}),
-        )
+        image |= {"trans": image["trans"].lstrip("#")} if "trans" in image else {}
+        picture = SubElement(element, "image", image)
+        if found := embedded(image["source"]):
+            del picture.attrib["source"]
+            picture.set("format", found[0])
+            SubElement(picture, "data", encoding="base64").text = found[1]
     for key, value in node.items():
         implied = key == "type" and element.tag in ("map", "tileset", *_LAYERS)
         if (
             implied
+            or is_usual(node, element.tag, key)
             or key == "properties"
             or key in _IMAGE.values()
             or not re.fullmatch(r"[a-z_][a-z0-9_.-]*", key)

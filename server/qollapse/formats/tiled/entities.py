@@ -107,7 +107,7 @@ class Gathered:
             *words_of(thing.whole),
             word_for(thing),
             thing.template_name,
-            *thing.layer.words,
+            *thing.layer.look.words,
             *values_of(thing.whole),
         )
         fields = {
@@ -125,12 +125,13 @@ class Gathered:
         return fields, corner.tolist()
 
     def _picture(self, thing: Thing) -> bytes:
-        if thing.sprite is None:
+        look = thing.layer.look
+        if thing.sprite is None or not (look.visible and thing.whole.get("visible", True)):
             return b""
         shape = [thing.whole.get(key, 0) for key in ("width", "height", "rotation")]
-        key = (thing.own.get("gid"), thing.own.get("template"), *shape)
+        key = (thing.own.get("gid"), thing.own.get("template"), look.tint, *shape)
         if key not in self._pictures:
-            picture = Image.fromarray(thing.sprite)
+            picture = Image.fromarray(look.tinted(thing.sprite))
             size = np.clip(
                 np.round(np.where(shape[:2], shape[:2], picture.size)), 1, _LARGEST_PICTURE
             )

@@ -47,7 +47,7 @@ def from_screen(notes: MapNotes, offset: Floats) -> Floats:
     if notes.orientation != "isometric":
         return offset
     across, down = offset / notes.cell_size
-    return np.array([down + across, down - across]) * notes.cell_size[1]
+    return np.array([each * notes.cell_size[1] for each in (down + across, down - across)])
 
 
 def turned(points: Floats, degrees: float) -> Floats:
@@ -55,7 +55,7 @@ def turned(points: Floats, degrees: float) -> Floats:
     if not degrees:
         return points
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.round(points @ np.array([[cos, sin], [-sin, cos]]), 6)
+    return np.asarray(points @ np.array([[cos, sin], [-sin, cos]])).round(6)
 
 
 def tidy(number: float) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.json_text import parse_json
+from qollapse.formats.urls import is_url
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, keyword
 from qollapse.model.model import Model
@@ -61,7 +62,7 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
     paths = ("source", "image", "template", *["value"] * (value.get("type") == "file"))
     return {
         key: change(item)
-        if key in paths and item and isinstance(item, str)
+        if key in paths and item and isinstance(item, str) and not is_url(item)
         else with_paths(item, change)
         for key, item in value.items()
     }

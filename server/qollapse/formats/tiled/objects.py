@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,14 +12,16 @@ from qollapse.formats.documents import Node
 from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.geometry import cell_size, from_screen, turned
 from qollapse.formats.tiled.layers import kind_of
+from qollapse.formats.tiled.looks import Look, looks_in
 from qollapse.formats.tiled.notes import MapNotes, with_paths
 from qollapse.formats.tiled.tile_sets import MissingFileError, TileSet, TileSets, body_of
-from qollapse.formats.tiled.words import class_of, words_of
+from qollapse.formats.tiled.words import class_of
 from qollapse.learning.images import Pixels
 from qollapse.model.arrays import Floats
 from qollapse.model.errors import located
 
-_ROUND = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+_CIRCLE = np.round(1 + np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), 6) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,7 @@ class ObjectLayer:
     """How many object layers before it have the same name."""
     offset: Floats
     """With its groups', from the first tile layer."""
-    words: tuple[str, ...]
-    color: str
-    visible: bool
+    look: Look
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,29 +64,17 @@ class Thing:
 
 
 def objects_in(document: Node, notes: MapNotes) -> list[tuple[ObjectLayer, Node]]:
-    layers = list(_flattened(document, np.zeros(2), (), True))
-    ground = next(offset for layer, offset, _, _ in layers if kind_of(layer) == "tilelayer")
+    layers = [(layer, look.of(layer)) for layer, look in looks_in(document.get("layers", []))]
+    ground = next(look.offset for layer, look in layers if kind_of(layer) == "tilelayer")
     found: list[tuple[ObjectLayer, Node]] = []
     seen: Counter[str] = Counter()
-    for layer, offset, words, visible in layers:
+    for layer, look in layers:
         if kind_of(layer) == "objectgroup":
-            name, shift = str(layer.get("name", "")), from_screen(notes, offset - ground)
-            own = ObjectLayer(name, seen[name], shift, words, str(layer.get("color", "")), visible)
+            name, offset = str(layer.get("name", "")), np.subtract(look.offset, ground)
+            own = ObjectLayer(name, seen[name], from_screen(notes, offset), look)
             seen[name] += 1
             found += [(own, each) for each in layer.get("objects", [])]
     return found
-
-
-def _flattened(
-    parent: Node, offset: Floats, words: tuple[str, ...], visible: bool
-) -> Iterator[tuple[Node, Floats, tuple[str, ...], bool]]:
-    for layer in parent.get("layers", []):
-        own = (
-            offset + np.array([layer.get("offsetx", 0), layer.get("offsety", 0)], float),
-            (*words, *words_of(layer, named=True)),
-            visible and bool(layer.get("visible", True)),
-        )
-        yield from _flattened(layer, *own) if kind_of(layer) == "group" else [(layer, *own)]
 
 
 def template_in(file: Source) -> Node:
@@ -169,7 +156,7 @@ def _shape(whole: Node) -> Floats:
         return np.array(points, float)
     size = float(whole.get("width", 0)), float(whole.get("height", 0))
     if whole.get("ellipse"):
-        return np.round(1 + np.column_stack([np.cos(_ROUND), np.sin(_ROUND)]), 6) * size / 2
+        return np.asarray(_CIRCLE * size)
     return _rectangle(*size)
 
 

@@ -99,12 +99,14 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     )
     if frame == first_frame(frame):
         return first
+    with located(sources[0].name):
+        entities = checked(gathered.entities, gathered.areas, list(map(first.size, grids)))
     return replace(
         first,
         metadata=noted | {metadata.TILED: notes.text()},
         notes=gathered.leaving.notes(),
         first=first,
-        entities=checked(gathered.entities, gathered.areas, list(map(first.size, grids))),
+        entities=entities,
         areas=gathered.areas,
     )
 

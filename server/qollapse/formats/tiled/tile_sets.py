@@ -1,5 +1,6 @@
 """The tile sets of one or more maps, under one numbering, and the pictures of their tiles."""
 
+import base64
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from qollapse.formats.bundle import Source
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.tiled.document import parse_document
+from qollapse.formats.tiled.embedded import embedded
 from qollapse.formats.tiled.flags import ID_BITS, flipped
 from qollapse.formats.tiled.layers import Gids
 from qollapse.formats.tiled.notes import with_paths
@@ -45,9 +47,7 @@ class TileSet:
 
     @cached_property
     def tiles(self) -> dict[int, Node]:
-        tiles = (self.body or {}).get("tiles", [])
-        pairs = tiles.items() if isinstance(tiles, dict) else ((each["id"], each) for each in tiles)
-        return {int(number): tile for number, tile in pairs}
+        return {int(each["id"]): each for each in (self.body or {}).get("tiles", [])}
 
 
 def body_of(entry: Node, source: Source) -> Node | None:
@@ -123,7 +123,7 @@ class TileSets:
             x, y = int(tile.get("x", 0)), int(tile.get("y", 0))
             pixels = self._image(tile)[y:, x:][: tile.get("height"), : tile.get("width")]
         if pixels.size == 0:
-            raise MissingFileError(f"tile {number} of {body.get('image') or body.get('name')}")
+            raise MissingFileError(f"tile {number} of {body.get('name')}")
         offset = body.get("tileoffset", {})
         return flipped(pixels, gid, hexagons), int(offset.get("x", 0)), int(offset.get("y", 0))
 
@@ -133,11 +133,15 @@ class TileSets:
             node.get("transparentcolor", ""),
         )
         if (name, clear) not in self._images:
-            file = self.files.companion(name)
-            if file is None:
+            file, held = self.files.companion(name), embedded(name)
+            if held:
+                with located("an embedded picture"):
+                    pixels = pixels_of(base64.b64decode(held[1]))
+            elif file:
+                with located(name):
+                    pixels = pixels_of(file.data)
+            else:
                 raise MissingFileError(name)
-            with located(name):
-                pixels = pixels_of(file.data)
             size = pixels.size + sum(each.size for each in self._images.values())
             require_within("decompressed_bytes", size, "the tile sets' pictures need")
             if clear:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
-from qollapse.formats.documents import Node
 from qollapse.formats.tiled import flags
+from qollapse.formats.tiled.looks import Look, tile_layer_looks
 from qollapse.formats.tiled.notes import MapNotes
 from qollapse.formats.tiled.tile_sets import MissingFileError, TileSets
-from qollapse.formats.tiled.words import distinct, tile_words, words_of
+from qollapse.formats.tiled.words import distinct, tile_words
 from qollapse.learning.images import Pixels, png_of
 from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import Move, counterpart_moves
@@ -32,12 +32,12 @@ def tiles_of(
     counterparts: dict[Stack, dict[str, str]] = {}
     if notes.orientation == "orthogonal":
         counterparts = _counterparts(stacks, tile_sets, turn)
-    tiles, size = [], 0
+    tiles, size, looks = [], 0, tile_layer_looks(notes.node)
     for stack in stacks:
         name, others = name_of(stack), counterparts.get(stack)
         covers: tuple[int, ...] = ()
         try:
-            pixels = _picture(stack, notes, tile_sets)
+            pixels = _picture(stack, looks, notes, tile_sets)
             size, data, missing = size + pixels.size, png_of(pixels), ""
             covers = _covers(pixels, notes)
         except MissingFileError as error:
@@ -51,19 +51,19 @@ def tiles_of(
                 image_data=data,
                 reference=name,
                 counterparts=Counterparts(**others) if others else None,
-                words=_words(stack, notes.node["layers"], tile_sets),
+                words=_words(stack, looks, tile_sets),
                 covers=covers,
             )
         )
     return tiles
 
 
-def _words(stack: Stack, layers: Sequence[Node], tile_sets: TileSets) -> tuple[str, ...]:
+def _words(stack: Stack, looks: Sequence[Look], tile_sets: TileSets) -> tuple[str, ...]:
     return distinct(
         word
-        for gid, layer in zip(stack, layers, strict=True)
+        for gid, look in zip(stack, looks, strict=True)
         if gid
-        for word in (*tile_words(tile_sets.tile(gid)), *words_of(layer, named=True))
+        for word in (*tile_words(tile_sets.tile(gid)), *look.words)
     )
 
 
@@ -116,17 +116,14 @@ def _counterparts(
     return found
 
 
-def _picture(stack: Stack, notes: MapNotes, tile_sets: TileSets) -> Pixels:
+def _picture(stack: Stack, looks: Sequence[Look], notes: MapNotes, tile_sets: TileSets) -> Pixels:
     """Tiled stands a picture on its cell's bottom left corner. Ours is centred on the cell."""
     width, height = notes.cell_size
     parts = []
-    for gid, layer in zip(stack, notes.node["layers"], strict=True):
-        if gid and layer.get("visible", True):
+    for gid, look in zip(stack, looks, strict=True):
+        if gid and look.visible:
             pixels, x, y = tile_sets.sprite(gid, notes.lattice == "hex")
-            opacity = min(max(float(layer.get("opacity", 1)), 0), 1)
-            if opacity < 1:
-                pixels = (pixels * (1, 1, 1, opacity)).astype(np.uint8)
-            parts.append((Image.fromarray(pixels), x, y + height - len(pixels)))
+            parts.append((Image.fromarray(look.tinted(pixels)), x, y + height - len(pixels)))
     return composed(parts, width, height)
 
 

@@ -1,16 +1,18 @@
 """A content as a Tiled map."""
 
-import json
 import math
 from pathlib import Path
 
 import numpy as np
+import rapidjson
 from PIL import Image
 
 from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import Output, Writer
 from qollapse.formats.tiled.document import xml_of
+from qollapse.formats.tiled.embedded import extracted
 from qollapse.formats.tiled.frame import filled
+from qollapse.formats.tiled.json_forms import complete
 from qollapse.formats.tiled.notes import noted_map, notes_of, with_paths
 from qollapse.formats.tiled.placing import Layer, by_layer, objects_of
 from qollapse.formats.tiled.properties import for_json
@@ -24,7 +26,8 @@ from qollapse.model.model import Model
 from qollapse.pictures import drawing
 from qollapse.pictures.sprites import cell_shape, tile_sprites
 
-_FORMAT_VERSION = "1.10"
+_VERSIONS = {"version": "1.10", "tiledversion": "1.10.2"}
+"""Of the format, and of a Tiled that writes it. Loaders require both."""
 _PLAIN_CELL = 32
 _OURS = ("layers", "tree", "objects", "objectkinds")
 
@@ -43,6 +46,7 @@ def written(output: Output) -> dict[Path, bytes]:
     notes = noted_map(model)
     cells, places, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
     names: list[str] = []
+    pictures: dict[str, bytes] = {}
     with well_formed("the model's note of a Tiled map"):
         if notes is None:
             frame, atlas = _own_tile_set(model, layout, beside.name)
@@ -59,10 +63,12 @@ def written(output: Output) -> dict[Path, bytes]:
         objects = by_layer(things, frame.get("nextobjectid", 1))
         document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], objects)
         if path.suffix.lower() == ".tmj":
-            data = json.dumps(for_json(document), separators=(",", ":")).encode() + b"\n"
+            document = extracted(complete(for_json(document)), path.stem, pictures)
+            data = rapidjson.dumps({"compressionlevel": -1} | document).encode() + b"\n"
         else:
             data = xml_of(document)
-    return ({beside: atlas} if atlas else {}) | {path: data}
+    pictures |= {beside.name: atlas} if atlas else {}
+    return {path.with_name(name): each for name, each in pictures.items()} | {path: data}
 
 
 def _gids(name: str, layers: int) -> list[int]:
@@ -112,7 +118,7 @@ def _document(frame: Node, gids: np.ndarray, objects: dict[Layer, list[Node]]) -
     next_id = frame.get("nextobjectid", 1) + sum(map(len, objects.values()))
     head = {
         "type": "map",
-        "version": _FORMAT_VERSION,
+        **_VERSIONS,
         "renderorder": "right-down",
         "infinite": False,
     }
