@@ -5,15 +5,18 @@ cells have it too. Where two names share a side or a corner, the set decides whi
 """
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from qollapse.blueprint.sketching import cornered
 from qollapse.blueprint.sketching.inks import Ink, ink_of
 from qollapse.blueprint.sketching.places import shares_of_the_way, surroundings
 from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.errors import BadInputError, quote
 from qollapse.model.limits import require_within
 from qollapse.model.paints import paints_of
 from qollapse.model.problem import Problem
@@ -36,6 +39,8 @@ def stretched(problem: Problem, sketch: Sketch | None = None) -> Ints:
     """For each cell of the box an index into the sketch's names, or -1."""
     sketch, topology = sketch or problem.controls.sketch, problem.topology
     assert sketch is not None
+    if sketch.at_corners:
+        return cornered.commonest(cornered.corners_of(sketch, topology))
     cells, size = np.asarray(sketch.cells, np.int32), (*sketch.size, 1, 1)[:3]
     if topology.graph is None and size != topology.box:
         shares = shares_of_the_way(topology, same_plan=size[:2] == topology.box[:2])
@@ -64,14 +69,7 @@ class LaidSketch:
         names = problem.controls.sketch.names
         self._is_plan = tuple(problem.controls.sketch.size[2:]) in ((), (1,))
         self.counts = np.bincount(self.cells + 1, minlength=len(names) + 1)[1:]
-        blank = Ink(-1, np.zeros(len(self.model.tiles), bool), np.zeros(len(self.model.tiles)))
-        self.inks = [
-            *(
-                ink_of(self.model, n) if c else blank
-                for n, c in zip(names, self.counts, strict=True)
-            ),
-            blank,
-        ]
+        self.inks = self._inks(names)
         """By the sketch's indices, so that -1 is blank."""
         if self.topology.graph is not None:
             self.surfaces = None
@@ -85,6 +83,11 @@ class LaidSketch:
             thin = (self.wanted != self.around[0, :, None]).all(axis=1)
             if thin.any():
                 self._divide(thin[self.zone])
+
+    def _inks(self, names: Sequence[str]) -> list[Ink]:
+        blank = Ink(-1, np.zeros(len(self.model.tiles), bool), np.zeros(len(self.model.tiles)))
+        used = zip(names, self.counts, strict=True)
+        return [*(ink_of(self.model, name) if count else blank for name, count in used), blank]
 
     @cached_property
     def seams(self) -> Links:
@@ -241,6 +244,36 @@ class LaidSketch:
         return follows
 
 
+class LaidCorners(LaidSketch):
+    """A sketch at corners. `around` has the label of a cell, and then those of its corners."""
+
+    def __init__(self, problem: Problem) -> None:
+        sketch = problem.controls.sketch
+        assert sketch is not None
+        self.model, self.topology = problem.model, problem.topology
+        self.surfaces, self._is_plan = surfaces_of(self.model), True
+        assert self.surfaces is not None
+        corners = cornered.corners_of(sketch, self.topology)
+        self.cells = cornered.commonest(corners)
+        self.counts = np.bincount(corners.ravel() + 1, minlength=len(sketch.names) + 1)[1:]
+        self.inks = self._inks(sketch.names)
+        for name, ink, count in zip(sketch.names, self.inks, self.counts, strict=False):
+            if count and ink.label < 0:
+                raise BadInputError(f"a corner takes a terrain, and {quote(name)} is none.")
+        labels = np.array([ink.label for ink in self.inks], np.int32)[
+            np.vstack([self.cells, corners])
+        ]
+        key = np.ravel_multi_index(tuple(labels[1:] + 1), (len(self.surfaces.names) + 1,) * 4)
+        _, first, zone = np.unique(key, return_index=True, return_inverse=True)
+        require_within("table_bytes", 32 * len(first) * len(self.model.tiles), "this sketch needs")
+        self.zone, self.first = zone.astype(np.int32), first.astype(np.int32)
+        self.around = np.where(labels < 0, labels[0], labels)[:, first]
+        self.wanted = cornered.wanted_at(labels[1:, first], self.surfaces)
+        faults = cornered.faults_of(self.wanted, self.surfaces)
+        self.follows = faults == 0
+        self.costs = np.where(self.follows, 0, _ANY_FAULT + (1 - _ANY_FAULT) * faults)
+
+
 _laid: WeakKeyDictionary[Problem, LaidSketch] = WeakKeyDictionary()
 
 
@@ -255,5 +288,7 @@ def lay_on_part(whole: Problem, part: Problem, cells: Ints) -> None:
 
 def laid_sketch(problem: Problem) -> LaidSketch:
     if problem not in _laid:
-        _laid[problem] = LaidSketch(problem)
+        assert problem.controls.sketch is not None
+        kind = LaidCorners if problem.controls.sketch.at_corners else LaidSketch
+        _laid[problem] = kind(problem)
     return _laid[problem]

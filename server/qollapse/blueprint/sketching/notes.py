@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def sketch_notes(problem: Problem, cells: Ints) -> list[Note]:
         *_lacking_tiles(problem, laid, painted),
         *_transitions(problem, laid),
         *_shapes(problem, laid, painted),
+        *_junctions(problem, laid, cells, painted),
     ]
 
 
@@ -85,6 +87,35 @@ def _transitions(problem: Problem, laid: LaidSketch) -> Iterator[Note]:
             )
 
 
+def _junctions(problem: Problem, laid: LaidSketch, cells: Ints, painted: Bools) -> Iterator[Note]:
+    """Three terrains may each meet the others and still have no tile for all three."""
+    surfaces = laid.surfaces
+    if surfaces is None or not surfaces.terrains:
+        return
+    meeting = (
+        (zone, labels)
+        for zone in np.unique(laid.zone[painted]).tolist()
+        if len(labels := np.unique(laid.around[:, zone])) > 2
+        and surfaces.share_a_tile[np.ix_(labels, labels)].all()
+        and not surfaces.holds[:, labels].all(axis=1).any()
+    )
+    for zone, labels in islice(meeting, 1):
+        expected = laid.joins[:, :-1].copy()
+        np.put_along_axis(expected, laid.around.T.clip(0), True, axis=1)
+        judged = painted & (cells >= 0) & (laid.around[0] >= 0)[laid.zone]
+        strips = (surfaces.holds[cells[judged]] & ~expected[laid.zone[judged]]).sum(axis=0)
+        if strips.any():
+            *names, strip = (surfaces.names[n] or EMPTY for n in (*labels, int(strips.argmax())))
+            cell = int(laid.first[zone])
+            yield Note(
+                "junction",
+                f"{listing(names)} meet at {problem.topology.place(cell)}, and no tile has them "
+                f"all, so a strip of {quote(strip)} keeps them apart. To avoid it, add such tiles.",
+                (*names, strip),
+                problem.topology.position(cell),
+            )
+
+
 def _between(laid: LaidSketch, one: int, other: int) -> list[str] | None:
     """What has to lie between two of the sketch's names. None if nothing can."""
     a, b, surfaces = laid.inks[one], laid.inks[other], laid.surfaces
@@ -114,12 +145,13 @@ def _shapes(problem: Problem, laid: LaidSketch, painted: Bools) -> Iterator[Note
     surfaces = laid.surfaces
     if surfaces is None or not surfaces.terrains:
         return
-    met = surfaces.share_a_tile[laid.around[0, :, None], laid.wanted].all(axis=1)
+    meet = surfaces.share_a_tile[laid.around[0, :, None], laid.wanted] | (laid.wanted < 0)
+    met = meet.all(axis=1)
     lacking = painted & ((laid.around[0] >= 0) & met & (laid.costs.min(axis=1) > 0))[laid.zone]
     if count := int(lacking.sum()):
         cell = int(np.argmax(lacking))
         labels = np.unique([laid.around[0, laid.zone[cell]], *laid.wanted[laid.zone[cell]]])
-        names = [surfaces.names[label] or EMPTY for label in labels]
+        names = [surfaces.names[label] or EMPTY for label in labels if label >= 0]
         advice = " The sample's tile set may have more." if problem.model.learned else ""
         more = f" or at {count - 1} more" if count > 1 else ""
         yield Note(
