@@ -5,6 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from qollapse.engine.banks import with_bank
 from qollapse.engine.methods import METHODS, backend_for, method_named, options_for
 from qollapse.engine.sources import resolve
 from qollapse.model.controls import Controls
@@ -47,12 +48,10 @@ class Job:
         if "likeness" not in METHODS[method].options:
             advice = 'Choose the method "wfc" or "guided".'
             refuse_wishes(self.model, self.controls, method, advice)
-        vars(self).update(
-            method=method,
-            backend=backend_for(method, self.backend),
-            options=options_for(method, self.options),
-            seed=seed_or_drawn(self.seed),
-        )
+        backend, options = backend_for(method, self.backend), options_for(method, self.options)
+        backend, options = with_bank(self.model, method, backend, options)
+        seed = seed_or_drawn(self.seed)
+        vars(self).update(method=method, backend=backend, options=options, seed=seed)
 
     @cached_property
     def problem(self) -> Problem:

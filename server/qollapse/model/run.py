@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from qollapse.model.device_jobs import spend_device_job
 from qollapse.model.errors import CancelledError, NotFoundError
 
 ProgressListener = Callable[[float, str], None]
@@ -76,4 +77,5 @@ class Run:
         self.report(self._fraction, message)
 
     def before_device_job(self) -> None:
-        """Called before each job on a real device. A sidecar overrides it to cap them."""
+        """Called before each job on a real device. A sidecar has a cap of its own."""
+        (self._trunk.before_device_job if self._trunk else spend_device_job)()
