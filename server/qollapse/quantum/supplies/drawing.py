@@ -130,8 +130,8 @@ class Drawing(Supply):
     def _too_small(self) -> TooLargeError:
         bank = self._bank
         return TooLargeError(
-            f"the bank is too small for this request: it ran out after {self.stats.shots:,} "
-            f"shots, and a map uses none twice. It was made for {'x'.join(map(str, bank.size))} "
+            "the bank is too small for this request: its shots ran out, and a map uses none "
+            f"twice. It was made for {'x'.join(map(str, bank.size))} "
             f"with --maps {bank.maps}. Make one with this request's size and options, or for "
             "more maps.",
             details={"cause": "bank"},

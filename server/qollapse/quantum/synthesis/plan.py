@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from qollapse.classical.rows import row_keys
 from qollapse.model.arrays import UNPLACED, Bools, Floats, Ints
 
-_CHANCE_STEPS = 2**24
-"""Far finer than a device can turn a qubit, and far coarser than the rounding of a sum."""
+_DROPPED_BITS = 13
+"""Of a 32-bit float, which leaves a chance right to one part in 2,000. That is finer than a device
+can turn a qubit, and coarse enough for a world, whose weights are whole numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,8 @@ def plan_digest(plan: Plan) -> bytes:
     """Names the distribution, whatever the tiles and the gates. Banks store it: never change it."""
     digest = hashlib.blake2b(digest_size=12)
     for step in plan:
-        chances = np.rint(step.chances * _CHANCE_STEPS)
+        floats = step.chances.astype(np.float32).view(np.uint32)
+        chances = floats + (1 << _DROPPED_BITS - 1) >> _DROPPED_BITS
         for table in ([len(step.parents), *chances.shape, *step.parents], step.contexts, chances):
             digest.update(np.asarray(table).astype("<u4").tobytes())
     return digest.digest()
