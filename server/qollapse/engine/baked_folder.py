@@ -94,6 +94,8 @@ def chunk_file(response: GenerateChunksResponse) -> bytes:
     rest = GenerateChunksResponse()
     rest.CopyFrom(response)
     rest.content.stats.ClearField("milliseconds")
+    for job in () if rest.content.backend.startswith("bank") else rest.content.provenance:
+        job.ClearField("time")
     # MessageToDict would take longer over the cells than solving them did.
     rest.content.ClearField("cells")
     value = MessageToDict(rest)

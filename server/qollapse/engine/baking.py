@@ -94,6 +94,8 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
     if changed := [name for name in fields if getattr(world, name) != getattr(there, name)]:
         folder.give_up(f"holds a world that differs in {listing(changed)}")
         return _spelled_out(request)
+    if request.options.bank:
+        world.options.bank = request.options.bank
     return world
 
 

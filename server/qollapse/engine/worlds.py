@@ -69,7 +69,8 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
             stats=draft.stats,
             lattice=job.model.lattice,
             layout=terrain.layout,
-            notes=terrain.notes,
+            notes=(*terrain.notes, *draft.notes),
+            provenance=draft.provenance,
             route=world.route(at, run),
         )
         yield GenerateChunksResponse(
@@ -124,7 +125,7 @@ def _require_repeatable(job: Job) -> None:
     if job.backend.startswith("ibm"):
         raise BadInputError(
             "a real device cannot make an endless world, since it never measures the same twice. "
-            'Use the backend "aer" or a noise model.'
+            "Measure a bank on it with qollapse bank, and draw the world from that."
         )
     if job.method == "guided" and job.options.on_invalid != "retry":
         raise BadInputError('a guided world takes only the on-invalid policy "retry".')

@@ -6,15 +6,15 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from qollapse.model.arrays import Ints
-from qollapse.model.content import Stats
+from qollapse.model.content import Draft
 
 _BYTES_PER_ENTRY = 700
 
 
 class Solved(NamedTuple):
     states: Ints
-    stats: Stats | None = None
-    """What its circuits cost, if it took any."""
+    measured: Draft | None = None
+    """Tells of its circuits, if it took any."""
 
 
 class BlockCache:

@@ -56,7 +56,7 @@ class GuidedSolver:
         controls = Controls(weight_maps=self._maps(before.shape), existing=existing)
         problem = Problem(self._model, Region(size, layout=self._section.layout), controls)
         draft = next(drafts(Task(problem, seed % 2**32, self._options, self._backend, 1, run)))
-        return Solved(draft.cells.reshape(before.shape), draft.stats)
+        return Solved(draft.cells.reshape(before.shape), draft)
 
     def _weight_maps(self, shape: Triple) -> list[WeightMap]:
         """One for each group of states whose weights change alike across the section."""

@@ -1,12 +1,12 @@
 """An endless world: a terrain, a seed and a way to solve blocks."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import fields
 
-from qollapse.model.content import Draft, Stats
+from qollapse.model.content import Draft
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import AXES
 from qollapse.model.run import Run
+from qollapse.quantum.accounts import pieced_together
 from qollapse.world.cache import BlockCache
 from qollapse.world.layers import Layers, Solver
 from qollapse.world.terrain import Terrain
@@ -29,7 +29,7 @@ class World:
         """`at` is what `position` returns."""
         states, blocks = self._layers.read(self._corner(at), self._shape, run)
         cells = self._terrain.tiles(states).ravel()
-        return Draft(cells, self._seed, stats=_together([b.stats for b in blocks if b.stats]))
+        return pieced_together(cells, self._seed, [b.measured for b in blocks if b.measured])
 
     def route(self, at: Sequence[int], run: Run) -> list[int]:
         return self._terrain.route(self._layers, self._corner(at), run)
@@ -52,11 +52,3 @@ def position(terrain: Terrain, at: Sequence[int]) -> tuple[int, ...]:
                 f"{' and '.join(terrain.endless)} only: its {axis} must be 0."
             )
     return whole
-
-
-def _together(parts: Sequence[Stats]) -> Stats:
-    total = Stats()
-    for field in fields(Stats) if parts else ():
-        join = max if field.name == "max_qubits" else sum
-        setattr(total, field.name, join(getattr(part, field.name) for part in parts))
-    return total
