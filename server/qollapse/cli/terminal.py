@@ -14,8 +14,7 @@ _SIGNS = string.ascii_letters + string.digits + "#%&*+=@~^$<>/|:;!"
 def summary(result: "Result") -> str:
     stats = result.stats
     parts = [
-        f"{'x'.join(map(str, result.size))} by {result.method}"
-        + (f" on {result.backend}" if result.backend else ""),
+        f"{'x'.join(map(str, result.size))} by {result.method}" + _measured_on(result),
         f"seed {result.seed}" + (f" (number {result.index + 1})" if result.index else ""),
         f"{stats.milliseconds:.1f} ms",
     ]
@@ -28,6 +27,13 @@ def summary(result: "Result") -> str:
     if not result.valid:
         parts.append(f"invalid at {counted(len(result.violations), 'cell')}")
     return ", ".join(parts)
+
+
+def _measured_on(result: "Result") -> str:
+    used = ", ".join(dict.fromkeys(job.backend for job in result.provenance))
+    if result.backend.startswith("bank"):
+        return f" from a bank that was measured on {used}" if used else " from a bank"
+    return f" on {used or result.backend}" if result.backend else ""
 
 
 def counted(count: int, noun: str) -> str:
