@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
+from qollapse.levels import stage as levels
 from qollapse.model.task import Task
 from qollapse.model.terms import Stage
 
 Understanding = Callable[[Stage, Task, bool], Stage]
 """Adds states, terms or a way to populate. It is told whether the method's drafts are mended."""
 
-_UNDERSTANDINGS: list[Understanding] = []
+_UNDERSTANDINGS: list[Understanding] = [levels.understand]
 
 
 def understood(task: Task, mends: bool) -> Stage:

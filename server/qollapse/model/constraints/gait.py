@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -121,6 +121,9 @@ class Gait:
         if not self.falls:
             return fits
         held = footing.paved | self.beside(footing.floor, "down")
+        if not self.jump and not (footing.paved & ~footing.ladder).any():
+            # A cube with no floor tiles stands on the ground.
+            held[: self.topology.box[0] * self.topology.box[1]] = True
         for side, _ in self._extents:
             held = held if side == "up" else held | self.beside(held, side)
         return np.asarray(fits & held)
@@ -141,7 +144,8 @@ class Gait:
         if self.jump:
             rise, reach = self.jump
             jumps = jump_moves(self.topology, stands, fits, rise, reach, self.headroom)
-            moves = Moves(*map(np.concatenate, zip(jumps, moves, strict=True)))
+            columns: list[Any] = list(zip(jumps, moves, strict=True))
+            moves = Moves(*map(np.concatenate, columns))
         return Ways(stands, moves)
 
     def landing(self, footing: Footing) -> Ints:
@@ -158,25 +162,13 @@ class Gait:
             places = places | (fits & self.beside(places, "down"))
         return self.covered(places)
 
-    def touched(self, footing: Footing, ways: Ways, places: Bools) -> Bools:
-        """Those too that it passes on a move between two of the places."""
-        if not self.jump:
-            return self.covered(places)
-        source, target, _, rise, across = ways.moves
-        taken = places[source] & places[target] & (across != 0)
-        width, passed = self.topology.box[0], np.zeros(len(places), bool)
-        at, across = source[taken] - width * rise[taken], across[taken]
-        falling = np.zeros(len(places), bool)
-        while len(at):
-            at = np.where(across > 0, self.step("east")[at], self.step("west")[at])
-            across = across - np.sign(across)
-            passed[at], falling[at[across == 0]] = True, True
-            at, across = at[across != 0], across[across != 0]
-        at = indices(falling)
-        while len(at := at[~ways.stands[at]]):
-            at = self.step("down")[at]
-            passed[at] = True
-        return self.covered(passed) | self.overhead(footing, places)
+    def under(self, footing: Footing, cells: Bools) -> Bools:
+        """The places to stand from which one of the cells is `overhead`."""
+        fits = self.fitting(footing.clear)
+        places = fits & ~self.fitting(~cells | ~self.topology.inside)
+        for _ in range(min(self.jump[0], self.topology.box[1]) if self.jump else 0):
+            places = places | (fits & self.beside(places, "up"))
+        return np.asarray(places & self.stands(footing))
 
     @cached_property
     def neighbors(self) -> tuple[Ints, Ints]:

@@ -1,0 +1,150 @@
+"""What holds of a sample's entities: which come once, which belong together, which are touched."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.levels import words
+from qollapse.levels.examples import roles
+from qollapse.levels.groups import SMALL, Group, group_of
+from qollapse.levels.places import box_of, cells_at, footprint, spanned
+from qollapse.levels.states import States
+from qollapse.model.areas import areas
+from qollapse.model.arrays import Bools
+from qollapse.model.constraints.gait import Footing, Gait
+from qollapse.model.memory import kept
+
+_SPANS = 0.8
+"""An entity that is so much as long as its level serves all of it."""
+
+Members = tuple[int, ...]
+
+
+class Cast:
+    def __init__(self, states: States) -> None:
+        self.states, self.reading = states, states.reading
+        reading, self.things = states.reading, states.reading.things
+        self.entities = self.things[: reading.entity_count]
+        self.role_of = {each: name for name in roles(reading.play) for each in reading.named(name)}
+        self.whole = [self._serves_the_level(number) for number in range(len(self.entities))]
+        self.counts = Counter(entity.kind for entity in self.entities)
+        seen = Counter((entity.kind, entity.sample) for entity in self.entities)
+        samples = Counter(kind for (kind, _), count in seen.items() if count == 1)
+        peopled = len({sample for _, sample in seen})
+        self.once = [
+            samples[entity.kind] == peopled or self.whole[number] or number in self.role_of
+            for number, entity in enumerate(self.entities)
+        ]
+        self.area = sum(int(reading.areas[sample].sum()) for sample in {s for _, s in seen})
+        """The cells of the play area, in the samples that have entities."""
+
+    @cached_property
+    def touched(self) -> set[str]:
+        """The kinds of which the player can touch one, with some benefit of the doubt."""
+        reading, found = self.reading, set()
+        for sample in {e.sample for e in self.entities} if reading.play.mode != "off" else ():
+            gait, footing = reading.gait(sample), reading.footings[sample]
+            near = within_reach(gait, footing, gait.stands(footing) & reading.areas[sample])
+            for entity, whole in zip(self.entities, self.whole, strict=True):
+                if entity.sample == sample and entity.kind not in found and not whole:
+                    found |= (
+                        {entity.kind} if near[footprint(entity, gait.topology)].any() else set()
+                    )
+        return found
+
+    @cached_property
+    def depths(self) -> list[int]:
+        """The steps from the start to each entity in its sample, or -1."""
+        by_sample = {s: self.reading.depths(s) for s in {entity.sample for entity in self.entities}}
+        return [int(by_sample[entity.sample][entity.cell]) for entity in self.entities]
+
+    @cached_property
+    def clusters(self) -> list[Members]:
+        """Entities that lie side by side, such as a row of coins. They keep their places."""
+        holders: dict[tuple[object, ...], list[int]] = defaultdict(list)
+        arounds = {}
+        for number, entity in enumerate(self.entities):
+            topology = self.reading.examples[entity.sample].topology
+            low, high = box_of(entity, topology)
+            if number in self.role_of or self.whole[number] or np.prod(high - low + 1) > SMALL:
+                continue
+            sort = entity.sample, self.once[number], bool(self.reading.natures[number])
+            arounds[number] = sort, cells_at(topology, spanned(low - 1, high + 1)).tolist()
+            for cell in footprint(entity, topology).tolist():
+                holders[sort, cell].append(number)
+        return self._parts(
+            (number, other)
+            for number, (sort, cells) in arounds.items()
+            for cell in cells
+            for other in holders.get((sort, cell), ())[:1]
+        )
+
+    @cached_property
+    def ties(self) -> list[tuple[int, int]]:
+        """Pairs that refer to each other: by a link, or by a word that only those two have.
+
+        What many refer to and comes once, such as the player, ties none of them.
+        """
+        having: dict[tuple[int, str], list[int]] = defaultdict(list)
+        for number, entity in enumerate(self.entities):
+            for word in words.saying(entity.words, words.KEY):
+                having[entity.sample, word].append(number)
+        pairs = [(n, other) for n, e in enumerate(self.entities) for other in e.links.values()]
+        pairs += [
+            (each[0], each[1])
+            for each in having.values()
+            if len(each) == 2 and self.entities[each[0]].kind != self.entities[each[1]].kind
+        ]
+        return [(one, other) for one, other in pairs if self.once[one] or not self.once[other]]
+
+    @cached_property
+    def units(self) -> list[list[Members]]:
+        """Clusters that are copied together, since they are tied."""
+        chains = (pair for cluster in self.clusters for pair in itertools.pairwise(cluster))
+        first = {cluster[0]: cluster for cluster in self.clusters}
+        return [
+            [first[member] for member in unit if member in first]
+            for unit in self._parts([*chains, *self.ties])
+        ]
+
+    def _parts(self, pairs: Iterable[tuple[int, int]]) -> list[Members]:
+        ends = np.array(list(pairs), np.int32).reshape(-1, 2).T
+        parts: dict[int, list[int]] = defaultdict(list)
+        for number, part in enumerate(areas(len(self.entities), ends).tolist()):
+            parts[part].append(number)
+        return [tuple(part) for part in parts.values()]
+
+    def _serves_the_level(self, number: int) -> bool:
+        """It says so, lies outside the map, or reaches across it as a kill zone does."""
+        entity = self.entities[number]
+        size = self.reading.examples[entity.sample].topology.size
+        return number not in self.role_of and (
+            words.WHOLE_LEVEL in entity.words
+            or any(
+                start > side or start + length < 0 or length >= max(_SPANS * side, SMALL)
+                for start, length, side in zip(
+                    entity.at, (*entity.size, 0, 0, 0), size, strict=False
+                )
+            )
+        )
+
+
+@kept
+def cast_of(states: States) -> Cast:
+    return Cast(states)
+
+
+def groups_of(states: States) -> Sequence[Group]:
+    return [group_of(states, cluster) for cluster in cast_of(states).clusters]
+
+
+def within_reach(gait: Gait, footing: Footing, places: Bools) -> Bools:
+    """What a player there touches, may touch in a jump, or stands beside."""
+    steps = gait.jump[1] // 2 if gait.jump else 0
+    near = gait.overhead(footing, places)
+    for _ in range(min(steps, gait.topology.box[0])):
+        near = near | (footing.clear & (gait.beside(near, "east") | gait.beside(near, "west")))
+    return gait.topology.widened(near, 1)

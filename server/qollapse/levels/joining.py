@@ -1,0 +1,170 @@
+"""The term that some tiles are one piece: fill a small stray piece, and join a larger one."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.levels.graphs import Graph
+from qollapse.levels.places import marked, points
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.gait import Footing, Gait
+from qollapse.model.constraints.setting import holding
+from qollapse.model.note import Note
+from qollapse.model.task import derived_seed
+from qollapse.model.terms import HardTerm, Need, Repair
+from qollapse.model.topology import Topology
+
+_SMALL = 12
+"""A piece of fewer cells is not worth a passage."""
+_CUT = 3
+"""What any cell costs that must change, where a step over one that stays costs 1."""
+_NEVER = 2**12
+_JOINS_BEFORE_FILLING = 3
+_ROUNDS = 24
+
+
+class Joined(HardTerm):
+    """Wherever the body fits on the `members`, it can get to all other such places.
+
+    Endless worlds repeat its plans, so those use whole numbers only.
+    """
+
+    def __init__(
+        self,
+        topology: Topology,
+        members: Bools,
+        fixed: Bools | None = None,
+        body: Sequence[int] = (),
+        width: int = 1,
+        toll: Ints | None = None,
+        footing: Footing | None = None,
+    ) -> None:
+        """`fixed` cells never change. New passages are `width` wide where they can be, and avoid
+        tiles with a `toll`. A `footing` gives a cube its floors."""
+        self.topology, self.members = topology, members
+        self.fixed = np.zeros(topology.count, bool) if fixed is None else fixed
+        self._gait, self._footing = Gait(topology, body), footing or Footing.flat(members)
+        self._toll = np.zeros(len(members), np.int32) if toll is None else toll
+        self._climbs = footing is not None and self._gait.falls
+        wide = [max(side, width) for side in body or (1, 1)]
+        self._wide = Gait(topology, wide) if topology.lattice.name == "square" else self._gait
+
+    def pieces(self, cells: Ints) -> Ints:
+        """Each place's piece, or -1. A piece that is walled in by fixed cells is left alone."""
+        ways = self._gait.ways(self._footing.of(cells))
+        part = Graph.of(ways).parts
+        counted = np.zeros(len(cells), bool)
+        counted[part[ways.stands & holding(self.members, cells) & self._near_free]] = True
+        return np.where(counted[part], part, np.int32(-1))
+
+    def sizes(self, piece: Ints) -> Ints:
+        return np.bincount(piece[piece >= 0], minlength=1).astype(np.int32)
+
+    def distance(self, cells: Ints) -> float:
+        return float(abs(np.count_nonzero(self.sizes(self.pieces(cells))) - 1))
+
+    def faults(self, cells: Ints) -> Bools:
+        piece = self.pieces(cells)
+        if piece.max() < 0:
+            return self.topology.inside
+        return np.asarray((piece >= 0) & (piece != self.sizes(piece).argmax()))
+
+    def note(self, cells: Ints) -> Note:
+        stray, body = int(self.faults(cells).argmax()), self._gait.body
+        who = f"A body of {body[0]}×{body[1]}" if max(body, default=1) > 1 else "The player"
+        if self.pieces(cells).max() < 0:
+            return Note(
+                "unplayable", f"{who} has no place to stand. Try a larger size.", warning=True
+            )
+        message = (
+            f"{who} can't get to {self.topology.place(stray)} from the rest of the level, and no "
+            "passage fits there. Draw one between two rooms in the sample, or loosen a control."
+        )
+        return Note("unplayable", message, at=self.topology.position(stray), warning=True)
+
+    def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        return self.plans(cells, int(random.integers(2**32)))
+
+    def plans(self, cells: Ints, seed: int) -> Iterator[Repair]:
+        """The strays take turns, so that a stubborn one holds no other up."""
+        piece = self.pieces(cells)
+        sizes = self.sizes(piece)
+        strays = [each for each in indices(sizes > 0).tolist() if each != sizes.argmax()]
+        strays.sort(key=lambda each: derived_seed(seed, each + 1))
+        failed = np.zeros(len(cells), np.int32)
+        if piece.max() < 0:
+            yield from self._beginnings(seed)
+        for turn, stray in itertools.product(range(_ROUNDS), strays):
+            own = piece == stray
+            lesser = 8 * sizes[stray] < sizes.sum() and turn % (_JOINS_BEFORE_FILLING + 1) == 3
+            small = sizes[stray] < _SMALL and turn % 2 == 0
+            if (small or lesser) and not self.fixed[own].any():
+                yield Repair(needs=[Need(indices(own), ~self.members)])
+                continue
+            ends, salt = (piece >= 0) & ~own, derived_seed(seed, turn + 1)
+            for gait in (self._gait,) if turn % 3 == 2 else (self._wide, self._gait):
+                if (way := self._way(gait, cells, own, ends, failed, salt)) is not None:
+                    failed[way] += 2 * _CUT
+                    yield Repair(needs=self._needs(gait, way))
+                    break
+
+    def _beginnings(self, seed: int) -> Iterator[Repair]:
+        places = indices(self._wide.fitting(self.topology.inside & ~self.fixed))
+        for turn in range(min(_ROUNDS, len(places))):
+            place = places[[derived_seed(seed, turn + 1) % len(places)]]
+            yield Repair(needs=self._needs(self._wide, place))
+
+    def _way(
+        self, gait: Gait, cells: Ints, starts: Bools, ends: Bools, failed: Ints, salt: int
+    ) -> Ints | None:
+        """Its places. Each row and column has a price of its own, so it runs mostly straight."""
+        held = holding(self.members, cells)
+        cut = _CUT + self._toll[cells.clip(0)] + self._cramped
+        cut = np.where(held, 0, np.where(self.fixed | (cells < 0), _NEVER, cut)).astype(np.int32)
+        price = gait.summed(cut, _NEVER)
+        source, target, line = self._steps
+        taken = (price[source] < _NEVER) & (price[target] < _NEVER)
+        source, target = source[taken], target[taken]
+        costs = (1 + price + failed)[target] * (6 + ((line[taken] ^ salt) * 40503 >> 9 & 3))
+        graph = Graph(len(cells), source, target)
+        arcs = graph.cheapest(costs, starts, ends)
+        return None if arcs is None or not len(arcs) else np.append(source[arcs[0]], target[arcs])
+
+    def _needs(self, gait: Gait, way: Ints) -> list[Need]:
+        places = marked(self.topology, way)
+        if not self._climbs:
+            return [Need(indices(gait.covered(places)), self.members)]
+        up, level = gait.step("up"), points(self.topology, way)[:, 2]
+        low = np.where(level[1:] > level[:-1], way[:-1], way[1:])[level[1:] != level[:-1]]
+        room = indices(gait.covered(places | marked(self.topology, up[low])))
+        needs = [Need(way, self.members), Need(room, self._footing.clear)]
+        if self._footing.paved[self.members].all():
+            return needs
+        below = gait.step("down")[way]
+        return [*needs, Need(below[below >= 0], self._footing.floor)]
+
+    @cached_property
+    def _steps(self) -> tuple[Ints, Ints, Ints]:
+        """The two ends of every step that a way might take, and the line that it lies on."""
+        topology, (source, target) = self.topology, self._gait.neighbors
+        if self._climbs:
+            level = points(topology, source)[:, 2] == points(topology, target)[:, 2]
+            source, target = source[level], target[level]
+            ends = [target, *(self._gait.step(side)[target] for side in ("up", "down"))]
+            source, target = np.tile(source, 3), np.concatenate(ends)
+            source, target = source[target >= 0], target[target >= 0]
+        here, there = (points(topology, each).astype(np.int64) for each in (source, target))
+        return source, target, np.where(here == there, here + 1, 0) @ [7919, 104_729, 15_485_863]
+
+    @cached_property
+    def _near_free(self) -> Bools:
+        return self.topology.widened(self.topology.inside & ~self.fixed, 1)
+
+    @cached_property
+    def _cramped(self) -> Ints:
+        """A passage needs room for its walls, so it avoids the edge and what stays."""
+        topology = self.topology
+        edge = (topology.steps[:4] < 0).any(axis=0) if topology.graph is None else False
+        return _CUT * topology.widened(self.fixed | edge, 2).astype(np.int32)

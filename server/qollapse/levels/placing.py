@@ -1,0 +1,213 @@
+"""The places of one content's entities: which are free, and which suits a group best."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.levels.cast import Cast, Members
+from qollapse.levels.groups import BAD, NEVER, SMALL, Costs, Group, group_of, hitting, misfit
+from qollapse.levels.places import cells_at, footprint, legs, marked, points
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.setting import holding
+from qollapse.model.entities import Entity
+from qollapse.model.problem import Problem
+
+_LUCK = 6
+"""About what one unlike cell around an entity costs, so the best place doesn't always win."""
+_CROWD = 12
+_CALM = 4
+"""What keeps this far from the sample's start keeps as far from the level's."""
+_SHORTLIST, _SHORTLIST_PER_COPY = 256, 48
+
+
+class Reach(NamedTuple):
+    """The cells that the player touches, and those that it comes near."""
+
+    touched: Bools
+    near: Bools
+
+
+class Placer:
+    def __init__(
+        self, cast: Cast, problem: Problem, cells: Ints, random: np.random.Generator
+    ) -> None:
+        self.cast, self.cells, self.random = cast, cells, random
+        self.problem, self.topology = problem, problem.topology
+        self.copies: list[Entity] = []
+        self.tally: Counter[int] = Counter()
+        """The copies of each of the sample's things."""
+        self.scale = 1.0
+        """The play area over the samples'."""
+        self.calm = np.zeros(len(cells), bool)
+        self._reach: Reach | None = None
+        self._held = np.zeros(len(cells) + 1, np.int32)
+        self._crowds: dict[str, Ints] = {}
+        self._costs: dict[Members, tuple[Ints, Costs]] = {}
+        self._spaced = [
+            (self.sources(each.tiles), each.distance) for each in problem.on_entities.separations
+        ]
+
+    def sources(self, kinds: Sequence[str]) -> set[int]:
+        return {each for kind in kinds for each in self.cast.reading.named(kind)}
+
+    def look(self, reach: Reach | None) -> None:
+        self._reach = reach
+        self._costs.clear()
+
+    def allowed(self, member: int) -> Bools:
+        """The cells that no ban keeps it from."""
+        cells = self.problem.free.copy()
+        for ban in self.problem.on_entities.bans:
+            if member in self.sources(ban.tiles):
+                cells[self.topology.within(ban.x, ban.y, ban.z)] = False
+        return cells
+
+    def best(self, members: Members, worst: int, pull: Costs | None = None) -> int | None:
+        """The cheapest origin, unless that costs the `worst`. A pull adds to each cell's cost."""
+        group = group_of(self.cast.states, members)
+        if pull is None:
+            if members not in self._costs:
+                self._costs[members] = self._shortlist(group)
+            places, costs = self._costs[members]
+        else:
+            places, costs = self.topology.cells, (self._cost(group) + pull)[self.topology.cells]
+        places, costs = places[costs < worst], costs[costs < worst]
+        costs = costs + self._crowd(members[0])[places]
+        at = points(self.topology, places)
+        for member, feet in zip(members, group.feet, strict=True):
+            if self._takes_room(member, feet):
+                costs += BAD * self._held[cells_at(self.topology, at[:, None] + feet)].any(axis=1)
+            for sources, distance in self._spaced:
+                others = [c.cell or 0 for c in self.copies if c.source in sources]
+                if member in sources and others:
+                    near = self.topology.widened(marked(self.topology, others), distance - 1)
+                    costs += NEVER * near[cells_at(self.topology, at + self._offset(group, member))]
+        return int(places[costs.argmin()]) if costs.min(initial=worst) < worst else None
+
+    def put(self, members: Members, origin: int) -> None:
+        group = group_of(self.cast.states, members)
+        for member, feet in zip(members, group.feet, strict=True):
+            thing = self.cast.things[member]
+            shift = points(self.topology, origin) - group.origin
+            at = np.add(thing.at or [0] * len(self.topology.size), shift[: len(self.topology.size)])
+            own = points(self.topology, origin) + self._offset(group, member)
+            cell = int(cells_at(self.topology, own))
+            path = self._path(thing, cell)
+            self.copies.append(
+                replace(
+                    thing,
+                    at=at.tolist(),
+                    cell=cell,
+                    source=member,
+                    sample=0,
+                    links={},
+                    path=path,
+                    image_data=b"",
+                )
+            )
+            self._note(self.copies[-1], feet, 1)
+
+    def take_back(self, count: int) -> None:
+        """All but the first `count` copies."""
+        while len(self.copies) > count:
+            copy = self.copies.pop()
+            assert copy.source is not None
+            self._note(copy, group_of(self.cast.states, (copy.source,)).feet[0], -1)
+
+    def hold(self, entity: Entity) -> None:
+        """Leave its cells to an entity that is there already."""
+        own = footprint(entity, self.topology)
+        self._held[own] += len(own) <= SMALL
+
+    def spoil(self, members: Members, origin: int) -> None:
+        """Never offer this place again."""
+        if members in self._costs:
+            places, costs = self._costs[members]
+            costs[places == origin] = NEVER
+
+    def _note(self, copy: Entity, feet: Ints, times: int) -> None:
+        assert copy.source is not None
+        self.tally[copy.source] += times
+        if self._takes_room(copy.source, feet):
+            self._held[footprint(copy, self.topology)] += times
+        wanted = max(self.cast.counts[copy.kind] * self.scale, 1)
+        radius = int((self.scale * self.cast.area / wanted) ** 0.5 / 2) + 1
+        box = [
+            slice(max(c - radius, 0), c + radius + 1) for c in points(self.topology, copy.cell or 0)
+        ]
+        self._crowd(copy.source).reshape(self.topology.box[::-1])[*box[::-1]] += times * _CROWD
+
+    def _crowd(self, member: int) -> Ints:
+        kind = self.cast.things[member].kind
+        if kind not in self._crowds:
+            self._crowds[kind] = np.zeros(len(self.cells), np.int32)
+        return self._crowds[kind]
+
+    def _takes_room(self, member: int, feet: Ints) -> bool:
+        return len(feet) <= SMALL or bool(self.cast.reading.natures[member])
+
+    def _shortlist(self, group: Group) -> tuple[Ints, Costs]:
+        """So that a copy costs no more on a large map."""
+        costs, most = self._cost(group), _SHORTLIST + int(_SHORTLIST_PER_COPY * self.scale)
+        places = indices(costs < NEVER)
+        if len(places) > most:
+            places = places[np.argpartition(costs[places], most)[:most]]
+        return places, costs[places]
+
+    def _cost(self, group: Group) -> Costs:
+        topology, cast = self.topology, self.cast
+        costs = misfit(group, topology, self.cells) + self.random.integers(
+            0, _LUCK, len(self.cells)
+        )
+        for member, feet in zip(group.members, group.feet, strict=True):
+            thing, own = cast.things[member], self._offset(group, member)[None]
+            costs += NEVER * ~hitting(own, topology, self.allowed(member))
+            if member >= len(cast.entities) or self._reach is None:
+                continue
+            example = cast.reading.examples[thing.sample].topology
+            clear = cast.reading.terrains[thing.sample].clear[footprint(thing, example)]
+            nature = cast.reading.natures[member]
+            if thing.kind not in cast.touched:
+                inside = cast.reading.areas[thing.sample][thing.cell]
+                costs += BAD * ~hitting(
+                    own, topology, holding(cast.states.play, self.cells) == inside
+                )
+            elif clear.any() and not nature:
+                costs += NEVER * ~hitting(feet, topology, self._reach.touched)
+            else:
+                beside = self._reach.near if nature else topology.widened(self._reach.touched, 1)
+                costs += NEVER * ~hitting(feet, topology, beside)
+            if not 0 <= cast.depths[member] <= _CALM:
+                costs += 4 * _CROWD * hitting(own, topology, self.calm)
+        return costs
+
+    def _offset(self, group: Group, member: int) -> Ints:
+        thing = self.cast.things[member]
+        if thing.cell is None:
+            return np.zeros(3, np.int32)
+        return points(self.cast.reading.examples[thing.sample].topology, thing.cell) - group.origin
+
+    def _path(self, thing: Entity, cell: int) -> Sequence[float]:
+        """Each leg ends where it would meet a wall or lose the floor that it has in the sample."""
+        if not thing.path:
+            return ()
+        reading, axes = self.cast.reading, len(thing.at)
+        example, drawn = reading.examples[thing.sample].topology, reading.terrains[thing.sample]
+        footing, path = self.cast.states.footing, np.reshape(thing.path, (-1, axes)).astype(float)
+        down = [0, 0, -1] if axes == 3 else [0, bool(reading.play.jump), 0]
+        for number, leg in enumerate(legs(thing)):
+            lost = np.zeros(len(leg), bool)
+            for before, now, step in (
+                (drawn.clear, footing.clear, 0),
+                (drawn.floor, footing.floor, down),
+            ):
+                there = cells_at(example, points(example, thing.cell or 0) + leg + step)
+                here = cells_at(self.topology, points(self.topology, cell) + leg + step)
+                lost |= holding(before, there) & ~holding(now, np.append(self.cells, -1)[here])
+            if lost.any():
+                path[number:] = leg[max(int(lost.argmax()) - 1, 0), :axes]
+                break
+        return list(path.ravel().tolist())
