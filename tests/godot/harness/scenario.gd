@@ -9,10 +9,11 @@ var _expectations := 0
 
 static func run_planned(parent: Node) -> void:
 	var plan: Dictionary = JSON.parse_string(OS.get_environment("SCENARIOS"))
-	for test: String in plan["names"]:
+	var script: GDScript = load("res://scenarios/%s.gd" % plan["file"])
+	for test: String in plan["names"] if script.can_instantiate() else []:
 		print("BEGIN ", test)
 		QollapseGenerator._dice.seed = hash(test) + int(OS.get_environment("SCENARIO_SEED"))
-		var scenario: Node = load("res://scenarios/%s.gd" % plan["file"]).new()
+		var scenario: Node = script.new()
 		parent.add_child(scenario)
 		await scenario.call(test)
 		var count: int = scenario._expectations

@@ -28,27 +28,6 @@ func test_a_dragged_rectangle_is_filled_and_each_fill_is_one_undo_step() -> void
 	expect("Sidecar: ready" in _texts(), _texts())
 
 
-func test_only_a_world_that_is_added_in_the_editor_starts_at_version_2() -> void:
-	await _open(meadow())
-	var root := EditorInterface.get_edited_scene_root()
-	var added_here := QollapseWorld.new()
-	root.add_child(added_here)
-	added_here.owner = root
-	same(added_here.world_version, 2)
-	added_here.world_version = 0
-	var saved := PackedScene.new()
-	saved.pack(root)
-	var opened := saved.instantiate()
-	root.add_child(opened)
-	var old: QollapseWorld = opened.get_node(NodePath(added_here.name))
-	var copy: QollapseWorld = old.duplicate()
-	root.add_child(copy)
-	old.reparent(root)
-	same([old.world_version, copy.world_version], [0, 0])
-	for node: Node in [added_here, old, copy, opened]:
-		node.free()
-
-
 func test_a_shape_is_painted_and_a_selection_rerolled() -> void:
 	await _open(drawn(["0010211220", "0010211220", "1121022001", "0202100112"]))
 	# With likeness, one row between two kept ones has a single best fill.

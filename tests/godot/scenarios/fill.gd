@@ -111,7 +111,7 @@ func test_a_reroll_with_no_choice_says_so() -> void:
 	var fill := filler(drawn(["0101", "1010", "0101"]), Rect2i(0, 0, 4, 4))
 	await fill.fill()
 	var outcome := await fill.reroll(Rect2i(1, 1, 2, 2))
-	expect(outcome.ok and "same as before" in outcome.message, outcome.message)
+	expect(outcome.notes.any(func(note: QollapseNote) -> bool: return note.kind == "same"))
 
 
 func test_rerolling_a_selection_changes_only_its_cells() -> void:

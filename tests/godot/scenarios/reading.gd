@@ -14,6 +14,7 @@ func test_a_side_view_is_filled_with_ground_below_and_blanks_above() -> void:
 
 func test_a_world_of_version_1_bakes_the_model_of_release_1() -> void:
 	var world := QollapseWorld.new()
+	world.world_version = 1
 	world.sample = drawn(HILLS)
 	world.target = layer(world.sample.tile_set)
 	world.follow = added(Node2D.new())

@@ -49,6 +49,7 @@ func test_a_world_of_version_1_has_the_rules_of_release_1() -> void:
 	for case: Array in FIRST_RELEASE:
 		var world := QollapseWorld.new()
 		world.target = layer(project_map(case[0]).tile_set)
+		world.world_version = 1
 		world.terrain_set = case[1]
 		added(world).set_process(false)
 		var rules := (await world.learn()).rules

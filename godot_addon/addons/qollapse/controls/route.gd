@@ -9,17 +9,15 @@ extends QollapseControl
 
 ## How the player gets about.
 enum Movement {
-	AUTO,  ## [constant JUMP] if the sample is a side view with a ground, and else [constant WALK].
+	AUTO,  ## [constant JUMP] if a jump is set or the sample has a ground, and else [constant WALK].
 	WALK,  ## From a cell to its neighbour.
-	JUMP,  ## In a side view. The player fills one cell.
+	JUMP,  ## In a side view. The player is as large as [member QollapseGenerator.body].
 	LOOP,  ## The tiles form one closed track with no branches. It needs no stops.
 }
 
+const _Jump := preload("jump.gd")
+const _Play := preload("play.gd")
 const _JUMPING: Array[String] = ["jump_velocity", "gravity", "speed", "rise", "reach", "headroom"]
-# A jump must clear a ledge by this much of a cell.
-const _CLEARANCE := 0.2
-# The share of its length that a jump keeps in hand, since a low ceiling cuts it short.
-const _SPARE := 0.2
 
 ## How the player gets about.
 @export var movement := Movement.AUTO:
@@ -66,15 +64,7 @@ func _validate_property(property: Dictionary) -> void:
 ## The rise and the reach, as x and y, on cells of this size in pixels. The reach is four fifths
 ## of how far the player gets before falling below the highest ledge, so both hold in one jump.
 func get_jump(cell_size: Vector2) -> Vector2i:
-	var pull: float = gravity
-	if pull <= 0:
-		pull = ProjectSettings.get_setting("physics/2d/default_gravity", 980.0)
-	var upwards := absf(jump_velocity)
-	var top := upwards * upwards / (2 * pull)
-	var cells_up := rise if rise >= 0 else maxi(floori(top / cell_size.y - _CLEARANCE), 0)
-	var seconds := upwards / pull + sqrt(2 * maxf(top - cells_up * cell_size.y, 0) / pull)
-	var across := reach if reach >= 0 else floori(speed * seconds * (1 - _SPARE) / cell_size.x)
-	return Vector2i(cells_up, maxi(across, 1))
+	return _Jump.in_cells(_Jump.numbers_of(self), cell_size)
 
 
 func _mistake() -> String:
@@ -85,22 +75,42 @@ func _is_unfinished() -> bool:
 	return movement != Movement.LOOP and stops.size() + stops_3d.size() < 2
 
 
+func _has_own_jump() -> bool:
+	return _Jump.numbers_of(self) != _Jump.numbers_of(QollapseRoute.new())
+
+
+func _jumps(is_side_view: bool) -> bool:
+	var is_chosen := movement == Movement.AUTO and (is_side_view or _has_own_jump())
+	return movement == Movement.JUMP or is_chosen
+
+
 func _add_to(setting: _Setting) -> void:
 	if _is_unfinished() and setting.box:
 		return
 	var map := setting.palette.map
 	var route := {"stops": [], "loop": movement == Movement.LOOP}
 	for stop: Variant in Array(stops) + Array(stops_3d):
-		var positions := setting.positions_of([stop])
+		var positions := setting.positions_of([stop], true)
 		if positions.is_empty():
 			setting.refuse(
 				"The route's stop at %s lies outside the region. Move it." % stop, [stop]
 			)
 			return
+		setting.hold(stop)
 		route["stops"].append({"at": positions[0]})
+	var is_recent := setting.node._reading_version() > 2
+	var shared := _Play.jump_of(setting.node) if is_recent else {}
 	var jumps := movement == Movement.JUMP or (movement == Movement.AUTO and setting.is_side_view)
+	if is_recent:
+		jumps = _jumps(
+			setting.is_side_view or shared or setting.node.play == QollapseGenerator.Play.JUMP
+		)
+		route.merge(
+			_Play.moving(setting, setting.node) if movement != Movement.LOOP and not sockets else {}
+		)
 	if jumps:
-		var jump := get_jump(map._cell_size())
+		var numbers := shared if shared and not _has_own_jump() else _Jump.numbers_of(self)
+		var jump := _Jump.in_cells(numbers, map._cell_size())
 		route["jump"] = [jump.x, jump.y]
 		route["headroom"] = headroom and setting.box != null
 	if sockets and not jumps:
@@ -108,7 +118,10 @@ func _add_to(setting: _Setting) -> void:
 	else:
 		var names := setting.palette.select(tiles) if tiles else setting.palette.by_collision(jumps)
 		if names.is_empty():
-			var why := "Collision does not tell which tiles %s. Pick the Tiles of the route in Controls."
+			var why := (
+				"Collision does not tell which tiles %s. Pick the Tiles of the route in "
+				+ "Controls."
+			)
 			setting.refuse(why % ("are solid" if jumps else "can be walked on"))
 		route["solid" if jumps else "walk"] = names
 	setting.message.get_or_add("routes", []).append(route)

@@ -7,6 +7,9 @@ const Palette := preload("../maps/palette.gd")
 
 var message := {}
 var palette: Palette
+var node: QollapseGenerator
+# Whether the request has only the surroundings of a stroke, which can't be played by themselves.
+var is_partial := false
 # The request's box, and the region's cells as keys. An endless world has neither.
 var box: Box
 var area := {}
@@ -14,6 +17,7 @@ var area := {}
 var rim := {}
 # The names that a control counted there, as keys.
 var counted := {}
+var held: Array[Vector3i] = []
 var is_side_view := false
 # Why the controls can't be sent.
 var failure: QollapseOutcome
@@ -36,6 +40,12 @@ func count_in_rim(words: PackedStringArray) -> int:
 	return count
 
 
+# A stop in the rim, and what it stands on, must stay in the request.
+func hold(stop: Variant) -> void:
+	var cell := palette.map._frame.widen(stop)
+	held.append_array([cell, cell + Vector3i(0, 1, 0)])
+
+
 func refuse(why: String, cells := []) -> void:
 	failure = QollapseOutcome._failure(why)
 	failure.cells = cells
@@ -54,11 +64,11 @@ func keep_large_tiles_apart() -> void:
 		message.get_or_add("separations", []).append({"tiles": names, "distance": distance})
 
 
-# The request's coordinates of those of these cells that lie in the region.
-func positions_of(cells: Array) -> Array:
+# The request's coordinates of those of these cells that lie in the region, or in its rim too.
+func positions_of(cells: Array, with_rim := false) -> Array:
 	var frame := palette.map._frame
 	var positions := []
 	for cell: Variant in cells:
-		if area.has(frame.widen(cell)):
+		if area.has(frame.widen(cell)) or (with_rim and rim.has(frame.widen(cell))):
 			positions.append(frame.numbers(frame.to_lattice(frame.widen(cell)) - box.first))
 	return positions

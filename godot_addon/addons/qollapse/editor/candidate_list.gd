@@ -30,7 +30,7 @@ func refresh() -> void:
 	for candidate: QollapseOutcome in candidates.slice(_shown.size()):
 		var job := filler._proposal
 		var tiles := job.tiles_of(candidate.content)
-		var thumbnail := Thumbnail.new(job.palette.map, tiles, fixed_icon_size * 2)
+		var thumbnail := Thumbnail.of_tiles(job.palette.map, tiles, fixed_icon_size * 2)
 		_shelf.add_child(thumbnail)
 		var index := add_item("", thumbnail.get_texture())
 		set_item_tooltip(index, "Seed %d" % candidate.content.random_seed)

@@ -8,11 +8,14 @@ const Session := preload("session.gd")
 const TilePicker := preload("tile_picker.gd")
 const WeightList := preload("weight_list.gd")
 
-const FIRST: Array[String] = ["sample", "target"]
+const FIRST: Array[String] = ["sample", "target", "entity_root"]
+const WORDS: Array[String] = ["solid", "ladder", "platform", "hazard"]
 # The value that means Auto, and the one to start from without it.
 const AUTOMATIC := {
 	"gravity": [0, 980],
 	"height": [0, 1],
+	"jump_velocity": [0, 400],
+	"speed": [0, 300],
 	"likeness": [-1, 1],
 	"max_qubits": [0, 8],
 	"pattern_size": [0, 2],
@@ -66,9 +69,10 @@ func _parse_property(
 	_usage: int,
 	_wide: bool
 ) -> bool:
-	if name == "tiles":
+	if name == "tiles" or (object is QollapseGenerator and name in WORDS):
 		add_property_editor(name, TilePicker.new(_session), true)
-	if AUTOMATIC.has(name) and hint == PROPERTY_HINT_RANGE:
+	var is_given := object is QollapseRoute and name in ["jump_velocity", "speed"]
+	if AUTOMATIC.has(name) and hint == PROPERTY_HINT_RANGE and not is_given:
 		var values: Array = AUTOMATIC[name]
 		add_property_editor(name, AutoNumber.new(values[0], values[1], hint_text, type == TYPE_INT))
 		return true

@@ -36,8 +36,14 @@ func tell(outcome: QollapseOutcome) -> void:
 	var palette := _session.palette() if outcome.notes or not outcome.ok else null
 	var is_error := not outcome.ok and outcome.kind != "cancelled"
 	_add(_as_sentence(outcome.message), "error_color" if is_error else "font_color", palette)
-	for note in outcome.notes:
-		_add("\n• " + _as_sentence(note.message), "font_readonly_color", palette)
+	var is_warning := func(note: QollapseNote) -> bool: return note.warning
+	var others := outcome.notes.filter(func(note: QollapseNote) -> bool: return not note.warning)
+	for note: QollapseNote in outcome.notes.filter(is_warning) + others:
+		_add(
+			"\n• " + _as_sentence(note.message),
+			"warning_color" if note.warning else "font_readonly_color",
+			palette
+		)
 
 
 func _add(words: String, color: String, palette: Palette) -> void:

@@ -2,7 +2,6 @@
 extends RefCounted
 # Draws over the viewport: regions, what the tools placed and the cells at fault.
 
-const Maps := preload("../maps/maps.gd")
 const Pointer := preload("pointer.gd")
 const Session := preload("session.gd")
 const View := preload("view.gd")
@@ -29,13 +28,14 @@ static func draw(canvas: Control, camera: Camera3D, session: Session, pointer: P
 	var overlay := new()
 	overlay._canvas = canvas
 	overlay._session = session
-	overlay._view = View.of(filler, camera, Maps.of(filler.sample), filler.level)
+	overlay._view = View.of(filler, camera, filler._sample_map(), filler.level)
 	if overlay._view:
 		overlay._polygon(overlay._view.rect_outline(filler.sample_region, 0), SAMPLE, 0, 2)
 	overlay._view = View.of(filler, camera, filler._target_map(), pointer.active.level_of(filler))
 	if overlay._view:
 		overlay._draw_region()
 		overlay._draw_placed(pointer.active.title)
+		overlay._draw_unreachable()
 		overlay._draw_faults()
 		overlay._polygon(
 			overlay._view.rect_outline(pointer.hovered, overlay._view.level), Color.WHITE, 0.1, 1
@@ -121,6 +121,15 @@ func _draw_route(route: QollapseRoute) -> void:
 			2 * STOP_RADIUS * scale,
 			int(14 * scale)
 		)
+
+
+func _draw_unreachable() -> void:
+	var levels := {}
+	for cell: Variant in _view.filler.unreachable if _session.shows_unreachable else []:
+		var at := _view.map._frame.widen(cell)
+		levels.get_or_add(at.y if cell is Vector3i else 0, []).append(_view.map._frame.flatten(at))
+	for level: int in levels:
+		_tint(levels[level], level, FAULT, 0.5)
 
 
 func _draw_faults() -> void:

@@ -4,6 +4,9 @@ extends VBoxContainer
 
 const BakeDialog := preload("bake_dialog.gd")
 const CandidateList := preload("candidate_list.gd")
+const KindList := preload("kind_list.gd")
+const LevelList := preload("level_list.gd")
+const LevelsDialog := preload("levels_dialog.gd")
 const Message := preload("message.gd")
 const Pointer := preload("pointer.gd")
 const Session := preload("session.gd")
@@ -23,6 +26,10 @@ var _actions: Array[Button] = []
 var _options := {}
 var _tiles: TileList
 var _candidates: CandidateList
+var _kinds: KindList
+var _levels: LevelList
+var _show_kinds: Button
+var _levels_dialog := LevelsDialog.new()
 var _reroll_selection: Button
 var _bake: Button
 var _cancel: Button
@@ -37,6 +44,8 @@ func _init(session: Session, pointer: Pointer) -> void:
 	_pointer = pointer
 	_tiles = TileList.new(session)
 	_candidates = CandidateList.new(session)
+	_kinds = KindList.new(session)
+	_levels = LevelList.new(session)
 	_message = Message.new(session)
 	name = "Qollapse"
 	add_child(_bar)
@@ -49,9 +58,13 @@ func _init(session: Session, pointer: Pointer) -> void:
 	_progress.max_value = 1
 	add_child(_tiles)
 	add_child(_candidates)
+	add_child(_kinds)
+	add_child(_levels)
 	add_child(_progress)
 	add_child(_message)
 	add_child(_bake_dialog)
+	add_child(_levels_dialog)
+	_levels_dialog.chosen.connect(session.make_levels)
 	_bake_dialog.chosen.connect(session.bake)
 	_status.recovered.connect(_on_sidecar_recovered)
 	session.changed.connect(_refresh)
@@ -90,7 +103,16 @@ func _add_actions() -> void:
 		"Reroll Selection", "Fill again what the Select tool marked.", _session.reroll_selection
 	)
 	_action("Candidates", "Show several results, and take the one you click.", _session.propose)
+	_action("Make Levels…", "Save new levels like the sample, each as a scene.", _ask_for_levels)
+	var unreachable := _action(
+		"Unreachable", "Mark in red where the player can't get to.", _toggle_unreachable
+	)
+	unreachable.toggle_mode = true
 	_fill_controls.append_array(_actions)
+	_show_kinds = _action(
+		"Kinds", "List the sample's nodes, and choose which to place.", _toggle_kinds
+	)
+	_show_kinds.toggle_mode = true
 	_bake = _action(
 		"Bake…", "Save chunks, so the game needs no sidecar.", _bake_dialog.popup_centered
 	)
@@ -114,8 +136,25 @@ func _choose(chosen: Pointer.Tool) -> void:
 	_list_tiles()
 
 
+func _toggle_kinds() -> void:
+	_session.forget_results()
+	_list_tiles()
+
+
+func _toggle_unreachable() -> void:
+	_session.shows_unreachable = not _session.shows_unreachable
+	_session.moved.emit()
+	if _session.shows_unreachable and _session.filler().unreachable.is_empty():
+		_message.say("Nothing to mark: the latest fill left no place out of the player's reach.")
+
+
+func _ask_for_levels() -> void:
+	_levels_dialog.ask(_session.filler()._level_bounds().size)
+
+
 func _list_tiles() -> void:
-	if "tile" in _pointer.active.options and _session.filler() and not _session.is_busy():
+	var needs_tiles := "tile" in _pointer.active.options and _session.filler()
+	if (needs_tiles or _show_kinds.button_pressed) and _session.node() and not _session.is_busy():
 		await _session.learn()
 
 
@@ -141,6 +180,10 @@ func _refresh() -> void:
 
 func _show_options(filler: QollapseFill) -> void:
 	_candidates.refresh()
+	_levels.refresh()
+	_kinds.visible = _show_kinds.button_pressed and _session.node() and not _levels.visible
+	if _kinds.visible:
+		_kinds.refresh()
 	for option: String in _options:
 		var is_of_use := filler and option in _pointer.active.options and not _candidates.visible
 		_options[option].visible = is_of_use and (option != "level" or filler._levels() > 1)
@@ -164,7 +207,7 @@ func _hint() -> String:
 	if node == null:
 		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
 	if node is QollapseFill and is_instance_valid(node.sample) and node.target == null:
-		return "Drag in the viewport to set the region. A Target like the sample is added for you."
+		return "Press Make Levels… for new scenes, or drag a region in the viewport and press Fill."
 	var warnings := node._get_configuration_warnings()
 	if warnings:
 		return warnings[0]

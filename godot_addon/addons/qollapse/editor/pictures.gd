@@ -29,6 +29,6 @@ func _picture(map: QollapseMap, tile: String) -> Texture2D:
 		return map._picture(tile)
 	if map._get_art().is_empty() or map._lacks_art():
 		return null
-	var thumbnail := Thumbnail.new(map, {Vector3i.ZERO: tile}, Vector2i.ONE * SIDE)
+	var thumbnail := Thumbnail.of_tiles(map, {Vector3i.ZERO: tile}, Vector2i.ONE * SIDE)
 	add_child(thumbnail)
 	return thumbnail.get_texture()

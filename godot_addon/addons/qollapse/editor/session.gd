@@ -21,6 +21,7 @@ var brush_size := 3
 var word := ""
 var level := 0
 var factor := 10.0
+var shows_unreachable := false
 # The cells of a stroke that wait for the sidecar.
 var wet := []
 var selection := Rect2i()
@@ -79,7 +80,7 @@ func rules() -> QollapseRules:
 # Gives a fill that has only a sample a blank map like it.
 func provide_target() -> void:
 	var used := filler()
-	var drawn := Maps.of(used.sample) if used and not is_instance_valid(used.target) else null
+	var drawn := used._sample_map() if used and not is_instance_valid(used.target) else null
 	var made := drawn._blank_copy() if drawn else null
 	if made == null:
 		return
@@ -93,7 +94,7 @@ func provide_target() -> void:
 	made.show()
 	undo.create_action("Add Qollapse Target", UndoRedo.MERGE_DISABLE, used)
 	undo.add_do_method(parent, "add_child", made, true)
-	for each: Node in [made] + made.get_children():
+	for each: Node in [made] + Maps.nodes_under(made):
 		undo.add_do_property(each, "owner", root)
 	undo.add_do_property(used, "target", made)
 	undo.add_do_reference(made)
@@ -122,6 +123,33 @@ func propose() -> void:
 func take(candidate: QollapseOutcome) -> void:
 	if not is_busy():
 		await _fill("Take Candidate", filler().take.bind(candidate))
+
+
+func make_levels(count: int, folder: String, cells: Vector2i, overwrite: bool) -> void:
+	var used := filler()
+	if cells != used._level_bounds().size:
+		var none: Array[Vector2i] = []
+		edit("Set Region", {"region": Rect2i(used._level_bounds().position, cells), "shape": none})
+	var made := await perform(used.make_levels.bind(count, folder, overwrite), used)
+	for path in made.scenes:
+		if path in EditorInterface.get_open_scenes():
+			EditorInterface.reload_scene_from_path(path)
+	if made.ok:
+		EditorInterface.get_resource_filesystem().scan()
+
+
+# Changes some of the node's properties, as one undo step.
+func edit(title: String, values: Dictionary) -> void:
+	var is_new := func(property: String) -> bool:
+		return type_convert(values[property], typeof(_node.get(property))) != _node.get(property)
+	var properties := values.keys().filter(is_new)
+	if properties:
+		undo.create_action(title, UndoRedo.MERGE_DISABLE, _node)
+		for property: String in properties:
+			undo.add_do_property(_node, property, values[property])
+			undo.add_undo_property(_node, property, _node.get(property))
+		undo.commit_action()
+	changed.emit()
 
 
 func check() -> void:

@@ -6,16 +6,17 @@ const Budget := preload("../budget.gd")
 const Change := preload("change.gd")
 const Overlayer := preload("overlayer.gd")
 const Palette := preload("../maps/palette.gd")
+const Record := preload("record.gd")
 const Request := preload("request.gd")
 const Survey := preload("survey.gd")
+const Tenants := preload("tenants.gd")
+const Touches := preload("touches.gd")
 const Wording := preload("../nodes/wording.gd")
 
 # How far from a stroke the sidecar may change cells.
 const STROKE_REACH := 12
 # How much of the drawn tiles around a region it is shown, to continue their shapes.
 const SHAPE_REACH := 3
-const SEEDS_FOR_NEWS := 4
-const NO_NEWS := " These tiles are the same as before. A larger area leaves more choice."
 
 var replace := false
 # Whether a content should differ from the map, and from those that this job has made.
@@ -24,21 +25,30 @@ var selection := Rect2i()
 # For a stroke: its cells, and the sketch as it was before.
 var stroke: Array[Vector3i] = []
 var earlier_sketch := {}
+var bounds: Rect2i
+var shape: Array[Vector2i]
+# A blank map to fill in place of the node's target.
+var stand_in: QollapseMap
+var record: Record
+var palette: Palette
+var rules: QollapseRules
 # Both are set by `draw`.
 var change: Change
-var placed := {}
-var palette: Palette
+var entities: Array[Node] = []
 var _node: QollapseFill
 var _budget: Budget
-var _rules: QollapseRules
 var _survey: Survey
+var _tenants: Tenants
 var _request := {}
-var _made: Array[PackedInt32Array] = []
+var _unlike := []
 
 
 func _init(node: QollapseFill) -> void:
 	_node = node
 	_budget = Budget.new(node.frame_budget, node.client)
+	bounds = node._bounds()
+	shape = node.shape
+	record = node._own().copy()
 
 
 # Null if there is something to generate, and otherwise how the job ends.
@@ -46,12 +56,12 @@ func prepare() -> QollapseOutcome:
 	var learned := await _node._learner.learn(_budget)
 	if not learned.ok:
 		return learned
-	var map := _node._target_map()
+	var map := stand_in if stand_in else _node._target_map()
 	if map == null or _budget.cancelled:
 		return QollapseOutcome._cancelled()
-	_rules = learned.rules
-	palette = _node._palette_for(map, _rules)
-	var failure := _node._misfit(palette, _rules)
+	rules = learned.rules
+	palette = _node._palette_for(map, rules)
+	var failure := _node._misfit(palette, rules)
 	if failure == null:
 		failure = _node._stray_word(palette)
 	if failure == null:
@@ -64,19 +74,35 @@ func prepare() -> QollapseOutcome:
 	return await _write_request()
 
 
-# Only Wfc tries other seeds. That would skew the other methods' odds, and cost a device's time.
 func generate(random_seed: int) -> QollapseOutcome:
-	var outcome := await _sample(random_seed)
-	var spare := SEEDS_FOR_NEWS - 1 if _node.method == QollapseGenerator.Method.WFC else 0
-	while wants_news and outcome.ok and not _is_news(outcome.content):
-		if spare == 0:
-			outcome.message += NO_NEWS
-			break
-		spare -= 1
-		outcome = await _sample(_node._draw_seed())
-	if wants_news and outcome.ok:
-		_made.append(outcome.content.cells)
+	if _budget.cancelled:
+		return QollapseOutcome._cancelled()
+	_request["controls"]["unlike"] = _unlike
+	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
+	if stand_in == null:
+		stream.progressed.connect(_node.progressed.emit)
+	var outcome := await stream.wait()
+	if not palette.map._is_alive():
+		return QollapseOutcome._cancelled()
+	Wording.new(_node, _cell_of).reword(outcome)
+	if not outcome.ok:
+		return outcome
+	var content := outcome.content
+	outcome.rules = rules
+	outcome.scores = content.scores
+	outcome.cells = Array(content.violations).map(_cell_at_index)
+	outcome.route = Array(content.route).map(_cell_at_index)
+	outcome.unreachable = Array(content.unreachable).map(_cell_at_index)
+	outcome.message = _summary(content)
+	outcome.notes.append_array(_node._stray_nodes())
+	if wants_news:
+		_unlike.append({"tiles": content.tiles, "cells": content.cells})
 	return outcome
+
+
+# Where a content's first cell lies on the map's lattice.
+func first_cell() -> Vector3i:
+	return _survey.box.first
 
 
 # The tile that a content has for each cell of the region.
@@ -84,7 +110,7 @@ func tiles_of(content: QollapseContent) -> Dictionary:
 	var tiles := palette.tiles_named(content.tiles)
 	var found := _survey.area.duplicate()
 	for cell: Vector3i in _survey.free:
-		var index := _index_in(content, cell)
+		var index := content.cells[_survey.index_of(cell)]
 		found[cell] = tiles[index] if index >= 0 else found[cell]
 	return found
 
@@ -97,15 +123,18 @@ func draw(content: QollapseContent) -> bool:
 	var is_first := change == null
 	if not is_first or _budget.cancelled:
 		_budget = Budget.new(_node.frame_budget, _node.client)
-	placed = _node._placed.duplicate()
+	record = record.copy()
+	var placed := record.tiles
 	_budget.renew()
 	var strides := _survey.strides()
 	var cells := content.cells
 	var free := _survey.free
 	var are_all_alike := _survey.under.is_empty() and _survey.air.is_empty()
 	for cell: Vector3i in free:
+		@warning_ignore("integer_division")
 		var index := cells[
-			strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z + strides[3]
+			(strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z) / strides[4]
+			+ strides[3]
 		]
 		var before: String = _survey.area[cell]
 		var drawn_in_part: bool = free[cell] != null
@@ -123,6 +152,12 @@ func draw(content: QollapseContent) -> bool:
 			return false
 	change = planned
 	await change.write(_budget)
+	if not (is_instance_valid(_node) and map._is_alive()):
+		return true
+	if stroke:
+		_tenants.clear_under(change, record)
+	else:
+		entities = _tenants.replace(content, _survey, change, record)
 	return true
 
 
@@ -133,41 +168,10 @@ func remember_change() -> void:
 			_survey.written[change.cells[index]] = change.after[index]
 
 
-func _sample(random_seed: int) -> QollapseOutcome:
-	if _budget.cancelled:
-		return QollapseOutcome._cancelled()
-	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
-	stream.progressed.connect(_node.progressed.emit)
-	var outcome := await stream.wait()
-	if not palette.map._is_alive():
-		return QollapseOutcome._cancelled()
-	Wording.new(_node, _cell_of).reword(outcome)
-	if outcome.ok:
-		outcome.rules = _rules
-		outcome.cells = Array(outcome.content.violations).map(_cell_at_index)
-		outcome.route = Array(outcome.content.route).map(_cell_at_index)
-		outcome.message = _summary(outcome.content, random_seed)
-	return outcome
-
-
-func _is_news(content: QollapseContent) -> bool:
-	if content.cells in _made:
-		return false
-	var tiles := palette.tiles_named(content.tiles)
-	for cell: Vector3i in _survey.free:
-		var index := _index_in(content, cell)
-		if index >= 0 and tiles[index] != _survey.area[cell]:
-			return true
-	return false
-
-
-func _index_in(content: QollapseContent, cell: Vector3i) -> int:
-	return content.cells[_survey.box.index_of(palette.map._frame.to_lattice(cell))]
-
-
 # Of a cell that it only added layers to, a node remembers those. Air stays free to fill.
 func _note_part(cell: Vector3i, tile: String) -> void:
 	var before: String = _survey.area[cell]
+	var placed := record.tiles
 	placed[cell] = tile
 	if _survey.air.has(cell) and tile.is_empty():
 		placed.erase(cell)
@@ -181,19 +185,19 @@ func _read_target() -> QollapseOutcome:
 		return QollapseOutcome._failure(
 			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
 		)
-	var bounds := _node._bounds()
 	var cells := float(bounds.size.x) * bounds.size.y * _node._levels()
 	var failure := await _budget.refusal_of(cells, "The region spans")
 	if failure:
 		return failure
-	if not await _read(_window(bounds)):
+	_tenants = Tenants.new(_node, palette.map, rules, record)
+	if not await _read(_window()):
 		return QollapseOutcome._cancelled()
-	var keeps_blanks := stroke and (_rules._terrains() or palette.index_of("") >= 0)
-	if _survey.has_blanks and not keeps_blanks and _window(bounds) != bounds:
+	var keeps_blanks := stroke and (rules._terrains() or palette.index_of("") >= 0)
+	if _survey.has_blanks and not keeps_blanks and _window() != bounds:
 		if not await _read(bounds):
 			return QollapseOutcome._cancelled()
-	var overlayer := Overlayer.new(_survey, _node._placed)
-	var layers := _node._open_layers(palette.map)
+	var overlayer := Overlayer.new(_survey, record.tiles)
+	var layers := 0 if stand_in else _node._open_layers(palette.map)
 	if layers == 0 and palette.map._all_layers() > 1 and (not stroke or overlayer.has_added()):
 		layers = overlayer.open_layers()
 	if layers in [0, palette.map._all_layers()]:
@@ -205,21 +209,42 @@ func _read_target() -> QollapseOutcome:
 	if failure or _survey.free.is_empty():
 		return failure
 	var open := Vector3i(1, 1, int(frame.lattice_of_rules() == "cube")) - _wrap()
-	return null if await _survey.look_around(_reach(), open) else QollapseOutcome._cancelled()
+	if not await _survey.look_around(_reach(), open):
+		return QollapseOutcome._cancelled()
+	for control in _node.controls:
+		if control is QollapseRoute and not palette.map._is_blank():
+			_survey.reach_out(
+				(Array(control.stops) + Array(control.stops_3d)).map(frame.widen), SHAPE_REACH
+			)
+	return null
 
 
 func _read(window: Rect2i) -> bool:
-	_survey = Survey.new(palette, _node._placed, _budget)
-	var shape := _node.shape.filter(window.has_point)
+	_survey = Survey.new(palette, record.tiles, _budget)
+	var part := shape.filter(window.has_point)
 	var is_near := not selection.has_area() or selection.intersects(window)
-	if is_near and (shape or _node.shape.is_empty()):
-		if not await _survey.read(window, shape, range(_node.level, _node.level + _node._levels())):
+	if is_near and (part or shape.is_empty()):
+		if not await _survey.read(window, part, range(_node.level, _node.level + _node._levels())):
 			return false
-	return not selection.has_area() or await _survey.read_placed(selection)
+	if selection.has_area() and not await _survey.read_placed(selection):
+		return false
+	# Where the rules have no blank tile, an erased cell is a hole. Fill always fills those.
+	var keeps_erased: bool = (wants_news or stroke) and palette.index_of("") >= 0
+	var touches := Touches.new(palette.map, _survey.area, record)
+	if record.tiles and not await touches.settle(keeps_erased, _budget):
+		return false
+	for cell in stroke:
+		record.kept.erase(cell)
+	_survey.kept = record.kept.duplicate()
+	for cell: Vector3i in _tenants.ground(not stroke.is_empty()):
+		if record.tiles.get(cell, false) is String and record.tiles[cell] == _survey.area.get(cell):
+			_survey.kept[cell] = true
+	_survey.take_stock()
+	return true
 
 
 # A stroke needs only its surroundings, unless something ties the region's cells together.
-func _window(bounds: Rect2i) -> Rect2i:
+func _window() -> Rect2i:
 	if stroke.is_empty() or not _has_only_local_controls() or _wrap() != Vector3i.ZERO:
 		return bounds
 	var frame := palette.map._frame
@@ -230,11 +255,11 @@ func _window(bounds: Rect2i) -> Rect2i:
 
 
 func _reach() -> int:
-	var follows_shapes: bool = _rules.model.has("learned") and _node.likeness != 0
+	var follows_shapes: bool = rules.model.has("learned") and _node.likeness != 0
 	follows_shapes = follows_shapes and _node.method == QollapseGenerator.Method.WFC
 	if follows_shapes and _has_only_local_controls() and stroke.is_empty():
-		return maxi(_rules._reach(), SHAPE_REACH)
-	return _rules._reach()
+		return maxi(rules._reach(), SHAPE_REACH)
+	return rules._reach()
 
 
 func _has_only_local_controls() -> bool:
@@ -256,9 +281,16 @@ func _write_request() -> QollapseOutcome:
 	var request := Request.new(_survey, _wrap())
 	if not await request.describe_cells():
 		return QollapseOutcome._cancelled()
+	request.add_entities([] if stroke else _tenants.staying(_survey))
+	_unlike = (
+		[request.present()].filter(func(now: Dictionary) -> bool: return not now.is_empty())
+		if wants_news
+		else []
+	)
 	var setting := request.setting
+	setting.is_partial = not stroke.is_empty()
 	setting.is_side_view = (
-		(_node.ground or _rules._has_note("ground")) and palette.map._frame.lattice == "square"
+		(_node.ground or rules._has_note("ground")) and palette.map._frame.lattice == "square"
 	)
 	if _node._takes("likeness"):
 		setting.keep_large_tiles_apart()
@@ -267,7 +299,7 @@ func _write_request() -> QollapseOutcome:
 		if stroke:
 			earlier = earlier_sketch
 		request.add_sketch(_node.sketch, earlier, _sketched_name)
-	_request = _node._request(_rules, setting, 0)
+	_request = _node._request(rules, setting, 0)
 	_request.merge({"region": request.region, "count": 1, "progress": true})
 	request.loosen_rim()
 	return setting.failure
@@ -276,11 +308,11 @@ func _write_request() -> QollapseOutcome:
 # The sidecar knows terrains where the rules came from them. Elsewhere, a word for several tiles
 # stands for the commonest.
 func _sketched_name(word: String) -> String:
-	if word in _rules._terrains():
+	if word in rules._terrains():
 		return word
 	if word.is_empty():
 		return palette.names[palette.index_of("")]
-	return _rules._by_weight(palette.select([word]))[0]
+	return rules._by_weight(palette.select([word]))[0]
 
 
 # The sidecar counts cells from the corner of the request's box.
@@ -293,9 +325,10 @@ func _cell_at_index(index: int) -> Variant:
 	return _cell_of(_survey.box.at_index(index) - _survey.box.first)
 
 
-func _summary(content: QollapseContent, random_seed: int) -> String:
+func _summary(content: QollapseContent) -> String:
 	var text := (
-		"Filled %d cells with %s, seed %d." % [_survey.free.size(), content.method, random_seed]
+		"Filled %d cells with %s, seed %d."
+		% [_survey.free.size(), content.method, content.random_seed]
 	)
 	if stroke:
 		text = "Resolved the stroke with %s." % content.method

@@ -21,6 +21,8 @@ func _init(survey: Survey, placed: Dictionary) -> void:
 func open_layers() -> int:
 	var used := 0
 	for cell: Vector3i in _survey.area:
+		if _survey.kept.has(cell):
+			continue
 		var drawn := _by_hand(cell, _map._all_layers())
 		used |= _map._layers_of(drawn)
 		if drawn.is_empty() or used == _map._all_layers():
@@ -41,8 +43,10 @@ func sort(layers: int, selection: Rect2i) -> QollapseOutcome:
 	var palette := _survey.palette
 	var stand_in := _bare_tile(layers)
 	var choices := {}
+	_survey.is_whole = not selection.has_area()
 	for cell: Vector3i in _survey.area:
 		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
+		chosen = chosen and not _survey.kept.has(cell)
 		var drawn: String = _by_hand(cell, layers) if chosen else _survey.area[cell]
 		var known := palette.index_at(cell, drawn, ~layers if chosen else -1)
 		if chosen and not choices.has(drawn):

@@ -36,7 +36,11 @@ func describe_cells() -> bool:
 	mask.resize(box.count())
 	mask.fill(false)
 	for cell: Vector3i in _survey.free.keys() + _survey.existing.keys():
-		var index := strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z + strides[3]
+		@warning_ignore("integer_division")
+		var index := (
+			(strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z) / strides[4]
+			+ strides[3]
+		)
 		mask[index] = true
 		existing[index] = _survey.existing.get(cell, -1)
 		if existing[index] < 0 and _survey.free[cell]:
@@ -55,11 +59,27 @@ func describe_cells() -> bool:
 	return true
 
 
+func add_entities(entities: Array) -> void:
+	if entities:
+		setting.message.get_or_add("existing", {"cells": _no_cells()})["entities"] = entities
+
+
+# What the region holds now, as the schema's Existing. Empty if that is nothing.
+func present() -> Dictionary:
+	var cells := _no_cells()
+	var is_used := false
+	for cell: Vector3i in _survey.free:
+		if _survey.area[cell] or _survey.is_own(cell, ""):
+			cells[_index_of(cell)] = _survey.palette.index_at(cell, _survey.area[cell])
+			is_used = true
+	return {"tiles": _survey.palette.names, "cells": cells} if is_used else {}
+
+
 # Lets the tiles around the region go unjoined, but for those that a control has counted.
 func loosen_rim() -> void:
 	var loose := []
 	for cell: Vector3i in _survey.rim:
-		if not setting.counted.has(_survey.rim[cell]):
+		if not setting.counted.has(_survey.rim[cell]) and cell not in setting.held:
 			loose.append(_index_of(cell))
 	if loose:
 		setting.message["existing"]["loose"] = loose
@@ -102,7 +122,7 @@ func _addition(tile: int) -> Dictionary:
 
 
 func _index_of(cell: Vector3i) -> int:
-	return _survey.box.index_of(_frame.to_lattice(cell))
+	return _survey.index_of(cell)
 
 
 func _no_cells() -> PackedInt32Array:

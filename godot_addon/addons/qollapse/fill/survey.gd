@@ -7,6 +7,8 @@ const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
 
 const ROOM_TO_CLOSE := 2
+# A route's stop may lie this many cells outside the region, which is as far as a long jump.
+const FARTHEST_STOP := 8
 
 var box := Box.new()
 # The tile in each cell of the region.
@@ -25,7 +27,11 @@ var additions := {}
 var air := {}
 # What an earlier content of the same job put into a cell.
 var written := {}
+# The cells that stay as they are, whoever filled them, as keys.
+var kept := {}
 var has_blanks := false
+# Whether all that the node placed in the region is replaced.
+var is_whole := false
 var palette: Palette
 var budget: Budget
 var _map: QollapseMap
@@ -55,10 +61,27 @@ func read(region: Rect2i, shape: Array, levels: Array) -> bool:
 				if shape
 				else region.position + Vector2i(index % region.size.x, index / region.size.x)
 			)
-			_read_cell(_map._frame.lift(place, level))
+			if place % _map._frame.stride == Vector2i.ZERO:
+				_read_cell(_map._frame.lift(place, level))
 			if budget.is_spent() and not await rest():
 				return false
 	return true
+
+
+# Call it when the record has changed.
+func take_stock() -> void:
+	has_blanks = _is_all_blank
+	_has_own_tiles = false
+	for cell: Vector3i in {} if _is_all_blank else area:
+		if _placed.get(cell) == area[cell]:
+			_has_own_tiles = _has_own_tiles or not area[cell].is_empty()
+		elif area[cell].is_empty() and not kept.has(cell):
+			has_blanks = true
+
+
+# Whether a node that was placed in this cell must give way.
+func frees(cell: Vector3i) -> bool:
+	return free.has(cell) or (is_whole and area.has(cell))
 
 
 # A selection may also hold what the node placed when it had another region.
@@ -74,21 +97,23 @@ func read_placed(selection: Rect2i) -> bool:
 # Gives a failure, or null. With a selection, only cells inside it are free. Those of a stroke
 # are free whoever drew them.
 func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> QollapseOutcome:
+	replace = replace or not has_blanks
+	is_whole = (replace or not _has_own_tiles) and not selection.has_area() and stroke.is_empty()
 	if _is_all_blank and not selection.has_area():
 		for cell: Vector3i in area:
 			free[cell] = null
 		return null
-	replace = replace or not has_blanks
 	for cell in stroke:
 		if area.has(cell):
 			free[cell] = null
 	for cell: Vector3i in area:
 		var tile: String = area[cell]
 		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
+		chosen = chosen and not kept.has(cell)
 		var own := is_own(cell, tile)
 		if free.has(cell) or (chosen and (replace if own else tile.is_empty())):
 			free[cell] = null
-		elif palette.index_at(cell, tile) >= 0 and (tile or own):
+		elif palette.index_at(cell, tile) >= 0 and (tile or own or kept.has(cell)):
 			existing[cell] = palette.index_at(cell, tile)
 		elif tile and chosen and stroke.is_empty():
 			free[cell] = palette.completions(tile)
@@ -119,6 +144,29 @@ func keep_blanks(stroke: Array[Vector3i], sketch: Dictionary) -> void:
 			free.erase(cell)
 			if blank >= 0:
 				existing[cell] = blank
+
+
+# Adds the drawn cells between the region and some places near it, and around those.
+func reach_out(places: Array, margin: int) -> void:
+	var frame := _map._frame
+	for place: Vector3i in places:
+		var at := frame.to_lattice(place)
+		var around := Box.new()
+		var wide := Vector3i(margin, margin, 0)
+		for corner: Vector3i in [at - wide, at + wide, at.clamp(box.first, box.last)]:
+			around.include(corner)
+		for index in (
+			0
+			if area.has(place) or at.distance_to(at.clamp(box.first, box.last)) > FARTHEST_STOP
+			else around.count()
+		):
+			var cell := frame.to_cell(around.at_index(index))
+			var known := palette.index_at(cell, _map.get_tile(cell))
+			if known >= 0 and not area.has(cell):
+				existing[cell] = known
+				rim[cell] = palette.names[known]
+	for cell: Vector3i in rim if places else {}:
+		box.include(frame.to_lattice(cell))
 
 
 # Adds the known tiles within reach of a free cell. `open` is 0 on an axis that wraps.
@@ -160,13 +208,19 @@ func is_own(cell: Vector3i, tile: String) -> bool:
 	return _placed.get(cell) == tile and (_has_own_tiles or not tile.is_empty())
 
 
-# What a cell's coordinates are multiplied by, and then summed, to give its index in the box. The
-# last number is added.
+func index_of(cell: Vector3i) -> int:
+	return box.index_of(_map._frame.to_lattice(cell))
+
+
+# The same as numbers, for loops over all cells: with these `s`, a cell's index is
+# (s[0] * x + s[1] * y + s[2] * z) / s[4] + s[3].
 func strides() -> PackedInt64Array:
-	var index_of := func(cell: Vector3i) -> int: return box.index_of(_map._frame.to_lattice(cell))
-	var zero: int = index_of.call(Vector3i.ZERO)
-	var steps := [Vector3i(1, 0, 0), Vector3i(0, 1, 0), Vector3i(0, 0, 1)].map(index_of)
-	return [steps[0] - zero, steps[1] - zero, steps[2] - zero, zero]
+	var zero := index_of(Vector3i.ZERO)
+	var stride := _map._frame.stride
+	var steps := [Vector3i(stride, 0, 0), Vector3i(0, stride, 0), Vector3i(0, 0, stride)].map(
+		index_of
+	)
+	return [steps[0] - zero, steps[1] - zero, steps[2] - zero, zero, stride]
 
 
 func rest() -> bool:
@@ -185,7 +239,6 @@ func _drawn_box() -> Box:
 # The quick way through the commonest case.
 func _assume_blank(region: Rect2i, levels: Array) -> bool:
 	var frame := _map._frame
-	has_blanks = true
 	box.include(frame.to_lattice(frame.lift(region.position, levels[0])))
 	box.include(frame.to_lattice(frame.lift(region.end - Vector2i.ONE, levels[-1])))
 	for level: int in levels:
@@ -199,13 +252,8 @@ func _assume_blank(region: Rect2i, levels: Array) -> bool:
 
 
 func _read_cell(cell: Vector3i) -> void:
-	var tile := _map.get_tile(cell)
-	area[cell] = tile
+	area[cell] = _map.get_tile(cell)
 	box.include(_map._frame.to_lattice(cell))
-	if _placed.get(cell) == tile:
-		_has_own_tiles = _has_own_tiles or not tile.is_empty()
-	elif tile.is_empty():
-		has_blanks = true
 
 
 func _is_near(at: Vector3i, reach: int, margin: Vector3i) -> bool:

@@ -35,6 +35,8 @@ const SQUARE_STEPS: Array[Vector3i] = [Vector3i.RIGHT, Vector3i.LEFT, Vector3i.U
 
 var lattice := "square"
 var layout := "plain"
+# How many of a 3D map's cells lie between two of the lattice, along x and z.
+var stride := 1
 # Whether one level of a 3D map shows rules for a square lattice.
 var is_one_level := false
 # Godot's name for each direction, clockwise from east.
@@ -51,6 +53,11 @@ func fit_grid_map() -> void:
 	_set_axes(Vector3i(1, 0, 0), Vector3i(0, 0, 1), Vector3i(0, 1, 0))
 	var steps := SQUARE_STEPS + [Vector3i.FORWARD, Vector3i.BACK]
 	_steps = [steps, steps]
+
+
+func set_stride(cells: int) -> void:
+	stride = cells
+	axes = [Vector3i(stride, 0, 0), Vector3i(0, 0, stride), Vector3i(0, 1, 0)]
 
 
 func fit_tile_set(tile_set: TileSet) -> void:
@@ -81,7 +88,14 @@ func to_cell(at: Vector3i) -> Vector3i:
 
 
 func to_lattice(cell: Vector3i) -> Vector3i:
+	if stride > 1:
+		return Vector3i(floori(float(cell.x) / stride), floori(float(cell.z) / stride), cell.y)
 	return _inverse[0] * cell.x + _inverse[1] * cell.y + _inverse[2] * cell.z
+
+
+# A step or a size in the map's own space with the sidecar's order of axes, or the other way round.
+func swapped(step: Vector3) -> Vector3:
+	return Vector3(step.x, step.z, step.y) if lattice == "cube" else step
 
 
 # The layout of a box that starts here: from an odd row on, the odd rows are the even ones.
@@ -101,7 +115,7 @@ func is_upright() -> bool:
 
 
 # A position or a size as the schema writes it.
-func numbers(at: Vector3i) -> Array:
+func numbers(at: Variant) -> Array:
 	return [at.x, at.y, at.z] if lattice_of_rules() == "cube" else [at.x, at.y]
 
 

@@ -3,18 +3,26 @@ extends QollapseMap
 # A GridMap. A tile is named after its item, or "#id" if that name is not its own, and a turned one
 # adds "@orientation".
 
+const Blanks := preload("blanks.gd")
+
 const BLANK := Vector2i(GridMap.INVALID_CELL_ITEM, 0)
 const ORIENTATIONS := 24
+# A mesh that is this many cells wide is meant to span them, and does not just overhang.
+const LARGE := 1.5
 
 var _map: GridMap
 var _library: MeshLibrary
 var _item_names := {}
+var _has_shapes: Variant = null
+# The signs that an item's name must not have.
+var _reserved: String
 var _names := {BLANK: ""}
 var _parsed := {"": BLANK}
 
 
-func _init(map: GridMap) -> void:
+func _init(map: GridMap, reserved := "@") -> void:
 	super("cube")
+	_reserved = reserved
 	_map = map
 	_borrow([map.mesh_library])
 
@@ -85,13 +93,52 @@ func _corners(cell: Vector3i) -> PackedVector3Array:
 	return corners
 
 
+func _parts() -> Array[Node]:
+	return [_map]
+
+
+func _over(nodes: Array[Node]) -> QollapseMap:
+	var map: QollapseMap = get_script().new(nodes[0])
+	map._node = nodes[0]
+	map._frame = _frame
+	return map
+
+
+func _centre(cell: Vector3i) -> Vector3:
+	return _map.map_to_local(cell)
+
+
+func _cell_near(point: Vector3) -> Vector3i:
+	return Vector3i(((point - _centre(Vector3i.ZERO)) / _pitch() + Vector3.ONE / 2).floor())
+
+
+func _pitch() -> Vector3:
+	return _map.cell_size
+
+
 func _blank_copy() -> Node:
-	var copy: GridMap = _map.duplicate(0)
-	copy.clear()
+	var copy: GridMap = Blanks.of_one(_map)
 	copy.mesh_library = _library
-	for child in copy.get_children():
-		child.free()
 	return copy
+
+
+# Whether most of its cells hold a mesh that spans several.
+func _has_large_meshes() -> bool:
+	var large := 0
+	for id in _library.get_item_list() if _library else PackedInt32Array():
+		var mesh := _library.get_item_mesh(id)
+		var box := _library.get_item_mesh_transform(id) * mesh.get_aabb() if mesh else AABB()
+		var cells := box.size * _map.cell_scale / _map.cell_size
+		large += _map.get_used_cells_by_item(id).size() if maxf(cells.x, cells.z) >= LARGE else 0
+	return large > 0 and 2 * large > _map.get_used_cells().size()
+
+
+# In a library with no collision shapes at all, the meshes stand in for them.
+func _is_in_the_way(cell: Vector3i) -> bool:
+	var has_shapes := func(id: int) -> bool: return not _library.get_item_shapes(id).is_empty()
+	if _has_shapes == null:
+		_has_shapes = Array(_library.get_item_list()).any(has_shapes)
+	return not _has_shapes or has_shapes.call(_map.get_cell_item(cell))
 
 
 func _get_art() -> Array[Resource]:
@@ -104,7 +151,11 @@ func _borrow(art: Array[Resource]) -> void:
 	_library = art[0]
 	for id in _library.get_item_list():
 		var own := _library.get_item_name(id)
-		var usable := own and own != "empty" and not own.begins_with("#") and "@" not in own
+		var usable := own and own != "empty" and not own.begins_with("#")
+		usable = (
+			usable
+			and not Array(_reserved.split()).any(func(mark: String) -> bool: return mark in own)
+		)
 		_item_names[id] = own if usable and _library.find_item_by_name(own) == id else "#%d" % id
 
 

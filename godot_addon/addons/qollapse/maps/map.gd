@@ -8,6 +8,7 @@ extends RefCounted
 ## A tile is any text, and the empty text is a blank cell. A flat map's cells have z = 0.
 
 const _Frame := preload("frame.gd")
+const _Space := preload("space.gd")
 
 var _frame := _Frame.new()
 var _node: Node
@@ -47,6 +48,16 @@ func get_cell_at(_position: Variant) -> Vector3i:
 
 func _is_alive() -> bool:
 	return is_instance_valid(_node)
+
+
+# The map may have been edited since it was last read.
+func _forget() -> void:
+	pass
+
+
+# What keeps it from being a sample.
+func _mistakes() -> PackedStringArray:
+	return []
 
 
 # Whether it surely holds no tile at all. A map of a user's own need not list its cells.
@@ -92,6 +103,18 @@ func _has_collision(_tile: String) -> bool:
 	return false
 
 
+# Whether all that collides holds only from above.
+func _is_one_way(_tile: String) -> bool:
+	return false
+
+
+# The schema's Tile.words.
+func _words(tile: String) -> PackedStringArray:
+	if not _has_collision(tile):
+		return []
+	return ["one-way" if _is_one_way(tile) else "collides"]
+
+
 # A tile's name in this cell, where large tiles in these layers cover it. Otherwise empty.
 func _covered(_cell: Vector3i, _tile: String, _layers := -1) -> String:
 	return ""
@@ -106,6 +129,11 @@ func _is_covered(_tile_name: String) -> bool:
 	return false
 
 
+# Whether `_turned` takes such a name too.
+func _turns_covers() -> bool:
+	return false
+
+
 # The cells that a large tile is drawn over, counted from its own. It has no area for any other.
 func _extent(_tile: String) -> Rect2:
 	return Rect2()
@@ -114,6 +142,15 @@ func _extent(_tile: String) -> Rect2:
 # Sets of layers are bits, with the lowest layer first.
 func _all_layers() -> int:
 	return 1
+
+
+func _layer_name(layer: int) -> String:
+	return "Layer %d" % layer
+
+
+# The layers in the order in which they are drawn.
+func _layer_order() -> Array:
+	return [0]
 
 
 func _layers_of(tile: String) -> int:
@@ -150,12 +187,37 @@ func _corners(_cell: Vector3i) -> PackedVector3Array:
 	return PackedVector3Array()
 
 
-# In the game's own units.
+# The map nodes that hold its cells. A map of a user's own has none, and takes no entities.
+func _parts() -> Array[Node]:
+	return []
+
+
+# The same kind of map on other nodes, in the order of `_parts`.
+func _over(_nodes: Array[Node]) -> QollapseMap:
+	return null
+
+
+# The one in whose space the next three measure.
+func _space() -> Node:
+	return _node
+
+
+func _centre(cell: Vector3i) -> Vector3:
+	return Vector3(cell)
+
+
+func _cell_near(point: Vector3) -> Vector3i:
+	return Vector3i(point.round())
+
+
+# The size of a cell.
+func _pitch() -> Vector3:
+	return Vector3.ONE * 16
+
+
+# The same in the game's own units.
 func _cell_size() -> Vector2:
-	var corners := _corners(Vector3i.ZERO) if _node.is_inside_tree() else PackedVector3Array()
-	if corners.size() != 4:
-		return Vector2.ONE * 16
-	return Vector2(corners[0].distance_to(corners[1]), corners[1].distance_to(corners[2]))
+	return _Space.flat(_frame.swapped(_Space.pose(_space()).basis.get_scale().abs() * _pitch()))
 
 
 # A node like this one, with no cells, script or other children. Null for a map of a user's own.

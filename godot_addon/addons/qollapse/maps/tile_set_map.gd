@@ -45,10 +45,7 @@ func get_used_cells() -> Array[Vector3i]:
 
 
 func get_cell_at(position: Variant) -> Vector3i:
-	var canvas := _canvas()
-	if canvas.tile_set == null:
-		return _Frame.widen(_on_probe("local_to_map", canvas.to_local(position)))
-	return _Frame.widen(canvas.local_to_map(canvas.to_local(position)))
+	return _cell_near(_Space.lift(_canvas().to_local(position)))
 
 
 func _read(_layer: int, _place: Vector2i) -> Vector4i:
@@ -66,6 +63,37 @@ func _used(_layer: int) -> Array[Vector2i]:
 # The node that holds a layer's TileSet and position.
 func _canvas(_layer := 0) -> Node2D:
 	return _node
+
+
+# A layer's z index.
+func _depth(_layer: int) -> int:
+	return 0
+
+
+func _collides(_layer: int) -> bool:
+	return true
+
+
+func _layer_order() -> Array:
+	var keys := range(_tile_sets.size()).map(func(nth: int) -> Array: return [_depth(nth), nth])
+	keys.sort()
+	return keys.map(func(key: Array) -> int: return key[1])
+
+
+func _space() -> Node:
+	return _canvas()
+
+
+func _centre(cell: Vector3i) -> Vector3:
+	return _Space.lift(_convert("map_to_local", Vector2i(cell.x, cell.y)))
+
+
+func _cell_near(point: Vector3) -> Vector3i:
+	return _Frame.widen(_convert("local_to_map", _Space.flat(point)))
+
+
+func _pitch() -> Vector3:
+	return _Space.lift(_tile_sets[0].tile_size) + Vector3.BACK if _tile_sets[0] else super()
 
 
 func _find(tile_name: String) -> Variant:
@@ -151,11 +179,19 @@ func _purity(tile: String) -> float:
 
 
 func _has_collision(tile: String) -> bool:
+	return not _collision(tile).is_empty()
+
+
+func _is_one_way(tile: String) -> bool:
+	return false not in _collision(tile)
+
+
+func _collision(tile: String) -> Array[bool]:
+	var found: Array[bool] = []
 	var stack := _split(tile)
-	for layer in stack.size():
-		if Tiles.has_collision(_tile_sets[layer], stack[layer]):
-			return true
-	return false
+	for layer: int in range(stack.size()).filter(_collides):
+		found.append_array(Tiles.collision(_tile_sets[layer], stack[layer]))
+	return found
 
 
 func _covered(cell: Vector3i, tile: String, layers := -1) -> String:
@@ -239,17 +275,14 @@ func _completes(tile: String, drawn: String) -> bool:
 func _picture(tile: String) -> Texture2D:
 	var picture: Texture2D
 	var stack := _split(tile)
-	for layer in stack.size():
+	for layer: int in _layer_order():
 		picture = Tiles.overlaid(picture, Tiles.picture(_tile_sets[layer], stack[layer]))
 	return picture
 
 
 func _corners(cell: Vector3i) -> PackedVector3Array:
 	var canvas := _canvas()
-	var place := Vector2i(cell.x, cell.y)
-	var centre: Vector2 = (
-		canvas.map_to_local(place) if canvas.tile_set else _on_probe("map_to_local", place)
-	)
+	var centre := _Space.flat(_centre(cell))
 	var corners := PackedVector3Array()
 	for corner in Tiles.outline(_tile_sets[0] if _tile_sets[0] else TileSet.new()):
 		var point := canvas.to_global(centre + corner)
@@ -296,8 +329,10 @@ func _read_marks() -> bool:
 	return _has_marks
 
 
-# Converts coordinates for a layer whose TileSet is only borrowed.
-func _on_probe(method: String, argument: Variant) -> Variant:
+# Converts coordinates, also for a layer whose TileSet is only borrowed.
+func _convert(method: String, argument: Variant) -> Variant:
+	if _canvas().tile_set:
+		return _canvas().call(method, argument)
 	var probe := TileMapLayer.new()
 	probe.tile_set = _tile_sets[0] if _tile_sets[0] else TileSet.new()
 	var result: Variant = probe.call(method, argument)
@@ -314,14 +349,6 @@ func _split(tile: String) -> Array[Vector4i]:
 			stack.append(Tiles.parse(part))
 		_parsed[tile] = stack
 	return _parsed[tile]
-
-
-static func _emptied(canvas: Node2D) -> Node2D:
-	var copy := canvas.duplicate(0)
-	copy.clear()
-	for child in copy.get_children():
-		child.free()
-	return copy
 
 
 static func _join(stack: Array) -> String:

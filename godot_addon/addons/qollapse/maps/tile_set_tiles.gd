@@ -79,12 +79,14 @@ static func turned(tile_set: TileSet, tile: Vector4i, turns: int, mirrored: bool
 	return tile
 
 
-static func has_collision(tile_set: TileSet, tile: Vector4i) -> bool:
+# For each of its collision polygons, whether it holds only from one side.
+static func collision(tile_set: TileSet, tile: Vector4i) -> Array[bool]:
+	var found: Array[bool] = []
 	var data := data_of(tile_set, tile)
 	for layer in tile_set.get_physics_layers_count() if data else 0:
-		if data.get_collision_polygons_count(layer) > 0:
-			return true
-	return false
+		for polygon in data.get_collision_polygons_count(layer):
+			found.append(data.is_collision_polygon_one_way(layer, polygon))
+	return found
 
 
 # Its first custom text, or else its terrain. Empty if it has neither.

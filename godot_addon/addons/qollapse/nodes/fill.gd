@@ -23,14 +23,17 @@ signal proposed(candidate: QollapseOutcome)
 
 const _Change := preload("../fill/change.gd")
 const _Job := preload("../fill/job.gd")
+const _Levels := preload("../fill/levels.gd")
+const _Record := preload("../fill/record.gd")
 const _KIT_LEVELS := 6
+const _FIRST_REGION := Rect2i(0, 0, 32, 32)
 const _BUSY := "A fill is already running. Wait for it, or cancel it."
 const _ERASE := "Erase it with the Sketch tool and the right button."
 # A scene file holds a cell's coordinates in 16 bits.
 const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 
 ## The cells to fill. In a [GridMap], these are x and z.
-@export var region := Rect2i(0, 0, 32, 32):
+@export var region := _FIRST_REGION:
 	set(value):
 		region = value
 		update_configuration_warnings()
@@ -63,17 +66,23 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 @export_storage var sketch := {}
 ## The [member QollapseOutcome.route] of the latest fill.
 @export_storage var route := []
+## The cells that the player can't get to in the latest fill. The editor can show them.
+@export_storage var unreachable := []
 
-# Saved with the scene, so that a reroll still knows which tiles were drawn by hand.
+# Saved with the scene, so that a reroll still knows what was made by hand.
 @export_storage var _record: PackedByteArray:
 	get:
-		return var_to_bytes(_placed).compress(FileAccess.COMPRESSION_GZIP) if _placed else _record
+		return _memory.to_bytes()
 	set(value):
-		if value:
-			_placed = bytes_to_var(value.decompress_dynamic(-1, FileAccess.COMPRESSION_GZIP))
-# The tile that this node put into each cell.
-var _placed := {}
+		_memory = _Record.from_bytes(value)
+		_on_target_set()
+# The target that the record is about. Only an exported node follows renames, so it is merely
+# hidden.
+@export var _filled: Node
+var _memory := _Record.new()
 var _job: _Job
+# The blank map that takes the target's place while levels are made.
+var _stand_in: QollapseMap
 # The job behind the latest candidates, and those.
 var _proposal: _Job
 var _candidates: Array[QollapseOutcome] = []
@@ -90,14 +99,14 @@ func _validate_property(property: Dictionary) -> void:
 	super(property)
 	var is_about_levels: bool = property["name"] in ["level", "height"]
 	var shown := _Maps.of(target if target else sample) if is_about_levels else null
-	if shown and shown._frame.lattice != "cube":
+	if (shown and shown._frame.lattice != "cube") or property["name"] == "_filled":
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "layers":
-		var map := _Maps.of(target)
+		var map := _Maps.of(target, _is_deep())
 		var count := map._get_art().size() if map and map._all_layers() > 1 else 0
-		property["hint_string"] = ",".join(
-			range(count).map(func(nth: int) -> String: return "Layer %d" % nth)
-		)
+		var name_of := func(nth: int) -> String:
+			return map._layer_name(nth).replace(",", " ").replace(":", " ")
+		property["hint_string"] = ",".join(range(count).map(name_of))
 		property["usage"] &= -1 if count else ~PROPERTY_USAGE_EDITOR
 	elif property["name"] == "region" and shape:
 		property["usage"] |= PROPERTY_USAGE_READ_ONLY
@@ -105,6 +114,9 @@ func _validate_property(property: Dictionary) -> void:
 
 func _get_configuration_warnings() -> PackedStringArray:
 	var warnings := super()
+	if target == null and is_instance_valid(sample):
+		# Make Levels needs none, and the editor adds one for a fill.
+		warnings.remove_at(warnings.find(_NO_TARGET % _Maps.KINDS))
 	if height == 1 and _has_tall_sample():
 		warnings.append(_TOO_LOW % "Height")
 	return warnings
@@ -118,7 +130,7 @@ func fill() -> QollapseOutcome:
 
 ## Replaces what this node placed, using a new seed. Tiles drawn by hand stay. With a
 ## [param selection] only those cells change, and without one [member random_seed] follows.
-## [constant QollapseGenerator.WFC] passes over a few seeds that would change nothing.
+## If the result can only be the same as before, a note says so.
 func reroll(selection := Rect2i()) -> QollapseOutcome:
 	var job := _new_job(true, selection)
 	job.wants_news = true
@@ -190,6 +202,35 @@ func take(candidate: QollapseOutcome) -> QollapseOutcome:
 	return outcome
 
 
+## Saves so many whole scenes in a folder, each a new level like the sample's: see
+## [member QollapseOutcome.scenes]. They are as large as [member region], or as the sample while you
+## have not changed that. The target is left alone, and need not be set.[br]
+## The files are named level_01.tscn and so on. Numbers that are taken are passed over, unless you
+## [param overwrite] them. If it fails, no file is written.
+func make_levels(count: int, folder: String, overwrite := false) -> QollapseOutcome:
+	if _job:
+		return QollapseOutcome._failure(_BUSY)
+	if count < 1 or folder.strip_edges().is_empty():
+		return QollapseOutcome._failure("Ask for at least one level, and name a folder for it.")
+	var like := _sample_map() if _sample_map() else _target_map()
+	var blank := like._blank_copy() if like else null
+	if blank == null:
+		return QollapseOutcome._failure("Set Sample to the level to learn from: %s." % _Maps.KINDS)
+	var job := _new_job(true)
+	job.wants_news = true
+	job.record = _Record.new()
+	job.stand_in = like._over(_Maps.of(blank, true)._parts())
+	job.bounds = _level_bounds()
+	_stand_in = job.stand_in
+	var outcome := await _begin(job)
+	if outcome == null:
+		outcome = await _Levels.new(self, job).make(count, folder, overwrite, _own_seed())
+	blank.free()
+	_stand_in = null
+	_job = null
+	return outcome
+
+
 ## Stops a running fill and the sidecar's work on it. One that is already setting cells finishes.
 func cancel() -> void:
 	client.cancel()
@@ -221,8 +262,11 @@ func _end(job: _Job, outcome: QollapseOutcome) -> QollapseOutcome:
 	if outcome.content and not await job.draw(outcome.content):
 		outcome = QollapseOutcome._cancelled()
 	if outcome.content:
-		_placed = job.placed
+		_memory = job.record
+		_filled = target
+		outcome.entities = job.entities
 		route = outcome.route
+		unreachable = outcome.unreachable
 		if not job.selection.has_area() and random_seed != -1:
 			random_seed = outcome.content.random_seed
 	elif job.stroke:
@@ -244,8 +288,44 @@ func _own_seed() -> int:
 	return random_seed if random_seed != -1 else _draw_seed()
 
 
+# What it placed in another target says nothing of this one.
+func _own() -> _Record:
+	return _memory if is_instance_valid(_filled) and _filled == target else _Record.new()
+
+
+func _on_target_set() -> void:
+	if _memory.lacks_target and is_instance_valid(target):
+		_memory.lacks_target = false
+		_filled = target
+
+
 func _own_tiles_in(map: QollapseMap) -> Dictionary:
-	return _placed if map._node == target else {}
+	return _own().tiles if map._node == target else {}
+
+
+func _own_nodes() -> Array:
+	return _own().nodes.keys().map(
+		func(path: NodePath) -> Node: return target.get_node_or_null(path)
+	)
+
+
+# A note, if nodes lie on the sample that are not learned.
+func _stray_nodes() -> Array[QollapseNote]:
+	var census := _census(true)
+	if census == null or is_instance_valid(entity_root) or not place_entities or rules:
+		return []
+	var around := sample.get_parent() if _Maps.is_map(sample) and sample.get_parent() else sample
+	var found := census.under(sample if sample.scene_file_path else around)
+	var why := (
+		"%d nodes on the sample, such as %s, were left out. To place them too, set Entity Root "
+		+ "to the level's top node."
+	)
+	var entry := (
+		{"kind": "no-entity-root", "message": why % [found.size(), found[0].node.name]}
+		if found
+		else {}
+	)
+	return QollapseNote._all_of([entry] if entry else [])
 
 
 func _palette_for(map: QollapseMap, learned: QollapseRules) -> _Palette:
@@ -254,6 +334,8 @@ func _palette_for(map: QollapseMap, learned: QollapseRules) -> _Palette:
 
 
 func _bare_target_map() -> QollapseMap:
+	if _stand_in:
+		return _stand_in
 	var layers_around := _Maps.around(target, _Maps.of(sample))
 	return layers_around if layers_around else super()
 
@@ -299,16 +381,30 @@ func _levels() -> int:
 	if known and known.model.has("kit"):
 		return _KIT_LEVELS
 	# A scene of release 1 does not store a height of 1.
-	if not _has_tall_sample() or _levels_of(_placed.keys()) == 1:
+	if not _has_tall_sample() or _levels_of(_own().tiles.keys()) == 1:
 		return 1
-	return _levels_of(_Maps.of(sample).get_used_cells()) + 1
+	return _levels_of(_sample_map().get_used_cells()) + 1
 
 
 func _bounds() -> Rect2i:
-	if shape.is_empty():
-		return region
-	var bounds := Rect2i(shape[0], Vector2i.ZERO)
-	for place in shape:
+	return region if shape.is_empty() else _around(shape)
+
+
+# What `make_levels` fills.
+func _level_bounds() -> Rect2i:
+	var drawn := _sample_map() if region == _FIRST_REGION and shape.is_empty() else null
+	var places := drawn.get_used_cells().map(drawn._frame.flatten) if drawn else []
+	if sample_region.has_area():
+		places = places.filter(sample_region.has_point)
+	if places.is_empty():
+		return _bounds()
+	# A floor plan's meshes reach beyond its cells, and void surrounds them.
+	return _around(places).grow(2 * _Maps.stride_of(drawn))
+
+
+static func _around(places: Array) -> Rect2i:
+	var bounds := Rect2i(places[0], Vector2i.ZERO)
+	for place: Vector2i in places:
 		bounds = bounds.expand(place)
 	return bounds.grow_individual(0, 0, 1, 1)
 
@@ -323,7 +419,10 @@ func _replay(changes: Array, forwards: bool, state: Dictionary) -> void:
 
 # What a fill changes in this node.
 func _state() -> Dictionary:
-	return {"_placed": _placed, "sketch": sketch, "route": route, "random_seed": random_seed}
+	var state := {}
+	for property: String in ["_memory", "_filled", "sketch", "route", "unreachable", "random_seed"]:
+		state[property] = get(property)
+	return state
 
 
 func _fill_and_complain() -> void:

@@ -42,6 +42,13 @@ enum Picture {
 	MAP,  ## A map of tiles to learn from.
 	SHEET,  ## A sheet of tiles, which may touch where their edges agree.
 }
+## How a level is played.
+enum Play {
+	AUTO,  ## As the sample shows. If that can't be done, the fill goes ahead with a note.
+	WALK,  ## Seen from above: all the floor can be reached.
+	JUMP,  ## Seen from the side: the player can jump to the goal and to every pickup.
+	OFF,  ## The result is only a picture.
+}
 
 const _Budget := preload("../budget.gd")
 const _Checker := preload("checker.gd")
@@ -49,14 +56,17 @@ const _Learner := preload("learner.gd")
 const _Maps := preload("../maps/maps.gd")
 const _ModelArt := preload("../rules/model_art.gd")
 const _Palette := preload("../maps/palette.gd")
+const _Play := preload("../controls/play.gd")
 const _Setting := preload("../controls/setting.gd")
 const _FILES := "*.json,*.xml,*.png,*.tmx,*.tmj,*.tsx,*.tsj,*.ldtk,*.csv,*.tsv,*.txt,*.lvl,*.vox"
 const _LARGEST_SEED := 0xffffffff
+const _NO_TARGET := "Set Target to the map to fill: %s."
 const _TOO_LOW := "The sample has several levels, but %s is 1. Raise it, or only one is filled."
 const _METHODS_BY_OPTION := {
 	"likeness": [Method.WFC, Method.GUIDED],
 	"biome_size": [Method.WFC],
 	"backend": [Method.QWFC, Method.HWFC, Method.GUIDED],
+	"bank": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"max_qubits": [Method.QWFC, Method.HWFC, Method.GUIDED],
 	"order": [Method.QWFC, Method.HWFC],
 	"partitions": [Method.HWFC],
@@ -76,8 +86,14 @@ static var _dice := RandomNumberGenerator.new()
 @export var target: Node:
 	set(value):
 		target = value
+		if value:
+			value.add_to_group(_Maps.TARGETS)
+		_on_target_set()
 		notify_property_list_changed()
 		update_configuration_warnings()
+## The node whose children, such as enemies, pickups and doors, are learned with the sample and
+## placed in the result. With none, no nodes are placed.
+@export var entity_root: Node
 ## The part of [member sample] to learn from, as the editor's Sample tool sets it. With no size, all
 ## of it. In a [GridMap], these are x and z.
 @export var sample_region := Rect2i()
@@ -97,6 +113,48 @@ static var _dice := RandomNumberGenerator.new()
 			if control and not control.changed.is_connected(update_configuration_warnings):
 				control.changed.connect(update_configuration_warnings)
 		update_configuration_warnings()
+
+@export_group("Play")
+## How a level is played. Once you set anything in this group, a fill that can't be played fails.
+@export var play := Play.AUTO
+## The player's upward speed at the start of a jump. Its sign is ignored. With 0, it is
+## JUMP_VELOCITY in the player's script, and without that the smallest jump that gets through the
+## sample is used.
+@export_range(0, 2000, 1, "or_greater", "or_less", "suffix:px/s") var jump_velocity := 0.0
+## The player's gravity. With 0, it is GRAVITY in the player's script, or the project's default.
+@export_range(0, 5000, 1, "or_greater", "suffix:px/s²") var gravity := 0.0
+## The player's sideways speed. With 0, it is SPEED in the player's script, or 300.
+@export_range(0, 2000, 1, "or_greater", "suffix:px/s") var speed := 0.0
+## How many cells a jump rises. With -1, that is worked out from the three above.
+@export_range(-1, 16, 1, "or_greater") var rise := -1
+## How many cells a jump goes sideways. With -1, that is worked out too.
+@export_range(-1, 16, 1, "or_greater") var reach := -1
+## How many cells wide and high the player is. With 0, it is the size of its collision shape.
+@export var body := Vector2i.ZERO
+## The tiles that block the way, as in [member QollapseControl.tiles]. If empty, those with
+## collision.
+@export var solid := PackedStringArray()
+## The tiles that can be climbed and stood on.
+@export var ladder := PackedStringArray()
+## The tiles that are solid only from above. If empty, those with one-way collision.
+@export var platform := PackedStringArray()
+## The tiles that the player must never enter or stand on.
+@export var hazard := PackedStringArray()
+
+@export_group("Entities")
+## Whether to place nodes. The panel's Kinds list sets the rest of this group.
+@export var place_entities := true
+## The kind of node that the player starts at, such as "player" for player.tscn. It comes once. If
+## empty, it is found by its name.
+@export var start := ""
+## The kind of node that the player must reach. It comes once. If empty, it is found by its name.
+@export var goal := ""
+## The kinds that open [member locks], in the order in which they are needed.
+@export var keys := PackedStringArray()
+## For each of [member keys], the kind that blocks the way to the goal until it is found.
+@export var locks := PackedStringArray()
+## How many to place, by kind. 0 switches a kind off. The others are as dense as in the sample.
+@export var kind_counts := {}
 
 @export_group("Rules")
 ## Saved rules, in place of learning.
@@ -157,6 +215,9 @@ static var _dice := RandomNumberGenerator.new()
 ## "ibm:NAME" is a device, if the sidecar allows it.
 @export_custom(PROPERTY_HINT_ENUM_SUGGESTION, "aer,fake:kolkata,fake:osaka,fake:fez,ibm")
 var backend := "aer"
+## Shots that were measured earlier with [code]qollapse bank[/code], in place of [member backend].
+## They need no Qiskit, so they work in an exported game.
+@export var bank: QollapseBank
 ## The widest circuit allowed. 0 leaves it to the method.
 @export_range(0, 32, 1, "or_greater") var max_qubits := 0
 ## The order of the cells, such as "bottom-up". If empty, the model's.
@@ -189,6 +250,16 @@ var _learner := _Learner.new(self)
 
 func _init() -> void:
 	add_child(client, false, Node.INTERNAL_MODE_FRONT)
+
+
+# A node that was opened has an owner, and a copy has a sample. Those keep the root that they have.
+func _notification(what: int) -> void:
+	if what != NOTIFICATION_ENTER_TREE or not Engine.is_editor_hint():
+		return
+	var scene := get_tree().edited_scene_root
+	var is_new := owner == null and not is_node_ready() and sample == null and target == null
+	if scene and is_new and entity_root == null and scene.is_ancestor_of(self):
+		entity_root = scene
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -230,9 +301,47 @@ func check() -> QollapseOutcome:
 	return await _Checker.check(self, learned.rules) if learned.ok else learned
 
 
-# A world of version 1 must not change with what was learned since about terrains and large tiles.
+# An older world must not change with what was learned since about terrains, large tiles and nodes.
+func _reading_version() -> int:
+	return get("world_version") if "world_version" in self else 3
+
+
 func _reads_as_release_1() -> bool:
-	return "world_version" in self and get("world_version") <= 1
+	return _reading_version() <= 1
+
+
+func _on_target_set() -> void:
+	pass
+
+
+# The nodes that this node placed. It does not learn from those.
+func _own_nodes() -> Array:
+	return []
+
+
+# The nodes around the samples, as of the latest learning. Null if there is no sample, or no
+# Entity Root, unless `without_root`.
+func _census(without_root := false) -> _Learner.Census:
+	var census := _learner.census
+	return (
+		census
+		if census and census.is_alive() and (without_root or is_instance_valid(entity_root))
+		else null
+	)
+
+
+# Layers deeper in the tree count with an Entity Root, which no scene of an earlier release has.
+func _is_deep() -> bool:
+	return is_instance_valid(entity_root) and _reading_version() > 2
+
+
+func _map_of_sample(node: Variant) -> QollapseMap:
+	return _Maps.of_sample(node, _is_deep()) if _reading_version() > 2 else _Maps.of(node)
+
+
+# With the layers of all samples. Null if there is none.
+func _sample_map() -> QollapseMap:
+	return _learner.sample_maps()[0] if is_instance_valid(sample) else null
 
 
 # What this node put into a map, by cell. It does not learn from that.
@@ -245,11 +354,13 @@ func _mistakes() -> PackedStringArray:
 	var mistakes := PackedStringArray()
 	var map := _target_map()
 	if map == null:
-		mistakes.append("Set Target to the map to fill: %s." % _Maps.KINDS)
-	elif _learner.reads_samples() and _Maps.of(sample):
-		mistakes.append_array(_Maps.differences(_Maps.of(sample), map))
+		mistakes.append(_NO_TARGET % _Maps.KINDS)
+	elif _learner.reads_samples() and _sample_map():
+		mistakes.append_array(_Maps.differences(_sample_map(), map))
 	if _learner.mistake():
 		mistakes.append(_learner.mistake())
+	if keys.size() != locks.size():
+		mistakes.append("Each key needs a lock, and each lock a key. Choose the other in Kinds.")
 	if random_seed < -1 or random_seed > _LARGEST_SEED:
 		mistakes.append("Random Seed must be from 0 to %d, or -1." % _LARGEST_SEED)
 	for index in controls.size():
@@ -268,14 +379,22 @@ static func _is_idle(control: QollapseControl) -> bool:
 
 func _target_map() -> QollapseMap:
 	var map := _bare_target_map()
-	var lender := _Maps.of(sample) if map and map._lacks_art() else null
+	var lender := _sample_map() if map and map._lacks_art() else null
 	if lender:
 		map._borrow(lender._get_art())
 	return map
 
 
 func _bare_target_map() -> QollapseMap:
-	return _Maps.of(target)
+	return _as_target(_Maps.of(target, _is_deep()))
+
+
+# A GridMap is a floor plan if the rules are for one.
+func _as_target(map: QollapseMap) -> QollapseMap:
+	var stride := _Maps.FloorPlan.stride_of(rules.model) if rules else 0
+	if map and map._frame.lattice == "cube" and _learner.reads_samples():
+		stride = _Maps.stride_of(_sample_map())
+	return _Maps.as_plan(map, stride) if stride else map
 
 
 func _has_flat_target() -> bool:
@@ -284,7 +403,7 @@ func _has_flat_target() -> bool:
 
 
 func _has_tall_sample() -> bool:
-	var drawn := _Maps.of(sample) if _learner.reads_samples() else null
+	var drawn := _sample_map() if _learner.reads_samples() else null
 	return drawn and drawn._frame.lattice == "cube" and _levels_of(drawn.get_used_cells()) > 1
 
 
@@ -322,10 +441,15 @@ func _stray_word(palette: _Palette) -> QollapseOutcome:
 
 # The fields that every generating request has.
 func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Dictionary:
+	setting.node = self
 	for control in controls:
 		if control:
 			control._add_to(setting)
 	var options := {"timeLimit": time_limit} if time_limit > 0 else {}
+	if _reading_version() > 2:
+		_Play.add_to(setting, self, learned)
+		if not place_entities or setting.is_partial:
+			options["entities"] = false
 	for option: String in ["max_qubits", "order", "partitions", "biome_size"]:
 		if _takes(option) and get(option):
 			options[option.to_camel_case()] = get(option)
@@ -337,10 +461,16 @@ func _request(learned: QollapseRules, setting: _Setting, seed_to_use: int) -> Di
 		"model": learned,
 		"controls": setting.message,
 		"method": Method.find_key(method).to_lower(),
-		"backend": backend if _takes("backend") else "",
+		"backend": _backend(),
 		"seed": seed_to_use,
 		"options": options,
 	}
+
+
+func _backend() -> Variant:
+	if bank and _takes("bank"):
+		return bank
+	return backend if _takes("backend") else ""
 
 
 func _reads_picture() -> bool:

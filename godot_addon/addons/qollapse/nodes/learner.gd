@@ -3,6 +3,7 @@ extends RefCounted
 # Gets a generator's rules from whichever source it has, and asks again only when that changed.
 
 const Budget := preload("../budget.gd")
+const Census := preload("../entities/census.gd")
 const Maps := preload("../maps/maps.gd")
 const Meshes := preload("../rules/meshes.gd")
 const ModelFiles := preload("../rules/model_files.gd")
@@ -12,6 +13,8 @@ const Terrains := preload("../rules/terrains.gd")
 const Wording := preload("wording.gd")
 
 var latest: QollapseRules
+# The nodes of the samples when they were last read, or null.
+var census: Census
 # While this is on, the source is taken to be unchanged, which saves reading it.
 var is_held := false
 var _node: QollapseGenerator
@@ -49,10 +52,24 @@ func known() -> QollapseRules:
 	return _node.rules if _node.rules else latest
 
 
+# Those of the samples, and then those of the negative ones.
+func sample_maps() -> Array:
+	var maps := (_samples() + _negatives()).map(_node._map_of_sample)
+	if maps and null not in maps and _node._reading_version() > 2:
+		Maps.align(maps)
+		for nth: int in range(1, maps.size()) if Maps.stride_of(maps[0]) else []:
+			maps[nth] = Maps.as_plan(maps[nth], Maps.stride_of(maps[0]))
+	return maps
+
+
 func learn(budget: Budget) -> QollapseOutcome:
 	if mistake():
 		return QollapseOutcome._failure(mistake())
 	var outcome := QollapseOutcome.new()
+	census = census if is_held else null
+	if _node.rules and _has_samples() and _node._reading_version() > 2 and not is_held:
+		# Saved rules have the entities, but not the rest of the level.
+		await _read_samples(budget)
 	if _node.rules or (is_held and latest):
 		outcome.rules = known()
 		return outcome
@@ -96,10 +113,15 @@ func _source(budget: Budget) -> Variant:
 			var why := "No tile is painted with terrain set %d. Paint some, or set Sample."
 			return QollapseOutcome._failure(why % _node.terrain_set)
 		return {"inline": model}
-	var samples := Samples.new(_node.blank_is_tile)
-	samples.reads_covers = not _node._reads_as_release_1()
+	return await _read_samples(budget)
+
+
+func _read_samples(budget: Budget) -> Variant:
+	var samples := Samples.new(_node.blank_is_tile, _node._reading_version())
 	var positives := _samples().size()
-	var maps := (_samples() + _negatives()).map(Maps.of)
+	var maps := sample_maps()
+	if null in maps:
+		return QollapseOutcome._cancelled()
 	for index in maps.size():
 		var failure := QollapseOutcome._cancelled()
 		if maps[index]._is_alive():
@@ -108,10 +130,14 @@ func _source(budget: Budget) -> Variant:
 			failure = await samples.add(maps[index], index >= positives, budget, part, own)
 		if failure == null and index == maps.size() - 1:
 			# Items look right in every turn, so the sidecar may use that by itself.
-			if _node.symmetry > 1 or (_node.symmetry == 0 and maps[index]._node is GridMap):
+			if _node.symmetry > 1 or (_node.symmetry == 0 and maps[index]._parts().any(_is_grid)):
 				failure = samples.add_turning(maps[index])
 		if failure:
 			return failure
+	if _node._reading_version() > 2 and maps[0]._parts() and maps.all(_is_alive):
+		var own := _node._own_nodes()
+		census = Census.new(_node.entity_root, maps.slice(0, positives), samples.boxes, own)
+		samples.add_entities(census)
 	return {"samples": samples.message, "reading": _reading()}
 
 
@@ -135,7 +161,7 @@ func _reading() -> Dictionary:
 
 func _apply_probabilities() -> void:
 	var weights := {}
-	var map := Maps.of(_samples().front()) if _has_samples() else null
+	var map: QollapseMap = sample_maps()[0] if _has_samples() else null
 	if map and _node.use_probabilities:
 		var palette := Palette.new(map, latest.model.get("tiles", []))
 		for index in palette.names.size():
@@ -167,6 +193,14 @@ func _samples() -> Array:
 
 func _negatives() -> Array:
 	return _living(_node.negative_samples)
+
+
+static func _is_grid(node: Node) -> bool:
+	return node is GridMap
+
+
+static func _is_alive(map: QollapseMap) -> bool:
+	return map._is_alive()
 
 
 static func _living(nodes: Array) -> Array:

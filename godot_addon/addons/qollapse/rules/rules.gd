@@ -47,18 +47,13 @@ func _identity() -> String:
 	return _id + str(weights.hash())
 
 
-# The schema's ModelSource, with the weights applied.
+# The schema's ModelSource.
 func _source() -> Dictionary:
-	if weights.is_empty():
-		return {"inline": model}
-	var weighted := model.duplicate()
-	if model.has("patterns"):
-		var scales := Array(get_tiles()).map(_scale)
-		var items: Array = model["patterns"].get("items", []).map(_scaled_pattern.bind(scales))
-		weighted["patterns"] = model["patterns"].merged({"items": items}, true)
-	else:
-		weighted["rules"] = model.get("rules", []).map(_scaled_rule)
-	return {"inline": weighted}
+	var known := {}
+	for tile in get_tiles() if weights else PackedStringArray():
+		if weights.has(tile):
+			known[tile] = weights[tile]
+	return {"inline": model, "weights": known} if known else {"inline": model}
 
 
 # How many cells away a tile can matter.
@@ -96,23 +91,28 @@ func _by_weight(names: Array) -> Array:
 	return sorted
 
 
-func _scale(tile: String) -> float:
-	var learned := _learned_weight(tile)
-	return get_weight(tile) / learned if learned > 0 else 1.0
+# The samples' entities, in the JSON form of the schema.
+func _entities() -> Array:
+	return model.get("learned", {}).get("entities", [])
 
 
-func _scaled_rule(rule: Dictionary) -> Dictionary:
-	var tile: String = rule.get("tile", "")
-	var weight: float = rule.get("weight", 1.0) * _scale(tile)
-	return rule.merged({"weight": weight if _learned_weight(tile) > 0 else get_weight(tile)}, true)
+func _kinds() -> Array:
+	return _entities().map(func(entity: Dictionary) -> String: return entity.get("kind", ""))
 
 
-# By the geometric mean of its tiles' scales, so that a weight of 0 removes it.
-func _scaled_pattern(pattern: Dictionary, scales: Array) -> Dictionary:
-	var weight: float = pattern.get("weight", 1.0)
-	for tile: int in pattern["cells"]:
-		weight *= pow(scales[tile], 1.0 / pattern["cells"].size())
-	return pattern.merged({"weight": weight}, true)
+# Whether no sample has more than one entity of this kind.
+func _is_sole(kind: String) -> bool:
+	var samples := {}
+	for entity: Dictionary in _entities():
+		if entity.get("kind") == kind:
+			samples[entity.get("sample", 0.0)] = samples.get(entity.get("sample", 0.0), 0) + 1
+	return samples.values().max() == 1
+
+
+func _knows_collision() -> bool:
+	return model.get("tiles", []).any(
+		func(tile: Dictionary) -> bool: return "collides" in tile.get("words", [])
+	)
 
 
 func _learned_weight(tile: String) -> float:

@@ -4,17 +4,23 @@ extends RefCounted
 
 const Box := preload("../maps/box.gd")
 const Budget := preload("../budget.gd")
+const Census := preload("../entities/census.gd")
 const Palette := preload("../maps/palette.gd")
+const Reader := preload("../entities/reader.gd")
 const Turning := preload("turning.gd")
 
 var message := {"tiles": [], "grids": []}
-# Whether to tell of the cells that large tiles cover, which release 1 did not.
-var reads_covers := false
+# The bounds of each sample that is not negative, on its lattice.
+var boxes: Array[Box] = []
 var _blank_is_tile: bool
+# A world must be read as it was by the release that made it. The first knew no large tiles, and the
+# second no collision.
+var _version: int
 var _indices := {}
 
 
-func _init(blank_is_tile: bool) -> void:
+func _init(blank_is_tile: bool, version: int) -> void:
+	_version = version
 	_blank_is_tile = blank_is_tile
 
 
@@ -25,6 +31,7 @@ func add(
 ) -> QollapseOutcome:
 	var frame := map._frame
 	var used := map.get_used_cells()
+	var reads_covers := _version > 1
 	var counts := func(cell: Vector3i) -> bool:
 		var is_inside := not part.has_area() or part.has_point(frame.flatten(cell))
 		return is_inside and not (ignored.has(cell) and ignored[cell] == map.get_tile(cell))
@@ -37,7 +44,7 @@ func add(
 		var where := " in Sample Region" if part.has_area() else ""
 		var why := "The sample %s is blank%s. Draw some tiles in it." % [map._node.name, where]
 		return null if negative else QollapseOutcome._failure(why)
-	if message.get_or_add("lattice", frame.lattice) != frame.lattice:
+	if message.get_or_add("lattice", frame.lattice_of_rules()) != frame.lattice_of_rules():
 		return QollapseOutcome._failure(
 			"%s has other cells than the first sample." % map._node.name
 		)
@@ -54,6 +61,10 @@ func add(
 	if box.size().z > 1 and not negative:
 		box.last.z += 1
 		area.last.y += 1
+	if frame.is_one_level and not negative:
+		_add_margin(frame, box, area)
+	if not negative:
+		boxes.append(box)
 	var refusal := await budget.refusal_of(box.count(), "A sample spans")
 	if refusal:
 		return refusal
@@ -67,9 +78,9 @@ func add(
 		if reads_covers and map._covered(cell, tile):
 			tile = map._covered(cell, tile)
 		tile = tile if is_whole or counts.call(cell) else ""
-		var is_tile := _blank_is_tile or columns.has(frame.flatten(cell))
+		var is_tile := _blank_is_tile or frame.is_one_level or columns.has(frame.flatten(cell))
 		cells[index] = (
-			_index_of(tile) if tile or (is_tile and not negative and area.has(cell)) else -1
+			_index_of(tile, map) if tile or (is_tile and not negative and area.has(cell)) else -1
 		)
 	if map._all_layers() > 1:
 		message["blankLayer"] = "-"
@@ -80,16 +91,40 @@ func add(
 
 # Lets a symmetry turn the tiles too. Gives a failure, or null.
 func add_turning(map: QollapseMap) -> QollapseOutcome:
-	if _indices.keys().any(map._is_covered):
+	if _indices.keys().any(map._is_covered) and not map._turns_covers():
 		return QollapseOutcome._failure(
 			"Tiles that cover several cells can't be turned. Set Rules > Symmetry to Auto."
 		)
 	message["turning"] = Turning.new(map).of(_indices.keys())
+	for tile: Dictionary in message["turning"]:
+		tile.merge(_tile(tile["name"], map))
 	return null
 
 
-func _index_of(tile: String) -> int:
+# This takes no rest, since a game may free or move its nodes between two frames.
+func add_entities(census: Census) -> void:
+	var reader := Reader.new(census)
+	for each in census.entities:
+		message.get_or_add("entities", []).append(reader.entity(each, boxes[each.sample]))
+
+
+func _index_of(tile: String, map: QollapseMap) -> int:
 	if not _indices.has(tile):
 		_indices[tile] = _indices.size()
-		message["tiles"].append({"name": tile} if tile else Palette.BLANK_TILE)
+		message["tiles"].append(_tile(tile, map))
 	return _indices[tile]
+
+
+func _tile(tile: String, map: QollapseMap) -> Dictionary:
+	var entry := {"name": tile} if tile else Palette.BLANK_TILE.duplicate()
+	if _version > 2 and map._words(tile):
+		entry["words"] = map._words(tile)
+	return entry
+
+
+# The void around a floor plan belongs to it, so that its rooms are closed on every side.
+static func _add_margin(frame: QollapseMap._Frame, box: Box, area: Box) -> void:
+	box.first -= Vector3i(1, 1, 0)
+	box.last += Vector3i(1, 1, 0)
+	area.include(frame.to_cell(box.first))
+	area.include(frame.to_cell(box.last))

@@ -1,8 +1,6 @@
 @tool
 extends "tool.gd"
 
-const Maps := preload("../../maps/maps.gd")
-
 
 func _init(session: Session) -> void:
 	super(session)
@@ -11,7 +9,7 @@ func _init(session: Session) -> void:
 
 
 func map_of(filler: QollapseFill) -> QollapseMap:
-	return Maps.of(filler.sample)
+	return filler._sample_map()
 
 
 func drag(_places: Array[Vector2i], rect: Rect2i) -> void:
