@@ -11,6 +11,7 @@ from qollapse.levels.places import apart
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait, Ways
 from qollapse.model.constraints.setting import holding
+from qollapse.model.problem import Problem
 
 
 class Anchor(NamedTuple):
@@ -18,6 +19,8 @@ class Anchor(NamedTuple):
 
     cell: int
     slack: int = 0
+    stands: bool = False
+    """Whether the player must stand right there, and may not fall from there."""
 
 
 class Course(NamedTuple):
@@ -79,7 +82,8 @@ class Player:
     def _settled(self, anchor: Anchor | None, footing: Footing, graph: Graph, places: Ints) -> int:
         """Of the places near the anchor, the nearest in the largest part."""
         if anchor is not None and not anchor.slack:
-            return int(self.gait.landing(footing)[anchor.cell])
+            place = int(self.gait.landing(footing)[anchor.cell])
+            return -1 if anchor.stands and place != anchor.cell else place
         if len(places) == 0:
             return -1
         sizes = np.bincount(graph.parts[places])[graph.parts[places]]
@@ -88,3 +92,9 @@ class Player:
         far = apart(self.gait.topology, places, anchor.cell)
         merit = np.where(far <= far.min() + anchor.slack, sizes * (far.max() + 1) - far, -1)
         return int(places[merit.argmax()])
+
+
+def fixed_cells(problem: Problem, tiles: Bools) -> Bools:
+    """Those that are there already, or can only hold these tiles, or only others."""
+    rows = problem.tile_scales.rows > 0
+    return np.asarray(~(problem.free & ((rows @ tiles) & (rows @ ~tiles))[problem.tile_scales.of]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from qollapse.levels.course import Course, Player
 from qollapse.levels.graphs import Graph
-from qollapse.levels.leaping import CLEAR, FLOOR, Leaper, Style, needs_of, wished
+from qollapse.levels.leaping import FLOOR, Leaper, Style, needs_of, wished
 from qollapse.levels.places import apart, marked
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.note import Note
@@ -105,7 +105,7 @@ class Finishable(HardTerm):
         if missed:
             far = apart(self.topology, places, missed[0][0])
             nearest = apart(self.topology, indices(course.reached), missed[0][0]).min()
-            effort *= np.where(far == 0, 0.3, np.where(far < nearest, 0.5, 1))
+            effort *= np.where(far == 0, 0.3, np.where(far < nearest, 0.5, 2))
         luck = random.uniform(1, 2 + attempt, self.topology.count)[course.graph.parts[places]]
         chosen = int((effort * luck).argmin())
         ends = course.around(places[chosen]) | marked(
@@ -143,11 +143,10 @@ class Finishable(HardTerm):
         return leaper.plan(starts, ends, random)
 
     def _footholds(self, course: Course, random: np.random.Generator) -> Ints:
-        gait = self.player.gait
         anchor = self.player.start if course.start < 0 else self.player.goal
         cell = anchor.cell if anchor and not anchor.slack else random.choice(self.topology.cells)
-        place = marked(self.topology, [cell])
-        return gait.covered(place) * np.int32(CLEAR) + gait.beside(place, "up") * np.int32(FLOOR)
+        leaper = Leaper(self.player, self.style, course.footing, cell, self.topology.box[1])
+        return leaper.foothold(cell, random)
 
     @cached_property
     def _air(self) -> Graph:

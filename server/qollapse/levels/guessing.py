@@ -107,7 +107,8 @@ def _far(reading: Reading) -> str:
         return ""
     depths = reading.depths(reading.main)
     lone = filter(None, (reading.role(kind, reading.main) for kind in _singles(reading)))
-    found = [(depths[t.cell], t.kind) for t in lone if not t.links and not t.path]
+    topology = reading.examples[reading.main].topology
+    found = [(depths[footprint(t, topology)].max(initial=0), t.kind) for t in lone if not t.links]
     depth, kind = max(found, default=(0, ""))
     return kind if depth >= _MOST * depths.max() else ""
 

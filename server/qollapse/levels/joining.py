@@ -21,7 +21,6 @@ _SMALL = 12
 _CUT = 3
 """What any cell costs that must change, where a step over one that stays costs 1."""
 _NEVER = 2**12
-_JOINS_BEFORE_FILLING = 3
 _ROUNDS = 24
 
 
@@ -92,15 +91,13 @@ class Joined(HardTerm):
         piece = self.pieces(cells)
         sizes = self.sizes(piece)
         strays = [each for each in indices(sizes > 0).tolist() if each != sizes.argmax()]
-        strays.sort(key=lambda each: derived_seed(seed, each + 1))
+        strays.sort(key=lambda each: self._rank(each, int(sizes[each]), seed))
         failed = np.zeros(len(cells), np.int32)
         if piece.max() < 0:
             yield from self._beginnings(seed)
         for turn, stray in itertools.product(range(_ROUNDS), strays):
             own = piece == stray
-            lesser = 8 * sizes[stray] < sizes.sum() and turn % (_JOINS_BEFORE_FILLING + 1) == 3
-            small = sizes[stray] < _SMALL and turn % 2 == 0
-            if (small or lesser) and not self.fixed[own].any():
+            if self._fills(int(sizes[stray]), int(sizes.sum()), turn) and not self.fixed[own].any():
                 yield Repair(needs=[Need(indices(own), ~self.members)])
                 continue
             ends, salt = (piece >= 0) & ~own, derived_seed(seed, turn + 1)
@@ -109,6 +106,13 @@ class Joined(HardTerm):
                     failed[way] += 2 * _CUT
                     yield Repair(needs=self._needs(gait, way))
                     break
+
+    def _rank(self, stray: int, size: int, seed: int) -> int:
+        return derived_seed(seed, stray + 1)
+
+    def _fills(self, size: int, total: int, turn: int) -> bool:
+        """A small piece at once, and a minor one when three passages have failed."""
+        return (size < _SMALL and turn % 2 == 0) or (8 * size < total and turn % 4 == 3)
 
     def _beginnings(self, seed: int) -> Iterator[Repair]:
         places = indices(self._wide.fitting(self.topology.inside & ~self.fixed))

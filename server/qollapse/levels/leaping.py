@@ -97,6 +97,12 @@ class Leaper:
         wishes[self._own] = self._wishes(source[arcs], target[arcs], random)
         return wishes
 
+    def foothold(self, cell: int, random: np.random.Generator) -> Ints:
+        """The wishes for a place to stand."""
+        wishes, own = np.zeros(self._count, np.int32), indices(self._own == cell)
+        wishes[self._own] = self._wishes(own + 2 * len(self._own), own, random)
+        return wishes
+
     def _arcs(self, random: np.random.Generator) -> tuple[Ints, Ints, Ints]:
         gait, footing, count = self._gait, self._footing, len(self._own)
         cells, (rise, reach) = np.arange(count, dtype=np.int32), gait.jump
@@ -156,11 +162,11 @@ class Leaper:
         wishes[rungs] = LADDER
         wishes[(wishes == CLEAR) & footing.ladder] = LADDER
         stands = gait.stands(footing)
-        for cell in (int(source[0]), *target[target < count].tolist()):
+        for cell in (int(source[0]) % count, *target[target < count].tolist()):
             below = down[cell]
             if below < 0 or LADDER in (wishes[cell], wishes[below]) or footing.ladder[below]:
                 continue
-            if footing.floor[below]:
+            if footing.floor[below] or wishes[below] == FLOOR:
                 wishes[below] = FLOOR
             elif not stands[cell]:
                 self._lay_ledge(wishes, below, random)

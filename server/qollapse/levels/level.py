@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.levels.cast import cast_of
-from qollapse.levels.course import Anchor, Player
+from qollapse.levels.course import Anchor, Player, fixed_cells
 from qollapse.levels.examples import roles, tile_roles
 from qollapse.levels.finishing import Finishable, Roomy
 from qollapse.levels.gates import Gates
@@ -66,11 +66,8 @@ class Level:
 
     @cached_property
     def player(self) -> Player:
-        """A cell is fixed where it can only be in the play area, or only outside it."""
         problem, states = self.problem, self.states
-        rows = problem.tile_scales.rows > 0
-        open_ = (rows @ states.play) & (rows @ ~states.play)
-        fixed = ~(problem.free & open_[problem.tile_scales.of])
+        fixed = fixed_cells(problem, states.play)
         doorways = [each for outline in self.outlines for each in outline.doorways]
         for pin in problem.on_entities.pins if self.entities else ():
             if not set(pin.tiles) <= {self.play.start, self.play.goal}:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qollapse.levels import words
 from qollapse.levels.cast import Cast, Members
 from qollapse.levels.groups import BAD, NEVER, SMALL, Costs, Group, group_of, hitting, misfit
 from qollapse.levels.places import cells_at, footprint, legs, marked, points
@@ -42,6 +43,8 @@ class Placer:
         self.scale = 1.0
         """The play area over the samples'."""
         self.calm = np.zeros(len(cells), bool)
+        self.unlocked = np.ones(len(cells), bool)
+        """Before the first lock, so that no teleporter leads round it."""
         self._reach: Reach | None = None
         self._held = np.zeros(len(cells) + 1, np.int32)
         self._crowds: dict[str, Ints] = {}
@@ -60,6 +63,8 @@ class Placer:
     def allowed(self, member: int) -> Bools:
         """The cells that no ban keeps it from."""
         cells = self.problem.free.copy()
+        if words.says(self.cast.things[member].kind, words.TELEPORTER):
+            cells &= self.unlocked
         for ban in self.problem.on_entities.bans:
             if member in self.sources(ban.tiles):
                 cells[self.topology.within(ban.x, ban.y, ban.z)] = False

@@ -101,6 +101,7 @@ class _Populating:
             self._place(key.lock, NEVER * ~marked(self.topology, [gate]))
         if layout and layout.zones:
             starts, goals = starts & layout.zones[0], goals & ~layout.zones[-1]
+            self.placer.unlocked = self.gait.overhead(self.footing, layout.zones[0])
         landing = self.gait.landing(self.footing)
         home = layout.start if layout else level.player.start.cell if level.player.start else -1
         self._place(play.start, NEVER * ~holding(starts, landing) + self._towards(home))

@@ -24,8 +24,9 @@ from qollapse.model.entities import Entity
 from qollapse.model.kinds import is_kind
 from qollapse.model.model import Model
 from qollapse.model.play import Play
+from qollapse.model.topology import Topology
 
-_MOSTLY = 0.9
+_MUCH, _MOSTLY = 0.75, 0.9
 _WIDEST = 3
 """A wider passage is a room, and costs much of the level around it."""
 
@@ -96,17 +97,9 @@ class Reading:
 
     @cached_property
     def width(self) -> int:
-        """How wide the samples' passages are: a square this large gets nearly everywhere."""
-        if self.model.lattice != "square" or not self.examples:
+        if not self.examples:
             return 1
-        topology, area = self.examples[self.main].topology, self.areas[self.main]
-        for width in range(_WIDEST, 1, -1):
-            gait = Gait(topology, (width, width))
-            ways = gait.ways(Footing.flat(area))
-            main = largest(Graph.of(ways).parts, ways.stands)
-            if gait.covered(main).sum() >= 0.75 * area.sum():
-                return width
-        return 1
+        return usual_width(self.examples[self.main].topology, self.areas[self.main])
 
     def teleports(self, sample: int, landing: Ints) -> list[tuple[int, int]]:
         """From place to place, by the links between teleporters."""
@@ -185,3 +178,13 @@ def teleports(thing: Entity, other: Entity) -> bool:
 def largest(part: Ints, among: Bools) -> Bools:
     """The chosen cells in the part that has most of them."""
     return np.asarray(among & (part == np.bincount(part[among], minlength=1).argmax()))
+
+
+def usual_width(topology: Topology, area: Bools) -> int:
+    """How wide an area's passages are: a square this large gets to most of it."""
+    for width in range(_WIDEST, 1, -1) if topology.lattice.name == "square" else ():
+        gait = Gait(topology, (width, width))
+        ways = gait.ways(Footing.flat(area))
+        if gait.covered(largest(Graph.of(ways).parts, ways.stands)).sum() >= _MUCH * area.sum():
+            return width
+    return 1

@@ -1,15 +1,18 @@
-"""Where levels join the way of a request. Most requests are none, and load nothing from here."""
+"""Where levels join the way of a request. Most requests are none, and load no solver from here."""
 
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from qollapse.levels import words
+from qollapse.levels.networks import networks_of
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.task import Task
-from qollapse.model.terms import Stage
+from qollapse.model.terms import HardTerm, Stage
 
 if TYPE_CHECKING:
     from qollapse.levels.level import Level
@@ -24,33 +27,32 @@ def with_play(model: Model) -> Model:
     return replace(model, learned=replace(model.learned, play=reading_of(model, None).play))
 
 
-def _shows_solid(model: Model) -> bool:
-    learned = model.learned
-    if learned is None:
-        return False
-    known = {
-        *(word for tile in model.tiles for word in tile.words),
-        *(a.name for a in learned.areas),
-    }
-    return bool(learned.play or words.saying(known, f"{words.SOLID} {words.WALL}"))
-
-
 def understand(stage: Stage, task: Task, mends: bool) -> Stage:
+    """The terms of play rank first, then those of routes, and then networks."""
     model, asked = stage.problem.model, stage.problem.controls.play
     drawn = model.learned and (model.learned.entities or model.learned.areas)
-    if not (drawn or (_shows_solid(model) if asked is None else asked.mode != "off")):
-        return stage
-    from qollapse.levels.graphs import warm
-    from qollapse.levels.populating import populated
+    level = None
+    if drawn or (_shows_solid(model) if asked is None else asked.mode != "off"):
+        from qollapse.levels.populating import populated
 
-    warm()
-    level = _level_of(stage.problem, mends, task.options.entities is not False)
-    return Stage(
-        level.problem,
-        [*level.terms, *stage.terms],
-        level.states.tile_of if level.states.splits else None,
-        partial(populated, level, task.run),
-    )
+        level = _level_of(stage.problem, mends, task.options.entities is not False)
+        tile_of = level.states.tile_of if level.states.splits else None
+        stage = Stage(level.problem, level.terms, tile_of, partial(populated, level, task.run))
+    terms = [*stage.terms, *(_route_terms(stage.problem) if mends else ())]
+    if mends and task.options.likeness != 0 and not (asked and asked.mode == "off"):
+        terms += _network_terms(stage.problem, level)
+    if terms or level:
+        from qollapse.levels.graphs import warm
+
+        warm()
+    return replace(stage, terms=terms)
+
+
+def _shows_solid(model: Model) -> bool:
+    if (learned := model.learned) is None:
+        return False
+    known = {word for tile in model.tiles for word in tile.words} | {a.name for a in learned.areas}
+    return bool(learned.play or words.saying(known, f"{words.SOLID} {words.WALL}"))
 
 
 @kept
@@ -58,3 +60,32 @@ def _level_of(problem: Problem, mends: bool, entities: bool) -> "Level":
     from qollapse.levels.level import Level
 
     return Level(problem, mends, entities)
+
+
+def _route_terms(problem: Problem) -> list[HardTerm]:
+    controls = problem.controls
+    if not any(r.jump or r.body for r in controls.routes) and not any(
+        c.body for c in controls.connected
+    ):
+        return []
+    from qollapse.levels.routes import route_terms
+
+    return route_terms(problem)
+
+
+def _network_terms(problem: Problem, level: "Level | None") -> list[HardTerm]:
+    """Only where the user leaves the layout to the sample."""
+    controls = problem.controls
+    laid_out = controls.sketch or controls.existing or problem.constraints
+    if laid_out or not problem.usually_alike or (level and level.play.jump):
+        return []
+    states = level.states if level and level.play.solid else None
+    found = networks_of(problem.model, states.footing.clear.tobytes() if states else b"")
+    if not found:
+        return []
+    from qollapse.levels.roads import Network
+
+    if states is None:
+        return [Network(problem, tiles, None) for tiles in found]
+    whole = (np.isin(states.tile_of, states.tile_of[tiles]) for tiles in found)
+    return [Network(problem, tiles, states.toll) for tiles in whole]

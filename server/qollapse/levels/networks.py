@@ -1,0 +1,101 @@
+"""A road, river or corridor that spans the sample stays one network. Lakes and woods stay apart."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qollapse.levels.examples import Example, examples_of
+from qollapse.levels.places import points
+from qollapse.model.areas import areas
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.gait import Gait
+from qollapse.model.constraints.setting import holding
+from qollapse.model.memory import kept
+from qollapse.model.model import Model
+from qollapse.model.topology import Topology
+
+_MOST = 0.7
+"""So much of a network is one piece, which reaches so far across the sample."""
+_THIN = 0.35
+"""A network covers less of the sample than this, and so little of it is open space or frame."""
+_OPEN_SPACE = 5
+"""A square this wide fits into a lake, and into no road."""
+_LEAST_CELLS = 12
+
+
+@kept
+def networks_of(model: Model, clear: bytes = b"") -> list[Bools]:
+    """The tiles of each. `clear` is a flag for each tile, where it is known what is solid."""
+    examples = examples_of(model)
+    if not examples or model.lattice == "cube":
+        return []
+    example = max(examples, key=lambda each: len(each.topology.cells))
+    looks = np.arange(len(model.tiles), dtype=np.int32)
+    looks = (
+        np.array(model.learned.alike, np.int32) if model.learned and model.learned.alike else looks
+    )
+    walked = np.frombuffer(clear, bool) if clear else np.ones(len(looks), bool)
+    drawn = example.cells[holding(walked, example.cells)]
+    ground = looks == np.bincount(looks[drawn], minlength=1).argmax()
+    terrains = [
+        model.tile_set([each.name]) for each in model.terrains if each.name in model.meanings
+    ]
+    lines = (
+        tiles
+        for tiles in _candidates(example, walked & ~ground if clear else None, ground)
+        if _spans(example, tiles) and _lies_on(example, tiles, ground, walked)
+    )
+    found: list[Bools] = []
+    for tiles in (*(t for t in terrains if not (t & ground).any() and _spans(example, t)), *lines):
+        found += [tiles] * (not any((tiles & other).any() for other in found))
+    return found
+
+
+def _candidates(example: Example, paving: Bools | None, ground: Bools) -> Iterator[Bools]:
+    """The largest piece of whatever is walked on and is not the ground, and then single tiles."""
+    cells, count = example.cells, len(ground)
+    counts = np.bincount(cells[cells >= 0], minlength=count)
+    if paving is not None and (paved := holding(paving, cells)).any():
+        within = np.bincount(cells[_largest(example.topology, paved)], minlength=count)
+        yield 2 * within > counts
+    for tile in indices((counts >= _LEAST_CELLS) & ~ground).tolist():
+        yield _with_crossings(example, np.arange(count) == tile, counts)
+
+
+def _with_crossings(example: Example, tiles: Bools, counts: Ints) -> Bools:
+    """And the tiles that always carry it on, as a bridge does a road and a river."""
+    topology, held = example.topology, np.append(holding(tiles, example.cells), False)
+    between = np.zeros(topology.count, bool)
+    for direction, steps in enumerate(topology.steps):
+        between |= held[steps] & held[topology.steps[topology.lattice.opposite(direction)]]
+    carrying = np.bincount(example.cells[between], minlength=len(tiles))
+    return np.asarray(tiles | ((carrying == counts) & (counts > 0)))
+
+
+def _spans(example: Example, tiles: Bools) -> bool:
+    topology, held = example.topology, holding(tiles, example.cells)
+    if not _LEAST_CELLS <= held.sum() <= _THIN * len(topology.cells):
+        return False
+    main = _largest(topology, held)
+    extent = (np.ptp(points(topology, indices(main)), axis=0) + 1) / topology.box
+    if main.sum() < _MOST * held.sum() or extent[:2].max() < _MOST:
+        return False
+    rim = topology.widened(topology.inside & (topology.steps < 0).any(axis=0), 1)
+    if topology.lattice.name == "square":
+        gait = Gait(topology, (_OPEN_SPACE, _OPEN_SPACE))
+        rim |= gait.covered(gait.fitting(main))
+    return bool(rim[main].mean() < _THIN)
+
+
+def _lies_on(example: Example, tiles: Bools, ground: Bools, walked: Bools) -> bool:
+    """A shore or a floor's surface is as long and thin, but has ground on one side only."""
+    main = _largest(example.topology, holding(tiles, example.cells))
+    banks = example.cells[example.topology.widened(main, 1) & ~main]
+    on_ground = ground[banks].sum()
+    return bool(on_ground > _MOST * walked[banks].sum() and on_ground > _THIN * len(banks))
+
+
+def _largest(topology: Topology, held: Bools) -> Bools:
+    ends = np.stack(topology.all_links())
+    area = areas(len(held), ends[:, held[ends].all(axis=0)])
+    return np.asarray(held & (area == np.bincount(area[held]).argmax()))

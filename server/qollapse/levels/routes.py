@@ -1,0 +1,70 @@
+"""Terms that give routes and connections what their planner lacks: a body, and the sample's style.
+
+They come first and bind nothing. What they leave undone, the planner does or explains.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from qollapse.levels.course import Anchor, Player, fixed_cells
+from qollapse.levels.examples import examples_of
+from qollapse.levels.finishing import Finishable
+from qollapse.levels.graphs import Graph
+from qollapse.levels.joining import Joined
+from qollapse.levels.leaping import Style, style_of
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.route import Route
+from qollapse.model.problem import Problem
+from qollapse.model.terms import HardTerm
+
+
+class Linked(Joined):
+    """A body gets from each stop to the others."""
+
+    def __init__(
+        self, problem: Problem, members: Bools, body: Sequence[int], stops: Sequence[int]
+    ) -> None:
+        super().__init__(problem.topology, members, fixed_cells(problem, members), body)
+        self._stops = list(stops)
+
+    def pieces(self, cells: Ints) -> Ints:
+        part = Graph.of(self._gait.ways(self._footing.of(cells))).parts
+        return np.where(np.isin(part, part[self._stops]), part, np.int32(-1))
+
+    def _fills(self, size: int, total: int, turn: int) -> bool:
+        return False
+
+
+def route_terms(problem: Problem) -> list[HardTerm]:
+    terms = list(_terms(problem))
+    for term in terms:
+        term.binding = False
+    return terms
+
+
+def _terms(problem: Problem) -> Iterator[HardTerm]:
+    for connected in problem.controls.connected:
+        if max(connected.body, default=1) > 1 and not connected.sockets:
+            members = connected.members(problem)
+            fixed, width = fixed_cells(problem, members), max(connected.body)
+            for body in ((), connected.body):
+                yield Joined(problem.topology, members, fixed, body, width)
+    for route in problem.controls.routes:
+        members, stops = route.members(problem), route.stop_cells(problem)
+        if route.jump and not any(problem.topology.wrap):
+            fixed, style = fixed_cells(problem, members), _style(problem, route)
+            for start, goal in pairwise(Anchor(stop, stands=True) for stop in stops):
+                gait, footing = route.gait(problem), route.footing(problem)
+                yield Finishable(Player(gait, footing, members, fixed, start, goal), style, False)
+        elif max(route.body, default=1) > 1 and not route.jump:
+            yield Linked(problem, members, route.body, stops)
+
+
+def _style(problem: Problem, route: Route) -> Style:
+    tiles = route.footing(problem)
+    for example in examples_of(problem.model)[:1]:
+        footing = tiles.of(example.cells)
+        return style_of(example.topology, footing, footing.clear)
+    return Style(ladders=bool(tiles.ladder.any()))
