@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from qollapse.classical.orders import order_of
 from qollapse.classical.partitions import partitions_of
@@ -16,7 +17,10 @@ _DEFAULT_QUBITS = 12
 def drafts(task: Task) -> Iterator[Draft]:
     problem, options = task.problem, task.options
     order = order_of(problem, options.order)
-    qubits = (options.max_qubits or _DEFAULT_QUBITS) - options.conflict_qubit
-    fitting = math.ceil(len(order) / max(1, qubits // bits_per_cell(problem.model)))
-    partitions = partitions_of(problem, order, options.partitions.strip() or str(fitting))
-    return filled(task, partitions)
+    if options.partitions.strip():
+        return filled(task, partitions_of(problem, order, options.partitions))
+    bits = bits_per_cell(problem.model)
+    qubits = options.max_qubits or max(_DEFAULT_QUBITS, bits + options.conflict_qubit)
+    fitting = math.ceil(len(order) / max(1, (qubits - options.conflict_qubit) // bits))
+    narrow = replace(task, options=replace(options, max_qubits=qubits))
+    return filled(narrow, partitions_of(problem, order, str(fitting)))

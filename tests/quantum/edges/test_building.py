@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import qollapse
 from qollapse import Model, Rule, Tile
+from qollapse.api.loading import model_of
+from qollapse.api.problems import problem_of
 from qollapse.model.problem import Problem
 from qollapse.quantum.edges.building import edge_circuit, edges_of
 from qollapse.quantum.edges.sides import NoParitiesError
@@ -133,8 +135,10 @@ def with_rule(rule):
         (Model([Tile("a"), Tile("b")], [Rule("a"), Rule("b")]), {}),
     ],
 )
-def test_whatever_changes_the_odds_gets_the_general_circuit(model, arguments):
-    assert not shares_bits(qollapse.circuit(model, size=(3, 3), **arguments))
+def test_whatever_changes_the_odds_is_no_state_of_parities(model, arguments):
+    problem = problem_of(model_of(model), {"size": (3, 3), **arguments})
+    with pytest.raises(NoParitiesError):
+        edges_of(problem, arguments.get("order", range(9)), problem.start)
 
 
 def test_partitions_of_hexagons_follow_brute_force():

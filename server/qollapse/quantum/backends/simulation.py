@@ -60,6 +60,9 @@ class Simulation:
                 f"{self._narrow.qubits} qubits"
             )
 
+    def seconds_for_one(self) -> float:
+        return self.way_for(1).seconds(1) if self._ways else float("inf")
+
     def way_for(self, shots: int) -> _Way:
         return min(self._ways, key=lambda way: way.seconds(shots))
 

@@ -1,1 +1,1 @@
-"""Models whose rules are parities: a qubit for each edge, which two neighbours share."""
+"""Circuits with qubits for each edge, which two neighbours share: by parities, or by weights."""

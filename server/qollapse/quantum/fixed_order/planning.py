@@ -1,8 +1,6 @@
 """The plan of QWFC for a run of cells, which tracks only the contexts that can occur."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,61 +8,11 @@ from qollapse.classical.rows import distinct_rows
 from qollapse.classical.selection import TileSelection
 from qollapse.model.arrays import UNPLACED, Floats, Ints, indices
 from qollapse.model.errors import TooLargeError
+from qollapse.quantum.synthesis.frontier import Frontier, Joint
 from qollapse.quantum.synthesis.plan import Plan, Step
 
-_TRACKED_ROWS = 512
-_MOST_CONTEXTS = 1 << 14
 _MOST_WORK = 1 << 25
 _MOST_FUNCTION_CALLS = 1 << 16
-
-
-class _Joint(NamedTuple):
-    """The values that some steps can have together."""
-
-    steps: tuple[int, ...]
-    rows: Ints
-
-    def only(self, steps: Sequence[int]) -> "_Joint":
-        if tuple(steps) == self.steps:
-            return self
-        return _Joint(tuple(steps), distinct_rows(self.columns(steps))[0])
-
-    def columns(self, steps: Sequence[int]) -> Ints:
-        return self.rows[:, [self.steps.index(step) for step in steps]]
-
-    def times(self, other: "_Joint") -> "_Joint":
-        if not self.steps:
-            return other
-        left, right = np.divmod(np.arange(len(self.rows) * len(other.rows)), len(other.rows))
-        return _Joint(self.steps + other.steps, np.hstack([self.rows[left], other.rows[right]]))
-
-
-class _Frontier:
-    """What the steps that later ones depend on can hold, as independent tables.
-
-    A table that grows large is split. That forgets a correlation, so it can add contexts that
-    never occur, which costs gates and changes no probability.
-    """
-
-    def __init__(self) -> None:
-        self._joint_of: dict[int, _Joint] = {}
-
-    def put(self, joint: _Joint) -> None:
-        self._joint_of.update(dict.fromkeys(joint.steps, joint))
-
-    def take(self, parents: Sequence[int]) -> _Joint:
-        """A table that holds at least these steps."""
-        joints = list({self._joint_of[p].steps: self._joint_of[p] for p in parents}.values())
-        if math.prod(len(joint.rows) for joint in joints) > _TRACKED_ROWS:
-            for joint in joints:
-                self.put(joint.only([step for step in joint.steps if step not in parents]))
-            joints = [joint.only([s for s in joint.steps if s in parents]) for joint in joints]
-        if math.prod(len(joint.rows) for joint in joints) > _MOST_CONTEXTS:
-            raise TooLargeError(f"a cell has more than {_MOST_CONTEXTS:,} contexts")
-        product = _Joint((), np.zeros((1, 0), np.int32))
-        for joint in joints:
-            product = product.times(joint)
-        return product
 
 
 def plan_for(selection: TileSelection, cells: Sequence[int], content: Ints) -> Plan:
@@ -74,7 +22,7 @@ def plan_for(selection: TileSelection, cells: Sequence[int], content: Ints) -> P
     model = selection.problem.model
     cost = max(len(model.rule_table.tile) // 16, 8 * len(model.tiles))
     budget = _MOST_FUNCTION_CALLS if selection.functional else _MOST_WORK // cost
-    frontier = _Frontier()
+    frontier = Frontier()
     plan: list[Step] = []
     for number, cell in enumerate(cells):
         joint = frontier.take(parents[number])
@@ -91,7 +39,7 @@ def plan_for(selection: TileSelection, cells: Sequence[int], content: Ints) -> P
 
         # After a conflict the cell's qubits hold anything, and later cells still follow them.
         row, value = np.nonzero(((step.chances > 0) | step.conflicts[:, None])[context_of])
-        grown = _Joint((*joint.steps, number), np.c_[joint.rows[row], value].astype(np.int32))
+        grown = Joint((*joint.steps, number), np.c_[joint.rows[row], value].astype(np.int32))
         frontier.put(grown.only([s for s in grown.steps if last_read.get(s, -1) > number]))
     return plan
 
