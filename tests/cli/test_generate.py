@@ -22,7 +22,7 @@ CASES = [
 def test_a_seed_gives_the_same_cells_in_process_and_over_both_protocols(cli, sidecar, case):
     def results(*more):
         lines = cli("generate", *case.split(), "--count", 3, "--json", *more).lines
-        return [line | {"stats": None} for line in lines]
+        return [line | {"stats": None, "provenance": None} for line in lines]
 
     here = results("--seed", 0)
     assert len(here) == 3
