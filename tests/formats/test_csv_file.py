@@ -168,6 +168,14 @@ def test_words_that_differ_only_in_case_are_asked_about():
     assert read("a.csv", text.replace("W", "w")).names == ("A", "a", "water")
 
 
+def test_blocks_are_flat_examples_for_a_flat_request(tmp_path):
+    (tmp_path / "a.csv").write_text("sea,sand\nsea,sea\n\ngrass,sand\ngrass,grass\n")
+    model = qollapse.load(tmp_path / "a.csv")
+    assert qollapse.generate(model, size=(2, 2, 2), seed=1).lattice == "cube"
+    flat = qollapse.generate(model, size=(8, 3), seed=1).model
+    assert [tuple(each.size) for each in flat.learned.samples] == [(2, 2), (2, 2)]
+
+
 @needs_data
 @pytest.mark.parametrize(
     ("name", "size", "tiles"),

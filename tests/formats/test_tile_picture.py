@@ -250,6 +250,13 @@ def test_a_sheet_is_cut_into_tiles_that_fit_and_not_into_their_quarters():
     assert (len(model.tiles), model.notes[0].details["tileSize"]) == (256, "16x16")
 
 
+def test_a_sheet_that_is_too_large_gets_advice_about_sheets(monkeypatch):
+    monkeypatch.setenv("QOLLAPSE_MAX_TILES", "300")
+    with pytest.raises(BadInputError, match="crop it") as error:
+        read("a.png", busy_pipes(20), tile_size=[16])
+    assert "photo" not in str(error.value)
+
+
 def test_a_tile_larger_than_the_picture_is_refused():
     with pytest.raises(BadInputError, match="no tile of 2000000000×2000000000 pixels fits"):
         read("a.png", busy_pipes(2), tile_size=[2_000_000_000])
