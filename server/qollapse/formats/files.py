@@ -59,6 +59,7 @@ def write_whole(path: PathLike, data: bytes) -> None:
         partial = target.with_name(f".{secrets.token_hex(8)}.partial")
         try:
             with atomic_save(str(target), part_file=partial.name) as file:
+                assert file is not None
                 file.write(data)
         finally:
             # It leaves this behind if the disk fills up as the file is closed.

@@ -50,7 +50,6 @@ class Format:
     """Only references with these extensions are opened."""
     blank: str | None = None
     """The name of the tile in an empty place. None if the format holds no cells."""
-    text: bool = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,206 @@
+"""What stands as one thing in a flat sample, such as a house or a tree.
+
+A tile's *part* is what it shows above the ground. Two parts are *bonded* where neither was ever
+drawn with bare ground on that side. A *thing* is a small, compact group of bonded cells.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.model.areas import areas
+from qollapse.model.arrays import Bools, Floats, Ints
+from qollapse.model.constraints.local import Border
+from qollapse.model.memory import kept
+from qollapse.model.model import Model
+from qollapse.model.paints import is_empty
+from qollapse.model.topology import Topology
+
+_LEAST_BARE = 0.05
+"""A layer with fewer blanks is more ground."""
+_LEAST_GROUND = 0.02
+"""Without layers, a tile is ground if it fills areas and this share of the sample."""
+_LEAST_FILLED = 0.6
+"""Of its box. A house with a porch fills more, and a fence or a road's kerb far less."""
+_LONGEST = 0.5
+"""Of the sample's longer side. What is longer is the level itself."""
+
+
+class Drawn(NamedTuple):
+    topology: Topology
+    cells: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Things:
+    part: Ints
+    """By tile, and last for no tile. Ground is 0."""
+    goes_on: Bools
+    """[direction, part]: it never ends on that side."""
+    cut: Bools
+    """[direction, part]: it is of a thing, and the region's edge on that side would cut that."""
+    markers: Ints
+    """The parts that things have once, though the pairs would let them come twice or never."""
+    needs: Bools
+    """[part, marker]: each thing with that part has the marker once."""
+
+    beside: Mapping[int, Bools]
+    """For each marker, [direction, part]: what lay there."""
+
+    def groups(self, topology: Topology, parts: Ints) -> Ints:
+        """For each cell, the least cell of those bonded to it."""
+        return _groups(topology, parts, self.goes_on)
+
+
+def drawn_of(model: Model) -> Iterator[Drawn]:
+    for grid in model.learned.samples if model.learned else ():
+        cells = np.asarray(grid.cells, np.int32)
+        if not grid.negative and (cells >= 0).any():
+            layout = grid.layout or "plain"
+            yield Drawn(
+                Topology(model.geometry, tuple(grid.size), cells >= 0, layout=layout), cells
+            )
+
+
+def solid_tiles(model: Model) -> Bools:
+    """Those that show something."""
+    drawings = model.learned.drawn if model.learned else ()
+    blanks = {each.blank.name for each in drawings if each.blank}
+    return np.array([not (is_empty(tile) or tile.name in blanks) for tile in model.tiles])
+
+
+@kept
+def things_of(model: Model) -> Things | None:
+    """None unless the model has the pairs of a flat sample, just as that was drawn."""
+    learned = model.learned
+    if not learned or model.patterns or model.geometry.dimensions != 2 or learned.symmetry > 1:
+        return None
+    if not (drawn := list(drawn_of(model))) or learned.periodic:
+        return None
+    layered = _parts_in_layers(model, drawn)
+    part = np.append(_parts_of_one_layer(model, drawn) if layered is None else layered, np.int32(0))
+    goes_on = _goes_on(drawn, part)
+    of_things, elsewhere = np.zeros((2, goes_on.shape[1]), bool)
+    ends, bonds, things, start = np.zeros_like(goes_on), [], [], 0
+    for topology, cells in drawn:
+        parts = part[cells]
+        group = _groups(topology, parts, goes_on)
+        whole = _is_thing(topology, group)[group] & (parts > 0)
+        of_things[parts[whole]], elsewhere[parts[~whole]] = True, True
+        things.append(np.stack([start + group, parts])[:, whole])
+        start += len(cells)
+        for side, step in enumerate(topology.steps):
+            bonded = (step >= 0) & (group[step] == group)
+            ends[side, parts[~bonded]] = True
+            bonds.append(np.stack([np.full(len(parts), side), parts, parts[step]])[:, bonded])
+    side, here, there = np.unique(np.hstack(bonds), axis=1)
+    back = np.array([model.geometry.opposite(each) for each in range(len(ends))])[side]
+    choices = np.zeros(ends.shape, np.int32)
+    np.add.at(choices, (side, here), 1)
+    only = of_things & ~elsewhere
+    cut = only & ~ends
+    if layered is not None:
+        # A house may be bonded to a long fence. Its own pieces still only ever meet each other.
+        rigid = (choices[side, here] == 1) & (choices[back, there] == 1) & (here != there)
+        cut[side[rigid], here[rigid]] |= ~ends[side[rigid], here[rigid]]
+    if not cut.any():
+        return None
+    # Pairs can only drop or double a part that lies within a row, after one that has a choice.
+    within = ~ends[side, there] & ~ends[back, there] & (choices[side, here] > 1)
+    loose = only & (np.bincount(there[within], minlength=len(only)) > 0)
+    markers, needs = _once(np.hstack(things), loose, only)
+    beside = {marker: np.zeros_like(ends) for marker in markers.tolist()}
+    for marker, seen in beside.items():
+        seen[side[here == marker], there[here == marker]] = True
+    return Things(part, goes_on, cut, markers, needs, beside)
+
+
+def uncut_borders(model: Model) -> list[Border]:
+    """For each side, the tiles that leave no thing cut. None if the user turned edges off."""
+    things = things_of(model)
+    if things is None or not (model.learned and model.learned.options.get("find_edges", True)):
+        return []
+    return [
+        Border([name for name, cut in zip(model.names, row, strict=False) if not cut], [side])
+        for side, row in zip(model.geometry.directions, things.cut[:, things.part], strict=True)
+        if row.any()
+    ]
+
+
+def _shares(model: Model, drawn: Sequence[Drawn]) -> Floats:
+    every = np.concatenate([cells[cells >= 0] for _, cells in drawn])
+    return np.bincount(every, minlength=len(model.tiles)) / len(every)
+
+
+def _parts_in_layers(model: Model, drawn: Sequence[Drawn]) -> Ints | None:
+    """A part is what lies on the upper layers. None if no such layer has objects."""
+    assert model.learned is not None
+    blank = model.learned.drawn[0].blank_layer if model.learned.drawn else ""
+    stacks = [name.split("+") if blank else [name] for name in model.names]
+    depth = max(map(len, stacks))
+    upper = np.array([s if len(s) == depth else [blank] * depth for s in stacks])[:, 1:]
+    upper = upper[:, _shares(model, drawn) @ (upper == blank) >= _LEAST_BARE]
+    if (upper == blank).all():
+        return None
+    numbers = np.unique(upper, axis=0, return_inverse=True)[1] + 1
+    return np.where((upper == blank).all(axis=1), 0, numbers).astype(np.int32)
+
+
+def _parts_of_one_layer(model: Model, drawn: Sequence[Drawn]) -> Ints:
+    shares, ground = _shares(model, drawn), np.zeros(len(model.tiles), bool)
+    for topology, cells in drawn:
+        buried = ((topology.steps >= 0) & (cells[topology.steps] == cells)).all(axis=0)
+        ground[cells[buried]] = True
+    ground &= shares >= _LEAST_GROUND
+    return np.where(ground | ~ground.any(), 0, np.arange(len(shares)) + 1).astype(np.int32)
+
+
+def _goes_on(drawn: Sequence[Drawn], part: Ints) -> Bools:
+    goes_on = np.ones((len(drawn[0].topology.steps), int(part.max()) + 1), bool)
+    for topology, cells in drawn:
+        for direction, row in enumerate(goes_on):
+            here, there = (part[cells[ends]] for ends in topology.links(direction))
+            row[here[there == 0]] = False
+    goes_on[:, 0] = False
+    return goes_on
+
+
+def _groups(topology: Topology, parts: Ints, goes_on: Bools) -> Ints:
+    ends = []
+    for direction in range(len(goes_on)):
+        if direction < (back := topology.lattice.opposite(direction)):
+            here, there = topology.links(direction)
+            bonded = goes_on[direction][parts[here]] & goes_on[back][parts[there]]
+            ends.append(np.stack([here[bonded], there[bonded]]))
+    return areas(len(parts), np.hstack(ends))
+
+
+def _is_thing(topology: Topology, group: Ints) -> Bools:
+    """By group."""
+    sides = np.zeros((2, len(group)), np.int32)
+    for side, places in zip(sides, topology.coordinates, strict=False):
+        least = places.copy()
+        np.minimum.at(least, group, places)
+        np.maximum.at(side, group, places - least[group] + 1)
+    cells = np.bincount(group, minlength=len(group))
+    small = sides.max(axis=0) <= _LONGEST * max(topology.size)
+    return np.asarray(small & (cells >= _LEAST_FILLED * sides.prod(axis=0)))
+
+
+def _once(things: Ints, loose: Bools, only: Bools) -> tuple[Ints, Bools]:
+    """`things` has the group and the part of each of their cells."""
+    (group, part), times = np.unique(things, axis=1, return_counts=True)
+    group = np.unique(group, return_inverse=True)[1]
+    loose = loose.copy()
+    loose[part[times > 1]] = False
+    markers = np.flatnonzero(loose).astype(np.int32)
+    has = np.zeros((group.max(initial=0) + 1, len(markers)), bool)
+    has[group[loose[part]], np.searchsorted(markers, part[loose[part]])] = True
+    # What a single thing has once may be chance, such as its number of windows.
+    shown = np.bincount(part, minlength=len(only)) > 1
+    needs = np.repeat((only & shown)[:, None], len(markers), axis=1)
+    np.logical_and.at(needs, part, has[group])
+    used = needs.any(axis=0)
+    return markers[used], needs[:, used]

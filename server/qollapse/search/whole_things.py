@@ -1,0 +1,87 @@
+"""What each thing of a sample has once, as a house has its door, it has once in a content."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qollapse.learning.things import Things
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.errors import quote
+from qollapse.model.model import Model
+from qollapse.model.note import Note
+from qollapse.model.problem import Problem
+from qollapse.model.terms import HardTerm, Need, Repair
+
+
+class OnceEach(HardTerm):
+    """A thing that reaches into cells which were there already is the user's."""
+
+    binding = False
+
+    def __init__(self, problem: Problem, model: Model, things: Things, tile_of: Ints) -> None:
+        self._topology, self._fixed = problem.topology, problem.topology.inside & ~problem.free
+        self._model, self._things, self._part = model, things, things.part[tile_of]
+        self._anchors: Bools = things.needs.sum(axis=1) > 0
+        self._anchors[things.markers] = True
+
+    def faults(self, cells: Ints) -> Bools:
+        group, wrong, _ = self._judged(cells)
+        return np.isin(group, wrong[0])
+
+    def distance(self, cells: Ints) -> float:
+        return float(np.abs(self._judged(cells)[2] - 1).sum())
+
+    def note(self, cells: Ints) -> Note:
+        _, wrong, times = self._judged(cells)
+        cell, marker = wrong[:, 0].tolist()
+        name = self._model.names[int(np.argmax(self._things.part == marker))]
+        return Note(
+            "broken-thing",
+            f"The thing at {self._topology.place(cell)} has {times[0] or 'none'} of {quote(name)}, "
+            "and each in the sample has one. Try another seed.",
+            (name,),
+            self._topology.position(cell),
+        )
+
+    def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        """Change each thing as little as can be, all at once or else one by one, or clear it."""
+        group, wrong, times = self._judged(cells)
+        parts = self._parts(cells)
+        chosen = random.permutation(np.unique(wrong[0], return_index=True)[1])
+        owns = [indices(group == thing) for thing in wrong[0, chosen]]
+        needs = [
+            self._need(own, parts, marker, count, random)
+            for own, marker, count in zip(owns, wrong[1, chosen], times[chosen], strict=True)
+        ]
+        if len(needs) > 1:
+            yield Repair(needs=needs)
+        for own, need in zip(owns, needs, strict=True):
+            yield Repair(needs=[need])
+            yield Repair(needs=[Need(own, ~self._anchors[self._part])])
+
+    def _need(
+        self, own: Ints, parts: Ints, marker: int, count: int, random: np.random.Generator
+    ) -> Need:
+        if count:
+            return Need(random.permutation(own[parts[own] == marker])[1:], self._part != marker)
+        # It goes where the most of its neighbours are ones that it has in the sample.
+        steps = self._topology.steps[:, own]
+        beside = np.where(steps >= 0, parts[steps], 0)
+        fits = np.take_along_axis(self._things.beside[marker], beside, axis=1).sum(axis=0)
+        return Need([own[np.argmax(fits + random.random(len(own)))]], self._part == marker)
+
+    def _parts(self, cells: Ints) -> Ints:
+        return np.where(cells >= 0, self._part[cells], 0)
+
+    def _judged(self, cells: Ints) -> tuple[Ints, Ints, Ints]:
+        """Each cell's group, each group and marker that is amiss, and how often that is there."""
+        things, parts = self._things, self._parts(cells)
+        group = things.groups(self._topology, parts)
+        held = indices(self._anchors[parts] & ~np.isin(group, group[self._fixed]))
+        groups, number = np.unique(group[held], return_inverse=True)
+        needed = np.zeros((len(groups), len(things.markers)), bool)
+        times = np.zeros(needed.shape, np.int32)
+        np.logical_or.at(needed, number, things.needs[parts[held]])
+        np.add.at(times, number, parts[held, None] == things.markers)
+        thing, marker = np.nonzero(needed & (times != 1))
+        return group, np.stack([groups[thing], things.markers[marker]]), times[thing, marker]
