@@ -76,6 +76,15 @@ def remember(key: Hashable, value: T) -> T:
         return cast(T, entry.value)
 
 
+def remember_sized(key: Hashable, value: object, size: int) -> None:
+    """For one of thousands of small things, or one that holds memory which Python can't see."""
+    entry = _Entry(key, value)
+    entry.grows, entry.bytes = False, entry.bytes + size
+    with _lock:
+        if entry.bytes <= _entries.maxsize:
+            _entries[key] = entry
+
+
 class _Entry:
     def __init__(self, key: Hashable, value: Any) -> None:
         self.key, self.value, self.bytes = key, value, _ENTRY_BYTES
