@@ -4,6 +4,7 @@ from qollapse.formats.model_file import from_model_message
 from qollapse.formats.reading import read_files, read_samples
 from qollapse.learning.kits.models import kit_model
 from qollapse.learning.weights import reweighed
+from qollapse.levels.stage import with_play
 from qollapse.model.errors import BadInputError, UnknownModelError, quote
 from qollapse.model.memory import recall, remember
 from qollapse.model.model import Model
@@ -46,9 +47,9 @@ def _read(source: ModelSource) -> Model:
         case "inline":
             return from_model_message(source.inline)
         case "samples":
-            return read_samples(source.samples, source.reading)
+            return with_play(read_samples(source.samples, source.reading))
         case "files":
-            return read_files(source.files, source.reading)
+            return with_play(read_files(source.files, source.reading))
         case "meshes":
             return kit_model(meshes_of(source.meshes))
         case "hash":
