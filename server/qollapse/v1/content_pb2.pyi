@@ -2182,7 +2182,7 @@ class CircuitRun(_message.Message):
     device_qasm: _builtins.str
     """The circuit as it was sent to a device or its noise model, in that one's qubits and gates."""
     shot: _builtins.int
-    """From a bank: the number of this shot among those that it holds of the circuit."""
+    """From a bank: the number of this shot among all in its file, from 0."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     def __init__(
