@@ -164,6 +164,8 @@ def test_words_that_differ_only_in_case_are_asked_about():
     text = "water,water,a\nWater,water,A\n"
     with pytest.raises(BadInputError, match=r'"Water" \(row 2, column 1.*"water".*--keep-case'):
         read("a.csv", text)
+    with pytest.raises(BadInputError, match="Are they one tile"):
+        read("a.csv", "1,2.0\n2,1.0\n")
     assert len(read("a.csv", text, keep_case=True).names) == 4
     assert read("a.csv", text.replace("W", "w")).names == ("A", "a", "water")
 

@@ -3,8 +3,8 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -66,15 +66,6 @@ def write_whole(path: PathLike, data: bytes) -> None:
             partial.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
         raise BadInputError(f"cannot write {shown(path)}: {_cause(error)}.") from None
-
-
-def refuse_overwriting(path: PathLike, inputs: Iterable[PathLike]) -> None:
-    for each in inputs:
-        with suppress(OSError, ValueError):
-            if Path(path).samefile(each):
-                raise BadInputError(
-                    f"{shown(path)} is an input. Choose another name for the output."
-                )
 
 
 def folder_of(path: PathLike) -> Path:

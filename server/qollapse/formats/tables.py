@@ -1,5 +1,7 @@
 """Rows of names as a sample, whether they come from a CSV file or a text level."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -56,14 +58,19 @@ def characters_of(line: str) -> list[str]:
 
 
 def refuse_mixed_case(sample: Sample) -> None:
-    """`water` and `Water` are more likely a slip than two tiles. Single characters may differ."""
+    """`water` and `Water`, or `1` and `1.0`, are likelier a slip than two tiles.
+
+    Single characters keep their case.
+    """
     seen: dict[str, int] = {}
     for number, tile in enumerate(sample.tiles):
-        other = seen.setdefault(tile.name.casefold(), number)
-        if other != number and len(characters_of(tile.name)) > 1:
+        plain = unicodedata.normalize("NFKC", tile.name).casefold()
+        other = seen.setdefault(re.sub(r"\A(-?\d+)\.0+\Z", r"\1", plain), number)
+        if other != number and len(characters_of(tile.name + sample.tiles[other].name)) > 2:
             raise BadInputError(
                 f"{_first_use(sample, other)} and {_first_use(sample, number)} differ only in "
-                "case. Are they one tile? Then spell them alike. If not, pass --keep-case.",
+                "case or form. Are they one tile? Then spell them alike. If not, pass "
+                "--keep-case.",
                 tiles=(sample.tiles[other].name, tile.name),
             )
 
