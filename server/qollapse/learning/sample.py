@@ -67,6 +67,8 @@ class Settings:
     loosen: bool = True
     """Whether a sparse sample of tiles that can turn may gain pairs."""
     unmirrored: bool = False
+    hanging: bool = False
+    """No blank margin goes on a side from which things hang, or on which they stand."""
 
 
 def distinct_values(values: np.ndarray) -> np.ndarray:
