@@ -19,6 +19,9 @@ from qollapse.model.model import Model
 Layer = tuple[str, int]
 """An object layer's name, and how many before it have the same."""
 
+_FIRST = ("id", "template", "name", "type", "class", "gid", "x", "y", "width", "height")
+"""The order of an object's fields in Tiled's own files."""
+
 
 def objects_of(
     content: Content, model: Model, notes: MapNotes, places: Ints, size: Sequence[int]
@@ -58,8 +61,9 @@ def by_layer(objects: Sequence[Node], first_id: int) -> dict[Layer, list[Node]]:
     """New ids follow the sample's, so that a link to one of those leads to none of these."""
     layers: dict[Layer, list[Node]] = {}
     for each, number in zip(objects, itertools.count(first_id)):
-        own = {key: value for key, value in each["object"].items() if key != "id"}
-        layers.setdefault((each["layer"], each.get("nth", 0)), []).append({"id": number} | own)
+        thing = each["object"] | {"id": number}
+        own = {key: thing[key] for key in _FIRST if key in thing} | thing
+        layers.setdefault((each["layer"], each.get("nth", 0)), []).append(own)
     return layers
 
 
