@@ -53,10 +53,11 @@ def test_a_models_sample_is_an_input_even_if_qollapse_made_it(cli, refused):
     assert cli("learn", "side.csv", "-o", "m.json").status == 0
 
 
-def test_a_plot_does_not_replace_tile_art(refused):
+@pytest.mark.parametrize("command", ["distribution", "circuit"])
+def test_a_figure_does_not_replace_tile_art(refused, command):
     Path("art.png").write_bytes(png(atlas()[:, :4]))
     Path("m.json").write_text(json.dumps(ART))
-    refused("is an input", "distribution", "m.json", "--size", "2x1", "-o", "art.png")
+    refused("is an input", command, "m.json", "--size", "2x1", "-o", "art.png")
 
 
 def test_learning_again_keeps_edited_weights(cli, refused):
