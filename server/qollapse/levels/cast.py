@@ -1,6 +1,7 @@
 """What holds of a sample's entities: which come once, which belong together, which are touched."""
 
 import itertools
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -15,12 +16,14 @@ from qollapse.levels.states import States
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools
 from qollapse.model.constraints.gait import Footing, Gait
+from qollapse.model.entities import Entity
 from qollapse.model.memory import kept
 
 _SPANS = 0.8
 """An entity that is so much as long as its level serves all of it."""
 
 Members = tuple[int, ...]
+Sort = tuple[str, str]
 
 
 class Cast:
@@ -30,14 +33,18 @@ class Cast:
         self.entities = self.things[: reading.entity_count]
         self.role_of = {each: name for name in roles(reading.play) for each in reading.named(name)}
         self.whole = [self._serves_the_level(number) for number in range(len(self.entities))]
-        self.counts = Counter(entity.kind for entity in self.entities)
-        seen = Counter((entity.kind, entity.sample) for entity in self.entities)
-        samples = Counter(kind for (kind, _), count in seen.items() if count == 1)
+        self.sorts = [sort_of(thing) for thing in self.things]
+        self.counts = Counter(self.sorts[: len(self.entities)])
+        seen = Counter((sort_of(entity), entity.sample) for entity in self.entities)
+        samples = Counter(sort for (sort, _), count in seen.items() if count == 1)
         peopled = len({sample for _, sample in seen})
         self.once = [
-            samples[entity.kind] == peopled or self.whole[number] or number in self.role_of
-            for number, entity in enumerate(self.entities)
+            samples[self.sorts[number]] == peopled or self.whole[number] or number in self.role_of
+            for number in range(len(self.entities))
         ]
+        kinds = Counter(entity.kind for entity in self.entities)
+        self.vital = [kinds[entity.kind] <= peopled for entity in self.entities]
+        """Whether it is the only one of its kind, and so must come even where no place suits it."""
         self.area = sum(int(reading.areas[sample].sum()) for sample in {s for _, s in seen})
         """The cells of the play area, in the samples that have entities."""
 
@@ -130,6 +137,12 @@ class Cast:
                 )
             )
         )
+
+
+def sort_of(entity: Entity) -> Sort:
+    """What is counted. "Coin2" is a coin as any other, and an NPC called "Mayor" is not."""
+    name = re.sub(r"[\W\d_]+", "", entity.name).lower()
+    return entity.kind, "" if name in re.sub(r"[\W\d_]+", "", entity.kind).lower() else name
 
 
 @kept

@@ -135,6 +135,7 @@ class _Shapes:
         self._nature = np.append(nature, [-1, -1])
         alike = np.array(states.origin.learned.alike if states.origin.learned else (), np.int32)
         self._look = np.append(alike[states.tile_of] if len(alike) else states.tile_of, [-1, -1])
+        self._rarity = np.append(states.toll, [0, 0])
         self._play = np.append(states.play, [False] * 2)
         self._axes = states.origin.geometry.dimensions
         self._falls = bool(states.reading.play.jump) or self._axes == 3
@@ -164,7 +165,8 @@ class _Shapes:
         around = np.vstack([around[:: len(around) // _MOST_CELLS + 1], self._drop(number)])
         for point, state in zip(around, self._drawn(number, around), strict=True):
             unlike = _UNLIKE * (self._nature != self._nature[state])
-            found.append((point, unlike + _OTHER_TILE * (self._look != self._look[state])))
+            telling = _OTHER_TILE + 2 * self._rarity[state] * (len(around) <= 4 * SMALL)
+            found.append((point, unlike + telling * (self._look != self._look[state])))
         return [*found, *self._inside(number), *self._held(number), *self._along_path(number)]
 
     def closing(self, number: int) -> int | None:
@@ -196,10 +198,16 @@ class _Shapes:
         return found
 
     def _held(self, number: int) -> list[tuple[Ints, Costs]]:
-        """What it stands on or hangs from, and the edge of the level that it leads over."""
+        """What it stands on or hangs from, and the pit or the edge that it leads over."""
         found: list[tuple[Ints, Costs]] = []
         if not self._play[self._drawn(number, spanned(*self.boxes[number]))].any():
             return found
+        drop = self._drop(number)
+        if (
+            self._reading.natures[number] == "platform"
+            and not self._floor[self._drawn(number, drop)].any()
+        ):
+            found += [(point, POOR * self._floor) for point in drop]
         for side in itertools.product(range(self._axes), (-1, 1)):
             slab = self._slab(number, *side)
             drawn = self._drawn(number, slab)
@@ -249,7 +257,7 @@ class _Shapes:
         """Whether its tile seldom comes without its kind, as a door's doesn't without its warp."""
         thing = self._things[number]
         state = self._states.grids[thing.sample][thing.cell]
-        return bool(2 * self._on[thing.kind, int(state)] >= self._states.counts[state])
+        return bool(3 * self._on[thing.kind, int(state)] >= self._states.counts[state])
 
     @cached_property
     def _on(self) -> Counter[tuple[str, int]]:

@@ -29,7 +29,11 @@ def on_crowd(crowd: Crowd) -> list[Note]:
     controls = crowd.placer.problem.on_entities
     limited = crowd.placer.sources([kind for limit in controls.limits for kind in limit.tiles])
     spoken = {crowd.cast.things[source].kind for source in limited}
-    few = [k for k, n in crowd.wanted.items() if 2 * crowd.have[k] < n and k not in spoken]
+    few = [
+        (name and crowd.cast.things[crowd.cast.sorts.index((kind, name))].name) or kind
+        for (kind, name), count in crowd.wanted.items()
+        if 2 * crowd.have[kind, name] < count and kind not in spoken
+    ]
     if not few:
         return []
     message = (

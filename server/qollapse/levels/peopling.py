@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.levels.cast import Members
+from qollapse.levels.cast import Members, Sort, sort_of
 from qollapse.levels.groups import BAD, FAIR, NEVER, POOR, Costs, group_of
 from qollapse.levels.places import apart, points
 from qollapse.levels.placing import Placer
@@ -29,7 +29,12 @@ class Crowd:
         """`depths` are the steps from the start to each cell."""
         self.placer, self.cast, self._depths = placer, placer.cast, depths
         self.there = Counter(entity.kind for entity in staying)
-        self.have = self.there + Counter(copy.kind for copy in placer.copies)
+        sorts = {kind: (kind, name) for kind, name in self.cast.counts}
+        self.have = Counter(self.cast.sorts[copy.source or 0] for copy in placer.copies)
+        self.have.update(
+            sort_of(each) if sort_of(each) in self.cast.counts else sorts.get(each.kind, ("", ""))
+            for each in staying
+        )
         self.wanted = self._wanted()
         require_within("entities", sum(self.wanted.values()), "a level of this size would have")
         self._limits = [
@@ -54,7 +59,10 @@ class Crowd:
         units = [u for u in cast.units if any(natures[m] for m in _members(u)) == blocking]
         for unit in units:
             if any(cast.once[m] and not cast.whole[m] for m in _members(unit)):
-                self._place(self._owed(unit), NEVER)
+                vital = any(cast.once[m] and cast.vital[m] for m in _members(unit))
+                if not self._place(self._owed(unit), NEVER if vital else POOR):
+                    for member in set(_members(self._owed(unit))) - self._tied:
+                        self._place([(member,)], POOR)
         units = [unit for unit in units if not any(cast.once[m] for m in _members(unit))]
         singles = [[(m,)] for unit in units for m in _members(unit) if m not in self._tied]
         for worst, choices in ((FAIR, units), (POOR, units), (POOR, singles)):
@@ -120,20 +128,19 @@ class Crowd:
 
         return [replace(copies[index], links=links(index)) for index in kept]
 
-    def _wanted(self) -> Counter[str]:
-        cast, wanted = self.cast, Counter[str]()
-        once = {e.kind for e, single in zip(cast.entities, cast.once, strict=True) if single}
-        many = {e.kind for e, single in zip(cast.entities, cast.once, strict=True) if not single}
-        for kind, count in cast.counts.items():
+    def _wanted(self) -> Counter[Sort]:
+        cast, wanted = self.cast, Counter[Sort]()
+        many = {sort for sort, once in zip(cast.sorts, cast.once, strict=False) if not once}
+        for sort, count in cast.counts.items():
             share = int(count * self.placer.scale + self.placer.random.random())
-            wanted[kind] = 1 if kind in once - many else max(share, min(count, 2) - 1)
+            wanted[sort] = max(share, min(count, 2) - 1) if sort in many else 1
         return wanted
 
     def _owed(self, unit: Unit) -> Unit:
         """The unit without what the level has already, or may not have."""
 
         def is_owed(member: int) -> bool:
-            spent = self.cast.once[member] and self.have[self.cast.things[member].kind]
+            spent = self.cast.once[member] and self.have[self.cast.sorts[member]]
             apart_ = member in self.cast.role_of or self.cast.whole[member]
             return not spent and not apart_ and self._is_allowed([(member,)])
 
@@ -143,8 +150,8 @@ class Crowd:
         return owed
 
     def _is_wanted(self, unit: Unit) -> bool:
-        kinds = Counter(self.cast.things[member].kind for member in _members(unit))
-        spare = all(self.have[kind] + count <= self.wanted[kind] for kind, count in kinds.items())
+        sorts = Counter(self.cast.sorts[member] for member in _members(unit))
+        spare = all(self.have[sort] + count <= self.wanted[sort] for sort, count in sorts.items())
         return spare and self._is_allowed(unit)
 
     def _is_allowed(self, unit: Unit) -> bool:
@@ -232,7 +239,7 @@ class Crowd:
         new = self.placer.copies[count:]
         own = {copy.source or 0: count + number for number, copy in enumerate(new)}
         self._links += [own] * len(new)
-        self.have.update(copy.kind for copy in new)
+        self.have.update(self.cast.sorts[copy.source or 0] for copy in new)
 
 
 def _members(unit: Unit) -> list[int]:

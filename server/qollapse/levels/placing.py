@@ -46,7 +46,7 @@ class Placer:
         self.unlocked = np.ones(len(cells), bool)
         """Before the first lock, so that no teleporter leads round it."""
         self._reach: Reach | None = None
-        self._held = np.zeros(len(cells) + 1, np.int32)
+        self._held = np.zeros((2, len(cells) + 1), np.int32)
         self._crowds: dict[str, Ints] = {}
         self._costs: dict[Members, tuple[Ints, Costs]] = {}
         self._spaced = [
@@ -83,8 +83,8 @@ class Placer:
         costs = costs + self._crowd(members[0])[places]
         at = points(self.topology, places)
         for member, feet in zip(members, group.feet, strict=True):
-            if self._takes_room(member, feet):
-                costs += BAD * self._held[cells_at(self.topology, at[:, None] + feet)].any(axis=1)
+            own = cells_at(self.topology, at[:, None] + feet[:: len(feet) // (4 * SMALL) + 1])
+            costs += BAD * self._held[self._layer(member, feet)][own].any(axis=1)
             for sources, distance in self._spaced:
                 others = [c.cell or 0 for c in self.copies if c.source in sources]
                 if member in sources and others:
@@ -125,7 +125,7 @@ class Placer:
     def hold(self, entity: Entity) -> None:
         """Leave its cells to an entity that is there already."""
         own = footprint(entity, self.topology)
-        self._held[own] += len(own) <= SMALL
+        self._held[int(len(own) > SMALL), own] += 1
 
     def spoil(self, members: Members, origin: int) -> None:
         """Never offer this place again."""
@@ -136,9 +136,8 @@ class Placer:
     def _note(self, copy: Entity, feet: Ints, times: int) -> None:
         assert copy.source is not None
         self.tally[copy.source] += times
-        if self._takes_room(copy.source, feet):
-            self._held[footprint(copy, self.topology)] += times
-        wanted = max(self.cast.counts[copy.kind] * self.scale, 1)
+        self._held[self._layer(copy.source, feet), footprint(copy, self.topology)] += times
+        wanted = max(self.cast.counts[self.cast.sorts[copy.source]] * self.scale, 1)
         radius = int((self.scale * self.cast.area / wanted) ** 0.5 / 2) + 1
         box = [
             slice(max(c - radius, 0), c + radius + 1) for c in points(self.topology, copy.cell or 0)
@@ -151,8 +150,9 @@ class Placer:
             self._crowds[kind] = np.zeros(len(self.cells), np.int32)
         return self._crowds[kind]
 
-    def _takes_room(self, member: int, feet: Ints) -> bool:
-        return len(feet) <= SMALL or bool(self.cast.reading.natures[member])
+    def _layer(self, member: int, feet: Ints) -> int:
+        """Zones keep apart from each other, and may lie across all else."""
+        return int(len(feet) > SMALL and not self.cast.reading.natures[member])
 
     def _shortlist(self, group: Group) -> tuple[Ints, Costs]:
         """So that a copy costs no more on a large map."""
