@@ -21,6 +21,8 @@ from qollapse.model.memory import kept
 
 _SPANS = 0.8
 """An entity that is so much as long as its level serves all of it."""
+_GAP = 2
+"""Those of one kind are a row even with a cell between them."""
 
 Members = tuple[int, ...]
 Sort = tuple[str, str]
@@ -79,14 +81,19 @@ class Cast:
             if number in self.role_of or self.whole[number] or np.prod(high - low + 1) > SMALL:
                 continue
             sort = entity.sample, self.once[number], bool(self.reading.natures[number])
-            arounds[number] = sort, cells_at(topology, spanned(low - 1, high + 1)).tolist()
+            row = low - _GAP * np.eye(3, dtype=np.int32)
+            arounds[number] = [
+                *((sort, cell) for cell in cells_at(topology, spanned(low - 1, high + 1)).tolist()),
+                *((sort, entity.kind, cell) for cell in cells_at(topology, row).tolist()),
+            ]
             for cell in footprint(entity, topology).tolist():
                 holders[sort, cell].append(number)
+                holders[sort, entity.kind, cell].append(number)
         return self._parts(
             (number, other)
-            for number, (sort, cells) in arounds.items()
-            for cell in cells
-            for other in holders.get((sort, cell), ())[:1]
+            for number, keys in arounds.items()
+            for key in keys
+            for other in holders.get(key, ())[:1]
         )
 
     @cached_property

@@ -40,11 +40,17 @@ def outlines(states: States, topology: Topology) -> Iterator[Outline]:
         if side in ("up", "down") or len(edge) == 0 or len(drawn) == 0:
             continue
         if not area[drawn].any():
-            yield Outline(side, [Need(edge, ~states.play)], [])
+            yield Outline(side, [Need(edge, _closing(states, drawn))], [])
         elif boxy and example.inside.all() and area[drawn].mean() < _OPEN:
             pits = reading.play.jump and side == "south" and area[: len(drawn)].mean() >= _OPEN
             if not pits:
                 yield _doorways(states, topology, side, drawn, edge)
+
+
+def _closing(states: States, drawn: Ints) -> Bools:
+    """The one tile that a side is made of, or else any that is not of the play area."""
+    held = np.isin(np.arange(len(states.play)), states.grids[states.reading.main][drawn])
+    return held if held.sum() == 1 else ~states.play
 
 
 def _doorways(states: States, topology: Topology, side: str, drawn: Ints, edge: Ints) -> Outline:
