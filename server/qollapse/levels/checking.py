@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.levels.course import Player
+from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.places import footprint, marked
 from qollapse.model.arrays import Bools, Ints, indices
@@ -42,9 +43,7 @@ def judged(
     def fail(entity: Entity, what: str) -> None:
         message = f"{quote(entity.kind)} at {topology.place(entity.cell or 0)} {what}."
         at = topology.position(entity.cell or 0)
-        faults.append(
-            Note("unplayable", f"{message} Try another seed.", (entity.kind,), at, {}, True)
-        )
+        faults.append(unplayable("entity", f"{message} Try another seed.", at, [entity.kind]))
 
     start, goal = roles.get(play.start), roles.get(play.goal)
     first = course.start if start is None else int(gait.landing(footing)[start.cell])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.levels.course import Course, Player
+from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.leaping import FLOOR, Leaper, Style, needs_of, wished
 from qollapse.levels.places import apart, marked
@@ -55,15 +56,19 @@ class Finishable(HardTerm):
         cell = int(self.faults(cells).argmax())
         place = self.topology.place(cell)
         if min(course.start, course.goal) < 0:
-            found = "The player has no place to stand at the start or at the goal"
+            cause, found = (
+                "no-floor",
+                "The player has no place to stand at the start or at the goal",
+            )
         elif self._missed(course):
-            start = self.topology.place(course.start)
+            cause, start = "jump", self.topology.place(course.start)
             found = f"With a jump of {rise},{reach}, the player can't get from {start} to {place}"
         else:
+            cause = "trap"
             found = f"With a jump of {rise},{reach}, the player is trapped at {place}"
         advice = "Give a larger jump, or draw ledges or ladders in the sample."
         message = f"{found}, and no ledge that fits the rules helps. {advice}"
-        return Note("unplayable", message, (), self.topology.position(cell), {"try": "jump"}, True)
+        return unplayable(cause, message, self.topology.position(cell), jump=f"{rise},{reach}")
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         now = self.player.course(cells)

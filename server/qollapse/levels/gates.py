@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.levels.course import Course, Player
+from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.groups import FAIR, POOR, Group, misfit, needs_at
 from qollapse.levels.places import apart, cells_at, marked, points
@@ -83,7 +84,7 @@ class Gates(HardTerm):
             f"fits near {self.topology.place(place)}. Try a larger size, or draw the lock in a "
             "passage as wide as itself."
         )
-        return Note("unplayable", message, (kind,), self.topology.position(place), warning=True)
+        return unplayable("lock", message, self.topology.position(place), [kind])
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """Lay the lock's passage on the way, and wall up the ways round it."""

@@ -34,7 +34,7 @@ def reading_of(model: Model, asked: Play | None) -> Reading:
         raise BadInputError(
             "the sample doesn't show what is solid. Name the tiles that block the player with "
             '"solid".',
-            details={"try": "solid"},
+            details={"cause": "no-solid", "try": "solid"},
         )
     reading = Reading(model, play)
     reading = reading.under(start=play.start or _named_once(reading, words.STARTS))
@@ -176,7 +176,8 @@ def _least_jump(reading: Reading) -> tuple[int, int]:
     """The smallest that gets to the goal, or else to most of what the largest gets to."""
     if not reading.examples:
         raise BadInputError(
-            'the model has no sample to show how far the player jumps. Give "jump", such as 3,4.'
+            'the model has no sample to show how far the player jumps. Give "jump", such as 3,4.',
+            details={"cause": "no-jump", "try": "jump"},
         )
 
     def outcome(jump: tuple[int, int]) -> tuple[bool, int]:

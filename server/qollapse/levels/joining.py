@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.places import marked, points
 from qollapse.model.arrays import Bools, Ints, indices
@@ -74,14 +75,12 @@ class Joined(HardTerm):
         stray, body = int(self.faults(cells).argmax()), self._gait.body
         who = f"A body of {body[0]}×{body[1]}" if max(body, default=1) > 1 else "The player"
         if self.pieces(cells).max() < 0:
-            return Note(
-                "unplayable", f"{who} has no place to stand. Try a larger size.", warning=True
-            )
+            return unplayable("no-floor", f"{who} has no place to stand. Try a larger size.")
         message = (
             f"{who} can't get to {self.topology.place(stray)} from the rest of the level, and no "
             "passage fits there. Draw one between two rooms in the sample, or loosen a control."
         )
-        return Note("unplayable", message, at=self.topology.position(stray), warning=True)
+        return unplayable("stray", message, self.topology.position(stray))
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         return self.plans(cells, int(random.integers(2**32)))
@@ -111,8 +110,10 @@ class Joined(HardTerm):
         return derived_seed(seed, stray + 1)
 
     def _fills(self, size: int, total: int, turn: int) -> bool:
-        """A small piece at once, and a minor one when three passages have failed."""
-        return (size < _SMALL and turn % 2 == 0) or (8 * size < total and turn % 4 == 3)
+        """A small piece at once, a minor one when three passages have failed, and any at last."""
+        if size < _SMALL:
+            return turn % 2 == 0
+        return turn % 4 == 3 and (8 * size < total or turn > 3)
 
     def _beginnings(self, seed: int) -> Iterator[Repair]:
         places = indices(self._wide.fitting(self.topology.inside & ~self.fixed))

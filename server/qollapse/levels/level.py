@@ -203,6 +203,7 @@ class Level:
                     "it in the sample. Move the pin away from the edge and from other pins.",
                     self.topology.position(cell),
                     pin.tiles,
+                    {"cause": "pin"},
                 )
         return problem
 

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.levels.cast import Members, Sort, sort_of
+from qollapse.levels.failures import refusal, unplayable
 from qollapse.levels.groups import BAD, FAIR, NEVER, POOR, Costs, group_of
 from qollapse.levels.places import apart, points
 from qollapse.levels.placing import Placer
 from qollapse.model.arrays import Ints
 from qollapse.model.entities import Entity
-from qollapse.model.errors import NotFoundError, listing
+from qollapse.model.errors import listing
 from qollapse.model.limits import require_within
 
 _REFUSALS = 6
@@ -80,11 +81,12 @@ class Crowd:
             for worst, choices in ((POOR, units), (POOR, singles), (BAD, singles)):
                 self._rounds(choices, worst, is_short)
             if (count := self._count(sources)) < limit.min:
-                raise NotFoundError(
+                message = (
                     f"only {count} places suit {listing(limit.tiles, 'or')}, and the limit asks "
-                    f"for {limit.min}. Try a larger size, or a lower limit.",
-                    tiles=limit.tiles,
+                    f"for {limit.min}. Try a larger size, or a lower limit."
                 )
+                counts = {"found": str(count), "wanted": str(limit.min)}
+                raise refusal(unplayable("few-places", message, (), limit.tiles, **counts))
 
     def stretch(self) -> None:
         """What serves the whole level keeps its place in it, and grows with it."""

@@ -9,6 +9,7 @@ from qollapse.levels import notes
 from qollapse.levels.cast import within_reach
 from qollapse.levels.checking import Verdict, judged
 from qollapse.levels.examples import roles, with_entity
+from qollapse.levels.failures import refusal, unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.groups import NEVER, POOR, Costs, group_of, hitting
 from qollapse.levels.level import Level
@@ -20,7 +21,7 @@ from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.content import Draft, Scores
 from qollapse.model.entities import Entity
-from qollapse.model.errors import NotFoundError, quote
+from qollapse.model.errors import quote
 from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.model.terms import Need, Repair
@@ -44,7 +45,7 @@ def populated(level: Level, run: Run, draft: Draft) -> Draft:
         touched = [e for e in entities if work.must_touch(e)]
         verdict = work.judge(work.footing, touched)
         if verdict.fault and level.asked:
-            raise NotFoundError(verdict.fault.message, verdict.fault.at, verdict.fault.tiles)
+            raise refusal(verdict.fault)
         failed = any(note.kind == "unplayable" for note in draft.notes)
         found += [verdict.fault] if verdict.fault and level.promises and not failed else []
         lost = verdict.counted & ~verdict.reached
@@ -191,11 +192,11 @@ class _Populating:
             self.placer.put((source,), cell)
             self.roles[role] = self.placer.copies[-1]
         elif level.asked:
-            raise NotFoundError(
+            message = (
                 f"no place that the player can get to is left for {quote(role)}. Try a larger "
-                "size, or lift a ban.",
-                tiles=[role],
+                "size, or lift a ban."
             )
+            raise refusal(unplayable("no-place", message, kinds=[role]))
 
     def _touching(self, role: str, places: Bools) -> Costs:
         """Nothing where a player at one of the places touches the role."""
@@ -246,12 +247,11 @@ class _Populating:
                 self.footing = self._terrain()
                 return
         role, cell = next(iter(laid.items()))
-        raise NotFoundError(
+        message = (
             f"{quote(role)} or another tile with a role fits nowhere that the player can get to. "
-            "Draw it among more ordinary tiles in the sample.",
-            self.topology.position(cell),
-            list(laid),
+            "Draw it among more ordinary tiles in the sample."
         )
+        raise refusal(unplayable("no-place", message, self.topology.position(cell), list(laid)))
 
     def _terrain(self) -> Footing:
         return self.level.states.footing.of(self.cells)
