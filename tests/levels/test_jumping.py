@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 
@@ -90,5 +89,9 @@ def test_a_route_is_mended_with_ledges_and_not_with_lone_blocks():
     result = qollapse.generate(model, size=SIZE, seed=1, **asked)
     solid = np.pad(result.names == "#", 1)
     way = [divmod(cell, SIZE[0]) for cell in result.route]
-    assert all(solid[y + 2, x : x + 3].sum() > 1 for y, x in way if solid[y + 2, x + 1])
+    assert all(
+        solid[y + 2, x : x + 3].sum() + solid[y + 3, x + 1] > 1
+        for y, x in way
+        if solid[y + 2, x + 1]
+    )
     assert all(result.names[y - 1, x] not in "#^" for y, x in way)

@@ -81,10 +81,17 @@ class Finishable(HardTerm):
                     break
                 wishes = np.where(more > 0, more, wishes)
                 course = self.player.course(cells, wished(now.footing, wishes))
+                if 2 * attempt < _PLANS and self._has_a_lone_block(now, course):
+                    break
                 *earlier, own = self._ranks(course)
                 if own < worst[-1] and np.less_equal(earlier, worst[:-1]).all():
                     yield Repair(needs=needs_of(self.player, wishes))
                     break
+
+    def _has_a_lone_block(self, before: Course, after: Course) -> bool:
+        floor = np.append(after.footing.floor & ~after.footing.ladder, False)
+        new = indices(floor[:-1] & ~before.footing.floor)
+        return self.style.length > 1 and not floor[self.topology.steps[:, new]].any(axis=0).all()
 
     def _ranks(self, course: Course) -> tuple[float, ...]:
         return (self.measure(course),)
