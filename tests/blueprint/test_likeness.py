@@ -208,11 +208,11 @@ def test_a_likeness_that_cannot_be_honoured_is_refused(source, arguments, words)
 
 
 @needs_data
-def test_a_constraint_that_stalls_on_the_blueprint_is_met_by_weights_with_a_note():
+def test_a_connected_maze_is_still_like_its_sample():
     maze = qollapse.load(level_path("pillMortal"))
     result = qollapse.generate(maze, size=(40, 40), seed=2, connected=["15"])
     assert ndimage.label(result.names == "15")[1] == 1
-    assert any("weights alone" in note.message for note in result.notes)
+    assert distance(ids(result), drawn("pillMortal"), 3) < 0.5
 
 
 def test_a_region_too_large_to_follow_is_filled_by_weights_with_a_note(model, monkeypatch):

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import qollapse
+from qollapse.engine.jobs import Job
 from qollapse.engine.looks import notes_on
-from qollapse.model.problem import Problem
+from qollapse.engine.scores import scores_of
 from tests.support.drawings import LEDGES, grid, kinds
 
 NOISE = np.random.default_rng(1).integers(0, 3, (20, 20))
@@ -11,8 +12,9 @@ NOISE = np.random.default_rng(1).integers(0, 3, (20, 20))
 
 def looks(model, names):
     cells = np.array([model.names.index(str(name)) for name in names.flat], np.int32)
-    problem = Problem(model, qollapse.Region(names.shape[::-1]))
-    return [note.kind for note in notes_on(problem, cells)]
+    job = Job(model, qollapse.Region(names.shape[::-1]))
+    scores = scores_of(job.problem, cells, None)
+    return [note.kind for note in notes_on(job.problem, cells, scores, (), job)]
 
 
 def test_a_content_of_one_tile_says_so_and_what_to_try():
@@ -23,7 +25,7 @@ def test_a_content_of_one_tile_says_so_and_what_to_try():
     assert (note.kind, tuple(note.tiles), note.details["try"]) == (
         "one-tile",
         ("a",),
-        "share,limit",
+        "share",
     )
 
 
@@ -42,13 +44,13 @@ def test_a_content_as_sparse_as_its_sample_is_fine():
 def test_a_copy_of_the_sample_repeats_it(symmetry):
     model = qollapse.learn(NOISE, symmetry=symmetry)
     assert looks(model, np.roll(NOISE, 5, 1)) == ["repeats"]
-    assert looks(model, np.rot90(NOISE)[::-1]) == ["repeats"] * (symmetry == 8)
+    assert looks(model, np.rot90(NOISE)[::-1]) == ["repeats" if symmetry == 8 else "unlike"]
 
 
 def test_one_block_over_and_over_repeats_too():
     model = qollapse.learn(NOISE)
     assert looks(model, np.tile(NOISE[:5, :7], (4, 3))) == ["repeats"]
-    assert looks(model, np.random.default_rng(2).integers(0, 3, (20, 21))) == []
+    assert looks(model, np.random.default_rng(2).integers(0, 3, (20, 21))) == ["unlike"]
 
 
 def test_rules_that_make_a_checkerboard_are_meant_to():

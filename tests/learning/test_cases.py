@@ -80,7 +80,7 @@ def test_a_tree_stands_on_whatever_grass_is_there():
 def test_a_maze_that_only_repeats_its_sample_says_so(capsys):
     assert kinds(qollapse.generate(DATA / "cases/maze.png", seed=1)) == ["repeats"]
     assert run(["generate", str(DATA / "cases/maze.png"), "--seed", "1"]) == 0
-    assert "note: The content only repeats its sample" in capsys.readouterr().err
+    assert "warning: The result only repeats its sample" in capsys.readouterr().err
 
 
 def test_a_real_map_keeps_its_trees_and_props():

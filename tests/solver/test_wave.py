@@ -9,7 +9,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.verify import violations
-from qollapse.solver.mending import repaired
+from qollapse.solver.repairing import repaired
 from tests.support.data import DATA, needs_data
 from tests.support.dungeon import dungeon_grid, dungeon_model
 from tests.support.samples import allowed_pairs
@@ -95,10 +95,20 @@ def test_counted_tiles_spread_over_the_region_whatever_their_weight(weight):
     assert quarters.min() >= 3
 
 
+def test_a_weight_that_depends_on_a_neighbour_counts():
+    beside = Rule("reed", 10, [Neighbors(["east"], ["water"])])
+    rules = [Rule("grass", 10), Rule("water", 2), Rule("reed", 0.2), beside]
+    model = Model([Tile("grass"), Tile("water"), Tile("reed")], rules)
+    names = qollapse.generate(model, size=(100, 100), seed=0).names
+    reeds, wet = names[:, :-1] == "reed", names[:, 1:] == "water"
+    assert 0.32 < reeds[wet].mean() < 0.55
+    assert 0.05 < reeds[~wet].mean() < 0.17
+
+
 def test_a_possible_tile_weighs_as_much_as_all_its_rules_with_their_factors():
     rules = [
-        Rule("a", 1),
-        Rule("a", 2, [Neighbors(["east"], ["b"])]),
+        Rule("a", 1.5, [Neighbors(["east"], ["a"])]),
+        Rule("a", 1.5, [Neighbors(["east"], ["b"])]),
         Rule("b", 1, factors=[Factor(y=(50, -1), times=9)]),
     ]
     cells = qollapse.generate(Model([Tile("a"), Tile("b")], rules), size=(100, 100), seed=0).cells

@@ -4,50 +4,57 @@ A blueprint breaks rules along its seams, and a solver that followed it greedily
 a wall to the edge of the map. So message passing looks ahead first, and the solver chooses by that.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.blueprint.firming import Verdicts, firmed, verdicts_of
 from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
-from qollapse.blueprint.threads import each_of
+from qollapse.blueprint.pruning import Verdicts, pruned, verdicts_of
+from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Ints, Words, indices
+from qollapse.model.constraints.mirror import Mirror
 from qollapse.model.limits import limit, require_within
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.task import derived_seed
 from qollapse.model.zones import Zones
-from qollapse.solver.kernels.leaning import SHARP, Leaning
+from qollapse.solver.kernels.bias import SHARP, Bias
+from qollapse.solver.kernels.bits import unpacked
 from qollapse.solver.network import Network, network_of
+from qollapse.solver.relations import RelationList
 from qollapse.solver.wave import Wave
 
 Blueprint = Callable[[Ints], NDArray[np.float32]]
-"""[each of these cells, tile]: what the tile would cost there. A clear mismatch costs about 4."""
+"""[each of these cells, tile]: what the tile would cost there."""
 
-Pegs = Sequence[tuple[int, Ints]]
+Anchors = Sequence[tuple[int, Ints]]
 """Cells that are sure of what they want, each with those tiles."""
+
+MISMATCH = 4.0
+"""A tile that is clearly not the one wanted: about the logarithm of odds of 1 in 50."""
+WHOLE_EFFORT = 16
+"""For a whole region. Real maps of hundreds of stacks lose up to ten times the usual work."""
 
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200
+"""For windows, features and matches, as measured on large regions."""
 _SWEEPS = 4
-_PATIENCE, _PATIENCE_PER_NODE = 1_500_000, 150
-"""In visits to nodes that went into dead ends."""
-_WITH_CONSTRAINTS = 10
-_FIRMING_SWEEPS = 2
-_UNPEGGED = 8
-_RULED_OUT = 400
+"""There and back. More change few choices, and they are most of the time on rich samples."""
+_UNANCHORED = 8
+"""Two clear mismatches, so that messages lead around an anchor and can still leave it."""
 _LEAVING = 40
-_DEAREST = 100
+"""A step of bias, high enough that a kept tile comes back after a few dead ends."""
+_DEAREST, _RULED_OUT = 100, 400
+"""Together they just fit a message's 16 bits."""
 _BAND_ENTRIES = 2**21
-_LEAST_SPLIT = 1024
+"""Nodes times states: 16 MB of messages."""
 _OVERLAP = 5
-
-_programs: WeakKeyDictionary[Network, Program] = WeakKeyDictionary()
+"""Rows. A message says little of what lies further off."""
 
 
 class _Part(NamedTuple):
@@ -72,98 +79,80 @@ class Follower:
         self._network = network_of(problem)
         require_within("table_bytes", _bytes_for(problem), _NEEDS)
         costs = np.zeros((self._network.node_count, self._network.weights.rows.shape[1]), np.uint8)
-        self._leaning = Leaning(costs, seed, sharpness)
-        self._wave = Wave(problem, seed, run, leaning=self._leaning, within=within)
+        self._bias = Bias(costs, seed, sharpness)
+        self._wave = Wave(problem, seed, run, bias=self._bias, within=within)
         self.base = self._wave.domains.copy()
         """The domains before anything is kept or chosen."""
-        self.gave_up = False
         self.kept: Ints = np.full(problem.topology.count, -1, np.int32)
 
-    def keep(self, kept: Ints) -> bool:
+    def keep(self, cells: Ints) -> bool:
         """Tiles that stay unless a dead end needs their place, and -1 elsewhere.
 
         False if they do not fit together, and then none is kept.
         """
-        if not self._wave.keep(*self._network.showing(kept)):
-            self._wave = Wave(self.problem, self.seed, self.run, leaning=self._leaning)
+        if not self._wave.keep(*self._network.showing(cells)):
+            self._wave = Wave(self.problem, self.seed, self.run, bias=self._bias)
             return False
-        self.kept = kept
+        self.kept = cells
         if self.problem.model.patterns is None:
-            held = indices(kept >= 0)
-            self._leaning.costs[held] = _LEAVING
-            self._leaning.costs[held, kept[held]] = 0
+            held = indices(cells >= 0)
+            self._bias.costs[held] = _LEAVING
+            self._bias.costs[held, cells[held]] = 0
         return True
 
-    def anew(self, number: int) -> "Follower":
-        """Another try at the same content, with a seed of its own."""
-        other = Follower(self.problem, derived_seed(self.seed, 2**32 + number), self.run)
-        if (self.kept >= 0).any():
-            other.keep(self.kept)
-        return other
-
-    def fill(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Ints:
+    def fill(self, blueprint: Blueprint | None, anchors: Anchors = (), slack: float = 0) -> Ints:
         """A wish never makes a request fail. If tight rules cannot be brought to follow it, the
-        solver starts over with a free hand, and `gave_up` is set. What is kept of a sketched
-        content is never given up.
+        solver starts over with a free hand. What is kept is never given up.
         """
-        patience = _PATIENCE + _PATIENCE_PER_NODE * int(self._wave.undecided.sum())
-        wave = self.wave_for(blueprint, pegs, slack)
-        if self.problem.controls.sketch is not None and (self.kept >= 0).any():
-            return wave.fill()
-        cells = wave.fill_within(patience * (_WITH_CONSTRAINTS if self.problem.constraints else 1))
-        self.gave_up = cells is None
+        wave = self.wave_for(blueprint, anchors, slack)
+        cells = wave.fill_within(math.inf if (self.kept >= 0).any() else WHOLE_EFFORT)
         return Wave(self.problem, self.seed, self.run).fill() if cells is None else cells
 
-    def followed(self, blueprint: Blueprint) -> Ints | None:
-        """None if the solver stalls."""
-        patience = _PATIENCE // 30 + _PATIENCE_PER_NODE * int(self._wave.undecided.sum())
-        return self.wave_for(blueprint).fill_within(patience)
-
-    def wave_for(self, blueprint: Blueprint | None, pegs: Pegs = (), slack: float = 0) -> Wave:
-        """The solver, leaning towards the blueprint. A peg that does not fit is left out.
+    def wave_for(
+        self, blueprint: Blueprint | None, anchors: Anchors = (), slack: float = 0
+    ) -> Wave:
+        """The solver, biased towards the blueprint. An anchor that does not fit is left out.
 
         With a slack, what costs that much more than a node's best is first ruled out.
         """
         if blueprint is not None:
             undecided, loose = self._wave.undecided, self._wave.domains.copy()
-            for cell, tiles in pegs if self.problem.model.patterns is None else ():
+            for cell, tiles in anchors if self.problem.model.patterns is None else ():
                 if undecided[cell]:
                     self.run.check()
                     self._wave.choose(cell, tiles)
             parts = _parts(self.problem, indices(undecided), len(self._network.outline.option_of))
             if slack and parts:
-                self._firm_up(each_of(partial(self._verdicts, blueprint, loose, slack), parts))
+                self._prune(each_of(partial(self._verdicts, blueprint, loose, slack), parts))
             each_of(partial(self._look_ahead, blueprint, loose), parts)
         return self._wave
 
     def _verdicts(self, blueprint: Blueprint, loose: Words, slack: float, part: _Part) -> Verdicts:
-        return verdicts_of(self._swept(blueprint, loose, part, _FIRMING_SWEEPS), *part, slack)
+        return verdicts_of(self._swept(blueprint, loose, part), *part, slack)
 
-    def _firm_up(self, verdicts: list[Verdicts]) -> None:
+    def _prune(self, verdicts: list[Verdicts]) -> None:
         """Only the rules were asked. If a constraint objects, all stays as it was."""
         before, nodes = self._wave.domains.copy(), indices(self._wave.undecided)
-        if not self._wave.keep(nodes, firmed(self._network, before, verdicts, self.run)[nodes]):
-            self._wave = Wave(self.problem, self.seed, self.run, leaning=self._leaning)
+        if not self._wave.keep(nodes, pruned(self._network, before, verdicts, self.run)[nodes]):
+            self._wave = Wave(self.problem, self.seed, self.run, bias=self._bias)
             self._wave.keep(np.arange(len(before), dtype=np.int32), before)
 
-    def _swept(self, blueprint: Blueprint, loose: Words, part: _Part, sweeps: int) -> Band:
+    def _swept(self, blueprint: Blueprint, loose: Words, part: _Part) -> Band:
         network = self._network
-        if network not in _programs:
-            _programs[network] = _program(network)
         band = _band(network, part.nodes, blueprint)
-        raise_costs(band.costs, self._wave.domains[part.nodes], _UNPEGGED * UNIT)
+        raise_costs(band.costs, self._wave.domains[part.nodes], _UNANCHORED * UNIT)
         raise_costs(band.costs, loose[part.nodes], _RULED_OUT * UNIT)
-        for forwards in (True, False) * sweeps:
+        for forwards in (True, False) * _SWEEPS:
             self.run.check()
-            sweep(band, _programs[network], forwards)
+            sweep(band, _program(network.outline.relations), forwards)
         return band
 
     def _look_ahead(self, blueprint: Blueprint, loose: Words, part: _Part) -> None:
-        network, leaning = self._network, self._leaning.costs
-        band = self._swept(blueprint, loose, part, _SWEEPS)
-        costs = np.full((len(part.nodes), leaning.shape[1]), 255, np.uint8)
+        network, bias = self._network, self._bias.costs
+        band = self._swept(blueprint, loose, part)
+        costs = np.full((len(part.nodes), bias.shape[1]), 255, np.uint8)
         look_ahead(band, network.outline.option_of, costs)
-        leaning[part.nodes[part.trusted]] = costs[part.trusted]
+        bias[part.nodes[part.trusted]] = costs[part.trusted]
 
 
 def can_follow(problem: Problem) -> bool:
@@ -173,6 +162,17 @@ def can_follow(problem: Problem) -> bool:
 def table_of(zones: Zones, scale: float) -> Blueprint:
     rows = (scale * zones.rows).astype(np.float32)
     return lambda cells: rows[zones.of[cells]]
+
+
+def keeping(problem: Problem, cells: Ints) -> Blueprint:
+    """Any change to these tiles costs 1, unless they are -1. Of mirror images one counts."""
+    heard = cells >= 0
+    for mirror in problem.constraints:
+        if isinstance(mirror, Mirror):
+            partners = mirror.partners(problem.topology)
+            heard &= (partners < 0) | (partners >= np.arange(len(partners)))
+    tiles = np.arange(len(problem.model.tiles))
+    return lambda some: ((tiles != cells[some, None]) & heard[some, None]).astype(np.float32)
 
 
 def _bytes_for(problem: Problem) -> int:
@@ -186,7 +186,7 @@ def _parts(problem: Problem, nodes: Ints, states: int) -> list[_Part]:
     width, height, depth = problem.topology.box
     overlap = _OVERLAP * width * (height if depth > 1 else 1)
     count = -(-len(nodes) // max(_BAND_ENTRIES // states, 6 * overlap))
-    if len(nodes) >= max(_LEAST_SPLIT, 8 * overlap):
+    if len(nodes) >= max(LEAST_SPLIT, 8 * overlap):
         count += count % 2
     cuts = [len(nodes) * index // max(count, 1) for index in range(count + 1)]
     parts = []
@@ -222,7 +222,7 @@ def _band(network: Network, nodes: Ints, blueprint: Blueprint) -> Band:
         costs,
         np.zeros((len(source), states), np.int16),
         np.empty(states, np.int32),
-        np.empty(_programs[network].length, np.int32),
+        np.empty(_program(network.outline.relations).length, np.int32),
     )
 
 
@@ -241,17 +241,18 @@ def _state_costs(
     return costs
 
 
-def _program(network: Network) -> Program:
+@kept
+def _program(relations: RelationList) -> Program:
     """States with the same partners are gathered first, which keeps socket models cheap."""
-    count = len(network.outline.option_of)
+    count = len(relations[0].class_of)
     programs, length = [], 2 * count
-    for class_of, partners in network.outline.relations:
+    for class_of, partners in relations:
         shared = np.bincount(class_of, minlength=len(partners)) > 1
         place = np.where(shared, 2 * count + np.cumsum(shared) - 1, -1)
         alone = ~shared[class_of]
         place[class_of[alone]] = np.flatnonzero(alone)
         gathering = np.column_stack([place[class_of], np.arange(count)])[~alone]
-        classes, far = np.nonzero(network.states(partners) & (place >= 0)[:, None])
+        classes, far = np.nonzero(unpacked(partners, count) & (place >= 0)[:, None])
         programs.append(np.vstack([gathering, np.column_stack([count + far, place[classes]])]))
         length = max(length, 2 * count + int(shared.sum()))
     first = np.cumsum([0, *map(len, programs)]).astype(np.int32)

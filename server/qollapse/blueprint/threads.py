@@ -9,7 +9,11 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
+LEAST_SPLIT = 1500
+"""Cells. Fewer are done before another thread has started."""
+
 _MOST_THREADS = 4
+"""Work splits in halves, and two requests may overlap."""
 
 
 def each_of(work: Callable[[T], R], parts: Sequence[T]) -> list[R]:

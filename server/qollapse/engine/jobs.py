@@ -3,24 +3,27 @@
 import math
 import secrets
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from qollapse.engine.banks import with_bank
+from qollapse.engine.layering import with_open_layers
 from qollapse.engine.methods import METHODS, backend_for, method_named, options_for
 from qollapse.engine.sources import resolve
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit
+from qollapse.model.memory import recall, remember
 from qollapse.model.model import Model
+from qollapse.model.note import Note
 from qollapse.model.paints import refuse_wishes
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.task import Options
-from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import GenerateRequest, SampleRequest
 from qollapse.wire.values import from_message
 
 _MOST_CELLS_KEPT = 128 * 128
+"""Setting up a larger region is a small part of filling it."""
 _STEERED_SECONDS = 1
 """What each thousand cells add to the default time limit, where a large region is steered."""
 
@@ -55,7 +58,15 @@ class Job:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.model, self.region, self.controls)
+        return Problem(self.model, *self._layered[:2])
+
+    @property
+    def notes(self) -> list[Note]:
+        return self._layered[2]
+
+    @cached_property
+    def _layered(self) -> tuple[Region, Controls, list[Note]]:
+        return with_open_layers(self.model, self.region, self.controls)
 
     @property
     def steered(self) -> bool:
@@ -100,22 +111,8 @@ def job_of(request: GenerateRequest | SampleRequest, model: Model | None = None)
         (request.count or None) if isinstance(request, SampleRequest) else 1,
         request.start if isinstance(request, SampleRequest) else 0,
     )
-    if _is_small(job.region):
-        parts = (part.SerializeToString() for part in (request.region, request.controls))
-        vars(job)["problem"] = _shared_problem(job.model, *parts)
+    if len(job.region.size) > 0 and math.prod(job.region.size) <= _MOST_CELLS_KEPT:
+        # Methods keep their tables with a problem, so a request that comes again costs less.
+        key = job.model, request.region.SerializeToString(), request.controls.SerializeToString()
+        vars(job)["problem"] = recall(key) or remember(key, job.problem)
     return job
-
-
-def _is_small(region: Region) -> bool:
-    width, height, depth = (*region.size, 1, 1, 1)[:3]
-    return len(region.size) > 0 and width * height * depth <= _MOST_CELLS_KEPT
-
-
-@lru_cache(maxsize=8)
-def _shared_problem(model: Model, region: bytes, controls: bytes) -> Problem:
-    """Methods keep their tables with a problem, so a request that comes again costs less."""
-    return Problem(
-        model,
-        from_message(Region, content_pb2.Region.FromString(region)),
-        from_message(Controls, content_pb2.Controls.FromString(controls)),
-    )

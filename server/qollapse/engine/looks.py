@@ -1,107 +1,143 @@
-"""Notes on a content that is valid and still of no use. They cost far less than solving it."""
+"""Notes on a content that is valid and still of no use. Each names one thing to try."""
 
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qollapse.model.arrays import Ints
+from qollapse.engine.jobs import Job
+from qollapse.engine.scores import image_of, yardstick_for
+from qollapse.model.arrays import Floats, Ints
 from qollapse.model.blanks import blank_tiles
+from qollapse.model.content import Scores
 from qollapse.model.errors import quote
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.paints import is_empty
 from qollapse.model.problem import Problem
 
-_FEWEST_CELLS = 64
-_WINDOW = 12
-_PROBES = 4
-"""Along each axis."""
-_ACROSS, _DOWN = np.random.default_rng(0).integers(2**63, size=(2, _WINDOW), dtype=np.uint64)
+POOR = 0.7
+"""Results of real levels score up to 0.6 of distance or of copy, and noise scores from 0.8."""
 
-_shares: WeakKeyDictionary[Model, np.ndarray] = WeakKeyDictionary()
-_windows: WeakKeyDictionary[Model, NDArray[np.uint64]] = WeakKeyDictionary()
-
-
-def notes_on(problem: Problem, cells: Ints) -> list[Note]:
-    filled = cells[problem.free & (cells >= 0)] if len(cells) >= _FEWEST_CELLS else cells
-    if len(filled) < _FEWEST_CELLS or len(problem.model.tiles) < 2:
-        return []
-    counts = np.bincount(filled)
-    tile = int(counts.argmax())
-    rest = 1 - counts[tile] / len(filled)
-    if rest <= 0.05:
-        return [_one_tile(problem, tile, rest)] if 3 * rest < _usual_rest(problem, tile) else []
-    return [_repeating(problem.model)] if _repeats(problem, cells) else []
+_LEAST_SIDE = 8
+"""A smaller content may well be one tile, or one piece of its sample."""
+_CURES = {
+    "share": "Its controls are met most easily that way. Ask for a share of the other tiles.",
+    "controls": "Its controls ask for something that the sample does not show. Loosen one.",
+    "weights": "Lower its weight, or check the model for tiles that can never be placed.",
+    "pattern-size": "Its patterns fit together in few ways. Try a smaller --pattern-size.",
+    "blank-is-tile": "The sample's blanks may be part of the drawing. Try --blank-is-tile.",
+    "no-ground": "The sample's border may leave little choice. Try --no-ground.",
+    "infer-pairs": "The sample shows its tiles meeting in few ways. Try --infer-pairs.",
+    "sample": "The sample shows its tiles meeting in few ways. Draw more of them.",
+    "symmetry": "The sample has few kinds of bends. Learn its turns too, with --symmetry 8.",
+}
 
 
-def _usual_rest(problem: Problem, tile: int) -> float:
-    """The share of the other tiles in the samples, or else by the rules' weights."""
-    model = problem.model
-    if model not in _shares:
-        if model.learned and model.learned.samples:
-            drawn = np.concatenate([grid.cells for grid in model.learned.samples])
-            counts = np.bincount(drawn[drawn >= 0], minlength=len(model.tiles))
-        else:
-            table = model.rule_table
-            counts = np.bincount(table.tile, table.weight, len(model.tiles))
-        _shares[model] = counts / (counts.sum() or 1)
-    return float(1 - _shares[model][tile])
+def notes_on(
+    problem: Problem, cells: Ints, scores: Scores | None, way: Sequence[int], job: Job
+) -> list[Note]:
+    notes = []
+    if problem.controls.sketch is not None:
+        from qollapse.blueprint.sketching.notes import sketch_notes
 
-
-def _one_tile(problem: Problem, tile: int, rest: float) -> Note:
-    model, name = problem.model, problem.model.names[tile]
-    if problem.constraints:
-        advice = "Its constraints may be met most easily so: ask for a share or a least count of "
-        advice, options = advice + "the other tiles, or loosen one.", "share,limit"
-    elif model.patterns:
-        advice, options = "Try a smaller pattern size.", "pattern-size"
-    elif model.learned:
-        advice = "Try more likeness, or draw what lies on every side of each tile in the sample."
-        options = "likeness"
+        notes = sketch_notes(problem, cells)
+    if len(way) and problem.controls.routes[0].loop and _is_small(problem, way):
+        found = "No loop around the whole region fitted the rules, so this one is smaller."
+        notes.append(_warning(problem, "small-loop", found, ["symmetry"]))
+    if len(cells) < _LEAST_SIDE**2 or len(problem.model.tiles) < 2:
+        return notes
+    filled = cells[problem.free & (cells >= 0)]
+    if len(filled) < _LEAST_SIDE**2:
+        return notes
+    if np.bincount(filled).max() >= 0.95 * len(filled):
+        note = _one_tile(problem, filled)
     else:
-        advice = "Lower its weight, or check the model for tiles that can never be placed."
-        options = "share"
-    details = {"share": f"{1 - rest:.3f}", "try": options}
+        note = _poor(problem, cells, scores, job) if 2 * len(filled) > len(cells) else None
+    return [*notes, note] if note else notes
+
+
+def _one_tile(problem: Problem, filled: Ints) -> Note | None:
+    model, counts = problem.model, np.bincount(filled)
+    tile = int(counts.argmax())
+    rest, name = 1 - counts[tile] / len(filled), model.names[tile]
+    if 3 * rest >= 1 - _usual_shares(model)[tile]:
+        return None
+    kind, found = "one-tile", f"{int(100 * (1 - rest))}% of the result is {quote(name)}."
     if name in blank_tiles(model) or is_empty(model.tiles[tile]):
-        found = f"The content is {'nearly ' if rest else ''}empty."
-        return Note("empty", f"{found} {advice}", (name,), details=details)
-    found = f"{int(100 * (1 - rest))}% of the content is {quote(name)}."
-    return Note("one-tile", f"{found} {advice}", (name,), details=details)
+        kind, found = "empty", f"The result is {'nearly ' if rest else ''}empty."
+    cures = ["share", "controls", "weights", "pattern-size", "blank-is-tile", "no-ground"]
+    return _warning(problem, kind, found, cures, name, share=f"{1 - rest:.3f}")
 
 
-def _repeating(model: Model) -> Note:
-    advice, options = (
-        ("Try a smaller pattern size, or a larger sample.", "pattern-size")
-        if model.patterns
-        else ("Try less likeness, or draw its tiles in more ways.", "likeness,infer-pairs")
+def _poor(problem: Problem, cells: Ints, scores: Scores | None, job: Job) -> Note | None:
+    """Only a content that was meant to be like its sample can be too far from it."""
+    if scores is None or scores.distance is None or scores.largest_copy is None:
+        return None
+    image, controls = image_of(problem.topology, problem.model, cells), problem.controls
+    if min(image.shape[1:]) > _LEAST_SIDE and problem.free.all():
+        periodic = _has_period(image.swapaxes(0, 1)) and _has_period(image.swapaxes(0, 2))
+        yardstick = yardstick_for(problem.model, image)
+        if periodic or (scores.largest_copy > POOR and 2 * yardstick.windows > image.size):
+            return _warning(
+                problem, "repeats", "The result only repeats its sample.", ["pattern-size"]
+            )
+    alike = job.method == "wfc" and problem.usually_alike and job.options.likeness != 0
+    if scores.distance <= POOR or not alike or controls.sketch or controls.shares:
+        return None
+    yardstick = yardstick_for(problem.model, image)
+    if 4 * image.size < yardstick.windows or yardstick.distance_within(image) <= POOR:
+        return None
+    cures = ["controls", "blank-is-tile", "no-ground"]
+    found = "The result looks little like its sample."
+    return _warning(problem, "unlike", found, cures, distance=f"{scores.distance:.2f}")
+
+
+def _warning(
+    problem: Problem, kind: str, found: str, cures: list[str], *tiles: str, **details: str
+) -> Note:
+    """With the first of the cures that applies, and is not in use already."""
+    model, learned = problem.model, problem.model.learned
+    given = {*learned.options, *learned.chosen} if learned else set()
+    applies = {
+        "share": problem.constraints and not problem.controls.shares,
+        "controls": problem.constraints,
+        "weights": not learned and not model.patterns,
+        "pattern-size": model.patterns,
+        "blank-is-tile": learned and "blank_is_tile" not in given and _has_blanks(model),
+        "no-ground": learned and learned.edges,
+        "symmetry": learned and learned.symmetry <= 1,
+        "infer-pairs": learned and "infer_pairs" not in given and not model.patterns,
+    }
+    cure = next(
+        (each for each in (*cures, "infer-pairs") if applies[each]),
+        "sample" if learned else "controls",
     )
-    message = f"The content only repeats its sample. {advice}"
-    return Note("repeats", message, details={"try": options})
+    return Note(
+        kind, f"{found} {_CURES[cure]}", tiles, details=details | {"try": cure}, warning=True
+    )
 
 
-def _repeats(problem: Problem, cells: Ints) -> bool:
-    """It is one block over and over, or each large window that is tried occurs in the sample."""
-    model, topology = problem.model, problem.topology
-    if not model.learned or topology.graph is not None or not problem.free.all():
-        return False
-    image = cells.reshape(topology.box[::-1])
-    if min(image.shape[1:]) < _WINDOW:
-        return False
-    if _has_period(image.swapaxes(0, 1)) and _has_period(image.swapaxes(0, 2)):
-        return True
-    tried = 0
-    for step in range(_PROBES**2):
-        y, x = (
-            (side - _WINDOW) * place // (_PROBES - 1)
-            for side, place in zip(image.shape[1:], divmod(step, _PROBES), strict=True)
-        )
-        window = image[0, y : y + _WINDOW, x : x + _WINDOW]
-        if len(image) == 1 and window.min() != window.max():
-            if not _is_in_sample(model, window):
-                return False
-            tried += 1
-    return tried > 0
+@kept
+def _usual_shares(model: Model) -> Floats:
+    """Of the tiles in the samples, or else by the rules' weights."""
+    table = model.rule_table
+    counts = np.bincount(table.tile, table.weight, len(model.tiles))
+    if model.learned:
+        drawn = np.concatenate([grid.cells for grid in model.learned.samples])
+        counts = np.bincount(drawn[drawn >= 0], minlength=len(model.tiles))
+    return np.asarray(counts / (counts.sum() or 1))
+
+
+def _has_blanks(model: Model) -> bool:
+    return model.learned is not None and any(min(grid.cells) < 0 for grid in model.learned.samples)
+
+
+def _is_small(problem: Problem, way: Sequence[int]) -> bool:
+    """Whether it spans less than a quarter of the region's plan."""
+    x, y, _ = (axis[list(way)] for axis in problem.topology.coordinates)
+    width, height, _ = problem.topology.box
+    return bool(4 * (np.ptp(x) + 1) * (np.ptp(y) + 1) < width * height)
 
 
 def _has_period(lines: Ints) -> bool:
@@ -109,28 +145,3 @@ def _has_period(lines: Ints) -> bool:
     data, line = lines.tobytes(), lines[0].nbytes
     period = data.find(data[: len(lines) // 2 * line], line)
     return period > 0 and period % line == 0 and data.startswith(data[period:])
-
-
-def _is_in_sample(model: Model, window: Ints) -> bool:
-    if model not in _windows:
-        _windows[model] = _hashed_windows(model)
-    hashed = _windows[model]
-    key = _DOWN @ (window + 1).astype(np.uint64) @ _ACROSS
-    return len(hashed) > 0 and bool(hashed[min(hashed.searchsorted(key), len(hashed) - 1)] == key)
-
-
-def _hashed_windows(model: Model) -> NDArray[np.uint64]:
-    """Sorted. The samples wrap around here, and are turned and mirrored as they were learned."""
-    assert model.learned is not None
-    turned, mirrored = (np.append(model.counterparts(c), -1) for c in ("turned", "mirrored_x"))
-    found = [np.zeros(0, np.uint64)]
-    for grid in model.learned.samples:
-        cells = np.reshape(grid.cells, (-1, grid.size[1], grid.size[0]))[0]
-        for move in range(min(model.learned.symmetry, 8) if model.lattice != "hex" else 1):
-            cells = np.rot90(turned[cells]) if move and move % 2 == 0 else cells
-            shown = mirrored[cells][:, ::-1] if move % 2 else cells
-            keys = (shown + 1).astype(np.uint64)
-            for axis, factors in enumerate((_DOWN, _ACROSS)):
-                keys = np.sum([np.roll(keys, -n, axis) * f for n, f in enumerate(factors)], axis=0)
-            found.append(keys.ravel())
-    return np.sort(np.concatenate(found))

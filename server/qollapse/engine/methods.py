@@ -33,7 +33,7 @@ _CIRCUITS = ("max_qubits", "record_circuits")
 _PAPER = (*_CIRCUITS, "order", "reuse_qubits", "conflict_qubit")
 
 METHODS = {
-    "wfc": MethodEntry("qollapse.routing.method", ("likeness", "biome_size"), compiled=True),
+    "wfc": MethodEntry("qollapse.engine.wfc", ("likeness", "biome_size"), compiled=True),
     "cwfc": MethodEntry("qollapse.classical.cwfc"),
     "qwfc": MethodEntry("qollapse.quantum.qwfc", _PAPER, quantum=True, sequential=True),
     "hwfc": MethodEntry(

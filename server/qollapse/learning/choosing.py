@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning import blanks, edges, turning
+from qollapse.learning.hanging import holds_up
 from qollapse.learning.layers import layered, uncut_edges
 from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
 from qollapse.learning.pairs import damped_rules, seen_pairs
@@ -82,7 +83,10 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
         return sample, survey, blank
     grounded = settings.ground and edges.can_stand(sample)
     side_view = grounded or edges.is_side_view(sample, survey, blank)
-    if sides := blanks.open_sides(sample, survey, blank, side_view):
+    sides = blanks.open_sides(sample, survey, blank, side_view)
+    if settings.hanging:
+        sides = [side for side in sides if not holds_up(sample, survey, blank, side)]
+    if sides:
         sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
         message = f"A blank margin closes the sample's shapes to the {_listed(sides)}."
         sample = _noted(

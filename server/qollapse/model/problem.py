@@ -12,6 +12,7 @@ from qollapse.model.controls import Controls, LocalControl
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.kinds import by_subject
 from qollapse.model.limits import require_within
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.paints import check_wishes, usual_shares
 from qollapse.model.patterns import Windows, windows_of
@@ -44,20 +45,22 @@ class Problem:
         on_tiles, self.on_entities = by_subject(model, both)
         self._apply(on_tiles)
 
-    def with_controls(self, controls: Controls) -> "Problem":
-        """The same model and region under these controls alone, without the model's own."""
+    def with_controls(self, controls: Controls, topology: Topology | None = None) -> "Problem":
+        """The same model under these controls alone, without the model's own."""
         other = Problem.__new__(Problem)
-        other.model, other.topology, other.on_entities = self.model, self.topology, self.on_entities
+        other.model, other.on_entities = self.model, self.on_entities
+        other.topology = topology or self.topology
         other._apply(controls)
         return other
 
+    @kept
     def without_constraints(self) -> "Problem":
-        return self.with_controls(self.controls.without_constraints())
+        return self.with_controls(self.controls.without_constraints()) if self.constraints else self
 
     def part(self, topology: Topology, cells: Ints) -> "Problem":
         """A smaller box with these cells of this one. It has their weights, and no constraint."""
         other = copy.copy(self)
-        for name in ("zones", "start", "windows"):
+        for name in ("zones", "start", "windows", "_kept"):
             vars(other).pop(name, None)
         other.topology, other.constraints = topology, []
         other.controls = self.controls.without_constraints()

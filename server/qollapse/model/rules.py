@@ -1,5 +1,6 @@
 """A model's rules as tables, and merged into as few as accept the same neighbourhoods."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,8 @@ Masks = tuple[int, ...]
 """For each direction, the tiles allowed there: bit t stands for tile t."""
 
 LARGEST_WEIGHT = 1e30
+_MOST_APART = 4096
+"""As many states as the solver has for the most tiles that a model may have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,21 @@ class RuleTable:
     def allowed(self) -> Bools:
         """[rule, direction, tile]: whether the rule matches with that tile as that neighbour."""
         return self._unpacked(self.masks)
+
+    @cached_property
+    def apart(self) -> MergedRules | None:
+        """Each rule alone, if a tile weighs more beside some neighbours than beside others."""
+        weights: dict[int, Counter[Masks]] = defaultdict(Counter)
+        for tile, masks, weight in zip(self.tile.tolist(), self.masks, self.weight, strict=True):
+            if weight > 0 and len(self.tile) <= _MOST_APART:
+                weights[tile][masks] += weight
+        for own in (own for own in weights.values() if len(own) > 1):
+            sides = self._unpacked([*own]).swapaxes(0, 1).astype(np.float32)
+            both_match = (sides @ sides.swapaxes(1, 2) > 0).all(axis=0)
+            if len({*own.values()}) > 1 or np.triu(both_match, 1).any():
+                order = np.argsort(self.tile, kind="stable").astype(np.int32)
+                return MergedRules(self.tile[order], order, self.allowed[order])
+        return None
 
     def merged(self, crowded: frozenset[int] = frozenset()) -> MergedRules:
         """`crowded` directions hold several neighbours: there, "a or b" is not "all a or all b"."""

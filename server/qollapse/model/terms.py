@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.local import CellBan
 from qollapse.model.content import Draft
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
@@ -22,17 +23,30 @@ class Need:
 
 @dataclass(frozen=True, eq=False)
 class Repair:
-    """Solve again around these cells, and around those that miss a need, with the needs met."""
+    """Solve again around these cells, and around those that miss a need or a wish."""
 
     cells: Sequence[int] | Ints = ()
+    """Any tile is as welcome in these as the one that they hold."""
     needs: Sequence[Need] = ()
+    wishes: Sequence[Need] = ()
+    """They are met as far as the rules allow."""
+    room: Sequence[int] | Ints = ()
+    """More cells to solve around. They change only if they must."""
+    effort: float = 1
+    """How many times the usual work the solver may lose to dead ends."""
 
 
 class HardTerm(ABC):
-    """Threads share a term, so it keeps nothing of a content."""
+    """Threads may share a term, so it keeps nothing of a content."""
 
     binding: bool = True
     """Whether a content that misses it is refused. If not, that content gets the note."""
+    redraws: bool = False
+    """Whether a miss is worth another draft even so."""
+    tries: int | None = 24
+    """How many repairs may fail in a row. By then a new draft is the better bet."""
+    problem: Problem | None = None
+    """What its repairs and those of later terms solve, if that has constraints to keep."""
 
     @abstractmethod
     def faults(self, cells: Ints) -> Bools:
@@ -66,6 +80,23 @@ class Stage:
     """For each of the problem's tiles, that of the user's model. None if they are the same."""
     populate: Callable[[Draft], Draft] = lambda draft: draft
     """Adds entities, areas, scores and notes to a finished draft of the problem's tiles."""
+    drafts: Callable[[Problem, int], Draft | None] = lambda problem, seed: None
+    """A draft in place of that of wfc, if it has one. It is mended, but not polished."""
+    aids: Sequence[HardTerm] = ()
+    """They are mended first, to make the terms' work easy, and count for nothing after that."""
+
+
+def held_to(problem: Problem, needs: Sequence[Need], reason: str = "the planned way") -> Problem:
+    bans = [*problem.controls.bans, *bans_for(problem, needs, reason)]
+    return problem.with_controls(replace(problem.controls, bans=bans)) if needs else problem
+
+
+def bans_for(problem: Problem, needs: Sequence[Need], reason: str) -> list[CellBan]:
+    names = np.array(problem.model.names, object)
+    return [
+        CellBan(names[~need.tiles].tolist(), cells=need.cells, reason=reason)
+        for need in merged(needs)
+    ]
 
 
 def unmet(needs: Sequence[Need], cells: Ints) -> Bools:

@@ -57,9 +57,12 @@ def no_ring(problem: Problem, route: Route) -> ImpossibleError:
     return ImpossibleError(message, tiles=names, details={"cause": "route"})
 
 
-def not_found(problem: Problem, route: Route, opening: str, trouble: int) -> NotFoundError:
+def not_found(problem: Problem, route: Route, trouble: int) -> NotFoundError:
     """`trouble` is the cell where most plans failed, or -1."""
-    message = f"{opening} No plan for {route.describe()} fitted the rules and the other controls"
+    message = (
+        "no result was found. One may still exist: try another seed. "
+        f"No plan for {route.describe()} fitted the rules and the other controls"
+    )
     if trouble < 0:
         return NotFoundError(f"{message}.", details={"cause": "route"})
     return NotFoundError(

@@ -21,17 +21,20 @@ from qollapse.routing.survey import Survey
 from qollapse.routing.walking import Walker
 
 _TRIES_PER_RELIEF = 12
-_EAGER_TRIES = 12
+"""By then blame has made most ways over one relief dear. Only the first relief's are eager."""
 _MOST_PARTS = 24
+"""Each costs a search of the region, and so many lie close enough for the solver."""
 _LEAST_RING = 3
 
 
 class Planner:
     """The problem has no route and no connection. Ways keep close to a content, the guide."""
 
-    def __init__(self, problem: Problem, guide: Ints, seed: int, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, guide: Ints, random: np.random.Generator, run: Run
+    ) -> None:
         self._problem, self._guide, self._run = problem, guide, run
-        self._random = np.random.default_rng(seed)
+        self._random = random
         self._finders: dict[int, Walker | Jumper] = {}
         self._tries = 0
         self.failures = np.zeros(problem.topology.count, np.int32)
@@ -39,7 +42,7 @@ class Planner:
     @property
     def eager(self) -> bool:
         """Whether plans still aim at what is nice to have, such as a loop that fills the region."""
-        return self._tries <= _EAGER_TRIES
+        return self._tries <= _TRIES_PER_RELIEF
 
     def attempt(self, routes: Sequence[Route], joins: Sequence[Connected]) -> list[Need] | None:
         """One plan, or None. The cells at which a plan fails are dearer in the next."""

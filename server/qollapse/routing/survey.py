@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.model.arrays import Bools, Ints
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.terms import Need
@@ -13,6 +14,7 @@ from qollapse.solver.network import network_of
 from qollapse.solver.wave import Outcome, Wave
 
 
+@kept
 def loosened(problem: Problem) -> Problem:
     """Without the constraints that ways are planned for."""
     return problem.with_controls(replace(problem.controls, routes=(), connected=()))

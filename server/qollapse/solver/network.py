@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.model.arrays import OUTSIDE, Bools, Ints, Words, indices
 from qollapse.model.constraints.mirror import Mirror
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.terms import Need
 from qollapse.solver.kernels.bits import packed, unpacked
@@ -20,7 +20,7 @@ from qollapse.solver.kernels.settling import Board
 from qollapse.solver.kernels.supports import Relations, new_scratch
 from qollapse.solver.outline import Outline
 from qollapse.solver.pattern_outline import pattern_outline
-from qollapse.solver.relations import joined
+from qollapse.solver.relations import RelationList
 from qollapse.solver.rule_outline import rule_outline
 from qollapse.solver.watching import mirror_arcs, renewed, watch_of
 
@@ -63,10 +63,10 @@ class Network:
         class_of, partners = self.outline.relations[relation]
         return self.states(partners[class_of[states]])
 
-    def narrowed(self, kept: Ints, needs: Sequence[Need] = ()) -> Words:
+    def narrowed(self, staying: Ints, needs: Sequence[Need] = ()) -> Words:
         """The start's domains, where cells keep these tiles unless -1, and meet the needs."""
         outline, words = self.outline, self.outline.start.copy()
-        np.bitwise_and.at(words, *self.showing(kept))
+        np.bitwise_and.at(words, *self.showing(staying))
         for need in needs:
             cells = np.compress(outline.node_of[need.cells] >= 0, need.cells)
             views = packed(need.tiles[outline.tiles])
@@ -94,29 +94,21 @@ class Network:
         return np.where(outline.node_of >= 0, tiles, OUTSIDE).astype(np.int32, copy=False)
 
 
-_networks: WeakKeyDictionary[Problem, Network] = WeakKeyDictionary()
-
-
+@kept
 def network_of(problem: Problem) -> Network:
-    if problem not in _networks:
-        _networks[problem] = _build(problem)
-    return _networks[problem]
-
-
-def _build(problem: Problem) -> Network:
     table = problem.model.pattern_table
     outline = rule_outline(problem) if table is None else pattern_outline(problem, table)
-    relations, links, mirrors = list(outline.relations), list(outline.links), {}
+    relations, links, mirrors = outline.relations, list(outline.links), {}
     for arcs in mirror_arcs(problem, outline):
         mirrors[len(relations)] = arcs.constraint
         links.append((arcs.sources, arcs.targets, len(relations)))
-        relations.append(arcs.relation)
-    graph, tables = graph_of(len(outline.start), links), joined(relations)
+        relations = RelationList([*relations, arcs.relation])
+    graph, tables = graph_of(len(outline.start), links), relations.tables
     return Network(
         replace(outline, relations=relations, links=()),
         graph,
         tables,
-        weights_of(outline.option_of, outline.zone_of, outline.weights),
+        weights_of(outline.option_of, outline.zone_of, outline.weights, outline.shares),
         watch_of(problem, outline),
         chains_of(tables, graph),
         mirrors,

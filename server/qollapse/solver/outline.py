@@ -1,10 +1,12 @@
 """A problem as nodes, states and relations: all that the two kinds of model must provide."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from qollapse.model.arrays import Bools, Floats, Ints, Words
-from qollapse.solver.relations import Relation
+from qollapse.solver.relations import RelationList
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +15,7 @@ class Outline:
     """The nodes to decide. The others have one state and no neighbours."""
     start: Words
     """[node, word]: the states that weights and local controls allow."""
-    relations: Sequence[Relation]
+    relations: RelationList
     links: Sequence[tuple[Ints, Ints, int]]
     """Groups of arcs: sources, targets and their relation."""
     option_of: Ints
@@ -28,3 +30,5 @@ class Outline:
     """[view, state]"""
     cell_of: Ints
     """The cell by which messages name each node."""
+    shares: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """[zone, state], where an option weighs only as much as its states that are still possible."""

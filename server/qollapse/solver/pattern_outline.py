@@ -1,19 +1,16 @@
 """The overlapping model: each window is a node, and each pattern a state."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from qollapse.model.arrays import Floats, Ints, Words, indices
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
+from qollapse.model.memory import kept
 from qollapse.model.patterns import PatternTable
 from qollapse.model.problem import Problem
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.outline import Outline
-from qollapse.solver.relations import Relation, from_keys
-
-_relations: WeakKeyDictionary[PatternTable, list[Relation]] = WeakKeyDictionary()
+from qollapse.solver.relations import RelationList, from_keys
 
 
 def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
@@ -34,8 +31,8 @@ def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
         cells = windows.cells[nodes, place]
         node_of[cells], view_of[cells] = nodes, place
     existing = indices(problem.existing >= 0)
-    kept, kept_of = np.unique(problem.existing[existing], return_inverse=True)
-    node_of[existing], view_of[existing] = len(active) - 1, table.cells.shape[1] + kept_of
+    drawn, drawn_of = np.unique(problem.existing[existing], return_inverse=True)
+    node_of[existing], view_of[existing] = len(active) - 1, table.cells.shape[1] + drawn_of
     middle = places[-1]
     named = windows.cells[:, middle]
     if named.min() < 0:
@@ -52,26 +49,25 @@ def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
         weights=_weights(problem, table, middle),
         node_of=node_of[:-1],
         view_of=view_of[:-1],
-        tiles=np.concatenate([table.cells.T, np.repeat(kept[:, None], count, axis=1)]),
+        tiles=np.concatenate([table.cells.T, np.repeat(drawn[:, None], count, axis=1)]),
         cell_of=named.astype(np.int32),
     )
 
 
-def pattern_relations(table: PatternTable, lattice: Lattice) -> list[Relation]:
+@kept
+def pattern_relations(table: PatternTable, lattice: Lattice) -> RelationList:
     """Two patterns may be neighbours if they agree where their windows overlap."""
-    if table not in _relations:
-        blocks = table.cells.reshape(-1, *table.box[::-1])
+    blocks = table.cells.reshape(-1, *table.box[::-1])
 
-        def overlap(offset: tuple[int, ...]) -> Ints:
-            spans = [slice(max(step, 0), step if step < 0 else None) for step in offset[::-1]]
-            shared = blocks[:, spans[0], spans[1], spans[2]]
-            return shared.reshape(len(blocks), shared[0].size)
+    def overlap(offset: tuple[int, ...]) -> Ints:
+        spans = [slice(max(step, 0), step if step < 0 else None) for step in offset[::-1]]
+        shared = blocks[:, spans[0], spans[1], spans[2]]
+        return shared.reshape(len(blocks), shared[0].size)
 
-        _relations[table] = [
-            from_keys(overlap(offset), overlap(tuple(-step for step in offset)))
-            for offset in lattice.offsets
-        ]
-    return _relations[table]
+    return RelationList(
+        from_keys(overlap(offset), overlap(tuple(-step for step in offset)))
+        for offset in lattice.offsets
+    )
 
 
 def _places_from_the_rim(box: tuple[int, int, int]) -> list[int]:

@@ -1,6 +1,7 @@
 """Which states may be neighbours, as classes of states with the same partners."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ class Relation(NamedTuple):
     class_of: Ints
     partners: Words
     """[class, word]"""
+
+
+class RelationList(list[Relation]):
+    """The problems of one model share it, and so all that is kept on it."""
+
+    @cached_property
+    def tables(self) -> Relations:
+        return joined(self)
 
 
 def from_pairs(allowed: Bools) -> Relation:

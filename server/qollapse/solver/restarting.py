@@ -23,24 +23,34 @@ _LEAST_FAILURES = 48
 
 
 class Patience:
-    """For one start, after this many earlier ones. It grows, so that long repairs end too."""
+    """The one counter of the work that a solver loses. It tells when to try harder, or to stop."""
 
-    def __init__(self, network: Network, restarts: int = 0, sown: bool = False) -> None:
-        self.restarts = restarts
-        self._visit = network.outline.start.shape[1]
-        self._least = (_SOWN_VISITS if sown else _LEAST_VISITS) * self._visit * _GROWTH**restarts
+    def __init__(self, network: Network) -> None:
+        self._visit, self._nodes = network.outline.start.shape[1], network.node_count
+        self._restarts, self._lost = -1, 0
+        self.restart(sown=False)
+
+    def restart(self, sown: bool) -> None:
+        """Each start gets more, so that long repairs end too."""
+        self._restarts += 1
+        self._least = (_SOWN_VISITS if sown else _LEAST_VISITS) * _GROWTH**self._restarts
         self._debt = self._wasted = 0
-        self._open = network.node_count
+        self._open = self._nodes
 
-    def is_spent(self, now: Record, repair: Record) -> bool:
-        progress = (self._open - now.fewest_open) * _VISITS_PER_NODE * self._visit
-        self._debt = max(self._debt + repair.wasted - self._wasted - progress, 0)
+    def is_spent(self, now: Record, repair: Record, spent: int) -> bool:
+        """Count the fuel that was just spent. A constraint loses it only if nothing came of it."""
+        wasted, progress = repair.wasted - self._wasted, self._open - now.fewest_open
         self._wasted, self._open = repair.wasted, now.fewest_open
+        self._lost += spent if now.watching and not progress else wasted
+        self._debt = max(self._debt + wasted - progress * _VISITS_PER_NODE * self._visit, 0)
         useful = (repair.granted - repair.wasted) // 3
-        if self._debt <= max(self._least, useful) or now.failures < _LEAST_FAILURES:
+        if self._debt <= max(self._least * self._visit, useful) or now.failures < _LEAST_FAILURES:
             return False
         self._debt = 0
         return True
+
+    def gives_up(self, effort: float) -> bool:
+        return self._lost > effort * (_LEAST_VISITS + _VISITS_PER_NODE * self._nodes) * self._visit
 
 
 def sow(eraser: Eraser, background: int, seed: int) -> None:

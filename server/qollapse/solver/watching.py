@@ -66,7 +66,7 @@ def watch_of(problem: Problem, outline: Outline) -> Watch:
     return _EMPTY._replace(
         rows=table,
         states=packed(np.array(sets)[:, outline.tiles]),
-        leanings=_leanings(problem, outline, sets, table["set"][table["paced"] > 0]),
+        affinities=_affinities(problem, outline, sets, table["set"][table["paced"] > 0]),
         places=np.column_stack([outline.node_of, outline.view_of]).astype(np.int32),
         cells=graph_of(len(outline.start), [(outline.node_of[cells], cells, 0)]),
         neighbors=_neighbors(problem),
@@ -99,18 +99,20 @@ def reach_of(watch: Watch) -> int:
     return int(watch.rows["reach"].max(initial=1))
 
 
-def _leanings(problem: Problem, outline: Outline, sets: list[Bools], counted: Ints) -> Floats:
+def _affinities(problem: Problem, outline: Outline, sets: list[Bools], counted: Ints) -> Floats:
     """A pattern leans by its share of the tiles; a tile by itself and its likely neighbours."""
-    leanings = np.zeros((len(sets), outline.weights.shape[1]))
+    affinities = np.zeros((len(sets), outline.weights.shape[1]))
     weights = outline.weights.mean(axis=0)[outline.option_of] + _TINY
     for index in counted:
-        own = leaning = sets[index][outline.tiles].mean(axis=0)
+        own = affinity = sets[index][outline.tiles].mean(axis=0)
         for class_of, partners in outline.relations if problem.model.patterns is None else ():
             rows = unpacked(partners, len(own))
             share = [(own * weights)[row].sum() / (weights[row].sum() + _TINY) for row in rows]
-            leaning = leaning + np.array(share)[class_of]
-        leanings[index, outline.option_of] = (leaning - leaning.min()) / (np.ptp(leaning) + _TINY)
-    return leanings.round(3)
+            affinity = affinity + np.array(share)[class_of]
+        affinities[index, outline.option_of] = (affinity - affinity.min()) / (
+            np.ptp(affinity) + _TINY
+        )
+    return affinities.round(3)
 
 
 def _neighbors(problem: Problem) -> Graph:
@@ -125,7 +127,7 @@ _NO_INTS, _NO_PAIRS = np.zeros(0, np.int32), np.zeros((0, 2), np.int32)
 _EMPTY = Watch(
     rows=np.zeros(0, ROW),
     states=np.zeros((0, 0, 0), np.uint64),
-    leanings=np.zeros((0, 0)),
+    affinities=np.zeros((0, 0)),
     places=_NO_PAIRS,
     cells=Graph(_NO_INTS, _NO_PAIRS),
     neighbors=Graph(_NO_INTS, _NO_PAIRS),

@@ -3,16 +3,17 @@
 import math
 from enum import Enum
 from functools import cached_property, partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.errors import ImpossibleError, NotFoundError
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.solver import explaining
 from qollapse.solver.kernels import filling
+from qollapse.solver.kernels.bias import NO_BIAS, Bias
 from qollapse.solver.kernels.bits import Record, packed
 from qollapse.solver.kernels.constraints.count import PHASES
 from qollapse.solver.kernels.domains import DECIDED
@@ -20,7 +21,6 @@ from qollapse.solver.kernels.erasing import REPAIR, Eraser
 from qollapse.solver.kernels.filling import IMPOSSIBLE, Solver, advance
 from qollapse.solver.kernels.frontier import new_frontier
 from qollapse.solver.kernels.graph import new_ball
-from qollapse.solver.kernels.leaning import NO_LEANING, Leaning
 from qollapse.solver.kernels.propagation import PAUSED
 from qollapse.solver.network import Network, network_of
 from qollapse.solver.prover import FUEL, Prover
@@ -31,8 +31,6 @@ _MOST_DECIDED = 4
 _NEARLY_DONE = 0.75
 
 _NO_ROOM = partial(ImpossibleError, "nothing fits between the tiles that are kept.")
-
-_bases: WeakKeyDictionary[Network, Words] = WeakKeyDictionary()
 
 
 class Outcome(Enum):
@@ -57,20 +55,20 @@ class Wave:
         seed: int,
         run: Run,
         explain: bool = True,
-        leaning: Leaning = NO_LEANING,
+        bias: Bias = NO_BIAS,
         within: Words | None = None,
     ) -> None:
         """`within` takes the place of the start's domains. A failure is then not explained."""
-        self._problem, self._run, self._leaning = problem, run, leaning
+        self._problem, self._run, self._bias = problem, run, bias
         self.network = network = network_of(problem)
-        base = _bases.get(network) if within is None else None
+        base = next(iter(_bases(network)), None) if within is None else None
         words = next(each for each in (within, base, network.outline.start) if each is not None)
         if base is None and not words.any(axis=1).all():
             raise _NO_ROOM() if within is not None else explaining.no_candidates(problem, network)
         self._seed = seed
         self._start(words, words, seed, settled=base is not None)
         self._patience = Patience(network)
-        self._may_restart = len(leaning.costs) == 0
+        self._may_restart = len(bias.costs) == 0
         """Not if that would lose what a caller kept, chose or wished for."""
         self._prover: Prover | None = None
         if self._work(choosing=False) == IMPOSSIBLE:
@@ -81,7 +79,7 @@ class Wave:
         if base is None:
             base = self.domains.copy()
             if within is None:
-                _bases[network] = base
+                _bases(network)[:] = [base]
         self._solver = self._solver._replace(eraser=self._solver.eraser._replace(base=base))
         self._prover = Prover(network, base, run)
 
@@ -99,6 +97,15 @@ class Wave:
         return bool(self._now.open == 0)
 
     @property
+    def weighs_neighbors(self) -> bool:
+        return len(self.network.weights.shares) > 0
+
+    @property
+    def plain(self) -> bool:
+        """Whether a node's domain and zone alone decide its `options`."""
+        return not (self._now.watching or len(self._bias.costs) or self.weighs_neighbors)
+
+    @property
     def progress(self) -> float:
         return float(1 - self._now.open / self.network.node_count)
 
@@ -111,17 +118,10 @@ class Wave:
         self._work(choosing=True)
         return self.cells()
 
-    def fill_within(self, visits: int) -> Ints | None:
-        """As `fill`, or None once dead ends have cost this many visits to nodes.
-
-        Those of a constraint count only while no progress is made.
-        """
-        most = visits * self.domains.shape[1]
-        return (
-            None
-            if self._work(choosing=True, most_wasted=most) == PAUSED and not self.done
-            else self.cells()
-        )
+    def fill_within(self, effort: float) -> Ints | None:
+        """As `fill`, or None once it has lost this many times the usual work to dead ends."""
+        self._work(choosing=True, effort=effort)
+        return self.cells() if self.done else None
 
     def frontier(self) -> Ints:
         """The nodes to decide next, least entropy first: those that something has narrowed."""
@@ -140,7 +140,7 @@ class Wave:
         """What a node may take, in rising order, with the weights. Count limits pace the offer."""
         weights = self.network.weights
         domain, odds = self.domains[node], weights.rows[weights.zone_of[node]]
-        if (self._now.watching or len(self._leaning.costs)) and not self.done:
+        if not self.plain and not self.done:
             domain, odds = self._offer(node), self._solver.odds
         options = np.unique(weights.option_of[self.network.states(domain)])
         return options, odds[options]
@@ -207,7 +207,7 @@ class Wave:
         now.random, now.fuel, now.open, now.fewest_open = seed, FUEL, count, count
         scattered = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64 >> 20
         now.cursor, now.stride = scattered % count, int(count * 0.618) + 1
-        if len(self._leaning.costs):
+        if len(self._bias.costs):
             now.cursor, now.stride = 0, 1
         while math.gcd(now.stride, count) > 1:
             now.stride += 1
@@ -225,25 +225,21 @@ class Wave:
             eraser,
             np.empty(words.shape[1], np.uint64),
             np.zeros(board.weights.rows.shape[1]),
-            self._leaning,
+            self._bias,
         )
 
-    def _work(self, choosing: bool, most_wasted: float = math.inf) -> int:
-        fewest_open, stalled = math.inf, 0
+    def _work(self, choosing: bool, effort: float = math.inf) -> int:
         try:
             while (outcome := advance(self._solver, choosing)) == PAUSED:
                 repair = self._solver.eraser.repair
                 spent, self._now.fuel = FUEL - self._now.fuel, FUEL
                 repair.granted += spent
-                stalled = stalled + spent if self._now.fewest_open == fewest_open else 0
-                fewest_open = self._now.fewest_open
                 self._run.check()
                 if choosing:
                     self._run.report(self.progress)
-                wasted = repair.wasted + (stalled if self._now.watching else 0)
-                if self._seek_proof(choosing) or wasted > most_wasted:
+                if self._seek_proof(choosing) or self._patience.gives_up(effort):
                     break
-                if choosing and self._patience.is_spent(self._now, repair):
+                if choosing and self._patience.is_spent(self._now, repair, spent):
                     self._try_harder()
         except NotFoundError as error:
             raise explaining.timed_out(error, self._problem, self._solver.board) from None
@@ -255,9 +251,11 @@ class Wave:
         if self._may_restart and (bold or self.progress < _NEARLY_DONE):
             base, seed = self._solver.eraser.base, int(self._now.random) % 2**32
             self._start(base, base, seed, settled=True)
-            self._patience = Patience(self.network, self._patience.restarts + 1, self._sown >= 0)
+            self._patience.restart(self._sown >= 0)
             if self._sown >= 0:
                 sow(self._solver.eraser, self._sown, seed)
+        elif len(self._bias.costs):
+            self._solver.eraser.repair.background = self._sown
         self._solver.eraser.repair.spacing = SPACING
 
     @cached_property
@@ -268,8 +266,8 @@ class Wave:
             return -1
         (option, node), trial = found, Wave(self._problem, 0, self._run)
         before = trial.undecided.sum()
-        kept = trial.choose(node, option) is Outcome.KEPT
-        return option if kept and before - trial.undecided.sum() <= _MOST_DECIDED else -1
+        fits = trial.choose(node, option) is Outcome.KEPT
+        return option if fits and before - trial.undecided.sum() <= _MOST_DECIDED else -1
 
     def _seek_proof(self, may_adopt: bool) -> bool:
         """Give complete search its turn while repair is stuck. True if its content was adopted."""
@@ -281,6 +279,12 @@ class Wave:
             self.domains[:], self._now.open = self._prover.solution, 0
         self._prover = None
         return may_adopt
+
+
+@kept
+def _bases(_: Network) -> list[Words]:
+    """Its domains before any choice, once a wave has propagated them."""
+    return []
 
 
 def _fails_at_start(problem: Problem, run: Run) -> bool:

@@ -77,7 +77,7 @@ def sweep(band: Band, program: Program, forwards: bool) -> None:
 
 
 @entry
-def look_ahead(band: Band, option_of: Ints, leaning: NDArray[np.uint8]) -> None:
+def look_ahead(band: Band, option_of: Ints, bias: NDArray[np.uint8]) -> None:
     """Each option's own cost, and that for later nodes. The solver knows the earlier ones."""
     for node in range(len(band.costs)):
         _start_belief(band, node)
@@ -87,7 +87,7 @@ def look_ahead(band: Band, option_of: Ints, leaning: NDArray[np.uint8]) -> None:
         least = _least(band.belief)
         for state in range(len(option_of)):
             steps = _COARSE[min((band.belief[state] - least) // (UNIT // 8), len(_COARSE) - 1)]
-            leaning[node, option_of[state]] = min(leaning[node, option_of[state]], steps)
+            bias[node, option_of[state]] = min(bias[node, option_of[state]], steps)
 
 
 @inline

@@ -1,1 +1,1 @@
-"""Contents that look like their sample: a picture made of its windows, followed, then grafted."""
+"""Drafts that look like their sample: a feature map is made of its windows, and followed."""

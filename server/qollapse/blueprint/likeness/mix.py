@@ -1,35 +1,23 @@
 """How often each cell of the sample should be drawn on, for a content to have the right mix."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from qollapse.blueprint.kernels.matching import BEYOND
 from qollapse.blueprint.likeness.frames import Window
 from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.shares import Quota
 from qollapse.model.arrays import Floats, Ints
 
 _AT_THE_RIM = 0.8
-_STRONGEST_TILT = 8.0
 _LEAST = 1e-6
 _SMALL = 128
 """A region of up to this many cells favours one part of the sample. At twice that, none is."""
 _FOCUS = 0.9
 
 
-def usage(site: Site, quotas: Sequence[Quota]) -> Floats:
+def usage(site: Site) -> Floats:
     """For each cell of the sample. They sum to 1."""
-    pyramid = site.pyramid
-    weights = _by_rim(site, _focus(site)) * site.preferences[pyramid.tiles] + _LEAST
-    for quota in [*quotas] * min(len(quotas), 4):
-        members = quota.tiles[pyramid.tiles]
-        share = weights[members].sum() / weights.sum()
-        if members.any() and not members.all() and not quota.low <= share <= quota.high:
-            wanted = min(max(share, quota.low, _LEAST), max(quota.high, _LEAST), 1 - _LEAST)
-            weights = _tilted(weights, members[pyramid.places >> 2].mean(axis=1), members, wanted)
-    shares: Floats = weights / weights.sum()
-    return shares
+    weights = _by_rim(site, _focus(site)) * site.preferences[site.pyramid.tiles] + _LEAST
+    return np.asarray(weights / weights.sum())
 
 
 def _focus(site: Site) -> Floats:
@@ -70,13 +58,3 @@ def _rims(places: Ints, window: Window) -> Ints:
         far = window.offsets.index((2 * x, 2 * y, 2 * z))
         codes = codes * 3 + (places[:, side] & 3 == BEYOND) + (places[:, far] & 3 == BEYOND)
     return codes
-
-
-def _tilted(weights: Floats, density: Floats, members: np.ndarray, wanted: float) -> Floats:
-    """Favour whole parts of the sample by their share of the members, so their edges come along."""
-    low, high = -_STRONGEST_TILT, _STRONGEST_TILT
-    for _ in range(12):
-        tilted = weights * np.exp((low + high) / 2 * density)
-        share = tilted[members].sum() / tilted.sum()
-        low, high = ((low + high) / 2, high) if share < wanted else (low, (low + high) / 2)
-    return np.asarray(tilted * np.where(members, wanted / share, (1 - wanted) / (1 - share)))

@@ -1,4 +1,4 @@
-"""A picture that follows a sketch. A change to the sketch changes it only nearby.
+"""A feature map that follows a sketch. A change to the sketch changes it only nearby.
 
 Each painted area starts as patches from where the sample shows that paint, so it has as much
 decoration as the sample has. Matching then mends the patches' seams and finds the areas' edges.
@@ -6,19 +6,29 @@ decoration as the sample has. Matching then mends the patches' seams and finds t
 
 import numpy as np
 
+from qollapse.blueprint.following import MISMATCH
 from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.likeness.synthesis import Picture
-from qollapse.blueprint.sketching.laid import LaidSketch
-from qollapse.model.arrays import Ints, indices
+from qollapse.blueprint.likeness.synthesis import FeatureMap
+from qollapse.blueprint.sketching.laid import laid_sketch
+from qollapse.model.arrays import Floats, Ints, indices
+from qollapse.model.run import Run
+from qollapse.model.zones import Zones
 
 _PATCH = 11
 _PASSES = 2
 
 
-def paint_over(picture: Picture, site: Site, laid: LaidSketch) -> None:
-    """Blank places keep what the picture has."""
+def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> FeatureMap:
+    """Blank places show the content `before`. Nothing has a price, so nothing far away counts."""
+    laid = laid_sketch(site.problem)
     pyramid, names = site.pyramid, laid.cells[site.cells]
-    values = picture.canvas.values.copy()
+    site.add_pulls(Zones(laid.zone[site.cells], MISMATCH * laid.costs))
+    features = FeatureMap(site, 0, usage, 0.0, run)
+    features.scatter()
+    values = features.canvas.values.copy()
+    if before is not None:
+        had = indices(before[site.cells] >= 0)
+        values[had] = pyramid.vectors[before[site.cells[had]]]
     around = names[site.places[:, pyramid.window.core] >> 2]
     at_edge = ((around != names[:, None]) & (around >= 0)).any(axis=1)
     for name in np.unique(names[names >= 0]).tolist():
@@ -29,10 +39,11 @@ def paint_over(picture: Picture, site: Site, laid: LaidSketch) -> None:
         plain = int(np.bincount(pyramid.tiles[shown]).argmax())
         sources = _patches(site, cells, pyramid.homes(follows), plain)
         tiles = pyramid.tiles[sources]
-        picture.matches[cells] = sources
+        features.matches[cells] = sources
         values[cells] = pyramid.vectors[np.where(follows[tiles] & ~at_edge[cells], tiles, plain)]
-    picture.show(values)
-    picture.refine(_PASSES)
+    features.show(values)
+    features.refine(_PASSES)
+    return features
 
 
 def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:

@@ -4,19 +4,20 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.matching import CHANNELS, REAL, Canvas, Source, describe
 from qollapse.blueprint.likeness.frames import Frame, Values, Window, window_for
+from qollapse.blueprint.likeness.lawful import lawful
 from qollapse.blueprint.likeness.vectors import closest, grouped, tile_vectors
-from qollapse.learning.sample import Sample
-from qollapse.learning.symmetry import Move, sample_moves
-from qollapse.learning.windows import tile_images
+from qollapse.learning.drawings import Moved, excerpt, moved_copies, moves_in
+from qollapse.learning.sample import Grid, Sample
+from qollapse.learning.survey import BLANK
+from qollapse.learning.windows import tile_counts
 from qollapse.model.arrays import Bools, Floats, Ints, indices
-from qollapse.model.lattice import to_lattice
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.samples import SampleGrid
 from qollapse.model.topology import Topology
@@ -30,7 +31,6 @@ _HEIGHT = 8.0
 _CHANCE_LAYERING = 0.1
 _SHRINK = 0.7
 _LEAST_SIDE = 8
-_BEYOND = -2
 
 
 class _Drawing(NamedTuple):
@@ -54,13 +54,20 @@ class Level:
     """Of a cell's values, summed over the channels."""
     full: Ints
     """The cell at full size that lies where each does."""
+    spots: NDArray[np.int64]
+    """As `Copies.theirs`."""
 
 
 class Pyramid:
     def __init__(self, model: Model) -> None:
         assert model.learned is not None
         self.tile_count = len(model.tiles)
-        self._drawings = _drawings(model)
+        self._drawings = [
+            _drawing(model, grid, moved)
+            for grid in map(excerpt, model.learned.samples)
+            if max(grid.cells, default=-1) >= 0
+            for moved in moved_copies(model, lawful(model, grid))
+        ]
         frames = [each.frame for each in self._drawings]
         self.window: Window = window_for(
             model.geometry, all(f.topology.box[2] == 1 for f in frames)
@@ -71,8 +78,8 @@ class Pyramid:
         self.alike: Ints = np.array(model.learned.alike or range(self.tile_count), np.int32)
         unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
         self.vectors[unseen] = self.vectors[self.alike[unseen]]
-        self.edits = _edits(model, self.tiles)
-        self.spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
+        self.edits = _edits(model)
+        self.turns = len(moves_in(model))
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
         self._homes: dict[bytes, Ints] = {}
@@ -140,7 +147,9 @@ class Pyramid:
             self.window.mirrored[1 : 1 + self.window.near] - 1,
             edge,
         )
-        return Level(frames, source, kinds.astype(np.int32), grouped(windows), variance, at)
+        spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
+        spots[(tiles[places[:, self.window.core] >> 2] == tiles[:, None]).all(axis=1)] = -1
+        return Level(frames, source, kinds.astype(np.int32), grouped(windows), variance, at, spots)
 
     def heights(self, height: Values, variance: float) -> Values:
         """Scaled so that the square of a difference is its cost."""
@@ -163,13 +172,9 @@ class Pyramid:
         return seen[closest(values.astype(np.float32), vectors)]
 
 
-_pyramids: WeakKeyDictionary[Model, Pyramid] = WeakKeyDictionary()
-
-
+@kept
 def pyramid_of(model: Model) -> Pyramid:
-    if model not in _pyramids:
-        _pyramids[model] = Pyramid(model)
-    return _pyramids[model]
+    return Pyramid(model)
 
 
 def averaged(values: NDArray[np.generic], frames: list[Frame], others: list[Frame]) -> Values:
@@ -202,12 +207,13 @@ def _shyness(canvas: Canvas, variance: float) -> Values:
     return np.asarray(_SHYNESS * canvas.places.shape[1] * contrast * deep, np.float32)
 
 
-def _edits(model: Model, tiles: Ints) -> Floats:
+def _edits(model: Model) -> Floats:
     """For each tile, its weight over the one that was learned. A user may have changed it."""
     table, count = model.rule_table, len(model.tiles)
-    seen = np.bincount(tiles, minlength=count)
-    if model.patterns is not None:
+    if model.learned is None or model.patterns is not None:
         return np.ones(count)
+    grids = [Grid(np.asarray(grid.cells)) for grid in model.learned.samples]
+    seen = tile_counts(Sample(model.tiles, grids, model.geometry), moves_in(model))
     ratios = np.bincount(table.tile, table.weight, count) / seen.clip(1)
     return np.asarray(ratios / (np.median(ratios[seen > 0]) or 1))
 
@@ -217,37 +223,14 @@ def _joined(parts: list[Ints]) -> Ints:
     return np.vstack([part + 4 * start for part, start in zip(parts, starts, strict=False)])
 
 
-def _drawings(model: Model) -> list[_Drawing]:
-    learned = model.learned
-    assert learned is not None
-    moves = sample_moves(model.geometry)[: max(learned.symmetry, 1)]
-    sample = Sample(model.tiles, [], model.geometry)
-    return [
-        _drawing(model, grid, move, tile_images(sample, move))
-        for grid in learned.samples
-        if max(grid.cells, default=-1) >= 0
-        for move in moves
-        if not (move.mirrored and learned.unmirrored)
-    ]
-
-
-def _drawing(model: Model, grid: SampleGrid, move: Move, images: Ints) -> _Drawing:
-    lattice, layout = model.geometry, grid.layout or "plain"
-    cells = np.append(images, -1)[np.array(grid.cells)]
-    drawn = Topology(lattice, tuple(grid.size), cells >= 0)
-    x, y, z = drawn.coordinates
-    matrix = np.array([move.offset(lattice, unit) for unit in ((1, 0, 0), (0, 1, 0), (0, 0, 1))])
-    at = np.column_stack([*to_lattice(lattice, layout, x, y), z]) @ matrix
-    at -= at.min(axis=0)
-    box = at.max(axis=0) + 1
-    moved = np.full(box.prod(), _BEYOND, np.int32)
-    height = np.zeros(len(moved), np.float32)
-    index = np.ravel_multi_index(tuple(at.T[::-1]), box[::-1])
-    moved[index], height[index] = cells, height_in(drawn)
+def _drawing(model: Model, grid: SampleGrid, moved: Moved) -> _Drawing:
     assert model.learned is not None
-    wraps = model.learned.periodic and len(moved) == len(cells)
-    size = tuple(box.tolist()[: lattice.dimensions])
-    topology = Topology(lattice, size, moved >= 0, tuple(bool(wraps and side > 1) for side in box))
-    if move.turns and box[2] == 1:
-        height = height_in(topology)
-    return _Drawing(Frame(topology, moved == -1), moved[moved >= 0], height[moved >= 0])
+    lattice, cells, box = model.geometry, moved.cells.ravel(), moved.cells.shape[::-1]
+    wraps = model.learned.periodic and len(cells) == len(grid.cells)
+    wrap = tuple(wraps and side > 1 for side in box)
+    topology = Topology(lattice, box[: lattice.dimensions], cells >= 0, wrap)
+    height = height_in(topology)
+    if not (moved.move.turns and box[2] == 1):
+        drawn = Topology(lattice, tuple(grid.size), np.ones(len(grid.cells), bool))
+        height = height_in(drawn)[moved.source.ravel()]
+    return _Drawing(Frame(topology, cells == BLANK), cells[cells >= 0], height[cells >= 0])

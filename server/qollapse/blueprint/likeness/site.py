@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qollapse.blueprint.following import MISMATCH
 from qollapse.blueprint.kernels.matching import BEYOND, REAL, UNKNOWN
 from qollapse.blueprint.likeness.frames import Frame
 from qollapse.blueprint.likeness.pyramid import height_in, pyramid_of
@@ -14,8 +15,6 @@ from qollapse.model.zones import Zones
 _CONTEXT = 5
 """How many cells around those to fill are looked at."""
 _POOR_SAMPLE, _QUICK_CELLS, _LEAST_EFFORT = 128, 2400, 0.3
-_BANNED = 4.0
-_MOST_TILT = 3.0
 
 
 class Site:
@@ -51,8 +50,8 @@ class Site:
         self.preferences: Floats = usual * self.pyramid.edits
         """What edits and local controls multiply each tile's weight by, on average."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            tilts = np.log(usual / scales.rows).clip(-_MOST_TILT, _MOST_TILT)
-        self.pulls = Zones(zone_of, np.where(scales.rows > 0, np.nan_to_num(tilts), _BANNED))
+            tilts = np.log(usual / scales.rows).clip(-MISMATCH, MISMATCH)
+        self.pulls = Zones(zone_of, np.nan_to_num(tilts, nan=MISMATCH))
         """What a tile costs at a cell, beyond that average."""
 
     def places_in(self, frame: Frame, known: Bools) -> Ints:

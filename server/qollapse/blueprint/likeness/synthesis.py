@@ -1,15 +1,25 @@
-"""A picture like the sample, made coarse to fine from the sample's windows.
+"""A feature map like the sample, made coarse to fine from the sample's windows.
 
 This is patch-based synthesis, as in Granot et al., "Drop the GAN", on the tiles' vectors.
 """
 
 import numpy as np
 
-from qollapse.blueprint.kernels.matching import CHANNELS, Canvas, Market, Search, match, paint, vote
+from qollapse.blueprint.kernels.matching import (
+    CHANNELS,
+    Canvas,
+    Copies,
+    Market,
+    Search,
+    count_copies,
+    match,
+    paint,
+    vote,
+)
 from qollapse.blueprint.likeness.frames import Values
 from qollapse.blueprint.likeness.pyramid import nearest
 from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.threads import each_of
+from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.run import Run
 
@@ -18,11 +28,11 @@ _COARSEST_SIDE = 8
 _LEAST_CELLS = 100
 """At a coarser scale the edges would decide all, and each seed would give the same."""
 _PASSES, _LAST_PASSES, _DRAWS = 5, 3, 20
-_LEAST_SPLIT = 1500
 
 # These are shares of a window's variance.
 _WINDOW_PRICE, _TILE_PRICE = 0.25, 0.6
 _PULL = 0.15
+_LARGEST_COPY, _COPY_PRICE = 0.1, 0.25
 
 _FEWEST_USES = 12
 """A rarer tile shares its price with its group, since one so rare is hardly ever missed."""
@@ -31,13 +41,15 @@ _CARRIED, _REMEMBERED = 0.5, 0.7
 _FAR_VECTOR, _NO_VOTE = 0.5, 0.02
 
 
-class Picture:
+class FeatureMap:
     """A site at one scale, with a window of the sample matched to each of its own.
 
-    `thrift` is from 0 to 1: how hard prices push the windows' use towards `usage`.
+    `reuse_penalty` is from 0 to 1: how hard prices push the windows' use towards `usage`.
     """
 
-    def __init__(self, site: Site, number: int, usage: Floats, thrift: float, run: Run) -> None:
+    def __init__(
+        self, site: Site, number: int, usage: Floats, reuse_penalty: float, run: Run
+    ) -> None:
         self._site, self._number, self._run, self._passes = site, number, run, 0
         pyramid = site.pyramid
         self.level = level = pyramid.level(number)
@@ -58,14 +70,19 @@ class Picture:
         self.matches = np.zeros(count, np.int32)
         self._unit = level.variance * places.shape[1]
         fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
-        self._thrift = thrift
+        self._reuse_penalty = reuse_penalty
         tiles = level.source.tiles
         common = np.bincount(tiles, fair)[tiles] >= _FEWEST_USES
         goods = np.where(common, tiles, pyramid.tile_count + level.groups).astype(np.int32)
         self._markets = [
-            _Prices(level.kinds, fair, thrift * _WINDOW_PRICE * self._unit),
-            _Prices(goods, fair, thrift * _TILE_PRICE * self._unit),
+            _Prices(level.kinds, fair, reuse_penalty * _WINDOW_PRICE * self._unit),
+            _Prices(goods, fair, reuse_penalty * _TILE_PRICE * self._unit),
         ]
+        telling = (level.spots >= 0).mean() * min(len(tiles) / pyramid.turns, (~self._fixed).sum())
+        free = max(round(_LARGEST_COPY * telling), places.shape[1])
+        rate = np.float32(_COPY_PRICE * self._unit * bool(reuse_penalty) / free)
+        sizes = np.zeros(2 << count.bit_length(), np.int32)
+        self._copies = Copies(self.frame.spots(), level.spots, sizes, free, rate)
 
     def scatter(self) -> None:
         """Start from random cells of the sample."""
@@ -73,21 +90,16 @@ class Picture:
         self.matches[:] = noise % np.uint64(len(self.level.kinds))
         self.show(self.level.source.canvas.values[self.matches])
 
-    def enlarge(self, coarser: "Picture") -> None:
+    def enlarge(self, coarser: "FeatureMap") -> None:
         finer = nearest(coarser.level.frames, self.level.frames)
         self.matches[:] = finer[coarser.matches[self.frame.nearest_in(coarser.frame)]]
         self.show(self.frame.values_from(coarser.frame, coarser.canvas.values))
 
     def show(self, values: np.ndarray) -> None:
-        """Set the picture, but for the tiles that are there already."""
+        """Set the feature map, but for the tiles that are there already."""
         if self._known.any():
             values = values * (1 - self._known[:, :1]) + self._known[:, 1:]
         self.canvas.values[:] = values if values.dtype == np.uint8 else np.rint(values).clip(0, 255)
-
-    def redraw(self, cells: Ints) -> None:
-        """Become the picture of a content of the whole region."""
-        self.show(self._site.pyramid.vectors[cells[self._site.cells]])
-        self.refine(1)
 
     def refine(self, passes: int) -> None:
         for _ in range(passes):
@@ -117,17 +129,21 @@ class Picture:
         def search(part: Ints) -> Ints:
             matches, query = self.matches.copy(), np.empty(source.windows.shape[1], np.uint8)
             windows, tiles = (each.opened(matches[~self._fixed], paying) for each in self._markets)
+            copies = self._copies._replace(
+                sizes=self._copies.sizes.copy(), rate=np.float32(self._copies.rate * paying)
+            )
+            count_copies(copies, matches, indices(~self._fixed))
             match(
                 self.canvas,
                 source,
-                Search(matches, part, windows, tiles, zone_of, pulls, query),
+                Search(matches, part, windows, tiles, copies, zone_of, pulls, query),
                 draws,
                 salt,
             )
             return matches[part]
 
         if len(cells):
-            halves = 2 if len(cells) * draws >= _LEAST_SPLIT * _DRAWS and self._thrift else 1
+            halves = 2 if len(cells) * draws >= LEAST_SPLIT * _DRAWS and self._reuse_penalty else 1
             self.matches[cells] = np.concatenate(each_of(search, np.array_split(cells, halves)))
 
     def agrees(self, tiles: Ints) -> Bools:
@@ -178,7 +194,9 @@ class _Prices:
         return np.bincount(self._of[matches], minlength=len(self._fair)).astype(np.int32)
 
 
-def synthesized(site: Site, likeness: float, usage: Floats, thrift: float, run: Run) -> Picture:
+def synthesized(
+    site: Site, likeness: float, usage: Floats, reuse_penalty: float, run: Run
+) -> FeatureMap:
     """More likeness starts from a coarser scale, and so follows larger shapes."""
     pyramid, top = site.pyramid, 0
     while (
@@ -187,11 +205,11 @@ def synthesized(site: Site, likeness: float, usage: Floats, thrift: float, run: 
         and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= _LEAST_CELLS
     ):
         top += 1
-    picture = Picture(site, top, usage, thrift, run)
-    picture.scatter()
+    features = FeatureMap(site, top, usage, reuse_penalty, run)
+    features.scatter()
     for number in range(top, 0, -1):
-        picture.refine(_PASSES)
-        coarser, picture = picture, Picture(site, number - 1, usage, thrift, run)
-        picture.enlarge(coarser)
-    picture.refine(_LAST_PASSES)
-    return picture
+        features.refine(_PASSES)
+        coarser, features = features, FeatureMap(site, number - 1, usage, reuse_penalty, run)
+        features.enlarge(coarser)
+    features.refine(_LAST_PASSES)
+    return features

@@ -1,13 +1,13 @@
 """What each name of a sketch asks of a cell, whatever lies around it."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.blueprint.likeness.belonging import belonging
 from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, steps_from, surfaces_of
 from qollapse.model.arrays import Bools, Floats, indices
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.paints import Paint, paints_of
 
@@ -28,29 +28,19 @@ class Ink(NamedTuple):
     """What each tile costs. With a label, its sides and corners add to that."""
 
 
-_inks: WeakKeyDictionary[Model, dict[str, Ink]] = WeakKeyDictionary()
-_neighbors: WeakKeyDictionary[Model, Bools] = WeakKeyDictionary()
-
-
-def ink_of(model: Model, name: str) -> Ink:
-    inks = _inks.setdefault(model, {})
-    if name not in inks:
-        inks[name] = _ink(model, name, paints_of(model)[name])
-    return inks[name]
-
-
+@kept
 def neighbors_of(model: Model) -> Bools:
     """[tile, tile]: whether the two may lie side by side on one level."""
-    if model not in _neighbors:
-        count, table = len(model.tiles), model.rule_table
-        allowed = np.full((count, count), model.patterns is not None)
-        for tile, masks in zip(table.tile.tolist(), table.allowed, strict=True):
-            allowed[tile] |= masks[: 4 if model.lattice == "cube" else None].any(axis=0)
-        _neighbors[model] = allowed & allowed.T
-    return _neighbors[model]
+    count, table = len(model.tiles), model.rule_table
+    allowed = np.full((count, count), model.patterns is not None)
+    for tile, masks in zip(table.tile.tolist(), table.allowed, strict=True):
+        allowed[tile] |= masks[: 4 if model.lattice == "cube" else None].any(axis=0)
+    return np.asarray(allowed & allowed.T)
 
 
-def _ink(model: Model, name: str, paint: Paint) -> Ink:
+@kept
+def ink_of(model: Model, name: str) -> Ink:
+    paint = paints_of(model)[name]
     tiles, surfaces = paint.chosen(model), surfaces_of(model)
     label = -1 if surfaces is None else _label(surfaces, name, paint)
     if surfaces is not None and label >= 0:

@@ -7,7 +7,6 @@ cells have it too. Where two names share a side or a corner, the set decides whi
 import copy
 from collections.abc import Sequence
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, surfaces_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.limits import require_within
+from qollapse.model.memory import kept
 from qollapse.model.paints import paints_of
 from qollapse.model.problem import Problem
 from qollapse.model.topology import Links
@@ -274,21 +274,17 @@ class LaidCorners(LaidSketch):
         self.costs = np.where(self.follows, 0, _ANY_FAULT + (1 - _ANY_FAULT) * faults)
 
 
-_laid: WeakKeyDictionary[Problem, LaidSketch] = WeakKeyDictionary()
-
-
 def lay_on_part(whole: Problem, part: Problem, cells: Ints) -> None:
     """A part wants of its cells just what the whole does."""
-    laid = _laid[part] = copy.copy(laid_sketch(whole))
+    laid = vars(part)["laid"] = copy.copy(laid_sketch(whole))
     laid.topology, laid.cells, laid.zone = part.topology, laid.cells[cells], laid.zone[cells]
     laid.costs, laid.follows = laid_sketch(whole).costs, laid_sketch(whole).follows
     for name in ("inner", "seams"):
         vars(laid).pop(name, None)
 
 
+@kept
 def laid_sketch(problem: Problem) -> LaidSketch:
-    if problem not in _laid:
-        assert problem.controls.sketch is not None
-        kind = LaidCorners if problem.controls.sketch.at_corners else LaidSketch
-        _laid[problem] = kind(problem)
-    return _laid[problem]
+    assert problem.controls.sketch is not None
+    kind = LaidCorners if problem.controls.sketch.at_corners else LaidSketch
+    return vars(problem).get("laid") or kind(problem)

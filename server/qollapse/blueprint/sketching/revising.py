@@ -1,7 +1,6 @@
 """After a change to a sketch, keep the tiles that lie away from it."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import itertools
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,12 +9,12 @@ import numpy as np
 from qollapse.blueprint.following import Follower
 from qollapse.blueprint.sketching.laid import laid_sketch, lay_on_part, stretched
 from qollapse.model.arrays import Bools, Ints
-from qollapse.model.errors import BadInputError, ImpossibleError, located
+from qollapse.model.errors import located
 from qollapse.model.problem import Problem
 from qollapse.model.verify import violations
 
-_MORE_STEPS = (4, 8, 16)
 _SURROUNDINGS = 6
+"""Cells that a part keeps around what it solves: the context of its windows, and one more."""
 
 
 class Change(NamedTuple):
@@ -29,30 +28,33 @@ class Change(NamedTuple):
         """It keeps the rest, or less of it until that fits."""
         problem = follower.problem
         freed = self._unsettled(problem)
-        for steps in (self.margin, *_MORE_STEPS):
-            freed = problem.topology.widened(freed, steps)
-            if follower.keep(np.where(freed | ~problem.free, np.int32(-1), self.before)):
+        for times in itertools.count():
+            before, freed = freed, problem.topology.widened(freed, self.margin << times)
+            kept = np.where(freed | ~problem.free, np.int32(-1), self.before)
+            if follower.keep(kept) or (freed == before).all():
                 break
         return follower
 
-    def solved_nearby(self, problem: Problem, solve: Callable[[Problem, "Change"], Ints]) -> Ints:
+    def nearby(self, problem: Problem) -> tuple[Problem, "Change"] | None:
         """In a box around the change, so that a stroke costs little more on a large map."""
         topology, unsettled = problem.topology, self._unsettled(problem)
         if problem.constraints or topology.graph is not None or not unsettled.any():
-            return solve(problem, self)
+            return None
         box, cells = topology.cropped(unsettled, self.margin + _SURROUNDINGS)
         if 2 * len(cells) > topology.count:
-            return solve(problem, self)
+            return None
         part = problem.part(box, cells)
         lay_on_part(problem, part, cells)
-        content = np.where(problem.free, self.before, problem.start)
-        cut = cells[((box.steps < 0) & (topology.steps[:, cells] >= 0)).any(axis=0)]
-        with suppress(ImpossibleError, BadInputError):
-            kept = content[cut]
-            content[cells] = solve(part, Change(self.before[cells], self.cells[cells], self.margin))
-            if (content[cut] == kept).all():
-                return content
-        return solve(problem, self)
+        return part, Change(self.before[cells], self.cells[cells], self.margin)
+
+    def pasted(self, problem: Problem, part: Problem, found: Ints) -> Ints | None:
+        """The whole content with that of a part. None if it changed where the part was cut."""
+        assert part.whole is not None
+        content, cells = np.where(problem.free, self.before, problem.start), part.whole[1]
+        cut = ((part.topology.steps < 0) & (problem.topology.steps[:, cells] >= 0)).any(axis=0)
+        fits = (content[cells[cut]] == found[cut]).all()
+        content[cells] = found
+        return content if fits else None
 
     def _unsettled(self, problem: Problem) -> Bools:
         scales = problem.tile_scales

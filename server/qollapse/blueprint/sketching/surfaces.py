@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.paints import socket_name
 from qollapse.model.terrains import UNSET
@@ -138,15 +138,11 @@ class Surfaces:
         return len(np.unique(self.ring[found], axis=0))
 
 
-_surfaces: WeakKeyDictionary[Model, Surfaces | None] = WeakKeyDictionary()
-
-
+@kept
 def surfaces_of(model: Model) -> Surfaces | None:
-    if model not in _surfaces:
-        painted = any(tile.terrain for tile in model.tiles)
-        socketed = model.lattice != "graph" and any(tile.sockets for tile in model.tiles)
-        _surfaces[model] = _terrains(model) if painted else _sockets(model) if socketed else None
-    return _surfaces[model]
+    painted = any(tile.terrain for tile in model.tiles)
+    socketed = model.lattice != "graph" and any(tile.sockets for tile in model.tiles)
+    return _terrains(model) if painted else _sockets(model) if socketed else None
 
 
 def steps_from(touch: Bools, start: Ints | list[int]) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 
 from qollapse.model.arrays import UNPLACED, Bools, Floats, Ints, indices
 from qollapse.model.constraints.setting import Setting, listed_tiles
+from qollapse.model.entities import Entity
 from qollapse.model.errors import BadInputError, listing, quote
 from qollapse.model.rules import check_weight
 from qollapse.model.topology import Topology, check_ranges, size_text
@@ -53,6 +54,20 @@ class Ban:
         check_ranges(self.x, self.y, self.z)
         cells = setting.topology.within(self.x, self.y, self.z)
         return Scale(cells, listed_tiles(setting, self.tiles))
+
+
+@dataclass(frozen=True, eq=False)
+class CellBan(Ban):
+    """A ban that the sidecar derives, on any cells."""
+
+    cells: Sequence[int] | Ints = ()
+    reason: str = ""
+
+    def describe(self) -> str:
+        return self.reason
+
+    def scale(self, setting: Setting) -> Scale:
+        return Scale(np.asarray(self.cells, np.int32), setting.model.tile_set(self.tiles))
 
 
 @dataclass(frozen=True)
@@ -134,6 +149,7 @@ class Existing:
     additions: Sequence[Addition] = ()
     layers: Sequence[int] = ()
     open: Sequence[int] = ()
+    entities: Sequence[Entity] = ()
 
     def describe(self) -> str:
         return "the existing tiles"

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from qollapse.model.arrays import Floats, Words
+from qollapse.solver.kernels.bias import Bias, apply_bias, own_draw
 from qollapse.solver.kernels.bits import ALL, NONE, below, uniform
 from qollapse.solver.kernels.compiling import entry, inline, kernel
 from qollapse.solver.kernels.constraints.count import (
@@ -15,8 +16,7 @@ from qollapse.solver.kernels.constraints.watch import MAYBE, Watch
 from qollapse.solver.kernels.domains import Domains, narrow
 from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
-from qollapse.solver.kernels.leaning import Leaning, lean, own_draw
-from qollapse.solver.kernels.options import entropy_of, keep_option, option_at
+from qollapse.solver.kernels.options import entropy_of, keep_option, option_at, weigh_by_states
 from qollapse.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.solver.kernels.settling import Board, go_back, settle
 
@@ -36,8 +36,8 @@ class Solver(NamedTuple):
     choice: Words
     """The states that were chosen, or are on offer, for `now.node`."""
     odds: Floats
-    """The weights of the options on offer, where there are constraints or a leaning."""
-    leaning: Leaning
+    """The weights of the options on offer, where more than their zone decides them."""
+    bias: Bias
 
 
 @entry
@@ -62,13 +62,10 @@ def advance(solver: Solver, choosing: bool) -> int:
                 now.phase = RESTING
                 return SETTLED
             zone = board.weights.zone_of[now.node]
-            odds = (
-                solver.odds
-                if now.watching or len(solver.leaning.costs)
-                else board.weights.rows[zone]
-            )
-            calm = len(solver.leaning.costs) > 0 and solver.eraser.heat[now.node] == 0
-            draw = own_draw(solver.leaning, now.node) if calm else uniform(now)
+            varied = now.watching or len(solver.bias.costs) or len(board.weights.shares)
+            odds = solver.odds if varied else board.weights.rows[zone]
+            calm = len(solver.bias.costs) > 0 and solver.eraser.heat[now.node] == 0
+            draw = own_draw(solver.bias, now.node) if calm else uniform(now)
             option = option_at(board.weights, solver.choice, odds, draw)
             keep_option(board.weights, solver.choice, option)
             now.phase = GIVEN
@@ -130,7 +127,7 @@ def _commit(solver: Solver) -> None:
     for index in range(2 * count if starting else now.trail):
         node = index % count if starting else board.domains.trail_nodes[index]
         entropy = entropy_of(board.weights, board.domains.words[node])
-        if len(solver.leaning.costs) and entropy:
+        if len(solver.bias.costs) and entropy:
             rank(solver.frontier, board.domains, node, 1 + node)
         elif starting and index < count:
             widest = max(widest, entropy)
@@ -174,10 +171,12 @@ def _offer(solver: Solver) -> None:
     for word in range(len(solver.choice)):
         solver.choice[word] = domains.words[domains.now.node, word]
     node, weights = domains.now.node, solver.board.weights
-    if len(solver.leaning.costs):
-        lean(solver.leaning, weights, node, solver.choice, solver.odds, solver.eraser.heat[node])
-    elif domains.now.watching:
+    if len(solver.bias.costs):
+        apply_bias(solver.bias, weights, node, solver.choice, solver.odds, solver.eraser.heat[node])
+    elif domains.now.watching or len(weights.shares):
         for option in range(len(solver.odds)):
             solver.odds[option] = weights.rows[weights.zone_of[node], option]
+    if len(weights.shares):
+        weigh_by_states(weights, node, solver.choice, solver.odds)
     if domains.now.watching:
         keep_pace(solver.board.watch, domains.now.node, solver.choice, solver.odds)

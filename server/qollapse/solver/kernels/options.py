@@ -23,18 +23,37 @@ class Weights(NamedTuple):
     """[zone, option], at most 1."""
     sums: Floats
     """[256 × a domain's byte + its bits, (weights, their squares)], averaged over the zones."""
+    shares: Floats
+    """[zone, state]: its part of its option's weight. With no rows, any state has all of it."""
 
 
-def weights_of(option_of: Ints, zone_of: Ints, rows: Floats) -> Weights:
+def weights_of(option_of: Ints, zone_of: Ints, rows: Floats, parts: Floats) -> Weights:
     largest = rows.max(axis=1, keepdims=True)
     rows = np.maximum(rows / np.where(largest > 0, largest, 1), _LEAST_WEIGHT, order="C")
     shares = np.zeros(-(-len(option_of) // 8) * 8)
-    shares[: len(option_of)] = rows.mean(axis=0)[option_of] / np.bincount(option_of)[option_of]
+    shares[: len(option_of)] = rows.mean(axis=0)[option_of] * (
+        parts.mean(axis=0) if len(parts) else 1 / np.bincount(option_of)[option_of]
+    )
     singles = np.stack([shares, shares * shares], axis=1).reshape(-1, 8, 1, 2)
     sums = np.zeros((len(singles), 256, 2))
     for bit in range(8):
         sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + singles[:, bit]
-    return Weights(option_of, zone_of, rows, sums.reshape(-1, 2))
+    return Weights(option_of, zone_of, rows, sums.reshape(-1, 2), np.ascontiguousarray(parts))
+
+
+@inline
+def weigh_by_states(weights: Weights, node: int, states: Words, odds: Floats) -> None:
+    """Scale each option's odds to the shares of its states that are left."""
+    shares, last, total = weights.shares[weights.zone_of[node]], -1, 1.0
+    for word in range(len(states)):
+        bits = states[word]
+        while bits:
+            state = 64 * word + lowest(bits)
+            bits &= bits - ONE
+            if weights.option_of[state] != last:
+                last = weights.option_of[state]
+                total, odds[last] = odds[last], 0.0
+            odds[last] += total * shares[state]
 
 
 @inline

@@ -72,8 +72,8 @@ def keep_pace(watch: Watch, node: int, states: Words, odds: Floats) -> None:
             continue
         for _ in range(min(1 + int(8 * abs(push)), _STRONGEST_TILT)):
             for option in range(len(odds)):
-                leaning = watch.leanings[row.set, option]
-                odds[option] *= 1 + leaning if push > 0 else 2 - leaning
+                affinity = watch.affinities[row.set, option]
+                odds[option] *= 1 + affinity if push > 0 else 2 - affinity
         if abs(push) >= URGENT:
             _take_side(watch, row, node, states, NONE if push > 0 else ALL)
 

@@ -28,7 +28,7 @@ class Watch(NamedTuple):
     rows: NDArray[Any]
     states: Words
     """[set, view, word]: the states that show one of the set's tiles in that view."""
-    leanings: Floats
+    affinities: Floats
     """[set, option], from 0 to 1: how much an option brings of the set, in its cell and nearby."""
     places: Ints
     """[cell, (node, view)]"""

@@ -1,11 +1,13 @@
-"""What a content is judged by while it is grafted: its mix of tiles and of 3×3 windows."""
+"""What a content is judged by while it is polished: its mix of tiles and of 3×3 windows."""
 
 import numpy as np
 
-from qollapse.blueprint.kernels.grafting import NOVEL, Judge, Patchwork, Tally, enter, window_keys
 from qollapse.blueprint.kernels.matching import BEYOND
-from qollapse.blueprint.likeness.site import Site
+from qollapse.blueprint.likeness.guide import Guide
+from qollapse.blueprint.likeness.pyramid import Pyramid
 from qollapse.model.arrays import Bools, Floats, Ints, Words
+from qollapse.model.memory import kept
+from qollapse.search.kernels.moves import NOVEL, Judge, Patchwork, Tally, enter, window_keys
 
 _NOVEL_WINDOW = 1.4
 """What a window costs that the sample lacks. One that it has fewer of costs 1."""
@@ -22,29 +24,25 @@ def mismatch(judge: Judge) -> float:
 
 
 def trouble(judge: Judge, tiles: Ints) -> Floats:
-    """How much a graft at each cell might gain."""
+    """How much a move at each cell might gain."""
     counts, wanted, excess = judge.windows
     surplus = ((counts - wanted) / counts.clip(1)).clip(0, 1) * excess
     pulled = judge.pulls[judge.zone_of, tiles] - judge.pulls.min(axis=1)[judge.zone_of]
     return np.asarray(surplus[judge.kind_at] + pulled.clip(0, 1), np.float64)
 
 
-def judge_of(
-    site: Site,
-    content: Patchwork,
-    sample: Patchwork,
-    usage: Floats,
-    thrift: float,
-    wished: Ints,
-) -> Judge:
-    known, kinds = np.unique(_keys(sample), return_inverse=True)
+def judge_of(guide: Guide, content: Patchwork, apart: bool) -> Judge:
+    """`apart` is for moves that may have to be taken back."""
+    site, usage, reuse_penalty = guide.site, guide.usage, guide.reuse_penalty
+    sample = sample_of(site.pyramid)
+    known, kinds = _windows(site.pyramid)
     keys = _keys(content)
     found = np.searchsorted(known, keys).clip(max=len(known) - 1)
     kind_at = np.where(known[found] == keys, found + 1, NOVEL).astype(np.int32)
     own, theirs = _rims(sample.places), _rims(content.places[site.free])
     rims = 1 << sample.places.shape[1]
     growth = np.bincount(theirs, minlength=rims) / np.bincount(own, usage, rims).clip(1e-12)
-    excess = np.full(len(known) + 1, thrift)
+    excess = np.full(len(known) + 1, reuse_penalty)
     excess[NOVEL] = _NOVEL_WINDOW
     tile_count = site.pyramid.tile_count
     wanted = np.bincount(sample.tiles, usage * site.free.sum(), tile_count)
@@ -54,14 +52,27 @@ def judge_of(
         np.zeros(slots, np.int32),
         kind_at,
         _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]), excess),
-        _tally(content.tiles, ~site.free, wanted, np.full(tile_count, thrift * _SURPLUS_TILE)),
+        _tally(
+            content.tiles, ~site.free, wanted, np.full(tile_count, reuse_penalty * _SURPLUS_TILE)
+        ),
         site.pulls.of,
         (site.pulls.rows * _PULL).astype(np.float32),
-        wished,
-        np.float32(_LOYALTY * (1 - thrift)),
+        sample.tiles[guide.features.matches],
+        np.float32(_LOYALTY * (1 - reuse_penalty)),
+        np.zeros(len(content.tiles) * apart, bool),
     )
     enter(judge, known)
     return judge
+
+
+@kept
+def sample_of(pyramid: Pyramid) -> Patchwork:
+    return Patchwork(pyramid.tiles, np.ascontiguousarray(pyramid.places[:, pyramid.window.core]))
+
+
+@kept
+def _windows(pyramid: Pyramid) -> tuple[Words, Ints]:
+    return np.unique(_keys(sample_of(pyramid)), return_inverse=True)
 
 
 def _tally(kinds: Ints, fixed: Bools, wanted: np.ndarray, excess: Floats) -> Tally:

@@ -1,34 +1,36 @@
-"""Where grafts are tried: on the content itself, in two halves at once where they lie apart."""
+"""Where moves are tried: on the content itself, in two halves at once where they lie apart."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from qollapse.blueprint.kernels.grafting import Graft, Judge, Patchwork, Rules, Tally, graft_at
 from qollapse.blueprint.kernels.matching import Prices
 from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.threads import each_of
+from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.run import Run
+from qollapse.search.judging import sample_of
+from qollapse.search.kernels.moves import Judge, Move, Patchwork, Rules, Tally, try_moves
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.kernels.domains import new_domains
 from qollapse.solver.kernels.supports import new_scratch
 from qollapse.solver.network import network_of
 
 _MOST_CELLS = 2048
+"""Of one move. A square one has at most 33×33, and a large cube is cut short."""
 _PLANS_PER_CALL = 512
-_LEAST_SPLIT = 2000
+"""Some milliseconds between checks for cancellation."""
 _GAP = 3
-"""A graft reads this far beyond its ring."""
+"""A move reads this far beyond its ring."""
 
 
-class Bench:
+class Trials:
     def __init__(self, site: Site, cells: Ints, base: Words, run: Run) -> None:
         self._site, self._run = site, run
         pyramid = site.pyramid
         core = pyramid.window.core
         self.content = Patchwork(cells[site.cells], np.ascontiguousarray(site.places[:, core]))
-        self.sample = Patchwork(pyramid.tiles, np.ascontiguousarray(pyramid.places[:, core]))
+        self.sample = sample_of(pyramid)
         network = network_of(site.problem)
         tile_of = np.ascontiguousarray(network.outline.tiles[0])
         state_of = np.full(pyramid.tile_count, -1, np.int32)
@@ -37,7 +39,7 @@ class Bench:
         allowed = np.where(site.free[:, None], base[site.cells], words[site.cells])
         offsets = np.array(pyramid.window.offsets[: 1 + pyramid.window.near], np.int32)
 
-        def tools() -> tuple[Rules, Graft]:
+        def tools() -> tuple[Rules, Move]:
             scratch = new_scratch(network.relations, words.shape[1])
             domains, choice = new_domains(words, 32 * _MOST_CELLS), np.zeros_like(words[0])
             tables = (site.cells, allowed, state_of, tile_of)
@@ -48,10 +50,10 @@ class Bench:
             seen = np.zeros(len(site.cells), np.int64)
             return (
                 Rules(network.graph, network.relations, scratch, domains, *tables, choice),
-                Graft(offsets, lists[0], lists[1], at, lists[2], seen),
+                Move(offsets, lists[0], lists[1], at, lists[2], seen),
             )
 
-        self._tools = [tools() for _ in range(1 + (site.free.sum() >= _LEAST_SPLIT))]
+        self._tools = [tools() for _ in range(1 + (site.free.sum() >= LEAST_SPLIT))]
 
     def outcomes(self, plans: Ints, judge: Judge, split: bool) -> Prices:
         """[plan, (gain, work)]. The halves write apart, so threads change no result."""
@@ -59,12 +61,12 @@ class Bench:
         half_of = self._halves(plans) if split and len(self._tools) > 1 else np.full(len(plans), -1)
 
         def work(half: int, own: Judge) -> None:
-            rules, graft = self._tools[half]
+            rules, move = self._tools[half]
             chosen = indices(half_of == half)
             for part in np.array_split(chosen, len(chosen) // _PLANS_PER_CALL + 1):
                 self._run.check()
                 found = outcomes[part]
-                graft_at(self.content, self.sample, rules, own, graft, plans[part], found)
+                try_moves(self.content, self.sample, rules, own, move, plans[part], found)
                 outcomes[part] = found
 
         if (half_of >= 0).any():
@@ -79,7 +81,7 @@ class Bench:
         return outcomes
 
     def _halves(self, plans: Ints) -> Ints:
-        """0 or 1 along the longest side, or -1 for a graft that comes near the other half."""
+        """0 or 1 along the longest side, or -1 for a move that comes near the other half."""
         topology = self._site.frame.topology
         axis = int(np.argmax(topology.box))
         side, along = topology.box[axis], topology.coordinates[axis][topology.cells[plans[:, 0]]]

@@ -2,7 +2,6 @@
 
 import threading
 
-from qollapse.blueprint.steering import steered
 from qollapse.model.controls import Controls
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
@@ -11,6 +10,8 @@ from qollapse.model.run import Run
 from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Rule, Tile
 from qollapse.model.wishes import Sketch
+from qollapse.search.drafting import drafted
+from qollapse.search.polishing import polished
 from qollapse.solver.warming import announcing
 
 COMPILING = "compiling blueprints, once for this installation"
@@ -25,7 +26,7 @@ def warm(run: Run) -> None:
     with _lock, announcing(run, COMPILING):
         learned = Learned([SampleGrid((3, 3), [0, 0, 0, 0, 1, 0, 0, 0, 0])])
         model = Model([Tile("a"), Tile("b")], [Rule("a"), Rule("b")], learned=learned)
-        steered(Problem(model, Region((6, 6))), 0, Run(), None)
+        polished(drafted(Problem(model, Region((6, 6))), 0, Run(), None), Run())
         sketched = Controls(sketch=Sketch(["a"], (1, 1), [0]))
-        steered(Problem(model, Region((6, 6)), sketched), 0, Run(), 0)
+        drafted(Problem(model, Region((6, 6)), sketched), 0, Run(), 0)
         _warm.set()

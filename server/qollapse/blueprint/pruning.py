@@ -37,7 +37,7 @@ def verdicts_of(band: Band, nodes: Ints, trusted: slice, slack: float) -> Verdic
     return Verdicts(nodes[trusted], packed(near), np.where(near, 2**30, beliefs).min(axis=1))
 
 
-def firmed(network: Network, domains: Words, verdicts: Sequence[Verdicts], run: Run) -> Words:
+def pruned(network: Network, domains: Words, verdicts: Sequence[Verdicts], run: Run) -> Words:
     """The surest nodes go first, and one that no longer fits them is passed over."""
     nodes, states, margins = (np.concatenate(each) for each in zip(*verdicts, strict=True))
     order = np.argsort(-margins, kind="stable")

@@ -17,8 +17,8 @@ SHARP = 16 * _PARTS
 """The sharpness at which the cheapest option wins, whatever its weight."""
 
 
-class Leaning(NamedTuple):
-    """With a leaning, nodes are decided in the order of their numbers."""
+class Bias(NamedTuple):
+    """With a bias, nodes are decided in the order of their numbers."""
 
     costs: NDArray[np.uint8]
     """[node, option]. With no rows, the weights alone decide."""
@@ -27,22 +27,22 @@ class Leaning(NamedTuple):
     """How often each step of cost halves an option's odds, in sixteenths."""
 
 
-NO_LEANING = Leaning(np.zeros((0, 0), np.uint8))
+NO_BIAS = Bias(np.zeros((0, 0), np.uint8))
 
 
 @inline
-def own_draw(leaning: Leaning, node: int) -> float:
+def own_draw(bias: Bias, node: int) -> float:
     """A number in [0, 1) that no other choice has a part in, so that changes stay local."""
-    word = mixed(mixed(np.uint64(leaning.seed) + GOLDEN) + np.uint64(node) * GOLDEN)
+    word = mixed(mixed(np.uint64(bias.seed) + GOLDEN) + np.uint64(node) * GOLDEN)
     return float(word >> np.uint64(11)) * 2.0**-53
 
 
 @kernel
-def lean(
-    leaning: Leaning, weights: Weights, node: int, states: Words, odds: Floats, heat: int
+def apply_bias(
+    bias: Bias, weights: Weights, node: int, states: Words, odds: Floats, heat: int
 ) -> None:
     """Set the odds of a node's options. The costs count for less where dead ends have been."""
-    costs, row = leaning.costs[node], weights.rows[weights.zone_of[node]]
+    costs, row = bias.costs[node], weights.rows[weights.zone_of[node]]
     least = 255
     for setting in (False, True):
         for word in range(len(states)):
@@ -51,7 +51,7 @@ def lean(
                 option = weights.option_of[64 * word + lowest(bits)]
                 bits &= bits - ONE
                 if setting:
-                    halvings = (costs[option] - least) * leaning.sharpness
+                    halvings = (costs[option] - least) * bias.sharpness
                     halvings //= _PARTS * (1 + heat * heat)
                     odds[option] = row[option] * _HALVES[min(halvings, 255)]
                 else:

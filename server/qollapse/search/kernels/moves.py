@@ -1,6 +1,6 @@
-"""Graft pieces of the sample into a valid content, and keep those that make it more alike.
+"""Lay patches of the sample into a valid content, and keep those that make it more alike.
 
-A graft copies a small box from the sample, frees a ring around it, and solves the ring by
+A move copies a small box from the sample, frees a ring around it, and solves the ring by
 propagation. So the content is valid after every step.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.matching import BEYOND, REAL, Prices
-from qollapse.model.arrays import Ints, Words
+from qollapse.model.arrays import Bools, Ints, Words
 from qollapse.solver.kernels.bits import ALL, NONE, ONE, Record, below, lowest, mixed, population
 from qollapse.solver.kernels.compiling import entry, inline, kernel
 from qollapse.solver.kernels.domains import Domains, enqueue, narrow, save, undo
@@ -55,6 +55,9 @@ class Judge(NamedTuple):
     """The blueprint's tile in each cell."""
     loyalty: np.float32
     """What any other costs there."""
+    taken: Bools
+    """The cells on and around earlier moves. If it has any entries, a move must gain, and lie apart
+    from those, so that it can be taken back alone."""
 
 
 class Rules(NamedTuple):
@@ -71,15 +74,15 @@ class Rules(NamedTuple):
     choice: Words
 
 
-class Graft(NamedTuple):
-    """The cells of one graft, nearest first."""
+class Move(NamedTuple):
+    """The cells of one move, nearest first."""
 
     offsets: Ints
     """[place, axis]"""
     cells: Ints
     sources: Ints
     at: Ints
-    """[cell of the graft, axis]"""
+    """[cell of the move, axis]"""
     before: Ints
     seen: NDArray[np.int64]
     """For each cell of the content, the last walk that reached it."""
@@ -100,66 +103,74 @@ def enter(judge: Judge, keys: Words) -> None:
 
 
 @entry
-def graft_at(
+def try_moves(
     content: Patchwork,
     sample: Patchwork,
     rules: Rules,
     judge: Judge,
-    graft: Graft,
+    move: Move,
     plans: Ints,
     outcomes: Prices,
 ) -> None:
-    """Try grafts, and note what each gained and how much work it took.
+    """Try moves, and note what each gained and how much work it took.
 
     A plan is (cell, its source, the ring's width, the reach along x, y and z, a seed).
     """
     domains, now = rules.domains, rules.domains.now
     for number in range(len(plans)):
         plan = plans[number]
-        count = _lay_out(content, sample, graft, now, plan)
+        count = _lay_out(content, sample, move, now, plan)
         now.fuel, now.random = _FUEL - abs(count), plan[6]
         now.epoch += 1
         if (
             count > 0
-            and _plant(content, sample, rules, graft, plan, count)
-            and _close(content, sample, rules, judge, graft, count)
+            and _plant(content, sample, rules, move, plan, count)
+            and _close(content, sample, rules, judge, move, count)
         ):
+            apart = True
             for index in range(count):
-                domain = domains.words[rules.node_of[graft.cells[index]]]
-                graft.before[index] = rules.tile_of[_nth(domain, 0)]
-            change = _swap(content, judge, graft, now, count)
-            if change < 1e-3:
+                cell = move.cells[index]
+                move.before[index] = rules.tile_of[_nth(domains.words[rules.node_of[cell]], 0)]
+                if len(judge.taken) and move.before[index] != content.tiles[cell]:
+                    apart &= not judge.taken[cell]
+            change = _swap(content, judge, move, now, count)
+            if apart and change < (-1e-3 if len(judge.taken) else 1e-3):
                 outcomes[number, 0], now.trail = -change, 0
+                _take(content, judge, move, count)
             else:
-                _swap(content, judge, graft, now, count)
+                _swap(content, judge, move, now, count)
         undo(domains, 0)
         outcomes[number, 1] = _FUEL - now.fuel
 
 
+@inline
+def _take(content: Patchwork, judge: Judge, move: Move, count: int) -> None:
+    for index in range(count if len(judge.taken) else 0):
+        if content.tiles[move.cells[index]] != move.before[index]:
+            for place in content.places[move.cells[index]]:
+                judge.taken[place >> 2] = True
+
+
 @kernel
-def _lay_out(content: Patchwork, sample: Patchwork, graft: Graft, now: Record, plan: Ints) -> int:
-    """List the graft's cells with their sources. The count is below 0 if it copies no news."""
+def _lay_out(content: Patchwork, sample: Patchwork, move: Move, now: Record, plan: Ints) -> int:
+    """List the move's cells with their sources. The count is below 0 if it copies no news."""
     now.stamp += 1
-    graft.cells[0], graft.sources[0], graft.seen[plan[0]] = plan[0], plan[1], now.stamp
-    graft.at[0, 0] = graft.at[0, 1] = graft.at[0, 2] = 0
+    move.cells[0], move.sources[0], move.seen[plan[0]] = plan[0], plan[1], now.stamp
+    move.at[0, 0] = move.at[0, 1] = move.at[0, 2] = 0
     done, count, differs = 0, 1, False
     while done < count:
-        cell, source = graft.cells[done], graft.sources[done]
-        if source >= 0 and _beyond(graft.at[done], plan) <= 0:
+        cell, source = move.cells[done], move.sources[done]
+        if source >= 0 and _beyond(move.at[done], plan) <= 0:
             differs |= sample.tiles[source] != content.tiles[cell]
-        for place in range(1, len(graft.offsets)):
+        for place in range(1, len(move.offsets)):
             found = content.places[cell, place]
-            if (
-                found & 3 == REAL
-                and graft.seen[found >> 2] != now.stamp
-                and count < len(graft.cells)
-            ):
+            if found & 3 == REAL and move.seen[found >> 2] != now.stamp and count < len(move.cells):
                 for axis in range(3):
-                    graft.at[count, axis] = graft.at[done, axis] + graft.offsets[place, axis]
-                if _beyond(graft.at[count], plan) <= plan[2]:
+                    move.at[count, axis] = move.at[done, axis] + move.offsets[place, axis]
+                if _beyond(move.at[count], plan) <= plan[2]:
                     theirs = sample.places[source, place] if source >= 0 else BEYOND
-                    graft.seen[found >> 2], graft.cells[count] = now.stamp, found >> 2
-                    graft.sources[count] = theirs >> 2 if theirs & 3 == REAL else -1
+                    move.seen[found >> 2], move.cells[count] = now.stamp, found >> 2
+                    move.sources[count] = theirs >> 2 if theirs & 3 == REAL else -1
                     count += 1
         done += 1
     return count if differs else -count
@@ -173,14 +184,14 @@ def _beyond(at: Ints, plan: Ints) -> int:
 
 @kernel
 def _plant(
-    content: Patchwork, sample: Patchwork, rules: Rules, graft: Graft, plan: Ints, count: int
+    content: Patchwork, sample: Patchwork, rules: Rules, move: Move, plan: Ints, count: int
 ) -> bool:
     domains = rules.domains
     for index in range(count):
-        cell, source = graft.cells[index], graft.sources[index]
+        cell, source = move.cells[index], move.sources[index]
         node = rules.node_of[cell]
         save(domains, node)
-        copied = source >= 0 and _beyond(graft.at[index], plan) <= 0
+        copied = source >= 0 and _beyond(move.at[index], plan) <= 0
         if copied and _offer(rules, rules.base[cell], sample.tiles[source]):
             enqueue(domains, node)
             allowed = rules.choice
@@ -189,16 +200,16 @@ def _plant(
         for word in range(len(allowed)):
             domains.words[node, word] = allowed[word]
     for index in range(count):
-        for place in range(1, len(graft.offsets)):
-            beside = content.places[graft.cells[index], place] >> 2
-            if graft.seen[beside] != domains.now.stamp:
+        for place in range(1, len(move.offsets)):
+            beside = content.places[move.cells[index], place] >> 2
+            if move.seen[beside] != domains.now.stamp:
                 enqueue(domains, rules.node_of[beside])
     return propagate(rules.graph, rules.relations, rules.scratch, domains) == SETTLED
 
 
 @kernel
 def _close(
-    content: Patchwork, sample: Patchwork, rules: Rules, judge: Judge, graft: Graft, count: int
+    content: Patchwork, sample: Patchwork, rules: Rules, judge: Judge, move: Move, count: int
 ) -> bool:
     """Copy on outwards, and keep old tiles inwards, as far as they fit. Then choose the rest."""
     domains, now = rules.domains, rules.domains.now
@@ -207,7 +218,7 @@ def _close(
         keeping = turn + keeping_first == 1
         for step in range(count):
             index = count - 1 - step if keeping else step
-            cell, source = graft.cells[index], graft.sources[index]
+            cell, source = move.cells[index], move.sources[index]
             node = rules.node_of[cell]
             domain = domains.words[node]
             while _size(domain) > 1:
@@ -279,13 +290,13 @@ def _nth(domain: Words, number: int) -> int:
 
 
 @kernel
-def _swap(content: Patchwork, judge: Judge, graft: Graft, now: Record, count: int) -> float:
-    """Swap the graft's tiles with those set aside, and return how the cost changes."""
+def _swap(content: Patchwork, judge: Judge, move: Move, now: Record, count: int) -> float:
+    """Swap the move's tiles with those set aside, and return how the cost changes."""
     change = 0.0
     for index in range(count):
-        cell = graft.cells[index]
-        old, new = content.tiles[cell], graft.before[index]
-        content.tiles[cell], graft.before[index] = new, old
+        cell = move.cells[index]
+        old, new = content.tiles[cell], move.before[index]
+        content.tiles[cell], move.before[index] = new, old
         if old != new:
             pulls = judge.pulls[judge.zone_of[cell]]
             change += _move(judge.tiles, old, new) + pulls[new] - pulls[old]
@@ -294,11 +305,11 @@ def _swap(content: Patchwork, judge: Judge, graft: Graft, now: Record, count: in
             )
     now.stamp += 1
     for index in range(count):
-        if content.tiles[graft.cells[index]] != graft.before[index]:
-            for place in content.places[graft.cells[index]]:
+        if content.tiles[move.cells[index]] != move.before[index]:
+            for place in content.places[move.cells[index]]:
                 cell = place >> 2
-                if graft.seen[cell] != now.stamp:
-                    graft.seen[cell] = now.stamp
+                if move.seen[cell] != now.stamp:
+                    move.seen[cell] = now.stamp
                     kind = judge.kinds[_slot(judge, _key(content, cell))]
                     change += _move(judge.windows, judge.kind_at[cell], kind)
                     judge.kind_at[cell] = kind

@@ -1,13 +1,13 @@
-"""Pegs: cells that are sure of what they want, and are narrowed to it before any other choice.
+"""Anchors: cells that are sure of what they want, and are narrowed to it before any other choice.
 
 Under tight rules a fault at a seam would otherwise run on across them, as a wall that has no end.
 """
 
 import numpy as np
 
-from qollapse.blueprint.following import Pegs
+from qollapse.blueprint.following import Anchors
 from qollapse.blueprint.likeness.site import Site
-from qollapse.blueprint.likeness.synthesis import Picture
+from qollapse.blueprint.likeness.synthesis import FeatureMap
 from qollapse.blueprint.sketching.laid import laid_sketch
 from qollapse.model.arrays import Bools, Ints, Words, indices
 from qollapse.model.problem import Problem
@@ -17,15 +17,15 @@ from qollapse.solver.network import network_of
 _SPACING = 3
 
 
-def where_matched(site: Site, picture: Picture) -> Pegs:
+def where_matched(site: Site, features: FeatureMap) -> Anchors:
     """Some of the cells whose window is what its match shows."""
-    tiles = site.pyramid.tiles[picture.matches]
-    deep, inner, outer = _layers(site, picture.agrees(tiles))
+    tiles = site.pyramid.tiles[features.matches]
+    deep, inner, outer = _layers(site, features.agrees(tiles))
     cells = _in_order(site, [layer & _spaced(site) for layer in (deep, inner, outer)])
     return [(int(site.cells[cell]), tiles[cell, None]) for cell in cells]
 
 
-def where_painted(site: Site) -> Pegs:
+def where_painted(site: Site) -> Anchors:
     """The cells with no other paint in their window, and before them the middles of thin strokes.
 
     So where a paint meets a blank, its edge lies in the blank.
@@ -48,11 +48,11 @@ def where_painted(site: Site) -> Pegs:
     return [(int(site.cells[cell]), wanted[zones[cell]]) for cell in _in_order(site, layers)]
 
 
-def holding(problem: Problem, base: Words, pegs: Pegs, cells: Ints) -> Words:
-    """The domains, narrowed to the pegs that a content keeps, so that no graft pulls one."""
+def holding(problem: Problem, base: Words, anchors: Anchors, cells: Ints) -> Words:
+    """The domains, narrowed to the anchors that a content keeps, so that no move pulls one."""
     held, tile_of = base.copy(), network_of(problem).outline.tiles[0]
     domains: dict[int, Words] = {}
-    for cell, tiles in pegs:
+    for cell, tiles in anchors:
         if cells[cell] in tiles:
             if id(tiles) not in domains:
                 domains[id(tiles)] = packed(np.isin(tile_of, tiles))

@@ -1,0 +1,41 @@
+"""A draft that looks like its sample, and what polishing needs to know of how it was made."""
+
+from dataclasses import dataclass
+
+from qollapse.blueprint.following import Follower
+from qollapse.blueprint.likeness.anchors import holding, where_matched, where_painted
+from qollapse.blueprint.likeness.mix import usage
+from qollapse.blueprint.likeness.painting import painted
+from qollapse.blueprint.likeness.site import Site
+from qollapse.blueprint.likeness.synthesis import FeatureMap, synthesized
+from qollapse.model.arrays import Floats, Ints, Words
+
+_LEAST_PENALTY = 0.25
+"""Even a small gap pays some, or the background would fill it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    site: Site
+    features: FeatureMap
+    likeness: float
+    usage: Floats
+    reuse_penalty: float
+    """From 0 to 1. With 0 only windows that the sample lacks cost anything, so all stays local."""
+    domains: Words
+    """What each cell may be changed to."""
+
+
+def like_sample(follower: Follower, likeness: float, before: Ints | None) -> tuple[Ints, Guide]:
+    """Where a sketch is blank, the feature map starts as the content `before` it."""
+    problem, run = follower.problem, follower.run
+    site = Site(problem, follower.seed, follower.kept)
+    wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
+    if problem.controls.sketch is None:
+        features = synthesized(site, likeness, wanted, penalty, run)
+        cells = follower.fill(features.costs, where_matched(site, features))
+        return cells, Guide(site, features, likeness, wanted, penalty, follower.base)
+    features, anchors = painted(site, wanted, before, run), where_painted(site)
+    cells = follower.fill(features.costs, anchors)
+    domains = holding(problem, follower.base, anchors, cells)
+    return cells, Guide(site, features, likeness, wanted, 0.0, domains)

@@ -1,0 +1,37 @@
+"""The hard terms that a request's own controls and tiles bring, around those of its samples."""
+
+from dataclasses import replace
+
+from qollapse.engine.jobs import Job
+from qollapse.model.task import Task
+from qollapse.model.terms import Stage
+from qollapse.search.footprints import Footprints
+from qollapse.search.rerolls import Unlike
+
+
+def with_own_terms(stage: Stage, job: Job, task: Task) -> Stage:
+    """Constraints rank first, and wishes last."""
+    problem, likeness, terms = stage.problem, job.options.likeness, list(stage.terms)
+    if any(tile.covers for tile in problem.model.tiles):
+        terms.insert(0, Footprints(problem))
+    if problem.controls.shares and job.steered:
+        from qollapse.search.shares import share_terms
+
+        terms += share_terms(problem)
+    if task.problem.controls.unlike:
+        terms.append(Unlike(task.problem, stage.tile_of))
+    if job.method != "wfc" or not problem.constraints:
+        return replace(stage, terms=terms)
+    from qollapse.levels.graphs import warm
+    from qollapse.levels.joining import Joined
+    from qollapse.routing.constraints import Constraints
+    from qollapse.search.drafting import leaves_constraints
+
+    aids, steered = list(stage.aids), problem.is_steered(likeness)
+    if terms or leaves_constraints(problem, likeness):
+        terms.insert(0, Constraints(problem, task.run, steered))
+    for each in problem.controls.connected if steered and terms else ():
+        if not each.sockets:
+            warm()
+            aids.insert(0, Joined(problem.topology, each.members(problem), ~problem.free))
+    return replace(stage, terms=terms, aids=aids)

@@ -1,0 +1,71 @@
+"""A model's samples under each of their turns and mirror images, in the lattice's coordinates."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.learning.sample import Sample
+from qollapse.learning.survey import BEYOND, BLANK
+from qollapse.learning.symmetry import Move, sample_moves
+from qollapse.learning.windows import tile_images
+from qollapse.model.arrays import Ints
+from qollapse.model.lattice import Lattice, to_lattice
+from qollapse.model.model import Model
+from qollapse.model.samples import SampleGrid
+
+_MOST_CELLS = 256 * 256
+"""A sample of this size shows its mix of windows well, and takes a second and 50 MB to prepare."""
+_BANDS = 4
+"""Along each axis of a larger one: its two ends and two parts of its middle."""
+
+
+class Moved(NamedTuple):
+    cells: Ints
+    """[z, y, x]: tiles, BLANK or BEYOND."""
+    source: Ints
+    """[z, y, x]: the cell of the grid that lies there."""
+    move: Move
+
+
+def moves_in(model: Model) -> list[Move]:
+    assert model.learned is not None
+    moves = sample_moves(model.geometry)[: max(model.learned.symmetry, 1)]
+    return [move for move in moves if not (move.mirrored and model.learned.unmirrored)]
+
+
+def moved_copies(model: Model, grid: SampleGrid) -> Iterator[Moved]:
+    sample, cells = Sample(model.tiles, [], model.geometry), np.asarray(grid.cells, np.int32)
+    for move in moves_in(model):
+        source = arranged(model.geometry, grid.size, grid.layout or "plain", move)
+        images = np.append(tile_images(sample, move), np.int32([BEYOND, BLANK]))
+        yield Moved(np.append(images[cells], np.int32(BEYOND))[source], source, move)
+
+
+def arranged(lattice: Lattice, size: Sequence[int], layout: str, move: Move) -> Ints:
+    """[z, y, x] after a move: the index of the box's cell that lies there, or -1."""
+    z, y, x = np.indices((*size, 1)[2::-1], np.int32).reshape(3, -1)
+    matrix = np.array([move.offset(lattice, unit) for unit in ((1, 0, 0), (0, 1, 0), (0, 0, 1))])
+    at = matrix.T @ np.stack([*to_lattice(lattice, layout, x, y), z])
+    at = (at - at.min(axis=1, keepdims=True))[::-1]
+    source = np.full(at.max(axis=1) + 1, -1, np.int32)
+    source[tuple(at)] = np.arange(len(x))
+    return source
+
+
+def excerpt(grid: SampleGrid, blank: int = BLANK) -> SampleGrid:
+    """A huge grid as bands along each axis, with two lines of `blank` between them."""
+    if len(grid.cells) <= _MOST_CELLS:
+        return grid
+    cells, room = np.reshape(grid.cells, grid.size[::-1]), float(_MOST_CELLS)
+    for done, axis in enumerate(np.argsort(cells.shape).tolist()):
+        side, most = cells.shape[axis], int(room ** (1 / (cells.ndim - done)))
+        # Even lengths and places keep a staggered layout what it is.
+        band, room = most // _BANDS // 2 * 2, room / min(side, most)
+        if side > most + 2 * _BANDS:
+            starts = np.linspace(0, side - band, _BANDS).astype(int) // 2 * 2
+            lines = [line for at in starts for line in (*range(at, at + band), side, side)]
+            lines = [*lines[:-2], *range(starts[-1] + band, side)]
+            ends = [(0, int(each == axis)) for each in range(cells.ndim)]
+            cells = np.pad(cells, ends, constant_values=blank).take(lines, axis)
+    return SampleGrid(cells.shape[::-1], cells.ravel().tolist(), grid.layout)

@@ -1,0 +1,123 @@
+"""A content that keeps the rules, and follows what is wished: likeness, a sketch and shares."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from qollapse.blueprint.following import MISMATCH, Follower, can_follow, table_of
+from qollapse.blueprint.likeness.guide import like_sample
+from qollapse.blueprint.sketching.laid import laid_sketch, mismatch
+from qollapse.blueprint.sketching.revising import Change, change_of
+from qollapse.model.errors import BadInputError, ImpossibleError
+from qollapse.model.note import Note
+from qollapse.model.problem import Problem
+from qollapse.model.run import Run
+from qollapse.model.task import derived_seed
+from qollapse.routing.constraints import is_planned, with_stops
+from qollapse.search.polishing import polished
+from qollapse.search.shares import with_shares
+from qollapse.search.work import Work
+from qollapse.solver.wave import Wave
+
+USUAL_LIKENESS = 0.75
+"""Its largest shapes would make the results of one sample look alike."""
+
+_SLACKS = (8.0, 3.0, 16.0)
+"""For pruning by beliefs, one draft after another: what suits depends on the rules."""
+_MOST_IN_A_STROKE = 512
+"""Messages cross so few cells at once, and pruning would only take time."""
+_SECOND_DRAFT = 2**22
+"""Cells times tiles: a second or so of work. In a larger region good and bad luck even out."""
+_COARSER = 1.35
+"""From the usual likeness to 1. Larger shapes leave fewer seams for tight rules to close."""
+_ROOMY = 11
+"""Steps around a stroke, enough for a lake's shore and the beach behind it."""
+_ENOUGH_OF_A_STROKE = 0.25
+"""Its rim goes to transitions, so a stroke that shows this much has come through."""
+_TOO_LARGE = Note(
+    "likeness",
+    "The region is too large to follow the sample, so tiles were chosen by their weights alone. "
+    "Fill it in parts, or make it an endless world.",
+    warning=True,
+)
+
+
+def likeness_for(problem: Problem, asked: float | None) -> float:
+    if asked and not problem.has_samples:
+        raise BadInputError(
+            "likeness needs a model that was learned from a sample, and a region that is no graph. "
+            "A model file of version 1 lacks its samples: learn it again."
+        )
+    if asked is None:
+        return USUAL_LIKENESS * (problem.usually_alike and can_follow(problem))
+    return asked
+
+
+def leaves_constraints(problem: Problem, likeness: float | None) -> bool:
+    """Whether they are left to mending: patches know none, and a way is planned on a draft."""
+    return len(problem.constraints) > 0 and bool(
+        likeness_for(problem, likeness) or is_planned(problem)
+    )
+
+
+def drafted(problem: Problem, seed: int, run: Run, likeness: float | None, number: int = 0) -> Work:
+    """Draft `number` for this seed."""
+    alike = likeness_for(problem, likeness)
+    loose = with_stops(problem, run) if leaves_constraints(problem, likeness) else problem
+    make = partial(_drafted, derived_seed(seed, -number), run, alike, number)
+    work = with_shares(problem, loose, alike > 0, make)
+    too_large = likeness is None and problem.usually_alike and not alike
+    return replace(work, seed=seed, notes=[_TOO_LARGE]) if too_large else replace(work, seed=seed)
+
+
+def _drafted(seed: int, run: Run, likeness: float, number: int, problem: Problem) -> Work:
+    if problem.controls.sketch is None and not likeness:
+        return Work(Wave(problem, seed, run).fill(), seed)
+    follow = partial(_followed, seed, run, likeness, number)
+    if problem.controls.sketch is None:
+        return follow(problem, None)
+    laid = laid_sketch(problem)
+    if (change := change_of(problem)) is None:
+        work = follow(problem, _blanks_filled(problem, seed, run, likeness))
+        missed = not likeness and (laid.missed(work.cells) & laid.inner & problem.free).any()
+        return replace(work, flaw=missed * laid.costs[laid.zone, work.cells.clip(0)].sum())
+    change, found = change._replace(margin=_ROOMY) if number else change, None
+    if nearby := change.nearby(problem):
+        with suppress(ImpossibleError, BadInputError):
+            work = follow(*nearby)
+            found = change.pasted(problem, nearby[0], work.cells)
+    work = follow(problem, change) if found is None else replace(work, cells=found)
+    painted = change.cells & problem.free & (laid.cells >= 0)
+    painted[laid.seams.source[laid.cells[laid.seams.target] >= 0]] = False
+    missed = (painted & laid.missed(work.cells)).sum()
+    return replace(
+        work, flaw=missed * (missed > (1 - _ENOUGH_OF_A_STROKE) * painted.sum()), tries=2
+    )
+
+
+def _followed(
+    seed: int, run: Run, likeness: float, number: int, problem: Problem, change: Change | None
+) -> Work:
+    follower = Follower(problem, seed, run)
+    if change is not None:
+        change.applied_to(follower)
+    free = int((problem.free & (follower.kept < 0)).sum())
+    tries = _SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles))
+    if likeness and free:
+        likeness *= _COARSER if number else 1
+        cells, guide = like_sample(follower, likeness, change.before if change else None)
+        return Work(cells, seed, guide=guide, tries=tries)
+    slack = _SLACKS[number % len(_SLACKS)] * (change is None or free > _MOST_IN_A_STROKE)
+    blueprint = table_of(mismatch(problem), 2 * MISMATCH) if free else None
+    return Work(follower.fill(blueprint, slack=slack), seed, tries=min(tries, len(_SLACKS)))
+
+
+def _blanks_filled(problem: Problem, seed: int, run: Run, likeness: float) -> Change | None:
+    """Blank places get what a content without the sketch has, whatever is painted elsewhere."""
+    painted = laid_sketch(problem).cells >= 0
+    if not likeness or painted[problem.free].all():
+        return None
+    blank = problem.with_controls(replace(problem.controls, sketch=None))
+    return Change(
+        polished(_followed(seed, run, likeness, 0, blank, None), run).cells, painted, _ROOMY
+    )

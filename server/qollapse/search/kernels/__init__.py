@@ -1,0 +1,1 @@
+"""The compiled code of polishing. It allocates nothing."""

@@ -1,0 +1,146 @@
+"""Bring a valid content closer to the sample's mix of tiles and windows, by compiled moves."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qollapse.blueprint.likeness.guide import Guide
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.run import Run
+from qollapse.model.terms import HardTerm, merged
+from qollapse.search.holding import Holder
+from qollapse.search.judging import judge_of, mismatch, trouble
+from qollapse.search.trials import Trials
+from qollapse.search.work import Work
+from qollapse.solver.kernels.bits import packed
+from qollapse.solver.network import network_of
+
+_SHAPES = np.array(list(itertools.product((1, 2, 3, 5, 7, 9), (0, 1, 3, 6))), np.int32)
+"""A move's ring, and the reach of what it copies. Loose rules gain most from thin rings."""
+_MOST_ROUNDS = 40
+"""At a likeness of 1. Few samples still gain after half as many."""
+_SKETCH_ROUNDS = 2
+"""With no reuse penalty there are only seams to smooth."""
+_WORK_PER_CELL = 120
+"""Steps of propagation in a round: about three moves for ten cells."""
+_ENOUGH = 0.01
+"""Two rounds that gain less than this for each cell are the last."""
+_UNREST = 0.1
+"""Even a cell with no fault gets some moves, or a plain area would never gain a thing."""
+_LOCAL_RATE = 0.5
+_PRIOR_GAIN = 8
+_GREED = 1.5
+_POOR = 0.45
+"""Of the windows. Drafts of real levels end below 0.35, unless the rules tore their shapes."""
+
+
+def polished(
+    work: Work, run: Run, cells: Ints | None = None, terms: Sequence[HardTerm] = ()
+) -> Work:
+    """With `cells`, which were mended from the work's: only around that, and the terms are held."""
+    guide, mended = work.guide, cells is not None
+    cells = work.cells if cells is None else cells
+    rough = cells != work.cells
+    if guide is None or not _has_one_rule_for_each_tile(guide) or (mended and not rough.any()):
+        return replace(work, cells=cells)
+    site = guide.site
+    topology, own = site.problem.whole or (site.problem.topology, np.arange(len(cells)))
+    focus = site.free & (topology.widened(rough, 2)[own[site.cells]] if mended else True)
+    holder = Holder(topology, terms, cells)
+    polisher, gain = _Polisher(guide, focus, own, run), math.inf
+    polisher.show(cells, terms)
+    rounds = max(round(_MOST_ROUNDS * (guide.likeness * site.effort) ** 2), 1)
+    for number in range(rounds if guide.reuse_penalty else _SKETCH_ROUNDS):
+        last, gain = gain, polisher.round(number + 1)
+        moved = polisher.over(cells)
+        if (cells := holder.kept(cells, moved)) is not moved:
+            polisher.show(cells, terms)
+        if holder.is_spent or (number > 1 and gain + last < 2 * _ENOUGH * focus.sum()):
+            break
+    if mended or not guide.reuse_penalty:
+        return replace(work, cells=cells)
+    flaw = mismatch(polisher.judge)
+    return replace(work, cells=cells, flaw=flaw * (flaw > _POOR))
+
+
+def _has_one_rule_for_each_tile(guide: Guide) -> bool:
+    tiles = network_of(guide.site.problem).outline.tiles
+    return guide.site.problem.model.patterns is None and len(np.unique(tiles)) == tiles.size
+
+
+class _Polisher:
+    """`own` are the cells of the whole region that the guide's problem has."""
+
+    def __init__(self, guide: Guide, focus: Bools, own: Ints, run: Run) -> None:
+        self._guide, self._focus, self._own, self._run = guide, focus, own, run
+        self._site = guide.site
+        sides = 2 * _SHAPES.sum(axis=1) + 1.0
+        axes = np.any(self._site.pyramid.window.offsets, axis=0).sum()
+        self._price = sides**axes * (1 + _SHAPES[:, 0])
+        """The work that a move of each shape is expected to take."""
+        self._worth = 1 / self._price**0.5
+
+    def show(self, cells: Ints, terms: Sequence[HardTerm]) -> None:
+        domains, tiles = self._guide.domains.copy(), network_of(self._site.problem).outline.tiles
+        for need in merged([need for term in terms for need in term.guards(cells)]):
+            domains[np.isin(self._own, need.cells)] &= packed(need.tiles[tiles[0]])
+        self._trials = Trials(self._site, cells[self._own], domains, self._run)
+        self._content = self._trials.content
+        self.judge = judge_of(self._guide, self._content, apart=len(terms) > 0)
+
+    def over(self, cells: Ints) -> Ints:
+        found = cells.copy()
+        found[self._own[self._site.cells]] = self._content.tiles
+        return found
+
+    def round(self, number: int) -> float:
+        site, penalty = self._site, self._guide.reuse_penalty
+        self.judge.taken[:] = False
+        need = (trouble(self.judge, self._content.tiles) + _UNREST * penalty) * self._focus
+        odds = self._worth / self._price / (self._worth / self._price).sum()
+        rate = _LOCAL_RATE
+        if penalty:
+            work = _WORK_PER_CELL * site.effort * self._focus.sum()
+            rate = work / (odds @ self._price) / max(need.sum(), 1)
+        noise = site.noise(1 << 24 | number)
+        chance, shape = (
+            (noise >> np.uint64(48)) / 2**16,
+            (noise >> np.uint64(32) & np.uint64(0xFFFF)) / 2**16,
+        )
+        chosen = indices(chance < need * rate)
+        chosen = chosen[np.argsort(noise[chosen].astype(np.uint32), kind="stable")]
+        shapes = np.searchsorted(odds.cumsum(), shape[chosen]).clip(max=len(odds) - 1)
+        draws = site.noise(3 << 24 | number, site.cells[chosen]).view(np.uint8).reshape(-1, 8)
+        plans = self._plans(chosen, _SHAPES[shapes], draws.astype(np.int32))
+        outcomes = self._trials.outcomes(plans, self.judge, split=penalty > 0)
+        if penalty and len(plans):
+            self._learn(shapes, outcomes)
+        return float(outcomes[:, 0].sum())
+
+    def _plans(self, cells: Ints, shapes: Ints, draws: Ints) -> Ints:
+        """A move's source is what the match of a window nearby shows at its middle."""
+        site, features = self._site, self._guide.features
+        place = draws[:, 0] % site.places.shape[1]
+        beside = site.places[cells, place] >> 2
+        features.show(site.pyramid.vectors[self._content.tiles])
+        asked = np.zeros(len(site.cells), bool)
+        asked[beside] = True
+        features.match(asked)
+        sources = site.pyramid.places[features.matches[beside], site.pyramid.window.mirrored[place]]
+        reaches = (shapes[:, 1:] + draws[:, 1:4] % 3 - 1).clip(0)
+        return np.column_stack([cells, sources >> 2, shapes[:, 0], reaches, draws[:, 4]]).astype(
+            np.int32
+        )
+
+    def _learn(self, shapes: Ints, outcomes: np.ndarray) -> None:
+        """Spend the next round's work on the shapes that gained most for theirs."""
+        tries, gain, work = (
+            np.bincount(shapes, each, len(_SHAPES)) for each in (None, *outcomes.T)
+        )
+        self._price = (work + 2 * self._price) / (tries + 2)
+        usual = max(gain.sum(), 1) / work.sum()
+        found = ((gain.clip(0) + _PRIOR_GAIN) / (work + _PRIOR_GAIN / usual)) ** _GREED
+        self._worth = self._worth / self._worth.sum() + found / found.sum()
