@@ -23,6 +23,7 @@ def test_without_noise_coherence_is_one_and_measuring_first_ends_it(model, regio
     assert (found.coherence, found.weakest_check, found.broken_cells) == (1, 1, 0)
     assert abs(found.coherence_if_measured) < 4 * found.coherence_if_measured_error < 0.2
     assert found.checks == checks
+    assert found.fidelity_at_least == found.fidelity_at_most == 1
 
 
 def test_pipes_10x4_stays_coherent_under_the_noise_of_fez(capsys):
@@ -31,9 +32,16 @@ def test_pipes_10x4_stays_coherent_under_the_noise_of_fez(capsys):
     found = json.loads(capsys.readouterr().out)
     assert 0.5 < found["coherence"] < 0.95 and 1 < found["brokenCells"] < 6
     assert abs(found["coherenceIfMeasured"]) < 4 * found["coherenceIfMeasuredError"] < 0.03
+    assert found["fidelityAtLeast"] == 0 < found["fidelityAtMost"] < 0.15
+    assert [job["backend"] for job in found["provenance"]] == ["fake:fez"]
     assert run(words) == 0
     printed = capsys.readouterr()
     assert f"{found['coherence']:.3f}" in printed.out and "noise model" in printed.err
+
+
+def test_small_map_has_most_of_its_fidelity_under_noise():
+    found = qollapse.witness("pipes", size=(3, 2), backend="fake:fez", seed=1)
+    assert 0.5 < found.fidelity_at_least < found.fidelity_at_most < 1
 
 
 @pytest.mark.parametrize(

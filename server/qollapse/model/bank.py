@@ -1,6 +1,7 @@
 """A bank of shots: measurements that were taken once. protos/ explains each field."""
 
 import hashlib
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,6 +47,19 @@ class Bank:
         for each in self.recordings:
             found.setdefault(each.key, []).append(each)
         return found
+
+    def number_of(self, key: bytes, shot: int) -> int:
+        """A circuit's shot, counted among all in the file."""
+        for each in self.by_key[key]:
+            if shot < each.shots:
+                break
+            shot -= each.shots
+        return self._firsts[id(each)] + shot
+
+    @cached_property
+    def _firsts(self) -> dict[int, int]:
+        firsts = itertools.accumulate((each.shots for each in self.recordings), initial=0)
+        return dict(zip(map(id, self.recordings), firsts, strict=False))
 
     def require_made_for(self, model: Model, method: str) -> None:
         """How a sample is read may change with options and releases, so its tiles must do."""

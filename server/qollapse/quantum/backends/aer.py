@@ -1,8 +1,8 @@
 """The noise-free simulator."""
 
-import weakref
 from typing import Any
 
+from qollapse.model.memory import kept
 from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job, Measured, simulated
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
@@ -17,15 +17,12 @@ class Aer:
     noisy = real = queues = False
     easy_qubits = 14
 
-    def __init__(self) -> None:
-        self._simulations = weakref.WeakKeyDictionary[Circuit, Simulation]()
-
     def start(self, run: Run) -> None:
         if not simulator.cache_info().currsize:
             awaited(run, simulator)
 
     def screen(self, circuit: Circuit) -> None:
-        self._simulation(circuit).require_fit()
+        _simulation(circuit).require_fit()
 
     def require_fit(self, circuit: Circuit, run: Run) -> None:
         self.screen(circuit)
@@ -34,7 +31,7 @@ class Aer:
         return circuit.to_qiskit()
 
     def spare_shots(self, circuit: Circuit) -> tuple[int, int]:
-        simulation = self._simulation(circuit)
+        simulation = _simulation(circuit)
         first, most = map(simulation.shots_within, _SPARE_SECONDS)
         return min(first, 15), max(most, simulation.shots_in_one_call())
 
@@ -42,13 +39,13 @@ class Aer:
         return 0.0
 
     def measure(self, job: Job, seed: int, run: Run) -> Measured:
-        simulations = [(self._simulation(circuit), shots) for circuit, shots in job]
+        simulations = [(_simulation(circuit), shots) for circuit, shots in job]
         return simulated(self.name, simulate(simulations, seed, run), seed)
 
     def receipt(self) -> str:
         return ""
 
-    def _simulation(self, circuit: Circuit) -> Simulation:
-        return self._simulations.setdefault(
-            circuit, Simulation(circuit.gates, circuit.qubits, circuit.classical_bits)
-        )
+
+@kept
+def _simulation(circuit: Circuit) -> Simulation:
+    return Simulation(circuit.gates, circuit.qubits, circuit.classical_bits)

@@ -7,7 +7,7 @@ from qollapse.quantum.cache import Cache
 Steps = list[tuple[str, list[int]]]
 """Gates by their names in Stim, each with its places among the device gate's qubits."""
 
-_steps: Cache[Steps | None] = Cache(1000)
+_steps: Cache[Steps | None] = Cache()
 
 
 def clifford_steps(operation: Any) -> Steps | None:

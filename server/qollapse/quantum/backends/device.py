@@ -59,11 +59,11 @@ class Device:
             raise BackendError(
                 f"the calibration of {name} marks its two-qubit gates as broken. Choose another."
             )
-        self._passes: Cache[Any] = Cache(3)
-        self._preparations: Cache[Preparation] = Cache(100_000, lambda each: len(each.gates) + 20)
-        self._fault_chances: Cache[float] = Cache(4000)
+        self._passes: dict[tuple[int, bool], Any] = {}
+        self._preparations: Cache[Preparation] = Cache(lambda each: len(each.gates) + 20)
+        self._fault_chances: Cache[float] = Cache()
         self._lock = threading.Lock()
-        self._transpiled: Cache[Any] = Cache(200_000, lambda circuit: len(circuit.data) + 400)
+        self._transpiled: Cache[Any] = Cache(lambda circuit: len(circuit.data) + 400)
 
     def suits(self, circuit: Circuit) -> bool:
         wide_enough = bool(circuit.qubits <= self.target.num_qubits)
@@ -123,15 +123,14 @@ class Device:
     def _compiled(self, circuit: Any, level: int, routed: bool = False) -> Any:
         from qiskit.transpiler import TranspilerError, generate_preset_pass_manager
 
-        def passes() -> Any:
-            layout = list(range(self.target.num_qubits)) if routed else None
-            return generate_preset_pass_manager(
-                level, target=self.target, initial_layout=layout, seed_transpiler=0
-            )
-
         try:
             with self._lock:
-                return self._passes.get((level, routed), passes).run(circuit)
+                if (level, routed) not in self._passes:
+                    layout = list(range(self.target.num_qubits)) if routed else None
+                    self._passes[level, routed] = generate_preset_pass_manager(
+                        level, target=self.target, initial_layout=layout, seed_transpiler=0
+                    )
+                return self._passes[level, routed].run(circuit)
         except TranspilerError as error:
             raise TooLargeError(f"it does not map to {self.name} ({error.message})") from None
 

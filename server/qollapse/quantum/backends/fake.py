@@ -33,8 +33,8 @@ class Fake:
 
     def __init__(self, device: str) -> None:
         self.name, self._device_name = f"fake:{device}", device
-        self._simulations: Cache[Simulation] = Cache(100_000, lambda each: len(each.gates) + 20)
-        self._stabilizers: Cache[StabilizerSimulation] = Cache(300_000, lambda each: each.size + 20)
+        self._simulations: Cache[Simulation] = Cache(lambda each: len(each.gates) + 20)
+        self._stabilizers: Cache[StabilizerSimulation] = Cache(lambda each: each.size + 20)
         self._lock = threading.Lock()
         self._loaded: tuple[Device, Noise, PauliNoise] | None = None
 

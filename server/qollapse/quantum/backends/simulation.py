@@ -24,6 +24,7 @@ _NOISE_SLOWDOWN = 3
 
 _SECONDS_PER_CALL = 0.1
 """Aer holds the interpreter's lock while it works."""
+_SECONDS_WORTH_TELLING = 5
 _LONGEST_SHOT = 0.8
 _WIDEST_STATE = 24
 _SHOTS_IN_A_SHARED_CALL = 1024
@@ -115,8 +116,12 @@ def simulate(job: Sequence[tuple[Simulation, int]], seed: int, run: Run) -> list
     """[shot, classical bit] for each simulation."""
     seeds = random.Random(seed)
     pieces: list[list[Bools]] = [[] for _ in job]
-    for call in _calls(job, run):
+    calls = _calls(job, run)
+    seconds = np.cumsum([0, *(call.seconds for call in calls)]).tolist()
+    for done, call in zip(seconds, calls, strict=False):
         run.check()
+        if seconds[-1] > _SECONDS_WORTH_TELLING:
+            run.report(done / seconds[-1], f"simulating, which takes about {seconds[-1]:.0f} s")
         for number, bits in zip(call.numbers, _run(call, seeds.getrandbits(56)), strict=True):
             pieces[number].append(bits)
     return [np.vstack(each) for each in pieces]
@@ -140,7 +145,7 @@ def _calls(job: Sequence[tuple[Simulation, int]], run: Run) -> list[_Call]:
         at_once = max(1, int(max(_SECONDS_PER_CALL, way.once) / way.per_shot))
         if shots > min(at_once, _SHOTS_IN_A_SHARED_CALL):
             sizes = [min(at_once, shots - done) for done in range(0, shots, at_once)]
-            calls += [_Call(size, [number], [way]) for size in sizes]
+            calls += [_Call(size, [number], [way], way.seconds(size)) for size in sizes]
             continue
         seconds = way.seconds(shots) + _SECONDS_TO_LOAD_A_GATE * len(way.gates)
         call = shared.get((way.method, shots))

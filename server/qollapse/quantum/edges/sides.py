@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.model.arrays import UNPLACED, Bools, Floats, Ints, indices
 from qollapse.model.errors import BadInputError, quote
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 
 
@@ -49,19 +49,19 @@ class Sides:
         return by_code
 
 
-_found: WeakKeyDictionary[Model, tuple[tuple[int, ...], Ints] | str] = WeakKeyDictionary()
-
-
 def sides_of(model: Model) -> Sides:
-    if model not in _found:
-        try:
-            _found[model] = _directions_and_codes(model)
-        except NoParitiesError as error:
-            _found[model] = error.message
-    found = _found[model]
+    found = _found(model)
     if isinstance(found, str):
         raise NoParitiesError(found)
     return Sides(model, *found)
+
+
+@kept
+def _found(model: Model) -> tuple[tuple[int, ...], Ints] | str:
+    try:
+        return _directions_and_codes(model)
+    except NoParitiesError as error:
+        return error.message
 
 
 def _directions_and_codes(model: Model) -> tuple[tuple[int, ...], Ints]:

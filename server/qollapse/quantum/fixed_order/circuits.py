@@ -18,7 +18,7 @@ from qollapse.quantum.fixed_order.sizes import advising, require_few_cells, requ
 from qollapse.quantum.synthesis.building import Style
 from qollapse.quantum.synthesis.circuit import Circuit
 
-_circuits: Cache[Circuit] = Cache(150_000, lambda circuit: circuit.size)
+_circuits: Cache[Circuit] = Cache(lambda circuit: circuit.size)
 
 
 class Circuits:

@@ -98,9 +98,7 @@ class Odds:
         return plan
 
 
-_odds: Cache[Odds | None] = Cache(
-    150_000, lambda odds: 4 + odds.combinations.size // 20 if odds else 1
-)
+_odds: Cache[Odds | None] = Cache(lambda odds: 4 + odds.combinations.size // 20 if odds else 1)
 
 
 class Cluster(NamedTuple):

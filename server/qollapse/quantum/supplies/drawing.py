@@ -55,7 +55,7 @@ class _Pool:
         return self._circuit.outcomes(self._circuit.reading.recoded(bits, plain=False))
 
 
-_pools: Cache[_Pool] = Cache(150_000, lambda pool: pool.size)
+_pools: Cache[_Pool] = Cache(lambda pool: pool.size)
 
 
 class Drawing(Supply):
@@ -114,7 +114,8 @@ class Drawing(Supply):
         self._taken[key] = first + len(cells)
         numbers = (start + stride * np.arange(first, first + len(cells))) % pool.count
         taken, jobs = pool.shots(numbers)
-        self._count(circuit, cells, taken, jobs, numbers.tolist())
+        listed = [self._bank.number_of(key, n) for n in numbers.tolist()] if self._record else []
+        self._count(circuit, cells, taken, jobs, listed)
         return taken
 
     def _made_up(self, circuit: Circuit, cells: Ints) -> Outcomes:

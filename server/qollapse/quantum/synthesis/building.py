@@ -20,7 +20,7 @@ _MOST_CX = 30_000
 _MOST_GATES = 200_000
 _MOST_CONTROLS = 16
 
-_circuits: Cache[Circuit] = Cache(150_000, lambda circuit: circuit.size)
+_circuits: Cache[Circuit] = Cache(lambda circuit: circuit.size)
 
 
 class Style(NamedTuple):

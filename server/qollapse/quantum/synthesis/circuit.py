@@ -109,7 +109,7 @@ class Circuit:
 
     @cached_property
     def size(self) -> int:
-        """What it weighs in a cache, in units of about 300 bytes."""
+        """What it weighs in a cache, in gates."""
         return len(self.gates) + self.reading.size
 
     def outcomes(self, bits: Bools) -> Outcomes:

@@ -20,7 +20,7 @@ _EXHAUSTIVE_TILES = 4
 _SEARCHED_CHANCES = 300_000
 _CALL_COST = 64
 
-_loads: Cache[list[Load]] = Cache(150_000, lambda loads: sum(len(e.angles) + 8 for e in loads))
+_loads: Cache[list[Load]] = Cache(lambda loads: sum(len(e.angles) + 8 for e in loads))
 
 
 def context_states(plan: Plan, codes: Sequence[Code], step: Step) -> tuple[list[int], int]:
