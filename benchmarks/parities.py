@@ -85,6 +85,8 @@ def figures(name: str, region: dict[str, Any], flags: str) -> dict[str, str]:
         f"{MAPS:,} repaired maps from a new process, s": f"{seconds:.1f}",
         "Coherence on `aer`": f"{ideal.coherence:.3f}",
         "Coherence": f"{found.coherence:.3f} ± {found.coherence_error:.3f}",
+        "Fidelity of the whole state": f"{found.fidelity_at_least:.2f} to "
+        f"{found.fidelity_at_most:.2f}",
         "The weakest check": f"{found.weakest_check:.2f}",
         "Coherence with the map measured first": f"{found.coherence_if_measured:.3f} ± "
         f"{found.coherence_if_measured_error:.3f}",

@@ -65,9 +65,9 @@ def rehearsed(
     maps = min(max(job.count, _FEWEST_MAPS), _MOST_MAPS, max(_REHEARSED_CELLS // cells, 3))
     options = replace(job.options, banked=rehearsal, time_limit=job.time_limit)
     dry = replace(job, backend="bank:rehearsal", options=options, count=maps)
+    run.start_clock(job.time_limit * maps)
     for number, _ in enumerate(contents(dry, run.branch()), 1):
         run.report(number / maps, "finding the circuits")
-    run.start_clock(job.time_limit * maps)
     needs = {coin().digest: (coin(), _FEWEST_FLIPS)}
     rare_bits = 0
     for key, used in rehearsal.shots.items():
