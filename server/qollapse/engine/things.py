@@ -1,6 +1,5 @@
 """What stands as one thing in a sample comes whole, and with what holds it up."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from qollapse.blueprint import slicing
 from qollapse.learning.lessons import Lesson
 from qollapse.learning.things import things_of
-from qollapse.model.content import Draft
 from qollapse.model.model import Model
 from qollapse.model.task import Task
 from qollapse.model.terms import HardTerm, Stage
@@ -30,7 +28,7 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     if not mends or not model.learned or task.options.likeness == 0 or problem.topology.graph:
         return stage
     if stage.tile_of is None and not stage.terms and slicing.can_slice(problem):
-        stage = replace(stage, drafts=_sliced)
+        stage = replace(stage, drafts=slicing.sliced)
     tile_of = (
         np.arange(len(model.tiles), dtype=np.int32) if stage.tile_of is None else stage.tile_of
     )
@@ -41,11 +39,3 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     if (things := things_of(model)) and len(things.markers):
         terms.append(OnceEach(problem, model, things, tile_of))
     return replace(stage, terms=[*stage.terms, *terms])
-
-
-def _sliced(task: Task) -> Iterator[Draft]:
-    from qollapse.routing.method import finished
-
-    for seed in task.seeds():
-        draft = slicing.sliced(task.problem, seed)
-        yield draft or finished(task.problem, seed, task.run, task.options.likeness)
