@@ -100,7 +100,7 @@ def test_several_samples_add_up_and_a_negative_one_forbids(cli):
     Path("c.csv").write_text("a,c,a\na,c,a\n")
     Path("no.csv").write_text("b,b\n")
     command = ["generate", "a.csv", "c.csv", "--negative", "no.csv", "--size", "99x1", "--json"]
-    (line,) = cli(*command, "--seed", 1, "--likeness", 0).lines
+    (line,) = cli(*command, "--seed", 1).lines
     row = "".join(line["tiles"][cell] for cell in line["cells"])
     assert set(row) == set("abc")
     assert "bb" not in row
