@@ -77,21 +77,15 @@ def test_a_moving_platform_counts_in_the_sample():
     assert (jump(), jump(lift)) == ("1,8", "1,2")
 
 
-def test_a_route_is_mended_with_ledges_and_not_with_lone_blocks():
+def test_a_route_starts_and_ends_on_ledges_and_has_room_for_its_body():
     model = level_model(HILLS, lambda entities: [], words={})
     asked = {
         "route": [(3, 6), (60, 5)],
-        "solid": "#",
-        "hazard": "^",
+        "solid": ["#", "^"],
         "jump": (2, 3),
         "body": (1, 2),
     }
     result = qollapse.generate(model, size=SIZE, seed=1, **asked)
-    solid = np.pad(result.names == "#", 1)
+    assert [*result.names[7, 2:5], *result.names[6, 59:62]] == ["#"] * 6
     way = [divmod(cell, SIZE[0]) for cell in result.route]
-    assert all(
-        solid[y + 2, x : x + 3].sum() + solid[y + 3, x + 1] > 1
-        for y, x in way
-        if solid[y + 2, x + 1]
-    )
     assert all(result.names[y - 1, x] not in "#^" for y, x in way)

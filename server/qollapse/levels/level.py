@@ -1,7 +1,6 @@
 """A request as a level: the states to solve in, the terms of play, and what is given beforehand."""
 
 import copy
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -27,9 +26,8 @@ from qollapse.model.entities import Entity
 from qollapse.model.errors import BadInputError, ImpossibleError, located, quote
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.terms import HardTerm, Need
+from qollapse.model.terms import HardTerm, Need, held_to
 from qollapse.model.topology import check_ranges
-from qollapse.routing.needs import held_to
 from qollapse.solver.wave import Wave
 
 _LEAST_SPARE, _MOST_SPARE = 0.04, 0.15
@@ -46,11 +44,11 @@ class Level:
         self.states = states_of(problem.model, asked, split=mends)
         self.open = _in_states(problem, self.states)
         """The problem in states, with nothing added."""
-        if self.states.splits and not _is_possible(self.open):
+        if self.states.splits and not is_possible(self.open):
             self.states, self.open = states_of(problem.model, asked, split=False), problem
         self.reading, self.cast = self.states.reading, cast_of(self.states)
         self.play = self.reading.play
-        self.staying: Sequence[Entity] = getattr(controls.existing, "entities", ())
+        self.staying = controls.existing.entities if controls.existing else ()
         self.plays = self.play.mode != "off"
         self.gait = Gait(self.topology, self.play.body, self.play.jump, self.play.headroom)
         stroke = controls.sketch is not None and controls.sketch.revises is not None
@@ -185,7 +183,7 @@ class Level:
         limits = [e for e in controls.limits if (self.open.model.tile_set(e.tiles) & ~tiles).any()]
         cells = indices(self.open.free & ~marked(self.topology, list(self.given.values())))
         problem = self.open.with_controls(replace(controls, limits=limits))
-        return held_to(problem, [Need(cells, ~tiles)])
+        return held_to(problem, [Need(cells, ~tiles)], "the one start, goal, key or lock")
 
     def _with_pins(self, problem: Problem) -> Problem:
         """The cells around a pinned entity are such that it can stand there."""
@@ -197,7 +195,7 @@ class Level:
             own = cells_at(self.topology, points(self.topology, cell) + group.feet[0])
             reachable = self.states.play | ~self.states.footing.clear
             needs = [*needs_at(group, self.topology, cell), Need(own[own >= 0], reachable)]
-            if self.mends and not _is_possible(problem := held_to(problem, needs)):
+            if self.mends and not is_possible(problem := held_to(problem, needs, pin.describe())):
                 raise ImpossibleError(
                     f"{pin.describe()} is impossible: the cells there can't be as they are around "
                     "it in the sample. Move the pin away from the edge and from other pins.",
@@ -211,8 +209,9 @@ class Level:
         """All of them, or else each that the rules and the controls allow."""
         found = list(outlines(self.states, self.topology))
         for chosen in [found, *([each] for each in found)] if found else ():
-            problem = held_to(self.problem, [need for each in chosen for need in each.needs])
-            if _is_possible(problem):
+            needs = [need for each in chosen for need in each.needs]
+            problem = held_to(self.problem, needs, "the sample's outline")
+            if is_possible(problem):
                 self.problem, self.outlines = problem, [*self.outlines, *chosen]
                 if chosen is found:
                     return
@@ -251,7 +250,7 @@ def _in_states(problem: Problem, states: States) -> Problem:
     return other.with_controls(controls)
 
 
-def _is_possible(problem: Problem) -> bool:
+def is_possible(problem: Problem) -> bool:
     """As far as propagation can tell."""
     try:
         Wave(problem, 0, Run(), explain=False)

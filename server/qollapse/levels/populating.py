@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -25,7 +26,8 @@ from qollapse.model.errors import quote
 from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.model.terms import Need, Repair
-from qollapse.search.mending import solved_again
+from qollapse.model.verify import violations
+from qollapse.search.mending import moves
 
 _PULL = 120
 """What it costs a start or a goal to be a whole level away from where it belongs."""
@@ -235,14 +237,14 @@ class _Populating:
         needs = [Need([cell], problem.model.tile_set([role])) for role, cell in laid.items()]
         others = indices(problem.free & ~marked(self.topology, list(laid.values())))
         repair = Repair(needs=[*needs, Need(others, ~problem.model.tile_set(laid))])
-        for radius in (0, 1, 2, 4):
-            seed = int(self.random.integers(2**32))
-            cells = solved_again(problem, self.cells, repair, radius, seed, self.run)
-            if all(need.tiles[self.cells[need.cells]].all() for need in needs):
-                return
-            if cells is not None and not any(
-                t.distance(cells) for t in level.terms if t.binding and t is not level.gates
-            ):
+        stamped = self.cells.copy()
+        for need in needs:
+            if not need.tiles[stamped[need.cells]].all():
+                stamped[need.cells] = (need.tiles * (1 + level.states.play)).argmax()
+        loose = problem.without_constraints()
+        for cells in chain([stamped], moves(loose, self.cells, repair, self.random, self.run)):
+            terms = (term for term in level.terms if term.binding and term is not level.gates)
+            if not len(violations(problem, cells)) and not any(t.distance(cells) for t in terms):
                 self.cells = self.placer.cells = cells
                 self.footing = self._terrain()
                 return

@@ -1,6 +1,6 @@
 """Terms that give routes and connections what their planner lacks: a body, and the sample's style.
 
-They come first and bind nothing. What they leave undone, the planner does or explains.
+They are mended first. What they leave undone, the planner does or explains.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,10 +14,16 @@ from qollapse.levels.finishing import Finishable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.joining import Joined
 from qollapse.levels.leaping import Style, style_of
-from qollapse.model.arrays import Bools, Ints
+from qollapse.levels.level import is_possible
+from qollapse.levels.places import cells_at, marked, points
+from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.route import Route
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
-from qollapse.model.terms import HardTerm
+from qollapse.model.terms import HardTerm, Need, held_to
+
+_LEDGE = 3
+"""A stop and a cell to either side."""
 
 
 class Linked(Joined):
@@ -37,14 +43,29 @@ class Linked(Joined):
         return False
 
 
-def route_terms(problem: Problem) -> list[HardTerm]:
-    terms = list(_terms(problem))
-    for term in terms:
-        term.binding = False
-    return terms
+@kept
+def with_ledges(problem: Problem) -> Problem:
+    """A stop of a jumping route lies on a ledge as the sample draws them, if there is room."""
+    width = problem.topology.box[0]
+    for route in problem.controls.routes if problem.has_samples else ():
+        clear, stops = route.members(problem), np.array(route.stop_cells(problem))
+        if not route.jump:
+            continue
+        length, gait = min(_style(problem, route).length, _LEDGE), route.gait(problem)
+        at = points(problem.topology, stops)[:, None] + [(x, 1, 0) for x in range(length)]
+        at[..., 0] -= np.clip((length - 1) // 2, stops % width + length - width, stops % width)[
+            :, None
+        ]
+        ledges = marked(problem.topology, cells_at(problem.topology, at).ravel()) & problem.free
+        ledges &= ~gait.covered(marked(problem.topology, stops))
+        held = held_to(
+            problem, [Need(indices(ledges), route.footing(problem).floor & ~clear)], "a ledge"
+        )
+        problem = held if is_possible(held) else problem
+    return problem
 
 
-def _terms(problem: Problem) -> Iterator[HardTerm]:
+def route_terms(problem: Problem) -> Iterator[HardTerm]:
     for connected in problem.controls.connected:
         if max(connected.body, default=1) > 1 and not connected.sockets:
             members = connected.members(problem)

@@ -28,7 +28,7 @@ def with_play(model: Model) -> Model:
 
 
 def understand(stage: Stage, task: Task, mends: bool) -> Stage:
-    """The terms of play rank first, then those of routes, and then networks."""
+    """The terms of play rank before those of networks."""
     model, asked = stage.problem.model, stage.problem.controls.play
     drawn = model.learned and (model.learned.entities or model.learned.areas)
     level = None
@@ -37,11 +37,15 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
 
         level = _level_of(stage.problem, mends, task.options.entities is not False)
         tile_of = level.states.tile_of if level.states.splits else None
-        stage = Stage(level.problem, level.terms, tile_of, partial(populated, level, task.run))
-    terms = [*stage.terms, *(_route_terms(stage.problem) if mends else ())]
+        populate = partial(populated, level, task.run)
+        stage = replace(
+            stage, problem=level.problem, terms=level.terms, tile_of=tile_of, populate=populate
+        )
+    stage = _with_routes(stage) if mends else stage
+    terms = list(stage.terms)
     if mends and task.options.likeness != 0 and not (asked and asked.mode == "off"):
         terms += _network_terms(stage.problem, level)
-    if terms or level:
+    if terms or stage.aids or level:
         from qollapse.levels.graphs import warm
 
         warm()
@@ -62,15 +66,14 @@ def _level_of(problem: Problem, mends: bool, entities: bool) -> "Level":
     return Level(problem, mends, entities)
 
 
-def _route_terms(problem: Problem) -> list[HardTerm]:
-    controls = problem.controls
-    if not any(r.jump or r.body for r in controls.routes) and not any(
-        c.body for c in controls.connected
-    ):
-        return []
-    from qollapse.levels.routes import route_terms
+def _with_routes(stage: Stage) -> Stage:
+    routes, connected = stage.problem.controls.routes, stage.problem.controls.connected
+    if not any(each.jump or each.body for each in routes) and not any(c.body for c in connected):
+        return stage
+    from qollapse.levels.routes import route_terms, with_ledges
 
-    return route_terms(problem)
+    problem = with_ledges(stage.problem)
+    return replace(stage, problem=problem, aids=list(route_terms(problem)))
 
 
 def _network_terms(problem: Problem, level: "Level | None") -> list[HardTerm]:
