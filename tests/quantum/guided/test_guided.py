@@ -142,6 +142,16 @@ def test_wide_cell_is_narrowed_over_several_circuits_with_the_right_odds():
     assert result.stats.jobs < 40
 
 
+def test_a_weight_that_depends_on_a_neighbour_counts():
+    beside = qollapse.Rule("reed", 10, [qollapse.Neighbors(["east"], ["water"])])
+    rules = [*map(qollapse.Rule, ("grass", "water", "reed"), (10, 2, 0.2)), beside]
+    model = qollapse.Model([*map(qollapse.Tile, ("grass", "water", "reed"))], rules)
+    names = guided(model, (50, 50)).names
+    reeds, wet = names[:, :-1] == "reed", names[:, 1:] == "water"
+    assert 0.32 < reeds[wet].mean() < 0.55
+    assert 0.05 < reeds[~wet].mean() < 0.17
+
+
 def test_overlapping_model_is_filled():
     rings = np.pad(np.pad([[2]], 1, constant_values=1), 2)
     assert is_valid(guided(qollapse.learn(rings, pattern_size=3, periodic_sample=True)))

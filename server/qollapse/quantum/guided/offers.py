@@ -20,7 +20,7 @@ def doubt_of(weights: Floats) -> float:
 
 
 class Offer:
-    __slots__ = ("bits", "doubt", "members", "odds", "options", "shape", "weights")
+    __slots__ = ("bits", "doubt", "members", "odds", "options", "shape", "steady", "weights")
 
     def __init__(self, wave: Wave, node: int) -> None:
         options, self.weights = wave.options(node)
@@ -31,6 +31,9 @@ class Offer:
         self.odds = self.weights.tobytes()
         self.shape = wave.domains[node].tobytes() + options.tobytes()
         """Decides what its options fit."""
+        states = np.bitwise_count(wave.domains[node]).sum() if wave.weighs_neighbors else 0
+        self.steady = states <= len(options)
+        """Whether a neighbour can only rule options out, and not change their weights."""
 
 
 @dataclass
@@ -45,9 +48,8 @@ def _known(network: Network) -> _Known:
 
 
 class Offers:
-    def __init__(self, wave: Wave, plain: bool) -> None:
-        """In a `plain` wave, a node's domain and zone decide its offer."""
-        self._wave, self._plain = wave, plain
+    def __init__(self, wave: Wave) -> None:
+        self._wave, self._plain = wave, wave.plain
         self._known = _known(wave.network)
         self._zone_of = wave.network.weights.zone_of.item
 

@@ -26,9 +26,12 @@ class Picker:
     def __init__(
         self, wave: Wave, offers: Offers, supply: Supply, qubits: int, hasty: bool, seed: int
     ) -> None:
-        """`hasty` holds no node back, since a device's jobs are too dear for that."""
+        """`hasty` holds no node back, since a device's jobs are too dear for that.
+
+        Where a tile's weight depends on its neighbours, the order decides too much for haste.
+        """
         self._wave, self._offers, self._supply = wave, offers, supply
-        self._qubits, self._hasty = qubits, hasty
+        self._qubits, self._hasty = qubits, hasty and not wave.weighs_neighbors
         network, count = wave.network, wave.network.node_count
         binding = [not network.states(each.partners).all() for each in network.outline.relations]
         source = np.repeat(np.arange(count, dtype=np.int32), np.diff(network.graph.first))
@@ -38,7 +41,8 @@ class Picker:
         """From each node, the neighbours that it bears on, each with the relation."""
         self._first = self._source.searchsorted(np.arange(count + 1, dtype=np.int32))
         self._island = areas(count, np.stack([self._source, self._arcs[:, 0]]))
-        shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(wave.undecided))
+        self._random, self._frontier_size = np.random.default_rng(seed), 0
+        shuffled = self._random.permutation(np.flatnonzero(wave.undecided))
         self._origins = shuffled[np.unique(self._island[shuffled], return_index=True)[1]]
         """Where each island starts if nothing has narrowed it."""
         self._offered: dict[int, Offer] = {}
@@ -67,15 +71,29 @@ class Picker:
                 bounds[island] = -1
                 continue
             run.check()
-            cluster = self._largest_usable(*self._grow(node, available, bounds[island]), run)
-            for member in cluster.nodes:
-                available[member] = False
-                for other in self._links(member):
-                    available[other] = False
-            yield cluster
+            yield self._cluster(node, available, bounds[island], run)
             count += 1
             if count == _MOST_CLUSTERS:
                 return
+        if self._wave.weighs_neighbors and self._runs_thin(frontier, undecided):
+            node = int(self._random.choice(np.flatnonzero(undecided)))
+            if available[node] and self._offer(node).bits:
+                yield self._cluster(node, available, 0.0, run)
+
+    def _runs_thin(self, frontier: list[int], undecided: Bools) -> bool:
+        """A frontier that is one line of cells takes a round for each, unless more are started."""
+        size, before = len(frontier), self._frontier_size
+        self._frontier_size = size
+        return size <= before and size**2 < np.count_nonzero(undecided)
+
+    def _cluster(self, node: int, available: bytearray, bound: float, run: Run) -> Cluster:
+        """Its nodes and their neighbours are then no longer available."""
+        cluster = self._largest_usable(*self._grow(node, available, bound), run)
+        for member in cluster.nodes:
+            available[member] = False
+            for other in self._links(member):
+                available[other] = False
+        return cluster
 
     def _starts(
         self, frontier: list[int], undecided: Bools, bounds: dict[int, float]
@@ -84,7 +102,7 @@ class Picker:
         yield from frontier
         self._origins = self._origins[undecided[self._origins]]
         yield from self._origins[:_MOST_CLUSTERS].tolist()
-        if max(bounds.values()) >= 0:
+        if max(bounds.values()) >= 0 and not self._wave.weighs_neighbors:
             beside = np.zeros_like(undecided)
             beside[self._source[undecided[self._source] & ~undecided[self._arcs[:, 0]]]] = True
             beside[frontier] = False
@@ -107,7 +125,7 @@ class Picker:
             for other, relations in self._links(node).items():
                 if available[other] and other not in nodes:
                     others = self._offer(other)
-                    if 0 < others.bits <= room:
+                    if 0 < others.bits <= room and others.steady:
                         fits = self._offers.fits(node, offer, other, others, relations)
                         around[other] = (*around.get(other, ()), (column, fits))
             best = None

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.blueprint.steering import leaning_wave, notes_on_wishes
 from qollapse.model.arrays import UNPLACED, Words
 from qollapse.model.content import Draft
 from qollapse.model.errors import NotFoundError
@@ -22,7 +21,7 @@ from qollapse.quantum.supplies import supply_for
 from qollapse.quantum.supplies.sharing import side_by_side
 from qollapse.quantum.supplies.supply import Asking
 from qollapse.quantum.synthesis.circuit import Circuit
-from qollapse.routing.method import routed
+from qollapse.search.guiding import biased_wave, planned
 from qollapse.solver.wave import Outcome, Wave
 
 _DEFAULT_QUBITS = 8
@@ -32,13 +31,13 @@ _DEVICE_SETBACKS = 10
 """The jobs that a content may send to a real device in rounds that gain no ground."""
 _PLANNED = Note(
     "classical-way",
-    "the way was planned classically, and its cells were held to tiles that keep it open. Each "
-    "free choice was measured.",
+    "the way through was planned without circuits, and its cells were held to tiles that keep it "
+    "open. Every choice that was left was measured.",
 )
 _CLASSICAL = Note(
     "classical-blueprint",
-    "the shapes come from a classical blueprint. Each free choice was measured, with odds that "
-    "strongly favour that blueprint.",
+    "the large shapes were planned without circuits. Every choice was measured, but with odds that "
+    "strongly favour that plan. To leave all to the circuits, give no likeness, sketch or share.",
 )
 
 
@@ -53,10 +52,10 @@ def drafts(task: Task) -> Iterator[Draft]:
 
     def draft(number: int, sharers: int) -> Asking[Draft]:
         seed = derived_seed(task.seed, number)
-        planned = routed(task.problem, seed, task.run, task.options.likeness or 0)
-        own = replace(task, problem=planned.problem) if planned else task
+        held = planned(task.problem, seed, task.run, task.options.likeness or 0)
+        own = replace(task, problem=held) if held else task
         made = yield from _Rounds(own, backend, seed, sharers).draft()
-        return replace(made, notes=[*made.notes, _PLANNED]) if planned else made
+        return replace(made, notes=[*made.notes, _PLANNED]) if held else made
 
     return side_by_side(task, backend, draft)
 
@@ -67,7 +66,7 @@ class _Rounds:
         likeness = task.options.likeness or 0
         self._steered = task.problem.is_steered(likeness)
         self._wave = (
-            leaning_wave(task.problem, seed, task.run, likeness)
+            biased_wave(task.problem, seed, task.run, likeness)
             if self._steered
             else Wave(task.problem, seed, task.run)
         )
@@ -94,13 +93,12 @@ class _Rounds:
         stats.forced_cells = max(int(self._task.problem.free.sum()) - stats.measured_cells, 0)
         cells[list(self._faults)] = list(self._faults.values())
         draft = self._supply.draft(cells, self._seed)
-        notes = [_CLASSICAL, *notes_on_wishes(self._task.problem, cells)] if self._steered else []
-        return replace(draft, notes=[*notes, *draft.notes])
+        return replace(draft, notes=[_CLASSICAL, *draft.notes]) if self._steered else draft
 
     def _fill(self) -> Asking[Words | None]:
         """Decide every node, or stop with the proof of a content that repair does not reach."""
         wave, supply, run = self._wave, self._supply, self._task.run
-        self._offers = Offers(wave, not self._steered and not len(wave.network.watch.rows))
+        self._offers = Offers(wave)
         qubits = self._task.options.max_qubits or _DEFAULT_QUBITS
         picker = Picker(wave, self._offers, supply, qubits, self._backend.queues, self._seed)
         furthest = 0.0
