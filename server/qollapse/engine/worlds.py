@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from qollapse.engine import generation
 from qollapse.engine.jobs import Job
 from qollapse.engine.sources import resolve
+from qollapse.formats.second_reading import second_reading
 from qollapse.learning.first_reading import first_reading
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
@@ -92,7 +93,7 @@ def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
         )
     model = resolve(request.model)
     job = Job(
-        first_reading(model) if version == 1 else model,
+        {1: first_reading, 2: second_reading}.get(version, lambda same: same)(model),
         method=request.method,
         backend=request.backend,
         seed=request.seed if request.HasField("seed") else None,
