@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from qollapse.engine import things
 from qollapse.levels import stage as levels
 from qollapse.model.task import Task
 from qollapse.model.terms import Stage
@@ -9,7 +10,7 @@ from qollapse.model.terms import Stage
 Understanding = Callable[[Stage, Task, bool], Stage]
 """Adds states, terms or a way to populate. It is told whether the method's drafts are mended."""
 
-_UNDERSTANDINGS: list[Understanding] = [levels.understand]
+_UNDERSTANDINGS: list[Understanding] = [levels.understand, things.understand]
 
 
 def understood(task: Task, mends: bool) -> Stage:
