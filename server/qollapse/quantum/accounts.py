@@ -11,7 +11,7 @@ from qollapse.quantum.synthesis.plan import Outcomes
 
 _STAND_INS = "stand-ins"
 _NEAR_CHANCE = 0.75
-"""Noise models stay under half of the faults of coin flips on any circuit that is worth running."""
+"""Halfway between coin flips and a circuit that gets half of what it could right."""
 _FAULTS_TO_JUDGE = 16
 """With this many expected, coin flips fall below that share about once in twenty times."""
 

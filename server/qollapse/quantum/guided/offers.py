@@ -10,7 +10,7 @@ from qollapse.solver.network import Network
 from qollapse.solver.wave import Wave
 
 _MOST_KEPT = 20_000
-"""Castle at 16×16 meets about 2,000 pairs of domains."""
+"""A few megabytes."""
 
 
 def doubt_of(weights: Floats) -> float:

@@ -27,7 +27,7 @@ _LOOK_AHEAD = 256
 _FEWEST_SPARES = 3
 """If two shots in three are sound, a circuit then needs another job once in eighty times."""
 _MOST_FAULTS = 1 / 3
-"""Past that, a smaller circuit decides more cells for each shot that is paid for."""
+"""Noise that no rule shows shifts the odds, so most shots must be free of it."""
 
 
 def runs_well(candidate: Candidate, backend: Backend, run: Run) -> bool:

@@ -16,7 +16,7 @@ from qollapse.quantum.synthesis.circuit import Circuit
 Value = TypeVar("Value")
 
 _MOST_SHARED_CELLS = 1 << 18
-"""Each content that waits for a job keeps its solver. This many cells take about 100 MB."""
+"""Each content that waits for a job keeps its solver, so this bounds memory: one of 512×512."""
 _MOST_SHARERS = 1024
 
 
