@@ -47,6 +47,7 @@ def sample(tmp_path):
     patrol = ("Array<Point>", [{"cx": 2, "cy": 2}, {"cx": 3, "cy": 1}])
     door = entity("Door", 18, 12, lock=("LocalEnum.Key", "Gold"))
     door["__tile"] = {"tilesetUid": 9, "x": 12, "y": 0, "w": 4, "h": 4}
+    level["fieldInstances"] = entity("", 0, 0, exit=("EntityRef", targets[1][0]))["fieldInstances"]
     things = [entity("Guard", 6, 12, opens=targets, patrol=patrol), door]
     level["layerInstances"].insert(0, ldtk.layer(3, "Entities", (4, 6), entityInstances=things))
     return saved(tmp_path, level, toc=[{"identifier": "Door", "instances": []}], dummyWorldIid="w")
@@ -82,6 +83,7 @@ def test_copies_get_new_ids_links_and_points(sample, tmp_path):
         [ELSEWHERE],
         [{"cx": 3, "cy": 2}],
     ]
+    assert level["fieldInstances"][0]["__value"] == ELSEWHERE | address
     assert project["toc"][0]["instances"] == [ELSEWHERE | address]
 
 

@@ -12,6 +12,7 @@ from hypothesis.extra.numpy import arrays
 from PIL import Image
 
 import qollapse
+from qollapse.cli.main import run
 from qollapse.formats.tiled.areas import rectangles
 from qollapse.model.errors import BadInputError, TooLargeError
 from tests.support.data import DATA, needs_data
@@ -100,6 +101,22 @@ def test_links_lead_to_the_new_copies_and_paths_move_along(tmp_path):
     assert [each["value"] for each in alone["properties"]] == [0, 77]
     assert (guard["x"], guard["y"]) == (6, 14)
     assert guard["polyline"] == [{"x": 0, "y": 0}, {"x": 4, "y": 0}]
+
+
+def test_a_property_of_the_map_follows_its_object(tmp_path):
+    text = LINKED.replace("</map>", f"{properties(boss=('object', 3))}</map>")
+    path = rewritten(saved(tmp_path, text), tmp_path / "b.tmj")
+    assert json.loads(path.read_text())["properties"][0]["value"] == objects_in(path)[2]["id"] != 3
+
+
+def test_a_world_of_version_2_has_its_objects_in_its_tiles(tmp_path):
+    sample = saved(tmp_path, field('<object id="1" type="chest" gid="4" x="8" y="12"/>'))
+    options = ["--size", "16x16", "--at", "0,0", "--seed", "1", "--world-version", "2", "-o"]
+    for name in ("b.tmj", "b.csv"):
+        assert run(["chunk", str(sample), *options, str(tmp_path / name)]) == 0
+    rows = np.loadtxt(tmp_path / "b.csv", str, delimiter=",")
+    chests = [(4 * x, 4 * y + 4) for y, x in np.argwhere(rows == "1@chest").tolist()]
+    assert [(each["x"], each["y"]) for each in objects_in(tmp_path / "b.tmj")] == chests != []
 
 
 def test_a_link_out_of_the_level_is_named():

@@ -1,6 +1,6 @@
 """A content's entities in a new level, and in its project's table of contents."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -51,6 +51,11 @@ def place_entities(new: NewLevel, content: Content, model: Model) -> None:
         copy = _with_values(copy, "Point", dict(_points(new, layer, instance, entity, original)))
         layer["entityInstances"].append(copy)
         _list(new, copy, address)
+    # A field of the level that names an entity, as its start may, names the first copy.
+    copies = {each.reference: to for each, to in zip(originals[::-1], addresses[::-1], strict=True)}
+    named = {name: link["entityIid"] for name, link in values_in(new.level, "EntityRef")}
+    own = {name: copies[iid] for name, iid in named.items() if iid in copies}
+    new.level.update(_with_values(new.level, "EntityRef", own))
 
 
 def _moved(new: NewLevel, layer: Node, instance: Node, entity: Entity) -> Node:
@@ -84,14 +89,14 @@ def _points(
         yield name, points[number] if number < len(points) else spare
 
 
-def _with_values(instance: Node, kind: str, values: dict[str, Node | None]) -> Node:
+def _with_values(instance: Node, kind: str, values: Mapping[str, Node | None]) -> Node:
     """A value of None leaves its array, and one that is not named stays as it is."""
 
     def stored(value: Node | None) -> Node | None:
         return value and {"id": "V_String", "params": [_STORED[kind](value)]}
 
     def changed(field: Node) -> Node:
-        name, old = field["__identifier"], field["__value"]
+        name, old = field.get("__identifier"), field["__value"]
         if field["__type"] == kind and name in values:
             return field | {"__value": values[name], "realEditorValues": [stored(values[name])]}
         if field["__type"] != f"Array<{kind}>" or not old:

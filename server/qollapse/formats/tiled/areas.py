@@ -13,6 +13,7 @@ from qollapse.formats.tiled.notes import MapNotes
 from qollapse.formats.tiled.objects import ObjectLayer, Thing
 from qollapse.formats.tiled.words import class_of, switches_of
 from qollapse.model.arrays import Bools, Floats
+from qollapse.model.limits import require_within
 from qollapse.pictures.sprites import CellShape
 
 _COLLISION = re.compile(r"colli[sd]|solid|obstacle|impassable|blocked|^walls?$", re.IGNORECASE)
@@ -66,11 +67,14 @@ def has_inside(thing: Thing) -> bool:
 def marked(notes: MapNotes, shapes: Sequence[Thing], origin: Cell, size: Sequence[int]) -> Bools:
     """[y, x]: the cells whose middle lies in a shape. One too thin for that takes the nearest."""
     cells, sides = np.zeros(size[::-1], bool), np.array(cell_size(notes))
+    work = 0
     for each in shapes:
         least, most = each.box
         first = np.clip(np.subtract(cell_at(notes, *least), origin) - 1, 0, size)
         last = np.clip(np.subtract(cell_at(notes, *most), origin) + 2, 0, size)
         box = np.s_[first[1] : last[1], first[0] : last[0]]
+        work += cells[box].size * len(each.outline)
+        require_within("decompressed_bytes", work, "laying its shapes on the cells needs")
         y, x = np.mgrid[box]
         left, top = corner_of(notes, x + origin[0], y + origin[1])
         thick = (each.anchor + each.outline - (least + most) / 2) * np.maximum(

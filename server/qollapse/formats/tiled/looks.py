@@ -21,7 +21,9 @@ class Look:
 
     def of(self, layer: Node) -> "Look":
         """The look of a layer inside this one."""
-        alpha, *rgb = (b"\xff" + bytes.fromhex(layer.get("tintcolor", "#ffffff").lstrip("#")))[-4:]
+        alpha, *rgb = (b"\xff" + bytes.fromhex((layer.get("tintcolor") or "ffffff").lstrip("#")))[
+            -4:
+        ]
         opacity = min(max(float(layer.get("opacity", 1)), 0), 1)
         x, y = np.add(self.offset, (layer.get("offsetx", 0), layer.get("offsety", 0))).tolist()
         return Look(

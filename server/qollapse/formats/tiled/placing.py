@@ -57,6 +57,18 @@ def objects_of(
             yield found | {"object": shape | _moved(found["object"], (shape["x"], shape["y"]))}
 
 
+def with_own_links(frame: Node, objects: Sequence[Node]) -> Node:
+    """Where a property of the map or of a layer names an object, it names its first copy."""
+    numbered = list(enumerate(objects, frame.get("nextobjectid", 1)))
+    copies = {e["object"].get("id"): new for new, e in reversed(numbered) if e.get("grid") == 0}
+
+    def linked(node: Node) -> Node:
+        inner = {key: list(map(linked, node[key])) for key in ("layers", "tree") if key in node}
+        return relinked(node, lambda _, old: copies.get(old, old)) | inner
+
+    return linked(frame)
+
+
 def by_layer(objects: Sequence[Node], first_id: int) -> dict[Layer, list[Node]]:
     """New ids follow the sample's, so that a link to one of those leads to none of these."""
     layers: dict[Layer, list[Node]] = {}

@@ -14,7 +14,7 @@ from qollapse.formats.tiled.embedded import extracted
 from qollapse.formats.tiled.frame import filled
 from qollapse.formats.tiled.json_forms import complete
 from qollapse.formats.tiled.notes import noted_map, notes_of, with_paths
-from qollapse.formats.tiled.placing import Layer, by_layer, objects_of
+from qollapse.formats.tiled.placing import Layer, by_layer, objects_of, with_own_links
 from qollapse.formats.tiled.properties import for_json
 from qollapse.formats.tiled.stamps import MARK, stamped_objects
 from qollapse.learning.images import png_of
@@ -60,6 +60,7 @@ def written(output: Output) -> dict[Path, bytes]:
         notes = notes_of(frame)
         things = list(objects_of(content, model, notes, places, cells.shape[::-1]))
         things += stamped_objects(notes, names, cells) if names else ()
+        frame = with_own_links(frame, things)
         objects = by_layer(things, frame.get("nextobjectid", 1))
         document = _document(frame, np.array([*gids, blank, blank], np.uint32)[cells], objects)
         if path.suffix.lower() == ".tmj":
