@@ -3,7 +3,7 @@
 import bpy
 
 from . import migration, preferences, settings
-from .interface import operators, overlay, panels, running, sockets, status
+from .interface import following, operators, overlay, panels, piece_list, running, sockets, status
 from .sidecar import bridge, client
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
@@ -11,6 +11,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         preferences.Preferences,
         *settings.CLASSES,
         *operators.CLASSES,
+        following.QOLLAPSE_OT_follow,
+        *piece_list.CLASSES,
         *sockets.CLASSES,
         *panels.CLASSES,
     )
@@ -21,6 +23,8 @@ def register() -> None:
     _register_classes()
     settings.attach()
     migration.attach()
+    piece_list.attach()
+    following.attach()
     overlay.attach()
     bpy.types.VIEW3D_MT_mesh_add.append(panels.add_menu)
 
@@ -32,6 +36,8 @@ def unregister() -> None:
     bridge.stop()
     client.disconnect()
     overlay.detach()
+    following.detach()
+    piece_list.detach()
     migration.detach()
     settings.detach()
     _unregister_classes()

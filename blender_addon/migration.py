@@ -4,6 +4,7 @@ import bpy
 from bpy.app.handlers import persistent
 
 from .scene.ground import note_fit
+from .scene.hierarchy import Hierarchy
 
 VERSION = 2
 """Of the settings that a result stores."""
@@ -39,13 +40,29 @@ def migrate(holder: bpy.types.Scene | bpy.types.Object) -> None:
         return
     settings = holder.qollapse
     _merge_pairs(settings.file)
+    if settings.modules.is_property_set("size") and not settings.modules.is_property_set(
+        "auto_size"
+    ):
+        settings.modules.auto_size = False
     if settings.version != 1:
         return
     settings.version = VERSION
     if settings.kind == "SKYLINE":
         note_fit(holder, settings.skyline.size, settings.skyline.voxel_size)
-    if settings.kind == "MODULES" and not settings.modules.is_property_set("apart"):
-        settings.modules.apart = False  # Its pinned ways may lie side by side.
+    if settings.kind == "MODULES":
+        _keep_its_modules(holder)
+
+
+def _keep_its_modules(result: bpy.types.Object) -> None:
+    """It was made before props stayed out and before a kit could be found to need an example."""
+    saved, hierarchy = result.qollapse.modules, Hierarchy()
+    saved.anyway, saved.auto_size = True, False
+    if not saved.is_property_set("apart"):
+        saved.apart = False  # Its pinned ways may lie side by side.
+    sources = {piece.qollapse_module.source for piece in hierarchy.children(result)} - {None}
+    for module in map(hierarchy.unwrapped, sources if saved.rules != "EXAMPLE" else ()):
+        if module.is_editable:
+            module.qollapse_module.use = "YES"
 
 
 def _merge_pairs(group: bpy.types.PropertyGroup) -> None:

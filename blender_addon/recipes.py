@@ -58,6 +58,9 @@ def given(operator: bpy.types.Operator) -> Values:
         setattr(values, name, getattr(bpy.data, store).get(wanted))
         if wanted and getattr(values, name) is None:
             raise QollapseError(f'There is no "{wanted}" among this file\'s {store}.')
+    if operator.kind == "MODULES":
+        values.auto_size &= "size" not in values.given
+        values.rules = "EXAMPLE" if values.example and "rules" not in values.given else values.rules
     return values
 
 
@@ -90,7 +93,7 @@ def save(obj: bpy.types.Object, values: Values, content: client.Content) -> None
     own = (
         vars(values) | values.hidden | {"seed": (content.seed + 2**31) % 2**32 - 2**31, "count": 1}
     )
-    for name in (*FIELDS[values.kind], *REFERENCES_OF_KIND[values.kind]):
+    for name in (*REFERENCES_OF_KIND[values.kind], *FIELDS[values.kind]):
         setattr(chosen(saved), name, own[name])
 
 

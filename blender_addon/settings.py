@@ -16,6 +16,7 @@ from bpy.props import (
     StringProperty,
 )
 
+from .scene.labels import KINDS
 from .sidecar import client
 
 SIDES = ("east", "north", "west", "south", "up", "down")
@@ -72,6 +73,12 @@ ACTIONS = [
     ("SPLIT", "Split", "Click a side to give it a socket of its own"),
     ("FORBID", "Forbid", "Click two sides to keep them from meeting"),
 ]
+ROLES = [("AUTO", "Automatic", "Guess it"), *((each.upper(), each.title(), "") for each in KINDS)]
+_USES = [
+    ("AUTO", "Automatic", "Props and other themes stay out"),
+    ("YES", "Yes", ""),
+    ("NO", "No", ""),
+]
 _LAYERS = [
     ("ANY", "Anywhere", "In any layer"),
     ("BOTTOM", "On the Ground", "Only in the bottom layer"),
@@ -82,7 +89,11 @@ _LAYERS = [
 REFERENCES = {
     "image": (bpy.types.Image, "images", "A picture of the ground that steers the buildings"),
     "collection": (bpy.types.Collection, "collections", "The meshes to use as modules"),
-    "example": (bpy.types.Collection, "collections", "Copies of the modules, placed on the grid"),
+    "example": (
+        bpy.types.Collection,
+        "collections",
+        "A house or a street that you built from copies",
+    ),
     "inside": (bpy.types.Object, "objects", "A closed mesh to fill in place of a box"),
     "blockout": (
         bpy.types.Object,
@@ -92,11 +103,21 @@ REFERENCES = {
     "route": (bpy.types.Object, "objects", "A curve whose points a way must link"),
     "terrain": (bpy.types.Object, "objects", "A mesh to stand on"),
     "footprint": (bpy.types.Object, "objects", "Build only within this mesh, as seen from above"),
+    "target": (bpy.types.Object, "objects", "A skyline, a city or any closed mesh to dress"),
 }
 REFERENCES_OF_KIND = {
     "SKYLINE": ("image", "terrain", "footprint"),
     "CITY": ("image", "terrain", "footprint"),
-    "MODULES": ("collection", "example", "inside", "blockout", "route"),
+    "MODULES": (
+        "collection",
+        "example",
+        "inside",
+        "blockout",
+        "route",
+        "terrain",
+        "footprint",
+        "target",
+    ),
     "FILE": (),
 }
 
@@ -185,6 +206,26 @@ _STEERING = {
 }
 _GROUND = {"ground": _field(BoolProperty, "Ground", "Add a plane to stand on", default=True)}
 _MODULES = {
+    "auto_size": _field(
+        BoolProperty, "Auto Size", "Choose a size that suits the kit, or the land", default=True
+    ),
+    "anyway": _field(
+        BoolProperty, "Generate Anyway", "Use a kit that needs an example without one"
+    ),
+    "points": _field(
+        BoolProperty,
+        "Points",
+        "Add a vertex for each piece, with its cell, kind and building for Geometry Nodes",
+    ),
+    "scale": _field(
+        FloatProperty,
+        "Scale",
+        "Of the pieces on a mass. At 0 a cell is one voxel wide, or as it is on any other mesh",
+        min=0,
+    ),
+    "follow": _field(
+        BoolProperty, "Follow", "Dress the mass again when it is edited", default=True
+    ),
     "rules": _field(EnumProperty, "Rules From", "What decides which sides fit", items=_RULES),
     "cell_size": _field(
         FloatVectorProperty,
@@ -206,7 +247,7 @@ _MODULES = {
     "apart": _field(
         BoolProperty,
         "Keep Ways Apart",
-        "On flat squares, roads and the like never run side by side, nor bend twice in a row",
+        "On flat ground, roads and the like never run side by side, nor bend twice in a row",
         default=True,
     ),
     "tolerance": _field(
@@ -323,15 +364,30 @@ def arguments(kind: str) -> type:
     return type("Arguments", (), {"__annotations__": FIELDS[kind] | names, "kind": kind})
 
 
+def _use_size(group: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    group.auto_size = False
+
+
+def _use_example(group: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    if group.example or group.rules == "EXAMPLE":
+        group.rules = "EXAMPLE" if group.example else "GEOMETRY"
+
+
 def _group(kind: str) -> type:
-    pointers = {
+    """To choose an example or a size is to ask for it."""
+    fields = FIELDS[kind] | {
         name: PointerProperty(
             type=REFERENCES[name][0], name=_title(name), description=REFERENCES[name][2]
         )
         for name in REFERENCES_OF_KIND[kind]
     }
-    members = {"__annotations__": FIELDS[kind] | pointers}
-    return type(f"Qollapse{kind.title()}Settings", (bpy.types.PropertyGroup,), members)
+    for name, update in (
+        (("size", _use_size), ("example", _use_example)) if kind == "MODULES" else ()
+    ):
+        fields[name] = fields[name].function(**fields[name].keywords, update=update)
+    return type(
+        f"Qollapse{kind.title()}Settings", (bpy.types.PropertyGroup,), {"__annotations__": fields}
+    )
 
 
 _GROUPS = {kind: _group(kind) for kind in FIELDS}
@@ -350,6 +406,8 @@ class QollapseSettings(bpy.types.PropertyGroup):
     summary: StringProperty(description="How the result came about", options={"HIDDEN"})
     warnings: StringProperty(description="What looks wrong, a line each", options={"HIDDEN"})
     cells: StringProperty(description="A small result's tiles, as JSON", options={"HIDDEN"})
+    wishes: StringProperty(description="A digest of what was asked for", options={"HIDDEN"})
+    piece: IntProperty(name="Piece", description="The list's active row", options={"HIDDEN"})
     show_sockets: _field(BoolProperty, "Show", "Draw the cell and the sockets on the modules")
     socket_action: _field(EnumProperty, "Click To", "What clicking on sides does", items=ACTIONS)
 
@@ -364,14 +422,23 @@ class QollapseModuleSettings(bpy.types.PropertyGroup):
         "share": _field(
             FloatProperty,
             "Share",
-            "About how much of the result it fills. 0 gives it a fair share",
+            "About how much of the result it fills",
             min=0,
             max=100,
             subtype="PERCENTAGE",
         ),
         "at_least": _field(IntProperty, "At Least", "The fewest copies in a result", min=0),
-        "at_most": _field(IntProperty, "At Most", "The most copies. 0 sets no limit", min=0),
+        "at_most": _field(IntProperty, "At Most", "The most copies in a result", min=0),
         "pinned": _field(BoolProperty, "Pinned", "Keep this copy, and build around it"),
+        "role": _field(EnumProperty, "Role", "What it is", items=ROLES),
+        "group": _field(StringProperty, "Group", "Its theme, such as snow"),
+        "use": _field(EnumProperty, "Use", "Whether results may have it", items=_USES),
+        "alone": _field(BoolProperty, "No Variants", "It stands in for none, and none for it"),
+        "variant_of": PointerProperty(
+            type=bpy.types.Object,
+            name="Variant Of",
+            description="The piece of the example whose place it may take",
+        ),
         "source": PointerProperty(type=bpy.types.Object, options={"HIDDEN"}),
     } | {
         side: _field(

@@ -4,7 +4,7 @@ import bpy
 from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from .. import recipes, settings
-from ..makers import checking, modules, voxels
+from ..makers import checking, masses, modules, voxels
 from ..scene.hierarchy import Hierarchy
 from ..scene.joining import joined
 from ..scene.pieces import copy_holding
@@ -54,6 +54,32 @@ class QOLLAPSE_OT_modules(_Make, settings.arguments("MODULES"), bpy.types.Operat
     bl_label = "Fill with Modules"
 
 
+class QOLLAPSE_OT_dress(Stepped, settings.arguments("MODULES"), bpy.types.Operator):
+    """Turn the active skyline, city or closed mesh into buildings like your example"""
+
+    bl_idname = "qollapse.dress"
+    bl_label = "Dress"
+
+    def steps(self) -> Steps[str]:
+        values = recipes.given(self)
+        values.target, values.count = values.target or mass_of(bpy.context.object), 1
+        if values.target is None or not values.target.is_editable:
+            raise QollapseError("Select a skyline, a city or a closed mesh of this file to dress.")
+        values.rules, values.auto_size = "EXAMPLE", False
+        [result] = yield from modules.make(values)
+        select_only([result], True)
+        return _told(self, result, values)
+
+
+def mass_of(obj: bpy.types.Object | None) -> bpy.types.Object | None:
+    """The mass that an object is, is a building of, or dresses."""
+    result = recipes.result_of(obj)
+    if result and result.qollapse.kind == "MODULES":
+        return result.qollapse.modules.target
+    obj = result or obj
+    return obj if obj and obj.type == "MESH" else None
+
+
 class QOLLAPSE_OT_file(_Make, settings.arguments("FILE"), bpy.types.Operator):
     """Generate one mesh from a model file or a sample, such as a .vox"""
 
@@ -91,8 +117,12 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
             made = yield from modules.remake(result, values, 0, set(bpy.context.selected_objects))
             select_only(made or [result], bool(made))
             return f"{result.name}: made {len(made):,} pieces again"
-        made = yield from _MAKERS[values.kind].remake(result, values, index)
-        result = result if values.kind == "MODULES" else made
+        if values.kind == "MODULES":
+            yield from modules.remake(result, values, index)
+        else:
+            dressings = masses.dressings_of(result)
+            result = yield from voxels.remake(result, values, index)
+            yield from modules.redress(result, dressings)
         select_only([result], values.kind == "MODULES")
         return _told(self, result, values)
 
@@ -210,6 +240,7 @@ CLASSES = (
     QOLLAPSE_OT_skyline,
     QOLLAPSE_OT_city,
     QOLLAPSE_OT_modules,
+    QOLLAPSE_OT_dress,
     QOLLAPSE_OT_file,
     QOLLAPSE_OT_reroll,
     QOLLAPSE_OT_join,

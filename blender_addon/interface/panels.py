@@ -1,23 +1,20 @@
 """The Qollapse tab of the 3D viewport's sidebar."""
 
-import textwrap
-
 import bpy
 
 from .. import recipes, settings
 from ..makers import checking, kits, wording
 from ..scene.pieces import copy_holding
 from ..sidecar import client, process
-from . import running, sockets, status
+from . import piece_list, running, sockets, status
+from .operators import mass_of
+from .widgets import form, paragraph, section
 
 _BLOCKS = ("size", "voxel_size", "density", "image", "steer", "terrain", "footprint", "output")
 _LAYOUTS = {
     "SKYLINE": (*_BLOCKS, "ground"),
     "CITY": _BLOCKS,
-    "MODULES": (
-        *("collection", "rules", "example", "likeness"),
-        *("inside", "blockout", "size", "closed"),
-    ),
+    "MODULES": ("collection", "example", "auto_size", "size", "terrain", "footprint"),
     "FILE": (
         *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
         *("symmetry", "periodic_sample", "edges", "blanks", "infer_pairs", "subset"),
@@ -25,7 +22,9 @@ _LAYOUTS = {
     ),
 }
 _OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")
-_GRID = ("lattice", "cell_size", "tolerance", "apart", "rotate", "empty_weight")
+_DRESSING = ("target", "collection", "example", "scale", "follow", "points")
+_SHAPING = ("inside", "blockout", "closed", "likeness", "points")
+_GRID = ("rules", "lattice", "cell_size", "tolerance", "apart", "rotate", "empty_weight")
 _CONTROLS = ("border", "connected", "route", "loop", "along")
 _MOST_FINDINGS = 8
 _MOST_BUTTONS = 4
@@ -50,17 +49,22 @@ class QOLLAPSE_PT_generate(_Sidebar, bpy.types.Panel):
         if planned.kind == "MODULES":
             row.operator("qollapse.check", text="Check").from_scene = True
             _found(self.layout, planned.modules.collection)
+            _offer_example(self.layout, planned.modules)
         _fields(
             self.layout, planned, (*_LAYOUTS[planned.kind], "seed", "method", "backend", "bank")
         )
         if planned.kind == "MODULES":
-            if body := _section(self.layout, "Sockets"):
+            if body := section(self.layout, "Pieces"):
+                piece_list.draw(body, planned)
+            if body := section(self.layout, "Shaping"):
+                _fields(body, planned, _SHAPING)
+            if body := section(self.layout, "Sockets"):
                 sockets.draw(body, planned)
-            if body := _section(self.layout, "Grid and Matching"):
+            if body := section(self.layout, "Grid and Matching"):
                 _fields(body, planned, _GRID)
-            if body := _section(self.layout, "Borders and Routes"):
+            if body := section(self.layout, "Borders and Routes"):
                 _fields(body, planned, _CONTROLS)
-        if body := _section(self.layout, "Variations and Options"):
+        if body := section(self.layout, "Variations and Options"):
             _fields(body, planned, ("count", "arrange", *_OPTIONS))
 
 
@@ -73,7 +77,7 @@ class QOLLAPSE_PT_findings(bpy.types.Panel):
         findings = _findings(context.scene.qollapse.modules.collection)
         for icon, names, message in findings[:_MOST_FINDINGS]:
             box = self.layout.box()
-            _paragraph(box, message, icon, 20 * self.bl_ui_units_x)
+            paragraph(box, message, icon, 20 * self.bl_ui_units_x)
             buttons = box.grid_flow(columns=2, align=True)
             for name in names[:_MOST_BUTTONS]:
                 buttons.operator("qollapse.show_module", text=name, translate=False).module = name
@@ -91,23 +95,42 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         saved = recipes.result_of(context.object).qollapse
         if saved.version > recipes.VERSION:
-            _paragraph(self.layout, "A newer Qollapse made this object.", "ERROR")
+            paragraph(self.layout, "A newer Qollapse made this object.", "ERROR")
             return
-        _paragraph(self.layout, saved.summary, "INFO")
+        paragraph(self.layout, saved.summary, "INFO")
         for warning in saved.warnings.splitlines():
-            _paragraph(self.layout, warning, "ERROR")
+            paragraph(self.layout, warning, "ERROR")
         row = self.layout.row(align=True)
         row.scale_y = 1.3
         row.operator("qollapse.reroll", icon="FILE_REFRESH")
         row.operator("qollapse.reroll", text="Update").keep_seed = True
         names = _LAYOUTS[saved.kind]
         if saved.kind == "MODULES":
-            names += _GRID + _CONTROLS
+            names = _DRESSING if saved.modules.target else names + _SHAPING + _GRID + _CONTROLS
             row = self.layout.row(align=True)
             row.operator("qollapse.reroll", text="Reroll Selected").selected = True
             row.operator("qollapse.join", text="Join")
-        if body := _section(self.layout, "Saved Settings"):
+        if body := section(self.layout, "Saved Settings"):
             _fields(body, saved, (*names, "seed", "method", "backend", "bank", *_OPTIONS))
+
+
+class QOLLAPSE_PT_dress(_Sidebar, bpy.types.Panel):
+    bl_label = "Dress"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        mass, planned = mass_of(context.object), context.scene.qollapse.modules
+        kit = filter(None, (planned.collection, planned.example))
+        return mass is not None and not any(mass.name in each.all_objects for each in kit)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        row = self.layout.row()
+        row.scale_y = 1.3
+        text = f"Dress {mass_of(context.object).name}"
+        row.operator("qollapse.dress", text=text, translate=False).from_scene = True
+        column = form(self.layout)
+        for name in ("collection", "example"):
+            column.prop(context.scene.qollapse.modules, name)
 
 
 class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
@@ -127,21 +150,17 @@ class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
         row.operator("qollapse.pin", icon="PINNED", depress=own.pinned)
         row.operator("qollapse.pin", text="Unpin", icon="UNPINNED").pinned = False
         module = own.source or copy
-        column = _form(self.layout)
+        column = form(self.layout)
         column.label(text=module.name, icon="OBJECT_DATA", translate=False)
-        for name in ("weight", "share", "at_least", "at_most", "rotate", "layers"):
+        column.prop(module.qollapse_module, "weight")
+        piece_list.draw_amounts(column, module)
+        for name in ("at_least", "rotate", "layers"):
             column.prop(module.qollapse_module, name)
-        if body := _section(self.layout, "Named Sockets"):
-            found, column = kits.found_in(context.scene.qollapse.modules.collection), _form(body)
+        if body := section(self.layout, "Named Sockets"):
+            found, column = kits.found_in(context.scene.qollapse.modules.collection), form(body)
             sides = [each["sides"][0] for each in found.kit["closing"]] if found else settings.SIDES
             for name in sides:
                 column.prop(module.qollapse_module, name)
-
-
-def _section(layout: bpy.types.UILayout, title: str) -> bpy.types.UILayout | None:
-    header, body = layout.panel(f"qollapse_{title.split()[0].lower()}", default_closed=True)
-    header.label(text=title)
-    return body
 
 
 def _status(row: bpy.types.UILayout) -> None:
@@ -149,30 +168,24 @@ def _status(row: bpy.types.UILayout) -> None:
     if progress := running.progress():
         row.progress(factor=progress.fraction, text=f"{progress.text} (Esc cancels)")
         return
-    _paragraph(row, client.state.text, "LINKED" if client.state.ready else "UNLINKED")
+    paragraph(row, client.state.text, "LINKED" if client.state.ready else "UNLINKED")
     if process.is_running():
         row.operator("qollapse.stop_sidecar", text="", icon="QUIT")
     elif not client.state.ready:
         row.operator("qollapse.start_sidecar", text="", icon="PLAY")
 
 
-def _form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
-    column = layout.column()
-    column.use_property_split, column.use_property_decorate = True, False
-    return column
-
-
 def _fields(
     layout: bpy.types.UILayout, held: settings.QollapseSettings, names: tuple[str, ...]
 ) -> None:
-    group, column = recipes.chosen(held), _form(layout)
+    group, column = recipes.chosen(held), form(layout)
     found = kits.found_in(getattr(group, "collection", None))
     hidden = {
         "steer": getattr(group, "image", None) is None,
-        "example": getattr(group, "rules", "") != "EXAMPLE",
+        "auto_size": held.version or getattr(group, "inside", None),
         "likeness": getattr(group, "rules", "") != "EXAMPLE",
         "along": not (getattr(group, "route", None) or getattr(group, "loop", False)),
-        "size": getattr(group, "inside", None) or getattr(group, "own_region", False),
+        "size": any(getattr(group, name, None) for name in ("inside", "own_region", "auto_size")),
         "arrange": group.count == 1,
         "backend": group.bank,
     }
@@ -203,23 +216,23 @@ def _found(layout: bpy.types.UILayout, collection: bpy.types.Collection | None) 
         row.popover("QOLLAPSE_PT_findings", text=str(len(findings)), icon=findings[0][0])
 
 
+def _offer_example(layout: bpy.types.UILayout, planned: bpy.types.PropertyGroup) -> None:
+    if planned.collection is None or planned.example is not None:
+        return
+    found = kits.found_in(planned.collection)
+    if found and any(note["kind"] == "needs-example" for note in found.notes):
+        layout = layout.box()
+        paragraph(layout, "This kit needs an example: one small house or room.", "ERROR")
+        layout.prop(planned, "anyway")
+    layout.operator("qollapse.start_example", icon="ADD")
+
+
 def _findings(collection: bpy.types.Collection | None) -> list[tuple[str, list[str], str]]:
     """The last check's problems, and then the modules that do not conform. Each has an icon."""
     if (found := kits.found_in(collection)) is None:
         return []
     problems = [("ERROR", *each) for each in checking.latest.get(collection.session_uid, ())]
     return problems + [("INFO", *each) for each in wording.kit_notes(found.notes)]
-
-
-def _paragraph(layout: bpy.types.UILayout, text: str, icon: str = "NONE", width: int = 0) -> None:
-    """Labels do not wrap by themselves."""
-    width = width or bpy.context.region.width / bpy.context.preferences.system.ui_scale
-    column = layout.column(align=True)
-    lines = textwrap.wrap(text, max(int((width - 80) / 5.8), 16))
-    column.scale_y = 0.8 if len(lines) > 1 else 1
-    for line in lines:
-        column.label(text=line, icon=icon, translate=False)
-        icon = "NONE" if icon == "NONE" else "BLANK1"
 
 
 def add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
@@ -230,4 +243,10 @@ def add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     layout.operator("qollapse.city", text="Qollapse City", icon="HOME")
 
 
-CLASSES = (QOLLAPSE_PT_generate, QOLLAPSE_PT_result, QOLLAPSE_PT_module, QOLLAPSE_PT_findings)
+CLASSES = (
+    QOLLAPSE_PT_generate,
+    QOLLAPSE_PT_result,
+    QOLLAPSE_PT_dress,
+    QOLLAPSE_PT_module,
+    QOLLAPSE_PT_findings,
+)

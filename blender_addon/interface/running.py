@@ -1,6 +1,8 @@
 """Operators that run steps: at once from a script, and between redraws from the interface."""
 
+import contextlib
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import bpy
@@ -20,6 +22,22 @@ class _Work:
 
 
 _work: _Work | None = None
+_scripts = 0
+"""How many calls from scripts are running."""
+
+
+def is_busy() -> bool:
+    return _work is not None or _scripts > 0
+
+
+@contextlib.contextmanager
+def busy() -> Iterator[None]:
+    global _scripts
+    _scripts += 1
+    try:
+        yield
+    finally:
+        _scripts -= 1
 
 
 def progress() -> Progress | None:
@@ -73,7 +91,8 @@ class Stepped:
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         try:
-            return self._succeed(finish(self.steps()))
+            with busy():
+                return self._succeed(finish(self.steps()))
         except QollapseError as error:
             return self._fail(str(error))
 

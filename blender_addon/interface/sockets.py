@@ -200,7 +200,7 @@ class QOLLAPSE_OT_lay_out(bpy.types.Operator):
             return {"CANCELLED"}
         widths = [np.ptp(hierarchy.bounds(module), axis=0)[:2].max() for module in modules]
         step = max(2 * np.median(widths), 1.1 * max(widths))
-        for number, module in enumerate(modules):
+        for number, module in enumerate(map(hierarchy.wrapper, modules)):
             row, column = divmod(number, math.ceil(math.sqrt(2 * len(modules))))
             matrix = world_matrix(module)
             matrix.translation = np.add(

@@ -15,7 +15,7 @@ from .plan import Plan, read_plan
 _MOST_TOLD_SINGLY = 3
 _CAUSES = {
     "no-weight": "its Weight is 0",
-    "unused": "it is not in the example",
+    "unused": "it is not in the example, nor a variant",
     "controls": "Place, Closed or Border rule it out in every cell",
     "no-neighbour": "on some side, nothing that fits it can be placed",
     "clash": "wherever it lies, the modules around it do not fit each other",
@@ -35,12 +35,13 @@ def check(values: Values) -> Steps[list[Problem]]:
     plan = yield from read_plan(values)
     response = yield from requests.with_model(
         lambda request: client.ask("Check", request, "Checking the modules"),
-        plan.request,
+        plan.requests[-1],
         {"model": plan.source},
     )
     findings = response.get("problems", [])
     problems = [_impossible(plan, values, f) for f in findings if f["kind"] == "impossible"]
-    problems += [*_unplaceable(plan.kit, findings, values), *_dead_sides(plan.kit, findings)]
+    problems += _unplaceable(plan.kit, findings)
+    problems += () if "town" in plan.kit.found else _dead_sides(plan.kit, findings)
     latest[values.collection.session_uid] = problems
     return problems
 
@@ -50,7 +51,7 @@ def _impossible(plan: Plan, values: Values, finding: Message) -> Problem:
     return Problem([], wording.failure(plan, values, error))
 
 
-def _unplaceable(kit: Kit, findings: list[Message], values: Values) -> Iterator[Problem]:
+def _unplaceable(kit: Kit, findings: list[Message]) -> Iterator[Problem]:
     """A module counts only if none of its turns can be placed."""
     causes = {f["tiles"][0]: f["cause"] for f in findings if f["kind"] == "unplaceable"}
     by_cause = defaultdict(list)
@@ -58,7 +59,7 @@ def _unplaceable(kit: Kit, findings: list[Message], values: Values) -> Iterator[
         if module.qollapse_module.weight == 0:
             by_cause["no-weight"].append(name)
         elif not (tiles := kit.showing(name)):
-            by_cause["unused"] += [name] if values.rules == "EXAMPLE" else []
+            by_cause["unused"] += [name] * (kit.pieces[name].get("unused") == "not-in-example")
         elif all(tile in causes for tile in tiles):
             by_cause[causes[tiles[0]]].append(name)
     for cause, names in by_cause.items():

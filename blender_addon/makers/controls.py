@@ -16,7 +16,9 @@ _BANNED_LAYERS = {"BOTTOM": [1, 2**30], "ABOVE": [0, 0]}
 
 def controls_of(kit: Kit, values: Values, region: Region) -> Message:
     controls: Message = {"borders": [], "bans": [], "limits": [], "shares": []}
-    controls["sketch"] = region.sketch
+    controls |= {"sketch": region.sketch, "site": region.site}
+    if values.target:
+        return controls
     for name, module in kit.modules.objects.items():
         own, tiles = module.qollapse_module, kit.showing(name)
         if own.layers in _BANNED_LAYERS and tiles and not kit.grid.is_flat:
@@ -29,7 +31,7 @@ def controls_of(kit: Kit, values: Values, region: Region) -> Message:
             controls["limits"].append(
                 {"tiles": tiles, "min": own.at_least, "max": own.at_most or None}
             )
-    if values.closed:
+    if values.closed and "town" not in kit.found:
         _close(controls, kit, region)
     if values.border.strip():
         sockets, modules = _named(values.border, "Border", kit)
@@ -86,7 +88,8 @@ def _made_of(sockets: list[str], kit: Kit) -> list[str]:
     return [
         piece["name"]
         for piece in kit.found["pieces"]
-        if all(
+        if piece.get("sides")
+        and all(
             side["socket"] in sockets
             for side in piece.get("sides", [])
             if side["direction"] not in ("up", "down")

@@ -1,16 +1,18 @@
-"""The pieces that a fill must build around: pinned ones, and all but the selection of a result."""
+"""The pieces that stay when a structure is made again, and that the new ones must fit: those that
+are pinned, those that the artist has changed, and all but a selection."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import bpy
 import numpy as np
 from mathutils import Vector
 
+from ..scene import pieces
 from ..scene.evaluated import world_matrix
 from ..scene.hierarchy import Hierarchy
 from ..scene.kit import Cell, Kit, Part, Placed
-from ..scene.pieces import is_generated
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import QollapseError
@@ -18,22 +20,82 @@ from .regions import Region
 
 Standing = dict[bpy.types.Object, Placed]
 
+# In cells. A piece that was moved less far still holds its place, and no other is put there.
+_NUDGE = 0.75
 
-def pinned(kit: Kit, region: Region, result: bpy.types.Object | None) -> Standing:
+
+class Survey(NamedTuple):
+    """A result's own pieces."""
+
+    standing: Standing  # Those that hold a place in the region.
+    moved: set[bpy.types.Object]  # Of those, the ones that were made for another place.
+    changed: set[bpy.types.Object]
+    loose: set[bpy.types.Object]  # Neither changed nor pinned.
+
+
+def survey(kit: Kit, region: Region, result: bpy.types.Object | None) -> Survey:
+    found, hierarchy = Survey({}, set(), set(), set()), Hierarchy()
+    own = list(filter(pieces.is_generated, hierarchy.children(result))) if result else []
+    records = {piece: pieces.record_of(piece) for piece in own}
+    # Of a piece and its duplicates, the one that was made has the first claim to its place.
+    own.sort(key=lambda piece: (getattr(records[piece], "name", "") != piece.name, piece.name))
+    claimed, strays = set(), set()
+    for piece in own:
+        record = records[piece]
+        placed, is_home = _place(piece, record, kit, region)
+        claim = (record.placed, *record.matrix) if record else placed
+        is_twin = claim is not None and claim in claimed
+        claimed.add(claim)
+        if is_twin or pieces.is_altered(piece, record, hierarchy) or (record and not is_home):
+            found.changed.add(piece)
+        elif not is_home and piece.qollapse_module.source:
+            strays.add(piece)
+        is_away = bool(record and placed != record.placed)
+        if placed and region.holds(placed.cell) and (is_away or not is_twin):
+            found.standing[piece] = placed
+            found.moved.update([piece] * is_away)
+    # An old file's pieces all lie off the grid once their cell is measured anew.
+    found.changed.update(strays if len(strays) <= len(own) / 2 else ())
+    found.loose.update(p for p in own if p not in found.changed and not p.qollapse_module.pinned)
+    return found
+
+
+def _place(
+    piece: bpy.types.Object, record: pieces.Record | None, kit: Kit, region: Region
+) -> tuple[Placed | None, bool]:
+    """The place that a piece holds, and whether it lies just where it was put."""
+    home = (
+        record.placed if record and record.placed and record.placed.part in kit.tiles_with else None
+    )
+    if record and not pieces.has_moved(piece, record):
+        return home, True
+    module, to_grid = kit.modules.of(piece), world_matrix(piece.parent).inverted_safe()
+    try:
+        placed = module and kit.placed(piece, module, to_grid)
+    except QollapseError:
+        placed = None
+    if record is None:
+        own = to_grid @ world_matrix(piece)
+        return placed, bool(placed and np.allclose(kit.matrix(placed, module), own, atol=1e-3))
+    apart = np.abs(np.subtract(piece.location, record.matrix[3::4]) / kit.grid.size).max()
+    return placed or (home if apart < _NUDGE else None), False
+
+
+def pinned(kit: Kit, region: Region, result: bpy.types.Object | None, own: Survey) -> Standing:
     """The pinned copies in the region, but for those that belong to another result."""
-    pins: Standing = {}
+    pins = {piece: at for piece, at in own.standing.items() if piece.qollapse_module.pinned}
     to_grid = region.to_world.inverted_safe()
     for copy in bpy.context.scene.objects:
         if not copy.qollapse_module.pinned or (module := kit.modules.of(copy)) is None:
             continue
-        if copy.parent not in (None, result) and copy.parent.qollapse.version:
+        parent = copy.parent
+        if parent and parent.qollapse.version and (parent != result or pieces.is_generated(copy)):
             continue
         try:
             placed = kit.placed(copy, module, to_grid)
         except QollapseError:
-            # A result's own piece lies off the grid if its cell has been measured anew.
             middle = world_matrix(copy).translation + Vector(kit.found["centre"])
-            if region.holds(region.cell_at(middle)) and not is_generated(copy):
+            if region.holds(region.cell_at(middle)) and not pieces.is_generated(copy):
                 raise
             continue
         if region.holds(placed.cell):
@@ -41,57 +103,66 @@ def pinned(kit: Kit, region: Region, result: bpy.types.Object | None) -> Standin
     return pins
 
 
+def with_their_buildings(chosen: Collection[bpy.types.Object], own: Survey) -> Standing:
+    """A door cannot stay without its house."""
+    numbers = {piece.get("building") for piece in chosen if piece not in own.moved} - {0, None}
+    return {p: at for p, at in own.standing.items() if p in chosen or p.get("building") in numbers}
+
+
+def agreeing(kit: Kit, pins: Standing, wished: Standing, moved: Collection) -> Standing:
+    """Those of the wished that some tile has together with the pins. One that was moved goes before
+    what lay in that cell."""
+    found, cells = {}, defaultdict(set)
+    for placed in pins.values():
+        cells[placed.cell].add(placed.part)
+    for piece in sorted(wished.keys() - pins.keys(), key=lambda p: (p not in moved, p.name)):
+        part, cell = wished[piece]
+        if _tiles_having(kit, cells[cell] | {part}):
+            cells[cell].add(part)
+            found[piece] = wished[piece]
+    return found
+
+
 def unselected(
-    kit: Kit, region: Region, result: bpy.types.Object, selected: Collection[bpy.types.Object]
-) -> tuple[Standing, set[bpy.types.Object], np.ndarray]:
-    """The pieces that stay on the grid, those that go, and the cells to fill again: those that a
-    selected piece reaches into, and the empty ones among them."""
-    hierarchy, to_grid = Hierarchy(), region.to_world.inverted_safe()
-    standing: Standing = {}
-    chosen = np.zeros(region.size, bool)
-    for piece in hierarchy.children(result):
-        if (module := kit.modules.of(piece)) is None or not is_generated(piece):
-            continue
-        is_selected = any(member in selected for member in hierarchy.family(piece))
-        try:
-            placed = kit.placed(piece, module, to_grid)
-        except QollapseError:
-            if is_selected:
-                raise
-            continue
-        if region.holds(placed.cell):
-            standing[piece] = placed
-            if is_selected:
-                for cell in filter(region.holds, [placed.cell, *_reached(kit, placed)]):
-                    chosen[tuple(cell - region.first)] = True
+    kit: Kit, region: Region, own: Survey, selected: Collection[bpy.types.Object]
+) -> tuple[Standing, np.ndarray]:
+    """The pieces that stay, and the cells to fill again: those that a selected piece or its
+    building reaches into, and the empty ones among them."""
+    hierarchy, chosen = Hierarchy(), np.zeros(region.size, bool)
+    picked = {p for p in own.standing if any(each in selected for each in hierarchy.family(p))}
+    for placed in with_their_buildings(picked, own).values():
+        for cell in filter(region.holds, [placed.cell, *_reached(kit, placed)]):
+            chosen[tuple(cell - region.first)] = True
     if not chosen.any():
-        raise QollapseError("Select the pieces to reroll.")
+        raise QollapseError("Select the pieces to reroll. They must lie on the grid.")
     filled = np.zeros(region.size, bool)
-    filled[tuple((np.array([each.cell for each in standing.values()]) - region.first).T)] = True
+    filled[tuple((np.array([each.cell for each in own.standing.values()]) - region.first).T)] = True
     box = tuple(slice(each.min(), each.max() + 1) for each in np.nonzero(chosen))
+    box = box[:2] if kit.buildings else box
     chosen[box] |= ~filled[box]
-    kept = {
-        piece: at for piece, at in standing.items() if not chosen[tuple(at.cell - region.first)]
-    }
-    return kept, standing.keys() - kept.keys(), chosen
+    kept = {p: at for p, at in own.standing.items() if not chosen[tuple(at.cell - region.first)]}
+    return kept, chosen
 
 
 def fixed(kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.ndarray) -> Message:
     """As controls. Pins are judged against each other, and what is merely kept is not."""
     names = list(kit.tiles)
     existing, listed = np.full(region.size, -1), []
-    for cell, own in _by_cell(pins).items():
-        tiles = [name for name in names if set(own.values()) <= set(kit.tiles[name])]
-        if not tiles or len(set(own.values())) < len(own):
-            first, second = list(own)[:2]
-            raise QollapseError(f'"{first.name}" and "{second.name}" are pinned in the same cell.')
-        if len(tiles) == 1 and any(_is_barred(kit, part) for part in own.values()):
-            existing[tuple(cell - region.first)] = names.index(tiles[0])
-        else:
-            listed.append({"at": region.coordinates(cell), "tiles": tiles})
     by_parts = defaultdict(list)
     for name, parts in kit.tiles.items():
         by_parts[frozenset(parts)].append(name)
+    for cell, own in _by_cell(pins).items():
+        parts = frozenset(own.values())
+        tiles = _tiles_having(kit, parts)
+        is_made = all(map(pieces.is_generated, own))
+        if not tiles or (len(parts) < len(own) and not is_made):
+            first, second = list(own)[:2]
+            raise QollapseError(f'"{first.name}" and "{second.name}" are pinned in the same cell.')
+        tiles = (kit.buildings and is_made and by_parts[parts]) or tiles
+        if len(tiles) == 1 and any(_is_barred(kit, part) for part in parts):
+            existing[tuple(cell - region.first)] = names.index(tiles[0])
+        else:
+            listed.append({"at": region.coordinates(cell), "tiles": tiles})
     staying = _by_cell(kept | pins)
     for at in np.argwhere(region.inside & ~free):
         cell = tuple((at + region.first).tolist())
@@ -103,6 +174,11 @@ def fixed(kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.nda
     if (existing < 0).all():
         return {"pins": listed}
     return {"pins": listed, "existing": {"tiles": names, "cells": client.flattened(existing)}}
+
+
+def _tiles_having(kit: Kit, parts: Collection[Part]) -> list[str]:
+    first, *others = (kit.tiles_with.get(part, []) for part in parts)
+    return [name for name in first if all(name in each for each in others)]
 
 
 def _by_cell(standing: Standing) -> dict[Cell, dict[bpy.types.Object, Part]]:
@@ -120,9 +196,11 @@ def _is_barred(kit: Kit, part: Part) -> bool:
 
 def _reached(kit: Kit, placed: Placed) -> Iterator[Cell]:
     """The cells just inside a piece's sides."""
-    piece = next(each for each in kit.found["pieces"] if each["name"] == placed.part.module)
-    sides = np.array([side["position"] for side in piece["sides"]])
-    matrix = kit.matrix(placed) @ kit.modules.poses[placed.part.module].inverted_safe().to_4x4()
+    module = placed.part.module
+    if not (sides := [side["position"] for side in kit.pieces[module].get("sides", [])]):
+        return
+    sides = np.array(sides)
+    matrix = kit.matrix(placed, module) @ kit.modules.poses[module].inverted_safe()
     for point in sides + 0.1 * (sides.mean(axis=0) - sides):
         x, y, z = kit.grid.nearest(np.array(matrix)[:3] @ (*point, 1)).tolist()
         yield x, y, 0 if kit.grid.is_flat else z

@@ -8,12 +8,19 @@ from mathutils import Matrix, Vector
 
 from ..geometry.grid import Grid
 from ..recipes import Values
-from ..scene.kit import Cell, Kit, stem
+from ..scene import land
+from ..scene.kit import Cell, Kit
+from ..scene.modules import stem
 from ..scene.volumes import NOTHING, Volume
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Steps
 from .requests import check_size
+
+# An automatic size covers the land, up to this many cells each way.
+_WIDEST = 48
+# A roof fills only the lower part of its cell, so the shape of a building is probed there.
+_ROOF_LEVEL = 0.1
 
 
 class Region(NamedTuple):
@@ -23,6 +30,8 @@ class Region(NamedTuple):
     inside: np.ndarray
     sketch: Message | None = None
     strangers: tuple[str, ...] = ()  # The block-out's materials that name nothing.
+    ground: np.ndarray | None = None  # [x, y]: the terrain's height, in cells.
+    mass: np.ndarray | None = None  # The cells to dress.
 
     @property
     def size(self) -> np.ndarray:
@@ -35,6 +44,13 @@ class Region(NamedTuple):
             "mask": [] if self.inside.all() else client.flattened(self.inside),
             "layout": self.grid.layout(self.first, self.size),
         }
+
+    @property
+    def site(self) -> Message:
+        site = {} if self.mass is None else {"mass": client.flattened(self.mass)}
+        if self.ground is not None:
+            site["ground"] = client.flattened(self.ground * self.grid.pitch[2])
+        return site
 
     def cut(self, coordinates: tuple[int, ...]) -> tuple[int, ...]:
         return coordinates[:2] if self.grid.is_flat else coordinates
@@ -58,11 +74,19 @@ class Region(NamedTuple):
         return self.first + np.array([x, self.size[1] - 1 - y, z])
 
 
-def new_grid(grid: Grid, values: Values) -> Matrix:
-    """It starts at the 3D cursor, or at the corner of the mesh that shapes it."""
-    if (shaping := values.inside or values.blockout) is None:
-        return Matrix.Translation(bpy.context.scene.cursor.location)
-    return Matrix.Translation(Volume(shaping, Matrix(), grid).points.min(axis=0) * grid.pitch)
+def new_grid(kit: Kit, values: Values) -> Matrix:
+    """It starts at the corner of the mesh that shapes it, on its land, or at the 3D cursor. This
+    also settles an automatic size."""
+    grid = kit.grid
+    if values.auto_size:
+        size, under = (*kit.usual_size, values.size[2])[:3], values.footprint or values.terrain
+        if under:
+            size = (*(min(side, _WIDEST) for side in land.span(under, grid)), size[2])
+        values.size, values.auto_size = size, False
+    if shaping := values.inside or values.blockout:
+        return Matrix.Translation(Volume(shaping, Matrix(), grid).points.min(axis=0) * grid.pitch)
+    start = land.placed(values, grid, values.size)
+    return Matrix.Translation(bpy.context.scene.cursor.location if start is None else start)
 
 
 def read_region(kit: Kit, values: Values, to_world: Matrix) -> Steps[Region]:
@@ -77,10 +101,12 @@ def read_region(kit: Kit, values: Values, to_world: Matrix) -> Steps[Region]:
             (*shaping.size[:2], size[2] if _is_plan(blockout, mask) else shaping.size[2]),
         )
     check_size([int(side) for side in size])
-    inside = np.ones(size, bool)
+    within, ground = yield from land.survey(values, grid, to_world, first, size)
+    inside = np.ones(size, bool) & within[..., None]
     if mask:
-        inside = (yield from mask.materials_in(first, size, grid.is_flat)) != NOTHING
-    region = Region(grid, to_world, first, inside)
+        level = _ROOF_LEVEL if kit.buildings else 0.5
+        inside &= (yield from mask.materials_in(first, size, grid.is_flat, level)) != NOTHING
+    region = Region(grid, to_world, first, inside, ground=ground)
     if not blockout:
         return region
     found = yield from blockout.materials_in(first, size, grid.is_flat or blockout.is_sheet)
@@ -104,7 +130,7 @@ def _sketched(
     if kit.blanks:
         found = np.where(found == NOTHING, len(names), found)
     elif may_cut:
-        region = region._replace(inside=found != NOTHING)
+        region = region._replace(inside=region.inside & (found != NOTHING))
     listed, number = np.unique([*(name or "solid" for name in names), "empty"], return_inverse=True)
     cells = client.flattened(np.append(number, NOTHING)[found])
     sketch = {"names": listed.tolist(), "size": region.cut(found.shape), "cells": cells}

@@ -8,6 +8,7 @@ from mathutils import Vector
 from ..recipes import Values
 from ..sidecar.bridge import Message
 from ..steps import QollapseError
+from . import requests
 from .plan import Plan
 
 _LISTED = 5
@@ -33,19 +34,28 @@ def kit_notes(notes: list[Message]) -> Iterator[tuple[list[str], str]]:
             yield note["tiles"], f"{words}: {listed(note['tiles'])}."
 
 
-def remarks(plan: Plan, notes: list[Message]) -> Iterator[str]:
-    """For a result. Overhangs and large pieces are usual, and only the panel lists them."""
-    for _, words in kit_notes([n for n in notes if n["kind"] not in ("overhang", "several-cells")]):
-        yield words
-    if plan.region.strangers:
-        yield f"No socket or module is named like the block-out's {listed(plan.region.strangers)}."
+def heed(plan: Plan, values: Values, notes: list[Message]) -> None:
+    """Tell the artist of a result. Overhangs and large pieces are usual, and only the panel lists
+    them. Notes that name no place and no tile need no words of Blender's."""
+    unusual = [note for note in notes if note["kind"] not in ("overhang", "several-cells")]
+    values.warnings += [words for _, words in kit_notes(unusual)]
+    if names := plan.region.strangers:
+        values.warnings.append(
+            f"No socket or module is named like the block-out's {listed(names)}."
+        )
     for note in notes:
         if note["kind"] == "sketch" and note.get("at"):
             followed, near = float(note["details"]["followed"]), _place(plan, note["at"])
-            yield f"The result follows {followed:.0%} of the block-out, but not at {near}."
+            values.warnings.append(
+                f"The result follows {followed:.0%} of the block-out, but not at {near}."
+            )
         elif note["kind"] == "share":
             modules, found = _modules(plan, note["tiles"]), float(note["details"]["found"])
-            yield f"The Share of {listed(modules)} could come no closer than {found:.0%}."
+            values.warnings.append(
+                f"The Share of {listed(modules)} could come no closer than {found:.0%}."
+            )
+        elif note["kind"] not in (*_KIT_NOTES, "cell", "needs-example"):
+            requests.heed(values, [note])
 
 
 def failure(plan: Plan, values: Values, error: QollapseError) -> str:
@@ -72,9 +82,7 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
     own = [module.qollapse_module for module in plan.kit.modules.objects.values()]
     settings = {
         "Closed": values.closed,
-        "Keep Ways Apart": values.apart
-        and plan.kit.grid.lattice == "square"
-        and values.rules == "GEOMETRY",
+        "Keep Ways Apart": values.apart and plan.kit.grid.is_flat and values.rules == "GEOMETRY",
         "Border": values.border,
         "Connected": values.connected,
         "Route": values.route or values.loop,
@@ -83,7 +91,7 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
     }
     if asked := [name for name, value in settings.items() if value]:
         yield f"Try it without {' or '.join(asked)}."
-    if plan.replaced is not None:
+    if (plan.free != plan.region.inside).any():
         yield "Select more pieces around it."
     if error.kind == "impossible" and values.empty_weight == 0 and not plan.kit.grid.is_flat:
         yield "Empty Weight is 0: raise it to allow cells with no module."

@@ -48,23 +48,35 @@ class Hierarchy:
         return np.array([corners.min(axis=0), corners.max(axis=0)]) if len(corners) else None
 
     def wholes(self, objects: Iterable[bpy.types.Object]) -> list[bpy.types.Object]:
-        """The topmost of these objects, but for the parents that only group others."""
+        """The topmost of these objects, but for the parents that only group or wrap others."""
         listed = set(objects)
         instanced = {
             member for obj in listed if (inner := instanced_by(obj)) for member in inner.all_objects
         }
         listed -= instanced
         waiting = [obj for obj in listed if obj.parent not in listed]
-        if len(waiting) == 1 and waiting[0].data is None and len(self.children(waiting[0])) > 1:
+        if len(waiting) == 1 and _is_bare(waiting[0]) and len(self.children(waiting[0])) > 1:
             waiting = self.children(waiting[0])[:]
         found = []
         while waiting:
             obj = waiting.pop()
-            if obj.data is None and not instanced_by(obj) and self._only_groups(obj):
+            is_wrapper = self._wraps(obj) and self.children(obj)[0] in listed
+            if is_wrapper or (_is_bare(obj) and self._only_groups(obj)):
                 waiting += [child for child in self.children(obj) if child in listed]
             elif any(self.shapes(obj)):
                 found.append(obj)
         return sorted(found, key=lambda obj: obj.name)
+
+    def unwrapped(self, obj: bpy.types.Object) -> bpy.types.Object:
+        """What an empty with one child stands for. Importers wrap each mesh in such an empty."""
+        return self.unwrapped(self.children(obj)[0]) if self._wraps(obj) else obj
+
+    def wrapper(self, obj: bpy.types.Object) -> bpy.types.Object:
+        """The outermost empty that wraps an object, or else the object."""
+        return self.wrapper(obj.parent) if obj.parent and self._wraps(obj.parent) else obj
+
+    def _wraps(self, obj: bpy.types.Object) -> bool:
+        return _is_bare(obj) and len(self.children(obj)) == 1 and not obj.qollapse.version
 
     def _only_groups(self, obj: bpy.types.Object) -> bool:
         if obj.qollapse.version:
@@ -82,6 +94,10 @@ class Hierarchy:
         corners = np.array([boxes[shape.data] for shape, _ in shown]).reshape(-1, 8, 3)
         matrices = np.array([matrix for _, matrix in shown]).reshape(-1, 4, 4)
         return corners @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
+
+
+def _is_bare(obj: bpy.types.Object) -> bool:
+    return obj.data is None and not instanced_by(obj)
 
 
 def instanced_by(obj: bpy.types.Object) -> bpy.types.Collection | None:

@@ -84,6 +84,11 @@ def note_the_rest(mesh: bpy.types.Mesh, voxels: Voxels, voxel_size: float) -> No
         mesh[_REST] = {"cells": packed, **box}
 
 
+def ground_level(mesh: bpy.types.Mesh) -> float:
+    """A city's buildings stand on one layer of streets and lots."""
+    return mesh[_REST]["voxel"] if _REST in mesh else 0.0
+
+
 def is_in_the_rest(mesh: bpy.types.Mesh, points: np.ndarray) -> np.ndarray:
     """For points in the mesh's own space."""
     if (noted := mesh.get(_REST)) is None:

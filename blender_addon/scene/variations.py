@@ -63,7 +63,9 @@ def beside(
     boxes = [hierarchy.bounds(obj) for obj in (*results, *others) if obj.visible_get()]
     start, slack = start.copy(), step / 100
     for low, high in sorted((box for box in boxes if box is not None), key=lambda box: box[0, 0]):
-        if (low < np.add(start, extent) - slack).all() and (high > np.add(start, slack)).all():
+        # Ground may end at the very height at which the box begins.
+        reach = np.array([slack, slack, -slack])
+        if (low < np.add(start, extent) - slack).all() and (high > np.add(start, reach)).all():
             start.x += step * (math.ceil((high[0] - start.x - slack) / step) + _GAP)
     return start
 

@@ -30,7 +30,7 @@ class Volume:
         self.materials: list[str] = []
         """Their names, with "" for none."""
         points: list[Vector] = []
-        for shape, matrix in Hierarchy().shapes(obj, _is_apart):
+        for shape, matrix in Hierarchy().shapes(obj, is_apart):
             names = [slot.name for slot in shape.material_slots] or [""]
             placing, order = to_grid @ matrix, -1 if matrix.is_negative else 1
             with modified_mesh(shape) as mesh:
@@ -53,9 +53,11 @@ class Volume:
         """It is too thin to hold a cell."""
         return bool(np.ptp(self.points[:, 2]) < 0.5)
 
-    def materials_in(self, first: np.ndarray, size: np.ndarray, as_plan: bool) -> Steps[np.ndarray]:
+    def materials_in(
+        self, first: np.ndarray, size: np.ndarray, as_plan: bool, level: float = 0.5
+    ) -> Steps[np.ndarray]:
         """For each cell of a box, an index into the materials or NOTHING. A plan is what is seen
-        from above, and holds for every layer."""
+        from above, and holds for every layer. A cell is probed at this level of its height."""
         tree = BVHTree.FromPolygons(self.points.tolist(), self._faces)
         found = np.full(size, NOTHING)
         low, high = self.points[:, 2].min() - 1, self.points[:, 2].max() + 1
@@ -63,7 +65,7 @@ class Volume:
             yield Progress("Measuring the mesh", x / size[0])
             for y, (u, v, _) in enumerate(self._row(first, x, size[1])):
                 if not as_plan:
-                    self._fill(found[x, y], first[2], tree, Vector((u, v, low)))
+                    self._fill(found[x, y], first[2] + level, tree, Vector((u, v, low)))
                 elif (face := tree.ray_cast((u, v, high), -_UP)[2]) is not None:
                     found[x, y] = self._material_of[face]
         if (found == NOTHING).all():
@@ -87,9 +89,9 @@ class Volume:
         cells = np.array([(x, y, 0) for y in range(count)]) + first
         return self._grid.centres(cells) / self._grid.pitch + _AIM
 
-    def _fill(self, column: np.ndarray, bottom: int, tree: BVHTree, start: Vector) -> None:
+    def _fill(self, column: np.ndarray, bottom: float, tree: BVHTree, start: Vector) -> None:
         """Crossings are signed, so overlapping parts count as one."""
-        heights = np.arange(len(column)) + bottom + 0.5
+        heights = np.arange(len(column)) + bottom
         depth, material = 0, NOTHING
         while (hit := tree.ray_cast(start, _UP))[0] is not None:
             # Boxes that stand side by side or on each other have faces in the same place.
@@ -106,6 +108,6 @@ class Volume:
             )
 
 
-def _is_apart(child: bpy.types.Object) -> bool:
+def is_apart(child: bpy.types.Object) -> bool:
     """A result that stands on a mesh is no part of it, and nor is a skyline's ground."""
     return bool(child.qollapse.version) or is_ground(child)

@@ -194,7 +194,10 @@ def test_check_gives_its_reasons_in_the_panels_words():
     kit.objects["fork"].qollapse_module.weight = 0
     assert checked() == [(["fork"], '"fork" can never be placed: its Weight is 0.')]
     problems = checked(rules="EXAMPLE", example=bridge(kit).name)
-    assert (["gate"], '"gate" can never be placed: it is not in the example.') in problems
+    assert (
+        ["gate"],
+        '"gate" can never be placed: it is not in the example, nor a variant.',
+    ) in problems
 
 
 @in_blender

@@ -1,6 +1,6 @@
 """What was found in the meshes of a modular kit. The schema in protos/ explains each field."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qollapse.model.constraints.local import Border
@@ -73,6 +73,8 @@ class Town:
     kinds: Sequence[TileKind] = ()
     street_width: int = 0
     room_sides: Sequence[int] = ()
+    vacancy: float = 0.0
+    footings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

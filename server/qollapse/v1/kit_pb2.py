@@ -24,25 +24,29 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15qollapse/v1/kit.proto\x12\x0bqollapse.v1\"\x80\x01\n\x04Town\x12(\n\tbuildings\x18\x01 \x03(\x0b\x32\x15.qollapse.v1.Building\x12$\n\x05kinds\x18\x02 \x03(\x0b\x32\x15.qollapse.v1.TileKind\x12\x14\n\x0cstreet_width\x18\x03 \x01(\r\x12\x12\n\nroom_sides\x18\x04 \x03(\r\"\x91\x01\n\x08\x42uilding\x12\x0c\n\x04size\x18\x01 \x03(\r\x12\r\n\x05\x63\x65lls\x18\x02 \x03(\x11\x12$\n\x07growths\x18\x03 \x03(\x0b\x32\x13.qollapse.v1.Growth\x12\r\n\x05\x66ront\x18\x04 \x01(\t\x12\x0f\n\x07setback\x18\x05 \x01(\r\x12\r\n\x05style\x18\x06 \x01(\r\x12\x13\n\x0broof_layers\x18\x07 \x01(\r\"B\n\x06Growth\x12\x0c\n\x04\x61xis\x18\x01 \x01(\r\x12\r\n\x05\x66irst\x18\x02 \x01(\r\x12\x0c\n\x04last\x18\x03 \x01(\r\x12\r\n\x05spare\x18\x04 \x01(\x08\"\'\n\x08TileKind\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05tiles\x18\x02 \x03(\r\"$\n\x04Site\x12\x0e\n\x06ground\x18\x01 \x03(\x01\x12\x0c\n\x04mass\x18\x02 \x03(\x08\"g\n\x0bPlacedPiece\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\r\x12\x0c\n\x04part\x18\x02 \x01(\r\x12\x0c\n\x04mesh\x18\x03 \x01(\t\x12\r\n\x05shift\x18\x04 \x03(\x01\x12\r\n\x05slope\x18\x05 \x03(\x01\x12\x10\n\x08\x62uilding\x18\x06 \x01(\r\"6\n\x07StandIn\x12\x0c\n\x04mesh\x18\x01 \x01(\t\x12\r\n\x05shift\x18\x02 \x03(\x01\x12\x0e\n\x06weight\x18\x03 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15qollapse/v1/kit.proto\x12\x0bqollapse.v1\"\xf5\x01\n\x04Town\x12(\n\tbuildings\x18\x01 \x03(\x0b\x32\x15.qollapse.v1.Building\x12$\n\x05kinds\x18\x02 \x03(\x0b\x32\x15.qollapse.v1.TileKind\x12\x14\n\x0cstreet_width\x18\x03 \x01(\r\x12\x12\n\nroom_sides\x18\x04 \x03(\r\x12\x0f\n\x07vacancy\x18\x05 \x01(\x01\x12\x31\n\x08\x66ootings\x18\x06 \x03(\x0b\x32\x1f.qollapse.v1.Town.FootingsEntry\x1a/\n\rFootingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x91\x01\n\x08\x42uilding\x12\x0c\n\x04size\x18\x01 \x03(\r\x12\r\n\x05\x63\x65lls\x18\x02 \x03(\x11\x12$\n\x07growths\x18\x03 \x03(\x0b\x32\x13.qollapse.v1.Growth\x12\r\n\x05\x66ront\x18\x04 \x01(\t\x12\x0f\n\x07setback\x18\x05 \x01(\r\x12\r\n\x05style\x18\x06 \x01(\r\x12\x13\n\x0broof_layers\x18\x07 \x01(\r\"B\n\x06Growth\x12\x0c\n\x04\x61xis\x18\x01 \x01(\r\x12\r\n\x05\x66irst\x18\x02 \x01(\r\x12\x0c\n\x04last\x18\x03 \x01(\r\x12\r\n\x05spare\x18\x04 \x01(\x08\"\'\n\x08TileKind\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05tiles\x18\x02 \x03(\r\"$\n\x04Site\x12\x0e\n\x06ground\x18\x01 \x03(\x01\x12\x0c\n\x04mass\x18\x02 \x03(\x08\"g\n\x0bPlacedPiece\x12\x0c\n\x04\x63\x65ll\x18\x01 \x01(\r\x12\x0c\n\x04part\x18\x02 \x01(\r\x12\x0c\n\x04mesh\x18\x03 \x01(\t\x12\r\n\x05shift\x18\x04 \x03(\x01\x12\r\n\x05slope\x18\x05 \x03(\x01\x12\x10\n\x08\x62uilding\x18\x06 \x01(\r\"6\n\x07StandIn\x12\x0c\n\x04mesh\x18\x01 \x01(\t\x12\r\n\x05shift\x18\x02 \x03(\x01\x12\x0e\n\x06weight\x18\x03 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'qollapse.v1.kit_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_TOWN_FOOTINGSENTRY']._loaded_options = None
+  _globals['_TOWN_FOOTINGSENTRY']._serialized_options = b'8\001'
   _globals['_TOWN']._serialized_start=39
-  _globals['_TOWN']._serialized_end=167
-  _globals['_BUILDING']._serialized_start=170
-  _globals['_BUILDING']._serialized_end=315
-  _globals['_GROWTH']._serialized_start=317
-  _globals['_GROWTH']._serialized_end=383
-  _globals['_TILEKIND']._serialized_start=385
-  _globals['_TILEKIND']._serialized_end=424
-  _globals['_SITE']._serialized_start=426
-  _globals['_SITE']._serialized_end=462
-  _globals['_PLACEDPIECE']._serialized_start=464
-  _globals['_PLACEDPIECE']._serialized_end=567
-  _globals['_STANDIN']._serialized_start=569
-  _globals['_STANDIN']._serialized_end=623
+  _globals['_TOWN']._serialized_end=284
+  _globals['_TOWN_FOOTINGSENTRY']._serialized_start=237
+  _globals['_TOWN_FOOTINGSENTRY']._serialized_end=284
+  _globals['_BUILDING']._serialized_start=287
+  _globals['_BUILDING']._serialized_end=432
+  _globals['_GROWTH']._serialized_start=434
+  _globals['_GROWTH']._serialized_end=500
+  _globals['_TILEKIND']._serialized_start=502
+  _globals['_TILEKIND']._serialized_end=541
+  _globals['_SITE']._serialized_start=543
+  _globals['_SITE']._serialized_end=579
+  _globals['_PLACEDPIECE']._serialized_start=581
+  _globals['_PLACEDPIECE']._serialized_end=684
+  _globals['_STANDIN']._serialized_start=686
+  _globals['_STANDIN']._serialized_end=740
 # @@protoc_insertion_point(module_scope)

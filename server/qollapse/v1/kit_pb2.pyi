@@ -26,12 +26,36 @@ class Town(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class FootingsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     BUILDINGS_FIELD_NUMBER: _builtins.int
     KINDS_FIELD_NUMBER: _builtins.int
     STREET_WIDTH_FIELD_NUMBER: _builtins.int
     ROOM_SIDES_FIELD_NUMBER: _builtins.int
+    VACANCY_FIELD_NUMBER: _builtins.int
+    FOOTINGS_FIELD_NUMBER: _builtins.int
     street_width: _builtins.int
     """In cells. 0 if the example has no street."""
+    vacancy: _builtins.float
+    """The share of the lots that stay empty."""
     @_builtins.property
     def buildings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Building]:
         """The example's buildings, in each of their turns."""
@@ -42,6 +66,10 @@ class Town(_message.Message):
     def room_sides(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """For an example of rooms: the shortest and the longest side of one, in cells."""
 
+    @_builtins.property
+    def footings(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """For each door and window, the plain wall that goes on below it where the ground falls away."""
+
     def __init__(
         self,
         *,
@@ -49,10 +77,12 @@ class Town(_message.Message):
         kinds: _abc.Iterable[Global___TileKind] | None = ...,
         street_width: _builtins.int = ...,
         room_sides: _abc.Iterable[_builtins.int] | None = ...,
+        vacancy: _builtins.float = ...,
+        footings: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["buildings", b"buildings", "kinds", b"kinds", "room_sides", b"room_sides", "street_width", b"street_width"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["buildings", b"buildings", "footings", b"footings", "kinds", b"kinds", "room_sides", b"room_sides", "street_width", b"street_width", "vacancy", b"vacancy"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -170,7 +200,9 @@ Global___TileKind: _TypeAlias = TileKind  # noqa: Y015
 
 @_typing.final
 class Site(_message.Message):
-    """Where a kit is to stand. With a site, even an empty one, a content lists its `pieces`."""
+    """Where a kit whose up axis is z is to stand. With a site, even an empty one, a content lists
+    its `pieces`.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 

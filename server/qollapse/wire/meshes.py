@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qollapse.learning.images import Pixels, pixels_of, rgba_of
 from qollapse.learning.kits.meshes import Mesh, Meshes, Placement, Shape, SocketEdit
+from qollapse.learning.kits.sorting import KINDS
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.limits import require_within
@@ -87,7 +88,11 @@ def _mesh(message: generator_pb2.Mesh, textures: list[Pixels], y_up: bool, clock
     check_weight(weight)
     shape = Shape(_upright(corners, y_up), tints, uvs, texture_of, textures)
     return Mesh(
-        message.name, shape, weight, message.fixed, dict(message.sockets), message.reference
+        *(message.name, shape, weight, message.fixed, dict(message.sockets), message.reference),
+        kind=message.kind and keyword("kind", message.kind, KINDS),
+        group=message.group.strip().lower() if message.HasField("group") else None,
+        used=message.used if message.HasField("used") else None,
+        variant_of=message.variant_of,
     )
 
 

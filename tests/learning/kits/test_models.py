@@ -255,7 +255,7 @@ def test_floors_of_any_size_and_origin_cover_each_cell_once():
             assert min(x0, y0) >= 0 and max(x1, y1) <= 28
             cover[x0:x1, y0:y1] += 1
     assert (cover == 1).all() and not set(loose_ends(openings(cells, WALLS))) & cells.keys()
-    assert {part.mesh for parts in cells.values() for part in parts} == {*crypt(), *floors}
+    assert {part.mesh for parts in cells.values() for part in parts} == {*WALLS, *floors}
 
 
 def test_walls_set_the_cell_among_many_small_floors():

@@ -18,6 +18,8 @@ from qollapse.model.lattice import Offset
 # In cells. A copy further than this from the grid is a mistake.
 _SLACK = 0.1
 _OVERHANG = 0.22
+# In degrees. Less is a slip of the hand.
+_ASKEW = 4.0
 
 
 class Copy(NamedTuple):
@@ -25,6 +27,8 @@ class Copy(NamedTuple):
     turns: int
     place: Floats
     """The middle of the cell that it was modelled in, in the lattice's coordinates."""
+    askew: float = 0.0
+    """The degrees by which a prop is turned further."""
 
     @property
     def is_centred(self) -> bool:
@@ -33,7 +37,7 @@ class Copy(NamedTuple):
     def turned(self, turns: int, cell: Cell) -> "Copy":
         """About the middle of cell (0, 0, 0)."""
         place = self.place @ cell.steps @ cell.turn(turns) @ np.linalg.inv(cell.steps)
-        return Copy(self.piece, (self.turns + turns) % cell.corners, place.round(6) + 0)
+        return self._replace(turns=(self.turns + turns) % cell.corners, place=place.round(6) + 0)
 
     def origin(self, cell: Cell) -> Floats:
         middle = cell.centre - self.piece.footprint.shift
@@ -99,7 +103,10 @@ def _copy(placement: Placement, named: dict[str, Piece], cell: Cell, matching: M
     if placement.mesh not in named:
         raise unknown("mesh in the example", placement.mesh, named)
     piece, turns = named[placement.mesh], placement.angle * cell.corners / 360
-    is_askew = abs(turns - round(turns)) > _SLACK / 2 or (round(turns) % 2 and not cell.can_turn)
+    # Halfway between two turns always counts as the lesser, as for a house on a hexagon.
+    turns, askew = divmod(turns + 0.499, 1)
+    askew = round((askew - 0.499) * 360 / cell.corners, 2)
+    is_askew = abs(askew) > _ASKEW or (turns % 2 and not cell.can_turn)
     if is_askew and not is_prop(piece, matching):
         raise BadInputError(
             f"{quote(placement.name)} in the example is turned by {placement.angle:.4g}°, "
@@ -107,7 +114,12 @@ def _copy(placement: Placement, named: dict[str, Piece], cell: Cell, matching: M
             details={"cause": "off-grid", "copy": placement.name},
         )
     middle = (cell.centre - piece.footprint.shift) @ cell.turn(round(turns)) + placement.position
-    return Copy(piece, round(turns) % cell.corners, middle @ np.linalg.inv(cell.steps))
+    return Copy(
+        piece,
+        round(turns) % cell.corners,
+        middle @ np.linalg.inv(cell.steps),
+        askew * is_askew + 0.0,
+    )
 
 
 def _snapped(copy: Copy, name: str, cell: Cell, matching: Matching) -> Copy:

@@ -21,6 +21,8 @@ class Shown(NamedTuple):
     piece: Piece
     turns: int
     offset: Floats
+    angle: float = 0.0
+    """The degrees by which it is turned further."""
 
 
 class Edge(NamedTuple):

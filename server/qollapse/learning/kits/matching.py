@@ -69,6 +69,7 @@ class Matching:
             self.faces = {side: self.empty[self._is_level(side)] for side in profiles}
         else:
             self._match(profiles)
+            self._find_wide_ways(pieces)
         self._take_names(pieces)
         self._let_terrains_meet(pieces)
         for number, edit in enumerate(kit.edits, 1):
@@ -126,6 +127,27 @@ class Matching:
                 self.faces |= dict.fromkeys(sides, self.empty[socket.level])
             else:
                 known += {keys[side]: side for side in sides}.values()
+
+    def _find_wide_ways(self, pieces: Sequence[Piece]) -> None:
+        """A road as wide as its piece has ends that look plain. It is known by its straight piece,
+        and by how few of its pieces have it all round."""
+        rings = [
+            [self.faces[side].socket for side in piece.profiles]
+            for piece in pieces
+            if piece.role == "ground" and len(piece.profiles) == 4
+        ]
+
+        def mixed(socket: Socket) -> float:
+            return float(np.mean([len(set(ring)) > 1 for ring in rings if socket in ring]))
+
+        for first, second in [ring[:2] for ring in rings if ring[:2] == ring[2:]]:
+            way = max(first, second, key=mixed)
+            if (
+                first.plain
+                and second.plain
+                and mixed(way) > max(min(map(mixed, (first, second))), 0.6)
+            ):
+                way.plain = False
 
     def _founded(self, profile: Any, level: bool) -> Socket:
         images = profile.images()

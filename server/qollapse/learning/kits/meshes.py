@@ -47,6 +47,10 @@ class Mesh:
     fixed: bool = False
     sockets: Mapping[str, str] = field(default_factory=dict)
     reference: str = ""
+    kind: str = ""
+    group: str | None = None
+    used: bool | None = None
+    variant_of: str = ""
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class Placement:
     name: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Meshes:
     meshes: Sequence[Mesh]
     y_up: bool = False

@@ -20,6 +20,8 @@ Profile = Skyline | Outline
 
 _LEAST_ENDS = 0.2
 _THINNER = 0.7
+# In cells: what is higher than this is no kerb and no bank.
+_STANDS = 0.2
 
 
 class Side(NamedTuple):
@@ -52,21 +54,20 @@ def laid_out(kit: Meshes) -> tuple[Cell, list[Piece]]:
     cell = stacking_cell(kit)
     flat = flattened(cell, [mesh.shape for mesh in kit.meshes], kit.cell_size[2])
     is_open = not kit.lattice and cell.corners == 4
-    if kit.lattice == "cube" or (is_open and _is_told_to_stack(kit, cell)):
+    if kit.lattice == "cube" or (is_open and _is_told_to_stack(kit)):
         return cell, [_block(mesh, cell, kit) for mesh in kit.meshes]
     if is_open:
         blocks = [_block(mesh, cell, kit) for mesh in kit.meshes]
         if _stacks(blocks, cell, flat, kit):
             return cell, blocks
-    return flat, [_ground(mesh, flat, kit) or _standing(mesh, flat, kit) for mesh in kit.meshes]
+    return flat, [
+        ground_piece(mesh, flat, kit) or standing_piece(mesh, flat, kit) for mesh in kit.meshes
+    ]
 
 
-def _is_told_to_stack(kit: Meshes, cell: Cell) -> bool:
+def _is_told_to_stack(kit: Meshes) -> bool:
     named = {side.strip().lower() for mesh in kit.meshes for side in mesh.sockets}
-    storeys = np.array([each.position[2] for each in kit.example]) / cell.size[2]
-    storeys -= storeys.min(initial=np.inf)
-    upstairs = (storeys > 0.5) & (np.abs(storeys - storeys.round()) < 0.02)
-    return bool(named & {"up", "down"}) or (upstairs.any() and cell.size[2] > cell.size[0] / 4)
+    return bool(named & {"up", "down"})
 
 
 def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
@@ -96,7 +97,7 @@ def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
             ending += any(each.is_plain for each in (*top, *bottom))
     if ending >= _LEAST_ENDS * len(blocks):
         return True
-    heights = [np.ptp(m.shape.bounds[:, 2]) for m in kit.meshes if _ground(m, flat, kit)]
+    heights = [np.ptp(m.shape.bounds[:, 2]) for m in kit.meshes if ground_piece(m, flat, kit)]
     if heights:
         return whole and bool(min(heights) > cell.size[0] / 4 and cell.size[2] > 0.7 * cell.size[0])
     level = (each for piece in blocks for side, each in piece.profiles.items() if side[2] < 4)
@@ -126,9 +127,11 @@ def _block(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
     return Piece(mesh, covered, "block", profiles, [covered.shift])
 
 
-def _standing(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
+def standing_piece(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
     """A door is a straight wall whose foot is open in the middle, or as thin there as a leaf."""
     piece = replace(_block(mesh, cell, kit), role="standing")
+    if mesh.kind in ("building", "nature") and len(piece.cells) == 1 and not mesh.sockets:
+        return replace(piece, profiles=dict.fromkeys(piece.profiles, blank(True)))
     ends = {
         side.direction: each.solid
         for side, each in piece.profiles.items()
@@ -140,10 +143,12 @@ def _standing(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
     across, end = outline(mesh.shape, middle, True).solid, ends[min(ends)]
     rows = np.flatnonzero(end.any(axis=0))
     foot = rows[: len(rows) // 4 + 1]
+    if mesh.kind in ("door", "window"):
+        return replace(piece, is_door=mesh.kind == "door")
     return replace(piece, is_door=bool(across[:, foot].sum() < _THINNER * end[:, foot].sum()))
 
 
-def _ground(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece | None:
+def ground_piece(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece | None:
     """Ground reaches along all of its sides."""
     shape, covered = mesh.shape, footprint(mesh.shape, cell, not kit.one_per_cell)
     copies = [covered.shift]
@@ -160,7 +165,19 @@ def _ground(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece | None:
         if found is None:
             return None
         profiles[side] = found
+    if mesh.kind in ("building", "nature"):
+        profiles = _on_plain_ground(profiles)
     return Piece(mesh, covered, "ground", profiles, copies) if profiles else None
+
+
+def _on_plain_ground(profiles: dict[Side, Profile]) -> dict[Side, Profile]:
+    """A house that reaches the edge of its plot does not run on into the next, as a wall does."""
+    own = [each for each in profiles.values() if isinstance(each, Skyline)]
+    plain = min((each for each in own if each.is_plain), key=lambda each: each.level, default=None)
+    return {
+        side: plain if plain and each.heights.max() > plain.level + _STANDS else each
+        for side, each in zip(profiles, own, strict=True)
+    }
 
 
 def _quarters(shape: Shape, cell: Cell) -> list[Floats]:

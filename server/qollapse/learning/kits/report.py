@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Face, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
+from qollapse.learning.kits.scans import scan
 from qollapse.learning.kits.skylines import Skyline
 from qollapse.model import kit as found
 from qollapse.model.constraints.local import Border
 from qollapse.model.errors import listing
+from qollapse.model.model import Model
 from qollapse.model.note import Note
 
 _LEAST_OVERHANG = 0.03
@@ -98,15 +101,43 @@ def described(
     )
 
 
-def notes(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
-    """The cell, and the pieces that do not conform to it."""
+def with_every_piece(
+    model: Model,
+    kit: Meshes,
+    unused: Mapping[str, str],
+    stand_ins: Mapping[str, Sequence[found.StandIn]],
+    warnings: Sequence[Note],
+) -> Model:
+    """With a piece for each mesh, also for those that make no tile."""
+    assert model.kit is not None
+    measured = {piece.name: piece for piece in model.kit.pieces}
+    pieces = [
+        replace(
+            measured.get(mesh.name, found.Piece(mesh.name)),
+            kind=mesh.kind,
+            group=mesh.group or "",
+            unused=unused.get(mesh.name, ""),
+            stand_ins=stand_ins.get(mesh.name, ()),
+            thumbnail=scan(mesh.shape).thumbnail,
+        )
+        for mesh in kit.meshes
+    ]
+    return replace(model, kit=replace(model.kit, pieces=pieces), notes=[*warnings, *model.notes])
+
+
+def cell_note(cell: Cell) -> Note:
     size = " × ".join(f"{side:.4g}" for side in cell.size[: cell.lattice.dimensions])
     grid = {
         "square": f"one layer of cells of {size}",
         "hex": f"one layer of hexagons, {cell.size[0]:.4g} across",
         "cube": f"cells of {size} that stack",
     }[cell.lattice.name]
-    yield Note("cell", f"the kit has {grid}.", details={"lattice": cell.lattice.name})
+    return Note("cell", f"the kit has {grid}.", details={"lattice": cell.lattice.name})
+
+
+def notes(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
+    """The cell, and the pieces that do not conform to it."""
+    yield cell_note(cell)
     placed = [piece for piece in pieces if piece.cells]
     single = [piece for piece in placed if len(piece.cells) == 1]
     for kind, sentence, odd in (

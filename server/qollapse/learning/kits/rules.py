@@ -2,25 +2,25 @@
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.example import lesson
+from qollapse.learning.kits.example import is_one_area, lesson
+from qollapse.learning.kits.facing import faced, facing_roads, fronts_shown
 from qollapse.learning.kits.fillings import Edge, Filling, empty, fillings, fitting
-from qollapse.learning.kits.matching import SOLID, Matching
+from qollapse.learning.kits.matching import SOLID, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
 from qollapse.learning.kits.shares import fair_shares
 from qollapse.learning.kits.spacing import spaced
-from qollapse.learning.kits.stretching import stretched
+from qollapse.learning.kits.tiles import EMPTY
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
+from qollapse.model.kit import Town
 from qollapse.model.limits import require_within
 from qollapse.model.tiles import Factor
-
-EMPTY = "(empty)"
 
 _UNLIKELY = 1e-4
 _SKY = 0.4
@@ -44,6 +44,9 @@ class Rules:
     samples: Sequence[Ints] = ()
     joined: Sequence[int] = ()
     """These must form one area."""
+    joined_ways: Sequence[Socket] = ()
+    """So must each of these."""
+    town: Town | None = None
 
 
 def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Rules:
@@ -67,18 +70,18 @@ def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matchin
     names = [each.piece.name if each.piece else EMPTY for each in found]
     weights = np.array([masses.get(name, 0) / counts.get(name, 1) for name in names])
     ending = allowed[:, :, 0]
-    if has_ground and cell.corners == 4 and not kit.crowded:
+    if has_ground and not kit.crowded:
         allowed = spaced(allowed, found, weights > 0)
-    return Rules(found, allowed, weights, ending, _whole(sides), shares, factors)
+    outermost = _whole(sides)
+    if has_ground and not kit.one_per_cell:
+        found, fronts = facing_roads(found, cell)
+        allowed, outermost = faced(allowed, outermost, found, fronts, cell)
+    return Rules(found, allowed, weights, ending, outermost, shares, factors)
 
 
 def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Rules:
     """A filling weighs as much as it occurs, times the weights of its meshes."""
-    found, grids, allowed, is_enclosed, passable = lesson(kit, cell, pieces, matching)
-    if is_enclosed and cell.corners == 4:
-        counts = _counts(grids, len(found)) + 1
-        counts[[n for n, each in enumerate(found) if each.piece and each.piece.is_door]] = 0
-        grids += [each for grid in grids for each in stretched(grid, allowed, counts)]
+    found, grids, allowed, is_enclosed, passable, rooms = lesson(kit, cell, pieces, matching)
     counts, sides = _counts(grids, len(found)), _sides(found)
     own = [np.prod([shown.piece.mesh.weight for shown in each.shown]) for each in found]
     weights = np.array(own, np.float64) * np.maximum(counts, _UNSEEN)
@@ -93,7 +96,28 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
     outermost = ending if is_enclosed else _whole(sides)
     if not cell.is_flat:
         outermost[-1] = _counts([grid[0] for grid in grids], len(found)) > 0
-    return Rules(found, allowed, weights, ending, outermost, samples=grids, joined=passable)
+    rules = Rules(found, allowed, weights, ending, outermost, joined=passable)
+    if rooms:
+        vacancy = 1 - 1 / max(kit.empty_weight or 1, 1)
+        return replace(rules, town=Town((), rooms.kinds, room_sides=rooms.sides, vacancy=vacancy))
+    if cell.is_flat and not is_enclosed:
+        fronts = fronts_shown(found, grids[0], cell)
+        allowed, outermost = faced(allowed, outermost, found, fronts, cell)
+        ways = _joined_roads(found, grids[0], cell)
+        rules = replace(rules, allowed=allowed, outermost=outermost, joined_ways=ways)
+    return replace(rules, samples=grids)
+
+
+def _joined_roads(found: Sequence[Filling], grid: Ints, cell: Cell) -> list[Socket]:
+    """Those that are one network in the example."""
+    roads = [each for each in found if any(s.piece.mesh.kind == "road" for s in each.shown)]
+    sockets = dict.fromkeys(e.face.socket for each in roads for e in each.edges)
+    having = {
+        socket: [n for n, each in enumerate(found) if socket in (e.face.socket for e in each.edges)]
+        for socket in sockets
+        if not socket.plain and socket.period == 1
+    }
+    return [socket for socket, own in having.items() if is_one_area(np.isin(grid, own), cell)]
 
 
 def _sides(found: Sequence[Filling]) -> list[Sequence[Edge]]:

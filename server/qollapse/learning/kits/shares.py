@@ -20,7 +20,11 @@ _WAYS = (0.3, 0.42, 0.5)
 _STRAIGHT, _END_OR_JUNCTION = 7.0, 0.5
 # Where square junctions can turn a corner, a few bends make a network and many make a maze.
 _SPARE_BEND = 0.25
-_PROP = 0.25
+# What stands on plain ground gets this much of that ground's share: props, or woods and houses.
+_PROP, _LAND = 0.25, 2.0
+_FAVOURS = {"nature": 4.0, "building": 2.0}
+# With this many woods, hills and houses a kit makes a landscape, in which ways take less room.
+_VARIED, _WAYS_ON_LAND = 6, 0.6
 # A piece that reaches this far over its neighbours, in cells, is kept rare.
 _OVERHANG, _RARE = 0.15, 0.15
 
@@ -35,15 +39,23 @@ def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict
         families[min(sockets, key=lambda each: (each.plain, uses[each]))].append(piece)
     ways = {way: float(len(own)) for way, own in families.items() if not way.plain}
     plains = {each: float(uses[each]) for each in families if each.plain}
-    if (space := matching.empty[True].socket) in plains:
-        plains[space] = _PROP * (sum(plains.values()) - plains[space]) or 1
+    space = matching.empty[True].socket
+    is_land = sum(piece.mesh.kind in _FAVOURS for piece in families.get(space, ())) >= _VARIED
+    if space in plains:
+        plains[space] = (_LAND if is_land else _PROP) * (sum(plains.values()) - plains[space]) or 1
     of_ways = _WAYS[min(len(ways), len(_WAYS)) - 1] if ways else 0.0
+    of_ways *= _WAYS_ON_LAND if is_land else 1
     shares: dict[str, float] = {}
     for socket, share in (_parted(ways, of_ways) | _parted(plains, 1 - of_ways)).items():
         kinds: dict[Hashable, list[Piece]] = defaultdict(list)
         for piece in families[socket]:
             kinds[piece.name if socket.plain else _pattern(piece, matching)].append(piece)
         favours = {kind: _favour(own[0], cell, matching) for kind, own in kinds.items()}
+        if socket is space:
+            counts = Counter(piece.mesh.kind for piece in families[socket])
+            favours = {
+                p.name: _FAVOURS.get(p.mesh.kind, 1) / counts[p.mesh.kind] for p in families[socket]
+            }
         if cell.corners == 4 and any(_exits(p, matching)[2:] for p in families[socket]):
             favours |= {k: _SPARE_BEND for k, own in kinds.items() if _is_bend(own[0], matching)}
         for kind, part in _parted(favours, share).items():

@@ -9,12 +9,13 @@ from qollapse.model.arrays import Bools
 
 
 def spaced(allowed: Bools, found: Sequence[Filling], usable: Bools) -> Bools:
-    """On squares: no way runs beside one of its kind, and a straight piece lies between any two of
-    its bends or junctions. Each holds only if the kit has the ground or the straight piece for it.
+    """No way runs beside one of its kind, and a straight piece lies between any two of its bends or
+    junctions. Each holds only if the kit has the ground or the straight piece for it. A hexagon's
+    gentle bend counts as straight.
 
     `allowed` is [direction, filling, neighbour].
     """
-    allowed = allowed.copy()
+    allowed, half = allowed.copy(), len(allowed) // 2
     sockets = np.array([[edge.face.socket for edge in each.edges] for each in found], object).T
     single = np.array([all(edge.through is None for edge in each.edges) for each in found])
     is_open = np.array([[not socket.plain for socket in side] for side in sockets])
@@ -23,9 +24,10 @@ def spaced(allowed: Bools, found: Sequence[Filling], usable: Bools) -> Bools:
     for way in {socket for socket in sockets[is_open] if socket.period == 1}:
         runs = (sockets == way) & single
         own = runs.any(axis=0)
-        straight = own & (runs[0] == runs[2]) & (runs[1] == runs[3]) & (runs[0] != runs[1])
+        straight = (runs.sum(axis=0) == 2) & ~(runs & np.roll(runs, 1, axis=0)).any(axis=0)
         has_room = ~is_open & own & (allowed & ground).any(axis=2)
-        for side, back in enumerate((2, 3, 0, 1)):
+        for side in range(len(allowed)):
+            back = (side + half) % len(allowed)
             allowed[side][np.ix_(has_room[side], has_room[back])] = False
             if (straight & usable & runs[side]).any():
                 allowed[side][np.ix_(runs[side] & ~straight, runs[back] & ~straight)] = False

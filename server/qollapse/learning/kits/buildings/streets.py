@@ -1,0 +1,114 @@
+"""What lies between an example's buildings: its streets, and what else stands or lies about."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qollapse.learning.kits.buildings.cladding import Units
+from qollapse.learning.kits.buildings.survey import STEPS, Survey
+from qollapse.learning.kits.buildings.units import ALL_SIDES, SIDES, Gauge, Put, Unit, turned_sides
+from qollapse.learning.kits.scans import PIXELS, scan, view
+from qollapse.learning.kits.skylines import SAME_COLOR
+from qollapse.model.arrays import Floats
+
+Column = tuple[int, int]
+BARE = Unit(frozenset())
+
+# An example is cramped, and a yard as full of props as one would be no place to walk.
+_MOST_PROPS = 0.2
+
+
+class Outdoors(NamedTuple):
+    street: set[Column]
+    width: int
+    streets: dict[int, Units]
+    """By the sides on which the street goes on."""
+    yard: dict[Unit, float]
+
+
+def outdoors(survey: Survey, spare: Sequence[str], turns: int, gauge: Gauge) -> Outdoors:
+    """`spare` are the kit's other roads."""
+    built = {at[:2] for house in survey.houses for at in house}
+    columns = np.array([*built, *survey.outdoors])
+    free = int(np.prod(np.ptp(columns, axis=0) + 1)) - len(built)
+    paved = {
+        at: frozenset(put for put in unit.puts if gauge.kind(put) in ("ground", "road"))
+        for at, unit in survey.outdoors.items()
+    }
+    paved = {at: puts for at, puts in paved.items() if puts}
+    is_covered = len(paved) > 0.8 * free > 0
+    street = {at for at, puts in paved.items() if "road" in map(gauge.kind, puts)}
+    if not street and not is_covered:
+        street = set(paved)
+    seen: dict[int, Units] = {}
+    for at in sorted(street):
+        sides = sum(1 << s for s in SIDES if (at[0] + STEPS[s][0], at[1] + STEPS[s][1]) in street)
+        for turn in range(turns):
+            own = seen.setdefault(turned_sides(sides, turn), Counter())
+            own[survey.outdoors[at].turned(turn)] += 1
+    yard: Units = Counter()
+    for at in sorted(survey.outdoors.keys() - street):
+        unit = survey.outdoors[at]
+        if all(gauge.kind(put) not in ("wall", "door") for put in unit.puts):
+            yard.update(unit.turned(turn) for turn in range(turns))
+    if not is_covered:
+        yard[BARE] = max(
+            turns * (free - len(survey.outdoors)), round(yard.total() / _MOST_PROPS), 1
+        )
+    wide = sum(all((x + i, y + j) in street for i in (0, 1) for j in (0, 1)) for x, y in street)
+    width = 0 if not street else 2 if wide > len(street) / 4 else 1
+    streets = _completed(seen, spare if width == 1 else (), gauge) if street else {}
+    return Outdoors(street, width, streets, dict(yard or Counter([BARE])))
+
+
+def _completed(seen: Mapping[int, Units], spare: Sequence[str], gauge: Gauge) -> dict[int, Units]:
+    """A bend or a junction that the example lacks comes from the kit, or else from the most alike
+    that it has. The end of an example's street is only where it was cut off."""
+    found = {sides: units for sides, units in seen.items() if sides.bit_count() > 1} or dict(seen)
+    if 5 in found:
+        for sides, unit in _junctions(found[5].most_common(1)[0][0], spare, gauge):
+            if sides not in found and sides.bit_count() > 1:
+                found[sides] = Counter([unit])
+
+    def nearest(sides: int) -> int:
+        return min(
+            found,
+            key=lambda own: ((sides & ~own).bit_count(), (own ^ sides).bit_count(), own % 5 != 0),
+        )
+
+    return {sides: found[nearest(sides)] for sides in range(ALL_SIDES + 1)}
+
+
+def _junctions(straight: Unit, spare: Sequence[str], gauge: Gauge) -> Iterator[tuple[int, Unit]]:
+    """The kit's roads whose every side is like an end or a verge of one that runs east to west."""
+    road = max(straight.puts, key=lambda put: (gauge.kind(put) == "road", put))
+    end, verge = _edges(road, gauge)[:2]
+    if _unlikeness(end, verge) < 0.1:
+        return
+    others = straight.puts - {road} & gauge.fabric(straight.puts)
+    for name in spare:
+        low, high = gauge.box(Put(name, 0, (0, 0, 0)))
+        put = Put(name, 0, (0, 0, 0)).moved([*(-(low + high)[:2] / 2).tolist(), road.offset[2]])
+        if (np.abs((high - low)[:2] - 1) < 0.03).all():
+            apart = np.array(
+                [[_unlikeness(a, b) for b in (verge, end)] for a in _edges(put, gauge)]
+            )
+            if (apart.min(axis=1) < 0.1).all():
+                sides = sum(1 << side for side in SIDES if apart[side].argmin())
+                for turn in SIDES:
+                    yield turned_sides(sides, turn), Unit(others | {put.turned(turn)})
+
+
+def _edges(put: Put, gauge: Gauge) -> list[Floats]:
+    """The colours and heights along each side. A height counts ten times as much as a colour."""
+    own = scan(gauge.meshes[put.mesh].shape)
+    seen = view(own.points @ (gauge.turning(put) / gauge.cell.size) + put.offset)
+    colors = own.colors(seen.points.ravel()).reshape(PIXELS, PIXELS, 3)
+    both = np.dstack([colors, 10 * seen.depths])
+    return [both[-1], both[:, -1], both[0], both[:, 0]]
+
+
+def _unlikeness(first: Floats, second: Floats) -> float:
+    return float(np.mean(np.linalg.norm(first - second, axis=1) > SAME_COLOR))
