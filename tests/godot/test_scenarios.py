@@ -18,7 +18,7 @@ from tests.support.godot import GODOT, complaints, make_project
 from tests.support.processes import run_cli
 
 HERE = Path(__file__).parent
-NEEDS_DATA = re.compile(r"res://data|dungeon\(|project_map\(|DATA")
+NEEDS_DATA = re.compile(r"res://data|dungeon\(|project_map\(|\bgame\(|DATA")
 
 pytestmark = pytest.mark.skipif(not GODOT, reason="Godot is not installed")
 
@@ -53,6 +53,10 @@ def printed_by(tmp_path_factory, sidecar, request):
             both = 'plugin.cfg", "res://harness/plugin.cfg"'
             settings.write_text(settings.read_text().replace('plugin.cfg"', both))
             arguments = ["--editor"]
+        if file == "games":
+            for game in ("knight", "metroid", "crypt", "village"):
+                shutil.copytree(DATA / "games" / game, project.folder / game)
+            project.run("--import", url=sidecar.http)
         if file == "world":
             bake = ["bake", "pipes", "--chunks", "2x2", "--size", "8x8", "--seed", 3]
             run_cli(*bake, "-o", project.folder / "baked by the command")

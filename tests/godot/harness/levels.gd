@@ -33,18 +33,12 @@ func hear(word := "") -> void:
 """
 
 
-# Its maps and nodes belong to it, as if it had been opened from a file. Tile 1 is a wall.
+# Its maps and nodes belong to it, as if it had been opened from a file.
 static func rooms(folder := "user://") -> Node2D:
 	var level := Node2D.new()
 	level.name = "Rooms"
 	var map := TileMapLayer.new()
-	map.tile_set = Maps.plain_tile_set()
-	map.tile_set.add_physics_layer()
-	var wall: TileData = map.tile_set.get_source(0).get_tile_data(Vector2i(1, 0), 0)
-	wall.add_collision_polygon(0)
-	wall.set_collision_polygon_points(
-		0, 0, [Vector2(-8, -8), Vector2(8, -8), Vector2(8, 8), Vector2(-8, 8)]
-	)
+	map.tile_set = tile_set()
 	for y in ROOMS.size():
 		for x: int in ROOMS[y].length():
 			map.set_cell(Vector2i(x, y), 0, Vector2i(int(ROOMS[y][x]), 0))
@@ -69,6 +63,18 @@ static func rooms(folder := "user://") -> Node2D:
 	pit.collision_layer = 0
 	put(pit, CollisionShape2D.new(), "Shape").shape = WorldBoundaryShape2D.new()
 	return level
+
+
+# Tile 1 is solid.
+static func tile_set() -> TileSet:
+	var made := Maps.plain_tile_set()
+	made.add_physics_layer()
+	var wall: TileData = made.get_source(0).get_tile_data(Vector2i(1, 0), 0)
+	wall.add_collision_polygon(0)
+	wall.set_collision_polygon_points(
+		0, 0, [Vector2(-8, -8), Vector2(8, -8), Vector2(8, 8), Vector2(-8, 8)]
+	)
+	return made
 
 
 static func put(parent: Node, node: Node, name: String, place := Vector2.ZERO) -> Node:

@@ -70,6 +70,11 @@ func project_map(title: String) -> Node:
 	return added(load(OS.get_environment("DATA").path_join("scenes/%s.tscn" % title)).instantiate())
 
 
+# A level of a real game.
+func game(path: String) -> Node:
+	return added(load("res://%s.tscn" % path).instantiate())
+
+
 func meadow() -> TileMapLayer:
 	return added(load("res://demos/art/meadow_sample.tscn").instantiate())
 

@@ -7,22 +7,21 @@ func test_the_platformer_shows_100_quantum_samples_of_one_call_as_they_arrive() 
 	var shown := []
 	var moments := {}
 	var on_shown := func(content: QollapseContent) -> void:
-		var corner := Vector2i(content.index * content.size.x, 0)
+		var corner := Vector2i(shown.size() * content.size.x, 0)
 		for y in content.size.y:
 			same(
 				level.get_cell_tile_data(corner + Vector2i(3, y)).get_custom_data("name"),
 				content.tile_at(3, y)
 			)
-		shown.append([content.index, content.method, content.valid])
+		shown.append([content.provenance[0]["backend"], content.method, content.valid])
 		moments[Engine.get_process_frames()] = true
 	demo.section_shown.connect(on_shown)
 	var run_on := func() -> bool:
 		demo.get_node("Runner").position += Vector2(128, 0)
 		return shown.size() >= 100
 	await until(run_on)
-	same(
-		shown.slice(0, 100), range(100).map(func(index: int) -> Array: return [index, "qwfc", true])
-	)
+	same(shown.slice(0, 100).count(["fake:fez", "guided", true]), 100)
+	expect("the noise model fake:fez" in demo.get_node("Hud/Status").text)
 	expect(moments.size() > 20, moments.size())
 	expect(level.get_used_cells().size() <= 12 * 80)
 
@@ -40,11 +39,23 @@ func test_the_route_demo_draws_a_way_through_its_level() -> void:
 	expect(demo.get_node("Level/Way").points.size() > 67)
 
 
-func test_the_hero_of_the_endless_world_walks() -> void:
-	var demo := _demo("endless_world")
-	Input.action_press("ui_right")
-	await until(func() -> bool: return demo.get_node("Hero").position.x > 20)
-	Input.action_release("ui_right")
+func test_the_dungeon_game_is_won_with_the_arrow_keys_and_gives_a_new_level() -> void:
+	var demo := added(load("res://demos/dungeon/game.tscn").instantiate())
+	var map: TileMapLayer = demo.get_node("Level")
+	demo.get_node("Fill").region.size = Vector2i(30, 20)
+	demo.get_node("Fill").random_seed = 3
+	succeeds(await demo.get_node("Fill").finished)
+	var first := Maps.cells(map)
+	expect(map.get_node("Slimes").get_child_count() > 0)
+	map.get_node("Slimes").process_mode = Node.PROCESS_MODE_DISABLED
+	var door := map.local_to_map(map.get_node("Door").position)
+	same(_way(map, "Stairs", door), [])
+	for goal: String in ["Key", "Stairs"]:
+		await _walk(
+			map.get_node("Player"), _way(map, goal, door if goal == "Key" else Vector2i.MIN)
+		)
+	await until(func() -> bool: return demo.depth == 2)
+	expect(Maps.cells(map) != first and map.has_node("Key") and map.has_node("Door"))
 
 
 func test_the_examples_in_the_manual_run() -> void:
@@ -84,3 +95,44 @@ func test_the_examples_in_the_manual_run() -> void:
 
 func _demo(title: String) -> Node:
 	return added(load("res://demos/%s/%s.tscn" % [title, title]).instantiate())
+
+
+# The middles of the cells from the player to a node, around a door that is shut.
+func _way(map: TileMapLayer, goal: String, door: Vector2i) -> Array:
+	var grid := AStarGrid2D.new()
+	grid.region = map.get_used_rect()
+	grid.diagonal_mode = AStarGrid2D.DIAGONAL_MODE_NEVER
+	grid.update()
+	for cell in map.get_used_cells():
+		grid.set_point_solid(
+			cell, cell == door or map.get_cell_tile_data(cell).get_collision_polygons_count(0)
+		)
+	var ends := ["Player", goal].map(
+		func(title: String) -> Vector2i: return map.local_to_map(map.get_node(title).position)
+	)
+	return grid.get_id_path(ends[0], ends[1]).map(map.map_to_local)
+
+
+# It runs the player's own script many times in a frame, which is quicker than waiting.
+func _walk(player: CharacterBody2D, way: Array) -> void:
+	for point: Vector2 in way:
+		await get_tree().physics_frame
+		for step in 20 if is_instance_valid(player) else 0:
+			var off := point - player.position
+			var action := (
+				(
+					"ui_"
+					+ (
+						["left", "right"][int(off.x > 0)]
+						if absf(off.x) > absf(off.y)
+						else ["up", "down"][int(off.y > 0)]
+					)
+				)
+				as String
+			)
+			if off.length() > 1.5:
+				Input.action_press(action)
+				player._physics_process(0)
+				Input.action_release(action)
+	for frame in 3:
+		await get_tree().physics_frame

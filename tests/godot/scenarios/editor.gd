@@ -255,6 +255,110 @@ func test_the_inspector_starts_with_sample_and_target_and_shows_auto() -> void:
 	expect("QollapseRoute" in kinds and "QollapseControl" not in kinds, kinds)
 
 
+func test_a_fill_with_its_nodes_is_one_undo_step_and_a_reroll_keeps_those_that_were_changed(
+) -> void:
+	await _open_demo_level()
+	_drag([Vector2i(40, 0), Vector2i(72, 19)])
+	await _press("Fill")
+	var level: Node = _fill.target
+	var first := _places(level)
+	expect(first.size() > 6 and level.get_node("Coins/Coin").owner == _fill.owner, first)
+	var moved: Node2D = level.get_node("Coins/Coin")
+	var tuned: Node2D = level.get_node("Slimes/Slime")
+	moved.position.x += 1
+	tuned.heading = Vector2.UP
+	first = _places(level)
+	EditorInterface.save_scene_as(_fill.owner.scene_file_path, false)
+	await _press("Reroll")
+	var second := _places(level)
+	expect(level.is_ancestor_of(moved) and level.is_ancestor_of(tuned) and second != first)
+	same(
+		level.get_cell_tile_data(level.local_to_map(moved.position)).get_collision_polygons_count(
+			0
+		),
+		0
+	)
+	same(level.find_children("Player*").size(), 1)
+	_history().undo()
+	same([_places(level), level.get_node("Key").owner], [first, _fill.owner])
+	_history().undo()
+	same([level.get_child_count(), level.get_used_cells()], [0, []])
+	_history().redo()
+	_history().redo()
+	same(_places(level), second)
+
+
+func test_the_nodes_of_a_saved_scene_are_still_the_fills_own() -> void:
+	await _open_demo_level()
+	_drag([Vector2i(40, 0), Vector2i(72, 19)])
+	await _press("Fill")
+	EditorInterface.save_scene_as(_fill.owner.scene_file_path, false)
+	EditorInterface.reload_scene_from_path(_fill.owner.scene_file_path)
+	await frames(3)
+	await _select(EditorInterface.get_edited_scene_root().get_node("Fill"))
+	var first := _fill.target.find_children("*", "CollisionObject2D")
+	expect(
+		_fill.target.get_node("Key").is_connected(
+			"taken", Callable(_fill.target.get_node("Door"), "unlock")
+		)
+	)
+	await _press("Reroll")
+	expect(first and not first.any(_fill.target.is_ancestor_of), first)
+
+
+func test_kinds_are_set_in_the_panel_and_levels_are_saved_and_shown() -> void:
+	await _open_demo_level()
+	_button("Kinds").button_pressed = true
+	await _press("Kinds")
+	var kinds: Dictionary = _plugin._panel._kinds._controls
+	same(kinds.keys(), ["player", "key", "door", "stairs", "slime", "coin"])
+	kinds["slime"][0].button_pressed = false
+	kinds["coin"][1].text = "2"
+	kinds["coin"][1].focus_exited.emit()
+	for kind: String in ["stairs", "key", "door"]:
+		kinds[kind][2].item_selected.emit({"stairs": 2, "key": 3, "door": 4}[kind])
+	same(_fill.kind_counts, {"slime": 0, "coin": 2})
+	same([_fill.goal, Array(_fill.keys), Array(_fill.locks)], ["stairs", ["key"], ["door"]])
+	_button("Kinds").button_pressed = false
+	await _press("Make Levels…")
+	var dialog: Window = _plugin._panel._levels_dialog
+	dialog._count.value = 2
+	dialog.get_ok_button().pressed.emit()
+	await until(func() -> bool: return _plugin._panel._levels.item_count == 2)
+	var level: Node = load(_plugin._session.outcome.scenes[1]).instantiate()
+	same(
+		[level.get_node("Coins").get_child_count(), level.get_node("Slimes").get_child_count()],
+		[2, 0]
+	)
+	same(
+		[level.has_node("Fill"), level.get_node("Map").get_used_rect().size],
+		[false, Vector2i(33, 19)]
+	)
+	level.free()
+
+
+func _places(level: Node) -> Array:
+	return level.find_children("*", "CollisionObject2D").map(
+		func(node: Node2D) -> Array: return [level.get_path_to(node), node.position]
+	)
+
+
+# Opens a copy of the demo's level, and adds a QollapseFill as the editor does.
+func _open_demo_level() -> void:
+	var path := "res://level_%d.tscn" % Time.get_ticks_msec()
+	ResourceSaver.save(load("res://demos/dungeon/dungeon.tscn").duplicate(), path)
+	EditorInterface.open_scene_from_path(path)
+	await frames(3)
+	var root := EditorInterface.get_edited_scene_root()
+	var fill := QollapseFill.new()
+	fill.name = "Fill"
+	root.add_child(fill)
+	fill.owner = root
+	same(fill.entity_root, root)
+	fill.sample = root.get_node("Map")
+	await _select(fill)
+
+
 func _path(x: int, y: int) -> Array[Vector2i]:
 	return [Vector2i(x, y)]
 
@@ -280,7 +384,11 @@ func _open(sample: Node) -> void:
 	ResourceSaver.save(scene, path)
 	EditorInterface.open_scene_from_path(path)
 	await frames(3)
-	_fill = EditorInterface.get_edited_scene_root().get_child(2)
+	await _select(EditorInterface.get_edited_scene_root().get_child(2))
+
+
+func _select(fill: QollapseFill) -> void:
+	_fill = fill
 	EditorInterface.get_selection().clear()
 	EditorInterface.get_selection().add_node(_fill)
 	await frames(3)

@@ -97,14 +97,14 @@ func test_a_reroll_keeps_what_was_drawn_by_hand_also_after_saving() -> void:
 	same(Maps.cells(fill.target), rerolled)
 
 
-func test_a_reroll_passes_over_a_seed_that_changes_nothing() -> void:
+func test_a_reroll_differs_even_with_the_same_seed() -> void:
 	var fill := filler(meadow(), Rect2i(0, 0, 11, 9))
 	var state := QollapseGenerator._dice.state
 	await fill.reroll()
-	var before := [Maps.cells(fill.target), fill.random_seed]
+	var before := Maps.cells(fill.target)
 	QollapseGenerator._dice.state = state
 	succeeds(await fill.reroll())
-	expect(Maps.cells(fill.target) != before[0] and fill.random_seed != before[1])
+	expect(Maps.cells(fill.target) != before)
 
 
 func test_a_reroll_with_no_choice_says_so() -> void:

@@ -31,6 +31,19 @@ func test_a_terrain_is_painted_into_the_air_and_erased_again() -> void:
 		same(data.get_terrain_peering_bit(TileSet.CELL_NEIGHBOR_RIGHT_SIDE) >= 0, cell.x < 13)
 
 
+func test_a_sketch_of_corners_draws_a_path_one_corner_wide() -> void:
+	var fill := filler(null, Rect2i(0, 0, 12, 8), layer(load("res://demos/art/meadow.tres")))
+	fill.sketch_corners = true
+	for cell: Vector2i in _cells_of(fill.region):
+		fill.sketch[Vector3i(cell.x, cell.y, 0)] = "Sand" if cell.y == 4 else "Grass"
+	succeeds(await fill.fill())
+	var corner_at := func(y: int) -> int:
+		var data: TileData = fill.target.get_cell_tile_data(Vector2i(5, y))
+		return data.get_terrain_peering_bit(TileSet.CELL_NEIGHBOR_TOP_LEFT_CORNER)
+	var column := range(8).map(corner_at)
+	same([column.count(column[4]), column.count(column[0])], [1, 7])
+
+
 func test_a_grid_map_is_sketched_by_the_names_of_its_items() -> void:
 	var sample := project_map("racing")
 	var fill := filler(sample, Rect2i(0, 0, 20, 20), added(GridMap.new()))

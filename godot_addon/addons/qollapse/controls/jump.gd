@@ -6,8 +6,11 @@ extends RefCounted
 const CLEARANCE := 0.2
 # The share of its length that a jump keeps in hand, since a low ceiling cuts it short.
 const SPARE := 0.2
-# Those of Godot's template for a CharacterBody2D.
-const USUAL := {"jump_velocity": 400.0, "speed": 300.0}
+# That of Godot's template for a CharacterBody2D.
+const USUAL_VELOCITY := 400.0
+# A speed that is not known, as a share of the jump velocity. Few players are slower, and a guess
+# that is too low only makes a level easier.
+const SLOW := 0.4
 
 
 # The rise and the reach, as x and y. The reach is four fifths of how far the player gets before

@@ -35,8 +35,10 @@ static func jump_of(node: QollapseGenerator) -> Dictionary:
 			numbers[name] = numbers[name] if numbers[name] else found[name]
 	if not numbers["jump_velocity"] and numbers["rise"] < 0 and numbers["reach"] < 0:
 		return {}
-	for name: String in Jump.USUAL:
-		numbers[name] = numbers[name] if numbers[name] else Jump.USUAL[name]
+	if not numbers["jump_velocity"]:
+		numbers["jump_velocity"] = Jump.USUAL_VELOCITY
+	if not numbers["speed"]:
+		numbers["speed"] = Jump.SLOW * absf(numbers["jump_velocity"])
 	return numbers
 
 

@@ -51,17 +51,10 @@ func refuse(why: String, cells := []) -> void:
 	failure.cells = cells
 
 
-# Rules that were not learned with the room around large tiles know nothing of their size.
-func keep_large_tiles_apart() -> void:
-	var names := []
-	var extent := Rect2()
-	for index in 0 if palette.has_covers else palette.names.size():
-		if palette.map._extent(palette.tiles[index]).has_area():
-			names.append(palette.names[index])
-			extent = extent.merge(palette.map._extent(palette.tiles[index]))
-	if names and names.size() < palette.names.size():
-		var distance := ceili(extent.size.x) + ceili(extent.size.y) - 1
-		message.get_or_add("separations", []).append({"tiles": names, "distance": distance})
+# A floor plan has void all around, so that no room is cut open.
+func close_plan() -> void:
+	var is_void := func(name: String) -> bool: return palette.map._is_void(name)
+	message.get_or_add("borders", []).append({"tiles": Array(palette.names).filter(is_void)})
 
 
 # The request's coordinates of those of these cells that lie in the region, or in its rim too.

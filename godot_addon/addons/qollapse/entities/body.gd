@@ -49,6 +49,8 @@ func _name_it(node: Node, solid: Array) -> void:
 		func(each: Node) -> bool: return each is CharacterBody2D or each is CharacterBody3D
 	):
 		words.append("character")
+		if node is CharacterBody2D and node.motion_mode == CharacterBody2D.MOTION_MODE_FLOATING:
+			words.append("top-down")
 		if _nodes.any(func(each: Node) -> bool: return each is Camera2D or each is Camera3D):
 			words.append("player")
 	elif solid:

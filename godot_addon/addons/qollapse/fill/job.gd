@@ -4,6 +4,7 @@ extends RefCounted
 
 const Budget := preload("../budget.gd")
 const Change := preload("change.gd")
+const Maps := preload("../maps/maps.gd")
 const Overlayer := preload("overlayer.gd")
 const Palette := preload("../maps/palette.gd")
 const Record := preload("record.gd")
@@ -139,6 +140,8 @@ func draw(content: QollapseContent) -> bool:
 		var before: String = _survey.area[cell]
 		var drawn_in_part: bool = free[cell] != null
 		var after := tiles[index] if index >= 0 else (before if drawn_in_part else "")
+		if not are_all_alike and not map._completes(after, _survey.under.get(cell, "")):
+			after = _survey.under.get(cell, after)
 		if not are_all_alike and (_survey.under.has(cell) or _survey.air.has(cell)):
 			_note_part(cell, after)
 		elif index >= 0 and not drawn_in_part:
@@ -198,9 +201,10 @@ func _read_target() -> QollapseOutcome:
 			return QollapseOutcome._cancelled()
 	var overlayer := Overlayer.new(_survey, record.tiles)
 	var layers := 0 if stand_in else _node._open_layers(palette.map)
+	var adds := layers not in [0, palette.map._all_layers()]
 	if layers == 0 and palette.map._all_layers() > 1 and (not stroke or overlayer.has_added()):
-		layers = overlayer.open_layers()
-	if layers in [0, palette.map._all_layers()]:
+		adds = overlayer.is_drawn_over()
+	if not adds:
 		failure = await _survey.sort(replace, selection, stroke)
 		if keeps_blanks:
 			_survey.keep_blanks(stroke, _node.sketch)
@@ -292,14 +296,18 @@ func _write_request() -> QollapseOutcome:
 	setting.is_side_view = (
 		(_node.ground or rules._has_note("ground")) and palette.map._frame.lattice == "square"
 	)
-	if _node._takes("likeness"):
-		setting.keep_large_tiles_apart()
+	if (
+		Maps.stride_of(palette.map)
+		and _survey.existing.is_empty()
+		and _node.edges != QollapseGenerator.Edges.FREE
+	):
+		setting.close_plan()
 	if _node.sketch or earlier_sketch:
 		var earlier: Variant = null
 		if stroke:
 			earlier = earlier_sketch
-		request.add_sketch(_node.sketch, earlier, _sketched_name)
-	_request = _node._request(rules, setting, 0)
+		request.add_sketch(_node.sketch, earlier, _sketched_name, _node.sketch_corners)
+	_request = _node._request(rules._with_covers(palette.covers()), setting, 0)
 	_request.merge({"region": request.region, "count": 1, "progress": true})
 	request.loosen_rim()
 	return setting.failure

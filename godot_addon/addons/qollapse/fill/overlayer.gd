@@ -1,6 +1,7 @@
 @tool
 extends RefCounted
-# Fills some layers of a region over what is drawn in the others, such as trees over ground.
+# Prepares a fill of some layers over what is drawn in the others, such as trees over ground. The
+# sidecar works out what may stand on what.
 
 const Survey := preload("survey.gd")
 
@@ -16,18 +17,15 @@ func _init(survey: Survey, placed: Dictionary) -> void:
 	_placed = placed
 
 
-# The layers that a fill is evidently meant for: where the region is drawn all over, those with
-# nothing drawn in them. Otherwise 0.
-func open_layers() -> int:
+# Whether the user has drawn in every cell, but not in every layer.
+func is_drawn_over() -> bool:
 	var used := 0
 	for cell: Vector3i in _survey.area:
-		if _survey.kept.has(cell):
-			continue
 		var drawn := _by_hand(cell, _map._all_layers())
-		used |= _map._layers_of(drawn)
-		if drawn.is_empty() or used == _map._all_layers():
-			return 0
-	return _map._all_layers() & ~used
+		used |= 0 if _survey.kept.has(cell) else _map._layers_of(drawn)
+		if (drawn.is_empty() and not _survey.kept.has(cell)) or used == _map._all_layers():
+			return false
+	return true
 
 
 # Whether the node has filled layers over others here before.
@@ -38,37 +36,32 @@ func has_added() -> bool:
 	return false
 
 
-# As Survey.sort, for these layers.
+# As Survey.sort, for these layers. With 0, they are the sidecar's choice.
 func sort(layers: int, selection: Rect2i) -> QollapseOutcome:
 	var palette := _survey.palette
-	var stand_in := _bare_tile(layers)
-	var choices := {}
 	_survey.is_whole = not selection.has_area()
+	_survey.open_layers = layers
 	for cell: Vector3i in _survey.area:
 		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
 		chosen = chosen and not _survey.kept.has(cell)
-		var drawn: String = _by_hand(cell, layers) if chosen else _survey.area[cell]
-		var known := palette.index_at(cell, drawn, ~layers if chosen else -1)
-		if chosen and not choices.has(drawn):
-			choices[drawn] = palette.completions(drawn, layers)
-		if chosen and known < 0 and layers & 1 and choices[drawn]:
-			_survey.free[cell] = choices[drawn]
-		elif known >= 0:
+		var drawn: String = (
+			_by_hand(cell, layers if layers else -1) if chosen else _survey.area[cell]
+		)
+		var cleared := layers if layers else ~_map._layers_of(drawn)
+		var known := palette.index_at(cell, drawn, ~cleared if chosen else -1)
+		if chosen and known < 0 and drawn:
+			known = (
+				palette.names.size() + _survey.strangers.get_or_add(drawn, _survey.strangers.size())
+			)
+		if known >= 0:
 			_survey.existing[cell] = known
-			if chosen and choices[drawn] != [palette.names[known]]:
-				_survey.additions.get_or_add(known, {"becomes": choices[drawn], "cells": []})
-				_survey.additions[known]["cells"].append(cell)
-				_survey.free[cell] = choices[drawn]
-		elif drawn and stand_in >= 0:
-			_survey.existing[cell] = stand_in
-		if _survey.free.has(cell):
+		if chosen and (known >= 0 or layers & 1):
+			_survey.free[cell] = null
+			if known < 0:
+				_survey.free[cell] = palette.completions(drawn, layers)
 			_survey.under[cell] = drawn
 		if _survey.budget.is_spent() and not await _survey.rest():
 			return QollapseOutcome._cancelled()
-	if _survey.free.is_empty():
-		return QollapseOutcome._failure(
-			"The sample has nothing over the tiles in this region. Draw an example on that ground."
-		)
 	return null
 
 
@@ -79,13 +72,3 @@ func _by_hand(cell: Vector3i, layers: int) -> String:
 	if own and _map._completes(tile, own):
 		return _map._only(tile, ~(_map._layers_of(own) & layers))
 	return tile
-
-
-# It takes the place of ground that the rules lack, so that no object is cut off there.
-func _bare_tile(layers: int) -> int:
-	var palette := _survey.palette
-	for index in palette.tiles.size():
-		var tile := palette.tiles[index]
-		if tile and not _map._layers_of(tile) & layers and palette.index_of(tile) == index:
-			return index
-	return -1

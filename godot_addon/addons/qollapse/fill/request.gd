@@ -52,10 +52,14 @@ func describe_cells() -> bool:
 	if mask.has(false):
 		region["mask"] = mask
 	if _survey.existing:
-		var additions := _survey.additions.keys().map(_addition)
-		setting.message["existing"] = {
-			"tiles": _survey.palette.names, "cells": existing, "additions": additions
-		}
+		var names := Array(_survey.palette.names) + _survey.strangers.keys()
+		setting.message["existing"] = {"tiles": names, "cells": existing}
+	if _survey.existing and _survey.under:
+		var is_open := func(layer: int) -> bool: return _survey.open_layers >> layer & 1
+		var layers := range(_survey.palette.map._get_art().size()).filter(is_open)
+		setting.message["existing"].merge(
+			{"layers": layers, "open": _survey.under.keys().map(_index_of)}
+		)
 	return true
 
 
@@ -87,7 +91,7 @@ func loosen_rim() -> void:
 
 # `name_of` gives the sidecar's name for a word. With an `earlier` sketch, what is placed stays but
 # near the difference.
-func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable) -> void:
+func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable, at_corners: bool) -> void:
 	var names := {}
 	var message := {"size": region["size"], "cells": _sketched(sketch, names)}
 	if earlier != null:
@@ -99,9 +103,23 @@ func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable) -> void
 			"content": {"tiles": _survey.palette.names, "cells": content},
 			"cells": _sketched(earlier, names),
 		}
+	if at_corners:
+		_widen(message)
 	if names:
 		message["names"] = names.keys().map(name_of)
 		setting.message["sketch"] = message
+
+
+# There is one more corner each way, and those are left free.
+func _widen(message: Dictionary) -> void:
+	var size := _survey.box.size()
+	message.merge({"at": "corners", "size": [size.x + 1, size.y + 1]}, true)
+	for part: Dictionary in [message] + ([message["revises"]] if message.has("revises") else []):
+		var corners := []
+		for y in size.y + 1:
+			var row := Array(part["cells"].slice(y * size.x, (y + 1) * size.x))
+			corners += row + range(size.x + 1 - row.size()).map(func(_x: int) -> int: return -1)
+		part["cells"] = corners
 
 
 func _sketched(sketch: Dictionary, names: Dictionary) -> PackedInt32Array:
@@ -113,12 +131,6 @@ func _sketched(sketch: Dictionary, names: Dictionary) -> PackedInt32Array:
 		if not sketch.has(cell):
 			cells[_index_of(cell)] = names.get_or_add("", names.size())
 	return cells
-
-
-func _addition(tile: int) -> Dictionary:
-	var addition: Dictionary = _survey.additions[tile]
-	var cells: Array = addition["cells"].map(_index_of)
-	return {"tile": _survey.palette.names[tile], "becomes": addition["becomes"], "cells": cells}
 
 
 func _index_of(cell: Vector3i) -> int:

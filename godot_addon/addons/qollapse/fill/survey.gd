@@ -19,10 +19,11 @@ var free := {}
 var existing := {}
 # The name of each of them that lies around the region.
 var rim := {}
-# Where layers are filled over others: what stays in each free cell, and for the index of such a
-# tile the names that it `becomes` and its `cells`.
+# Where layers are filled over others: what stays in each free cell, the layers that were asked for,
+# and a number for each drawn tile that the rules lack. Those count on from the rules' own.
 var under := {}
-var additions := {}
+var open_layers := 0
+var strangers := {}
 # The blank cells beside a stroke, as keys. They take a tile only to close its shape.
 var air := {}
 # What an earlier content of the same job put into a cell.
@@ -143,7 +144,7 @@ func keep_blanks(stroke: Array[Vector3i], sketch: Dictionary) -> void:
 		elif not is_erased:
 			free.erase(cell)
 			if blank >= 0:
-				existing[cell] = blank
+				existing[cell] = palette.index_at(cell, "")
 
 
 # Adds the drawn cells between the region and some places near it, and around those.

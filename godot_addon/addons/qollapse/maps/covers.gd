@@ -32,6 +32,18 @@ static func marks(tile_set: TileSet, used: Array[Vector2i], read: Callable) -> D
 	return found
 
 
+# The places that a tile at (0, 0) covers.
+static func around(tile_set: TileSet, tile: Vector4i) -> Array[Vector2i]:
+	var drawn := drawn_rect(tile_set, tile)
+	if not drawn.has_area():
+		return []
+	var probe := TileMapLayer.new()
+	probe.tile_set = tile_set
+	var places := _covered(probe, Vector2i.ZERO, drawn)
+	probe.free()
+	return places
+
+
 static func has_large_tiles(tile_set: TileSet) -> bool:
 	for nth in tile_set.get_source_count() if tile_set else 0:
 		var source := tile_set.get_source(tile_set.get_source_id(nth)) as TileSetAtlasSource

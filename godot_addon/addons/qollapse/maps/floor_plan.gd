@@ -2,26 +2,18 @@
 extends QollapseMap
 # GridMaps as one flat map, for dungeons whose walls, floors and decoration lie in several, or whose
 # meshes are larger than a cell. A tile is all that stands in a column of cells.
-#
-# "+" joins the GridMaps, with "-" for a blank one, and "&" the items in each. An item that is not
-# in the column's own cell adds "^x,y,z". A name also tells which meshes reach into the column, as
-# "~map/x/z" for the way to each, and ends in "~solid" where nobody can stand.
 
 const Blanks := preload("blanks.gd")
 const Footprint := preload("footprint.gd")
 const Items := preload("grid_map.gd")
-const Space := preload("space.gd")
+const Marks := preload("plan_marks.gd")
+const Names := preload("plan_names.gd")
 
-const MARK := "~"
-const SOLID := "~solid"
 # The word by which saved rules remember the stride.
 const STRIDE := "stride "
 const LONGEST_STRIDE := 16
 # The share of the items that must lie on a coarser grid for that to be used.
 const MOST := 0.9
-
-# By mesh, transform and cell size. Cutting a kit's meshes takes longer than a frame.
-static var _footprints := {}
 
 var _maps: Array[Node]
 var _items: Array[Items] = []
@@ -29,7 +21,7 @@ var _items: Array[Items] = []
 var _main: GridMap
 # For each GridMap, the cells that it uses in each column. Read when first needed.
 var _columns: Array[Dictionary] = []
-var _marks := {}
+var _marks: Marks
 
 
 func _init(maps: Array[Node], stride := 0) -> void:
@@ -37,7 +29,7 @@ func _init(maps: Array[Node], stride := 0) -> void:
 	_maps = maps
 	_main = maps[0]
 	for map: GridMap in maps:
-		_items.append(Items.new(map, "@+&^~"))
+		_items.append(Items.new(map, Names.RESERVED))
 		_main = map if map.cell_size.x > _main.cell_size.x else _main
 	_frame.is_one_level = true
 	_frame.set_stride(stride if stride else _find_stride())
@@ -59,7 +51,7 @@ func get_tile(cell: Vector3i) -> String:
 		stack.append(
 			cells.map(func(at: Vector3i) -> Array: return [_items[layer].get_tile(at), at - home])
 		)
-	return _join(stack)
+	return Names.join(stack)
 
 
 func set_tile(cell: Vector3i, tile: String) -> void:
@@ -72,7 +64,7 @@ func set_tile(cell: Vector3i, tile: String) -> void:
 		for entry: Array in stack[layer]:
 			cells.append(_home(layer, cell) + entry[1])
 			_items[layer].set_tile(cells[-1], entry[0])
-	_marks.clear()
+	_marks = null
 
 
 func get_used_cells() -> Array[Vector3i]:
@@ -94,7 +86,7 @@ func _is_alive() -> bool:
 
 func _forget() -> void:
 	_columns.clear()
-	_marks.clear()
+	_marks = null
 
 
 func _mistakes() -> PackedStringArray:
@@ -110,7 +102,7 @@ func _mistakes() -> PackedStringArray:
 
 
 func _find(tile_name: String) -> Variant:
-	if tile_name.get_slice(MARK, 0).get_slice_count("+") > _maps.size():
+	if tile_name.get_slice(Names.MARK, 0).get_slice_count("+") > _maps.size():
 		return null
 	var stack := _split(tile_name)
 	for layer in stack.size():
@@ -118,7 +110,7 @@ func _find(tile_name: String) -> Variant:
 			entry[0] = _items[layer]._find(entry[0])
 			if entry[0] == null:
 				return null
-	return _join(stack)
+	return Names.join(stack)
 
 
 func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
@@ -133,15 +125,9 @@ func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
 			var off := turn * (map.map_to_local(home + entry[1]) - _centre(Vector3i.ZERO))
 			entry[0] = _items[layer]._turned(entry[0], turns, false)
 			entry[1] = map.local_to_map(_centre(Vector3i.ZERO) + off + map.cell_size / 4) - home
-	var marks := []
-	for mark in tile.trim_suffix(SOLID).split(MARK).slice(1):
-		var parts := mark.split("/", true, 3)
-		var way := (turn * Vector3(parts[1].to_int(), 0, parts[2].to_int())).round()
-		var item: String = (
-			_items[parts[0].to_int()]._turned(parts[3], turns, false) if parts.size() > 3 else ""
-		)
-		marks.append(_mark(parts[0].to_int(), Vector2i(int(way.x), int(way.z)), item))
-	return _with_marks(_join(stack), _sorted(marks) + (SOLID if tile.ends_with(SOLID) else ""))
+	var turn_item := func(layer: int, item: String) -> String:
+		return _items[layer]._turned(item, turns, false)
+	return Names.marked(Names.join(stack), Names.turned_marks(tile, turns, turn_item))
 
 
 func _can_turn(tile: String) -> bool:
@@ -153,16 +139,23 @@ func _turns_covers() -> bool:
 
 
 func _covered(cell: Vector3i, tile: String, _layers := -1) -> String:
-	var marks: String = _all_marks().get(_frame.flatten(cell), "")
-	return _with_marks(tile, marks) if marks else ""
+	var marks := _all_marks().of(_at(cell))
+	return Names.marked(tile, marks) if marks else ""
 
 
 func _covered_cells() -> Array[Vector3i]:
-	return Array(_all_marks().keys().map(_frame.lift.bind(0)), TYPE_VECTOR3I, "", null)
+	var cells: Array[Vector3i] = []
+	for at: Vector2i in _all_marks().places():
+		cells.append(_frame.to_cell(_Frame.widen(at)))
+	return cells
 
 
 func _is_covered(tile_name: String) -> bool:
-	return MARK in tile_name
+	return Names.MARK in tile_name
+
+
+func _is_void(tile_name: String) -> bool:
+	return tile_name == "empty" or Names.VOID in tile_name
 
 
 func _completes(tile: String, drawn: String) -> bool:
@@ -174,11 +167,12 @@ func _completes(tile: String, drawn: String) -> bool:
 
 
 func _has_collision(tile: String) -> bool:
-	return tile.is_empty() or tile.ends_with(SOLID)
+	return tile.is_empty() or tile.ends_with(Names.SOLID)
 
 
 func _words(tile: String) -> PackedStringArray:
-	return super(tile) + PackedStringArray([STRIDE + str(_frame.stride)])
+	var words := PackedStringArray([STRIDE + str(_frame.stride), "top-down"])
+	return words + super(tile) if _all_marks().has_floor() else words
 
 
 func _labels(tile: String) -> PackedStringArray:
@@ -200,7 +194,7 @@ func _corners(cell: Vector3i) -> PackedVector3Array:
 	for step: Vector3 in [
 		Vector3(-1, 0, -1), Vector3(1, 0, -1), Vector3(1, 0, 1), Vector3(-1, 0, 1)
 	]:
-		corners.append(Space.pose(_main) * (floor_middle + step * _pitch() / 2))
+		corners.append(_Space.pose(_main) * (floor_middle + step * _pitch() / 2))
 	return corners
 
 
@@ -263,7 +257,9 @@ func _art_name() -> String:
 
 
 func _find_stride() -> int:
-	var cells := _main.get_used_cells()
+	var cells := []
+	for map: GridMap in _maps:
+		cells.append_array(map.get_used_cells() if map.cell_size == _main.cell_size else [])
 	for stride in range(LONGEST_STRIDE, 1, -1):
 		var fits := func(cell: Vector3i) -> bool:
 			return cell.x % stride == 0 and cell.z % stride == 0
@@ -286,36 +282,31 @@ func _column(layer: int) -> Dictionary:
 	return _columns[layer]
 
 
-# What each place adds to the name of its tile. One can stand on the lowest floor there, unless a
-# mesh of that level is in the way.
-func _all_marks() -> Dictionary:
+func _all_marks() -> Marks:
 	if _marks:
 		return _marks
-	var found := {}
-	var floors := {}
-	var obstacles := {}
+	_marks = Marks.new(_pitch().y)
 	for layer in _maps.size():
 		for place: Vector2i in _column(layer):
-			found.get_or_add(place, [])
 			for cell: Vector3i in _column(layer)[place]:
 				var shape := _footprint(layer, cell, place)
 				var height: float = cell.y * _maps[layer].cell_size.y
-				# Meshes that reach only the next cell can stand in for each other.
-				var item := _items[layer].get_tile(cell) if shape and shape.reach() > 1 else ""
-				for step: Vector2i in shape.covered if shape else {}:
-					var other := place + step * _frame.stride
-					if step:
-						found.get_or_add(other, []).append(_mark(layer, -step, item))
-					if shape.is_floor:
-						floors[other] = minf(height, floors.get(other, INF))
-					elif shape.blocked.has(step) and _items[layer]._is_in_the_way(cell):
-						obstacles.get_or_add(other, []).append(height)
-	for place: Vector2i in found:
-		var is_near := func(height: float) -> bool: return absf(height - floors[place]) < _pitch().y
-		var is_solid: bool = not floors.has(place) or obstacles.get(place, []).any(is_near)
-		if found[place] or get_tile(_frame.lift(place, 0)):
-			_marks[place] = _sorted(found[place]) + (SOLID if is_solid else "")
+				var items := _items[layer]
+				if shape:
+					_marks.add(
+						_at(_frame.lift(place, 0)),
+						height,
+						layer,
+						items.get_tile(cell),
+						shape,
+						items._is_in_the_way(cell)
+					)
 	return _marks
+
+
+func _at(cell: Vector3i) -> Vector2i:
+	var at := _frame.to_lattice(cell)
+	return Vector2i(at.x, at.y)
 
 
 # Null for an item with no mesh.
@@ -330,49 +321,8 @@ func _footprint(layer: int, cell: Vector3i, place: Vector2i) -> Footprint:
 	)
 	placed *= _items[layer]._library.get_item_mesh_transform(map.get_cell_item(cell))
 	var into_cells := placed.scaled(Vector3.ONE / Vector3(_pitch().x, _pitch().x, _pitch().z))
-	var key := [mesh.get_instance_id(), into_cells]
-	if not _footprints.has(key):
-		_footprints[key] = Footprint.new(mesh, into_cells)
-	return _footprints[key]
+	return Footprint.of(mesh, into_cells)
 
 
-# For each GridMap, its items as [name, offset].
 func _split(tile: String) -> Array:
-	var parts := tile.get_slice(MARK, 0).split("+")
-	var stack := []
-	for layer in _maps.size():
-		stack.append([])
-		for item in parts[layer].split("&", false) if layer < parts.size() else PackedStringArray():
-			var off: PackedFloat64Array = (
-				(item.get_slice("^", 1) if "^" in item else "0,0,0").split_floats(",")
-			)
-			if item != "-":
-				stack[-1].append(
-					[item.get_slice("^", 0), Vector3i(Vector3(off[0], off[1], off[2]))]
-				)
-	return stack
-
-
-func _with_marks(tile: String, marks: String) -> String:
-	return ("-" if marks and not tile else tile) + marks
-
-
-static func _join(stack: Array) -> String:
-	var parts := []
-	for entries: Array in stack:
-		var names := []
-		for entry: Array in entries:
-			var off: Vector3i = entry[1]
-			names.append(entry[0] + ("^%d,%d,%d" % [off.x, off.y, off.z] if off else ""))
-		names.sort()
-		parts.append("&".join(names) if names else "-")
-	return "" if parts.count("-") == parts.size() else "+".join(parts)
-
-
-static func _mark(layer: int, way: Vector2i, item: String) -> String:
-	return "%s%d/%d/%d" % [MARK, layer, way.x, way.y] + ("/" + item if item else "")
-
-
-static func _sorted(marks: Array) -> String:
-	marks.sort()
-	return "".join(marks)
+	return Names.split(tile, _maps.size())

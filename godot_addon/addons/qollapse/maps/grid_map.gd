@@ -4,6 +4,7 @@ extends QollapseMap
 # adds "@orientation".
 
 const Blanks := preload("blanks.gd")
+const Footprint := preload("footprint.gd")
 
 const BLANK := Vector2i(GridMap.INVALID_CELL_ITEM, 0)
 const ORIENTATIONS := 24
@@ -65,6 +66,17 @@ func _turned(tile: String, turns: int, mirrored: bool) -> Variant:
 
 func _can_turn(tile: String) -> bool:
 	return not tile.is_empty()
+
+
+# An item is in the way if it has a shape, and stands in the middle of its cell. A floor is not.
+func _words(tile: String) -> PackedStringArray:
+	var item := _parse(tile)
+	if _mesh(tile) == null or _library.get_item_shapes(item.x).is_empty():
+		return []
+	var placed := Transform3D(_map.get_basis_with_orthogonal_index(item.y))
+	placed *= _library.get_item_mesh_transform(item.x)
+	var shape: Footprint = Footprint.of(_mesh(tile), placed.scaled(Vector3.ONE / _map.cell_size))
+	return ["collides"] if shape.blocked.has(Vector2i.ZERO) else []
 
 
 func _labels(tile: String) -> PackedStringArray:

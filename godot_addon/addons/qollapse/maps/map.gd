@@ -134,9 +134,9 @@ func _turns_covers() -> bool:
 	return false
 
 
-# The cells that a large tile is drawn over, counted from its own. It has no area for any other.
-func _extent(_tile: String) -> Rect2:
-	return Rect2()
+# The other cells that a large tile is drawn over, counted from its own.
+func _spread(_tile: String) -> Array[Vector2i]:
+	return []
 
 
 # Sets of layers are bits, with the lowest layer first.

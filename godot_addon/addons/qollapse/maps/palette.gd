@@ -111,6 +111,16 @@ func by_collision(solid: bool) -> Array:
 	return found[int(solid)] if found[1] else []
 
 
+# The schema's Tile.covers by a tile's index, unless the model was learned with the covered cells.
+func covers() -> Dictionary:
+	var found := {}
+	for index in 0 if has_covers else tiles.size():
+		for place in map._spread(tiles[index]):
+			var step := map._frame.to_lattice(map._frame.widen(place))
+			found.get_or_add(index, []).append_array([step.x, step.y])
+	return found
+
+
 # The tile that shows a name, which the model need not have. Null if there is none.
 func tile_of(name: String) -> Variant:
 	return tiles[_index_of_name[name]] if _index_of_name.has(name) else map._find(name)

@@ -186,6 +186,18 @@ func _is_one_way(tile: String) -> bool:
 	return false not in _collision(tile)
 
 
+# Beside collision, the sidecar goes by words such as "ladder" and "lava". Only a map that is seen
+# from above is sorted by y.
+func _words(tile: String) -> PackedStringArray:
+	var words := super(tile)
+	for label in _labels(tile):
+		if Tiles.parse(label) == Tiles.BLANK and label not in words:
+			words.append(label)
+	if _canvas().y_sort_enabled or _canvas(_tile_sets.size() - 1).y_sort_enabled:
+		words.append("top-down")
+	return words
+
+
 func _collision(tile: String) -> Array[bool]:
 	var found: Array[bool] = []
 	var stack := _split(tile)
@@ -217,15 +229,12 @@ func _is_covered(tile_name: String) -> bool:
 	return Covers.MARK in tile_name
 
 
-func _extent(tile: String) -> Rect2:
-	var extent := Rect2()
+func _spread(tile: String) -> Array[Vector2i]:
+	var places: Array[Vector2i] = []
 	var stack := _split(tile)
 	for layer in stack.size():
-		var drawn := Covers.drawn_rect(_tile_sets[layer], stack[layer])
-		if drawn.has_area():
-			var size := Vector2(_tile_sets[layer].tile_size)
-			extent = extent.merge(Rect2(drawn.position / size, drawn.size / size))
-	return extent
+		places.append_array(Covers.around(_tile_sets[layer], stack[layer]))
+	return places
 
 
 func _all_layers() -> int:

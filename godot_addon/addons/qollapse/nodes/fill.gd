@@ -64,6 +64,9 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 ## The rough map to follow: for each [Vector3i], a word as in [member QollapseControl.tiles].
 ## A flat map's cells have z = 0. [method paint] and the editor's Sketch tool change it.
 @export_storage var sketch := {}
+## Whether the sketch gives the terrain at the top left corner of each cell, and not in the cell. A
+## set of corner terrains can then draw a path that is one corner wide.
+@export var sketch_corners := false
 ## The [member QollapseOutcome.route] of the latest fill.
 @export_storage var route := []
 ## The cells that the player can't get to in the latest fill. The editor can show them.

@@ -123,7 +123,7 @@ static var _dice := RandomNumberGenerator.new()
 @export_range(0, 2000, 1, "or_greater", "or_less", "suffix:px/s") var jump_velocity := 0.0
 ## The player's gravity. With 0, it is GRAVITY in the player's script, or the project's default.
 @export_range(0, 5000, 1, "or_greater", "suffix:px/s²") var gravity := 0.0
-## The player's sideways speed. With 0, it is SPEED in the player's script, or 300.
+## The player's sideways speed. With 0, it is SPEED in the player's script, or else a slow one.
 @export_range(0, 2000, 1, "or_greater", "suffix:px/s") var speed := 0.0
 ## How many cells a jump rises. With -1, that is worked out from the three above.
 @export_range(-1, 16, 1, "or_greater") var rise := -1

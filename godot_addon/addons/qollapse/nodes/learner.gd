@@ -138,7 +138,10 @@ func _read_samples(budget: Budget) -> Variant:
 		var own := _node._own_nodes()
 		census = Census.new(_node.entity_root, maps.slice(0, positives), samples.boxes, own)
 		samples.add_entities(census)
-	return {"samples": samples.message, "reading": _reading()}
+	# A dungeon looks right in every turn, and needs them all to have a way from any room to any
+	# other.
+	var turns := {"symmetry": 8, "noGround": true} if Maps.stride_of(maps[0]) else {}
+	return {"samples": samples.message, "reading": _reading().merged(turns)}
 
 
 func _reading() -> Dictionary:

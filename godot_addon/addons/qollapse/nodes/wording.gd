@@ -1,12 +1,10 @@
 @tool
 extends RefCounted
-# Puts the sidecar's failures and notes into the editor's words and the map's coordinates. Those of
-# a kind that it does not know keep their own sentence, shortened.
+# Puts the sidecar's failures and notes into the editor's words and the map's coordinates, by their
+# kinds and fields. Any other keeps its own sentence.
 
 const LONGEST := 280
 const MOST_TILES := 4
-# Quoted names are passed over, whatever they hold.
-const TERMS := r'"(?:[^"\\]|\\.)*"|\((\d+), (\d+)(?:, (\d+))?\)|((?:--)?[a-z]+(?:-[a-z]+)*)'
 const SETTINGS := {
 	"blank-is-tile": "Blanks: Tile",
 	"no-blank-is-tile": "Blanks: Outside",
@@ -14,6 +12,10 @@ const SETTINGS := {
 	"no-ground": "Edges: Free",
 	"infer-pairs": "Infer Pairs",
 	"likeness": "Likeness",
+	"limit": "a QollapseCountLimit",
+	"play": "Play: Off",
+	"controls": "fewer Controls",
+	"weights": "other weights",
 	"max-qubits": "Max Qubits",
 	"on-invalid": "On Invalid",
 	"pattern-size": "Pattern Size",
@@ -27,25 +29,57 @@ const CONTROLS := {
 }
 # {tiles} and {at} are the note's, {try} names settings, and any other word is one of its details.
 const NOTES := {
-	"blank-is-tile": "Blank cells count as a tile. Rules > Blanks overrules that.",
+	"blank-is-tile": "Blank cells count as a tile. To change that, set Rules > Blanks.",
 	"margin": "The sample is a closed shape, so blank space surrounds it. See Rules > Blanks.",
-	"ground": "The sample has a ground, which stays at the bottom. See Rules > Edges.",
-	"frame": "The sample has a frame, and so has the result. See Rules > Edges.",
+	"ground":
+	"Kept the sample's ground at the bottom. To turn that off, set Rules > Edges to Free.",
+	"frame": "Kept the sample's border. To turn that off, set Rules > Edges to Free.",
 	"layers":
 	"Objects on upper layers may stand on any ground of the kind that they were drawn on.",
 	"one-tile": "The result is nearly all {tiles}. Draw more ways for tiles to meet{try}.",
 	"empty": "The result is empty. Draw more ways for tiles to meet{try}.",
 	"repeats": "The result only repeats the sample. Draw more ways for tiles to meet{try}.",
+	"unlike": "The result looks little like the sample. Draw more ways for tiles to meet{try}.",
+	"same": "These tiles are the same as before. A larger area leaves more choice.",
+	"nothing-to-add":
+	"The sample has nothing over the tiles in this region. Draw an example there.",
+	"added-layers": "The region is drawn all over, so only its empty layers changed. See Layers.",
+	"overlap": "Large tiles may overlap with this method. To keep them apart, set Method to Wfc.",
+	"part": "Left out what lies apart from the sample's largest part. See the Sample tool.",
 	"seam": "There is a seam from {at} on: the rules can't continue {tiles}.",
 	"uncut": "Objects are kept off the edges that would cut them. See Rules > Edges.",
-	"loosened":
-	"The sample is small, so like sides may meet too. Rules > Symmetry 1 overrules that.",
+	"loosened": "The sample is small, so its turns were learned too. See Rules > Symmetry.",
 	"small-loop": "The rules allow no loop around the whole region. Draw more turns{try}.",
-	"open-edge": "The sample's ground or frame gave way to the rest of this fill.",
-	"unmirrored": "These tiles have no mirror images, so Symmetry only turns the sample.",
+	"open-edge": "The sample's ground or border gave way to the rest of this fill.",
+	"unmirrored": "The sample's turns were learned too. These tiles have no mirror images.",
 	"shape": "The TileSet has no tile for the sketched shape at {at}, so a near one is used.",
+	"sketch": "The result follows {followed} of the sketch.",
 	"unplaceable": "These tiles fit nowhere: {tiles}.",
 	"dead-side": "These tiles accept nothing on some side, so they lie only at an edge: {tiles}.",
+	"no-play": "No tile has collision, so the level may not be playable. Pick Play > Solid.",
+	"few-entities":
+	"Few places suit {tiles}, so fewer were placed. To get more, set a count in Kinds.",
+	"unreachable":
+	"Some places, such as {at}, can't be reached or left. Press Unreachable to see them.",
+	"unplayable":
+	"The player can't get through the level near {at}. Reroll, or check the Play group.",
+}
+# The same for failures and notes that have one of these causes.
+const CAUSES := {
+	"map-or-sheet": "Is this picture a map, or a sheet of tiles? Set Rules > Picture.",
+	"stray": "The player can't get to {at}. Draw a passage between two rooms in the sample.",
+	"no-floor": "The player has no place to stand. Enlarge the region, or check Play > Solid.",
+	"jump": "The player can't jump to {at}. Check the jump under Play, or draw more ledges.",
+	"trap": "The player is trapped at {at}. Check the jump under Play, or draw more ledges.",
+	"lock":
+	"The lock {tiles} can be passed by. Enlarge the region, or draw it in a narrow passage.",
+	"entity": "{tiles} at {at} is out of place. Reroll, or enlarge the region.",
+	"few-places":
+	"Only {found} places suit {tiles}. Enlarge the region, or lower its count in Kinds.",
+	"no-place": "No place is left for {tiles}. Enlarge the region, or loosen the Controls.",
+	"no-solid": "No tile has collision. Give the walls some, or pick them under Play > Solid.",
+	"no-jump": "Nothing tells how far the player jumps. Set Play > Jump Velocity and Speed.",
+	"pin": "{tiles} can't be at {at}. Move the pin away from the edge and from other pins.",
 }
 
 var _node: QollapseGenerator
@@ -64,7 +98,7 @@ func reword(outcome: QollapseOutcome) -> QollapseOutcome:
 		note.cells = note.cells.map(_cell_of)
 		note.message = _note(note)
 	if not outcome.ok:
-		outcome.reason = _translated(outcome.message)
+		outcome.reason = outcome.message
 		outcome.message = _failure(outcome)
 	return outcome
 
@@ -77,8 +111,8 @@ func _failure(outcome: QollapseOutcome) -> String:
 		if facts.has("partitions"):
 			advice += ", or to Hwfc with Partitions %s" % facts["partitions"]
 		return "A circuit for %s cells is too large. %s." % [facts.get("cells"), advice]
-	if facts.get("cause") == "map-or-sheet":
-		return "Is this picture a map, or a sheet of tiles? Set Rules > Picture."
+	if CAUSES.has(facts.get("cause")):
+		return _filled(CAUSES[facts["cause"]], outcome)
 	if facts.get("cause") == "route":
 		return _route(outcome)
 	if outcome.kind == "not-found":
@@ -89,7 +123,7 @@ func _failure(outcome: QollapseOutcome) -> String:
 	if outcome.kind == "impossible" and _conflict(facts):
 		var lead := "In this region nothing fits" + place if place else "The region can't be filled"
 		return "%s: %s. %s" % [lead, _conflict(facts), _advice(facts)]
-	return _shortened(outcome.reason)
+	return _as_it_is(outcome)
 
 
 func _route(outcome: QollapseOutcome) -> String:
@@ -140,32 +174,48 @@ func _advice(facts: Dictionary) -> String:
 
 
 func _note(note: QollapseNote) -> String:
-	if not NOTES.has(note.kind):
-		return _shortened(_translated(note.message))
+	if note.kind == "play":
+		return _play(note.details)
+	var pattern: String = NOTES.get(note.kind, "")
+	if note.kind == "unplayable":
+		pattern = CAUSES.get(note.details.get("cause"), pattern)
+	return _filled(pattern, note) if pattern else _as_it_is(note)
+
+
+# `told` is a note or an outcome.
+func _filled(pattern: String, told: Variant) -> String:
 	var settings := []
-	for option: String in note.details.get("try", "").replace(",", " ").split(" ", false):
+	for option: String in told.details.get("try", "").replace(",", " ").split(" ", false):
 		var setting: String = SETTINGS.get(option.trim_prefix("--").replace("_", "-"), "")
 		if setting:
 			settings.append(setting)
 	var fields := {
-		"at": note.cells[0] if note.cells else "",
+		"at": told.cells[0] if told.cells else "some place",
 		"try": ", or try " + " or ".join(settings) if settings else "",
-		"tiles": _listed(note.tiles),
+		"found": told.details.get("found", "a few"),
+		"followed": "%d%%" % roundi(100 * float(told.details.get("followed", 0))),
+		"tiles": _listed(told.tiles),
 	}
-	return NOTES[note.kind].format(fields)
+	return pattern.format(fields)
 
 
-func _translated(text: String) -> String:
-	var found := RegEx.create_from_string(TERMS).search_all(text)
-	found.reverse()
-	for each in found:
-		var term := each.get_string()
-		if each.get_string(1):
-			term = str(_cell_of.call(QollapseContent._vector(Array(each.strings.slice(1, 4)), 0)))
-		elif "-" in each.get_string(4):
-			term = SETTINGS.get(term.trim_prefix("--"), term)
-		text = text.left(each.get_start()) + term + text.substr(each.get_end())
-	return text
+func _play(facts: Dictionary) -> String:
+	var parts := ["Made to be played on foot"]
+	if facts.has("jump"):
+		parts = [
+			"Made to be played with a jump of %s up and %s across" % Array(facts["jump"].split(","))
+		]
+	parts[0] += ", by a body of %s cells" % facts.get("body", "1x1").replace("x", "×")
+	for role: String in ["start", "goal"]:
+		if facts.has(role):
+			parts.append("The %s is %s" % [role, _listed([facts[role]])])
+	return ". ".join(parts) + ". To change that, see Play and Kinds."
+
+
+# The sidecar counts cells from the corner of what it was sent.
+func _as_it_is(told: Variant) -> String:
+	var place := " In the map, that is at %s." % told.cells[0] if told.cells else ""
+	return _shortened(told.message) + place
 
 
 static func _listed(tiles: Array) -> String:

@@ -56,6 +56,19 @@ func _source() -> Dictionary:
 	return {"inline": model, "weights": known} if known else {"inline": model}
 
 
+# A model file or a set of terrains knows nothing of how large the TileSet draws its tiles.
+func _with_covers(covers: Dictionary) -> QollapseRules:
+	if covers.is_empty():
+		return self
+	var tiles: Array = model["tiles"].duplicate()
+	for index: int in covers:
+		tiles[index] = tiles[index].merged({"covers": covers[index]})
+	var covered := QollapseRules.new()
+	covered.model = model.merged({"tiles": tiles}, true)
+	covered.weights = weights
+	return covered
+
+
 # How many cells away a tile can matter.
 func _reach() -> int:
 	return int(model.get("patterns", {}).get("size", [2]).max()) - 1

@@ -9,6 +9,9 @@ const Palette := preload("../maps/palette.gd")
 const Reader := preload("../entities/reader.gd")
 const Turning := preload("turning.gd")
 
+# As wide as the usual floor, so that void of every kind lies at the edge.
+const MARGIN := Vector3i(2, 2, 0)
+
 var message := {"tiles": [], "grids": []}
 # The bounds of each sample that is not negative, on its lattice.
 var boxes: Array[Box] = []
@@ -124,7 +127,7 @@ func _tile(tile: String, map: QollapseMap) -> Dictionary:
 
 # The void around a floor plan belongs to it, so that its rooms are closed on every side.
 static func _add_margin(frame: QollapseMap._Frame, box: Box, area: Box) -> void:
-	box.first -= Vector3i(1, 1, 0)
-	box.last += Vector3i(1, 1, 0)
+	box.first -= MARGIN
+	box.last += MARGIN
 	area.include(frame.to_cell(box.first))
 	area.include(frame.to_cell(box.last))
