@@ -11,7 +11,7 @@ from qollapse.model.model import Model
 from qollapse.model.task import Task
 from qollapse.model.terms import HardTerm, Stage
 from qollapse.search.standing import Standing, solid_and_held
-from qollapse.search.whole_things import OnceEach
+from qollapse.search.whole_things import OnceEach, Uncut
 
 
 def with_supports(model: Model, lesson: Lesson) -> Model:
@@ -36,6 +36,9 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     # A sketch may well ask for an island in the sky.
     if not problem.controls.sketch and (tiles := solid_and_held(model)):
         terms.append(Standing(problem, *(each[tile_of] for each in tiles)))
-    if (things := things_of(model)) and len(things.markers):
+    things, edges = things_of(model), model.learned.options.get("find_edges", True)
+    if things and edges and not problem.controls.sketch:
+        terms.append(Uncut(problem, things.cut[:, things.part[tile_of]]))
+    if things and len(things.markers):
         terms.append(OnceEach(problem, model, things, tile_of))
     return replace(stage, terms=[*stage.terms, *terms])

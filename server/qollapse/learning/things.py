@@ -24,6 +24,9 @@ _LEAST_GROUND = 0.02
 """Without layers, a tile is ground if it fills areas and this share of the sample."""
 _LEAST_FILLED = 0.6
 """Of its box. A house with a porch fills more, and a fence or a road's kerb far less."""
+_LARGER_THAN_A_TREE = 9
+"""Cells. In layers, the model's own edges keep lone trees whole. A wood of trees that overlap has
+to be cut, since it can hardly end."""
 _LONGEST = 0.5
 """Of the sample's longer side. What is longer is the level itself."""
 
@@ -100,11 +103,17 @@ def things_of(model: Model) -> Things | None:
     choices = np.zeros(ends.shape, np.int32)
     np.add.at(choices, (side, here), 1)
     only = of_things & ~elsewhere
-    cut = only & ~ends
+    whole = only
     if layered is not None:
         # A house may be bonded to a long fence. Its own pieces still only ever meet each other.
-        rigid = (choices[side, here] == 1) & (choices[back, there] == 1) & (here != there)
-        cut[side[rigid], here[rigid]] |= ~ends[side[rigid], here[rigid]]
+        rigid = (choices[side, here] == 1) & (choices[back, there] == 1)
+        block = areas(len(only), np.stack([here[rigid], there[rigid]]).astype(np.int32))
+        group, part_there = np.hstack(things)
+        large = np.isin(
+            np.arange(len(only)), part_there[np.bincount(group)[group] >= _LARGER_THAN_A_TREE]
+        )
+        whole = (only & large) | (np.bincount(block)[block] >= _LARGER_THAN_A_TREE)
+    cut = whole & ~ends
     if not cut.any():
         return None
     # Pairs can only drop or double a part that lies within a row, after one that has a choice.
@@ -118,15 +127,7 @@ def things_of(model: Model) -> Things | None:
 
 
 def uncut_borders(model: Model) -> list[Border]:
-    """For each side, the tiles that leave no thing cut. None if the user turned edges off."""
-    things = things_of(model)
-    if things is None or not (model.learned and model.learned.options.get("find_edges", True)):
-        return []
-    return [
-        Border([name for name, cut in zip(model.names, row, strict=False) if not cut], [side])
-        for side, row in zip(model.geometry.directions, things.cut[:, things.part], strict=True)
-        if row.any()
-    ]
+    return []
 
 
 def _shares(model: Model, drawn: Sequence[Drawn]) -> Floats:

@@ -1,16 +1,56 @@
-"""What each thing of a sample has once, as a house has its door, it has once in a content."""
+"""The edge cuts no thing, and each has once what it has once in the sample, such as its door."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from qollapse.learning.things import Things
+from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.errors import quote
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
-from qollapse.model.terms import HardTerm, Need, Repair
+from qollapse.model.terms import HardTerm, Need, Repair, unmet
+
+
+class Uncut(HardTerm):
+    """Ruling cut things out from the start would stall the solver in woods, so they are mended."""
+
+    binding = False
+
+    def __init__(self, problem: Problem, cut: Bools) -> None:
+        """`cut` is [direction, tile]. A side with a border of the user's is the user's."""
+        self._topology = topology = problem.topology
+        lattice, borders = topology.lattice, problem.controls.borders
+        taken = {lattice.direction(s) for b in borders for s in b.sides or lattice.directions}
+        self._needs = [
+            Need(indices(problem.free & (step < 0)), ~tiles)
+            for side, (step, tiles) in enumerate(zip(topology.steps, cut, strict=True))
+            if side not in taken
+        ]
+
+    def faults(self, cells: Ints) -> Bools:
+        return unmet(self._needs, cells)
+
+    def guards(self, cells: Ints) -> list[Need]:
+        return [Need(np.compress(n.tiles[cells[n.cells]], n.cells), n.tiles) for n in self._needs]
+
+    def note(self, cells: Ints) -> Note:
+        cell = int(self.faults(cells).argmax())
+        message = f"The edge cuts something at {self._topology.place(cell)}. Try another seed."
+        return Note("broken-thing", message, at=self._topology.position(cell))
+
+    def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        """Each run of cut cells by itself, while the rest of the edge stays as whole as it is."""
+        wrong = self.faults(cells)
+        ends = np.stack(self._topology.all_links())
+        run = areas(len(wrong), ends[:, wrong[ends].all(axis=0)])
+        for each in random.permutation(np.unique(run[wrong])):
+            others = wrong & (run != each)
+            yield Repair(
+                needs=[Need(np.compress(~others[n.cells], n.cells), n.tiles) for n in self._needs]
+            )
 
 
 class OnceEach(HardTerm):
