@@ -23,7 +23,7 @@ def instances_in(level: Node) -> Iterator[tuple[Node, Node]]:
 def values_in(instance: Node, kind: str) -> Iterator[tuple[str, Node]]:
     """The fields' values of this type, by "target" or "targets.0"."""
     for field in instance["fieldInstances"]:
-        name, value = field.get("__identifier"), field["__value"]
+        name, value = field.get("__identifier", ""), field["__value"]
         if field["__type"] == kind and value:
             yield name, value
         elif field["__type"] == f"Array<{kind}>":

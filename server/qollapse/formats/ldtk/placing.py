@@ -96,7 +96,7 @@ def _with_values(instance: Node, kind: str, values: Mapping[str, Node | None]) -
         return value and {"id": "V_String", "params": [_STORED[kind](value)]}
 
     def changed(field: Node) -> Node:
-        name, old = field.get("__identifier"), field["__value"]
+        name, old = field.get("__identifier", ""), field["__value"]
         if field["__type"] == kind and name in values:
             return field | {"__value": values[name], "realEditorValues": [stored(values[name])]}
         if field["__type"] != f"Array<{kind}>" or not old:
