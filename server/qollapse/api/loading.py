@@ -107,6 +107,15 @@ def model_of(model: ModelLike, size: object = None) -> Model:
     return flat
 
 
+def model_in_world(model: Model, version: int) -> Model:
+    """The model whose tiles a chunk's cells index. Version 2 has objects in its tiles."""
+    from qollapse.formats.second_reading import second_reading
+
+    own = second_reading(model) if version == 2 else model
+    _files[own] = files_of(model)
+    return own
+
+
 def files_of(model: Model) -> tuple[Path, ...]:
     """The files that the model was last loaded from, with their art. The main one is first."""
     return _files.get(model, ())

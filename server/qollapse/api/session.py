@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
-from qollapse.api.loading import ModelLike, model_of
+from qollapse.api.loading import ModelLike, model_in_world, model_of
 from qollapse.api.local import Local
 from qollapse.api.options import GenerateArguments, Location, ProblemArguments, WorldArguments
 from qollapse.api.requests import check_request, chunks_request, sample_request
@@ -104,7 +104,8 @@ class Session:
             with closing(self._worker.chunks(loaded, request, progress)) as responses:
                 for each in responses:
                     content = from_message(Content, each.content)
-                    yield Chunk(content, loaded, each.at, each.world_version, inputs, each.start)
+                    own = model_in_world(loaded, each.world_version)
+                    yield Chunk(content, own, each.at, each.world_version, inputs, each.start)
 
         return chunks()
 
