@@ -4,14 +4,22 @@ import itertools
 import random
 
 import numpy as np
+from cachetools import LRUCache
 
 import qollapse
 from qollapse import Controls, Model, Neighbors, Region, Rule, Tile
+from qollapse.model import memory
 from tests.support.data import DATA
 from tests.support.dungeon import dungeon_model
 from tests.support.oracle import OFFSETS, Oracle
 
 SUBSETS = {"Summer": "", "Castle": "", "Circuit": "Turnless", "Knots": "Standard", "Rooms": ""}
+
+
+def forget_worlds(monkeypatch, most_bytes=2**26):
+    """Give the test a cache of its own, which starts empty."""
+    monkeypatch.setattr(memory, "_entries", LRUCache(most_bytes, lambda entry: entry.bytes))
+    return memory._entries
 
 
 def real_model(name):

@@ -8,10 +8,9 @@ import pytest
 
 import qollapse
 from qollapse import Ban, Border, Model, Neighbors, Rule, Tile, WeightMap
-from qollapse.engine import worlds
 from qollapse.world import box
 from tests.support.data import DATA, needs_data
-from tests.support.worlds import is_valid, real_model, steps, stitched, wires
+from tests.support.worlds import forget_worlds, is_valid, real_model, steps, stitched, wires
 
 PLANE = {"counts": (2, 2), "size": (24, 20), "first": (-1, -1)}
 STRIP = {"counts": (3, 1), "size": (24, 10), "first": (-1, 0)}
@@ -119,7 +118,7 @@ DIGESTS = {
 
 @pytest.fixture
 def new_terrains(monkeypatch):
-    monkeypatch.setattr(worlds, "_small_terrains", worlds._terrain)
+    forget_worlds(monkeypatch)
 
 
 def digest(model, cells):
@@ -160,6 +159,6 @@ def test_blocks_that_are_too_hard_are_always_split_alike(monkeypatch, new_terrai
     assert digest(wires("square"), cells) == DIGESTS[1]["split"]
 
 
-def test_the_sidecar_lists_the_versions_and_no_version_means_the_first():
-    assert qollapse.describe()["world_versions"] == [1, 2]
-    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 2
+def test_the_sidecar_lists_the_versions_and_no_version_means_the_newest():
+    assert qollapse.describe()["world_versions"] == [1, 2, 3]
+    assert next(qollapse.chunks("pipes", [(0, 0)], size=(4, 4))).world_version == 3

@@ -105,7 +105,7 @@ def test_a_model_tied_on_every_axis_is_refused():
         ("pipes", {"at": (1, 2, 3)}, "needs the coordinates x, y"),
         ("pipes", {"size": (8, 0)}, "at least 1"),
         ("pipes", {"size": (10**6, 10**6)}, "the limit is"),
-        ("pipes", {"world_version": 3}, "Upgrade Qollapse"),
+        ("pipes", {"world_version": 4}, "Upgrade Qollapse"),
         ("pipes", {"method": "qwfc"}, '"wfc" or "guided"'),
         ("pipes", {"method": "guided", "backend": "ibm"}, "a real device cannot"),
         ("pipes", {"method": "guided", "backend": "abacus"}, "unknown backend"),

@@ -1,6 +1,7 @@
 import itertools
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,23 +14,18 @@ from qollapse.engine.worlds import chunks
 from qollapse.model.errors import CancelledError
 from qollapse.model.run import Run
 from qollapse.v1.generator_pb2 import GenerateChunksRequest
-from qollapse.world import box, world
-from qollapse.world.cache import BlockCache
+from qollapse.world import box
 from tests.support.data import DATA, needs_data
 from tests.support.oracle import OFFSETS, Oracle
-from tests.support.worlds import fits_staggered, is_valid, steps, stitched, wires
+from tests.support.worlds import fits_staggered, forget_worlds, is_valid, steps, stitched, wires
 
 PLOTS = [list(row) for row in ("........", ".###....", ".#o#.##.", ".###.##.", "........")]
 
 
 @pytest.fixture
 def forget(monkeypatch):
-    def start_anew(most_bytes=2**24):
-        monkeypatch.setattr(world, "_BLOCKS", BlockCache(most_bytes))
-        return world._BLOCKS
-
-    start_anew()
-    return start_anew
+    forget_worlds(monkeypatch)
+    return partial(forget_worlds, monkeypatch)
 
 
 @pytest.mark.parametrize(

@@ -123,8 +123,9 @@ def _spelled_out(request: GenerateChunksRequest) -> GenerateChunksRequest:
         world_version=version,
         endless=terrain.endless,
         layout=terrain.layout,
+        places=request.places,
     )
-    for name in ("max_qubits", "time_limit", "likeness", "biome_size"):
+    for name in ("max_qubits", "time_limit", "likeness", "biome_size", "entities"):
         if request.options.HasField(name):
             setattr(world.options, name, getattr(request.options, name))
     return world

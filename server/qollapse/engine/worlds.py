@@ -1,10 +1,8 @@
 """From a request to the verified chunks of an endless world."""
 
-import math
 import time
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from qollapse.engine import generation
 from qollapse.engine.jobs import Job
@@ -13,12 +11,12 @@ from qollapse.formats.second_reading import second_reading
 from qollapse.learning.first_reading import first_reading
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls
-from qollapse.model.errors import BadInputError, QollapseError
+from qollapse.model.errors import BadInputError
+from qollapse.model.memory import remembered
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.task import Options
-from qollapse.model.verify import violations
-from qollapse.v1 import content_pb2
+from qollapse.v1 import content_pb2, generator_pb2
 from qollapse.v1.generator_pb2 import GenerateChunksRequest, GenerateChunksResponse
 from qollapse.wire.models import model_hash
 from qollapse.wire.values import from_message, to_message
@@ -27,14 +25,12 @@ from qollapse.world import VERSIONS
 if TYPE_CHECKING:
     from qollapse.world.layers import Solver
     from qollapse.world.terrain import Terrain
-
-_MANY_CELLS = 2**17
-"""A terrain with larger chunks or blocks takes so much memory that only the last is kept."""
+    from qollapse.world.world import World
 
 
 def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksResponse]:
     """In the order asked for. A request without chunks only checks that the world can exist."""
-    from qollapse.world.world import World, position
+    from qollapse.world.world import position
 
     job, terrain, version = settings_of(request)
     # Not the world's own model: clients name the model by this hash in their other calls too.
@@ -46,32 +42,31 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     terrain.background(run)
     solver = _solver(job, terrain, run)
     name = terrain.token, job.seed, job.method, job.backend, job.options.max_qubits
-    world = World(terrain, job.seed, solver, name, run)
+    world = _world(job, terrain, solver, name, run)
     for at in positions:
         run.start_clock(job.time_limit)
         run.check()
         started = time.perf_counter()
-        draft = world.chunk(at, run)
+        draft, faults = world.chunk(at, run)
         draft.stats.milliseconds = 1000 * (time.perf_counter() - started)
-        if len(violations(terrain.problem, draft.cells)):
-            raise QollapseError(
-                f"the chunk at {at} of the world with seed {job.seed} is invalid. "
-                "This is a fault in Qollapse: please report it."
-            )
+        start = world.start(run)
         run.check()
         content = Content(
             tiles=job.model.names,
             size=terrain.size,
             cells=draft.cells,
-            valid=True,
+            valid=not len(faults),
+            violations=faults.tolist(),
             seed=job.seed,
             method=job.method,
             backend=job.backend,
             stats=draft.stats,
             lattice=job.model.lattice,
             layout=terrain.layout,
-            notes=(*terrain.notes, *draft.notes),
+            notes=[*terrain.notes, *draft.notes],
             provenance=draft.provenance,
+            entities=draft.entities,
+            areas=draft.areas,
             route=world.route(at, run),
         )
         yield GenerateChunksResponse(
@@ -80,6 +75,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
             world_version=version,
             model_hash=asked_for,
             endless=terrain.endless if version > 1 else (),
+            start=start,
         )
 
 
@@ -103,11 +99,10 @@ def settings_of(request: GenerateChunksRequest) -> tuple[Job, "Terrain", int]:
     _require_version(job, request, version)
     controls = request.controls.SerializeToString()
     size, endless = tuple(request.size), tuple(request.endless)
-    large = math.prod(max(side, 32) for side in size) > _MANY_CELLS
-    terrain = _large_terrains if large else _small_terrains
     likeness = job.options.likeness if job.method == "wfc" else 0.0
-    wishes = None if version == 1 else (likeness, job.options.biome_size)
-    return job, terrain(job.model, size, endless, request.layout, controls, wishes), version
+    places = tuple(each.SerializeToString() for each in request.places)
+    wishes = _Wishes(version, likeness, job.options.biome_size, job.method == "wfc", places)
+    return job, _terrain(job.model, size, endless, request.layout, controls, wishes), version
 
 
 def warm_up(run: Run | None = None, version: int = VERSIONS[-1]) -> None:
@@ -140,32 +135,58 @@ def _require_version(job: Job, request: GenerateChunksRequest, version: int) -> 
         "biomes": job.options.biome_size,
         "a route": request.controls.routes or job.model.controls.routes,
     }
-    for name in filter(asked.get, asked):
-        if version == 1:
-            raise BadInputError(f"for {name}, an endless world needs the world version 2 or later.")
+    later = {
+        "hand-made places": request.places,
+        "play": request.controls.HasField("play") and request.controls.play.mode != "off",
+    }
+    for name in filter((asked | later).get, asked | later):
+        if version < (least := 3 if name in later else 2):
+            raise BadInputError(f"for {name}, an endless world needs the world version {least}.")
         if job.method != "wfc":
             raise BadInputError(f'for {name}, an endless world needs the method "wfc".')
 
 
+class _Wishes(NamedTuple):
+    version: int
+    likeness: float | None
+    biome_size: int | None
+    classical: bool
+    places: tuple[bytes, ...]
+
+
+@remembered
 def _terrain(
     model: Model,
     size: tuple[int, ...],
     endless: tuple[str, ...],
     layout: str,
     controls: bytes,
-    wishes: tuple[float | None, int | None] | None,
+    wishes: _Wishes,
 ) -> "Terrain":
-    """Version 2 has `wishes`: its likeness and its biome size."""
+    from qollapse.world.living.places import Place
+    from qollapse.world.living.terrain import LivingTerrain
     from qollapse.world.quilting.terrain import QuiltedTerrain
     from qollapse.world.terrain import Terrain
 
     own = from_message(Controls, content_pb2.Controls.FromString(controls))
-    if wishes is None:
-        return Terrain(model, size, endless, layout, own)
-    return QuiltedTerrain(model, size, endless, layout, own, *wishes)
+    first = model, size, endless, layout, own
+    if wishes.version == 1:
+        return Terrain(*first)
+    if wishes.version == 2:
+        return QuiltedTerrain(*first, wishes.likeness, wishes.biome_size)
+    places = [from_message(Place, generator_pb2.Place.FromString(each)) for each in wishes.places]
+    return LivingTerrain(*first, wishes.likeness, wishes.biome_size, places, wishes.classical)
 
 
-_small_terrains, _large_terrains = lru_cache(16)(_terrain), lru_cache(1)(_terrain)
+def _world(job: Job, terrain: "Terrain", solver: "Solver", name: Hashable, run: Run) -> "World":
+    from qollapse.world.living.terrain import LivingTerrain
+    from qollapse.world.living.world import LivingWorld
+    from qollapse.world.world import World
+
+    assert job.seed is not None
+    if isinstance(terrain, LivingTerrain):
+        return LivingWorld(terrain, job.seed, solver, name, run, job.options.entities is not False)
+    return World(terrain, job.seed, solver, name, run)
 
 
 def _solver(job: Job, terrain: "Terrain", run: Run) -> "Solver":

@@ -1,7 +1,8 @@
 """Endless worlds: a periodic background, solved again in layers of blocks.
 
-Saved games hold seeds, so all that decides a `wfc` world here is frozen: as version 1, and with
-`quilting` as version 2. A change that moves a single tile belongs in a new version beside them.
+Saved games hold seeds, so all that decides a `wfc` world here is frozen: as version 1, with
+`quilting` as version 2, and with `living` as version 3. A change that moves a single tile belongs
+in a new version beside them.
 """
 
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)

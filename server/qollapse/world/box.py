@@ -6,10 +6,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.model.arrays import Ints, Words, indices
+from qollapse.model.arrays import Bools, Ints, Words, indices
 from qollapse.model.limits import require_within
 from qollapse.model.run import Run
-from qollapse.model.topology import Topology
 from qollapse.solver.kernels.domains import new_domains
 from qollapse.solver.kernels.graph import graph_of, new_ball
 from qollapse.solver.kernels.propagation import PAUSED
@@ -36,23 +35,30 @@ class Box:
         shape: Triple,
         periodic: bool = False,
         weights: NDArray[np.int64] | None = None,
+        ignored: Bools | None = None,
     ) -> None:
-        """`weights` are [zone, option], in place of the section's. Then set the `zones`."""
+        """`weights` are [zone, option], in place of the section's. Then set the `zones`.
+
+        Two `ignored` nodes need not fit each other.
+        """
         self.shape = shape
         self.refuted = False
         """Whether the last attempt proved that there is no way to fill it."""
         count, width = math.prod(shape), section.start.shape[-1]
         require_within("cells", count, "a block of this world has")
         require_within("table_bytes", 32 * count * width, "a block of this world needs")
-        lattice = section.model.geometry
-        wrap = tuple(periodic and each for each in section.endless[::-1])
-        size = shape[::-1][: lattice.dimensions]
-        topology = Topology(lattice, size, np.ones(count, bool), wrap, section.layout)
-        links = [(*topology.links(d), d) for d in range(len(lattice.directions))]
+        topology = section.topology(shape, periodic)
+        links = []
+        for direction in range(len(topology.lattice.directions)):
+            here, there = topology.links(direction)
+            kept = slice(None) if ignored is None else ~(ignored.flat[here] & ignored.flat[there])
+            links.append((here[kept], there[kept], direction))
         start = section.repeated(section.start, shape).reshape(count, width)
         zone_of = section.repeated(section.odds.zone_of.reshape(section.shape), shape).ravel()
         odds = section.odds if weights is None else section.odds._replace(weights=weights)
         self.zones = zone_of.reshape(shape)
+        self.start = start.reshape(*shape, width)
+        """What each open node may take. It can be narrowed for an attempt."""
         breadth = np.bitwise_count(start).sum(axis=1)
         self._most_effort = 500 + _EFFORT_PER_NODE * count
         self._states = np.zeros(shape, np.int32)

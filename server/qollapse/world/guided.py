@@ -18,9 +18,8 @@ from qollapse.model.tiles import Neighbors, Rule, Tile
 from qollapse.quantum.backends import backend_named
 from qollapse.quantum.guided import drafts
 from qollapse.solver.kernels.bits import unpacked
-from qollapse.world.cache import Solved
 from qollapse.world.kernels.refilling import OPEN
-from qollapse.world.layers import Spacing
+from qollapse.world.layers import Solved, Spacing
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import inside
 

@@ -12,9 +12,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from qollapse.model.arrays import Ints
+from qollapse.model.content import Draft
+from qollapse.model.memory import recall, remember
 from qollapse.model.run import Run
 from qollapse.world.box import seed_of
-from qollapse.world.cache import BlockCache, Solved
 from qollapse.world.section import Section, Triple
 
 
@@ -43,12 +44,23 @@ class _Stretch(NamedTuple):
     width: int
 
 
+class Solved(NamedTuple):
+    states: Ints
+    measured: Draft | None = None
+    """Tells of its circuits, if it took any."""
+
+
 class Solver(Protocol):
     @property
     def spacing(self) -> Spacing: ...
 
     def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
         """Solve all of a box but its rim anew."""
+
+
+class Ground(Protocol):
+    def read(self, corner: Triple, shape: Triple, run: Run) -> tuple[Ints, list[Solved]]:
+        """The states of a box of nodes, and the blocks that lie in it."""
 
 
 def background_at(section: Section, states: Ints, seed: int, corner: Triple, shape: Triple) -> Ints:
@@ -67,13 +79,12 @@ class Layers:
         background: Ints,
         solver: Solver,
         seed: int,
-        cache: BlockCache,
         name: Hashable,
     ) -> None:
         """`name` tells this world from the others in the cache."""
         spacing = solver.spacing
         self._section, self._background, self._pitch = section, background, spacing.pitch
-        self._solver, self._seed, self._cache, self._name = solver, seed, cache, name
+        self._solver, self._seed, self._name = solver, seed, name
         kinds = itertools.product(*((False, True)[: 1 + each] for each in section.endless))
         self._layers = [
             [
@@ -84,7 +95,6 @@ class Layers:
         ]
 
     def read(self, corner: Triple, shape: Triple, run: Run) -> tuple[Ints, list[Solved]]:
-        """The states of a box of nodes, and the blocks that lie in it."""
         states = np.empty(shape, np.int32)
         return states, self._paint(states, corner, len(self._layers), run)
 
@@ -97,10 +107,7 @@ class Layers:
             spans = map(self._overlaps, layer, corner, states.shape)
             for (z, to_z, of_z), (y, to_y, of_y), (x, to_x, of_x) in itertools.product(*spans):
                 key = self._name, number, z, y, x
-                block = self._cache.get(key)
-                if block is None:
-                    block = self._solve(number, (z, y, x), run)
-                    self._cache.put(key, block)
+                block = recall(key) or remember(key, self._solve(number, (z, y, x), run))
                 states[to_z, to_y, to_x] = block.states[of_z, of_y, of_x]
                 blocks.append(block)
         return blocks

@@ -19,6 +19,7 @@ from qollapse.model.limits import require_within
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
+from qollapse.model.topology import Topology
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.relations import joined
 from qollapse.world.kernels.odds import HEAVIEST, Odds, tallies_of
@@ -78,6 +79,13 @@ class Section:
         """The shape with these sides along the endless axes."""
         given = dict(zip(self.axes, sides, strict=True))
         return tuple(given.get(axis, side) for axis, side in enumerate(self.shape))
+
+    def topology(self, shape: Triple, periodic: bool = False) -> Topology:
+        """Of a box of nodes."""
+        lattice = self.model.geometry
+        wrap = tuple(periodic and each for each in self.endless[::-1])
+        size = shape[::-1][: lattice.dimensions]
+        return Topology(lattice, size, np.ones(math.prod(shape), bool), wrap, self.layout)
 
     def repeated(self, values: NDArray[T], shape: Triple) -> NDArray[T]:
         """Values for the nodes of the section, as [z, y, x, …], repeated to fill a box."""

@@ -5,9 +5,8 @@ from collections import defaultdict
 from qollapse.model.arrays import Ints
 from qollapse.model.run import Run
 from qollapse.world.box import Box, seed_of
-from qollapse.world.cache import Solved
 from qollapse.world.kernels.refilling import OPEN
-from qollapse.world.layers import Spacing
+from qollapse.world.layers import Solved, Spacing
 from qollapse.world.section import Section, Triple
 
 _SPACINGS = {

@@ -19,7 +19,7 @@ from qollapse.model.run import Run
 from qollapse.model.topology import topology_of
 from qollapse.world.axes import endless_axes, require_honourable
 from qollapse.world.background import background_of
-from qollapse.world.layers import Layers, Solver
+from qollapse.world.layers import Ground, Solver
 from qollapse.world.section import Section, Triple, staggered_axis
 from qollapse.world.solving import BlockSolver
 
@@ -87,7 +87,7 @@ class Terrain:
     def tiles(self, states: Ints) -> Ints:
         return self.section.tiles(states)
 
-    def route(self, layers: Layers, corner: Triple, run: Run) -> list[int]:
+    def route(self, layers: Ground, corner: Triple, run: Run) -> list[int]:
         """The cells of a chunk that the world's route passes."""
         return []
 

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from qollapse.model.arrays import Ints
 from qollapse.model.run import Run
 from qollapse.world.box import Box, seed_of
-from qollapse.world.cache import BlockCache, Solved
 from qollapse.world.kernels.refilling import OPEN
-from qollapse.world.layers import Layers
+from qollapse.world.layers import Layers, Solved
 from qollapse.world.refusal import no_tiling
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import BlockSolver
@@ -90,7 +89,7 @@ class Trial:
         return self._section.spanning([side] * len(self._section.axes))
 
     def _layers(self, background: Ints) -> Layers:
-        return Layers(self._section, background, self._solver, 0, BlockCache(2**27), 0)
+        return Layers(self._section, background, self._solver, 0, object())
 
     def _counts(self, states: Ints) -> NDArray[np.int64]:
         option_of = self._section.states.option_of

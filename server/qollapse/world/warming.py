@@ -1,11 +1,16 @@
 """Compile or load the world generator's loops ahead of the first chunk."""
 
+import numpy as np
+
+from qollapse.levels import graphs
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Rule, Tile
 from qollapse.solver.warming import announcing
 from qollapse.world.box import Box
+from qollapse.world.kernels.flooding import flood
+from qollapse.world.kernels.spotting import Shape, take_spot
 from qollapse.world.quilting.terrain import QuiltedTerrain
 
 COMPILING = "compiling the world generator, once for this installation"
@@ -14,7 +19,7 @@ _warm: set[int] = set()
 
 
 def warm(run: Run, version: int) -> None:
-    """Version 2 takes the loop of version 1 too."""
+    """Each version takes the loops of those before it too."""
     if version not in _warm:
         with announcing(run, COMPILING):
             learned = Learned([SampleGrid((1, 1), [0])])
@@ -23,4 +28,13 @@ def warm(run: Run, version: int) -> None:
             Box(section, section.shape).possible(Run())
             if version > 1:
                 terrain.background(Run())
+            if version > 2:
+                _warm_passes()
         _warm.add(version)
+
+
+def _warm_passes() -> None:
+    graphs.warm()
+    none, rows, flags = np.zeros(0, np.int32), np.zeros((2, 0), np.int32), np.zeros(0, bool)
+    flood(rows, flags, flags, flags, 0, rows)
+    take_spot(Shape(none, rows.astype(np.int64), 0, rows, none, none, none), none, none, 0)

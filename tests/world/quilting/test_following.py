@@ -11,8 +11,6 @@ from hypothesis.extra.numpy import arrays
 
 import qollapse
 from qollapse import BadInputError, Ban, Border, Controls
-from qollapse.world import world
-from qollapse.world.cache import BlockCache
 from tests.support import worlds
 from tests.support.data import DATA, needs_data
 from tests.support.sampled_worlds import drawn, first_sample, named, sampled, window_distance
@@ -56,7 +54,7 @@ def test_an_artists_level_goes_on_as_it_was_drawn(level):
 def test_neither_chunk_size_nor_order_nor_threads_nor_the_cache_play_a_part(monkeypatch):
     model = sampled("isles")
     expected = stitched(model, (1, 1), (72, 48))
-    monkeypatch.setattr(world, "_BLOCKS", BlockCache(120_000))
+    worlds.forget_worlds(monkeypatch, 120_000)
     with ThreadPoolExecutor(3) as pool:
         for cells in pool.map(lambda n: stitched(model, (3, 2), (24, 24), order=n), range(3)):
             assert (cells == expected).all()

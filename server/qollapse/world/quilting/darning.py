@@ -25,8 +25,8 @@ class Darner:
         option_of = self._section.states.option_of
         often = np.ones(option_of[-1] + 1, np.int64)
         np.add.at(often, option_of, atlas.counts[:-1])
-        self._weights = np.tile(often, (atlas.outside + 1, 1))
-        self._weights[np.arange(atlas.outside), option_of] = _LEANING * often.max()
+        self.weights = np.tile(often, (atlas.outside + 1, 1))
+        self.weights[np.arange(atlas.outside), option_of] = _LEANING * often.max()
         self._idle: defaultdict[Triple, list[Box]] = defaultdict(list)
 
     def darn(self, states: Ints, torn: Bools, radii: tuple[int, ...], seed: int, run: Run) -> None:
@@ -55,7 +55,7 @@ class Darner:
         try:
             box = idle.pop()
         except IndexError:
-            box = Box(self._section, given.shape, weights=self._weights)
+            box = Box(self._section, given.shape, weights=self.weights)
         try:
             box.zones[:] = wishes
             return box.filled(given, seed, run, _EFFORT_PER_NODE * given.size)
@@ -64,7 +64,7 @@ class Darner:
 
     def wrapped(self, wishes: Ints, seed: int, run: Run) -> Ints | None:
         """A box that wraps around along the endless axes."""
-        box = Box(self._section, wishes.shape, periodic=True, weights=self._weights)
+        box = Box(self._section, wishes.shape, periodic=True, weights=self.weights)
         box.zones[:] = wishes
         return box.filled(OPEN, seed, run)
 

@@ -1,19 +1,32 @@
 """A side view's player, going east. These are a route's moves, in a copy that is frozen."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import Bools
 
 Stand = tuple[int, int]
 """(x, y)"""
+Terrain = NDArray[Any]
+"""[y, x]: whether each cell is solid. A subclass may tell more of it."""
 
 
-class Jumps(NamedTuple):
+@dataclass(frozen=True)
+class Jumps:
     rise: int
     reach: int
 
-    def ways(self, solid: Bools, start: Stand) -> dict[Stand, list[Stand]]:
+    def ground(self, solid: Terrain) -> Terrain:
+        """What the other methods take, given what each cell's tile is to the player."""
+        return solid
+
+    def standing(self, ground: Terrain) -> Bools:
+        return ~ground[:-1] & ground[1:]
+
+    def ways(self, solid: Terrain, start: Stand) -> dict[Stand, list[Stand]]:
         """Each place to stand that can be got to in [y, x], with the cells of the last move there.
 
         Those begin with the place before. A way keeps to the ground where it can.
@@ -28,7 +41,7 @@ class Jumps(NamedTuple):
                         costs[cells[-1]], moves[cells[-1]] = cost, cells
         return moves
 
-    def moves(self, columns: Sequence[Sequence[bool]], start: Stand) -> Iterator[list[Stand]]:
+    def moves(self, columns: Sequence[Sequence[int]], start: Stand) -> Iterator[list[Stand]]:
         """The cells of each: straight up, then east, then down. `columns` tell what is solid."""
         x, y = start
         rising = []

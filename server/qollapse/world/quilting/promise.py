@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.model.arrays import Bools, Ints
+from qollapse.model.arrays import Ints
 from qollapse.model.errors import QollapseError
 from qollapse.model.run import Run
 from qollapse.world.box import seed_of
-from qollapse.world.cache import Solved
-from qollapse.world.layers import Solver, Spacing
-from qollapse.world.quilting.jumps import Jumps, Stand, stands_to
+from qollapse.world.layers import Solved, Solver, Spacing
+from qollapse.world.quilting.jumps import Jumps, Stand, Terrain, stands_to
 from qollapse.world.section import Section, Triple
 
 _STATE_BITS = 18
@@ -36,13 +35,14 @@ def unmarked(states: Ints) -> Ints:
 
 class Promise(NamedTuple):
     section: Section
-    solid: Bools
+    solid: Terrain
     """By tile."""
     jumps: Jumps
+    has_gaps: bool = False
+    """Whether a hand-made place may block the way."""
 
-    def ground(self, states: Ints) -> Bools:
-        """[y, x]: what is solid."""
-        return np.asarray(self.solid[self.section.tiles(unmarked(states))[0]])
+    def ground(self, states: Ints) -> Terrain:
+        return self.jumps.ground(self.solid[self.section.tiles(unmarked(states))[0]])
 
     def through(self, background: Ints) -> Ints | None:
         """The background with a way marked that comes back to where it began, if it has one."""
@@ -50,25 +50,25 @@ class Promise(NamedTuple):
         for repeats in sorted({1, -(-2 * self.jumps.reach // period)}):
             width = repeats * period
             ground = self.ground(np.tile(background, 2 * repeats))
-            standing = np.argwhere((~ground[:-1] & ground[1:])[:, : self.jumps.reach]).tolist()
+            standing = np.argwhere(self.jumps.standing(ground)[:, : self.jumps.reach]).tolist()
             for y, x in sorted(standing, key=lambda each: -each[0]):
                 ways = self.jumps.ways(ground[:, : x + width + 1], (x, y))
                 if (x + width, y) in ways:
                     stands = [(c % width, row) for c, row in stands_to(ways, (x + width, y))[1:]]
-                    return _marked(np.tile(background, repeats), stands)
+                    return with_marks(np.tile(background, repeats), stands)
         return None
 
     def cells(self, states: Ints) -> list[Stand]:
         """All that the marked way passes, each a neighbour of the last."""
-        columns, stands = self.ground(states).T.tolist(), _stands(states)
+        columns, stands = self.ground(states).T.tolist(), marks_of(states)
         cells = stands[:1]
         for start, end in itertools.pairwise(stands):
             moves = [each for each in self.jumps.moves(columns, start) if each[-1] == end]
-            if not moves:
+            if not (moves or self.has_gaps):
                 raise QollapseError(
                     "the world's route is broken. This is a fault in Qollapse: please report it."
                 )
-            cells += min(moves, key=len)[1:]
+            cells += min(moves, key=len)[1:] if moves else [end]
         return cells
 
 
@@ -81,13 +81,13 @@ class Keeping(NamedTuple):
     """Variant 0 is the world's own solver. The others wish for something else in the same place."""
 
     def solve(self, before: Ints, corner: Triple, seed: int, run: Run) -> Solved:
-        after, stands = before.copy(), _stands(before)
+        after, stands = before.copy(), marks_of(before)
         if len(stands) < 2 or stands[-1][0] - stands[0][0] < _NARROWEST:
             return Solved(after)
         (first, top), (last, bottom) = stands[0], stands[-1]
         between = unmarked(before[..., first : last + 1])
         at = (0, 0, corner[2] + first)
-        found = self._passable(between, at, top, bottom, seed, run)
+        found = self.passable(between, at, top, bottom, seed, run)
         if found is not None:
             after[..., first : last + 1] = found
             return Solved(after)
@@ -98,7 +98,7 @@ class Keeping(NamedTuple):
             after[part] = self.solve(after[part], at, seed_of(seed, number), run).states
         return Solved(after)
 
-    def _passable(
+    def passable(
         self, before: Ints, corner: Triple, top: int, bottom: int, seed: int, run: Run
     ) -> Ints | None:
         """Solve a stretch again where the player gets no farther, until the way is whole."""
@@ -107,7 +107,7 @@ class Keeping(NamedTuple):
         ways, failures = promise.jumps.ways(promise.ground(states), (0, top)), 0
         for number in itertools.count(1):
             if (width - 1, bottom) in ways:
-                return _marked(states, stands_to(ways, (width - 1, bottom)))
+                return with_marks(states, stands_to(ways, (width - 1, bottom)))
             if failures == _TRIES:
                 break
             front, key = _front(ways, width), seed_of(seed, "way", number)
@@ -127,12 +127,12 @@ def _front(ways: dict[Stand, list[Stand]], width: int) -> int:
     return max(x for x, _ in ways if x < width - 1)
 
 
-def _stands(states: Ints) -> list[Stand]:
+def marks_of(states: Ints) -> list[Stand]:
     rows = states[0, 0] >> _STATE_BITS
     return [(x, int(rows[x]) - 1) for x in np.flatnonzero(rows).tolist()]
 
 
-def _marked(states: Ints, stands: list[Stand]) -> Ints:
+def with_marks(states: Ints, stands: list[Stand]) -> Ints:
     marked = states.copy()
     for x, y in stands:
         marked[0, 0, x] |= y + 1 << _STATE_BITS

@@ -10,6 +10,7 @@ from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.quilting.darning import Darner
 from qollapse.world.quilting.quilt import Wishes
 from qollapse.world.quilting.swatches import coordinates
+from qollapse.world.section import Triple
 from qollapse.world.solving import BlockSolver, inside
 
 _WHOLE = 2**14
@@ -25,14 +26,13 @@ class Tailor:
     """Threads may share it."""
 
     def __init__(self, atlas: Atlas, cloth: Cloth, zones: Ints, plain: BlockSolver) -> None:
-        self._atlas, self._cloth, self._zones, self._plain = atlas, cloth, zones, plain
+        self._atlas, self.cloth, self._zones, self._plain = atlas, cloth, zones, plain
         self.darner = Darner(atlas)
 
     def sewn(self, before: Ints, wishes: Wishes, seed: int, run: Run) -> Ints:
         """A valid box with the same rim as a valid one, as close to the wishes as was found."""
-        places: Ints = self._atlas.place(*coordinates(before.shape))
-        places += int(abs(self._cloth.near).max()) - places.min()
-        canvas = self._canvas(places, before, wishes)
+        places = self.places(before.shape)
+        canvas = self.canvas(places, before, wishes)
         canvas.needle["seed"] = seed
         for number, (stitches, radii) in enumerate(_ROUNDS):
             if not (torn := self._sew(canvas, stitches, run)):
@@ -51,14 +51,20 @@ class Tailor:
         self._sew(canvas, 2, run)
         return canvas.states.take(places)
 
+    def places(self, shape: Triple) -> Ints:
+        """Where each node of a box lies on its canvas."""
+        places: Ints = self._atlas.place(*coordinates(shape))
+        places += int(abs(self.cloth.near).max()) - places.min()
+        return places
+
     def _sew(self, canvas: Canvas, stitches: int, run: Run, unpicking: bool = False) -> int:
         run.check()
         canvas.needle["effort"] = stitches * len(canvas.inner)
-        return sew(self._cloth, canvas, unpicking)
+        return sew(self.cloth, canvas, unpicking)
 
-    def _canvas(self, places: Ints, before: Ints, wishes: Wishes) -> Canvas:
+    def canvas(self, places: Ints, before: Ints, wishes: Wishes) -> Canvas:
         """It starts as the wishes, but beside the rim as what is known to fit there."""
-        section, cloth = self._atlas.section, self._cloth
+        section, cloth = self._atlas.section, self.cloth
         count, within = int(places.max() + places.min()) + 1, inside(section)
         old, wished = np.full((2, count), self._atlas.outside, np.int32)
         homes = np.full(count, -1, np.int32)

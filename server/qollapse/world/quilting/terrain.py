@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.route import Route
@@ -14,7 +15,7 @@ from qollapse.model.run import Run
 from qollapse.world.axes import endless_axes
 from qollapse.world.background import background_of, patterned
 from qollapse.world.box import Box
-from qollapse.world.layers import Layers, Solver
+from qollapse.world.layers import Ground, Solver
 from qollapse.world.quilting.biomes import biomes_of
 from qollapse.world.quilting.ends import is_side_view, within_edges
 from qollapse.world.quilting.jumps import Jumps
@@ -47,6 +48,8 @@ _UNLIKE = Note(
 class QuiltedTerrain(Terrain):
     """Without samples to follow and without a route, its worlds are made as those of version 1."""
 
+    workshop: Workshop | None = None
+
     def __init__(
         self,
         model: Model,
@@ -73,29 +76,30 @@ class QuiltedTerrain(Terrain):
                 notes.append(_side_view_note(endless, upright))
         super().__init__(model, size, endless, layout, replace(controls or Controls(), routes=()))
         self.notes = [n for n in notes if n.kind != "ground" or len(self.endless) < len(self.size)]
-        self._promise = self._promised(routes) if routes else None
-        self._workshop: Workshop | None = None
+        self.promise = self._promised(routes) if routes else None
 
     def solver(self, seed: int) -> Solver:
-        def variant(number: int) -> Solver:
-            if self._workshop is None:
-                return self._plain
-            if number == LEVEL:
-                return self._workshop.leveller(seed)
-            return self._workshop.solver(Design(seed, number))
+        variant = partial(self.variant, seed)
+        return Keeping(variant(0).spacing, self.promise, variant) if self.promise else variant(0)
 
-        return Keeping(variant(0).spacing, self._promise, variant) if self._promise else variant(0)
+    def variant(self, seed: int, number: int) -> Solver:
+        """See Keeping.variant."""
+        if self.workshop is None:
+            return self._plain
+        if number == LEVEL:
+            return self.workshop.leveller(seed)
+        return self.workshop.solver(Design(seed, number))
 
     def tiles(self, states: Ints) -> Ints:
-        return super().tiles(unmarked(states) if self._promise else states)
+        return super().tiles(unmarked(states) if self.promise else states)
 
-    def route(self, layers: Layers, corner: Triple, run: Run) -> list[int]:
-        if self._promise is None:
+    def route(self, layers: Ground, corner: Triple, run: Run) -> list[int]:
+        if self.promise is None:
             return []
-        reach, width = self._promise.jumps.reach, self.size[0]
+        reach, width = self.promise.jumps.reach, self.size[0]
         shape = self.section.spanning([width + 2 * reach])
         states, _ = layers.read((0, 0, corner[2] - reach), shape, run)
-        cells = ((x - reach, y) for x, y in self._promise.cells(states))
+        cells = ((x - reach, y) for x, y in self.promise.cells(states))
         return [x + width * y for x, y in cells if 0 <= x < width]
 
     def _prepare(self, run: Run) -> Ints:
@@ -117,8 +121,8 @@ class QuiltedTerrain(Terrain):
             raise
 
     def _background_for(self, upright: int | None, run: Run) -> Ints:
-        section, promise = self.section, self._promise
-        self._workshop, self._plain = None, BlockSolver(section)
+        section, promise = self.section, self.promise
+        self.workshop, self._plain = None, BlockSolver(section)
         if self._follows:
             possible = Box(section, section.shape, periodic=True).possible(run)
             if possible is None:
@@ -130,7 +134,7 @@ class QuiltedTerrain(Terrain):
             if len(workshop.atlas.places):
                 found = workshop.open(lambda b: not promise or promise.through(b) is not None, run)
                 if found is not None:
-                    self._workshop = workshop
+                    self.workshop = workshop
                     self.notes = [*self.notes, *[_UNLIKE] * workshop.falls_short]
                     marked = promise.through(found) if promise else None
                     return found if marked is None else marked
@@ -151,7 +155,7 @@ class QuiltedTerrain(Terrain):
         """The axis along which the samples' levels are kept, if one that ends has any."""
         section, model = self.section, self.section.model
         axis = 0 if model.lattice == "cube" else 1
-        layered = axis == 0 or self._side_view or self._promise or _is_grounded(self._controls)
+        layered = axis == 0 or self._side_view or self.promise or _is_grounded(self._controls)
         if section.layout != "plain":
             return None
         return axis if layered and not section.endless[axis] else held

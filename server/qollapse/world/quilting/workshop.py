@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from qollapse.model.errors import NotFoundError
 from qollapse.model.run import Run
 from qollapse.world.background import background_of, torus
 from qollapse.world.box import seed_of
-from qollapse.world.cache import Solved
-from qollapse.world.layers import Spacing, background_at
+from qollapse.world.layers import Solved, Spacing, background_at
 from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.quilting.biomes import Biomes
 from qollapse.world.quilting.cloth import cloth_of
@@ -25,6 +24,8 @@ from qollapse.world.quilting.swatches import Swatch, swatches, weight_scales
 from qollapse.world.quilting.tailor import Tailor
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import BlockSolver
+
+Q = TypeVar("Q", bound=Quilt)
 
 _PITCH, _SIDE_VIEW_PITCH, _SOLID_PITCH = 18, 12, 8
 """How far apart patches lie. A side view has fewer to choose from, so it joins smaller ones."""
@@ -96,7 +97,7 @@ class Workshop:
     def open(self, usable: Callable[[Ints], bool], run: Run) -> Ints | None:
         """Choose among the usable backgrounds, and get ready for its worlds."""
         cloth, zones = cloth_of(self.atlas)
-        self._tailor = Tailor(self.atlas, cloth, zones, self._plain)
+        self.tailor = Tailor(self.atlas, cloth, zones, self._plain)
         stock = Stock(self.atlas, cloth.apart, self._pitch, self._upright, bool(self._biomes))
         tried: list[_Tried] = []
 
@@ -118,16 +119,23 @@ class Workshop:
         self._background = min(tried).background
         self.falls_short = min(tried).mix_is_off > _POOR
         """Whether its worlds are far from the samples."""
-        self._quilt = Quilt(stock, self._background, self._biomes)
+        self._stock = stock
+        self.requilt(Quilt)
         return self._background
 
+    def requilt(self, kind: Callable[[Stock, Ints, Biomes | None], Q]) -> Q:
+        """Let its worlds follow another kind of blueprint."""
+        quilt = kind(self._stock, self._background, self._biomes)
+        self._quilt: Quilt = quilt
+        return quilt
+
     def solver(self, design: Design) -> Following:
-        return Following(self.spacing, self._tailor, partial(self._quilt.wishes, design))
+        return Following(self.spacing, self.tailor, partial(self._quilt.wishes, design))
 
     def leveller(self, seed: int) -> Following:
         """It wishes for the background."""
         beneath = partial(background_at, self._section, self._background, seed)
-        return Following(self.spacing, self._tailor, lambda *box: Wishes(beneath(*box)))
+        return Following(self.spacing, self.tailor, lambda *box: Wishes(beneath(*box)))
 
     def _backgrounds(self, usable: Callable[[Ints], bool], run: Run) -> Iterator[Ints]:
         """Those of the shortest periods first, and among them those that hold the usual states."""
@@ -147,7 +155,7 @@ class Workshop:
             for draw in range(draws):
                 seed = seed_of("background", period, draw)
                 wishes = atlas.states.take(places[seed % len(places)] + steps, mode="clip")
-                states = self._tailor.darner.wrapped(wishes, seed, run)
+                states = self.tailor.darner.wrapped(wishes, seed, run)
                 if states is not None and usable(states):
                     found.append(states)
             new = []
@@ -175,7 +183,7 @@ class Workshop:
                 corner = tuple(step * self.spacing.pitch * each for each in section.endless)
                 before = background_at(section, background, 0, corner, self._block)
                 wished = quilt.wishes(Design(0, 0, biome), corner, self._block)
-                after = self._tailor.sewn(before, wished, step, run)
+                after = self.tailor.sewn(before, wished, step, run)
                 blocks.append(np.stack([before, wished.states, after])[:, wished.states != outside])
         before, wishes, after = np.hstack(blocks)
         missed, unworked = after != wishes, before != wishes

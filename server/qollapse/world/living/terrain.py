@@ -1,0 +1,184 @@
+"""All that the worlds of version 3 of one model share, whatever their seeds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from qollapse.levels.examples import area_names, footing_of
+from qollapse.levels.guessing import reading_of
+from qollapse.levels.reading import Reading
+from qollapse.levels.states import States
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.route import Route
+from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError, NotFoundError
+from qollapse.model.kinds import by_subject
+from qollapse.model.memory import kept
+from qollapse.model.model import Model
+from qollapse.model.note import Note
+from qollapse.model.play import Play
+from qollapse.model.run import Run
+from qollapse.model.topology import Topology
+from qollapse.solver.kernels.bits import unpacked
+from qollapse.world.axes import endless_axes
+from qollapse.world.living.jumping import Strides
+from qollapse.world.living.landmarks import make_rare
+from qollapse.world.living.mending import Mender
+from qollapse.world.living.passes import Extent
+from qollapse.world.living.places import Place, Places
+from qollapse.world.quilting.promise import MOST_ROWS, Promise
+from qollapse.world.quilting.terrain import QuiltedTerrain
+from qollapse.world.section import Triple
+
+_LITTLE_VOID = 3
+"""Floor outside the play area, such as a lawn behind the trees, is taken into it if it is less than
+a third as much. Telling the two apart leaves fewer ways to join patches: a town then loses 0.12 of
+its likeness."""
+_MOVES = ("solid", "jump", "body", "ladder", "platform", "hazard", "headroom")
+_NO_WAY = Note(
+    "unplayable",
+    "The player may not get through this world: no piece of the sample that can repeat has a way "
+    "east. Draw a stretch of level ground, or allow a longer jump.",
+    warning=True,
+)
+_OUTSIDE = Note("place", "A hand-made place is blank or beyond the world's ends, and was left out.")
+
+
+class LivingTerrain(QuiltedTerrain):
+    """Its section's tiles are the `states` of the user's. A quantum world is only populated."""
+
+    def __init__(
+        self,
+        model: Model,
+        size: Sequence[int],
+        endless: Sequence[str],
+        layout: str,
+        controls: Controls,
+        likeness: float | None,
+        biome_size: int | None,
+        places: Sequence[Place],
+        classical: bool,
+    ) -> None:
+        controls, self.on_entities = by_subject(model, controls)
+        if refused := [*self.on_entities.pins, *self.on_entities.separations]:
+            raise BadInputError(
+                f"an endless world cannot honour {refused[0].describe()}. "
+                "For entities, it takes limits and bans."
+            )
+        given = model.controls.plus(controls)
+        self._is_binding = bool(given.routes or (given.play and given.play.mode != "off"))
+        self.states = states = _states(model, given.play, classical)
+        self.play, self.footing = states.reading.play, states.footing
+        routes = list(controls.routes)
+        if given.routes:
+            way = given.routes[0]
+            moves = {name: getattr(way, name) for name in _MOVES}
+            self.play = replace(self.play, mode="jump", **moves)
+        elif classical and self.play.mode == "jump":
+            sideways = tuple(endless_axes(model, endless)) == ("x",) or not endless
+            plain = (layout or model.region.layout or "plain") == "plain" and size[1] <= MOST_ROWS
+            if self._is_binding or (sideways and plain):
+                routes = [Route(solid=self.play.solid, jump=self.play.jump)]
+        self._has_places = bool(places)
+        inner = replace(states.model, controls=replace(states.model.controls, play=None))
+        own = replace(controls, routes=routes, play=None)
+        super().__init__(inner, size, endless, layout, own, likeness, biome_size)
+        if given.routes:
+            self.footing = footing_of(model, self.play, states.tile_of, states.marks)
+        if self.promise:
+            self.promise = self.promise._replace(solid=Strides.codes(self.footing))
+        flat = model.lattice != "cube" and model.patterns is None
+        self.walks = classical and flat and self.play.mode == "walk"
+        if self._is_binding and not (self.walks or self.promise):
+            raise BadInputError(
+                "a world can be joined for walking only on a flat lattice, with a pattern size of "
+                '1. Set play to "off".'
+            )
+        self.places = Places(places, model, self.section)
+        self.notes = [*self.notes, *[_OUTSIDE] * bool(self.places.left_out)]
+
+    @kept
+    def topology(self, shape: Triple) -> Topology:
+        return self.section.topology(shape)
+
+    def cells_of(self, shape: Triple) -> Triple:
+        """The shape of the cells that a box of nodes shows."""
+        sides = zip(self.section.endless, shape, (*self.size, 1)[2::-1], strict=True)
+        return tuple(nodes if endless else cells for endless, nodes, cells in sides)
+
+    @cached_property
+    def mender(self) -> Mender:
+        return Mender(self.section, self.workshop, self.states.play)
+
+    @cached_property
+    def fits(self) -> list[Bools]:
+        """For each direction: [state, its neighbour's state]"""
+        directions = range(len(self.section.model.geometry.directions))
+        return [self.section.states.pairs(direction) for direction in directions]
+
+    def walked(self, nodes: Ints, placed: Ints) -> Ints:
+        """A box's cells, flat. A place's tile that the model lacks counts as solid."""
+        cells = self.tiles(nodes)
+        return np.where(
+            placed == self.places.foreign, np.int32(self.states.play.argmin()), cells
+        ).ravel()
+
+    def given_states(self, box: Extent) -> Ints:
+        """The nodes under the places, or -1. What the world can't continue gives way to ground."""
+        section, states, tiles = self.section, self.states, self.places.tiles(box).ravel()
+        known = np.where(tiles == self.places.foreign, -1, tiles)
+        own = states.of_tiles(self.topology(box.shape), known)
+        possible = unpacked(
+            np.bitwise_or.reduce(section.start, axis=(0, 1, 2)), len(section.states)
+        )
+        node_of = np.full(len(states.tile_of) + 1, -1, np.int32)
+        for node in np.flatnonzero(possible)[::-1]:
+            node_of[section.states.option_of[node]] = node
+        usable = node_of[:-1] >= 0
+        ground = np.lexsort((states.counts, states.play & usable, usable))[-1]
+        nodes = np.where(node_of[own] >= 0, node_of[own], node_of[ground])
+        return np.where(tiles >= 0, nodes, np.int32(-1)).reshape(box.shape)
+
+    def _promised(self, routes: Sequence[Route]) -> Promise:
+        """Its solid tiles may be areas, so they are filled in afterwards."""
+        every = self.section.model.names[:1]
+        plain = super()._promised([replace(r, solid=r.solid and every) for r in routes])
+        height = self.play.body[1] if self.play.body else 1
+        strides = Strides(plain.jumps.rise, plain.jumps.reach, height, self.play.headroom)
+        return plain._replace(jumps=strides, has_gaps=self._has_places)
+
+    def _prepare(self, run: Run) -> Ints:
+        """A way that only the sample asked for gives way to a note."""
+        try:
+            background = super()._prepare(run)
+        except NotFoundError:
+            run.check()
+            if self._is_binding or self.promise is None:
+                raise
+            self.promise, self.notes = None, [*self.notes, _NO_WAY]
+            background = super()._prepare(run)
+        if self.workshop:
+            make_rare(self.workshop)
+        return background
+
+
+def _states(model: Model, asked: Play | None, classical: bool) -> States:
+    """What the model says of play fills the gaps in what is asked, so that nothing is guessed."""
+    stored = model.learned.play if model.learned else None
+    is_like = asked and stored and not asked.solid and asked.mode in ("", stored.mode)
+    if asked and stored and is_like and (stored.jump or not asked.jump):
+        given = {name: value for name, value in vars(asked).items() if value}
+        reading = Reading(model, replace(stored, **given))
+    else:
+        reading = reading_of(model, asked)
+    states = States(reading, split=False)
+    drawn = sum(int(states.play[grid[grid >= 0]].sum()) for grid in states.grids)
+    played = sum(int(area.sum()) for area in reading.areas)
+    if classical and drawn - played > played // _LITTLE_VOID:
+        states = States(reading, split=True)
+    # Nobody gets to the void, so collision may as well say so.
+    for marks, name in zip(states.marks.T, area_names(model), strict=True):
+        marks |= ~states.play & states.footing.clear & (name in reading.play.solid)
+    return states
