@@ -1,10 +1,14 @@
 extends Node2D
-## A level without end. Each section is one content of a single Sample stream, measured from the
-## paper's QWFC circuit on a simulator.
+## A level without end. Each section is one result of a single Sample stream, drawn from a bank of
+## recorded shots. So it needs no Qiskit, and works in an exported game.
+##
+## The shots came from a simulator with a device's noise model, and not from a real device:
+## [code]qollapse bank platformer --size 8x10 --maps 30 --max-qubits 6 --backend fake:fez[/code]
 
 ## A section was drawn.
 signal section_shown(content: QollapseContent)
 
+const BANK := preload("platformer.qbank")
 const SECTION := Vector2i(8, 10)
 const SECTIONS_AHEAD := 4
 const SECTIONS_KEPT := 12
@@ -20,9 +24,8 @@ var _sections := 0
 
 
 func _ready() -> void:
-	_stream = _client.sample(
-		{"model": "platformer", "region": {"size": [SECTION.x, SECTION.y]}, "method": "qwfc"}
-	)
+	var request := {"model": "platformer", "region": {"size": [SECTION.x, SECTION.y]}}
+	_stream = _client.sample(request.merged({"method": "guided", "backend": BANK}))
 	_stream.content_received.connect(_on_content_received)
 	_stream.finished.connect(func(outcome: QollapseOutcome) -> void: _status.text = outcome.message)
 
@@ -43,8 +46,11 @@ func _on_content_received(content: QollapseContent) -> void:
 		_erase(_sections - SECTIONS_KEPT - 1)
 	_stream.paused = _is_far_enough()
 	_runner.process_mode = Node.PROCESS_MODE_INHERIT
-	var text := "Arrows run, and Space jumps. Section %d: %s on %s, with circuits of %d qubits."
-	_status.text = text % [_sections, content.method, content.backend, content.stats["maxQubits"]]
+	var job: Dictionary = content.provenance[0]
+	var source := "the noise model" if job["backend"].begins_with("fake:") else "the backend"
+	var text := "Arrows run, and Space jumps. Section %d is made of %d shots, measured on %s %s"
+	_status.text = text % [_sections, content.stats["shots"], source, job["backend"]]
+	_status.text += " in job %s at %s." % [job["job"], job["time"]]
 	section_shown.emit(content)
 
 

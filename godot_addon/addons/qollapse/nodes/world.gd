@@ -36,9 +36,10 @@ const _Edits := preload("../world/edits.gd")
 const _Land := preload("../world/land.gd")
 const _Layers := preload("../world/layers.gd")
 const _SavedWorld := preload("../world/saved_world.gd")
+const _Space := preload("../maps/space.gd")
 const _Supply := preload("../world/supply.gd")
 const _UP_AND_DOWN := 4
-const _NEWEST_VERSION := 2
+const _NEWEST_VERSION := 3
 # While somebody listens for edits, one layer is searched for them in one idle frame of so many.
 const _FRAMES_PER_SEARCH := 6
 
@@ -94,6 +95,7 @@ const _FRAMES_PER_SEARCH := 6
 var _version := _NEWEST_VERSION
 var _is_started := false
 var _failure: QollapseOutcome
+var _definition: _Definition
 var _land: _Land
 var _budget: _Budget
 var _edits := _Edits.new()
@@ -120,7 +122,8 @@ func _enter_tree() -> void:
 
 func _validate_property(property: Dictionary) -> void:
 	super(property)
-	if property["name"] == "chunk_height" and _has_flat_target():
+	var is_unused: bool = property["name"] in ["goal", "keys", "locks"]
+	if is_unused or (property["name"] == "chunk_height" and _has_flat_target()):
 		property["usage"] &= ~PROPERTY_USAGE_EDITOR
 
 
@@ -169,9 +172,9 @@ func get_start() -> Variant:
 	var frame := land.map._frame
 	var cell := frame.to_cell(land.supply.start) if land.supply.start != null else Vector3i.ZERO
 	await load_area(Rect2i(frame.flatten(cell), Vector2i.ONE).grow(2), cell.y)
-	var corners := Array(land.map._corners(cell)) if land.map._is_alive() else []
-	var sum := func(one: Vector3, other: Vector3) -> Vector3: return one + other
-	var middle: Vector3 = corners.reduce(sum) / corners.size() if corners else Vector3(cell)
+	if not land.map._is_alive():
+		return null
+	var middle: Vector3 = _Space.pose(land.map._space()) * land.map._centre(cell)
 	if frame.lattice == "cube":
 		return middle
 	return Vector2(middle.x, middle.y)
@@ -341,10 +344,6 @@ func _mistakes() -> PackedStringArray:
 	return mistakes
 
 
-func _reading_version() -> int:
-	return world_version
-
-
 func _has_route() -> bool:
 	return controls.any(func(each: Resource) -> bool: return each is QollapseRoute)
 
@@ -405,7 +404,13 @@ func _lay_out(definition: _Definition, baked: _BakedFolder, saved: Dictionary) -
 			_edits.drawn = _Definition.Places.grounded(_edits.drawn, _edits.layers)
 		_saved = _SavedWorld.text_of(definition.request, _edits.drawn)
 	var supply := _Supply.new(definition.request, map._frame, client, baked)
-	_land = _Land.new(definition.palette, supply, _edits, _placer_for(definition))
+	_definition = definition
+	_land = _Land.new(definition.palette, supply, _edits, definition.place)
+	# No chunk brings back what was drawn beyond the world's ends.
+	for cell: Vector3i in _edits.drawn if saved else {}:
+		if not _land.view.has_cell(cell):
+			map.set_tile(cell, _edits.shown(cell, ""))
+			_edits.unloaded[cell] = map.get_tile(cell)
 	# The game may have set cells while the world was starting.
 	for cell in map.get_used_cells():
 		_edits.notice_unloaded(cell)
@@ -414,10 +419,6 @@ func _lay_out(definition: _Definition, baked: _BakedFolder, saved: Dictionary) -
 	_land.unloaded.connect(_on_unloaded.bind(map))
 	_land.population.placed.connect(entity_placed.emit)
 	_land.population.removed.connect(entity_removed.emit)
-
-
-func _placer_for(_definition: _Definition) -> Callable:
-	return Callable()
 
 
 func _work() -> void:
@@ -467,7 +468,7 @@ func _layer_index(layer: Variant) -> int:
 		_edits.layers = _Layers.new(_target_map())
 	var layers := _edits.layers
 	for index in layers.count if layers and layers.is_godots() else 0:
-		var canvas: Node = layers.map._canvas(index) if layers.map._node is not GridMap else target
+		var canvas: Node = layers.map._canvas(index) if layers.map is _Layers.TileSetMap else target
 		if (layer is int or layer is float) and layer == index or layer is Node and layer == canvas:
 			return index
 	push_error("%s: its Target has no layer %s." % [name, layer])

@@ -75,9 +75,9 @@ func add(content: QollapseContent) -> QollapseOutcome:
 
 
 func _chunk_files() -> Array:
-	var is_chunk := RegEx.create_from_string(r"^(-?\d+_)+-?\d+\.json$").search
+	var form := RegEx.create_from_string(r"^(-?\d+_)+-?\d+\.json$")
 	var names := DirAccess.get_files_at(_folder) if DirAccess.open(_folder) else PackedStringArray()
-	return Array(names).filter(func(name: String) -> bool: return is_chunk.call(name) != null)
+	return Array(names).filter(func(name: String) -> bool: return form.search(name) != null)
 
 
 func _read(name: String) -> Dictionary:

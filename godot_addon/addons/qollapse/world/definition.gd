@@ -5,6 +5,7 @@ extends RefCounted
 const BakedFolder := preload("baked_folder.gd")
 const Budget := preload("../budget.gd")
 const Palette := preload("../maps/palette.gd")
+const Placer := preload("../entities/placer.gd")
 const Places := preload("places.gd")
 const SavedWorld := preload("saved_world.gd")
 const Setting := preload("../controls/setting.gd")
@@ -15,6 +16,8 @@ const PLANE := 3
 var request: Dictionary
 var rules := QollapseRules.new()
 var palette: Palette
+# What the placers have read of the entities.
+var _references := {}
 var _node: QollapseWorld
 
 
@@ -37,7 +40,7 @@ func from_settings(budget: Budget, drawn: Dictionary) -> QollapseOutcome:
 	if failure:
 		return failure
 	var setting := Setting.new(palette)
-	setting.is_side_view = _node.world_version < 3 or _node._has_route()
+	setting.is_side_view = true
 	var frame := palette.map._frame
 	var seed_to_use := _node.random_seed if _node.random_seed != -1 else _node._draw_seed()
 	var size := Vector3i(_node.chunk_size.x, _node.chunk_size.y, _node.chunk_height)
@@ -83,8 +86,25 @@ func from_store(baked: BakedFolder, saved: Dictionary) -> QollapseOutcome:
 	return null if baked else _find_bank()
 
 
+# Nodes for entities that may refer to each other. `first` is their chunk's first cell.
+func place(entities: Array, first: Vector3i) -> Array:
+	var placer := Placer.new(palette.map, rules)
+	placer._references = _references
+	placer.originals = _node.entity_root if is_instance_valid(_node.entity_root) else null
+	# The player is not copied, so a path to it leads to the original.
+	var start: String = rules.model.get("learned", {}).get("play", {}).get("start", "")
+	start = request.get("controls", {}).get("play", {}).get("start", start)
+	for entity: Dictionary in rules._entities() if placer.originals and start else []:
+		var source: String = (
+			placer._reference_of(entity).get("source", "") if entity["kind"] == start else ""
+		)
+		if source and placer.originals.has_node(source):
+			placer.copies[source] = [placer.originals.get_node(source)]
+	return placer.place(entities, first)
+
+
 func _find_bank() -> QollapseOutcome:
-	var bank: QollapseBank = _node.get("bank")
+	var bank: QollapseBank = _node.bank
 	if not str(request.get("backend")).begins_with("bank:"):
 		return null
 	if bank == null or bank._backend() != request["backend"]:

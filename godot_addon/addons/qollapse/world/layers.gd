@@ -77,8 +77,8 @@ func numbers_of(part: String) -> Vector4i:
 func records(layer: int) -> PackedInt32Array:
 	if _is_grid:
 		return map._node.get("data").get("cells", PackedInt32Array())
-	if map._node is TileMap:
-		return map._node.get("layer_%d/tile_data" % layer)
+	if map._canvas(layer) is TileMap:
+		return map._canvas(layer).get("layer_%d/tile_data" % map._indices[layer])
 	var data: PackedByteArray = map._canvas(layer).tile_map_data
 	return data.slice(HEADER_BYTES).to_int32_array() if data else PackedInt32Array()
 

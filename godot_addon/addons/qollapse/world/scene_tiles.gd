@@ -40,7 +40,8 @@ func collect(surely: bool) -> void:
 		_nodes.erase(key)
 		# Godot frees them too: when their cell changes, and when their layer is switched off.
 		var is_still_set: bool = tile == _layers.map._read(key.z, Vector2i(key.x, key.y))
-		var is_on: bool = canvas.is_layer_enabled(key.z) if canvas is TileMap else canvas.enabled
+		var index: int = _layers.map._indices[key.z]
+		var is_on: bool = canvas.is_layer_enabled(index) if canvas is TileMap else canvas.enabled
 		if is_still_set and is_on and canvas.is_inside_tree():
 			freed.emit(key.z, Vector3i(key.x, key.y, 0))
 
