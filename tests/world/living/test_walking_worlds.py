@@ -128,7 +128,7 @@ def test_a_place_that_breaks_the_rules_is_kept_and_says_so():
     [
         ({"places": {(0, 0): HOME}, "world_version": 2}, "world version 3"),
         ({"places": {(0,): HOME}}, "place 1: it needs a first cell"),
-        ({"places": {(0, 0): [["moss"]]}}, 'place 1: unknown tile'),
+        ({"places": {(0, 0): [["moss"]]}}, "place 1: unknown tile"),
         ({"play": "walk", "method": "guided"}, 'the method "wfc"'),
         ({"pins": {(1, 1): "coin"}}, "takes limits and bans"),
     ],
