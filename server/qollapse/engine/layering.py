@@ -48,6 +48,7 @@ def with_open_layers(
     if not layers.any() or layers.all():
         return region, controls, []
     additions, bans, names = [], [], np.array(model.names, object)
+    bare = names[(stacks[:, layers] == blank).all(axis=1) & (stacks != blank).any(axis=1)]
     for tile in used[used >= 0].tolist():
         fits = ((stacks == theirs[tile]) | (layers & (theirs[tile] == blank))).all(axis=1)
         name, own = existing.tiles[tile], indices(opened & (cells == tile))
@@ -56,12 +57,16 @@ def with_open_layers(
         elif fits.any():
             bans.append(CellBan(names[~fits].tolist(), cells=own, reason="what is drawn there"))
             cells[own] = -1
+        elif existing.open and len(bare):
+            # Bare ground stands in for what the model lacks, so that no object is cut off there.
+            cells[own] = len(existing.tiles)
         elif existing.open:
             inside[own] = False
     message = "The map was drawn all over, so only its empty layers were filled."
     details = {"layers": ",".join(map(str, indices(layers)))}
     note = Note("added-layers", message, details=details) if additions or bans else _NOTHING
-    existing = replace(existing, cells=cells.tolist(), additions=additions)
+    tiles = [*existing.tiles, *bare[:1]]
+    existing = replace(existing, tiles=tiles, cells=cells.tolist(), additions=additions)
     return (
         region if inside.all() else replace(region, mask=inside.tolist()),
         replace(controls, existing=existing, bans=[*controls.bans, *bans]),

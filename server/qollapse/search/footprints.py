@@ -21,11 +21,13 @@ class Footprints(HardTerm):
         self._asked, self._small = problem, _shapes(problem.model)[0] < 0
 
     def faults(self, cells: Ints) -> Bools:
-        """Of each two that overlap, the one that can give way."""
+        """Of each two that overlap, the one that can give way, unless the other does."""
         model, free = self._asked.model, self._asked.free
         one, other, ways = _overlaps(model, self._asked.topology, cells)
         broken = np.zeros(len(cells), bool)
-        broken[np.where(free[other], other, one)[~np.isin(ways, _drawn(model))]] = True
+        pairs = np.where(free[other], [one, other], [other, one])[:, ~np.isin(ways, _drawn(model))]
+        for staying, giving in pairs.T[np.argsort(pairs[0], kind="stable")].tolist():
+            broken[giving] |= not broken[staying]
         return broken & free
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
