@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.engine.extras import contents
+from qollapse.engine.generation import contents
 from qollapse.engine.jobs import Job
 from qollapse.model.region import Region
 from qollapse.model.run import Run

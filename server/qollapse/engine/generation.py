@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from qollapse.engine.choice import Choice
 from qollapse.engine.jobs import Job
+from qollapse.engine.kits import with_kit
 from qollapse.engine.methods import METHODS
 from qollapse.engine.relaxing import Request
 from qollapse.engine.terms import with_own_terms
@@ -26,7 +27,12 @@ _MOST_DRAFTS = 8
 
 
 def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
-    """The job's contents in order, the same on any number of workers."""
+    """The job's contents in order, the same on any number of workers. Each content of a town has
+    a plan of its own, and so goes the way as a job of its own."""
+    yield from with_kit(job, run, lambda planned: _solved(planned, run, workers))
+
+
+def _solved(job: Job, run: Run, workers: int) -> Generator[Content, None, None]:
     assert job.seed is not None
     task = Task(job.problem, job.seed, job.options, job.backend, job.count, run, job.start)
     # Only the fast solver frees the interpreter for other threads while it works.

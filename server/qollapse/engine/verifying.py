@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 
 from qollapse.engine.jobs import Job
 from qollapse.engine.looks import notes_on
+from qollapse.engine.ordering import collapse_order
 from qollapse.engine.scores import scores_of
 from qollapse.model.arrays import Ints, indices
 from qollapse.model.content import Content, Draft
@@ -33,6 +34,8 @@ def verified(job: Job, task: Task, draft: Draft, notes: Sequence[Note]) -> Conte
     way = routes[0].way(problem, draft.cells) if routes else ()
     scores = scores_of(problem, draft.cells, draft.scores)
     notes = (*notes, *draft.notes, *notes_on(problem, draft.cells, scores, way, job))
+    if job.options.record_order:
+        draft = replace(draft, order=collapse_order(job, draft, task.run).tolist())
     return Content(
         **{name: getattr(draft, name) for name in _PASSED_ON} | {"notes": notes, "scores": scores},
         tiles=problem.model.names,
