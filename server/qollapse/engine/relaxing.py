@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.engine.jobs import Job
-from qollapse.learning.things import uncut_borders
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.local import Existing
 from qollapse.model.errors import BadInputError, ImpossibleError, NotFoundError, located
@@ -120,7 +119,7 @@ def _edges(problem: Problem) -> list[Need]:
     }
     stops = [stop for route in controls.routes for stop in route.stops]
     free[[topology.cell_at(each.at) for each in (*controls.pins, *stops)]] = False
-    for edge in (*model.learned.edges, *uncut_borders(model)):
+    for edge in model.learned.edges:
         with located('"learned", "edges"'):
             tiles = model.tile_set(edge.tiles)
             sides = {lattice.direction(side) for side in edge.sides or lattice.directions}
