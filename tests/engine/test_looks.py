@@ -55,3 +55,14 @@ def test_one_block_over_and_over_repeats_too():
 
 def test_rules_that_make_a_checkerboard_are_meant_to():
     assert kinds(qollapse.generate("checkerboard", size=(16, 16), seed=1)) == []
+
+
+@pytest.mark.parametrize(
+    ("reading", "cure"), [({}, "infer-pairs"), ({"infer_pairs": True}, "sample")]
+)
+def test_a_poor_result_is_a_warning_with_a_cure_that_is_not_in_use(reading, cure):
+    result = qollapse.generate(
+        qollapse.learn(NOISE, **reading), size=(20, 20), seed=1, weight_maps={"0": [[0]]}
+    )
+    (note,) = result.notes
+    assert (note.kind, note.warning, note.details["try"]) == ("unlike", True, cure)

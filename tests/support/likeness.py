@@ -53,6 +53,21 @@ def copied(content, sample):
     return sum(mixed) / max(len(mixed), 1)
 
 
+def largest_copy(content, sample):
+    def places(grid):
+        found = {}
+        for number, window in enumerate(windows(grid, 3)):
+            if len(set(window)) > 1:
+                found.setdefault(window, []).append(divmod(number, grid.shape[1] - 2))
+        return found
+
+    own, theirs = places(sample), places(content)
+    offsets = Counter(
+        (y - v, x - u) for key in own for y, x in own[key] for v, u in theirs.get(key, ())
+    )
+    return max(offsets.values(), default=0) / sum(map(len, own.values()))
+
+
 def overlap(one, other, sample):
     ((commonest, _),) = Counter(sample.ravel().tolist()).most_common(1)
     return float((one == other)[(one != commonest) | (other != commonest)].mean())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qollapse.engine.jobs import Job
-from qollapse.engine.scores import image_of, yardstick_for
+from qollapse.engine.scores import POOR, image_of, yardstick_for
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.blanks import blank_tiles
 from qollapse.model.content import Scores
@@ -15,9 +15,6 @@ from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.paints import is_empty
 from qollapse.model.problem import Problem
-
-POOR = 0.7
-"""Results of real levels score up to 0.6 of distance or of copy, and noise scores from 0.8."""
 
 _LEAST_SIDE = 8
 """A smaller content may well be one tile, or one piece of its sample."""

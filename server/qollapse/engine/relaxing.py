@@ -10,9 +10,10 @@ import numpy as np
 
 from qollapse.engine.jobs import Job
 from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.constraints.local import Existing
+from qollapse.model.constraints.local import Border, Existing
 from qollapse.model.errors import BadInputError, ImpossibleError, NotFoundError, located
 from qollapse.model.memory import kept
+from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
@@ -119,7 +120,7 @@ def _edges(problem: Problem) -> list[Need]:
     }
     stops = [stop for route in controls.routes for stop in route.stops]
     free[[topology.cell_at(each.at) for each in (*controls.pins, *stops)]] = False
-    for edge in model.learned.edges:
+    for edge in (*model.learned.edges, *_blank_rim(model)):
         with located('"learned", "edges"'):
             tiles = model.tile_set(edge.tiles)
             sides = {lattice.direction(side) for side in edge.sides or lattice.directions}
@@ -128,6 +129,21 @@ def _edges(problem: Problem) -> list[Need]:
             if min(across) >= _THINNEST and not tiles.all():
                 needs.append(Need(indices(topology.steps[side] < 0), tiles))
     return _but_for(needs, ~free)
+
+
+@kept
+def _blank_rim(model: Model) -> list[Border]:
+    """Shapes that were drawn with blanks all round end in blanks, though a door may face one."""
+    learned, kinds = model.learned, {note.kind for note in model.notes}
+    if not learned or not learned.edges or "blank-is-tile" not in kinds or "margin" in kinds:
+        return []
+    images = [np.reshape(grid.cells, (*grid.size, 1)[2::-1]) for grid in learned.samples]
+    rim = {t for each in images for t in (*each[:, [0, -1]].flat, *each[:, :, [0, -1]].flat)}
+    return (
+        [Border([model.names[rim.pop()]], ["east", "north", "west", "south"])]
+        if len(rim) == 1 and model.lattice != "hex"
+        else []
+    )
 
 
 def _but_for(needs: Sequence[Need], exempt: Bools) -> list[Need]:

@@ -18,6 +18,9 @@ from qollapse.model.topology import Topology
 
 _Keys = NDArray[np.int64]
 
+POOR = 0.7
+"""Results of real levels score up to 0.6 of distance or of copy, and noise scores from 0.8."""
+
 _MIXERS = np.int64(0x5851F42D4C957F2D), np.int64(0x14057B7EF767814F)
 _VOTES = 16
 """For each window of a content. A large copy holds rare windows, and those vote first."""

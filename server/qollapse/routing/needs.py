@@ -1,1 +1,0 @@
-from qollapse.model.terms import held_to  # noqa: F401
