@@ -100,7 +100,12 @@ def _ldtk(path, number):
     layers = project["levels"][number]["layerInstances"]
     (grid,) = (each for each in layers if each["__type"] == "IntGrid")
     values, side = np.reshape(grid["intGridCsv"], (grid["__cHei"], -1)), grid["__gridSize"]
-    level = Level(values.astype(str))
+    stack = [values]
+    for layer in (each for each in layers if each["__type"] == "Tiles"):
+        stack.append(np.full(values.shape, -1))
+        for tile in layer["gridTiles"]:
+            stack[-1][tile["px"][1] // side, tile["px"][0] // side] = tile["t"]
+    level = Level(_names(stack).astype(str))
     (definition,) = (e for e in project["defs"]["layers"] if e["uid"] == grid["layerDefUid"])
     for each in definition["intGridValues"]:
         level.marks[each["identifier"]] = {

@@ -151,8 +151,9 @@ class Played:
                 swept[place].update(*(body(*cell) for cell in way))
                 yield way[-1]
 
-        self.reached = flood(fall(*self.starts[0])[-1:] if self.starts else [], steps)
-        self.touched = set().union(*swept.values())
+        dropped = fall(*self.starts[0]) if self.starts else []
+        self.reached = flood(dropped[-1:], steps)
+        self.touched = set(dropped).union(*swept.values())
         goal = set().union(*(each.cells for each in self.level.of_kind(game.goal)))
         winning = [place for place in self.reached if swept[place] & goal]
         self.trapped = self.reached - flood(winning, before.__getitem__) if goal else set()
