@@ -12,7 +12,6 @@ import numpy as np
 
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Floats, Ints
-from qollapse.model.constraints.local import Border
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.paints import is_empty
@@ -124,10 +123,6 @@ def things_of(model: Model) -> Things | None:
     for marker, seen in beside.items():
         seen[side[here == marker], there[here == marker]] = True
     return Things(part, goes_on, cut, markers, needs, beside)
-
-
-def uncut_borders(model: Model) -> list[Border]:
-    return []
 
 
 def _shares(model: Model, drawn: Sequence[Drawn]) -> Floats:
