@@ -1,5 +1,6 @@
 """The model that a ModelSource stands for, read once and kept by hash."""
 
+from qollapse.engine.readings import best_reading
 from qollapse.formats.model_file import from_model_message
 from qollapse.formats.reading import read_files, read_samples
 from qollapse.learning.kits.models import kit_model
@@ -47,9 +48,9 @@ def _read(source: ModelSource) -> Model:
         case "inline":
             return from_model_message(source.inline)
         case "samples":
-            return with_play(read_samples(source.samples, source.reading))
+            return with_play(read_samples(source.samples, source.reading, best_reading))
         case "files":
-            return with_play(read_files(source.files, source.reading))
+            return with_play(read_files(source.files, source.reading, best_reading))
         case "meshes":
             return kit_model(meshes_of(source.meshes))
         case "hash":
