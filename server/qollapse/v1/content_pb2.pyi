@@ -280,7 +280,9 @@ class Piece(_message.Message):
     name: _builtins.str
     """The mesh's name."""
     role: _builtins.str
-    """In a flat kit "ground", or "standing" for a wall or a prop. In one that stacks, "block"."""
+    """In a flat kit "ground", or "standing" for a wall or a prop. In one that stacks, "block". It is
+    empty for a mesh whose sides were not measured: one that is unused, a variant, or of a building.
+    """
     kind: _builtins.str
     """What it is: "ground", "road", "wall", "window", "door", "roof", "stairs", "block", "building",
     "nature" or "prop". Unless the mesh says, it is guessed from its shape and its name.

@@ -220,6 +220,7 @@ class Meshes(_message.Message):
     EXAMPLE_FIELD_NUMBER: _builtins.int
     ONE_PER_CELL_FIELD_NUMBER: _builtins.int
     CROWDED_FIELD_NUMBER: _builtins.int
+    ANY_FACING_FIELD_NUMBER: _builtins.int
     up: _builtins.str
     """"z" (the default), where north is +y, or "y", where north is -z. East is +x."""
     clockwise: _builtins.bool
@@ -237,9 +238,11 @@ class Meshes(_message.Message):
     then stood on another or moved within its cell.
     """
     crowded: _builtins.bool
-    """On a flat square kit, let ways such as roads run side by side, and let their bends and junctions
+    """On a flat kit, let ways such as roads run side by side, and let their bends and junctions
     touch. The default keeps them apart, unless there is an example.
     """
+    any_facing: _builtins.bool
+    """Let buildings face any way. The default turns them to a road, or to what they face in the example."""
     @_builtins.property
     def meshes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mesh]: ...
     @_builtins.property
@@ -256,8 +259,8 @@ class Meshes(_message.Message):
 
     @_builtins.property
     def example(self) -> _containers.RepeatedCompositeFieldContainer[Global___Placement]:
-        """An arrangement of the meshes. It decides which of them are used and which meet, and contents
-        look like it.
+        """An arrangement of the meshes. It gives the cell and decides what meets, and contents look like
+        it. Other meshes are used only as variants of its own.
         """
 
     def __init__(
@@ -276,10 +279,11 @@ class Meshes(_message.Message):
         example: _abc.Iterable[Global___Placement] | None = ...,
         one_per_cell: _builtins.bool = ...,
         crowded: _builtins.bool = ...,
+        any_facing: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "empty_weight", b"empty_weight", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "cell_size", b"cell_size", "clockwise", b"clockwise", "crowded", b"crowded", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight", "_tolerance", b"_tolerance", "any_facing", b"any_facing", "cell_size", b"cell_size", "clockwise", b"clockwise", "crowded", b"crowded", "edits", b"edits", "empty_weight", b"empty_weight", "example", b"example", "lattice", b"lattice", "meshes", b"meshes", "named_only", b"named_only", "one_per_cell", b"one_per_cell", "textures", b"textures", "tolerance", b"tolerance", "up", b"up"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__empty_weight: _TypeAlias = _typing.Literal["empty_weight"]  # noqa: Y015
     _WhichOneofArgType__empty_weight: _TypeAlias = _typing.Literal["_empty_weight", b"_empty_weight"]  # noqa: Y015
@@ -997,7 +1001,9 @@ class GenerateChunksRequest(_message.Message):
     backend: _builtins.str
     seed: _builtins.int
     world_version: _builtins.int
-    """The generator's version: 1, or 2 for a world that looks like its samples. 0 means 1."""
+    """The generator's version. 1 keeps the rules, 2 also looks like its samples, and 3 can also be
+    played. 0 means the newest.
+    """
     layout: _builtins.str
     """As Region.layout."""
     @_builtins.property
@@ -1067,7 +1073,7 @@ class Place(_message.Message):
     def size(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     @_builtins.property
     def content(self) -> _content_pb2.Existing:
-        """Its blank cells are filled."""
+        """Its blank cells are filled. A tile named "" is one that the model lacks, with open ground under it."""
 
     def __init__(
         self,
@@ -1185,7 +1191,7 @@ class LearnRequest(_message.Message):
     MODEL_FIELD_NUMBER: _builtins.int
     WORLD_VERSION_FIELD_NUMBER: _builtins.int
     world_version: _builtins.int
-    """1 gives the model that a world of version 1 uses: samples as release 1 read them."""
+    """1 or 2 gives the model that a world of that version uses, which reads samples in its own way."""
     @_builtins.property
     def model(self) -> Global___ModelSource: ...
     def __init__(
