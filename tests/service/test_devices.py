@@ -4,7 +4,7 @@ import pytest
 
 from qollapse.model.errors import ForbiddenError
 from qollapse.service.access import DeviceBudget
-from qollapse.service.call import Call
+from qollapse.service.call import Call, Precedence
 from qollapse.service.rpcs import RPCS
 from qollapse.service.settings import Settings
 from qollapse.v1.generator_pb2 import SampleRequest
@@ -24,7 +24,7 @@ REQUEST = SampleRequest(
 
 
 def sampled(budget):
-    call, responses = Call("Sample", "grpc", "", budget), []
+    call, responses = Call("Sample", "grpc", "", budget, Precedence()), []
     call.interject = responses.append
     (rpc,) = (each for each in RPCS if each.name == "Sample")
     return [*rpc.answer(REQUEST, call), *responses]
