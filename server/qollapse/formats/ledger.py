@@ -16,8 +16,7 @@ from typing import Any
 
 from platformdirs import user_state_path
 
-from qollapse.formats.files import PathLike, write_whole
-from qollapse.model.errors import BadInputError
+from qollapse.formats.files import PathLike
 
 _LEFT_BY_USE = {"__pycache__", ".DS_Store", "Thumbs.db"}
 """What running a folder's programs or looking into it adds, and nobody would miss."""
@@ -28,14 +27,15 @@ _TIDY_EVERY = 2000
 
 def record(path: PathLike, data: bytes | None = None, made_from: Iterable[PathLike] = ()) -> None:
     """Note the file or folder as just written. `data` is what a file was given."""
-    with suppress(OSError, BadInputError):
+    with suppress(OSError):
         entry = {
             "path": _real(path),
             "digest": _digest(Path(path)) if data is None else hashlib.sha256(data).hexdigest(),
             "madeFrom": sorted(map(_real, made_from)),
         }
         file = _record_of(path)
-        write_whole(file, json.dumps(entry).encode())
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(entry), "ascii")
         if secrets.randbelow(_TIDY_EVERY) == 0:
             _forget_deleted(file.parent)
 

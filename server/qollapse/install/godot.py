@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qollapse.formats import ledger
 from qollapse.formats.files import write_whole
-from qollapse.formats.outputs import Outputs
+from qollapse.formats.outputs import Outputs, holds
 from qollapse.install.packing import files_in, zipped
 from qollapse.install.shipped import addon_folder, sidecar_command
 from qollapse.model.errors import BadInputError
@@ -103,7 +103,9 @@ def _replace_addon(folder: Path, outputs: Outputs) -> None:
         )
 
     outputs.check(*(path for path in (*new, *stale) if path.is_file() and not is_shipped(path)))
-    Outputs(overwrite=True).write(new)
+    Outputs(overwrite=True).write(
+        {path: data for path, data in new.items() if not holds(path, data)}
+    )
     for path in stale:
         for suffix in ("", *_GODOTS_OWN):
             path.with_name(path.name + suffix).unlink(missing_ok=True)
