@@ -56,6 +56,7 @@ def test_small_map_has_most_of_its_fidelity_under_noise():
         ("pipes", {"size": (1, 1), "pins": {(0, 0): "se"}}, "no edge is left"),
         ("pipes", {"backend": "fake:kolkata"}, "needs 94 qubits"),
         ("pipes", {"size": (900, 900)}, "smaller region"),
+        ("pipes", {"backend": "bank:pipes.qbank"}, "runs no circuit"),
         ("pipes", {"shots": 1}, "shots must be"),
         ("pipes", {"seed": -1}, "a seed is"),
     ],

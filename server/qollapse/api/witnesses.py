@@ -7,9 +7,11 @@ from qollapse.api.arguments import options_of, require_known, understood
 from qollapse.api.loading import ModelLike, model_of
 from qollapse.api.options import ProblemArguments
 from qollapse.api.problems import problem_of
+from qollapse.engine.banks import is_bank
 from qollapse.engine.jobs import Job
 from qollapse.model.errors import BadInputError
 from qollapse.model.run import Run
+from qollapse.quantum.backends.banked import ONLY_MAPS
 from qollapse.quantum.witness import Witness, witnessed
 
 _MOST_SHOTS = 100_000
@@ -35,6 +37,8 @@ def witness(
         raise BadInputError(f"shots must be a whole number from 2 to {_MOST_SHOTS:,}, not {shots}.")
     problem = problem_of(model_of(model), arguments)
     backend, seed = str(arguments.get("backend") or ""), arguments.get("seed")
+    if is_bank(backend):
+        raise BadInputError(ONLY_MAPS)
     with understood("the seed or the time limit"):
         job = Job(
             problem.model, method="qwfc", backend=backend, seed=seed, options=options_of(arguments)

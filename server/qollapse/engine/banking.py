@@ -108,7 +108,8 @@ def measured(job: Job, parts: Sequence[backends.Job], backend: backends.Backend,
         for (circuit, _), bits in zip(part, found.bits, strict=True):
             chance.add(circuit, circuit.outcomes(bits))
             packed = np.packbits(circuit.reading.recoded(bits, plain=True), bitorder="little")
-            recordings.append(Recording(circuit.digest, number, *bits.shape, packed.tobytes()))
+            shots, width = bits.shape
+            recordings.append(Recording(circuit.digest, number, shots, width, packed.tobytes()))
         jobs.append(found.provenance)
         notes.update({note.kind: note for note in found.notes})
     return Bank(

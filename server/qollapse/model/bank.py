@@ -87,7 +87,7 @@ def rules_digest(model: Model) -> bytes:
         return b""
     table, count = model.rule_table, len(model.tiles)
     if model.pattern_table is None:
-        weights = np.bincount(table.tile, table.weight, count)
+        weights = np.bincount(table.tile, table.weight, count).astype(np.float64)
         fits = np.zeros((count, *table.allowed.shape[1:]), bool)
         np.logical_or.at(fits, table.tile, table.allowed)
         shape = np.packbits(fits).tobytes()

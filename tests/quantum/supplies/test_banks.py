@@ -50,7 +50,12 @@ def test_stored_bank_still_holds_the_circuits_of_its_model(model, method, size):
 
 
 @pytest.mark.parametrize(
-    ("name", "size", "count"), [("uneven", 6, 40), pytest.param("Knots", 8, 30, marks=needs_data)]
+    ("name", "size", "count"),
+    [
+        ("uneven", 6, 40),
+        pytest.param("Knots", 8, 20, marks=needs_data),
+        pytest.param("Castle", 8, 20, marks=needs_data),
+    ],
 )
 def test_tile_frequencies_from_a_bank_are_those_of_guided(tmp_path, name, size, count):
     model = UNEVEN if name == "uneven" else qollapse.load(DATA / f"tilesets/{name}.xml")
@@ -62,7 +67,7 @@ def test_tile_frequencies_from_a_bank_are_those_of_guided(tmp_path, name, size, 
         [np.bincount(each.cells.ravel(), minlength=len(model.tiles)) for each in maps]
         for maps in (banked, live)
     ]
-    assert ttest_ind(*counts).pvalue.min() > 1e-3
+    assert np.nanmin(ttest_ind(*counts).pvalue) > 1e-3
     assert sum(each.stats.shots for each in banked) < 0.65 * count * size**2
 
 

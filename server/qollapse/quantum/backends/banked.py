@@ -7,7 +7,7 @@ from qollapse.model.run import Run
 from qollapse.quantum.backends.backend import Job
 from qollapse.quantum.synthesis.circuit import Circuit
 
-_ONLY_MAPS = (
+ONLY_MAPS = (
     "a bank holds finished shots, and runs no circuit. Use it with generate, chunk or bake, and "
     "choose aer, fake:NAME or ibm here."
 )
@@ -28,16 +28,16 @@ class Banked:
         self.screen(circuit)
 
     def fitted(self, circuit: Circuit, run: Run) -> NoReturn:
-        raise BadInputError(_ONLY_MAPS)
+        raise BadInputError(ONLY_MAPS)
 
     def spare_shots(self, circuit: Circuit) -> NoReturn:
-        raise BadInputError(_ONLY_MAPS)
+        raise BadInputError(ONLY_MAPS)
 
     def fault_chance(self, circuit: Circuit, run: Run) -> NoReturn:
-        raise BadInputError(_ONLY_MAPS)
+        raise BadInputError(ONLY_MAPS)
 
     def measure(self, job: Job, seed: int, run: Run) -> NoReturn:
-        raise BadInputError(_ONLY_MAPS)
+        raise BadInputError(ONLY_MAPS)
 
     def receipt(self) -> str:
         return ""

@@ -134,7 +134,7 @@ class _Planner:
         chances = self._selection.chances(cell, self._content, list(edges), held)
         context, tiles = np.nonzero(chances)
         table = _Table([*known], contexts[context], tiles.astype(np.int32), chances[context, tiles])
-        stuck = ~chances.any(axis=1)
+        stuck = np.asarray(~chances.any(axis=1))
         self._conflicts = contexts[stuck]
 
         for viewer, directions in self._viewers[cell].items():
@@ -169,9 +169,9 @@ class _Planner:
         """Where one tile is left, any value stands for it, so the step seldom needs a control."""
         group = distinct_rows(table.values)[1]
         order = np.argsort(group, kind="stable")
-        ranks = np.empty(len(group), np.int32)
+        ranks = np.empty(len(group), np.intp)
         ranks[order] = np.arange(len(group)) - group[order].searchsorted(group[order])
-        odds = table.groups(ranks)[1]
+        odds = table.groups(ranks.astype(np.int32))[1]
         alone = (odds > 0).sum(axis=1) == 1
         if not alone.all():
             ((usual, _),) = Counter(map(tuple, odds[~alone].tolist())).most_common(1)

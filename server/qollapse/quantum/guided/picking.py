@@ -84,7 +84,7 @@ class Picker:
         """A frontier that is one line of cells takes a round for each, unless more are started."""
         size, before = len(frontier), self._frontier_size
         self._frontier_size = size
-        return size <= before and size**2 < np.count_nonzero(undecided)
+        return size <= before and size**2 < int(np.count_nonzero(undecided))
 
     def _cluster(self, node: int, available: bytearray, bound: float, run: Run) -> Cluster:
         """Its nodes and their neighbours are then no longer available."""

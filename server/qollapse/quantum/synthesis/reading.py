@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import UNPLACED, Bools, Ints
 from qollapse.quantum.synthesis.circuit import Legend
@@ -81,5 +82,5 @@ def _number(bits: Bools, own: range) -> Ints:
     return number
 
 
-def _write(bits: Bools, own: range, numbers: Ints) -> None:
+def _write(bits: Bools, own: range, numbers: NDArray[np.integer]) -> None:
     bits[:, own.start : own.stop] = numbers[:, None] >> np.arange(len(own)) & 1
