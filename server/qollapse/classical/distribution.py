@@ -71,7 +71,7 @@ class _Paths:
             matches, context = self._by_context(self._selection.matches, cell, self.rows, None)
             valid &= matches[context, self.rows[:, cell]] > 0
         if not valid.any():
-            raise ImpossibleError("no draw gives a valid content. The method wfc explains why.")
+            raise ImpossibleError("no draw gives a valid map. The method wfc explains why.")
         probabilities = self.probabilities[valid]
         share = float(probabilities.sum())
         order = np.argsort(-(probabilities / share).round(14), kind="stable")
@@ -99,7 +99,7 @@ class _Paths:
     def _too_many(self) -> TooLargeError:
         return TooLargeError(
             f"the exact distribution of {len(self.cells):,} cells has too many branches to follow: "
-            f"the limit is {self._most:,} contents. Choose a smaller region, count the results of "
+            f"the limit is {self._most:,} maps. Choose a smaller region, count the results of "
             "generate, or set QOLLAPSE_MAX_CONTENTS to raise it."
         )
 

@@ -78,14 +78,14 @@ def witnessed(
         circuits = plain, _checking(plain, False), _checking(plain, True)
         loops = loops_of(reading.state, run)
         if not loops:
-            raise NoParitiesError("only one content is valid")
+            raise NoParitiesError("only one map is valid")
         backend.screen(plain)
         backend.start(run)
         for circuit in circuits:
             backend.require_fit(circuit, run)
     except NoParitiesError as error:
         raise BadInputError(
-            f"there is no witness for this request: {error}. A witness needs valid contents that "
+            f"there is no witness for this request: {error}. A witness needs valid maps that "
             "are equally likely and turn into each other by flipping edges, as those of pipes do.",
             error.at,
             error.tiles,
