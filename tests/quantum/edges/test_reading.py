@@ -47,7 +47,7 @@ def test_repair_flips_the_fewest_edges_and_lists_them():
     ],
 )
 def test_flips_alone_mend_any_map_of_parities(monkeypatch, model, arguments):
-    monkeypatch.setattr("qollapse.engine.generation._repair", None)
+    monkeypatch.setattr("qollapse.engine.verifying._repaired", None)
     results = list(qollapse.sample(model, 40, on_invalid="repair", **NOISY | arguments))
     assert all(each.valid for each in results) and any(each.flipped_edges for each in results)
 
