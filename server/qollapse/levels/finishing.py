@@ -120,8 +120,10 @@ class Finishable(HardTerm):
             effort *= np.where(far == 0, 0.3, np.where(far < nearest, 0.5, 2))
         luck = random.uniform(1, 2 + attempt, self.topology.count)[course.graph.parts[places]]
         chosen = int((effort * luck).argmin())
+        # At first, any ledge that is nearly as good will do, if it is cheaper to get to.
+        alike = places[(effort <= 2 * effort[chosen]) & (attempt == 0)]
         ends = course.around(places[chosen]) | marked(
-            self.topology, np.concatenate([places[:0], *missed])
+            self.topology, np.concatenate([alike, *missed])
         )
         return self._plan(course, course.reached, ends, places[chosen], near[chosen], random)
 

@@ -34,8 +34,11 @@ class Layout(NamedTuple):
 
 
 class Gates(HardTerm):
-    def __init__(self, player: Player, locks: Sequence[tuple[str, Group, Bools]]) -> None:
-        """Each lock has its kind, its shape and the cells where it may be."""
+    def __init__(
+        self, player: Player, locks: Sequence[tuple[str, Group, Bools]], walls: Bools
+    ) -> None:
+        """Each lock has its kind, its shape and the cells where it may be. `walls` are tiles."""
+        self._walls = walls
         self.player, self.locks, self.topology = player, locks, player.gait.topology
 
     def layout(self, cells: Ints) -> Layout:
@@ -74,7 +77,7 @@ class Gates(HardTerm):
     def faults(self, cells: Ints) -> Bools:
         layout = self.layout(cells)
         missing = len(layout.gates) < len(self.locks)
-        return marked(self.topology, [self._aim(layout)] * missing)
+        return marked(self.topology, [self._aim(layout)] if missing else [])
 
     def note(self, cells: Ints) -> Note:
         layout = self.layout(cells)
@@ -95,6 +98,9 @@ class Gates(HardTerm):
             places = places[~layout.zones[-1][places]]
         wrong = misfit(lock, self.topology, cells)[places] // POOR
         effort = np.minimum(wrong, 8) + apart(self.topology, places, self._aim(layout)) / 4
+        # In a narrow place, less has to be walled up.
+        roomy = ~self.topology.widened(~course.footing.clear, 1)
+        effort += 8 * self.topology.widened(roomy, 1)[places]
         tiles = self.player.footing
         for place in places[np.argsort(effort + random.uniform(0, 4, len(places)))][
             :_PLANS
@@ -109,7 +115,9 @@ class Gates(HardTerm):
                 shut = self._shut(footing.changed(walls, clear=False, floor=True), lock, place)
                 detour = self._way(Graph.of(self.player.gait.ways(shut)), layout.start, layout.goal)
                 if len(detour) == 0 and self._zone(course, layout, shut) is not None:
-                    yield Repair(needs=[*needs, Need(walls, ~tiles.clear)])
+                    yield Repair(
+                        (), [*needs, Need(walls, ~tiles.clear)], [Need(walls, self._walls)]
+                    )
                 detour = detour[2:-2][~kept[detour[2:-2]]]
                 if len(detour) == 0 or self.player.gait.jump:
                     break

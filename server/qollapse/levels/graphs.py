@@ -1,4 +1,4 @@
-"""A directed graph, and the three searches that play needs."""
+"""A directed graph, and the searches that play needs."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -37,6 +37,12 @@ class Graph:
         searches.label(self._arcs, part, np.full((5, self.count), -1, np.int32))
         return part
 
+    def pieces(self, chosen: Bools) -> Ints:
+        """As `parts`, among the chosen nodes, if all arcs go both ways. The others are -1."""
+        part = np.full(self.count, -1, np.int32)
+        searches.spread(self._arcs, np.array(chosen, bool), part, np.empty(self.count, np.int32))
+        return part
+
     def steps_from(self, starts: Sequence[int] | Ints) -> Ints:
         """The fewest arcs to each node, or -1. A negative start is none."""
         steps, queue = np.full(self.count, -1, np.int32), np.empty(self.count, np.int32)
@@ -67,4 +73,5 @@ def warm() -> None:
     one, chosen = np.ones(1, np.int32), np.ones(2, bool)
     graph = Graph(2, one, one)
     graph.steps_from(graph.parts)
+    graph.pieces(chosen)
     graph.cheapest(one, chosen, chosen)

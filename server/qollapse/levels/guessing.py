@@ -118,10 +118,12 @@ def _is_side_view(reading: Reading) -> bool:
     if not reading.examples or reading.model.lattice != "square":
         return False
     topology = reading.examples[reading.main].topology
-    if topology.layout != "plain":
+    said = [each.words for each in reading.model.tiles] + [each.words for each in reading.things]
+    if topology.layout != "plain" or any(words.TOP_DOWN in each for each in said):
         return False
     terrain, area = reading.terrains[reading.main], reading.areas[reading.main]
     gait, width = Gait(topology), topology.box[0]
+    area = area & (reading.depths(reading.main) >= 0) if reading.role(reading.play.start) else area
     if (terrain.clear & terrain.floor & area).sum() >= 3:
         return True
     if area[:width].mean() >= _MOST and area[-width:].mean() <= 0.5:

@@ -53,17 +53,25 @@ class Joined(HardTerm):
 
     def pieces(self, cells: Ints) -> Ints:
         """Each place's piece, or -1. A piece that is walled in by fixed cells is left alone."""
-        ways = self._gait.ways(self._footing.of(cells))
-        part = Graph.of(ways).parts
-        counted = np.zeros(len(cells), bool)
-        counted[part[ways.stands & holding(self.members, cells) & self._near_free]] = True
+        held = holding(self.members, cells)
+        if self._climbs:
+            ways = self._gait.ways(self._footing.of(cells))
+            part = Graph.of(ways).pieces(ways.stands)
+        else:
+            part = self._lattice.pieces(self._gait.fitting(held))
+            if self._near_free.all():
+                return part
+        counted = np.zeros(len(cells) + 1, bool)
+        counted[part[held & self._near_free]] = True
         return np.where(counted[part], part, np.int32(-1))
 
     def sizes(self, piece: Ints) -> Ints:
         return np.bincount(piece[piece >= 0], minlength=1).astype(np.int32)
 
     def distance(self, cells: Ints) -> float:
-        return float(abs(np.count_nonzero(self.sizes(self.pieces(cells))) - 1))
+        """The stray pieces. A move that leaves a smaller one in place of a larger counts too."""
+        sizes = self.sizes(self.pieces(cells))
+        return float(abs(np.count_nonzero(sizes) - 1) + (sizes.sum() - sizes.max()) / len(cells))
 
     def faults(self, cells: Ints) -> Bools:
         piece = self.pieces(cells)
@@ -97,7 +105,8 @@ class Joined(HardTerm):
         for turn, stray in itertools.product(range(_ROUNDS), strays):
             own = piece == stray
             if self._fills(int(sizes[stray]), int(sizes.sum()), turn) and not self.fixed[own].any():
-                yield Repair(needs=[Need(indices(own), ~self.members)])
+                filler = Need(indices(own), plainest(~self.members, self._toll))
+                yield Repair(needs=[Need(indices(own), ~self.members)], wishes=[filler])
                 continue
             ends, salt = (piece >= 0) & ~own, derived_seed(seed, turn + 1)
             for gait in (self._gait,) if turn % 3 == 2 else (self._wide, self._gait):
@@ -164,6 +173,10 @@ class Joined(HardTerm):
         return source, target, np.where(here == there, here + 1, 0) @ [7919, 104_729, 15_485_863]
 
     @cached_property
+    def _lattice(self) -> Graph:
+        return Graph(self.topology.count, *self._gait.neighbors)
+
+    @cached_property
     def _near_free(self) -> Bools:
         return self.topology.widened(self.topology.inside & ~self.fixed, 1)
 
@@ -173,3 +186,8 @@ class Joined(HardTerm):
         topology = self.topology
         edge = (topology.steps[:4] < 0).any(axis=0) if topology.graph is None else False
         return _CUT * topology.widened(self.fixed | edge, 2).astype(np.int32)
+
+
+def plainest(tiles: Bools, toll: Ints) -> Bools:
+    """The common ones among some tiles: a wall is built of rock, and not of barrels."""
+    return np.asarray(tiles & (toll <= toll[tiles].min(initial=_NEVER) + 1))

@@ -13,7 +13,7 @@ from qollapse.levels.finishing import Finishable, Roomy
 from qollapse.levels.gates import Gates
 from qollapse.levels.groups import group_of, needs_at
 from qollapse.levels.guessing import reached_in, touching
-from qollapse.levels.joining import Joined
+from qollapse.levels.joining import Joined, plainest
 from qollapse.levels.leaping import Style, style_of
 from qollapse.levels.openings import Outline, outlines
 from qollapse.levels.places import cells_at, marked, points
@@ -84,7 +84,8 @@ class Level:
             for each in self.play.keys
             if self.entities or each.lock in stamped
         ]
-        return Gates(self.player, locks) if locks and self.promises else None
+        walls = plainest(~self.states.footing.clear, self.states.toll)
+        return Gates(self.player, locks, walls) if locks and self.promises else None
 
     @cached_property
     def terms(self) -> list[HardTerm]:
@@ -101,7 +102,8 @@ class Level:
         if jumps:
             style, trapless, spare = self._jumping()
             finishable = Finishable(player, style, strict=trapless)
-            terms += [finishable, Roomy(finishable, spare)]
+            # Jumps dig their own tunnels, so only pockets are left to be filled or joined.
+            terms = [finishable, Roomy(finishable, spare), *terms]
         terms += [self.gates] if self.gates else []
         for term in terms:
             needed = term.binding and not (jumps and isinstance(term, Joined))

@@ -13,6 +13,8 @@ from qollapse.model.topology import Topology
 
 _OPEN = 0.5
 """A side with so much play area on it is no wall with doorways, but open country or sky."""
+_WALL_TILES, _WALLED = (4, 2), 0.8
+"""So few tiles make so much of a wall. One with a doorway must bend, and so be plainer."""
 _THINNEST = 5
 """A thinner region has no room for two walls and a way between them."""
 
@@ -39,12 +41,20 @@ def outlines(states: States, topology: Topology) -> Iterator[Outline]:
         drawn, edge = (indices(t.inside & (t.steps[direction] < 0)) for t in (example, topology))
         if side in ("up", "down") or len(edge) == 0 or len(drawn) == 0:
             continue
-        if not area[drawn].any():
+        share, jumps = area[drawn].mean(), bool(reading.play.jump)
+        if share >= _OPEN or not (jumps or _is_wall(states, drawn[~area[drawn]], share > 0)):
+            continue
+        pits = jumps and side == "south" and area[: len(drawn)].mean() >= _OPEN
+        if share == 0:
             yield Outline(side, [Need(edge, _closing(states, drawn))], [])
-        elif boxy and example.inside.all() and area[drawn].mean() < _OPEN:
-            pits = reading.play.jump and side == "south" and area[: len(drawn)].mean() >= _OPEN
-            if not pits:
-                yield _doorways(states, topology, side, drawn, edge)
+        elif boxy and example.inside.all() and not pits:
+            yield _doorways(states, topology, side, drawn, edge)
+
+
+def _is_wall(states: States, drawn: Ints, opens: bool) -> bool:
+    """A row of trees and houses is none: held to the edge, it would tear the level behind it."""
+    counts = np.sort(np.bincount(states.grids[states.reading.main][drawn]))[::-1]
+    return bool(counts[: _WALL_TILES[int(opens)]].sum() >= _WALLED * len(drawn))
 
 
 def _closing(states: States, drawn: Ints) -> Bools:

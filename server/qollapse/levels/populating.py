@@ -17,7 +17,7 @@ from qollapse.levels.level import Level
 from qollapse.levels.peopling import Crowd
 from qollapse.levels.places import apart, footprint, marked
 from qollapse.levels.placing import Placer, Reach
-from qollapse.model.arrays import Bools, Floats, indices
+from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.content import Draft, Scores
@@ -107,13 +107,18 @@ class _Populating:
             self.placer.unlocked = self.gait.overhead(self.footing, layout.zones[0])
         landing = self.gait.landing(self.footing)
         home = layout.start if layout else level.player.start.cell if level.player.start else -1
-        self._place(play.start, NEVER * ~holding(starts, landing) + self._towards(home))
+        pull = self._towards(course.start if self.gait.jump else home)
+        self._place(
+            play.start, NEVER * ~holding(starts, landing) + pull[landing] + self._drop(landing)
+        )
         first = (
             int(landing[self.roles[play.start].cell]) if play.start in self.roles else course.start
         )
         steps = course.graph.steps_from([first])
         if layout or self.gait.jump:
             pull = self._towards(layout.goal if layout else course.goal)
+        elif level.player.goal and self._leads_out(play.goal):
+            pull = self._towards(level.player.goal.cell)
         else:
             pull = _pull(abs(steps / max(steps.max(), 1) - self._goal_share()))
         self._place(play.goal, self._touching(play.goal, goals) + pull)
@@ -213,6 +218,26 @@ class _Populating:
         every = np.arange(len(self.cells), dtype=np.int32)
         far = apart(self.topology, every, cell).astype(np.int64) * (cell >= 0)
         return _pull(2 * far / sum(self.topology.box))
+
+    def _drop(self, landing: Ints) -> Costs | int:
+        """A start in the air falls about as far as the sample's."""
+        reading, start = self.level.reading, self.level.reading.role(self.level.play.start)
+        if start is None or not self.gait.jump:
+            return 0
+        gait = reading.gait(start.sample)
+        drawn = (
+            gait.landing(reading.footings[start.sample])[start.cell] - start.cell
+        ) // gait.topology.box[0]
+        fall = (landing - np.arange(len(landing))) // self.topology.box[0]
+        return np.asarray(abs(fall - max(drawn, 0)) * _PULL // 8, np.int64)
+
+    def _leads_out(self, role: str) -> bool:
+        """Whether it lies at the edge of its sample, and so belongs in the doorway there."""
+        thing = self.level.reading.role(role)
+        if thing is None:
+            return False
+        example = self.level.reading.examples[thing.sample].topology
+        return bool((example.steps[:4, footprint(thing, example)] < 0).any())
 
     def _goal_share(self) -> float:
         """How far the sample's goal is from its start, over the farthest that anything is."""

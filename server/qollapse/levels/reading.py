@@ -27,6 +27,7 @@ from qollapse.model.play import Play
 from qollapse.model.topology import Topology
 
 _MUCH, _MOSTLY = 0.75, 0.9
+_ANNEXES = 0.3
 _WIDEST = 3
 """A wider passage is a room, and costs much of the level around it."""
 
@@ -138,12 +139,20 @@ class Reading:
             area |= np.isin(part, part[own[ways.stands[own]]])
         if not area.any():
             area = self._likeliest(sample, part, ways.stands, held)
-        if not drawn and not example.marks.size and not gait.falls:
-            # Nothing tells one floor from another, so all that looks like it counts.
-            strange = ~np.isin(example.cells, example.cells[area]) & ways.stands
-            if not any(tile.words for tile in self.model.tiles):
-                area |= ways.stands & ~np.isin(part, part[strange])
-        return area
+        return np.asarray(area | self._annexes(sample, part, ways.stands & ~area, area))
+
+    def _annexes(self, sample: int, part: Ints, rest: Bools, area: Bools) -> Bools:
+        """Closed yards and secret rooms, which have the play area's ground and are small beside it.
+
+        Kept apart, they would need walls all round that no passage could cross. Where the user
+        named what is solid, all that has that ground is meant.
+        """
+        cells = self.examples[sample].cells
+        votes = np.bincount(part[rest], np.isin(cells[rest], cells[area]) - 0.4, len(part))
+        annexes: Bools = rest & (votes[part] > 0)
+        named = all(word in self.model.names for word in self.play.solid)
+        flat = self.model.lattice != "cube"
+        return annexes & (flat and (named or annexes.sum() < _ANNEXES * area.sum()))
 
     def _likeliest(self, sample: int, part: Ints, stands: Bools, held: Bools) -> Bools:
         """A piece that runs all round the others is the void outside the walls."""

@@ -11,13 +11,13 @@ import numpy as np
 from qollapse.levels.course import Anchor, Player, fixed_cells
 from qollapse.levels.examples import examples_of
 from qollapse.levels.finishing import Finishable
-from qollapse.levels.graphs import Graph
 from qollapse.levels.joining import Joined
 from qollapse.levels.leaping import Style, style_of
 from qollapse.levels.level import is_possible
 from qollapse.levels.places import cells_at, marked, points
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.route import Route
+from qollapse.model.constraints.setting import holding
 from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.terms import HardTerm, Need, held_to
@@ -36,7 +36,8 @@ class Linked(Joined):
         self._stops = list(stops)
 
     def pieces(self, cells: Ints) -> Ints:
-        part = Graph.of(self._gait.ways(self._footing.of(cells))).parts
+        part = self._lattice.pieces(self._gait.fitting(holding(self.members, cells)))
+        part[self._stops] = np.where(part[self._stops] < 0, self._stops, part[self._stops])
         return np.where(np.isin(part, part[self._stops]), part, np.int32(-1))
 
     def _fills(self, size: int, total: int, turn: int) -> bool:

@@ -25,6 +25,8 @@ from qollapse.model.tiles import Counterparts, Neighbors, Rule, Tile
 from qollapse.model.topology import Topology
 
 _MOST_TOLL = 4
+_LARGE_VOID, _EXCEPTION = 0.05, 0.02
+"""Shares of a sample, and of the lesser of its play area and the rest."""
 
 
 class States:
@@ -38,6 +40,8 @@ class States:
             for each, area in zip(reading.examples, reading.areas, strict=True)
         ]
         drawn = np.vstack([np.zeros((0, 2 + len(area_names(model))), np.int32), *rows])
+        drawn = _without_exceptions(_with_inner_walls(drawn))
+        rows = np.split(drawn, np.cumsum([len(each) for each in rows]))[:-1]
         seen, counts = np.unique(drawn[drawn[:, 0] >= 0], axis=0, return_counts=True)
         usual = _usual(model, seen, counts.astype(np.int32))
         unseen = ~np.isin(np.arange(count), seen[:, 0])
@@ -178,6 +182,29 @@ class States:
                 weight = float(table.weight[row] * shares[state])
                 rules.append(Rule(names[state], weight, neighbors, table.factors[row]))
         return rules
+
+
+def _with_inner_walls(drawn: Ints) -> Ints:
+    """Nobody draws collision deep in a wood, so there a tile gets what it has at the wood's edge.
+
+    Only the void that one tile fills on a large scale is left as it is.
+    """
+    drawn, outside = drawn.copy(), (drawn[:, 0] >= 0) & (drawn[:, 1] == 0)
+    marked = drawn[:, 2:].any(axis=1)
+    for tile in np.intersect1d(drawn[outside & marked, 0], drawn[outside & ~marked, 0]):
+        walls, void = (outside & (drawn[:, 0] == tile) & each for each in (marked, ~marked))
+        if void.sum() < _LARGE_VOID * len(drawn):
+            drawn[void] = drawn[walls.argmax()]
+    return drawn
+
+
+def _without_exceptions(drawn: Ints) -> Ints:
+    """A state that only a few cells have fits almost nowhere, and makes the rules too tight."""
+    seen, row_of, counts = np.unique(drawn, axis=0, return_inverse=True, return_counts=True)
+    few = _EXCEPTION * min((drawn[:, 1] > 0).sum(), ((drawn[:, 1] == 0) & (drawn[:, 0] >= 0)).sum())
+    commonest = {int(seen[row, 0]): row for row in np.argsort(counts, kind="stable")}
+    instead = np.where(counts <= few, [commonest[tile] for tile in seen[:, 0]], range(len(seen)))
+    return np.asarray(seen[instead.astype(np.intp)][row_of.ravel()])
 
 
 def _usual(model: Model, seen: Ints, counts: Ints) -> Ints:

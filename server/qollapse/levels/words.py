@@ -17,7 +17,7 @@ STARTS = ("player hero start", "spawn spawnpoint entrance")
 GOALS = ("goal finish victory win", "exit end flag")
 KEY, LOCK = "key keycard", "lock locked door gate"
 TELEPORTER = "teleport teleporter portal warp"
-WHOLE_LEVEL = "whole-level"
+WHOLE_LEVEL, TOP_DOWN = "whole-level", "top-down"
 
 _DENIALS = "no not non fake shadow shadows top tops decor decoration decorations deco bg "
 _DENIALS += "background enemy enemies monster mob npc above below"

@@ -43,6 +43,24 @@ def flood(arcs: Arcs, queue: Ints, count: int, steps: Ints) -> None:
 
 
 @entry
+def spread(arcs: Arcs, chosen: Bools, part: Ints, queue: Ints) -> None:
+    """Name each piece of the chosen nodes after its first. Every arc has one back."""
+    for root in range(len(part)):
+        done, count = 0, int(chosen[root] and part[root] < 0)
+        if count:
+            part[root], queue[0] = root, root
+        while done < count:
+            arc = arcs.first[queue[done]]
+            while arc >= 0:
+                other = arcs.target[arc]
+                if chosen[other] and part[other] < 0:
+                    part[other], queue[count] = root, other
+                    count += 1
+                arc = arcs.following[arc]
+            done += 1
+
+
+@entry
 def label(arcs: Arcs, part: Ints, scratch: Ints) -> None:
     """Name each strong component after one of its nodes. Both arrays start as -1."""
     order, low, next_arc = scratch[0], scratch[1], scratch[2]
