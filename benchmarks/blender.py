@@ -17,6 +17,7 @@ from tests.blender import inside, kits, shipped
 
 RUNS = 5
 MODULES = {"collection": "viaduct", "size": (20, 20, 8)}
+TOWN = {"collection": "Kit", "example": "Example"}
 CASES = [
     ("64×64×32 `qwfc` skyline", 2, "skyline", {"size": (64, 64, 32), "method": "QWFC"}),
     ("20×20×8 modules", 2, "modules", MODULES),
@@ -25,6 +26,13 @@ CASES = [
     ("208×208×32 `qwfc` skyline", None, "skyline", {"size": (208, 208, 32), "method": "QWFC"}),
     ("30×30 of the kit `city`", 2, "modules", {"collection": "city", "size": (30, 30, 1)}),
     ("12×12×6 of the kit `palace`", 10, "modules", {"collection": "palace", "size": (12, 12, 6)}),
+    (
+        "24×24×5 of the whole kit `town`, from one house",
+        10,
+        "modules",
+        TOWN | {"size": (24, 24, 5)},
+    ),
+    ("Dressing a 16×16×8 `qwfc` skyline with that kit", 3, "dress", TOWN | {"target": "Skyline"}),
 ]
 
 
@@ -36,10 +44,16 @@ def timed(operator: str, arguments: dict[str, Any], seed: int, data: str) -> tup
         kits.viaduct()
     elif name == "palace":
         shipped.palace(data)
+    elif name == "Kit":
+        shipped.whole_kit(data, "town")
+        shipped.example(data, "town-house")
     else:
         shipped.imported(data, name)
+    if operator == "dress":
+        inside.make("skyline", size=(16, 16, 8), method="QWFC", seed=seed)
     # A sidecar would remember the same kit.
-    inside.bpy.data.collections[name].objects[0].qollapse_module.weight *= 1 + 1e-4 * (seed + 1)
+    module = inside.bpy.data.collections[name].objects[0].qollapse_module
+    module.weight *= 1 + 1e-4 * (seed + 1 + RUNS * (operator == "dress"))
     inside.bpy.context.view_layer.update()
     started = time.perf_counter()
     result = inside.make(operator, seed=seed, **arguments)

@@ -54,9 +54,9 @@ def migrate(holder: bpy.types.Scene | bpy.types.Object) -> None:
 
 
 def _keep_its_modules(result: bpy.types.Object) -> None:
-    """It was made before props stayed out and before a kit could be found to need an example."""
+    """It was made with its props, with buildings that face any way, and with no example needed."""
     saved, hierarchy = result.qollapse.modules, Hierarchy()
-    saved.anyway, saved.auto_size = True, False
+    saved.anyway, saved.auto_size, saved.facing = True, False, False
     if not saved.is_property_set("apart"):
         saved.apart = False  # Its pinned ways may lie side by side.
     sources = {piece.qollapse_module.source for piece in hierarchy.children(result)} - {None}

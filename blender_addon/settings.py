@@ -250,6 +250,12 @@ _MODULES = {
         "On flat ground, roads and the like never run side by side, nor bend twice in a row",
         default=True,
     ),
+    "facing": _field(
+        BoolProperty,
+        "Face Roads",
+        "On flat ground, buildings face a road, or what they face in the example",
+        default=True,
+    ),
     "tolerance": _field(
         FloatProperty,
         "Tolerance",

@@ -113,6 +113,8 @@ class QOLLAPSE_OT_reroll(Stepped, bpy.types.Operator):
         index = result.qollapse.index if seed == values.seed else 0
         values.seed, values.count = seed, 1
         values.earlier = result.qollapse.cells if seed is None else ""
+        if self.selected and values.target:
+            raise QollapseError("A dressing is rerolled whole. Pin the pieces that are to stay.")
         if self.selected:
             made = yield from modules.remake(result, values, 0, set(bpy.context.selected_objects))
             select_only(made or [result], bool(made))

@@ -24,7 +24,7 @@ _LAYOUTS = {
 _OPTIONS = ("on_invalid", "partitions", "max_qubits", "time_limit")
 _DRESSING = ("target", "collection", "example", "scale", "follow", "points")
 _SHAPING = ("inside", "blockout", "closed", "likeness", "points")
-_GRID = ("rules", "lattice", "cell_size", "tolerance", "apart", "rotate", "empty_weight")
+_GRID = ("rules", "lattice", "cell_size", "tolerance", "apart", "facing", "rotate", "empty_weight")
 _CONTROLS = ("border", "connected", "route", "loop", "along")
 _MOST_FINDINGS = 8
 _MOST_BUTTONS = 4
@@ -108,7 +108,8 @@ class QOLLAPSE_PT_result(_Sidebar, bpy.types.Panel):
         if saved.kind == "MODULES":
             names = _DRESSING if saved.modules.target else names + _SHAPING + _GRID + _CONTROLS
             row = self.layout.row(align=True)
-            row.operator("qollapse.reroll", text="Reroll Selected").selected = True
+            if not saved.modules.target:
+                row.operator("qollapse.reroll", text="Reroll Selected").selected = True
             row.operator("qollapse.join", text="Join")
         if body := section(self.layout, "Saved Settings"):
             _fields(body, saved, (*names, "seed", "method", "backend", "bank", *_OPTIONS))

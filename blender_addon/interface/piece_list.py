@@ -134,7 +134,7 @@ class QOLLAPSE_UL_pieces(bpy.types.UIList):
         row.label(text=indent + piece["name"], icon_value=_icon(piece), translate=False)
         row = row.split(factor=0.58, align=True)
         row.prop(obj.qollapse_row, "role", text="", emboss=False)
-        row.prop(obj.qollapse_row, "group", text="", emboss=False)
+        row.prop(obj.qollapse_row, "group", text="")
 
     def filter_items(self, context: bpy.types.Context, data: Any, name: str) -> tuple[list, list]:
         found = [kits.sorted_as.get(obj.session_uid) for obj in getattr(data, name)]
@@ -241,7 +241,7 @@ def draw(layout: bpy.types.UILayout, planned: settings.QollapseSettings) -> None
     switches = layout.grid_flow(row_major=True, columns=3, align=True)
     for group in sorted(groups.keys() - {""}):
         switch = switches.operator(
-            "qollapse.use_group", text=group, depress=groups[group], translate=False
+            "qollapse.use_group", text=f"Use {group}", depress=groups[group], translate=False
         )
         switch.group, switch.used = group, not groups[group]
     objects = collection.all_objects

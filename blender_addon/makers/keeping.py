@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import bpy
 import numpy as np
-from mathutils import Vector
+from mathutils import Matrix, Vector
 
 from ..scene import pieces
 from ..scene.evaluated import world_matrix
 from ..scene.hierarchy import Hierarchy
 from ..scene.kit import Cell, Kit, Part, Placed
+from ..scene.modules import SLACK
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import QollapseError
@@ -71,14 +72,39 @@ def _place(
         return home, True
     module, to_grid = kit.modules.of(piece), world_matrix(piece.parent).inverted_safe()
     try:
-        placed = module and kit.placed(piece, module, to_grid)
+        placed = module and kit.placed(piece, module, to_grid, SLACK if record else 0.5)
     except QollapseError:
         placed = None
-    if record is None:
-        own = to_grid @ world_matrix(piece)
-        return placed, bool(placed and np.allclose(kit.matrix(placed, module), own, atol=1e-3))
-    apart = np.abs(np.subtract(piece.location, record.matrix[3::4]) / kit.grid.size).max()
-    return placed or (home if apart < _NUDGE else None), False
+    own = to_grid @ world_matrix(piece)
+    if record:
+        made = Vector(record.matrix[3::4])
+    elif placed:
+        made = kit.matrix(placed, module).translation
+    else:
+        return _by_its_middle(module, own, kit), False
+    apart = np.abs(own.translation - made) / kit.grid.size[0]
+    if apart[2] > _NUDGE and (kit.grid.is_flat or not placed):
+        return None, False
+    is_home = not record and np.allclose(kit.matrix(placed, module), own, atol=1e-3)
+    return placed or (home if apart.max() < _NUDGE else None), is_home
+
+
+def _by_its_middle(module: str | None, own: Matrix, kit: Kit) -> Placed | None:
+    """For a piece without a record that was scaled or tilted: the place that is nearest to it."""
+    if module is None:
+        return None
+    cell = tuple(
+        (
+            kit.grid.nearest(own.translation + Vector(kit.found["centre"]))
+            * (1, 1, not kit.grid.is_flat)
+        ).tolist()
+    )
+    places = [Placed(part, cell) for part in kit.tiles_with if part.module == module]
+    apart = [
+        np.abs(np.subtract(kit.matrix(each, module).normalized(), own.normalized())).max()
+        for each in places
+    ]
+    return places[int(np.argmin(apart))] if places and min(apart) < _NUDGE else None
 
 
 def pinned(kit: Kit, region: Region, result: bpy.types.Object | None, own: Survey) -> Standing:
@@ -144,25 +170,29 @@ def unselected(
     return kept, chosen
 
 
-def fixed(kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.ndarray) -> Message:
-    """As controls. Pins are judged against each other, and what is merely kept is not."""
+def fixed(
+    kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.ndarray, own: Survey
+) -> Message:
+    """As controls. What the artist placed is judged against the rest. What lies where it was made
+    is not, since the rules may have changed since."""
     names = list(kit.tiles)
     existing, listed = np.full(region.size, -1), []
     by_parts = defaultdict(list)
     for name, parts in kit.tiles.items():
         by_parts[frozenset(parts)].append(name)
-    for cell, own in _by_cell(pins).items():
-        parts = frozenset(own.values())
+    for cell, held in _by_cell(pins).items():
+        parts = frozenset(held.values())
         tiles = _tiles_having(kit, parts)
-        is_made = all(map(pieces.is_generated, own))
-        if not tiles or (len(parts) < len(own) and not is_made):
-            first, second = list(own)[:2]
+        is_made = all(piece in own.standing and piece not in own.moved for piece in held)
+        if not tiles or (len(parts) < len(held) and not is_made):
+            first, second = list(held)[:2]
             raise QollapseError(f'"{first.name}" and "{second.name}" are pinned in the same cell.')
         tiles = (kit.buildings and is_made and by_parts[parts]) or tiles
-        if len(tiles) == 1 and any(_is_barred(kit, part) for part in parts):
+        if len(tiles) == 1 and (is_made or any(_is_barred(kit, part) for part in parts)):
             existing[tuple(cell - region.first)] = names.index(tiles[0])
         else:
             listed.append({"at": region.coordinates(cell), "tiles": tiles})
+    loose = np.flatnonzero(np.greater_equal(client.flattened(existing), 0)).tolist()
     staying = _by_cell(kept | pins)
     for at in np.argwhere(region.inside & ~free):
         cell = tuple((at + region.first).tolist())
@@ -173,7 +203,10 @@ def fixed(kit: Kit, region: Region, pins: Standing, kept: Standing, free: np.nda
             listed.append({"at": region.coordinates(cell), "tiles": tiles})
     if (existing < 0).all():
         return {"pins": listed}
-    return {"pins": listed, "existing": {"tiles": names, "cells": client.flattened(existing)}}
+    return {
+        "pins": listed,
+        "existing": {"tiles": names, "cells": client.flattened(existing), "loose": loose},
+    }
 
 
 def _tiles_having(kit: Kit, parts: Collection[Part]) -> list[str]:

@@ -162,6 +162,7 @@ def _meshes(modules: Modules, values: Values, hierarchy: Hierarchy) -> Steps[Mes
         "edits": [_edit(edit, modules, hierarchy) for edit in values.collection.qollapse_edits],
         "example": _example(modules, values.example, hierarchy) if by_example else [],
         "crowded": not values.apart,
+        "anyFacing": not values.facing,
     }
 
 

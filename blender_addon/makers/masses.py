@@ -1,6 +1,7 @@
 """A mass to dress: a skyline, a city or any closed mesh. Its dressing is a child of it."""
 
 import hashlib
+from contextlib import nullcontext
 
 import bmesh
 import bpy
@@ -107,7 +108,9 @@ def _form(mass: bpy.types.Object) -> str:
     digest, world = hashlib.blake2s(digest_size=8), world_matrix(mass)
     back = Matrix.LocRotScale(*world.decompose()[:2], None).inverted_safe()
     for shape, matrix in Hierarchy().shapes(mass, is_apart):
-        with modified_mesh(shape) as mesh:
+        # To evaluate a scene that has just gained its pieces takes long.
+        is_plain = shape.type == "MESH" and not shape.modifiers and not shape.data.shape_keys
+        with nullcontext(shape.data) if is_plain else modified_mesh(shape) as mesh:
             digest.update(edits.mesh_digest(mesh).encode() if mesh else b"")
         digest.update((np.round(back @ matrix, 3) + 0).tobytes())
     return digest.hexdigest()

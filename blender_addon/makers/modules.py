@@ -201,8 +201,13 @@ def _pieces(
     kit, hierarchy = plan.kit, Hierarchy()
 
     def spot(placed: Placed) -> tuple:
-        """On a mass, a wall that stays takes the place of whatever wall is chosen there."""
-        return (placed.cell, *placed.part[1:]) if plan.region.mass is not None else placed
+        """A piece that stays takes the place of one of its sort that was chosen in spite of it. In
+        a building, those are the ones that lie just as it does."""
+        if kit.buildings:
+            return placed.cell, *placed.part[1:]
+        role = kit.pieces[placed.part.module].get("role")
+        is_alone = all(len(kit.tiles[name]) == 1 for name in kit.tiles_with[placed.part])
+        return (placed.cell, role) if is_alone else placed
 
     taken = set(map(spot, held))
     wanted = [

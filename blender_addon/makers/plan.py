@@ -61,7 +61,7 @@ def read_plan(
     else:
         spared = keeping.agreeing(kit, pins, spared, own.moved)
         tries = (pins | spared, pins) if spared else (pins,)
-        fixed = [keeping.fixed(kit, region, each, kept, free) for each in tries]
+        fixed = [keeping.fixed(kit, region, each, kept, free, own) for each in tries]
     outgoing = own.loose - spared.keys() - kept.keys()
     if selected is not None:
         outgoing &= own.standing.keys()

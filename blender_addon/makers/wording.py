@@ -83,6 +83,9 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
     settings = {
         "Closed": values.closed,
         "Keep Ways Apart": values.apart and plan.kit.grid.is_flat and values.rules == "GEOMETRY",
+        "Face Roads": values.facing
+        and plan.kit.grid.is_flat
+        and any(piece["kind"] == "building" for piece in plan.kit.pieces.values()),
         "Border": values.border,
         "Connected": values.connected,
         "Route": values.route or values.loop,

@@ -90,7 +90,9 @@ class Kit:
             matrix @= Matrix.LocRotScale(None, lean, (*np.hypot(slope, 1), 1))
         return matrix @ self._turn(part) @ self.modules.poses[module]
 
-    def placed(self, copy: bpy.types.Object, module: str, to_grid: Matrix) -> Placed:
+    def placed(
+        self, copy: bpy.types.Object, module: str, to_grid: Matrix, slack: float = SLACK
+    ) -> Placed:
         matrix, angle = self.modules.place(copy, module, to_grid)
         if not self._parts[module]:
             raise QollapseError(f'"{copy.name}" is a copy of "{module}", which is not in use.')
@@ -106,7 +108,7 @@ class Kit:
             centre = np.array(matrix.translation - self._turn(part) @ Vector(shift)) - part.offset
             cell = self.grid.nearest(centre) * (1, 1, not self.grid.is_flat)
             strays = np.abs(self.grid.centres(cell) - centre) / self.grid.size
-            if strays[: 2 if self.grid.is_flat else 3].max() < SLACK:
+            if strays[: 2 if self.grid.is_flat else 3].max() < slack:
                 return Placed(part, tuple(cell.tolist()))
         raise QollapseError(f'"{copy.name}" is off the grid, which has {self.grid.spacing}.')
 

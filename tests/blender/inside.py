@@ -13,9 +13,9 @@ import numpy as np
 try:
     import bpy  # isort: skip
     import bmesh
-    from mathutils import Vector
+    from mathutils import Matrix, Vector
 except ImportError:
-    bpy = bmesh = Vector = None
+    bpy = bmesh = Matrix = Vector = None
 
 PACKAGE = "bl_ext.user_default.qollapse"
 

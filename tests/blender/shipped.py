@@ -4,7 +4,7 @@ import json
 import math
 from pathlib import Path
 
-from tests.blender.inside import bpy
+from tests.blender.inside import Matrix, bpy
 from tests.blender.kits import collection
 
 
@@ -49,3 +49,32 @@ def palace_agreement(sockets, found):
     ]
     both, missed, added = map(pairs.count, ((True, True), (True, False), (False, True)))
     return both / (both + missed), added / (both + added)
+
+
+def whole_kit(data, name):
+    """As the collection "Kit". Each object at the top knows its file's name."""
+    kit, scene = collection("Kit"), bpy.context.scene.collection
+    for path in sorted(Path(data, "whole-kits", name).iterdir()):
+        if path.suffix == ".obj":
+            bpy.ops.wm.obj_import(filepath=str(path))
+        elif path.suffix in (".glb", ".gltf"):
+            bpy.ops.import_scene.gltf(filepath=str(path), loglevel=40)
+        for obj in scene.objects[:]:
+            scene.objects.unlink(obj)
+            kit.objects.link(obj)
+            obj["piece"] = path.name.split(".")[0]
+    return kit
+
+
+def example(data, name):
+    """As the collection "Example", of linked copies with their children."""
+    kit, made = bpy.data.collections["Kit"], collection("Example")
+    roots = {obj["piece"]: obj for obj in kit.objects if obj.parent is None}
+    for each in json.loads(Path(data, "whole-kits", "examples", f"{name}.json").read_text()):
+        root, copies = roots[each["piece"]], {}
+        for obj in (root, *root.children_recursive):
+            made.objects.link(copies.setdefault(obj, obj.copy()))
+            copies[obj].parent = copies.get(obj.parent)
+        turn = Matrix.Rotation(math.radians(each["turn"]), 4, "Z")
+        copies[root].matrix_basis = Matrix.Translation(each["position"]) @ turn @ root.matrix_basis
+    return made

@@ -191,3 +191,31 @@ def test_mistakes_are_told_in_words_and_change_nothing(tmp_path):
         assert "No sidecar answers at 127.0.0.1" in refusal("skyline")
     with sidecar_address("nonsense"):
         assert "HOST:PORT" in refusal("skyline")
+
+
+@in_blender
+def test_a_bank_gives_the_papers_skyline_and_says_where_it_was_measured():
+    path = Path(__file__).parents[1] / "fixtures" / "v3" / "skyline.qbank"
+    skyline = make("skyline", seed=1, bank=str(path), on_invalid="REPAIR")
+    assert "from a bank measured on fake:fez (a noise model)" in skyline.qollapse.summary
+    assert ", job " in skyline.qollapse.summary and volume(skyline) > 0
+    before = shape(skyline)
+    assert shape(make("skyline", seed=1, backend=f"bank:{path}", on_invalid="REPAIR")) == before
+    assert "bank" in refusal("skyline", bank=__file__)
+
+
+@in_blender
+def test_cubes_carry_the_order_in_which_their_cells_collapsed():
+    skyline = make("skyline", size=(3, 3, 4), seed=1, output="CUBES")
+    order, faces = attribute(skyline, "order"), skyline.data.polygons
+    levels = [face.center.z - face.normal.z / 2 for face in faces]
+    assert (
+        len(set(order)) == len(faces) / 6 == volume(skyline) and (order // 9 + 0.5 == levels).all()
+    )
+
+
+@in_blender
+def test_a_reroll_differs_where_few_results_exist():
+    skyline = make("skyline", size=(1, 1, 2), seed=1, method="WFC")
+    volumes = [volume(skyline)] + [volume(make("reroll")) for _ in range(8)]
+    assert all(np.diff(volumes))

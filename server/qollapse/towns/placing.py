@@ -42,7 +42,7 @@ def placed(
     ):
         for number, part in enumerate(problem.model.tiles[tile].parts if tile >= 0 else ()):
             piece, own = pieces[part.mesh], StandIn(part.mesh, (0, 0, 0))
-            if piece.stand_ins and not (plan and plan.is_copy):
+            if piece.stand_ins and not (plan and plan.is_copy and piece.stand_ins[0].weight):
                 if (house, part.mesh) not in chosen or not house or piece.kind in LOOSE:
                     odds = np.cumsum([each.weight for each in piece.stand_ins])
                     drawn = np.searchsorted(odds, chance.random() * odds[-1], "right")

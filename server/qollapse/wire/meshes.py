@@ -57,6 +57,7 @@ def meshes_of(message: generator_pb2.Meshes) -> Meshes:
         example=[_placement(each, y_up) for each in message.example],
         one_per_cell=message.one_per_cell,
         crowded=message.crowded,
+        any_facing=message.any_facing,
     )
 
 

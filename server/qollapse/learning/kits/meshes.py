@@ -89,6 +89,7 @@ class Meshes:
     example: Sequence[Placement] = ()
     one_per_cell: bool = False
     crowded: bool = False
+    any_facing: bool = False
 
     def told(self, vector: Floats) -> tuple[float, ...]:
         x, y, z = vector.tolist()

@@ -73,7 +73,7 @@ def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matchin
     if has_ground and not kit.crowded:
         allowed = spaced(allowed, found, weights > 0)
     outermost = _whole(sides)
-    if has_ground and not kit.one_per_cell:
+    if has_ground and not (kit.one_per_cell or kit.any_facing):
         found, fronts = facing_roads(found, cell)
         allowed, outermost = faced(allowed, outermost, found, fronts, cell)
     return Rules(found, allowed, weights, ending, outermost, shares, factors)
@@ -101,7 +101,7 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
         vacancy = 1 - 1 / max(kit.empty_weight or 1, 1)
         return replace(rules, town=Town((), rooms.kinds, room_sides=rooms.sides, vacancy=vacancy))
     if cell.is_flat and not is_enclosed:
-        fronts = fronts_shown(found, grids[0], cell)
+        fronts = {} if kit.any_facing else fronts_shown(found, grids[0], cell)
         allowed, outermost = faced(allowed, outermost, found, fronts, cell)
         ways = _joined_roads(found, grids[0], cell)
         rules = replace(rules, allowed=allowed, outermost=outermost, joined_ways=ways)

@@ -68,14 +68,16 @@ def stand_ins(kit: Meshes, cell: Cell) -> dict[str, list[StandIn]]:
 
 
 def footings(kit: Meshes, width: float) -> dict[str, str]:
-    """For each door and window of the example, the plain wall that is most like it."""
+    """For each door and window of the example, the plain wall that is most like it: one of the
+    example's, if any has its shape."""
     shown = {each.mesh for each in kit.example}
     plain = [m for m in kit.meshes if m.kind in ("wall", "block") and m.used is not False]
     found = {}
     for mesh in (m for m in kit.meshes if m.name in shown and m.kind in ("door", "window")):
+        own = [m for m in plain if m.name in shown and _alike(mesh.shape, m.shape, width, True)]
         ranks = {
-            each.name: _NEARLY * (each.name in shown) - _lacking(mesh.shape, each.shape)
-            for each in plain
+            each.name: -_lacking(mesh.shape, each.shape)
+            for each in own or plain
             if (match := _alike(mesh.shape, each.shape, width, shut=True)) and not match.shift.any()
         }
         if ranks:
@@ -100,6 +102,8 @@ def _match(
         return None
     width, kind = float(cell.size[0]), original.kind
     sizes = np.ptp([original.shape.bounds, other.shape.bounds], axis=1) / width
+    if kind not in LOOSE and np.abs(sizes[0] - sizes[1]).max() > _SILL:
+        return None
     if kind not in LOOSE and not other.used:
         lacking = _lacking(original.shape, other.shape), _lacking(other.shape, original.shape)
         if max(lacking) > _MATERIAL:
@@ -111,8 +115,6 @@ def _match(
         is_kin = kind == "building" or words[original.name][:1] == words[other.name][:1] != []
         if not is_kin or ratios.max() > _RATIOS[kind] or (sizes[1] > sizes[0].clip(1.2))[:2].any():
             return None
-    elif np.abs(sizes[0] - sizes[1]).max() > _SILL:
-        return None
     sides = [_ground_sides(each, cell, kit) for each in (original, other)]
     if len(sides[0]) != len(sides[1]) or any(
         a.unlikeness(b) > 1 for a, b in zip(*sides, strict=True)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Cladding:
     def __init__(self, turns: Sequence[House], gauge: Gauge) -> None:
         """It gets one building in all its turns."""
         self._gauge = gauge
+        self._whole = cache(self._from_one_cell)
         self._seen: dict[str, Units] = {storey: Counter() for storey in _SOURCES}
         for house in turns:
             for at, unit in house.items():
@@ -65,9 +67,9 @@ class Cladding:
         sources = (self._composed(source, bare, doors) for source in _SOURCES[GROUND])
         return _on(EARTH, next(filter(None, sources), Counter())) if doors else doors
 
-    def _whole(self, storey: str, bare: int, doors: int) -> Units:
-        """From one cell of the example. Those that show their windows and leave no wall indoors
-        come first, and then those that lay just so in the example."""
+    def _from_one_cell(self, storey: str, bare: int, doors: int) -> Units:
+        """Those that show their windows and leave no wall indoors come first, and then those
+        that lay just so in the example."""
         gauge = self._gauge
         ranks: dict[Unit, tuple[bool, int, bool]] = {}
         found: Units = Counter()
