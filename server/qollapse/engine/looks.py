@@ -80,6 +80,8 @@ def _poor(problem: Problem, cells: Ints, scores: Scores | None, job: Job) -> Not
                 problem, "repeats", "The result only repeats its sample.", ["pattern-size"]
             )
     alike = job.method == "wfc" and problem.usually_alike and job.options.likeness != 0
+    # Each turn of each of a kit's meshes is a tile, so few windows recur even in a good result.
+    alike = alike and problem.model.kit is None
     if scores.distance <= POOR or not alike or controls.sketch or controls.shares:
         return None
     yardstick = yardstick_for(problem.model, image)
