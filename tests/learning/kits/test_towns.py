@@ -18,7 +18,7 @@ from qollapse.model.kit import Site
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.wire.models import model_message
-from tests.learning.kits.test_models import model_of, source
+from tests.learning.kits.test_models import box, model_of, source
 from tests.support.data import ROOT
 from tests.support.houses import judged
 
@@ -192,3 +192,19 @@ def test_a_whole_kit_of_walls_asks_for_an_example():
     spare = {f"{name}_b": bodies for name, bodies in PIECES.items() if name.startswith("wall")}
     [note] = [each for each in model_of(PIECES | spare).notes if each.warning]
     assert note.kind == "needs-example"
+
+
+def test_a_cornice_between_two_storeys_leaves_no_gap_in_any_house():
+    def raised(point):
+        return point + np.array([0, 0, 0.5 * (point[2] > 1)])
+
+    band = [("cornice", (x, y, 2), 0) for x in (1, 3, 5) for y in (1, 3)]
+    pieces = PIECES | {"cornice": [box(-1.05, -1.05, 0, 1.05, 1.05, 0.5)]}
+    upper = [(name, np.add(at, (0, 0, 2 * (at[2] > 1))), turn) for name, at, turn in HOUSE]
+    storeys = upper + [copy for copy in HOUSE if copy[1][2] == 2]
+    _, copies = built(
+        model_of(pieces, example=example(storeys, raised) + example(band)), (14, 14, 5)
+    )
+    bands = {tuple((at[:2] // 2).tolist()) for name, at, _ in copies if name == "cornice"}
+    roofs = {tuple((at[:2] // 2).tolist()) for name, at, _ in copies if name.startswith("roof")}
+    assert bands == roofs and len({at[2] for name, at, _ in copies if name == "roof"}) > 1

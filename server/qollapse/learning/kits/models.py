@@ -11,8 +11,9 @@ from qollapse.learning.kits.cells import Cell, flattened, stacking_cell
 from qollapse.learning.kits.fillings import Filling, without_forbidden
 from qollapse.learning.kits.matching import Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
-from qollapse.learning.kits.pieces import Piece, laid_out, standing_piece
+from qollapse.learning.kits.pieces import Piece, ground_piece, laid_out, standing_piece
 from qollapse.learning.kits.rules import by_example, by_sides
+from qollapse.learning.kits.shares import ROAD_SHARE
 from qollapse.learning.kits.tiles import Label, named_tiles, paired_rules
 from qollapse.model.arrays import Bools
 from qollapse.model.constraints.connected import Connected
@@ -77,30 +78,33 @@ def _with_example(kit: Meshes) -> Model:
         whole = replace(whole, lattice=flat.lattice.name)
     if model is None:
         cell, pieces = laid_out(_without(whole, unused))
-        pieces += _junctions(whole, cell, pieces, stand_ins)
+        pieces += _spare(whole, cell, pieces, stand_ins)
         model = _from_pieces(whole, cell, pieces, Matching(whole, cell, pieces))
     used = {each.mesh for own in stand_ins.values() for each in own}
     used |= {part.mesh for tile in model.tiles for part in tile.parts}
-    unused = dict.fromkeys(set(names) - used, "not-in-example")
+    unused = {name: "prop" if name in shown else "not-in-example" for name in set(names) - used}
     unused |= {mesh.name: "off" for mesh in kit.meshes if mesh.used is False}
     return report.with_every_piece(model, kit, unused, stand_ins, ())
 
 
-def _junctions(
+def _spare(
     kit: Meshes, cell: Cell, pieces: Sequence[Piece], stand_ins: Mapping[str, Sequence[StandIn]]
 ) -> list[Piece]:
-    """The kit's other walls that are as high as the example's and no straight ones. Rooms that
-    share walls need junctions, which an example of one room lacks."""
+    """What a small flat example may lack: the kit's bends and junctions of its walls and its roads,
+    and the barest ground."""
     heights = [np.ptp(p.mesh.shape.bounds[:, 2]) for p in pieces if p.mesh.kind == "wall"]
+    has_road = any(piece.mesh.kind == "road" for piece in pieces)
     taken = {piece.name for piece in pieces} | {e.mesh for own in stand_ins.values() for e in own}
-    groups = {piece.mesh.group for piece in pieces}
-    found = []
-    for mesh in kit.meshes if heights and cell.lattice.name == "square" else ():
+    groups, found = {"", *(piece.mesh.group for piece in pieces)}, []
+    for mesh in kit.meshes if cell.is_flat else ():
         size = np.ptp(mesh.shape.bounds, axis=0)
-        is_free = mesh.kind == "wall" and mesh.name not in taken and mesh.weight > 0
-        is_wide = size[:2].min() > cell.size[0] / 2 and np.isclose(size[2], heights, 0.02).any()
-        if is_free and is_wide and mesh.group in groups:
+        is_wide = cell.size[0] / 2 < size[:2].min() and size[:2].max() < 1.3 * cell.size[0]
+        if mesh.name in taken or not mesh.weight or mesh.group not in groups or not is_wide:
+            continue
+        if mesh.kind == "wall" and np.isclose(size[2], heights, 0.02).any():
             found.append(standing_piece(mesh, cell, kit))
+        elif mesh.kind in ("road", "ground") and has_road:
+            found += filter(None, [ground_piece(mesh, cell, kit)])
     return sorted(found, key=lambda piece: len(piece.name))
 
 
@@ -136,6 +140,9 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
 
     paired = paired_rules(tiles, allowed[:, first:, first:], rules.weights[first:], cell)
     joined = [names[each - first] for each in rules.joined]
+    shares = [([name], share) for name, share in rules.shares.items()]
+    if rules.roads:
+        shares.append(([names[each - first] for each in rules.roads], ROAD_SHARE))
     samples = [
         SampleGrid(
             grid.shape[::-1][: cell.lattice.dimensions],
@@ -153,7 +160,7 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
             borders=[each for each in borders(rules.outermost) if 0 < len(each.tiles) < len(names)],
             connected=[Connected(joined)] * bool(joined)
             + [Connected(sockets=[sockets[way]]) for way in rules.joined_ways],
-            shares=[Share([name], round(share, 5)) for name, share in rules.shares.items()],
+            shares=[Share(own, round(share, 5)) for own, share in shares],
         ),
         region=Region(_SIZES[cell.lattice.dimensions]),
         version=FORMAT_VERSION,

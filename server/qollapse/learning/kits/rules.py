@@ -25,6 +25,8 @@ from qollapse.model.tiles import Factor
 _UNLIKELY = 1e-4
 _SKY = 0.4
 _UNSEEN = 0.5
+# Against the example's own pieces. Streets that turn or branch at every chance are a maze.
+_SPARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Rules:
     """These must form one area."""
     joined_ways: Sequence[Socket] = ()
     """So must each of these."""
+    roads: Sequence[int] = ()
+    """These together get a road's fair share."""
     town: Town | None = None
 
 
@@ -102,10 +106,44 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
         return replace(rules, town=Town((), rooms.kinds, room_sides=rooms.sides, vacancy=vacancy))
     if cell.is_flat and not is_enclosed:
         fronts = {} if kit.any_facing else fronts_shown(found, grids[0], cell)
-        allowed, outermost = faced(allowed, outermost, found, fronts, cell)
         ways = _joined_roads(found, grids[0], cell)
+        if bare := [way for way in ways if not _has_junction(found, way)]:
+            rules = _as_network(rules, bare[0], kit, cell, pieces, matching)
+            found, allowed, outermost = rules.fillings, rules.allowed, rules.outermost
+            ways, grids = [way for way in ways if _has_junction(found, way)], []
+        allowed, outermost = faced(allowed, outermost, found, fronts, cell)
         rules = replace(rules, allowed=allowed, outermost=outermost, joined_ways=ways)
     return replace(rules, samples=grids)
+
+
+def _has_junction(found: Sequence[Filling], way: Socket) -> bool:
+    return any(sum(edge.face.socket is way for edge in each.edges) > 2 for each in found)
+
+
+def _as_network(
+    rules: Rules, way: Socket, kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching
+) -> Rules:
+    """One street says what lines a street, and nothing of a map. So the kit's other pieces of that
+    road join it, and all meet by their sides."""
+    known = {edge.face.socket for each in rules.fillings[1:] for edge in each.edges}
+    shown = {own.piece for each in rules.fillings for own in each.shown}
+    has_lawn = any(e.piece and e.piece.mesh.kind == "ground" for e in rules.fillings)
+    spare = [
+        piece
+        for piece in pieces
+        if piece not in shown
+        and piece.role == "ground"
+        and (piece.mesh.kind == "road" or not has_lawn)
+        if known.issuperset(matching.faces[side].socket for side in piece.profiles)
+    ]
+    more = fillings(cell, spare, matching, alone=True)
+    found, sides = [*rules.fillings, *more], _sides([*rules.fillings, *more])
+    weights = np.append(rules.weights, np.full(len(more), _SPARE * rules.weights[1:].mean()))
+    allowed = np.array([fitting(a, sides[cell.lattice.opposite(d)]) for d, a in enumerate(sides)])
+    roads = [n for n, each in enumerate(found) if way in (edge.face.socket for edge in each.edges)]
+    ending = allowed[:, :, 0]
+    allowed = allowed if kit.crowded else spaced(allowed, found, weights > 0)
+    return Rules(found, allowed, weights, ending, _whole(sides), roads=roads)
 
 
 def _joined_roads(found: Sequence[Filling], grid: Ints, cell: Cell) -> list[Socket]:

@@ -17,6 +17,7 @@ K = TypeVar("K")
 
 # For one kind of way, two, and more.
 _WAYS = (0.3, 0.42, 0.5)
+ROAD_SHARE = _WAYS[0]
 _STRAIGHT, _END_OR_JUNCTION = 7.0, 0.5
 # Where square junctions can turn a corner, a few bends make a network and many make a maze.
 _SPARE_BEND = 0.25

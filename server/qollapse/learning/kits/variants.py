@@ -27,7 +27,7 @@ _LEAST_LIKENESS, _NEARLY = 0.4, 0.15
 # The largest ratio between the sizes of two props, and of two trees or two whole buildings.
 _RATIOS = {"prop": 1.3, "nature": 1.7, "building": 2.2}
 # How many times as often as all its variants together an original of these kinds is placed.
-_FAVOURS = {"wall": 1, "building": 2, "road": 3, "ground": 4}
+_FAVOURS = {"wall": 1, "roof": 1, "building": 2, "road": 3, "ground": 4}
 # A colour that covers this much of a piece is one of its materials, and not a detail.
 _MATERIAL = 0.15
 _SAME_PAINT = 0.12

@@ -19,6 +19,7 @@ from qollapse.learning.kits.buildings.units import (
     Unit,
     listed,
 )
+from qollapse.learning.kits.scans import AXES
 from qollapse.learning.kits.skylines import SAME_COLOR
 
 Units = Counter[Unit]
@@ -115,6 +116,31 @@ class Cladding:
             if self._gauge.shut(unit.puts) == ALL_SIDES and np.ptp(boxes[..., 1]) < 0.98:
                 return unit.puts
         return frozenset()
+
+
+def has_walls_amid(house: House, gauge: Gauge) -> bool:
+    """Such a building has corner pieces, and its floors lie between its cells."""
+    sides = [unit for unit in house.values() if unit.role == BODY and unit.bare.bit_count() == 1]
+    return sum(any(map(gauge.is_amid, unit.puts)) for unit in sides) > len(sides) / 2
+
+
+def with_walls_around(house: House, gauge: Gauge) -> House:
+    """To clad a mass like such a building: its straight walls move out to the sides of their cells,
+    its roof into them, and all else goes."""
+    found = {}
+    for at, unit in house.items():
+        puts = []
+        if unit.role == LID:
+            puts = [
+                p.moved([*-gauge.box(p).mean(axis=0)[:2], 0])
+                for p in unit.puts
+                if gauge.straddles(p)
+            ]
+        elif unit.bare.bit_count() == 1:
+            outwards = (AXES[unit.bare.bit_length() - 1][2] / 2).tolist()
+            puts = [put.moved(outwards) for put in unit.puts if gauge.is_amid(put)]
+        found[at] = unit._replace(puts=frozenset(puts), links=frozenset())
+    return found
 
 
 def _on(below: str, units: Units) -> Units:

@@ -81,7 +81,7 @@ def _storey_repeats(first: Slice, last: Slice, axis: int, gauge: Gauge) -> bool:
             continue
         if not all(walls) or (lower.bare & ~gauge.shut(frozenset(walls[0])) and not lower.links):
             return False
-        top = max(gauge.box(put)[1, 2] for put in walls[0])
+        top = max(gauge.box(put)[1, 2] for put in gauge.fabric(lower.puts))
         if not -0.03 < top - 1 - min(gauge.box(put)[0, 2] for put in walls[1]) < 0.15:
             return False
     return True

@@ -17,7 +17,7 @@ Column = tuple[int, int]
 BARE = Unit(frozenset())
 
 # An example is cramped, and a yard as full of props as one would be no place to walk.
-_MOST_PROPS = 0.2
+_MOST_PROPS = 0.15
 
 
 class Outdoors(NamedTuple):

@@ -34,6 +34,9 @@ STEPS = ((1, 0, 0), (0, -1, 0), (-1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, -1))
 
 # In cells: a piece covers the next cell if it reaches this far into it, and otherwise overhangs.
 _COVERS = 0.4
+# In storeys: a slab that is thicker than this is a cornice, and no floor.
+_BAND = 0.1
+# In degrees. Less is a slip of the hand.
 _ASKEW = 4.0
 # A structure is a building if this share of its bare sides is shut. A viaduct is none.
 _WALLED = 0.6
@@ -66,6 +69,10 @@ def surveyed(kit: Meshes, gauge: Gauge) -> Survey | None:
     is_upstairs = boxes[:, 0, 2] > 0.2
     is_built = is_upright | (is_fabric & is_upstairs)
     covered = _covered(boxes, is_built)
+    walls = boxes[is_upright & (kinds != "roof")]
+    for number in np.flatnonzero(is_built & ~is_upright & (sizes[:, 2] > _BAND)).tolist():
+        if _carries(boxes[number], walls):
+            covered[number] = [(x, y, max(z - 1, 0)) for x, y, z in covered[number]]
     puts: dict[Offset, set[Put]] = defaultdict(set)
     links: dict[Offset, set[tuple[int, Put]]] = defaultdict(set)
 
@@ -83,9 +90,10 @@ def surveyed(kit: Meshes, gauge: Gauge) -> Survey | None:
 
     for number, cells in covered.items():
         puts[cells[0]].add(put_of(kit.example[number], cells[0]))
+        is_long = bool((sizes[number] > 1 + _COVERS).any())
         for at, direction in itertools.product(cells, range(6)):
             puts[at] |= set()
-            if beside(at, direction) in cells:
+            if is_long and beside(at, direction) in cells:
                 half = np.multiply(STEPS[direction], (-0.5, 0.5, -0.5)).tolist()
                 links[at].add((direction, put_of(kit.example[number], at).moved(half)))
     solid = _with_insides(set(puts))
@@ -118,8 +126,15 @@ def _first_middle(boxes: Floats) -> Floats:
     return middle
 
 
+def _carries(band: Floats, walls: Floats) -> bool:
+    """A cornice that the next storey stands on belongs to the storey below, which always stays."""
+    overlaps = (walls[:, 0, :2] < band[1, :2] - 0.05) & (walls[:, 1, :2] > band[0, :2] + 0.05)
+    return bool((overlaps.all(axis=1) & (np.abs(walls[:, 0, 2] - band[1, 2]) < 0.03)).any())
+
+
 def _covered(boxes: Floats, is_built: np.ndarray) -> dict[int, list[Offset]]:
-    """Each built copy's cells. A wall on the line between two belongs to the one under a roof."""
+    """Each built copy's cells. A wall on the line between two belongs to the one under a roof. A
+    floor on the corner of four lies in all of them."""
     choices = {n: list(_cells(boxes[n])) for n in np.flatnonzero(is_built).tolist()}
     roofed: dict[tuple[int, ...], int] = defaultdict(lambda: -1)
     for number, (cells, *others) in choices.items():
@@ -132,7 +147,12 @@ def _covered(boxes: Floats, is_built: np.ndarray) -> dict[int, list[Offset]]:
         apart = np.abs(middles - cells[0]).max(axis=1)
         return roofed[cells[0][:2]] >= cells[0][2], float(np.sum(1 / (1 + apart**2)))
 
-    return {n: max(own, key=merit) if own[1:] else own[0] for n, own in choices.items()}
+    def chosen(number: int, own: list[list[Offset]]) -> list[Offset]:
+        if np.ptp(boxes[number], axis=0)[:2].min() > THIN and all(len(each) == 1 for each in own):
+            return [at for [at] in own]
+        return max(own, key=merit)
+
+    return {n: chosen(n, own) if own[1:] else own[0] for n, own in choices.items()}
 
 
 def _cells(box: Floats) -> Iterator[list[Offset]]:

@@ -3,12 +3,21 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from qollapse.learning.kits.buildings import jobs
-from qollapse.learning.kits.buildings.cladding import GROUND, MIDDLE, UPPER, Cladding, caps
+from qollapse.learning.kits.buildings.cladding import (
+    GROUND,
+    MIDDLE,
+    UPPER,
+    Cladding,
+    caps,
+    has_walls_amid,
+    with_walls_around,
+)
 from qollapse.learning.kits.buildings.growths import growths
 from qollapse.learning.kits.buildings.streets import Column, outdoors
 from qollapse.learning.kits.buildings.survey import STEPS, House, Survey, beside
@@ -89,13 +98,16 @@ def tiles_of(kit: Meshes, survey: Survey, gauge: Gauge) -> Tiles:
         views = [_turned(house, turn) for turn in range(turns)]
         meshes = {put.mesh for unit in house.values() for put in unit.puts}
         style, is_new = _style(meshes, styles)
+        is_amid = has_walls_amid(house, gauge)
         if is_new:
-            _add_cladding(found, style, views, spare("roof"), gauge)
+            clad = [with_walls_around(view, gauge) for view in views] if is_amid else views
+            _add_cladding(found, style, clad, spare("roof"), gauge)
+        _add_copies(found, views, is_amid, gauge)
         front, setback = _frontage(house, around.street, gauge)
         for turn, view in enumerate(views):
-            _add_copies(found, view, gauge)
             facing = gauge.cell.lattice.directions[(front + turn) % 4] if front >= 0 else ""
-            buildings.append(_building(view, found, gauge, facing, setback, style))
+            building = _building(view, found, gauge, facing, setback, style)
+            buildings.append(_apart_from_cladding(building) if is_amid else building)
     units = list(found.numbers)
     found.kinds[jobs.STREET] = sorted(paved)
     found.kinds[jobs.SOLID] = [n for n, unit in enumerate(units) if unit.role != OUTDOOR]
@@ -142,24 +154,37 @@ def _add_cladding(
     found.add(jobs.cap(style), caps(views, roofs, gauge))
 
 
-def _add_copies(found: _Catalogue, house: House, gauge: Gauge) -> None:
+def _add_copies(found: _Catalogue, views: list[House], is_amid: bool, gauge: Gauge) -> None:
     """Each cell as it is, and as it is where the building has grown past a side of it."""
-    counts = Counter(house.values())
+    counts = Counter(unit for view in views for unit in view.values())
     for unit, count in counts.items():
-        tile, is_wall = found.number(unit), unit.role == BODY and not unit.links
+        tile, is_wall = found.number(unit), unit.role == BODY and not unit.links and not is_amid
         is_wall &= not unit.bare & ~gauge.shut(gauge.fabric(unit.puts))
-        others = [] if is_wall else [each for each in counts if _is_like(unit, each, gauge)]
+        others = (
+            [] if is_wall else [each for each in counts if _is_like(unit, each, gauge)] or [unit]
+        )
         for bare in _subsets(unit.bare):
             found.add(jobs.copy(tile, bare), {gauge.bared(unit, bare): count})
             found.add(jobs.like(tile, bare), {gauge.bared(o, bare): counts[o] for o in others})
 
 
 def _is_like(unit: Unit, other: Unit, gauge: Gauge) -> bool:
-    if unit == other or unit.role != LID or unit[1:] != other[1:]:
-        return unit == other
+    if unit[1:] != other[1:] or gauge.doors(other):
+        return False
+    floors = [
+        sorted(tuple(gauge.box(p).mean(axis=0).round(1)) for p in u.puts if gauge.straddles(p))
+        for u in (unit, other)
+    ]
     endings = [[gauge.ending(gauge.fabric(u.puts), s) for s in SIDES] for u in (unit, other)]
     is_same = (np.abs(np.diff(endings, axis=0)[0]) < 0.05).mean(axis=1).min() > 0.6
-    return bool(is_same) and not gauge.doors(other)
+    return bool(is_same) and floors[0] == floors[1]
+
+
+def _apart_from_cladding(building: Building) -> Building:
+    """Its cells do not meet those of its cladding. So it lends a mass no roof, and its ground floor
+    is not repeated, which would take walls without doors from there."""
+    growths = [each for each in building.growths if (each.axis, each.first) != (2, 0)]
+    return replace(building, growths=growths, roof_layers=0)
 
 
 def _frontage(house: House, street: set[Column], gauge: Gauge) -> tuple[int, int]:

@@ -10,7 +10,7 @@ import numpy as np
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.meshes import Mesh
 from qollapse.learning.kits.scans import AXES, PIXELS, TOP, scan, view
-from qollapse.learning.kits.sorting import LOOSE, THIN, openings
+from qollapse.learning.kits.sorting import LOOSE, THIN, WALLS, openings
 from qollapse.model.arrays import Floats
 
 SIDES = range(4)
@@ -49,7 +49,7 @@ class Put(NamedTuple):
         return Put(self.mesh, (self.turns + turns) % 4, (x, y, z), self.angle)
 
     def moved(self, step: Iterable[float]) -> "Put":
-        x, y, z = (round(a + b, 4) + 0.0 for a, b in zip(self.offset, step, strict=True))
+        x, y, z = (round(float(a + b), 4) + 0.0 for a, b in zip(self.offset, step, strict=True))
         return self._replace(offset=(x, y, z))
 
 
@@ -96,6 +96,19 @@ class Gauge:
     def is_loose(self, put: Put) -> bool:
         """A prop, as against what a building is made of."""
         return self.kind(put) in LOOSE and np.ptp(self.box(put), axis=0)[:2].min() < 0.9
+
+    def straddles(self, put: Put) -> bool:
+        """It is one cell large, and lies between cells."""
+        box = self.box(put)[:, :2]
+        return bool(
+            (np.abs(np.ptp(box, axis=0) - 1) < 0.3).all() and np.abs(box.mean(axis=0)).max() > 0.4
+        )
+
+    def is_amid(self, put: Put) -> bool:
+        """It is a straight wall that runs through the middle of its cell."""
+        box = self.box(put)
+        is_wall = np.ptp(box, axis=0)[:2].min() < THIN and self.kind(put) in WALLS
+        return bool(is_wall and np.abs(box.mean(axis=0)[:2]).max() < 0.15)
 
     def fabric(self, puts: Iterable[Put]) -> frozenset[Put]:
         return frozenset(put for put in puts if not self.is_loose(put))
@@ -185,7 +198,7 @@ class Gauge:
 
     def _ending(self, puts: frozenset[Put], side: int) -> Floats:
         """The height of the strip along a side, from west to east or from south to north."""
-        points = self._all(puts)
+        points = self._all(put for put in puts if not self.straddles(put))
         strip = points[np.abs(points @ AXES[side][2] - 0.5 + _STRIP / 2) < _STRIP / 2]
         heights = np.full(PIXELS + 2, -9.0)
         along = ((strip[:, 1 - side % 2] + 0.5) * PIXELS + 1).astype(int).clip(0, PIXELS + 1)
