@@ -5,6 +5,7 @@ from itertools import combinations
 import pytest
 
 import qollapse
+from qollapse.model.constraints.local import Existing
 from qollapse.model.entities import Entity
 from tests.support.drawn_levels import (
     ROOMS,
@@ -144,3 +145,31 @@ def test_too_many_entities_are_refused_at_once(monkeypatch):
 def test_a_word_stands_for_its_tiles_in_the_older_controls():
     result = made(bans=[qollapse.Ban(["collides"], x=[10, 14], y=[10, 12])])
     assert (result.names[10:13, 10:15] == ".").all()
+
+
+def test_other_methods_refuse_to_promise_play():
+    with pytest.raises(qollapse.BadInputError, match='only the method "wfc"'):
+        made(method="guided", play="walk")
+
+
+def test_a_place_is_made_for_what_must_come_and_has_none():
+    """The button's alcove is walled on three sides, and a level this small seldom has one."""
+    text = ROOMS.replace("b", ".").replace(
+        "#......######.......######", "#......b#####.......######", 1
+    )
+    for seed in range(3):
+        result = made(text=text.replace("K", "."), size=(16, 10), seed=seed)
+        x, y = place(*of_kind(result, "Button"))
+        assert result.names[y - 1, x] == result.names[y, x + 1] == "#"
+
+
+def test_entities_that_stay_count_and_new_ones_go_only_where_it_is_filled():
+    first = made()
+    cells = first.cells.copy()
+    cells[:, 22:] = -1
+    staying = [entity for entity in first.entities if place(entity)[0] < 22]
+    existing = Existing(first.tiles, cells.ravel().tolist(), entities=staying)
+    second = made(existing=existing, seed=2)
+    counts = Counter(entity.kind for entity in (*staying, *second.entities))
+    assert [counts[kind] for kind in ("Player", "Exit", "Key", "Door", "Button")] == [1] * 5
+    assert min(place(entity)[0] for entity in second.entities) >= 22

@@ -65,6 +65,15 @@ class Cast:
         return found
 
     @cached_property
+    def in_the_open(self) -> list[bool]:
+        """Whether an entity covers a cell that can be entered. A sign in a wall doesn't."""
+        examples, terrains = self.reading.examples, self.reading.terrains
+        return [
+            bool(terrains[each.sample].clear[footprint(each, examples[each.sample].topology)].any())
+            for each in self.entities
+        ]
+
+    @cached_property
     def depths(self) -> list[int]:
         """The steps from the start to each entity in its sample, or -1."""
         by_sample = {s: self.reading.depths(s) for s in {entity.sample for entity in self.entities}}

@@ -12,7 +12,7 @@ from qollapse.model.blanks import blank_tiles
 from qollapse.model.constraints.gait import Footing
 from qollapse.model.constraints.setting import holding
 from qollapse.model.entities import Entity
-from qollapse.model.errors import located
+from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.kinds import is_kind
 from qollapse.model.model import Model
 from qollapse.model.play import Play
@@ -50,6 +50,10 @@ def entities_of(model: Model, examples: Sequence[Example]) -> list[Entity]:
     found = []
     for entity in model.learned.entities if model.learned and examples else ():
         topology = examples[entity.sample].topology
+        if len(entity.at) not in (0, len(topology.size)):
+            raise BadInputError(
+                f'the entity {quote(entity.kind)} needs {len(topology.size)} numbers in "at".'
+            )
         cell = cell_of(entity, topology.size)
         found.append(replace(entity, cell=cell, at=entity.at or topology.position(cell)))
     return found

@@ -1,6 +1,6 @@
 """The terms of a side view: the level can be finished, and little of it is out of reach."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +8,11 @@ import numpy as np
 from qollapse.levels.course import Course, Player
 from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
-from qollapse.levels.leaping import FLOOR, Leaper, Style, needs_of, wished
+from qollapse.levels.leaping import CLEAR, FLOOR, LADDER, Leaper, Style, needs_of, wished
 from qollapse.levels.places import apart, marked
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.note import Note
-from qollapse.model.terms import HardTerm, Repair
+from qollapse.model.terms import HardTerm, Need, Repair
 
 _PLANS = 40
 """A plan is first tried on paper, where about half of them work."""
@@ -87,6 +87,16 @@ class Finishable(HardTerm):
                 if own < worst[-1] and np.less_equal(earlier, worst[:-1]).all():
                     yield Repair(needs=needs_of(self.player, wishes))
                     break
+
+    def guards(self, cells: Ints) -> Sequence[Need]:
+        """The ground that is walked, the room above it, and the ladders."""
+        course, gait = self.player.course(cells), self.player.gait
+        room, floor = (
+            gait.covered(course.good),
+            gait.beside(course.good, "up") & course.footing.floor,
+        )
+        wishes = np.where(course.footing.ladder, LADDER, np.where(floor, FLOOR, CLEAR))
+        return needs_of(self.player, (wishes * (room | floor)).astype(np.int32))
 
     def _has_a_lone_block(self, before: Course, after: Course) -> bool:
         floor = np.append(after.footing.floor & ~after.footing.ladder, False)
@@ -196,6 +206,9 @@ class Roomy(Finishable):
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         return iter(()) if self._first.distance(cells) else super().repairs(cells, random)
+
+    def guards(self, cells: Ints) -> Sequence[Need]:
+        return ()
 
     def _ranks(self, course: Course) -> tuple[float, ...]:
         return self._first.measure(course), self.measure(course)

@@ -6,7 +6,7 @@ Costs come in tiers, so that one sum ranks them. Endless worlds repeat them: who
 import itertools
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,9 +55,11 @@ def misfit(group: Group, topology: Topology, cells: Ints) -> Costs:
     """For each cell, what it costs to have the group's origin there."""
     image = cells.reshape(topology.box[::-1])
     total = np.full(image.shape, group.costs[:, -1].sum(), np.int64)
-    for offset, costs in zip(group.offsets.tolist(), group.costs, strict=True):
-        here, there = _overlap(offset, topology.box)
-        total[here] += (costs - costs[-1]).take(image[there])
+    for offset, costs in zip(
+        group.offsets.tolist(), group.costs - group.costs[:, -1:], strict=True
+    ):
+        here, there = _overlap(*offset, topology.box)
+        total[here] += costs.take(image[there])
     if topology.layout != "plain":
         # Every other row or column of a staggered map lies differently.
         axis = int(topology.layout.endswith("rows"))
@@ -71,7 +73,7 @@ def hitting(offsets: Ints, topology: Topology, chosen: Bools) -> Bools:
     image = chosen.reshape(topology.box[::-1])
     found = np.zeros(image.shape, bool)
     for offset in offsets[:: len(offsets) // _MOST_CELLS + 1].tolist():
-        here, there = _overlap(offset, topology.box)
+        here, there = _overlap(*offset, topology.box)
         found[here] |= image[there]
     return found.ravel()
 
@@ -85,11 +87,12 @@ def needs_at(group: Group, topology: Topology, cell: int) -> list[Need]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def _overlap(
-    offset: list[int], box: tuple[int, int, int]
+    x: int, y: int, z: int, box: tuple[int, int, int]
 ) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     """Two parts of an image, of which the second lies at the offset from the first."""
-    sides = list(zip(offset, box, strict=True))[::-1]
+    sides = list(zip((z, y, x), box[::-1], strict=True))
     here, there = (
         tuple(slice(max(way * step, 0), max(side + min(way * step, 0), 0)) for step, side in sides)
         for way in (-1, 1)

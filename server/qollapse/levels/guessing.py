@@ -11,7 +11,7 @@ from qollapse.levels.examples import area_names, roles
 from qollapse.levels.graphs import Graph
 from qollapse.levels.places import footprint, marked
 from qollapse.levels.reading import Reading, largest
-from qollapse.model.arrays import Bools
+from qollapse.model.arrays import Bools, indices
 from qollapse.model.blanks import blank_tiles
 from qollapse.model.constraints.gait import Gait
 from qollapse.model.errors import BadInputError, keyword, located, quote
@@ -21,6 +21,8 @@ from qollapse.model.play import Key, Play
 
 _JUMPS = ((1, 2), (2, 2), (2, 3), (3, 3), (3, 4), (4, 4), (4, 5), (5, 5), (5, 6), (6, 7), (8, 8))
 """Real jumps carry about as far as they rise."""
+_USUAL_JUMP = 3, 4
+"""For a sample that no jump explains, as where the player swings or jumps off walls."""
 _MOST = 0.75
 
 
@@ -114,7 +116,7 @@ def _far(reading: Reading) -> str:
 
 
 def _is_side_view(reading: Reading) -> bool:
-    """Ladders and one-way platforms say so. Or there is a sky, or things rest on floors."""
+    """Ladders and platforms say so. Or there is a sky, or spikes or things rest on floors."""
     if not reading.examples or reading.model.lattice != "square":
         return False
     topology = reading.examples[reading.main].topology
@@ -130,6 +132,13 @@ def _is_side_view(reading: Reading) -> bool:
         return True
     above, below = (area & gait.beside(terrain.floor, side) for side in ("down", "up"))
     places = [footprint(t, topology) for t in reading.things if t.sample == reading.main and t.at]
+    spikes = indices(topology.inside & ~terrain.clear & ~terrain.floor)
+    tops, bottoms = (
+        (gait.beside(terrain.floor, one) & gait.beside(area, other))[spikes].sum()
+        for one, other in (("down", "up"), ("up", "down"))
+    )
+    if tops >= max(3, len(spikes) / 3, 3 * bottoms):
+        return True
     resting, hanging = (sum(bool(each[p].any()) for p in places) for each in (above, below))
     return resting >= max(3, len(places) / 2, 3 * hanging)
 
@@ -189,6 +198,12 @@ def _least_jump(reading: Reading) -> tuple[int, int]:
         return bool((reached & touching(trial, reading.play.goal)).any()), int(reached.sum())
 
     finishes, most = outcome(_JUMPS[-1])
+
+    stands = Gait(reading.examples[reading.main].topology, jump=_USUAL_JUMP).stands(
+        reading.footings[reading.main]
+    )
+    if not finishes and 2 * most < (stands & reading.areas[reading.main]).sum():
+        return _USUAL_JUMP
 
     def enough(jump: tuple[int, int]) -> bool:
         finished, count = outcome(jump)

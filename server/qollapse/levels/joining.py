@@ -17,7 +17,7 @@ from qollapse.model.task import derived_seed
 from qollapse.model.terms import HardTerm, Need, Repair
 from qollapse.model.topology import Topology
 
-_SMALL = 12
+SMALL_PIECE = 12
 """A piece of fewer cells is not worth a passage."""
 _CUT = 3
 """What any cell costs that must change, where a step over one that stays costs 1."""
@@ -40,9 +40,12 @@ class Joined(HardTerm):
         width: int = 1,
         toll: Ints | None = None,
         footing: Footing | None = None,
+        nooks: Bools | None = None,
     ) -> None:
         """`fixed` cells never change. New passages are `width` wide where they can be, and avoid
-        tiles with a `toll`. A `footing` gives a cube its floors."""
+        tiles with a `toll`. A `footing` gives a cube its floors. A small piece that is all `nooks`
+        may stay apart."""
+        self._nooks = nooks if nooks is not None and (nooks & members).any() else None
         self.topology, self.members = topology, members
         self.fixed = np.zeros(topology.count, bool) if fixed is None else fixed
         self._gait, self._footing = Gait(topology, body), footing or Footing.flat(members)
@@ -59,10 +62,14 @@ class Joined(HardTerm):
             part = Graph.of(ways).pieces(ways.stands)
         else:
             part = self._lattice.pieces(self._gait.fitting(held))
-            if self._near_free.all():
+            if self._near_free.all() and self._nooks is None:
                 return part
         counted = np.zeros(len(cells) + 1, bool)
         counted[part[held & self._near_free]] = True
+        if self._nooks is not None:
+            matters = np.bincount(part + 1, minlength=len(counted))[1:] >= SMALL_PIECE
+            matters[part[(part >= 0) & ~holding(self._nooks, cells)]] = True
+            counted[:-1] &= matters | ~matters.any()
         return np.where(counted[part], part, np.int32(-1))
 
     def sizes(self, piece: Ints) -> Ints:
@@ -120,7 +127,7 @@ class Joined(HardTerm):
 
     def _fills(self, size: int, total: int, turn: int) -> bool:
         """A small piece at once, a minor one when three passages have failed, and any at last."""
-        if size < _SMALL:
+        if size < SMALL_PIECE:
             return turn % 2 == 0
         return turn % 4 == 3 and (8 * size < total or turn > 3)
 

@@ -1,6 +1,7 @@
 """A request as a level: the states to solve in, the terms of play, and what is given beforehand."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from qollapse.levels.finishing import Finishable, Roomy
 from qollapse.levels.gates import Gates
 from qollapse.levels.groups import group_of, needs_at
 from qollapse.levels.guessing import reached_in, touching
+from qollapse.levels.housing import housing_terms
 from qollapse.levels.joining import Joined, plainest
 from qollapse.levels.leaping import Style, style_of
 from qollapse.levels.openings import Outline, outlines
@@ -24,6 +26,7 @@ from qollapse.model.constraints.local import Existing
 from qollapse.model.constraints.setting import holding
 from qollapse.model.entities import Entity
 from qollapse.model.errors import BadInputError, ImpossibleError, located, quote
+from qollapse.model.play import Play
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, Need, held_to
@@ -41,6 +44,12 @@ class Level:
         self.topology, self.mends, self.entities = problem.topology, mends, entities
         asked, controls = problem.controls.play, problem.controls
         self.asked = asked is not None and asked.mode != "off"
+        if self.asked and not mends:
+            raise BadInputError(
+                'only the method "wfc" can promise that a level can be played. With another, set '
+                '"play" to "off" or give no option of play: entities are placed all the same.',
+                details={"cause": "method"},
+            )
         self.states = states_of(problem.model, asked, split=mends)
         self.open = _in_states(problem, self.states)
         """The problem in states, with nothing added."""
@@ -52,7 +61,12 @@ class Level:
         self.plays = self.play.mode != "off"
         self.gait = Gait(self.topology, self.play.body, self.play.jump, self.play.headroom)
         stroke = controls.sketch is not None and controls.sketch.revises is not None
-        own_way = any(route.solid for route in controls.routes) or stroke or not mends
+        own_way = (
+            any(route.solid for route in controls.routes)
+            or stroke
+            or not mends
+            or not problem.free.any()
+        )
         self.promises = self.asked or (self.plays and not own_way)
         """Whether there are terms of play. Without them, entities still go where the player can."""
         self._check_controls()
@@ -96,7 +110,16 @@ class Level:
         width = max(self.reading.width, *self.gait.body)
         bodies = [(), self.gait.body] if max(self.gait.body) > 1 and not jumps else [()]
         terms: list[HardTerm] = [
-            Joined(self.topology, states.play, player.fixed, body, width, states.toll, footing)
+            Joined(
+                self.topology,
+                states.play,
+                player.fixed,
+                body,
+                width,
+                states.toll,
+                footing,
+                states.nooks,
+            )
             for body in bodies
         ]
         if jumps:
@@ -110,6 +133,11 @@ class Level:
             term.binding = needed and self.asked
             term.redraws = needed and (self.asked or self.problem.controls.existing is None)
         return terms
+
+    @cached_property
+    def aids(self) -> Sequence[HardTerm]:
+        drawn = self.mends and self.entities and self.problem.free.all() and self.promises
+        return housing_terms(self.problem, self.cast) if drawn else ()
 
     def source(self, role: str) -> int:
         """The thing that is copied for a role: the main sample's, if that has one."""
@@ -169,7 +197,11 @@ class Level:
                 raise BadInputError('it speaks of an entity, and "no-entities" is given.')
         for ban in controls.bans:
             check_ranges(ban.x, ban.y, ban.z)
+        asked = roles(self.open.controls.play or Play())
         for limit in controls.limits:
+            if len(limit.tiles) == 1 and limit.tiles[0] in asked and limit.min > 1:
+                with located(limit.describe()):
+                    raise BadInputError("a start, a goal, a key and a lock come once each.")
             if limit.min < 0 or (limit.max is not None and limit.max < limit.min):
                 with located(limit.describe()):
                     raise BadInputError(

@@ -34,7 +34,7 @@ def on_crowd(crowd: Crowd) -> list[Note]:
         for (kind, name), count in crowd.wanted.items()
         if 2 * crowd.have[kind, name] < count and kind not in spoken
     ]
-    if not few:
+    if not few or not crowd.placer.problem.free.any():
         return []
     message = (
         f"Few places in this level are like those of {listing(few)} in the sample, so it has less "

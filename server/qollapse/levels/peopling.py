@@ -30,12 +30,14 @@ class Crowd:
         """`depths` are the steps from the start to each cell."""
         self.placer, self.cast, self._depths = placer, placer.cast, depths
         self.there = Counter(entity.kind for entity in staying)
-        sorts = {kind: (kind, name) for kind, name in self.cast.counts}
         self.have = Counter(self.cast.sorts[copy.source or 0] for copy in placer.copies)
-        self.have.update(
-            sort_of(each) if sort_of(each) in self.cast.counts else sorts.get(each.kind, ("", ""))
-            for each in staying
-        )
+        # Densities are those of the cells that are filled, so only what comes once is spent.
+        there = {sort_of(each) for each in staying}
+        for sort, once, vital in zip(
+            self.cast.sorts, self.cast.once, self.cast.vital, strict=False
+        ):
+            if once and (sort in there or (vital and self.there[sort[0]])):
+                self.have[sort] = 1
         self.wanted = self._wanted()
         require_within("entities", sum(self.wanted.values()), "a level of this size would have")
         self._limits = [
@@ -71,7 +73,7 @@ class Crowd:
 
     def meet_limits(self) -> None:
         for limit, sources in self._limits:
-            singles = [[(member,)] for member in sorted(sources - self.cast.role_of.keys())]
+            singles = [[(member,)] for member in sorted(sources)]
             units = [unit for unit in self.cast.units if {*_members(unit)} <= sources]
             units = [unit for unit in units if self.cast.role_of.keys().isdisjoint(_members(unit))]
 
@@ -135,7 +137,9 @@ class Crowd:
         many = {sort for sort, once in zip(cast.sorts, cast.once, strict=False) if not once}
         for sort, count in cast.counts.items():
             share = int(count * self.placer.scale + self.placer.random.random())
-            wanted[sort] = max(share, min(count, 2) - 1) if sort in many else 1
+            wanted[sort] = (
+                max(share, int(self.placer.problem.free.all() and count > 1)) if sort in many else 1
+            )
         return wanted
 
     def _owed(self, unit: Unit) -> Unit:

@@ -17,6 +17,10 @@ _OVERHANG = 0.3
 def points(topology: Topology, cells: Sequence[int] | Ints | int) -> Ints:
     """[..., (x, y, z)]"""
     width, height, _ = topology.box
+    if isinstance(cells, int):
+        return np.array(
+            [cells % width, cells // width % height, cells // (width * height)], np.int32
+        )
     rest, x = np.divmod(np.asarray(cells, np.int32), width)
     return np.stack([x, rest % height, rest // height], axis=-1)
 

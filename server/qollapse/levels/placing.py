@@ -25,9 +25,10 @@ _SHORTLIST, _SHORTLIST_PER_COPY = 256, 48
 
 
 class Reach(NamedTuple):
-    """The cells that the player touches, and those that it comes near."""
+    """The cells that the player touches, those next to them, and those that a jump may touch."""
 
     touched: Bools
+    beside: Bools
     near: Bools
 
 
@@ -79,8 +80,12 @@ class Placer:
             places, costs = self._costs[members]
         else:
             places, costs = self.topology.cells, (self._cost(group) + pull)[self.topology.cells]
-        places, costs = places[costs < worst], costs[costs < worst]
         costs = costs + self._crowd(members[0])[places]
+        # Each copy so far can be in the way of only a few places.
+        most = _SHORTLIST // 4 + len(self.copies) * sum(map(len, group.feet))
+        if len(places) > most and not self._spaced:
+            best = np.argpartition(costs, most)[:most]
+            places, costs = places[best], costs[best]
         at = points(self.topology, places)
         for member, feet in zip(members, group.feet, strict=True):
             own = cells_at(self.topology, at[:, None] + feet[:: len(feet) // (4 * SMALL) + 1])
@@ -167,26 +172,26 @@ class Placer:
         costs = misfit(group, topology, self.cells) + self.random.integers(
             0, _LUCK, len(self.cells)
         )
+        barred = np.zeros(len(costs), bool)
         for member, feet in zip(group.members, group.feet, strict=True):
             thing, own = cast.things[member], self._offset(group, member)[None]
-            costs += NEVER * ~hitting(own, topology, self.allowed(member))
+            barred |= ~hitting(own, topology, self.allowed(member))
             if member >= len(cast.entities) or self._reach is None:
                 continue
-            example = cast.reading.examples[thing.sample].topology
-            clear = cast.reading.terrains[thing.sample].clear[footprint(thing, example)]
             nature = cast.reading.natures[member]
             if thing.kind not in cast.touched:
                 inside = cast.reading.areas[thing.sample][thing.cell]
                 costs += BAD * ~hitting(
                     own, topology, holding(cast.states.play, self.cells) == inside
                 )
-            elif clear.any() and not nature:
-                costs += NEVER * ~hitting(feet, topology, self._reach.touched)
+            elif cast.in_the_open[member] and not nature:
+                barred |= ~hitting(feet, topology, self._reach.touched)
             else:
-                beside = self._reach.near if nature else topology.widened(self._reach.touched, 1)
-                costs += NEVER * ~hitting(feet, topology, beside)
+                beside = self._reach.near if nature else self._reach.beside
+                barred |= ~hitting(feet, topology, beside)
             if not 0 <= cast.depths[member] <= _CALM:
-                costs += 4 * _CROWD * hitting(own, topology, self.calm)
+                costs[hitting(own, topology, self.calm)] += 4 * _CROWD
+        costs[barred] = NEVER
         return costs
 
     def _offset(self, group: Group, member: int) -> Ints:

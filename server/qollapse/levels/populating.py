@@ -13,6 +13,7 @@ from qollapse.levels.examples import roles, with_entity
 from qollapse.levels.failures import refusal, unplayable
 from qollapse.levels.graphs import Graph
 from qollapse.levels.groups import NEVER, POOR, Costs, group_of, hitting
+from qollapse.levels.joining import Joined
 from qollapse.levels.level import Level
 from qollapse.levels.peopling import Crowd
 from qollapse.levels.places import apart, footprint, marked
@@ -51,6 +52,8 @@ def populated(level: Level, run: Run, draft: Draft) -> Draft:
         failed = any(note.kind == "unplayable" for note in draft.notes)
         found += [verdict.fault] if verdict.fault and level.promises and not failed else []
         lost = verdict.counted & ~verdict.reached
+        for term in [term for term in level.terms if isinstance(term, Joined)][:1]:
+            lost &= term.pieces(work.cells) >= 0
         share = 1 - lost.sum() / verdict.counted.sum() if verdict.counted.any() else 0
         scores = replace(draft.scores or Scores(), reachable=float(share))
         draft = replace(draft, scores=scores, unreachable=indices(lost).tolist())
@@ -71,7 +74,7 @@ class _Populating:
         self.footing = self._terrain()
         self.roles: dict[str, Entity] = {}
         self.notes: list[Note] = []
-        area = holding(level.states.play, self.cells).sum()
+        area = (holding(level.states.play, self.cells) & level.open.free).sum()
         self.placer.scale = area / max(level.cast.area, 1)
         for entity in level.staying:
             self.placer.hold(entity)
@@ -150,7 +153,7 @@ class _Populating:
         if level.plays and any(level.reading.natures):
             # No entity depends on one that moves.
             now = self._reach()
-            placer.look(Reach(bare.touched & now.touched, bare.near & now.near))
+            placer.look(Reach(*np.logical_and(bare, now)))
         crowd.fill(blocking=False)
         crowd.meet_limits()
         crowd.stretch()
@@ -159,9 +162,11 @@ class _Populating:
 
     def _reach(self) -> Reach:
         good = self._verdict.good if self._verdict.good.any() else self._verdict.reached
-        return Reach(
-            self.gait.overhead(self.footing, good), within_reach(self.gait, self.footing, good)
+        touched, near = (
+            self.gait.overhead(self.footing, good),
+            within_reach(self.gait, self.footing, good),
         )
+        return Reach(touched, self.topology.widened(touched, 1), near)
 
     def _accepts(self, copies: Sequence[Entity]) -> bool:
         """Whether they leave the level as playable as it is. If so, they are part of it."""

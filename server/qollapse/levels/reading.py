@@ -59,6 +59,11 @@ class Reading:
         play = self.play
         return Gait(self.examples[sample].topology, play.body, play.jump, play.headroom)
 
+    @property
+    def is_named(self) -> bool:
+        """Whether what is solid was given tile by tile, so that all the rest is to be walked."""
+        return all(word in self.model.names for word in self.play.solid)
+
     @cached_property
     def main(self) -> int:
         """The sample that stands for all: the first with a start."""
@@ -144,15 +149,13 @@ class Reading:
     def _annexes(self, sample: int, part: Ints, rest: Bools, area: Bools) -> Bools:
         """Closed yards and secret rooms, which have the play area's ground and are small beside it.
 
-        Kept apart, they would need walls all round that no passage could cross. Where the user
-        named what is solid, all that has that ground is meant.
+        Kept apart, they would need walls all round that no passage could cross.
         """
         cells = self.examples[sample].cells
         votes = np.bincount(part[rest], np.isin(cells[rest], cells[area]) - 0.4, len(part))
         annexes: Bools = rest & (votes[part] > 0)
-        named = all(word in self.model.names for word in self.play.solid)
         flat = self.model.lattice != "cube"
-        return annexes & (flat and (named or annexes.sum() < _ANNEXES * area.sum()))
+        return annexes & (flat and (self.is_named or annexes.sum() < _ANNEXES * area.sum()))
 
     def _likeliest(self, sample: int, part: Ints, stands: Bools, held: Bools) -> Bools:
         """A piece that runs all round the others is the void outside the walls."""

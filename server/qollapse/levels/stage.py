@@ -36,6 +36,7 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
         from qollapse.levels.populating import populated
 
         level = _level_of(stage.problem, mends, task.options.entities is not False)
+        stage = replace(stage, aids=level.aids)
         tile_of = level.states.tile_of if level.states.splits else None
         populate = partial(populated, level, task.run)
         stage = replace(
@@ -73,7 +74,7 @@ def _with_routes(stage: Stage) -> Stage:
     from qollapse.levels.routes import route_terms, with_ledges
 
     problem = with_ledges(stage.problem)
-    return replace(stage, problem=problem, aids=list(route_terms(problem)))
+    return replace(stage, problem=problem, aids=[*stage.aids, *route_terms(problem)])
 
 
 def _network_terms(problem: Problem, level: "Level | None") -> list[HardTerm]:

@@ -10,11 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.levels.examples import area_names, footing_of
+from qollapse.levels.graphs import Graph
 from qollapse.levels.guessing import reading_of
+from qollapse.levels.joining import SMALL_PIECE
 from qollapse.levels.reading import Reading
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.blanks import blank_tiles
-from qollapse.model.constraints.gait import Footing
+from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.entities import Area
 from qollapse.model.limits import limit
@@ -70,6 +72,17 @@ class States:
         """What it costs to cut through each state. Rare ones are parts of things, as of houses."""
         rarity = self.counts.max(initial=1) // np.maximum(self.counts, 1)
         return np.array([min(int(r).bit_length() // 2, _MOST_TOLL) for r in rarity], np.int32)
+
+    @cached_property
+    def nooks(self) -> Bools:
+        """The states of which the samples have small sealed spots, as between two trees."""
+        found = np.zeros(len(self.play), bool)
+        for sample, grid in enumerate(self.grids if not self.reading.is_named else ()):
+            gait = Gait(self.reading.examples[sample].topology)
+            ways = gait.ways(self.reading.terrains[sample])
+            part = Graph.of(ways).pieces(ways.stands)
+            found[grid[ways.stands & (np.bincount(part + 1)[part + 1] < SMALL_PIECE)]] = True
+        return found
 
     def areas(self, cells: Ints) -> list[Area]:
         drawn = self.origin.learned.areas if self.origin.learned else ()

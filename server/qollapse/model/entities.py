@@ -53,6 +53,8 @@ def check_entities(entities: Sequence[Entity], areas: Sequence[Area], cells: Seq
                 raise BadInputError('it needs a place: give "at".')
             if not all(abs(c) < _FARTHEST for c in (*entity.at, *entity.size, *entity.path)):
                 raise BadInputError("its place, size and path must be numbers of cells.")
+            if len(entity.path) % max(len(entity.at), 1) or (entity.path and not entity.at):
+                raise BadInputError('its path must be points with as many numbers as "at".')
             if min(entity.size, default=0) < 0:
                 raise BadInputError("its size must be 0 or more.")
             if not all(0 <= other < len(entities) for other in entity.links.values()):

@@ -14,6 +14,8 @@ from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
 from qollapse.model.topology import Topology
 
+_NONE = np.zeros(1, bool)
+
 
 class Footing(NamedTuple):
     """What each tile, or each cell, is to the player."""
@@ -86,7 +88,7 @@ class Gait:
 
     def beside(self, values: Bools, side: str) -> Bools:
         """For each cell, the value of its neighbour, or False. "up" is north on a flat map."""
-        return np.append(values, False)[self.step(side)]
+        return np.concatenate((values, _NONE)).take(self.step(side))
 
     def step(self, side: str) -> Ints:
         lattice = self.topology.lattice
