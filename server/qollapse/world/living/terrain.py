@@ -32,10 +32,6 @@ from qollapse.world.quilting.promise import MOST_ROWS, Promise
 from qollapse.world.quilting.terrain import QuiltedTerrain
 from qollapse.world.section import Triple
 
-_LITTLE_VOID = 3
-"""Floor outside the play area, such as a lawn behind the trees, is taken into it if it is less than
-a third as much. Telling the two apart leaves fewer ways to join patches: a town then loses 0.12 of
-its likeness."""
 _MOVES = ("solid", "jump", "body", "ladder", "platform", "hazard", "headroom")
 _NO_WAY = Note(
     "unplayable",
@@ -47,7 +43,7 @@ _OUTSIDE = Note("place", "A hand-made place is blank or beyond the world's ends,
 
 
 class LivingTerrain(QuiltedTerrain):
-    """Its section's tiles are the `states` of the user's. A quantum world is only populated."""
+    """A quantum world is not `classical`: it is only populated."""
 
     def __init__(
         self,
@@ -69,7 +65,7 @@ class LivingTerrain(QuiltedTerrain):
             )
         given = model.controls.plus(controls)
         self._is_binding = bool(given.routes or (given.play and given.play.mode != "off"))
-        self.states = states = _states(model, given.play, classical)
+        self.states = states = _states(model, given.play)
         self.play, self.footing = states.reading.play, states.footing
         routes = list(controls.routes)
         if given.routes:
@@ -82,7 +78,7 @@ class LivingTerrain(QuiltedTerrain):
             if self._is_binding or (sideways and plain):
                 routes = [Route(solid=self.play.solid, jump=self.play.jump)]
         self._has_places = bool(places)
-        inner = replace(states.model, controls=replace(states.model.controls, play=None))
+        inner = replace(model, controls=replace(model.controls, play=None))
         own = replace(controls, routes=routes, play=None)
         super().__init__(inner, size, endless, layout, own, likeness, biome_size)
         if given.routes:
@@ -120,25 +116,21 @@ class LivingTerrain(QuiltedTerrain):
 
     def walked(self, nodes: Ints, placed: Ints) -> Ints:
         """A box's cells, flat. A place's tile that the model lacks counts as solid."""
-        cells = self.tiles(nodes)
-        return np.where(
-            placed == self.places.foreign, np.int32(self.states.play.argmin()), cells
-        ).ravel()
+        solid = np.int32(self.states.play.argmin())
+        return np.where(placed == self.places.foreign, solid, self.tiles(nodes)).ravel()
 
     def given_states(self, box: Extent) -> Ints:
         """The nodes under the places, or -1. What the world can't continue gives way to ground."""
         section, states, tiles = self.section, self.states, self.places.tiles(box).ravel()
-        known = np.where(tiles == self.places.foreign, -1, tiles)
-        own = states.of_tiles(self.topology(box.shape), known)
         possible = unpacked(
             np.bitwise_or.reduce(section.start, axis=(0, 1, 2)), len(section.states)
         )
-        node_of = np.full(len(states.tile_of) + 1, -1, np.int32)
+        node_of = np.full(self.places.foreign + 1, -1, np.int32)
         for node in np.flatnonzero(possible)[::-1]:
             node_of[section.states.option_of[node]] = node
         usable = node_of[:-1] >= 0
         ground = np.lexsort((states.counts, states.play & usable, usable))[-1]
-        nodes = np.where(node_of[own] >= 0, node_of[own], node_of[ground])
+        nodes = np.where(node_of[tiles] >= 0, node_of[tiles], node_of[ground])
         return np.where(tiles >= 0, nodes, np.int32(-1)).reshape(box.shape)
 
     def _promised(self, routes: Sequence[Route]) -> Promise:
@@ -164,21 +156,32 @@ class LivingTerrain(QuiltedTerrain):
         return background
 
 
-def _states(model: Model, asked: Play | None, classical: bool) -> States:
+def _reading(model: Model, asked: Play | None) -> Reading:
     """What the model says of play fills the gaps in what is asked, so that nothing is guessed."""
     stored = model.learned.play if model.learned else None
-    is_like = asked and stored and not asked.solid and asked.mode in ("", stored.mode)
-    if asked and stored and is_like and (stored.jump or not asked.jump):
-        given = {name: value for name, value in vars(asked).items() if value}
-        reading = Reading(model, replace(stored, **given))
-    else:
-        reading = reading_of(model, asked)
+    if asked is None or stored is None or asked.solid or asked.mode not in ("", stored.mode):
+        return reading_of(model, asked)
+    if asked.jump and not stored.jump:
+        return reading_of(model, asked)
+    given = {name: value for name, value in vars(asked).items() if value}
+    return Reading(model, replace(stored, **given))
+
+
+def _states(model: Model, asked: Play | None) -> States:
+    """One for each tile, so a lawn behind the trees is floor like any other.
+
+    Telling the two apart leaves fewer ways to join patches, and cost a town 0.12 of its likeness.
+    """
+    reading = _reading(model, asked)
     states = States(reading, split=False)
-    drawn = sum(int(states.play[grid[grid >= 0]].sum()) for grid in states.grids)
-    played = sum(int(area.sum()) for area in reading.areas)
-    if classical and drawn - played > played // _LITTLE_VOID:
-        states = States(reading, split=True)
-    # Nobody gets to the void, so collision may as well say so.
-    for marks, name in zip(states.marks.T, area_names(model), strict=True):
-        marks |= ~states.play & states.footing.clear & (name in reading.play.solid)
+    void = states.footing.clear & ~states.play
+    walls = [name in reading.play.solid for name in area_names(model)]
+    if any(walls):
+        # Nobody gets to the void, so collision may as well say so.
+        states.marks[:, walls.index(True)] |= void
+        states.footing = footing_of(model, reading.play, states.tile_of, states.marks)
+    elif model.patterns is None:
+        table = model.rule_table
+        while (beside := void & table.allowed[states.play[table.tile]].any(axis=(0, 1))).any():
+            states.play, void = states.play | beside, void & ~beside
     return states

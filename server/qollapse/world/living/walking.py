@@ -1,7 +1,7 @@
 """Make the play area one network: first within boxes, then across the seams between those."""
 
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,10 @@ PITCH = 64
 """That of the terrain's blocks, so a box needs only the four that meet in its middle."""
 _SEAM = 12
 """How far a seam's changes reach into the boxes on both sides, and stay from their corners."""
+_NEAR_A_SEAM = (slice(0, _SEAM - 2), slice(PITCH - _SEAM + 2, PITCH))
+_ALONG_A_SEAM = slice(_SEAM + 3, PITCH - _SEAM - 3)
+_DETOUR = 6
+"""What a cell costs more after a way over it has failed, as in a level."""
 _RADII = (2, 4, 7)
 """Of the hole around a repair. Each is tried if the last one fails."""
 _FAILURES = 12
@@ -57,6 +61,69 @@ class _Pieces(Joined):
         flood(self.topology.steps, stands, self._near_free, self.rim, _SLIVER, piece)
         return np.asarray(piece[0])
 
+    def ways_to(self, ends: Bools, cells: Ints, seed: int) -> Iterator[Repair]:
+        """From the largest piece, unless that is there already."""
+        piece, failed = self.pieces(cells), np.zeros(len(cells), np.int32)
+        main = piece == self.sizes(piece).argmax()
+        for turn, gait in enumerate(() if main[ends].any() else (self._wide, self._gait) * 2):
+            if (way := self._way(gait, cells, main, ends, failed, seed + turn)) is not None:
+                failed[way] += _DETOUR
+                yield Repair(needs=self._needs(gait, way))
+
+
+class _Joinery:
+    """A part, of which all but the rim may change, in the view around it."""
+
+    def __init__(self, before: Ints, terrain: LivingTerrain, part: Extent, view: Extent) -> None:
+        self.nodes, self._terrain, self._placed = before, terrain, terrain.places.tiles(view)
+        self.free, rim = np.zeros(view.shape, bool), np.ones(view.shape, bool)
+        inward, states = [-each for each in terrain.section.endless], terrain.states
+        self.free[part.grown(inward).within(view)] = True
+        rim[view.grown(inward).within(view)] = False
+        self.free &= self._placed < 0
+        self._cells = terrain.walked(before, self._placed)
+        topology, fixed = terrain.topology(view.shape), ~self.free.ravel()
+        body, width = terrain.play.body, states.reading.width
+        self._term = _Pieces(topology, states.play, fixed, body, width, states.toll)
+        self._term.rim = rim.ravel()
+        self._count = self._pieces_in(self._cells)
+
+    def join(self, seed: int, run: Run) -> None:
+        for number in itertools.count():
+            key = seed_of(seed, number)
+            plans = self._term.plans(self._cells, key % 2**32)
+            if self._count < 2 or not self._mend(plans, self._count - 1, key, run):
+                return
+
+    def reach(self, part: tuple[slice, ...], seed: int, run: Run) -> None:
+        ends = np.zeros(self.free.shape, bool)
+        ends[part] = True
+        plans = self._term.ways_to(ends.ravel(), self._cells, seed % 2**31)
+        self._mend(plans, self._count, seed, run)
+
+    def _mend(self, plans: Iterator[Repair], most: int, seed: int, run: Run) -> bool:
+        """Keep the first repair that leaves no more than so many pieces."""
+        for attempt, repair in enumerate(itertools.islice(plans, _FAILURES)):
+            if (nodes := self._solved(repair, seed_of(seed, attempt), run)) is not None:
+                cells = self._terrain.walked(nodes, self._placed)
+                if 0 < (count := self._pieces_in(cells)) <= most:
+                    self.nodes, self._cells, self._count = nodes, cells, count
+                    return True
+        return False
+
+    def _solved(self, repair: Repair, seed: int, run: Run) -> Ints | None:
+        needy, torn = np.zeros(self.free.shape, bool), bool(self._placed.max() >= 0)
+        needy.flat[np.concatenate([need.cells for need in repair.needs])] = True
+        for radius in _RADII:
+            if (hole := around(needy, radius) & self.free).any():
+                nodes = self._terrain.mender.solved(self.nodes, hole, repair.needs, seed, run, torn)
+                if nodes is not None:
+                    return nodes
+        return None
+
+    def _pieces_in(self, cells: Ints) -> int:
+        return int(np.count_nonzero(self._term.sizes(self._term.pieces(cells))))
+
 
 def _join(
     ground: Ground,
@@ -66,45 +133,14 @@ def _join(
     part: Extent,
     run: Run,
 ) -> Ints:
-    """All of a part but its rim may change."""
-    section, states, view = terrain.section, terrain.states, part.grown(margins)
+    view, seed = part.grown(margins), seed_of(seed, "join", *margins, *part.corner)
     before, _ = ground.read(*view, run)
-    free, rim = np.zeros(view.shape, bool), np.ones(view.shape, bool)
-    inward = [-each for each in section.endless]
-    free[part.grown(inward).within(view)], rim[view.grown(inward).within(view)] = True, False
-    placed = terrain.places.tiles(view)
-    free &= placed < 0
-    torn = bool(placed.max() >= 0)
-    play, seed = states.reading.play, seed_of(seed, "join", margins, *part.corner)
-    topology = terrain.topology(view.shape)
-    term = _Pieces(
-        topology, states.play, ~free.ravel(), play.body, states.reading.width, states.toll
-    )
-    term.rim = rim.ravel()
-
-    def mended(now: Ints, repair: Repair, key: int) -> Ints | None:
-        needy = np.zeros(now.size, bool)
-        needy[np.concatenate([need.cells for need in repair.needs])] = True
-        for radius in _RADII:
-            hole = around(needy.reshape(now.shape), radius) & free
-            if hole.any():
-                after = terrain.mender.solved(now, hole, repair.needs, key, run, torn)
-                if after is not None:
-                    return after
-        return None
-
-    after, cells = before, terrain.walked(before, placed)
-    strays = term.distance(cells) if term.pieces(cells).max() >= 0 else 0
-    for number in itertools.count():
-        plans = term.plans(cells, seed_of(seed, number) % 2**32) if strays else iter(())
-        for attempt, repair in enumerate(itertools.islice(plans, _FAILURES)):
-            tried = mended(after, repair, seed_of(seed, number, attempt))
-            if tried is not None:
-                new = terrain.walked(tried, placed)
-                if (left := term.distance(new)) < strays:
-                    after, cells, strays = tried, new, left
-                    break
-        else:
-            break
-    after = terrain.mender.polished(after, around(after != before, 1) & free, seed)
-    return after[part.within(view)].copy()
+    joinery = _Joinery(before, terrain, part, view)
+    joinery.join(seed, run)
+    # A seam can only join what comes near it.
+    for axis, side in itertools.product(terrain.section.axes * (part == view), _NEAR_A_SEAM):
+        near = [_ALONG_A_SEAM if each else slice(None) for each in terrain.section.endless]
+        near[axis] = side
+        joinery.reach(tuple(near), seed_of(seed, axis, side.start), run)
+    changed = around(joinery.nodes != before, 3) & joinery.free
+    return terrain.mender.polished(joinery.nodes, changed, seed)[part.within(view)].copy()

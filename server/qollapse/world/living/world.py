@@ -60,18 +60,13 @@ class LivingWorld(World):
         terrain, states = self._terrain, self._terrain.states
         draft, faults = super().chunk(at, run)
         box, cells = Extent(self._corner(at), self._box), draft.cells
-        tiles = states.tile_of[cells]
         if terrain.places:
             given = terrain.places.tiles(box).ravel()
-            own = (given >= 0) & (given != terrain.places.foreign)
-            lost = indices(own & (given != tiles))
-            tiles[lost] = given[lost]
-            cells[lost] = states.of_tiles(terrain.problem.topology, tiles)[lost]
-            faults = np.union1d(faults, lost).astype(np.int32)
+            lost = indices((given >= 0) & (given != terrain.places.foreign) & (given != cells))
+            cells[lost], faults = given[lost], np.union1d(faults, lost).astype(np.int32)
         entities = self._people.within(box, self.start(run), run) if self._people else []
         notes = [*draft.notes, *[_SEAM] * bool(len(faults))]
-        extras = {"areas": states.areas(cells), "entities": entities, "notes": notes}
-        return replace(draft, cells=tiles, **extras), faults  # type: ignore[arg-type]
+        return replace(draft, areas=states.areas(cells), entities=entities, notes=notes), faults
 
     def start(self, run: Run) -> tuple[int, ...]:
         key = self._name, "start"
