@@ -36,7 +36,7 @@ def main() -> None:
     ):
         project = make_project(Path(folder), Path(__file__).with_name("godot_scenes"))
         script = ["--script", "res://godot_scenes/measure.gd"]
-        printed = project.run(*script, url=sidecar.http, timeout=900, CHUNKS=str(chunks))
+        printed = project.run(*script, url=sidecar.http, timeout=900 + chunks, CHUNKS=str(chunks))
     found = re.search(r"^RESULT (.*)$", printed, re.MULTILINE)
     if not found or complaints(printed):
         sys.exit(printed)
@@ -68,6 +68,11 @@ def main() -> None:
     print(
         f"| Its growth per chunk crossed | {_growth(result['memory']):.1f} kB, and "
         f"{_growth(result['bare']):.1f} kB for a bare TileMapLayer with no addon | none of ours |"
+    )
+    still, edited = map(np.median, result["saves"])
+    print(
+        f"| Saving, with 30 chunks loaded | median {still:.2f} ms, and {edited:.2f} ms after ten "
+        "edits | 2 ms |"
     )
     print(f"| Chunks crossed per second | {chunks / result['seconds']:.1f} | |")
 

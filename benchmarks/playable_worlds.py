@@ -101,7 +101,9 @@ def main() -> None:
             for version in (2, 3)
         }
     print("| Sample | Largest piece, worst window | Holds the start | Distance 3 ", end="")
-    print("| Most over version 2 | New chunk, ms | In those of version 2 |\n|---" + "|--:" * 6 + "|")
+    print(
+        "| Most over version 2 | New chunk, ms | In those of version 2 |\n|---" + "|--:" * 6 + "|"
+    )
     for name, both in worlds.items():
         (before, _, _, old), (now, shares, holds, new) = (
             measured(both[version], options.side, options.steps) for version in (2, 3)

@@ -1,5 +1,5 @@
 extends SceneTree
-# Fills the dungeon, paints strokes, then walks across an endless one. Prints JSON.
+# Fills the dungeon, paints strokes, then walks across the endless demo's land. Prints JSON.
 
 const FILLS := 7
 const CHUNK := 32
@@ -29,11 +29,13 @@ func _initialize() -> void:
 	for random_seed in FILLS + 1:
 		fills.append(await _fill(sample, random_seed))
 	var strokes := await _strokes()
-	var walk := await _walk(sample, OS.get_environment("CHUNKS").to_int())
+	var land: TileMapLayer = load("res://demos/endless_world/sample.tscn").instantiate()
+	root.add_child(land)
+	var walk := await _walk(land, OS.get_environment("CHUNKS").to_int())
 	walk["strokes"] = strokes
 	walk["stalls"] = _stalls
 	walk["fills"] = fills.slice(1)
-	walk["bare"] = _walk_without_the_addon(sample, walk["memory"].size())
+	walk["bare"] = _walk_without_the_addon(land, walk["memory"].size())
 	print("RESULT ", JSON.stringify(walk))
 	quit()
 
@@ -85,6 +87,7 @@ func _strokes() -> Array:
 func _walk(sample: TileMapLayer, chunks: int) -> Dictionary:
 	var world := QollapseWorld.new()
 	world.sample = sample
+	world.entity_root = sample
 	world.target = _layer(sample)
 	world.follow = Node2D.new()
 	world.chunk_size = Vector2i(CHUNK, CHUNK)
@@ -105,8 +108,24 @@ func _walk(sample: TileMapLayer, chunks: int) -> Dictionary:
 				await process_frame
 		memory.append(OS.get_static_memory_usage())
 	var seconds := (Time.get_ticks_usec() - began) / 1e6
+	var walk := {"frames": _frames.slice(0, _count), "memory": memory, "seconds": seconds}
+	walk["saves"] = [await _saves(world, chunks, 0), await _saves(world, chunks, 10)]
 	world.queue_free()
-	return {"frames": _frames.slice(0, _count), "memory": memory, "seconds": seconds}
+	return walk
+
+
+# Milliseconds for each of some saves, with so many new edits by set_cell before each.
+func _saves(world: QollapseWorld, chunk: int, edits: int) -> Array:
+	var times := []
+	for save in 15:
+		for edit in edits:
+			var cell := Vector2i((chunk - 2) * CHUNK + 15 * edit, 9 * save - 2 * CHUNK)
+			world.target.set_cell(cell, 0, Vector2i(2, 3))
+		await process_frame
+		var began := Time.get_ticks_usec()
+		world.save_state()
+		times.append((Time.get_ticks_usec() - began) / 1000.0)
+	return times
 
 
 # The memory of a TileMapLayer in which as many cells are set and erased.

@@ -43,7 +43,7 @@ func _world(path: String) -> QollapseWorld:
 	return world
 
 
-# The player knows only left, right and a jump of one height, and finds each hop's presses by trying.
+# The player knows only left, right and a jump of one height, and finds the presses by trying.
 func _run_east(columns: int) -> Dictionary:
 	var world := _world("res://knight/knight.tscn")
 	world.jump_velocity = JUMP_VELOCITY
