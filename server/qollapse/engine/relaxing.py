@@ -62,7 +62,7 @@ class Request:
         """Give up what lies nearest to a conflict, edges first, and twice as much each time."""
         edges, changing = self._cells_of(self._edges), self._cells_of(self._additions)
         soft = edges | changing | (self._loose & ~self._dropped)
-        if isinstance(error, NotFoundError) and self._edges:
+        if isinstance(error, NotFoundError) and self._edges and "cause" not in error.details:
             error.message += ' It was held to the edges of its sample: try "no-ground".'
         if isinstance(error, NotFoundError) or not soft.any():
             raise error
