@@ -18,7 +18,7 @@ from tests.support.godot import GODOT, complaints, make_project
 from tests.support.processes import run_cli
 
 HERE = Path(__file__).parent
-NEEDS_DATA = re.compile(r"res://data|dungeon\(|project_map\(|\bgame\(|DATA")
+NEEDS_DATA = re.compile(r"res://data|dungeon\(|project_map\(|level_of\(|DATA")
 
 pytestmark = pytest.mark.skipif(not GODOT, reason="Godot is not installed")
 

@@ -108,6 +108,7 @@ static func _thing(kind: String, folder: String) -> Node:
 	if not FileAccess.file_exists(path):
 		FileAccess.open(folder.path_join("thing.gd"), FileAccess.WRITE).store_string(SCRIPT)
 		var thing := Area2D.new()
+		thing.name = kind
 		thing.set_script(load(folder.path_join("thing.gd")))
 		var shape := put(thing, CollisionShape2D.new(), "Shape")
 		shape.shape = CircleShape2D.new()

@@ -71,7 +71,7 @@ func project_map(title: String) -> Node:
 
 
 # A level of a real game.
-func game(path: String) -> Node:
+func level_of(path: String) -> Node:
 	return added(load("res://%s.tscn" % path).instantiate())
 
 

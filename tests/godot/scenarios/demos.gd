@@ -59,7 +59,11 @@ func test_the_dungeon_game_is_won_with_the_arrow_keys_and_gives_a_new_level() ->
 
 
 func test_the_examples_in_the_manual_run() -> void:
-	var manual := FileAccess.get_file_as_string(OS.get_environment("MANUAL"))
+	var manual := ""
+	for page: String in ["godot.md", "godot-levels.md", "tutorials/godot-levels.md"]:
+		manual += FileAccess.get_file_as_string(
+			OS.get_environment("MANUAL").get_base_dir().path_join(page)
+		)
 	var examples := RegEx.create_from_string("(?s)```gdscript\n(.*?)```").search_all(manual)
 	var script := GDScript.new()
 	script.source_code = "extends Node\n"
@@ -69,28 +73,27 @@ func test_the_examples_in_the_manual_run() -> void:
 	script.reload()
 	var level := added(script.new())
 	var fill := filler(meadow(), Rect2i(0, 0, 10, 10))
-	var world := QollapseWorld.new()
-	world.target = layer(fill.sample.tile_set)
-	world.chunk_size = Vector2i(8, 8)
 	var nodes := {
 		"Sample": fill.sample,
 		"Level": layer(null),
 		"Platforms": layer(load("res://demos/art/platformer.tres")),
 		"Fill": fill,
-		"World": added(world),
-		"Player": added(Node2D.new()),
+		"Level1": added(load("res://demos/dungeon/dungeon.tscn").instantiate()),
+		"QollapseFill": added(QollapseFill.new()),
 		"Client": added(QollapseClient.new()),
 	}
+	nodes["QollapseFill"].sample = nodes["Level1"]
+	nodes["QollapseFill"].entity_root = nodes["Level1"]
 	for title: String in nodes:
 		nodes[title].reparent(level)
 		nodes[title].name = title
 	for index in examples.size():
-		world.restart()
 		await level.call("example_%d" % index)
 	var counts := [nodes["Level"], fill.target, nodes["Platforms"]].map(
 		func(map: TileMapLayer) -> int: return map.get_used_cells().size()
 	)
 	same(counts, [64 * 48, 100, 240])
+	same(DirAccess.get_files_at("user://levels").size(), 3)
 
 
 func _demo(title: String) -> Node:

@@ -73,6 +73,43 @@ func test_kinds_are_counted_and_switched_off() -> void:
 	same(Levels.all("coin", fill.target), [])
 
 
+func test_the_nodes_of_scene_tiles_are_no_entities() -> void:
+	var fill := _rooms()
+	var scenes := TileSetScenesCollectionSource.new()
+	var id := scenes.create_scene_tile(load("user://coin.tscn"))
+	fill.sample.set_cell(Vector2i(3, 9), fill.sample.tile_set.add_source(scenes), Vector2i.ZERO, id)
+	await until(func() -> bool: return fill.sample.get_child_count() == 1)
+	same((await fill.learn()).rules._entities().size(), 7)
+
+
+func test_a_kind_is_pinned_and_banned_by_controls() -> void:
+	var fill := _rooms()
+	var cells: Array[Vector2i] = [Vector2i(44, 12)]
+	fill.controls = [
+		control(QollapsePin, ["player"], {"cells": cells}), control(QollapseBan, ["pad"])
+	]
+	succeeds(await fill.fill())
+	same(fill.target.local_to_map(fill.target.get_node("Player").position), cells[0])
+	same(Levels.all("pad", fill.target), [])
+
+
+func test_a_level_is_extended_with_no_second_player() -> void:
+	var fill := _rooms()
+	fill.target = fill.sample
+	fill.region = Rect2i(16, 0, 16, 12)
+	for action: Callable in [fill.fill, fill.reroll]:
+		var outcome: QollapseOutcome = await action.call()
+		succeeds(outcome)
+		same(
+			[Levels.all("player", self).size(), find_children("Pit*", "", true, false).size()],
+			[1, 1]
+		)
+		same(outcome.rules._entities().size(), 7)
+		expect(outcome.entities.all(func(node: Node2D) -> bool: return node.position.x > 256))
+		var coin: Node = Levels.all("coin", fill.target).filter(outcome.entities.has).front()
+		same(coin.get_node(coin.watched), fill.entity_root.get_node("Player"))
+
+
 func test_without_a_root_no_node_is_placed_and_a_note_says_so() -> void:
 	var fill := _rooms()
 	fill.entity_root = null

@@ -38,6 +38,29 @@ func test_every_method_fills_and_says_where_it_ran() -> void:
 		looks_like(fill.target, sample)
 
 
+func test_a_bank_gives_a_fill_that_tells_where_its_shots_came_from() -> void:
+	var fill := filler(null, Rect2i(0, 0, 8, 8), layer(null))
+	fill.model = "pipes"
+	fill.method = QollapseFill.Method.GUIDED
+	fill.bank = load("res://v3/pipes.qbank")
+	var outcome := await fill.fill()
+	succeeds(outcome)
+	same(
+		[outcome.content.provenance[0]["backend"], fill.target.get_used_cells().size()],
+		["fake:fez", 64]
+	)
+	expect("the noise model fake:fez" in outcome.message, outcome.message)
+
+
+func test_a_poor_result_has_scores_and_a_warning() -> void:
+	var fill := filler(drawn(ANYTHING), Rect2i(0, 0, 12, 12))
+	fill.controls = [control(QollapseCountLimit, ["0:1:0", "0:2:0"], {"maximum": 1})]
+	var outcome := await fill.fill()
+	var warnings := outcome.notes.filter(func(note: QollapseNote) -> bool: return note.warning)
+	expect(outcome.ok and outcome.scores["distance"] > 0.8 and warnings, outcome.scores)
+	expect(warnings and "--" not in warnings[0].message)
+
+
 func test_guided_fills_the_dungeon_within_its_qubits() -> void:
 	var fill := filler(dungeon(), Rect2i(0, 0, 12, 12))
 	fill.method = QollapseFill.Method.GUIDED

@@ -74,7 +74,7 @@ func test_blank_cells_are_a_tile_where_needed_unless_that_is_overruled() -> void
 	fill.blanks = QollapseFill.Blanks.AUTO
 	var note := (await fill.fill()).notes[0]
 	expect(note.kind == "blank-is-tile" and "Rules > Blanks" in note.message, note.message)
-	fill.blank_is_tile = true
+	fill.blanks = QollapseFill.Blanks.TILE
 	succeeds(await fill.fill())
 	succeeds(await fill.reroll(Rect2i(1, 1, 3, 3)))
 	expect(Maps.rows(fill.target, Rect2i(1, 1, 4, 1))[0] in ["0.0.", ".0.0"])
@@ -105,7 +105,7 @@ func test_a_tall_sample_asks_for_a_height_and_ground_keeps_its_floor() -> void:
 	fill.height = 1
 	expect("Height is 1" in fill._get_configuration_warnings()[0])
 	fill.height = 6
-	fill.ground = true
+	fill.edges = QollapseFill.Edges.GROUND
 	same(fill._get_configuration_warnings().size(), 0)
 	succeeds(await fill.fill())
 	same(fill.target.get_used_cells_by_item(0).size(), 36)

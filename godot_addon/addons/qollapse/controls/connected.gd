@@ -8,4 +8,6 @@ extends QollapseControl
 
 
 func _add_to(setting: _Setting) -> void:
-	setting.add("connected", tiles, {"sockets": sockets})
+	var size := setting.node.body.max(Vector2i.ONE)
+	var body := [size.x, size.y] if size != Vector2i.ONE and sockets.is_empty() else []
+	setting.add("connected", tiles, {"sockets": sockets, "body": body})

@@ -8,7 +8,8 @@ extends Resource
 const _Setting := preload("setting.gd")
 
 ## The tiles that this is about. A word is a tile's name, a terrain's name, the name of a boolean
-## custom data layer, a text in a tile's custom data, or the name of a [MeshLibrary] item.
+## custom data layer, a text in a tile's custom data, or the name of a [MeshLibrary] item. A count
+## limit, a pin, a ban and a separation also take a kind of node.
 @export var tiles := PackedStringArray():
 	set(value):
 		tiles = value

@@ -16,7 +16,7 @@ static func add_to(setting: Setting, node: QollapseGenerator, rules: QollapseRul
 	var play := _asked(setting, node)
 	if setting.is_partial or node.play == QollapseGenerator.Play.OFF:
 		play = {"mode": "off"}
-	elif play and not play.has("solid") and not rules._knows_collision():
+	elif play and not play.has("solid") and not rules._has_word("collides"):
 		play["solid"] = setting.palette.by_collision(true)
 	if play:
 		setting.message["play"] = play

@@ -10,7 +10,7 @@ const Widgets := preload("widgets.gd")
 
 const ROLES: Array[String] = ["Anything", "Start", "Goal", "Key", "Lock"]
 const PICTURE := Vector2i(96, 96)
-const HEIGHT := 84
+const HEIGHT := 140
 const NONE := "No nodes were found on the sample. Set Entity Root to the level's top node."
 
 var _session: Session
@@ -87,6 +87,9 @@ func _add_card(entity: Dictionary, count: int) -> void:
 	for title: String in ["start", "goal"]:
 		if found.get(title) == kind:
 			role.set_item_text(0, "Auto: " + title)
+	for pair: Dictionary in found.get("keys", []):
+		if pair.find_key(kind):
+			role.set_item_text(0, "Auto: " + pair.find_key(kind))
 	_controls[kind] = [switch, number, role]
 
 

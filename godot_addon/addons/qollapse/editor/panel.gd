@@ -208,6 +208,8 @@ func _hint() -> String:
 		return "Select a QollapseFill or a QollapseWorld, or add one to the scene."
 	if node is QollapseFill and is_instance_valid(node.sample) and node.target == null:
 		return "Press Make Levels… for new scenes, or drag a region in the viewport and press Fill."
+	if node is QollapseFill and node.target == null and node._learner.mistake():
+		return node._learner.mistake()
 	var warnings := node._get_configuration_warnings()
 	if warnings:
 		return warnings[0]

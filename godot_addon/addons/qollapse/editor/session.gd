@@ -13,6 +13,8 @@ const Palette := preload("../maps/palette.gd")
 const Pictures := preload("pictures.gd")
 
 const CANDIDATES := 6
+# Cells between a sample and the first region beside it.
+const GAP := 4
 
 var undo: EditorUndoRedoManager
 var pictures := Pictures.new()
@@ -77,7 +79,7 @@ func rules() -> QollapseRules:
 	return _node._learner.known() if node() else null
 
 
-# Gives a fill that has only a sample a blank map like it.
+# Gives a fill that has only a sample a blank map like it, and a region that does not hide it.
 func provide_target() -> void:
 	var used := filler()
 	var drawn := used._sample_map() if used and not is_instance_valid(used.target) else null
@@ -97,6 +99,11 @@ func provide_target() -> void:
 	for each: Node in [made] + Maps.nodes_under(made):
 		undo.add_do_property(each, "owner", root)
 	undo.add_do_property(used, "target", made)
+	var beside := used._level_bounds()
+	if used.shape.is_empty() and beside.intersects(used._sample_bounds()):
+		beside.position.x = used._sample_bounds().end.x + GAP
+		undo.add_do_property(used, "region", beside)
+		undo.add_undo_property(used, "region", used.region)
 	undo.add_do_reference(made)
 	undo.add_undo_property(used, "target", null)
 	undo.add_undo_method(parent, "remove_child", made)

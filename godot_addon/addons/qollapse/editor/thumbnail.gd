@@ -23,7 +23,13 @@ func _init(node: Node = null, pixels := Vector2i.ONE) -> void:
 	node.set("visible", true)
 	for each: Node in [node] + Maps.nodes_under(node):
 		_is_flat = _is_flat and each is not Node3D
-		if each is Camera2D or each is CanvasLayer:
+		# The editor would draw the shapes.
+		if (
+			each is Camera2D
+			or each is CanvasLayer
+			or each is CollisionShape2D
+			or each is CollisionPolygon2D
+		):
 			each.set("enabled" if each is Camera2D else "visible", false)
 	_bounds = Body.visible_bounds(node)
 	add_child(node)

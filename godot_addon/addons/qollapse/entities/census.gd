@@ -110,7 +110,13 @@ func _visit(node: Node, root: Node, scope: Array) -> void:
 	var inner := range(maps.size()).filter(func(nth: int) -> bool: return _holds_map(node, nth))
 	var is_inside := root != null and _has(root, node)
 	var is_foreign := node.is_in_group(Maps.TARGETS) and inner.is_empty()
-	if is_foreign or node in _ignored or node is QollapseGenerator or node is QollapseClient:
+	if (
+		is_foreign
+		or Maps.is_scene_tile(node)
+		or node in _ignored
+		or node is QollapseGenerator
+		or node is QollapseClient
+	):
 		return
 	if not (inner or is_inside or (root and node.is_ancestor_of(root))):
 		return

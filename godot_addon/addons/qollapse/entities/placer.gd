@@ -17,6 +17,8 @@ var builder := Builder.new()
 var copies := {}
 # The top of the sample's level, where a path that leads to no copy still finds the original.
 var originals: Node
+# The nodes that were in the map before, by kind. A path may lead to one if no copy is made.
+var residents := {}
 var _map: QollapseMap
 # The parent of the entities whose own has no counterpart.
 var _home: Node
@@ -162,10 +164,9 @@ func _kind_at(source: String) -> String:
 
 
 func _of_kind(kind: String) -> Array:
-	return _made.keys().filter(
-		func(node: Variant) -> bool:
-			return is_instance_valid(node) and _made[node][0]["kind"] == kind
-	)
+	var is_one := func(node: Variant) -> bool:
+		return is_instance_valid(node) and _made[node][0]["kind"] == kind
+	return residents.get(kind, []) + _made.keys().filter(is_one)
 
 
 func _nearest(nodes: Array, from: Node) -> Array:

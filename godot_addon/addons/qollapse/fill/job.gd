@@ -76,12 +76,25 @@ func prepare() -> QollapseOutcome:
 
 
 func generate(random_seed: int) -> QollapseOutcome:
+	return await receive(ask(random_seed))
+
+
+# Null if the job was cancelled.
+func ask(random_seed: int) -> QollapseStream:
 	if _budget.cancelled:
-		return QollapseOutcome._cancelled()
-	_request["controls"]["unlike"] = _unlike
-	var stream := _node.client.sample(_request.merged({"seed": random_seed}, true))
+		return null
+	var controls: Dictionary = _request["controls"].merged({"unlike": _unlike.duplicate()})
+	var stream := _node.client.sample(
+		_request.merged({"seed": random_seed, "controls": controls}, true)
+	)
 	if stand_in == null:
 		stream.progressed.connect(_node.progressed.emit)
+	return stream
+
+
+func receive(stream: QollapseStream) -> QollapseOutcome:
+	if stream == null:
+		return QollapseOutcome._cancelled()
 	var outcome := await stream.wait()
 	if not palette.map._is_alive():
 		return QollapseOutcome._cancelled()
@@ -294,7 +307,8 @@ func _write_request() -> QollapseOutcome:
 	var setting := request.setting
 	setting.is_partial = not stroke.is_empty()
 	setting.is_side_view = (
-		(_node.ground or rules._has_note("ground")) and palette.map._frame.lattice == "square"
+		(_node.edges == QollapseGenerator.Edges.GROUND or rules._has_note("ground"))
+		and palette.map._frame.lattice == "square"
 	)
 	if (
 		Maps.stride_of(palette.map)
@@ -313,10 +327,9 @@ func _write_request() -> QollapseOutcome:
 	return setting.failure
 
 
-# The sidecar knows terrains where the rules came from them. Elsewhere, a word for several tiles
-# stands for the commonest.
+# A word for several tiles that the sidecar does not know stands for the commonest.
 func _sketched_name(word: String) -> String:
-	if word in rules._terrains():
+	if word in rules._terrains() or (word not in palette.names and rules._has_word(word)):
 		return word
 	if word.is_empty():
 		return palette.names[palette.index_of("")]
@@ -341,9 +354,14 @@ func _summary(content: QollapseContent) -> String:
 	if stroke:
 		text = "Resolved the stroke with %s." % content.method
 	if content.backend:
-		text += (
-			" Circuits measured on %s: %d." % [content.backend, content.stats.get("circuits", 0)]
+		var origin: String = (
+			content.provenance[0]["backend"] if content.provenance else content.backend
 		)
+		origin = "the noise model " + origin if origin.begins_with("fake:") else origin
+		if content.backend.begins_with("bank"):
+			text += " Drawn from a bank of shots that were measured on %s." % origin
+		else:
+			text += " Circuits measured on %s: %d." % [origin, content.stats.get("circuits", 0)]
 	if content.stats.has("repairedCells"):
 		text += " Cells repaired classically: %d." % content.stats["repairedCells"]
 	if not content.valid:

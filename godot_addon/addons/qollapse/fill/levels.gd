@@ -10,6 +10,8 @@ const Placer := preload("../entities/placer.gd")
 const Recipe := preload("../entities/recipe.gd")
 const Stretch := preload("../entities/stretch.gd")
 
+# Levels that are asked for at once, so that the sidecar uses more cores and never waits for Godot.
+const AHEAD := 3
 const FILE := "level_%02d.tscn"
 
 var _node: QollapseFill
@@ -29,12 +31,20 @@ func _init(node: QollapseFill, job: Job) -> void:
 func make(count: int, folder: String, overwrite: bool, first_seed: int) -> QollapseOutcome:
 	var scenes: Array[PackedScene] = []
 	var outcomes: Array[QollapseOutcome] = []
+	var streams: Array[QollapseStream] = []
+	var ahead := AHEAD if _node.method == QollapseGenerator.Method.WFC else 1
 	for nth in count:
 		_node.progressed.emit(float(nth) / count, "Making level %d of %d…" % [nth + 1, count])
-		var outcome := await _job.generate((first_seed + nth) & QollapseGenerator._LARGEST_SEED)
+		while streams.size() < mini(nth + ahead, count):
+			streams.append(
+				_job.ask((first_seed + streams.size()) & QollapseGenerator._LARGEST_SEED)
+			)
+		var outcome := await _job.receive(streams[nth])
 		if outcome.ok and _census and not _census.is_alive():
 			outcome = QollapseOutcome._cancelled()
 		if not outcome.ok:
+			for stream: QollapseStream in streams.slice(nth + 1).filter(is_instance_valid):
+				stream.cancel()
 			return outcome
 		outcomes.append(outcome)
 		scenes.append(_scene_of(outcome.content))

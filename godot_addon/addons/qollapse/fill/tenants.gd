@@ -79,19 +79,22 @@ func replace(
 	if _map._parts().is_empty() or not _map._is_alive():
 		return placed
 	_own = _unchanged(record)
-	var kinds := _staying(survey).map(func(each: Census.Entity) -> String: return each.kind)
+	var residents := {}
+	for each: Census.Entity in _staying(survey):
+		residents.get_or_add(each.kind, []).append(each.node)
 	var leaving := _own.keys().filter(_leaves.bind(survey))
 	var users := _users_of(leaving)
 	for node: Node in leaving:
 		_evict(node, change, record)
 	var placer := Placer.new(_map, _rules)
+	placer.residents = residents
 	var census := _node._census()
 	var cells := {}
 	var nodes := []
 	if census:
 		_match_frames(census, placer)
 	for entity: Dictionary in content.entities:
-		var is_there: bool = entity["kind"] in kinds and _rules._is_sole(entity["kind"])
+		var is_there: bool = entity["kind"] in residents and _rules._is_sole(entity["kind"])
 		nodes.append(null if is_there else placer.make(entity, survey.box.first))
 		if nodes[-1]:
 			cells[nodes[-1]] = placer.cell_of(entity, survey.box.first)

@@ -6,6 +6,7 @@ const FloorPlan := preload("floor_plan.gd")
 const GridMapAdapter := preload("grid_map.gd")
 const LayersAdapter := preload("tile_map_layers.gd")
 const Space := preload("space.gd")
+const Tiles := preload("tile_set_tiles.gd")
 
 const KINDS := "a TileMapLayer, a TileMap, a GridMap or a parent of such maps"
 # The group of all targets, which is not saved. They are no part of a sample that lies above them.
@@ -73,6 +74,14 @@ static func nodes_under(node: Node) -> Array:
 
 static func is_map(node: Node) -> bool:
 	return node is TileMapLayer or node is GridMap or (node is TileMap and node.get_layers_count())
+
+
+# Whether a map made this node for one of its cells.
+static func is_scene_tile(node: Node) -> bool:
+	var parent := node.get_parent()
+	if node.owner or not (parent is TileMapLayer or parent is TileMap) or parent.tile_set == null:
+		return false
+	return node.scene_file_path in Tiles.scenes(parent.tile_set)
 
 
 # The layers around one that is to be filled over the others, if they are those of the sample.

@@ -122,11 +122,10 @@ func _depth(layer: int) -> int:
 	return _layers[layer].z_index + own
 
 
+# A sample in a running game often has all its collision switched off, to be out of the way.
 func _collides(layer: int) -> bool:
-	var node := _layers[layer]
-	if node is TileMapLayer:
-		return node.collision_enabled
-	return true
+	var is_off := func(node: Node2D) -> bool: return node.get("collision_enabled") == false
+	return not is_off.call(_layers[layer]) or _layers.all(is_off)
 
 
 func _add(node: Node2D, index: int) -> void:

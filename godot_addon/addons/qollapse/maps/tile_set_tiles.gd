@@ -41,6 +41,20 @@ static func all(tile_set: TileSet) -> Array[Vector4i]:
 	return tiles
 
 
+# The files of its scene tiles.
+static func scenes(tile_set: TileSet) -> PackedStringArray:
+	var paths := PackedStringArray()
+	for nth in tile_set.get_source_count():
+		var source := (
+			tile_set.get_source(tile_set.get_source_id(nth)) as TileSetScenesCollectionSource
+		)
+		for index in source.get_scene_tiles_count() if source else 0:
+			var scene := source.get_scene_tile_scene(source.get_scene_tile_id(index))
+			if scene:
+				paths.append(scene.resource_path)
+	return paths
+
+
 static func exists(tile_set: TileSet, tile: Vector4i) -> bool:
 	if tile_set == null or not tile_set.has_source(tile.x):
 		return false

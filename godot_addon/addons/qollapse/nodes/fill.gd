@@ -117,7 +117,7 @@ func _validate_property(property: Dictionary) -> void:
 
 func _get_configuration_warnings() -> PackedStringArray:
 	var warnings := super()
-	if target == null and is_instance_valid(sample):
+	if is_instance_valid(sample) and _NO_TARGET % _Maps.KINDS in warnings and target == null:
 		# Make Levels needs none, and the editor adds one for a fill.
 		warnings.remove_at(warnings.find(_NO_TARGET % _Maps.KINDS))
 	if height == 1 and _has_tall_sample():
@@ -395,12 +395,17 @@ func _bounds() -> Rect2i:
 
 # What `make_levels` fills.
 func _level_bounds() -> Rect2i:
-	var drawn := _sample_map() if region == _FIRST_REGION and shape.is_empty() else null
+	var drawn := _sample_bounds() if region == _FIRST_REGION and shape.is_empty() else Rect2i()
+	return drawn if drawn.has_area() else _bounds()
+
+
+func _sample_bounds() -> Rect2i:
+	var drawn := _sample_map()
 	var places := drawn.get_used_cells().map(drawn._frame.flatten) if drawn else []
 	if sample_region.has_area():
 		places = places.filter(sample_region.has_point)
 	if places.is_empty():
-		return _bounds()
+		return Rect2i()
 	# A floor plan's meshes reach beyond its cells, and void surrounds them.
 	return _around(places).grow(2 * _Maps.stride_of(drawn))
 

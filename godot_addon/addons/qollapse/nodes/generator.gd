@@ -80,6 +80,7 @@ static var _dice := RandomNumberGenerator.new()
 @export var sample: Node:
 	set(value):
 		sample = value
+		notify_property_list_changed()
 		update_configuration_warnings()
 ## The map to fill: a [TileMapLayer], a node with several as children, a [TileMap] or a [GridMap].
 ## If it has no [TileSet] or [MeshLibrary], it gets the sample's, or one made from the model's art.
@@ -133,13 +134,13 @@ static var _dice := RandomNumberGenerator.new()
 @export var body := Vector2i.ZERO
 ## The tiles that block the way, as in [member QollapseControl.tiles]. If empty, those with
 ## collision.
-@export var solid := PackedStringArray()
+@export var solid: PackedStringArray
 ## The tiles that can be climbed and stood on.
-@export var ladder := PackedStringArray()
+@export var ladder: PackedStringArray
 ## The tiles that are solid only from above. If empty, those with one-way collision.
-@export var platform := PackedStringArray()
+@export var platform: PackedStringArray
 ## The tiles that the player must never enter or stand on.
-@export var hazard := PackedStringArray()
+@export var hazard: PackedStringArray
 
 @export_group("Entities")
 ## Whether to place nodes. The panel's Kinds list sets the rest of this group.
@@ -150,9 +151,9 @@ static var _dice := RandomNumberGenerator.new()
 ## The kind of node that the player must reach. It comes once. If empty, it is found by its name.
 @export var goal := ""
 ## The kinds that open [member locks], in the order in which they are needed.
-@export var keys := PackedStringArray()
+@export var keys: PackedStringArray
 ## For each of [member keys], the kind that blocks the way to the goal until it is found.
-@export var locks := PackedStringArray()
+@export var locks: PackedStringArray
 ## How many to place, by kind. 0 switches a kind off. The others are as dense as in the sample.
 @export var kind_counts := {}
 
@@ -229,20 +230,6 @@ var backend := "aer"
 ## How long the sidecar may search for one content. 0 leaves it to the sidecar.
 @export_range(0, 600, 0.1, "or_greater", "suffix:s") var time_limit := 0.0
 
-## Whether [member blanks] is [constant TILE].
-var blank_is_tile: bool:
-	get:
-		return blanks == Blanks.TILE
-	set(value):
-		if value != blank_is_tile:
-			blanks = Blanks.TILE if value else Blanks.AUTO
-## Whether [member edges] is [constant GROUND].
-var ground: bool:
-	get:
-		return edges == Edges.GROUND
-	set(value):
-		if value != ground:
-			edges = Edges.GROUND if value else Edges.AUTO
 ## This node's connection to the sidecar, with its address, token and signals.
 var client := QollapseClient.new()
 var _learner := _Learner.new(self)
@@ -260,6 +247,15 @@ func _notification(what: int) -> void:
 	var is_new := owner == null and not is_node_ready() and sample == null and target == null
 	if scene and is_new and entity_root == null and scene.is_ancestor_of(self):
 		entity_root = scene
+
+
+# Scenes of release 1 have these two in place of `blanks` and `edges`.
+func _set(property: StringName, value: Variant) -> bool:
+	if property == &"blank_is_tile":
+		blanks = Blanks.TILE if value else Blanks.AUTO
+	elif property == &"ground":
+		edges = Edges.GROUND if value else Edges.AUTO
+	return property in [&"blank_is_tile", &"ground"]
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -431,6 +427,7 @@ func _misfit(palette: _Palette, learned: QollapseRules) -> QollapseOutcome:
 # Why a control speaks of a tile that the rules lack, or null.
 func _stray_word(palette: _Palette) -> QollapseOutcome:
 	var known := palette.words() if controls else PackedStringArray()
+	known.append_array(_learner.known()._kinds() if controls and _learner.known() else [])
 	for index in controls.size():
 		for word in PackedStringArray() if _is_idle(controls[index]) else controls[index].tiles:
 			if word not in known:

@@ -117,7 +117,9 @@ func _source(budget: Budget) -> Variant:
 
 
 func _read_samples(budget: Budget) -> Variant:
-	var samples := Samples.new(_node.blank_is_tile, _node._reading_version())
+	var samples := Samples.new(
+		_node.blanks == QollapseGenerator.Blanks.TILE, _node._reading_version()
+	)
 	var positives := _samples().size()
 	var maps := sample_maps()
 	if null in maps:
@@ -146,8 +148,7 @@ func _read_samples(budget: Budget) -> Variant:
 
 func _reading() -> Dictionary:
 	var reading := {}
-	var options := ["pattern_size", "symmetry", "periodic_sample", "ground", "infer_pairs"]
-	for option: String in options + (["blank_is_tile"] if _node.model else []):
+	for option: String in ["pattern_size", "symmetry", "periodic_sample", "infer_pairs"]:
 		if _node.get(option):
 			reading[option.to_camel_case()] = _node.get(option)
 	if _node._reads_picture() and _node.picture != QollapseGenerator.Picture.AUTO:
@@ -155,6 +156,10 @@ func _reading() -> Dictionary:
 	if _node._reads_picture() and _node.picture_tile_size:
 		var size := _node.picture_tile_size
 		reading["tileSize"] = [size.x if size.x else size.y, size.y if size.y else size.x]
+	if _node.blanks == QollapseGenerator.Blanks.TILE and _node.model:
+		reading["blankIsTile"] = true
+	if _node.edges == QollapseGenerator.Edges.GROUND:
+		reading["ground"] = true
 	if _node.blanks == QollapseGenerator.Blanks.OUTSIDE:
 		reading["noBlankIsTile"] = true
 	if _node.edges == QollapseGenerator.Edges.FREE:

@@ -46,6 +46,8 @@ const NOTES := {
 	"added-layers": "The region is drawn all over, so only its empty layers changed. See Layers.",
 	"overlap": "Large tiles may overlap with this method. To keep them apart, set Method to Wfc.",
 	"part": "Left out what lies apart from the sample's largest part. See the Sample tool.",
+	"network":
+	"The road or river at {at} is not joined. Draw more bends and junctions in the sample.",
 	"seam": "There is a seam from {at} on: the rules can't continue {tiles}.",
 	"uncut": "Objects are kept off the edges that would cut them. See Rules > Edges.",
 	"loosened": "The sample is small, so its turns were learned too. See Rules > Symmetry.",

@@ -122,9 +122,10 @@ func _is_sole(kind: String) -> bool:
 	return samples.values().max() == 1
 
 
-func _knows_collision() -> bool:
+# Whether a tile has it among its words.
+func _has_word(word: String) -> bool:
 	return model.get("tiles", []).any(
-		func(tile: Dictionary) -> bool: return "collides" in tile.get("words", [])
+		func(tile: Dictionary) -> bool: return word in tile.get("words", [])
 	)
 
 
