@@ -2,6 +2,7 @@
 extends EditorPlugin
 # Ties the panel, the viewport tools and the inspector to the selected generator.
 
+const BankImporter := preload("bank_importer.gd")
 const BaseClass := preload("base_class.gd")
 const BundleExporter := preload("bundle_exporter.gd")
 const Exporter := preload("exporter.gd")
@@ -17,6 +18,7 @@ var _session: Session
 var _pointer: Pointer
 var _panel: MainPanel
 var _inspector: Inspector
+var _bank_importer := BankImporter.new()
 var _exporter := Exporter.new()
 var _bundle_exporter := BundleExporter.new()
 
@@ -33,6 +35,7 @@ func _enter_tree() -> void:
 	_inspector = Inspector.new(_session)
 	add_control_to_bottom_panel(_panel, "Qollapse")
 	add_inspector_plugin(_inspector)
+	add_import_plugin(_bank_importer)
 	add_export_plugin(_exporter)
 	add_export_plugin(_bundle_exporter)
 	EditorInterface.get_inspector().property_edited.connect(_on_property_edited)
@@ -45,6 +48,7 @@ func _exit_tree() -> void:
 	get_undo_redo().version_changed.disconnect(_session.forget_results)
 	get_tree().node_configuration_warning_changed.disconnect(_on_warnings_changed)
 	remove_inspector_plugin(_inspector)
+	remove_import_plugin(_bank_importer)
 	remove_export_plugin(_exporter)
 	remove_export_plugin(_bundle_exporter)
 	remove_control_from_bottom_panel(_panel)
