@@ -3,6 +3,9 @@ extends "../harness/scenario.gd"
 
 const SCENE := "res://v1/godot_scene.tscn"
 const SECOND_SCENE := "res://v2/godot_scene.tscn"
+const THIRD_SCENE := "res://v3/godot/scene.tscn"
+# Each of these became the choice with the number 1.
+const MIGRATED := {&"blank_is_tile": "blanks", &"ground": "edges"}
 
 
 func test_the_scene_keeps_every_stored_property() -> void:
@@ -109,6 +112,35 @@ func test_the_second_scene_remembers_which_layer_it_filled_and_uses_its_saved_ru
 	same([after[0] == before[0], after[1] == before[1]], [true, false])
 
 
+func test_the_third_scene_remembers_its_nodes_its_clearing_and_how_it_is_played() -> void:
+	var scene := _open(THIRD_SCENE)
+	var fill: QollapseFill = scene.get_node("Fill")
+	same([fill.entity_root, fill.play, fill.body], [scene, QollapseFill.Play.WALK, Vector2i.ONE])
+	same([fill.start, fill.kind_counts, fill.jump_velocity], ["player", {"coin": 3}, -300.0])
+	var first := fill.target.find_children("*", "Area2D")
+	var clearing := Maps.rows(fill.target, Rect2i(28, 6, 4, 3))
+	succeeds(await fill.reroll())
+	expect(first.size() > 4 and not first.any(fill.target.is_ancestor_of), first)
+	same(
+		[clearing, Maps.rows(fill.target, Rect2i(28, 6, 4, 3))],
+		[["0000", "0000", "0000"], clearing]
+	)
+
+
+func test_the_third_releases_rules_place_nodes_with_no_sample() -> void:
+	var tile_set: TileSet = _open(THIRD_SCENE).get_node("Map").tile_set
+	var fill := filler(null, Rect2i(0, 40, 20, 16), layer(tile_set))
+	fill.rules = load("res://v3/godot/rules.tres")
+	succeeds(await fill.fill())
+	var coin: Node = fill.target.get_node("Coins/Coin")
+	coin.taken.emit()
+	same(
+		[coin.worth, coin.is_in_group("loot"), coin.get_node(coin.watched).heard],
+		[5, true, ["coin"]]
+	)
+	same(fill.target.get_node("Pad/Note").shape.radius, 3.0)
+
+
 func _open(path := SCENE) -> Node:
 	return added(load(path).instantiate())
 
@@ -119,7 +151,9 @@ func _expect_stored_properties(scene: Node) -> void:
 		var node := scene.get_node(state.get_node_path(index))
 		for nth in state.get_node_property_count(index):
 			var property := state.get_node_property_name(index, nth)
-			if property not in ["tile_map_data", "_record"]:
+			if MIGRATED.has(property):
+				same(node.get(MIGRATED[property]) == 1, state.get_node_property_value(index, nth))
+			elif property not in ["tile_map_data", "_record"]:
 				same(node.get(property), _resolved(state.get_node_property_value(index, nth), node))
 
 
