@@ -19,6 +19,7 @@ from qollapse.v1.generator_pb2 import BakedWorld, GenerateChunksResponse
 from tests.support.calls import eventually
 from tests.support.data import ROOT
 from tests.support.processes import QOLLAPSE
+from tests.support.sampled_worlds import SAMPLES
 from tests.support.worlds import stitched
 
 RELEASED = ROOT / "tests" / "fixtures" / "v1" / "baked"
@@ -180,3 +181,21 @@ def test_a_world_baked_by_the_first_release_can_grow(tmp_path, capsys):
     assert "baked 2 chunks, kept 4" in capsys.readouterr().err
     expected = stitched(qollapse.load(model), (3, 2), (8, 8), (-1, -1), seed=7, world_version=1)
     assert (whole(folder, range(-1, 2), range(-1, 1)) == expected).all()
+
+
+def test_a_world_of_the_second_release_can_grow_from_its_sample(tmp_path, capsys):
+    stored = json.loads((SAMPLES / "isles.json").read_text())
+    world = {"model": {"inline": stored}, "size": [8, 8], "seed": 3, "worldVersion": 2}
+    (tmp_path / "world.json").write_text(json.dumps({"version": 1, "world": world}))
+    assert run(command(tmp_path, "1x1", model=SAMPLES / "isles.txt")) == 0
+    assert "seed 3, world version 2" in capsys.readouterr().err
+
+
+def test_a_quantum_world_grows_only_if_it_repeats(tmp_path, capsys):
+    quantum = command(tmp_path, "1x1", "--method", "guided", "--seed", "1", model="checkerboard")
+    assert run(quantum) == run(quantum) == 0
+    chunk = json.loads(files(tmp_path)["0_0.json"])
+    chunk["content"]["cells"] = [1 - each for each in chunk["content"]["cells"]]
+    (tmp_path / "0_0.json").write_text(json.dumps(chunk))
+    assert run(quantum) == 2
+    assert "does not repeat" in capsys.readouterr().err

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -52,12 +52,13 @@ class BakedFolder:
 
     def holds(self, at: Sequence[int], cells: int) -> bool:
         """Whether the chunk's file is there and whole."""
-        if self.world is None:
-            return False
-        try:
-            return len(json.loads(self._file(at).read_bytes())["content"]["cells"]) == cells
-        except (OSError, ValueError, LookupError, TypeError, RecursionError):
-            return False
+        return self.world is not None and len(_cells_in(self._file(at))) == cells
+
+    def chunks(self) -> Iterator[tuple[list[int], list[int]]]:
+        """The place and the cells of each that was there before."""
+        for name in sorted(self._chunks):
+            if cells := _cells_in(self.path / name):
+                yield list(map(int, name.removesuffix(".json").split("_"))), cells
 
     def add(self, at: Sequence[int], data: bytes) -> None:
         """A file that was cut short is completed. One that holds anything else is the user's."""
@@ -87,6 +88,13 @@ class BakedFolder:
             raise BadInputError(f"{shown(self.path)} was baked by a newer Qollapse. Upgrade it.")
         index.world.world_version = index.world.world_version or 1
         return index.world
+
+
+def _cells_in(file: Path) -> list[int]:
+    try:
+        return list(json.loads(file.read_bytes())["content"]["cells"])
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
 
 
 def chunk_file(response: GenerateChunksResponse) -> bytes:

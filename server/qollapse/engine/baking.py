@@ -13,7 +13,6 @@ from qollapse.model.errors import BackendError, BadInputError, QollapseError, li
 from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.model.topology import size_text
-from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import ChunkPosition, GenerateChunksRequest, ModelSource
 from qollapse.wire.models import model_message
 
@@ -23,6 +22,8 @@ File = tuple[Position, bytes]
 _BATCH_CELLS = {"wfc": 2**17, "guided": 2**13}
 """Neighbouring chunks share blocks, so a worker takes many at once."""
 _LONGEST_BATCH_SIDE = 16
+_DECIDING = ("lattice", "rules", "patterns", "controls", "region")
+_DECIDING_OF_SAMPLES = ("samples", "symmetry", "periodic", "unmirrored", "edges")
 
 
 class Baked(NamedTuple):
@@ -47,6 +48,8 @@ def bake(
     notes = settings_of(world)[1].notes
     ranges = _ranges(world, first, counts)
     list(chunks(world, run))  # A world that cannot exist is refused before anything is written.
+    if folder.world is not None and world.method != "wfc":
+        _require_repeated(folder, world, run)
     sides = _batch_sides(world, ranges)
     batch_count = math.prod(-(-len(each) // side) for each, side in zip(ranges, sides, strict=True))
     workers = min(workers or pools.cores(), batch_count)
@@ -85,7 +88,7 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
     wanted = GenerateChunksRequest(seed=there.seed, world_version=there.world_version)
     wanted.MergeFrom(request)
     world = _spelled_out(wanted)
-    if _without_art(world.model.inline) == _without_art(there.model.inline):
+    if _essence(world) == _essence(there):
         world.model.CopyFrom(there.model)
     there.options.ClearField("time_limit")
     if world.options.HasField("time_limit"):
@@ -99,15 +102,25 @@ def _world_for(folder: BakedFolder, request: GenerateChunksRequest) -> GenerateC
     return world
 
 
-def _without_art(model: content_pb2.Model) -> content_pb2.Model:
-    """A later release may draw and describe the same sample differently."""
-    bare = content_pb2.Model()
-    bare.CopyFrom(model)
-    bare.ClearField("metadata")
-    bare.ClearField("notes")
-    for tile in bare.tiles:
-        tile.image, tile.image_data = "", b""
-    return bare
+def _essence(world: GenerateChunksRequest) -> list[object]:
+    """What of its model decides a world. A later release may draw it otherwise, and say more."""
+    model, learned = world.model.inline, world.model.inline.learned
+    parts: list[object] = [getattr(model, name) for name in _DECIDING]
+    parts += [getattr(learned, name) for name in _DECIDING_OF_SAMPLES]
+    parts += [(tile.name, tile.variant, tile.counterparts) for tile in model.tiles]
+    if world.world_version > 2:
+        parts += [learned.entities, learned.areas, learned.play, learned.alike]
+        parts += [tile.words for tile in model.tiles]
+    return parts
+
+
+def _require_repeated(folder: BakedFolder, world: GenerateChunksRequest, run: Run) -> None:
+    """A quantum world repeats only with the same releases, so one of its chunks is made again."""
+    for at, cells in itertools.islice(folder.chunks(), 1):
+        request = GenerateChunksRequest(chunks=[ChunkPosition(at=at)])
+        request.MergeFrom(world)
+        if next(chunks(request, run)).content.cells != cells:
+            folder.give_up("holds a quantum world that this release does not repeat")
 
 
 def _spelled_out(request: GenerateChunksRequest) -> GenerateChunksRequest:

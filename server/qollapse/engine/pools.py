@@ -78,7 +78,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             work, args, kwargs = pipe.recv()
             try:
-                answer = work(*args, **kwargs), None
+                answer: tuple[Any, Exception | None] = work(*args, **kwargs), None
             except Exception as error:
                 answer = None, error
             pipe.send(answer)

@@ -98,11 +98,11 @@ def test_a_landmark_is_rare():
 
 def test_kinds_can_be_left_out_or_counted():
     def kinds(**arguments):
-        return [each.kind for each in chunk(mines(), **arguments).entities]
+        return [each.kind for each in chunk(mines(), size=(64, 64), **arguments).entities]
 
     assert not kinds(entities=False)
     assert "coin" not in kinds(bans=["coin"])
-    assert kinds(limits={"chest": 3}).count("chest") > 20
+    assert kinds(limits={"chest": 3}).count("chest") > 8
 
 
 def test_a_hand_made_place_is_kept_joined_and_started_in():

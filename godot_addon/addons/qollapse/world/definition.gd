@@ -121,16 +121,16 @@ func _fit_to_target() -> QollapseOutcome:
 	return _node._misfit(palette, rules)
 
 
-# Version 1 reads samples as release 1 did. Its controls and its baked folders speak of that model.
+# Versions 1 and 2 read samples in their own ways, and their chunks speak of those models.
 # Weights go into the model, which is all that a saved game or a baked folder holds.
 func _learn(budget: Budget) -> QollapseOutcome:
 	var outcome := await _node._learner.learn(budget)
 	if not outcome.ok:
 		return outcome
-	var is_first := _node.world_version <= 1 and outcome.rules.model.has("learned")
-	if not is_first and outcome.rules.weights.is_empty():
+	var is_old := _node.world_version < 3 and outcome.rules.model.has("learned")
+	if not is_old and outcome.rules.weights.is_empty():
 		return outcome
-	var asked := {"model": outcome.rules._source(), "worldVersion": int(is_first)}
+	var asked := {"model": outcome.rules._source(), "worldVersion": _node.world_version}
 	outcome = await _node.client._start("Learn", asked).wait()
 	if outcome.ok:
 		outcome.rules = QollapseRules.new()

@@ -37,7 +37,7 @@ class Strides(Jumps):
 
     @staticmethod
     def codes(footing: Footing) -> Terrain:
-        return _CLEAR * footing.clear + _FLOOR * footing.floor + _PAVED * footing.paved
+        return np.asarray(_CLEAR * footing.clear + _FLOOR * footing.floor + _PAVED * footing.paved)
 
     def ground(self, solid: Terrain) -> Terrain:
         fits, held = solid & _CLEAR > 0, solid & _PAVED > 0
@@ -72,7 +72,7 @@ class Strides(Jumps):
 def without_traps(below: Ground, terrain: "LivingTerrain", seed: int, name: Hashable) -> Ground:
     """The second pass has its parts where those of the first end."""
     for first in (0, _PITCH // 2):
-        parts = Grid(terrain.section, _PITCH, [(first, _PITCH)])
+        parts = Grid(terrain.section, _PITCH, [(first, _PITCH)]).meeting
         below = Pass((name, "traps", first), below, parts, partial(_untrap, below, terrain, seed))
     return below
 

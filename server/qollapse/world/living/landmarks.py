@@ -89,7 +89,7 @@ def landmarks_of(atlas: Atlas) -> list[tuple[Ints, int]]:
     places = indices(is_own)
     source, target = np.repeat(places, len(steps)), (places[:, None] + steps).ravel()
     part = Graph(len(is_own), source[is_own[target]], target[is_own[target]]).parts[places]
-    found = []
+    found: list[tuple[Ints, int]] = []
     for each in np.unique(part):
         members = places[part == each]
         if len(np.unique(atlas.states[members])) >= _FEWEST_TILES:

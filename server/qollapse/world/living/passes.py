@@ -48,8 +48,7 @@ class Grid(NamedTuple):
     spans: Sequence[tuple[int, int]]
     """For each endless axis, where the part at the origin begins and how long it is."""
 
-    def __call__(self, wanted: Extent) -> Iterator[Extent]:
-        """Those that meet a box."""
+    def meeting(self, wanted: Extent) -> Iterator[Extent]:
         starts = [range(1)] * 3
         for axis, (first, side) in zip(self.section.axes, self.spans, strict=True):
             least = wanted.corner[axis] - side + 1

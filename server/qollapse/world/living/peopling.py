@@ -36,7 +36,7 @@ class People:
     def within(self, box: Extent, start: Sequence[int], run: Run) -> list[Entity]:
         """Those that stand in a box. Linked ones all come with the box of their first."""
         found: list[Entity] = []
-        for square in self._squares(box) if self._troupe.units else ():
+        for square in self._squares.meeting(box) if self._troupe.units else ():
             key = self._name, "entities", square.corner
             if (rows := recall(key)) is None:
                 rows = remember(key, np.array(list(self._spots(square, start, run)), np.int32))

@@ -25,7 +25,7 @@ class Place:
 
     at: Sequence[int] = ()
     size: Sequence[int] = ()
-    content: Existing = field(default_factory=Existing)
+    content: Existing = field(default_factory=lambda: Existing((), ()))
 
 
 class Places:

@@ -79,7 +79,7 @@ def _led_through(
     run: Run,
 ) -> Ints:
     """The states with the way marked. If the places block it, it has a gap there."""
-    promise, used = terrain.promise, indices(given.any(axis=(0, 1)))
+    promise, used = terrain.promise, np.flatnonzero(given.any(axis=(0, 1)))
     assert promise is not None
     ground, (first, top), (last, bottom) = promise.ground(states), marks[0], marks[-1]
     ways = promise.jumps.ways(ground[:, : last + 1], (first, top))

@@ -58,7 +58,7 @@ class LivingTerrain(QuiltedTerrain):
         classical: bool,
     ) -> None:
         controls, self.on_entities = by_subject(model, controls)
-        if refused := [*self.on_entities.pins, *self.on_entities.separations]:
+        if refused := self.on_entities.pins or self.on_entities.separations:
             raise BadInputError(
                 f"an endless world cannot honour {refused[0].describe()}. "
                 "For entities, it takes limits and bans."

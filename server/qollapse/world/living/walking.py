@@ -37,7 +37,7 @@ def joined(below: Ground, terrain: LivingTerrain, seed: int, name: Hashable) -> 
     section = terrain.section
     whole = [(0, PITCH)] * len(section.axes)
     work = partial(_join, below, terrain, seed, (0, 0, 0))
-    ground = boxes = Pass((name, "boxes"), below, Grid(section, PITCH, whole), work)
+    ground = boxes = Pass((name, "boxes"), below, Grid(section, PITCH, whole).meeting, work)
     for number, axis in enumerate(section.axes):
         spans = [(_SEAM, PITCH - 2 * _SEAM)] * len(section.axes)
         spans[number] = (-_SEAM, 2 * _SEAM)
@@ -46,7 +46,7 @@ def joined(below: Ground, terrain: LivingTerrain, seed: int, name: Hashable) -> 
             PITCH - _SEAM if each == axis else _SEAM * section.endless[each] for each in range(3)
         )
         work = partial(_join, boxes, terrain, seed, margins)
-        ground = Pass((name, "seams", axis), ground, Grid(section, PITCH, spans), work)
+        ground = Pass((name, "seams", axis), ground, Grid(section, PITCH, spans).meeting, work)
     return ground
 
 
