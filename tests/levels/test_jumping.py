@@ -89,3 +89,10 @@ def test_a_route_starts_and_ends_on_ledges_and_has_room_for_its_body():
     assert [*result.names[7, 2:5], *result.names[6, 59:62]] == ["#"] * 6
     way = [divmod(cell, SIZE[0]) for cell in result.route]
     assert all(result.names[y - 1, x] not in "#^" for y, x in way)
+
+
+def test_a_closed_room_is_a_side_view_if_its_entities_rest_on_floors():
+    rows = ["..........E.", ".........###", "...cc.......", "............", "..####......"]
+    rows += ["............", ".P.....m...."]
+    text = " ".join(["#" * 14, "#............#", *(f"#{row}#" for row in rows), "#" * 14])
+    assert note(qollapse.generate(level_model(text), seed=1), "play").details["mode"] == "jump"

@@ -216,3 +216,9 @@ def test_the_keep_and_the_halls_give_their_right_answers():
     halls = qollapse.load(DATA / "cases/halls.txt")
     names = qollapse.generate(halls, size=(60, 42), seed=1, solid="#", body=(2, 2)).names
     assert len(pieces(fitting(cells_with(names, "."), 2, 2))) == 1
+
+
+def test_what_is_not_called_walkable_is_solid():
+    result = qollapse.generate(level_model(ROOMS, words={".": "isWalkable"}), size=SIZE, seed=1)
+    assert note(result, "play").details["solid"] == "#"
+    assert len(pieces(cells_with(result.names, "."))) == 1

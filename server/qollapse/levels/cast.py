@@ -19,8 +19,6 @@ from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.entities import Entity
 from qollapse.model.memory import kept
 
-_SPANS = 0.8
-"""An entity that is so much as long as its level serves all of it."""
 _GAP = 2
 """Those of one kind are a row even with a cell between them."""
 
@@ -34,7 +32,7 @@ class Cast:
         reading, self.things = states.reading, states.reading.things
         self.entities = self.things[: reading.entity_count]
         self.role_of = {each: name for name in roles(reading.play) for each in reading.named(name)}
-        self.whole = [self._serves_the_level(number) for number in range(len(self.entities))]
+        self.whole = reading.whole[: len(self.entities)]
         self.sorts = [sort_of(thing) for thing in self.things]
         self.counts = Counter(self.sorts[: len(self.entities)])
         seen = Counter((sort_of(entity), entity.sample) for entity in self.entities)
@@ -57,6 +55,8 @@ class Cast:
         for sample in {e.sample for e in self.entities} if reading.play.mode != "off" else ():
             gait, footing = reading.gait(sample), reading.footings[sample]
             near = within_reach(gait, footing, gait.stands(footing) & reading.areas[sample])
+            # Only what is in a wall is touched from beside it.
+            near &= ~footing.clear | ~gait.topology.widened(~near & gait.topology.inside, 1)
             for entity, whole in zip(self.entities, self.whole, strict=True):
                 if entity.sample == sample and entity.kind not in found and not whole:
                     found |= (
@@ -133,26 +133,20 @@ class Cast:
             for unit in self._parts([*chains, *self.ties])
         ]
 
+    def bridges(self, number: int) -> bool:
+        """Whether it hangs over a pit or a hazard in its sample."""
+        entity = self.entities[number]
+        gait = self.reading.gait(entity.sample)
+        return bool(
+            gait.jump and gait.landing(self.reading.terrains[entity.sample])[entity.cell] < 0
+        )
+
     def _parts(self, pairs: Iterable[tuple[int, int]]) -> list[Members]:
         ends = np.array(list(pairs), np.int32).reshape(-1, 2).T
         parts: dict[int, list[int]] = defaultdict(list)
         for number, part in enumerate(areas(len(self.entities), ends).tolist()):
             parts[part].append(number)
         return [tuple(part) for part in parts.values()]
-
-    def _serves_the_level(self, number: int) -> bool:
-        """It says so, lies outside the map, or reaches across it as a kill zone does."""
-        entity = self.entities[number]
-        size = self.reading.examples[entity.sample].topology.size
-        return number not in self.role_of and (
-            words.WHOLE_LEVEL in entity.words
-            or any(
-                start > side or start + length < 0 or length >= max(_SPANS * side, SMALL)
-                for start, length, side in zip(
-                    entity.at, (*entity.size, 0, 0, 0), size, strict=False
-                )
-            )
-        )
 
 
 def sort_of(entity: Entity) -> Sort:

@@ -201,16 +201,10 @@ class _Shapes:
         return found
 
     def _held(self, number: int) -> list[tuple[Ints, Costs]]:
-        """What it stands on or hangs from, and the pit or the edge that it leads over."""
+        """What it stands on or hangs from, and the edge of the level that it leads over."""
         found: list[tuple[Ints, Costs]] = []
         if not self._play[self._drawn(number, spanned(*self.boxes[number]))].any():
             return found
-        drop = self._drop(number)
-        if (
-            self._reading.natures[number] == "platform"
-            and not self._floor[self._drawn(number, drop)].any()
-        ):
-            found += [(point, POOR * self._floor) for point in drop]
         for side in itertools.product(range(self._axes), (-1, 1)):
             slab = self._slab(number, *side)
             drawn = self._drawn(number, slab)

@@ -69,6 +69,8 @@ def _with_words(model: Model, play: Play) -> Play:
     known += [terrain.name for terrain in model.terrains if terrain.name in model.meanings]
     solid = play.solid or words.saying(known, words.SOLID)
     solid = solid or words.saying(known[: len(known) - len(model.terrains)], words.WALL)
+    if not solid and (walked := words.saying(known, words.WALKABLE)):
+        solid = tuple(np.array(model.names, object)[~model.tile_set(walked)])
     blanks = blank_tiles(model)
     if not solid and play.mode == "walk" and model.lattice == "cube" and blanks:
         solid = tuple(name for name in model.names if name not in blanks)
@@ -83,7 +85,7 @@ def _with_words(model: Model, play: Play) -> Play:
         solid=solid,
         ladder=play.ladder or words.saying(known, words.LADDER),
         platform=play.platform or one_way,
-        hazard=play.hazard or words.saying(known, words.HAZARD),
+        hazard=play.hazard or words.saying(known + kinds, words.HAZARD),
     )
 
 
@@ -139,8 +141,12 @@ def _is_side_view(reading: Reading) -> bool:
     )
     if tops >= max(3, len(spikes) / 3, 3 * bottoms):
         return True
-    resting, hanging = (sum(bool(each[p].any()) for p in places) for each in (above, below))
-    return resting >= max(3, len(places) / 2, 3 * hanging)
+    hovering = above | gait.beside(above, "down")
+    # Coins hover a cell above the floor, but some things must really rest on it.
+    resting, near, hanging = (
+        sum(bool(each[place].any()) for place in places) for each in (above, hovering, below)
+    )
+    return resting >= max(3, 3 * hanging) and 3 * near >= 2 * len(places)
 
 
 def _body(reading: Reading, mode: str) -> tuple[int, int]:

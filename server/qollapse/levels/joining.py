@@ -195,6 +195,17 @@ class Joined(HardTerm):
         return _CUT * topology.widened(self.fixed | edge, 2).astype(np.int32)
 
 
+class Pockets(Joined):
+    """In a side view a sealed spot is only a blemish."""
+
+    binding, tries = False, 8
+
+    def note(self, cells: Ints) -> Note:
+        stray = int(self.faults(cells).argmax())
+        message = f"The space at {self.topology.place(stray)} is sealed off. Nothing was put there."
+        return Note("unreachable", message, at=self.topology.position(stray))
+
+
 def plainest(tiles: Bools, toll: Ints) -> Bools:
     """The common ones among some tiles: a wall is built of rock, and not of barrels."""
     return np.asarray(tiles & (toll <= toll[tiles].min(initial=_NEVER) + 1))

@@ -15,7 +15,7 @@ from qollapse.levels.gates import Gates
 from qollapse.levels.groups import group_of, needs_at
 from qollapse.levels.guessing import reached_in, touching
 from qollapse.levels.housing import housing_terms
-from qollapse.levels.joining import Joined, plainest
+from qollapse.levels.joining import Joined, Pockets, plainest
 from qollapse.levels.leaping import Style, style_of
 from qollapse.levels.openings import Outline, outlines
 from qollapse.levels.places import cells_at, marked, points
@@ -110,7 +110,7 @@ class Level:
         width = max(self.reading.width, *self.gait.body)
         bodies = [(), self.gait.body] if max(self.gait.body) > 1 and not jumps else [()]
         terms: list[HardTerm] = [
-            Joined(
+            (Pockets if jumps else Joined)(
                 self.topology,
                 states.play,
                 player.fixed,
@@ -129,7 +129,7 @@ class Level:
             terms = [finishable, Roomy(finishable, spare), *terms]
         terms += [self.gates] if self.gates else []
         for term in terms:
-            needed = term.binding and not (jumps and isinstance(term, Joined))
+            needed = term.binding
             term.binding = needed and self.asked
             term.redraws = needed and (self.asked or self.problem.controls.existing is None)
         return terms

@@ -59,7 +59,7 @@ def _candidates(example: Example, paving: Bools | None, ground: Bools) -> Iterat
         within = np.bincount(cells[_largest(example.topology, paved)], minlength=count)
         yield 2 * within > counts
     for tile in indices((counts >= _LEAST_CELLS) & ~ground).tolist():
-        yield _with_crossings(example, np.arange(count) == tile, counts)
+        yield _with_crossings(example, np.arange(count) == tile, counts.astype(np.int32))
 
 
 def _with_crossings(example: Example, tiles: Bools, counts: Ints) -> Bools:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qollapse.levels import words
 from qollapse.levels.cast import Cast, Members
-from qollapse.levels.groups import BAD, NEVER, SMALL, Costs, Group, group_of, hitting, misfit
+from qollapse.levels.groups import BAD, NEVER, POOR, SMALL, Costs, Group, group_of, hitting, misfit
 from qollapse.levels.places import cells_at, footprint, legs, marked, points
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.setting import holding
@@ -30,6 +30,8 @@ class Reach(NamedTuple):
     touched: Bools
     beside: Bools
     near: Bools
+    pits: Bools
+    """From these a fall ends nowhere."""
 
 
 class Placer:
@@ -184,11 +186,13 @@ class Placer:
                 costs += BAD * ~hitting(
                     own, topology, holding(cast.states.play, self.cells) == inside
                 )
-            elif cast.in_the_open[member] and not nature:
+            elif cast.in_the_open[member] and nature != "platform":
                 barred |= ~hitting(feet, topology, self._reach.touched)
             else:
                 beside = self._reach.near if nature else self._reach.beside
                 barred |= ~hitting(feet, topology, beside)
+            if nature == "platform" and cast.bridges(member):
+                costs += POOR * ~hitting(feet, topology, self._reach.pits)
             if not 0 <= cast.depths[member] <= _CALM:
                 costs[hitting(own, topology, self.calm)] += 4 * _CROWD
         costs[barred] = NEVER

@@ -111,9 +111,9 @@ class _Populating:
         landing = self.gait.landing(self.footing)
         home = layout.start if layout else level.player.start.cell if level.player.start else -1
         pull = self._towards(course.start if self.gait.jump else home)
-        self._place(
-            play.start, NEVER * ~holding(starts, landing) + pull[landing] + self._drop(landing)
-        )
+        pull = pull[landing] + self._drop(landing)
+        pull[~holding(starts, landing)] = NEVER
+        self._place(play.start, pull)
         first = (
             int(landing[self.roles[play.start].cell]) if play.start in self.roles else course.start
         )
@@ -166,7 +166,8 @@ class _Populating:
             self.gait.overhead(self.footing, good),
             within_reach(self.gait, self.footing, good),
         )
-        return Reach(touched, self.topology.widened(touched, 1), near)
+        pits = self.gait.landing(self._terrain()) < 0
+        return Reach(touched, self.topology.widened(touched, 1), near, pits)
 
     def _accepts(self, copies: Sequence[Entity]) -> bool:
         """Whether they leave the level as playable as it is. If so, they are part of it."""
@@ -179,7 +180,10 @@ class _Populating:
         trapped = (after.reached & ~after.good & ~before.reached).any()
         doorways = self.level.player.doorways
         shut = any(before.good[each].any() and not after.good[each].any() for each in doorways)
-        if cut_off or trapped or shut or (after.fault and not before.fault):
+        idle = (after.counted & ~before.counted & ~after.good).any() and footing.clear[
+            copies[0].cell
+        ]
+        if cut_off or trapped or idle or shut or (after.fault and not before.fault):
             return False
         self.footing, self._verdict = footing, after
         return True
@@ -224,11 +228,11 @@ class _Populating:
         far = apart(self.topology, every, cell).astype(np.int64) * (cell >= 0)
         return _pull(2 * far / sum(self.topology.box))
 
-    def _drop(self, landing: Ints) -> Costs | int:
+    def _drop(self, landing: Ints) -> Costs:
         """A start in the air falls about as far as the sample's."""
         reading, start = self.level.reading, self.level.reading.role(self.level.play.start)
-        if start is None or not self.gait.jump:
-            return 0
+        if start is None or start.cell is None or not self.gait.jump:
+            return np.zeros(len(landing), np.int64)
         gait = reading.gait(start.sample)
         drawn = (
             gait.landing(reading.footings[start.sample])[start.cell] - start.cell

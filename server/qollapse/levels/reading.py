@@ -12,6 +12,7 @@ from qollapse.levels.examples import (
     examples_of,
     footing_of,
     nature_of,
+    roles,
     tile_roles,
     with_entity,
 )
@@ -27,7 +28,10 @@ from qollapse.model.play import Play
 from qollapse.model.topology import Topology
 
 _MUCH, _MOSTLY = 0.75, 0.9
+_LONG = 12
+"""A shorter entity is an object, however small its sample is."""
 _ANNEXES = 0.3
+"""Of the play area. More is the void around it."""
 _WIDEST = 3
 """A wider passage is a room, and costs much of the level around it."""
 
@@ -76,11 +80,20 @@ class Reading:
         return [footing_of(self.model, self.play, d.cells, d.marks) for d in self.examples]
 
     @cached_property
+    def whole(self) -> list[bool]:
+        """Whether each thing serves its whole level, and so has no place in it."""
+        with_role = {each for name in roles(self.play) for each in self.named(name)}
+        return [
+            number not in with_role and _serves(thing, self.examples[thing.sample].topology)
+            for number, thing in enumerate(self.things)
+        ]
+
+    @cached_property
     def natures(self) -> list[str]:
         operated = {other for thing in self.things for other in thing.links.values()}
         natures = [nature_of(thing, self.play) for thing in self.things]
         return [
-            "" if nature == "solid" and number in operated else nature
+            "" if self.whole[number] or (nature == "solid" and number in operated) else nature
             for number, nature in enumerate(natures)
         ]
 
@@ -184,6 +197,15 @@ def teleports(thing: Entity, other: Entity) -> bool:
     """Whether a link carries the player: from a teleporter, to any but what merely opens it."""
     return words.says(thing.kind, words.TELEPORTER) or (
         thing.kind == other.kind and words.says(thing.kind, words.LOCK)
+    )
+
+
+def _serves(entity: Entity, topology: Topology) -> bool:
+    """It says so, lies outside the map, or reaches across it as a kill zone does."""
+    sides = zip(entity.at, (*entity.size, 0, 0, 0), topology.size, strict=False)
+    return words.WHOLE_LEVEL in entity.words or any(
+        start > side or start + length < 0 or length >= max(_MOSTLY * side, _LONG)
+        for start, length, side in sides
     )
 
 

@@ -53,7 +53,8 @@ def with_ledges(problem: Problem) -> Problem:
         if not route.jump:
             continue
         length, gait = min(_style(problem, route).length, _LEDGE), route.gait(problem)
-        at = points(problem.topology, stops)[:, None] + [(x, 1, 0) for x in range(length)]
+        steps = np.array([(x, 1, 0) for x in range(length)], np.int32)
+        at = points(problem.topology, stops)[:, None] + steps
         at[..., 0] -= np.clip((length - 1) // 2, stops % width + length - width, stops % width)[
             :, None
         ]

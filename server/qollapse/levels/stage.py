@@ -57,7 +57,7 @@ def _shows_solid(model: Model) -> bool:
     if (learned := model.learned) is None:
         return False
     known = {word for tile in model.tiles for word in tile.words} | {a.name for a in learned.areas}
-    return bool(learned.play or words.saying(known, f"{words.SOLID} {words.WALL}"))
+    return bool(learned.play or words.saying(known, f"{words.SOLID} {words.WALL} {words.WALKABLE}"))
 
 
 @kept

@@ -8,6 +8,7 @@ SOLID = "collides collide collision collisions collider colliders solid solids b
 SOLID += "impassable unwalkable obstacle obstacles"
 WALL = "wall walls platforms"
 """Solid only where nothing is called so outright."""
+WALKABLE = "walkable passable"
 LADDER = "ladder ladders climb climbable rope ropes vine vines"
 ONE_WAY = "oneway jumpthrough semisolid"
 PLATFORM = "platform platforms elevator lift"
