@@ -118,6 +118,17 @@ func test_without_a_root_no_node_is_placed_and_a_note_says_so() -> void:
 	expect(outcome.notes[-1].kind == "no-entity-root" and "7 nodes" in outcome.notes[-1].message)
 
 
+func test_another_method_places_nodes_but_promises_no_play() -> void:
+	var fill := _rooms()
+	fill.method = QollapseFill.Method.GUIDED
+	fill.region.size = Vector2i(10, 10)
+	fill.start = "player"
+	fails(await fill.fill(), "bad-input", "Only Wfc can make a level playable")
+	fill.start = ""
+	succeeds(await fill.fill())
+	same(Levels.all("player", fill.target).size(), 1)
+
+
 func test_a_failure_changes_no_node() -> void:
 	var fill := _rooms()
 	var before := (await fill.fill()).entities

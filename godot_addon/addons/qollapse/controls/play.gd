@@ -16,6 +16,8 @@ static func add_to(setting: Setting, node: QollapseGenerator, rules: QollapseRul
 	var play := _asked(setting, node)
 	if setting.is_partial or node.play == QollapseGenerator.Play.OFF:
 		play = {"mode": "off"}
+	elif play and setting.box and node.method != QollapseGenerator.Method.WFC:
+		setting.refuse("Only Wfc can make a level playable. Set Method to Wfc, or Play to Off.")
 	elif play and not play.has("solid") and not rules._has_word("collides"):
 		play["solid"] = setting.palette.by_collision(true)
 	if play:
@@ -25,12 +27,14 @@ static func add_to(setting: Setting, node: QollapseGenerator, rules: QollapseRul
 # What the node's settings and the player's script say of the jump. Empty if nothing does.
 static func jump_of(node: QollapseGenerator) -> Dictionary:
 	var numbers := Jump.numbers_of(node)
-	var census := node._census()
+	var census := node._census() if node.method == QollapseGenerator.Method.WFC else null
+	var learned: Dictionary = node._learner.known().model.get("learned", {}) if census else {}
+	var start: String = node.start if node.start else learned.get("play", {}).get("start", "")
 	for each: Variant in census.entities if census else []:
-		var is_player: bool = (
-			each.kind == node.start if node.start else "character" in each.body.words
+		var jumps: bool = (
+			each.kind == start and each.node is Node2D and "top-down" not in each.body.words
 		)
-		var found := Jump.in_script_of(each.node) if is_player and each.node is Node2D else {}
+		var found := Jump.in_script_of(each.node) if jumps else {}
 		for name: String in found if found.has("jump_velocity") else {}:
 			numbers[name] = numbers[name] if numbers[name] else found[name]
 	if not numbers["jump_velocity"] and numbers["rise"] < 0 and numbers["reach"] < 0:

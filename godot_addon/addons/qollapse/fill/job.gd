@@ -108,7 +108,8 @@ func receive(stream: QollapseStream) -> QollapseOutcome:
 	outcome.route = Array(content.route).map(_cell_at_index)
 	outcome.unreachable = Array(content.unreachable).map(_cell_at_index)
 	outcome.message = _summary(content)
-	outcome.notes.append_array(_node._stray_nodes())
+	if stroke.is_empty():
+		outcome.notes.append_array(_node._stray_nodes())
 	if wants_news:
 		_unlike.append({"tiles": content.tiles, "cells": content.cells})
 	return outcome
@@ -137,6 +138,7 @@ func draw(content: QollapseContent) -> bool:
 	var is_first := change == null
 	if not is_first or _budget.cancelled:
 		_budget = Budget.new(_node.frame_budget, _node.client)
+	# The survey goes on reading the record as it was.
 	record = record.copy()
 	var placed := record.tiles
 	_budget.renew()

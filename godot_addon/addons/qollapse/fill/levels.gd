@@ -27,23 +27,29 @@ func _init(node: QollapseFill, job: Job) -> void:
 	_census = node._census(true)
 
 
-# No file is written until all levels are made.
+# One unlucky seed does not cost the other levels: the work ends only when all that were asked for
+# at once have failed. No file is written until all levels are made.
 func make(count: int, folder: String, overwrite: bool, first_seed: int) -> QollapseOutcome:
 	var scenes: Array[PackedScene] = []
 	var outcomes: Array[QollapseOutcome] = []
 	var streams: Array[QollapseStream] = []
 	var ahead := AHEAD if _node.method == QollapseGenerator.Method.WFC else 1
-	for nth in count:
-		_node.progressed.emit(float(nth) / count, "Making level %d of %d…" % [nth + 1, count])
-		while streams.size() < mini(nth + ahead, count):
-			streams.append(
-				_job.ask((first_seed + streams.size()) & QollapseGenerator._LARGEST_SEED)
-			)
-		var outcome := await _job.receive(streams[nth])
+	var next_seed := first_seed
+	var misses := 0
+	while scenes.size() < count:
+		var done := scenes.size()
+		_node.progressed.emit(float(done) / count, "Making level %d of %d…" % [done + 1, count])
+		while streams.size() < mini(ahead, count - done):
+			streams.append(_job.ask(next_seed & QollapseGenerator._LARGEST_SEED))
+			next_seed += 1
+		var outcome := await _job.receive(streams.pop_front())
 		if outcome.ok and _census and not _census.is_alive():
 			outcome = QollapseOutcome._cancelled()
+		misses = 0 if outcome.ok else misses + 1
+		if outcome.kind == "not-found" and misses < ahead:
+			continue
 		if not outcome.ok:
-			for stream: QollapseStream in streams.slice(nth + 1).filter(is_instance_valid):
+			for stream: QollapseStream in streams.filter(is_instance_valid):
 				stream.cancel()
 			return outcome
 		outcomes.append(outcome)

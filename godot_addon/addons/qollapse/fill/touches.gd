@@ -58,16 +58,13 @@ func settle(keeps_erased: bool, budget: Budget) -> bool:
 # Tells whether any of the fill is left. If not, the user has cleared the map or drawn another.
 func _compare(keeps_erased: bool) -> bool:
 	var filled := 0
-	var distinct := {}
-	for tile: String in _record.tiles.values():
-		distinct[tile] = true
-	for tile: String in distinct:
-		filled |= _map._layers_of(tile)
 	var counts := {"same": 0, "other": 0, "erased": 0}
 	for cell: Vector3i in _area:
 		var own: Variant = _record.tiles.get(cell)
 		if own == null:
 			continue
+		if own != _area[cell] and filled == 0:
+			filled = _filled_layers()
 		var now: String = _area[cell] if own == _area[cell] else _map._only(_area[cell], filled)
 		if now == own:
 			counts["same"] += int(not now.is_empty())
@@ -76,6 +73,18 @@ func _compare(keeps_erased: bool) -> bool:
 		if _area[cell] or keeps_erased:
 			_changed[cell] = _differing_layers(own, now)
 	return counts["same"] > 0 or counts["other"] + counts["erased"] == 0
+
+
+# The others were drawn by hand before the fill.
+func _filled_layers() -> int:
+	var distinct := {}
+	for tile: String in _record.tiles.values() if _map._all_layers() > 1 else []:
+		distinct[tile] = true
+	var layers := int(distinct.is_empty())
+	for tile: String in distinct:
+		layers |= _map._layers_of(tile)
+	# A bit beyond all layers tells that this was worked out.
+	return layers | (_map._all_layers() + 1)
 
 
 func _differing_layers(tile: String, other: String) -> int:
