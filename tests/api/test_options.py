@@ -45,7 +45,7 @@ def flags(command):
 
 
 def test_each_field_of_the_schema_is_an_argument():
-    assert FIELDS - ARGUMENTS == set(NO_ARGUMENT)
+    assert set(NO_ARGUMENT) == FIELDS - ARGUMENTS
 
 
 def test_each_argument_is_a_flag():

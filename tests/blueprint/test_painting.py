@@ -101,3 +101,10 @@ def test_in_a_sample_of_noise_the_other_tiles_are_no_decoration():
     model = qollapse.learn(np.random.default_rng(0).choice(["a", "b", "c"], (16, 16)))
     result = qollapse.generate(model, size=(20, 20), seed=1, sketch=[["a", None]])
     assert (result.names[:, :10] == "a").mean() > 0.95
+
+
+def test_a_painted_area_gets_about_as_much_decoration_as_the_sample_has():
+    names = np.where(np.random.default_rng(0).random((18, 24)) < 0.12, "tree", "grass")
+    names[:, 17:] = "water"
+    result = qollapse.generate(qollapse.learn(names), size=(48, 48), seed=1, sketch=[["grass"]])
+    assert 0.75 < (result.names == "tree").mean() / (names[:, :17] == "tree").mean() < 1.33

@@ -5,7 +5,7 @@ a wall to the edge of the map. So message passing looks ahead first, and the sol
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
-from qollapse.blueprint.pruning import Verdicts, pruned, verdicts_of
+from qollapse.blueprint.pruning import Anchors, by_beliefs, pruned
 from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.constraints.mirror import Mirror
@@ -32,21 +32,16 @@ from qollapse.solver.wave import Wave
 Blueprint = Callable[[Ints], NDArray[np.float32]]
 """[each of these cells, tile]: what the tile would cost there."""
 
-Anchors = Sequence[tuple[int, Ints]]
-"""Cells that are sure of what they want, each with those tiles."""
-
 MISMATCH = 4.0
 """A tile that is clearly not the one wanted: about the logarithm of odds of 1 in 50."""
 WHOLE_EFFORT = 16
-"""For a whole region. Real maps of hundreds of stacks lose up to ten times the usual work."""
+"""For a whole region. A solver that has lost so many times the usual work seldom recovers."""
 
 _NEEDS = "following a blueprint in this region needs"
 _BYTES_PER_CELL = 200
 """For windows, features and matches, as measured on large regions."""
-_SWEEPS = 4
-"""There and back. More change few choices, and they are most of the time on rich samples."""
-_UNANCHORED = 8
-"""Two clear mismatches, so that messages lead around an anchor and can still leave it."""
+_SWEEPS = 2
+"""There and back. Four give no better drafts of real levels, in twice the time."""
 _LEAVING = 40
 """A step of bias, high enough that a kept tile comes back after a few dead ends."""
 _DEAREST, _RULED_OUT = 100, 400
@@ -55,6 +50,10 @@ _BAND_ENTRIES = 2**21
 """Nodes times states: 16 MB of messages."""
 _OVERLAP = 5
 """Rows. A message says little of what lies further off."""
+
+
+class StalledError(Exception):
+    """Tight rules could not be brought to follow this blueprint, and another may do better."""
 
 
 class _Part(NamedTuple):
@@ -100,56 +99,64 @@ class Follower:
             self._bias.costs[held, cells[held]] = 0
         return True
 
-    def fill(self, blueprint: Blueprint | None, anchors: Anchors = (), slack: float = 0) -> Ints:
-        """A wish never makes a request fail. If tight rules cannot be brought to follow it, the
+    def fill(
+        self,
+        blueprint: Blueprint | None,
+        effort: int,
+        anchors: Anchors | None = None,
+        slack: float = 0,
+    ) -> Ints:
+        """Short of the whole effort it may stall. With that, a wish never makes a request fail: the
         solver starts over with a free hand. What is kept is never given up.
         """
         wave = self.wave_for(blueprint, anchors, slack)
-        cells = wave.fill_within(math.inf if (self.kept >= 0).any() else WHOLE_EFFORT)
+        cells = wave.fill_within(math.inf if (self.kept >= 0).any() else effort)
+        if cells is None and effort < WHOLE_EFFORT:
+            raise StalledError
         return Wave(self.problem, self.seed, self.run).fill() if cells is None else cells
 
     def wave_for(
-        self, blueprint: Blueprint | None, anchors: Anchors = (), slack: float = 0
+        self, blueprint: Blueprint | None, anchors: Anchors | None = None, slack: float = 0
     ) -> Wave:
-        """The solver, biased towards the blueprint. An anchor that does not fit is left out.
+        """The solver, biased towards the blueprint.
 
         With a slack, what costs that much more than a node's best is first ruled out.
         """
         if blueprint is not None:
-            undecided, loose = self._wave.undecided, self._wave.domains.copy()
-            for cell, tiles in anchors if self.problem.model.patterns is None else ():
-                if undecided[cell]:
-                    self.run.check()
-                    self._wave.choose(cell, tiles)
+            undecided = self._wave.undecided
             parts = _parts(self.problem, indices(undecided), len(self._network.outline.option_of))
             if slack and parts:
-                self._prune(each_of(partial(self._verdicts, blueprint, loose, slack), parts))
-            each_of(partial(self._look_ahead, blueprint, loose), parts)
+                anchors = self._believed(blueprint, slack, parts)
+            if anchors is not None and len(anchors.nodes):
+                self._prune(anchors)
+            each_of(partial(self._look_ahead, blueprint), parts)
         return self._wave
 
-    def _verdicts(self, blueprint: Blueprint, loose: Words, slack: float, part: _Part) -> Verdicts:
-        return verdicts_of(self._swept(blueprint, loose, part), *part, slack)
+    def _believed(self, blueprint: Blueprint, slack: float, parts: list[_Part]) -> Anchors:
+        found = each_of(lambda p: by_beliefs(self._swept(blueprint, p), *p, slack), parts)
+        nodes, states, margins = (np.concatenate(each) for each in zip(*found, strict=True))
+        order = np.argsort(-margins, kind="stable")
+        return Anchors(nodes[order], states[order])
 
-    def _prune(self, verdicts: list[Verdicts]) -> None:
-        """Only the rules were asked. If a constraint objects, all stays as it was."""
+    def _prune(self, anchors: Anchors) -> None:
+        """Only the rules are asked. If a constraint objects, all stays as it was."""
         before, nodes = self._wave.domains.copy(), indices(self._wave.undecided)
-        if not self._wave.keep(nodes, pruned(self._network, before, verdicts, self.run)[nodes]):
+        if not self._wave.keep(nodes, pruned(self._network, before, anchors, self.run)[nodes]):
             self._wave = Wave(self.problem, self.seed, self.run, bias=self._bias)
             self._wave.keep(np.arange(len(before), dtype=np.int32), before)
 
-    def _swept(self, blueprint: Blueprint, loose: Words, part: _Part) -> Band:
+    def _swept(self, blueprint: Blueprint, part: _Part) -> Band:
         network = self._network
         band = _band(network, part.nodes, blueprint)
-        raise_costs(band.costs, self._wave.domains[part.nodes], _UNANCHORED * UNIT)
-        raise_costs(band.costs, loose[part.nodes], _RULED_OUT * UNIT)
+        raise_costs(band.costs, self._wave.domains[part.nodes], _RULED_OUT * UNIT)
         for forwards in (True, False) * _SWEEPS:
             self.run.check()
             sweep(band, _program(network.outline.relations), forwards)
         return band
 
-    def _look_ahead(self, blueprint: Blueprint, loose: Words, part: _Part) -> None:
+    def _look_ahead(self, blueprint: Blueprint, part: _Part) -> None:
         network, bias = self._network, self._bias.costs
-        band = self._swept(blueprint, loose, part)
+        band = self._swept(blueprint, part)
         costs = np.full((len(part.nodes), bias.shape[1]), 255, np.uint8)
         look_ahead(band, network.outline.option_of, costs)
         bias[part.nodes[part.trusted]] = costs[part.trusted]

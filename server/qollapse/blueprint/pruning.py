@@ -1,10 +1,9 @@
-"""Before the first choice, rule out all that message passing finds far dearer than the best.
+"""Before the first choice, narrow the nodes that are sure of what they want.
 
 The solver goes from the first cell to the last. Under tight rules its first choices reach across
-the map, as a city's first street does, long before it comes to what was sketched there.
+the map, as a city's first street does, long before it comes to what was wished there.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,36 +16,32 @@ from qollapse.solver.kernels.bits import packed
 from qollapse.solver.network import Network
 
 _NODES_AT_ONCE = 4096
+"""Some milliseconds between checks for cancellation."""
 
 
-class Verdicts(NamedTuple):
+class Anchors(NamedTuple):
+    """The surest first. One that no longer fits those before it is passed over."""
+
     nodes: Ints
     states: Words
-    """Those that each node is to keep."""
-    margins: Ints
-    """How much dearer than the best the cheapest of its other states is."""
 
 
-def verdicts_of(band: Band, nodes: Ints, trusted: slice, slack: float) -> Verdicts:
+def by_beliefs(band: Band, nodes: Ints, trusted: slice, slack: float) -> tuple[Ints, Words, Ints]:
+    """Each node's states within the slack of its best, and how much dearer the next one is."""
     beliefs, degrees = band.costs.astype(np.int32), np.diff(band.first)
     for arc in range(degrees.max(initial=0)):
         having = np.flatnonzero(degrees > arc)
         beliefs[having] += band.inbox[band.first[having] + arc]
     beliefs = (beliefs - beliefs.min(axis=1, keepdims=True))[trusted]
     near = beliefs <= slack * UNIT
-    return Verdicts(nodes[trusted], packed(near), np.where(near, 2**30, beliefs).min(axis=1))
+    return nodes[trusted], packed(near), np.where(near, 2**30, beliefs).min(axis=1)
 
 
-def pruned(network: Network, domains: Words, verdicts: Sequence[Verdicts], run: Run) -> Words:
-    """The surest nodes go first, and one that no longer fits them is passed over."""
-    nodes, states, margins = (np.concatenate(each) for each in zip(*verdicts, strict=True))
-    order = np.argsort(-margins, kind="stable")
+def pruned(network: Network, domains: Words, anchors: Anchors, run: Run) -> Words:
     board = network.new_board(domains, network.node_count, settled=True)
     board.domains.now.watching = 0
-    for start in range(0, len(order), _NODES_AT_ONCE):
+    for start in range(0, len(anchors.nodes), _NODES_AT_ONCE):
         run.check()
-        some = order[start : start + _NODES_AT_ONCE]
-        narrow_in_turn(
-            board.graph, board.relations, board.scratch, board.domains, nodes[some], states[some]
-        )
+        nodes, states = (each[start : start + _NODES_AT_ONCE] for each in anchors)
+        narrow_in_turn(board.graph, board.relations, board.scratch, board.domains, nodes, states)
     return board.domains.words

@@ -17,7 +17,7 @@ _PLACES_PER_BIOME = 16
 
 
 def with_biomes(task: Task) -> Problem:
-    from qollapse.search.drafting import drafted
+    from qollapse.search.drafting import drafts
     from qollapse.search.polishing import polished
 
     problem, seed, likeness = task.problem, task.seed, task.options.likeness
@@ -28,7 +28,7 @@ def with_biomes(task: Task) -> Problem:
     for biome in np.unique(biomes).tolist():
         alone = problem.with_controls(problem.controls.without_constraints())
         alone.model = _of_one_sample(problem.model, biome)
-        own = polished(drafted(alone, seed, task.run, likeness), task.run)
+        own = polished(next(drafts(alone, seed, task.run, likeness)), task.run)
         np.copyto(cells, own.cells, where=biomes == biome)
     sketch = Sketch(problem.model.names, problem.topology.size, cells.tolist())
     return problem.with_controls(replace(problem.controls, sketch=sketch))

@@ -31,7 +31,6 @@ def with_own_terms(stage: Stage, job: Job, task: Task) -> Stage:
     if terms or leaves_constraints(problem, likeness):
         terms.insert(0, Constraints(problem, task.run, steered))
     for each in problem.controls.connected if steered and terms else ():
-        if not each.sockets:
-            warm()
-            aids.insert(0, Joined(problem.topology, each.members(problem), ~problem.free))
+        warm()
+        aids.insert(0, Joined(problem.topology, each.members(problem), ~problem.free))
     return replace(stage, terms=terms, aids=aids)

@@ -14,10 +14,9 @@ def drafts(task: Task) -> Iterator[Draft]:
     problem, seed, likeness = task.problem, task.seed, task.options.likeness
     if task.options.biome_size:
         problem = with_biomes(task)
-    for number in itertools.count():
-        if problem.is_steered(likeness) or problem.constraints:
-            from qollapse.search.drafting import drafted
+    if problem.is_steered(likeness) or problem.constraints:
+        from qollapse.search import drafting
 
-            yield drafted(problem, seed, task.run, likeness, number)
-        else:
-            yield Work(Wave(problem, derived_seed(seed, -number), task.run).fill(), seed)
+        yield from drafting.drafts(problem, seed, task.run, likeness)
+    for number in itertools.count():
+        yield Work(Wave(problem, derived_seed(seed, -number), task.run).fill(), seed)

@@ -114,8 +114,14 @@ class Constraints(HardTerm):
             if routes:
                 trouble = int(planner.failures.argmax()) if planner.failures.any() else -1
                 raise explaining.not_found(problem, routes[0], trouble)
-        if self._steered and problem.controls.connected:
-            yield [self._sealed(each, cells) for each in problem.controls.connected]
+        sealed = [self._sealed(each, cells) for each in problem.controls.connected]
+        # To drop the stray pieces is best only while they are the lesser part.
+        if (
+            self._steered
+            and sealed
+            and all(2 * unmet([need], cells).sum() < (~need.tiles[cells]).sum() for need in sealed)
+        ):
+            yield sealed
         while True:
             yield []
 

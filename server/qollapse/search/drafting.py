@@ -1,10 +1,20 @@
 """A content that keeps the rules, and follows what is wished: likeness, a sketch and shares."""
 
+import itertools
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from qollapse.blueprint.following import MISMATCH, Follower, can_follow, table_of
+from qollapse.blueprint.following import (
+    MISMATCH,
+    WHOLE_EFFORT,
+    Follower,
+    StalledError,
+    can_follow,
+    table_of,
+)
 from qollapse.blueprint.likeness.guide import like_sample
 from qollapse.blueprint.sketching.laid import laid_sketch, mismatch
 from qollapse.blueprint.sketching.revising import Change, change_of
@@ -28,8 +38,6 @@ _MOST_IN_A_STROKE = 512
 """Messages cross so few cells at once, and pruning would only take time."""
 _SECOND_DRAFT = 2**22
 """Cells times tiles: a second or so of work. In a larger region good and bad luck even out."""
-_COARSER = 1.35
-"""From the usual likeness to 1. Larger shapes leave fewer seams for tight rules to close."""
 _ROOMY = 11
 """Steps around a stroke, enough for a lake's shore and the beach behind it."""
 _ENOUGH_OF_A_STROKE = 0.25
@@ -60,20 +68,35 @@ def leaves_constraints(problem: Problem, likeness: float | None) -> bool:
     )
 
 
-def drafted(problem: Problem, seed: int, run: Run, likeness: float | None, number: int = 0) -> Work:
-    """Draft `number` for this seed."""
+def drafts(problem: Problem, seed: int, run: Run, likeness: float | None) -> Iterator[Work]:
+    """Without end. One that stalls is passed over, and the next gets twice the effort."""
     alike = likeness_for(problem, likeness)
     loose = with_stops(problem, run) if leaves_constraints(problem, likeness) else problem
-    make = partial(_drafted, derived_seed(seed, -number), run, alike, number)
-    work = with_shares(problem, loose, alike > 0, make)
-    too_large = likeness is None and problem.usually_alike and not alike
-    return replace(work, seed=seed, notes=[_TOO_LARGE]) if too_large else replace(work, seed=seed)
+    notes = [_TOO_LARGE] * (likeness is None and problem.usually_alike and not alike)
+    effort = 2
+    for number in itertools.count():
+        make = partial(_drafted, _Try(derived_seed(seed, -number), run, alike, number, effort))
+        try:
+            work, effort = with_shares(problem, loose, alike > 0, make), 2
+        except StalledError:
+            effort *= 2
+        else:
+            yield replace(work, seed=seed, notes=notes)
 
 
-def _drafted(seed: int, run: Run, likeness: float, number: int, problem: Problem) -> Work:
+class _Try(NamedTuple):
+    seed: int
+    run: Run
+    likeness: float
+    number: int
+    effort: int
+
+
+def _drafted(this: _Try, problem: Problem) -> Work:
+    seed, run, likeness, number, _ = this
     if problem.controls.sketch is None and not likeness:
         return Work(Wave(problem, seed, run).fill(), seed)
-    follow = partial(_followed, seed, run, likeness, number)
+    follow = partial(_followed, this)
     if problem.controls.sketch is None:
         return follow(problem, None)
     laid = laid_sketch(problem)
@@ -95,21 +118,21 @@ def _drafted(seed: int, run: Run, likeness: float, number: int, problem: Problem
     )
 
 
-def _followed(
-    seed: int, run: Run, likeness: float, number: int, problem: Problem, change: Change | None
-) -> Work:
+def _followed(this: _Try, problem: Problem, change: Change | None) -> Work:
+    seed, run, likeness, number, effort = this
     follower = Follower(problem, seed, run)
     if change is not None:
         change.applied_to(follower)
     free = int((problem.free & (follower.kept < 0)).sum())
-    tries = _SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles))
+    tries = min(_SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles)), len(_SLACKS))
     if likeness and free:
-        likeness *= _COARSER if number else 1
-        cells, guide = like_sample(follower, likeness, change.before if change else None)
+        cells, guide = like_sample(follower, likeness, change.before if change else None, effort)
         return Work(cells, seed, guide=guide, tries=tries)
     slack = _SLACKS[number % len(_SLACKS)] * (change is None or free > _MOST_IN_A_STROKE)
     blueprint = table_of(mismatch(problem), 2 * MISMATCH) if free else None
-    return Work(follower.fill(blueprint, slack=slack), seed, tries=min(tries, len(_SLACKS)))
+    return Work(
+        follower.fill(blueprint, WHOLE_EFFORT, slack=slack), seed, tries=min(tries, len(_SLACKS))
+    )
 
 
 def _blanks_filled(problem: Problem, seed: int, run: Run, likeness: float) -> Change | None:
@@ -117,7 +140,5 @@ def _blanks_filled(problem: Problem, seed: int, run: Run, likeness: float) -> Ch
     painted = laid_sketch(problem).cells >= 0
     if not likeness or painted[problem.free].all():
         return None
-    blank = problem.with_controls(replace(problem.controls, sketch=None))
-    return Change(
-        polished(_followed(seed, run, likeness, 0, blank, None), run).cells, painted, _ROOMY
-    )
+    blank = problem.with_controls(replace(problem.controls, sketch=None, shares=()))
+    return Change(polished(next(drafts(blank, seed, run, likeness)), run).cells, painted, _ROOMY)

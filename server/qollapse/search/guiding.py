@@ -9,7 +9,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.terms import held_to
 from qollapse.routing.constraints import Constraints, is_planned, without_routes
-from qollapse.search.drafting import drafted
+from qollapse.search.drafting import drafts
 from qollapse.search.mending import mended, moves
 from qollapse.search.polishing import polished
 from qollapse.search.shares import share_terms
@@ -23,7 +23,7 @@ def planned(problem: Problem, seed: int, run: Run, likeness: float) -> Problem |
     """With bans in place of its routes, so that all its contents keep them. None if it has none."""
     if not is_planned(problem):
         return None
-    cells, random = drafted(problem, seed, run, likeness).cells, np.random.default_rng(seed)
+    cells, random = next(drafts(problem, seed, run, likeness)).cells, np.random.default_rng(seed)
     base, term = without_routes(problem), Constraints(problem, run, steered=likeness > 0)
     for repair in term.repairs(cells, random):
         if not repair.needs and not problem.controls.routes:
@@ -36,7 +36,7 @@ def planned(problem: Problem, seed: int, run: Run, likeness: float) -> Problem |
 def biased_wave(problem: Problem, seed: int, run: Run, likeness: float) -> Wave:
     """Its odds favour the sketch, or else a content that was made classically."""
     if likeness or problem.controls.shares:
-        cells = polished(drafted(problem, seed, run, likeness), run).cells
+        cells = polished(next(drafts(problem, seed, run, likeness)), run).cells
         terms = [Constraints(problem, run, steered=True), *share_terms(problem)]
         blueprint = keeping(problem, mended(problem, cells, terms, seed, run))
     else:

@@ -9,8 +9,8 @@ from qollapse.model.arrays import Ints
 from qollapse.model.terms import HardTerm
 from qollapse.model.topology import Topology
 
-_CHECKS = 100
-"""A maze that was mended all over needs 50. More would only go to a term that refuses all."""
+_CHECKS = 20
+"""About six rounds. Later ones mostly try to undo what was mended, and gain little in a level."""
 
 
 class Holder:

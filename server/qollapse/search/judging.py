@@ -9,12 +9,8 @@ from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.memory import kept
 from qollapse.search.kernels.moves import NOVEL, Judge, Patchwork, Tally, enter, window_keys
 
-_NOVEL_WINDOW = 1.4
+NOVEL_WINDOW = 1.4
 """What a window costs that the sample lacks. One that it has fewer of costs 1."""
-_SURPLUS_TILE = 0.7
-_PULL = 0.6
-_LOYALTY = 0.15
-"""Without prices, this keeps the blueprint's decoration from being smoothed away."""
 
 
 def mismatch(judge: Judge) -> float:
@@ -35,7 +31,7 @@ def judge_of(guide: Guide, content: Patchwork, apart: bool) -> Judge:
     """`apart` is for moves that may have to be taken back."""
     site, usage, reuse_penalty = guide.site, guide.usage, guide.reuse_penalty
     sample = sample_of(site.pyramid)
-    known, kinds = _windows(site.pyramid)
+    known, kinds = windows_of(site.pyramid)
     keys = _keys(content)
     found = np.searchsorted(known, keys).clip(max=len(known) - 1)
     kind_at = np.where(known[found] == keys, found + 1, NOVEL).astype(np.int32)
@@ -43,7 +39,7 @@ def judge_of(guide: Guide, content: Patchwork, apart: bool) -> Judge:
     rims = 1 << sample.places.shape[1]
     growth = np.bincount(theirs, minlength=rims) / np.bincount(own, usage, rims).clip(1e-12)
     excess = np.full(len(known) + 1, reuse_penalty)
-    excess[NOVEL] = _NOVEL_WINDOW
+    excess[NOVEL] = NOVEL_WINDOW
     tile_count = site.pyramid.tile_count
     wanted = np.bincount(sample.tiles, usage * site.free.sum(), tile_count)
     slots = 1 << (4 * len(known)).bit_length()
@@ -52,13 +48,11 @@ def judge_of(guide: Guide, content: Patchwork, apart: bool) -> Judge:
         np.zeros(slots, np.int32),
         kind_at,
         _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]), excess),
-        _tally(
-            content.tiles, ~site.free, wanted, np.full(tile_count, reuse_penalty * _SURPLUS_TILE)
-        ),
+        _tally(content.tiles, ~site.free, wanted, np.full(tile_count, reuse_penalty)),
+        np.zeros((len(keys), 0), np.int32),
+        Tally(np.zeros(1, np.int32), np.zeros(1, np.float32), np.zeros(1, np.float32)),
         site.pulls.of,
-        (site.pulls.rows * _PULL).astype(np.float32),
-        sample.tiles[guide.features.matches],
-        np.float32(_LOYALTY * (1 - reuse_penalty)),
+        site.pulls.rows.astype(np.float32),
         np.zeros(len(content.tiles) * apart, bool),
     )
     enter(judge, known)
@@ -71,7 +65,7 @@ def sample_of(pyramid: Pyramid) -> Patchwork:
 
 
 @kept
-def _windows(pyramid: Pyramid) -> tuple[Words, Ints]:
+def windows_of(pyramid: Pyramid) -> tuple[Words, Ints]:
     return np.unique(_keys(sample_of(pyramid)), return_inverse=True)
 
 

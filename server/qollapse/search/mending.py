@@ -116,9 +116,3 @@ def _blueprint(problem: Problem, liked: Ints, wishes: Sequence[Need]) -> Bluepri
         return found
 
     return costs
-
-
-def solved_again(
-    problem: Problem, cells: Ints, repair: Repair, _: int, seed: int, run: Run
-) -> Ints | None:
-    return next(moves(problem, cells, repair, np.random.default_rng(seed), run), None)

@@ -11,6 +11,7 @@ from qollapse.blueprint.likeness.guide import Guide
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, merged
+from qollapse.search.copying import Copying
 from qollapse.search.holding import Holder
 from qollapse.search.judging import judge_of, mismatch, trouble
 from qollapse.search.trials import Trials
@@ -58,7 +59,9 @@ def polished(
         moved = polisher.over(cells)
         if (cells := holder.kept(cells, moved)) is not moved:
             polisher.show(cells, terms)
-        if holder.is_spent or (number > 1 and gain + last < 2 * _ENOUGH * focus.sum()):
+        if holder.is_spent or (
+            number > 1 and not polisher.copy.any() and gain + last < 2 * _ENOUGH * focus.sum()
+        ):
             break
     if mended or not guide.reuse_penalty:
         return replace(work, cells=cells)
@@ -77,6 +80,7 @@ class _Polisher:
     def __init__(self, guide: Guide, focus: Bools, own: Ints, run: Run) -> None:
         self._guide, self._focus, self._own, self._run = guide, focus, own, run
         self._site = guide.site
+        self._copying, self.copy = Copying(guide.site), np.zeros_like(focus)
         sides = 2 * _SHAPES.sum(axis=1) + 1.0
         axes = np.any(self._site.pyramid.window.offsets, axis=0).sum()
         self._price = sides**axes * (1 + _SHAPES[:, 0])
@@ -99,7 +103,10 @@ class _Polisher:
     def round(self, number: int) -> float:
         site, penalty = self._site, self._guide.reuse_penalty
         self.judge.taken[:] = False
-        need = (trouble(self.judge, self._content.tiles) + _UNREST * penalty) * self._focus
+        if penalty:
+            self.judge, self.copy = self._copying.watching(self.judge)
+        need = trouble(self.judge, self._content.tiles) + _UNREST * penalty + self.copy
+        need *= self._focus
         odds = self._worth / self._price / (self._worth / self._price).sum()
         rate = _LOCAL_RATE
         if penalty:
@@ -121,7 +128,10 @@ class _Polisher:
         return float(outcomes[:, 0].sum())
 
     def _plans(self, cells: Ints, shapes: Ints, draws: Ints) -> Ints:
-        """A move's source is what the match of a window nearby shows at its middle."""
+        """A move's source is what the match of a window nearby shows at its middle.
+
+        In a copy that would be the copy again, so there it is any cell with the same tile.
+        """
         site, features = self._site, self._guide.features
         place = draws[:, 0] % site.places.shape[1]
         beside = site.places[cells, place] >> 2
@@ -130,8 +140,14 @@ class _Polisher:
         asked[beside] = True
         features.match(asked)
         sources = site.pyramid.places[features.matches[beside], site.pyramid.window.mirrored[place]]
+        source, tiles = features.level.source, self._content.tiles[cells]
+        first, counts = source.first[tiles], np.diff(source.first)[tiles]
+        alike = source.by_tile.take(
+            first + ((draws[:, 5] << 8 | draws[:, 6]) * counts.astype(int) >> 16), mode="clip"
+        )
+        sources = np.where(self.copy[cells], alike, sources >> 2)
         reaches = (shapes[:, 1:] + draws[:, 1:4] % 3 - 1).clip(0)
-        return np.column_stack([cells, sources >> 2, shapes[:, 0], reaches, draws[:, 4]]).astype(
+        return np.column_stack([cells, sources, shapes[:, 0], reaches, draws[:, 4]]).astype(
             np.int32
         )
 

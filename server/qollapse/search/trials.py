@@ -1,7 +1,5 @@
 """Where moves are tried: on the content itself, in two halves at once where they lie apart."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from qollapse.blueprint.kernels.matching import Prices
@@ -20,6 +18,7 @@ _MOST_CELLS = 2048
 """Of one move. A square one has at most 33×33, and a large cube is cut short."""
 _PLANS_PER_CALL = 512
 """Some milliseconds between checks for cancellation."""
+_TALLIES = ("windows", "tiles", "copies")
 _GAP = 3
 """A move reads this far beyond its ring."""
 
@@ -71,12 +70,13 @@ class Trials:
 
         if (half_of >= 0).any():
             judges = [
-                judge._replace(windows=_half(judge.windows), tiles=_half(judge.tiles))
+                judge._replace(**{name: _half(getattr(judge, name)) for name in _TALLIES})
                 for _ in range(2)
             ]
             each_of(lambda half: work(half, judges[half]), (0, 1))
-            _merge(judge.windows, [each.windows for each in judges])
-            _merge(judge.tiles, [each.tiles for each in judges])
+            for name in _TALLIES:
+                one, other, whole = (getattr(each, name).counts for each in (*judges, judge))
+                whole[:] = one + other - whole
         work(-1, judge)
         return outcomes
 
@@ -98,7 +98,3 @@ def _half(tally: Tally) -> Tally:
     missing = tally.wanted - tally.counts
     wanted = np.where(abs(missing) > 2, tally.counts + missing / 2, tally.wanted)
     return Tally(tally.counts.copy(), wanted.astype(np.float32), tally.excess)
-
-
-def _merge(tally: Tally, halves: Sequence[Tally]) -> None:
-    tally.counts[:] = halves[0].counts + halves[1].counts - tally.counts

@@ -10,7 +10,7 @@ from qollapse.model.run import Run
 from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Rule, Tile
 from qollapse.model.wishes import Sketch
-from qollapse.search.drafting import drafted
+from qollapse.search.drafting import drafts
 from qollapse.search.polishing import polished
 from qollapse.solver.warming import announcing
 
@@ -26,7 +26,7 @@ def warm(run: Run) -> None:
     with _lock, announcing(run, COMPILING):
         learned = Learned([SampleGrid((3, 3), [0, 0, 0, 0, 1, 0, 0, 0, 0])])
         model = Model([Tile("a"), Tile("b")], [Rule("a"), Rule("b")], learned=learned)
-        polished(drafted(Problem(model, Region((6, 6))), 0, Run(), None), Run())
+        polished(next(drafts(Problem(model, Region((6, 6))), 0, Run(), None)), Run())
         sketched = Controls(sketch=Sketch(["a"], (1, 1), [0]))
-        drafted(Problem(model, Region((6, 6)), sketched), 0, Run(), 0)
+        next(drafts(Problem(model, Region((6, 6)), sketched), 0, Run(), 0))
         _warm.set()

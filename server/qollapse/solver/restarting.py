@@ -61,7 +61,7 @@ def sow(eraser: Eraser, background: int, seed: int) -> None:
 
 
 def background_of(network: Network, base: Words) -> tuple[int, int] | None:
-    """Of the options that can fill any area alone, the one that most nodes allow, and one node."""
+    """Of the options that can fill any area alone, the weightiest over all nodes, and one node."""
     outline = network.outline
     state = np.arange(len(outline.option_of))
     plain = np.ones(len(state), bool)
@@ -77,5 +77,5 @@ def background_of(network: Network, base: Words) -> tuple[int, int] | None:
         if len(nodes):
             middle = np.argmax(np.bitwise_count(base[nodes]).sum(axis=1)[len(nodes) // 2 :])
             node = nodes[len(nodes) // 2 + middle]
-            ranked.append((len(nodes), outline.weights[:, option].mean(), int(option), int(node)))
-    return max(ranked)[2:] if ranked else None
+            ranked.append((len(nodes) * outline.weights[:, option].mean(), int(option), int(node)))
+    return max(ranked)[1:] if ranked else None

@@ -44,20 +44,6 @@ class Market(NamedTuple):
     uses: Ints
 
 
-class Copies(NamedTuple):
-    """The matches that lie at one offset form one copied piece, and a large one costs more."""
-
-    own: NDArray[np.int64]
-    """A number for each cell of the feature map. Two pairs of cells differ alike if they lie so."""
-    theirs: NDArray[np.int64]
-    """The same for the sample, or -1 for a plain window, which is no copy."""
-    sizes: Ints
-    """Of each piece, by a hash of its offset."""
-    free: int
-    rate: np.float32
-    """What each cell beyond the `free` ones adds."""
-
-
 class Source(NamedTuple):
     """The sample at one scale."""
 
@@ -84,7 +70,6 @@ class Search(NamedTuple):
     """Those to match, in order."""
     windows: Market
     tiles: Market
-    copies: Copies
     zone_of: Ints
     pulls: Prices
     """[zone, tile]: what controls and wishes add to a match with this tile in its middle."""
@@ -98,20 +83,13 @@ def describe(canvas: Canvas, edge: int, windows: Bytes) -> None:
 
 
 @entry
-def count_copies(copies: Copies, matches: Ints, cells: Ints) -> None:
-    for cell in cells:
-        if copies.theirs[matches[cell]] >= 0:
-            copies.sizes[_piece(copies, cell, matches[cell])] += 1
-
-
-@entry
 def match(canvas: Canvas, source: Source, search: Search, draws: int, salt: Word) -> None:
     """One pass. Its random numbers depend on the cell alone, so changes stay local."""
     near = len(source.opposite)
     for cell in search.cells:
         _gather(canvas, cell, source.edge, search.query)
         best, least = search.matches[cell], np.float32(np.inf)
-        _use(search, cell, best, -1)
+        _use(search, best, -1)
         pulls, random = search.pulls[search.zone_of[cell]], salt + np.uint64(cell) * GOLDEN
         at_edge = False
         for side in range(near):
@@ -130,12 +108,11 @@ def match(canvas: Canvas, source: Source, search: Search, draws: int, salt: Word
             cost = _price(search.windows, found) + _price(search.tiles, found)
             cost += pulls[source.tiles[found]] + rise * rise + at_edge * source.shyness[found]
             if cost < least:
-                cost += _copy_price(search.copies, cell, found)
                 cost += np.float32(_distance(search.query, source.windows[found]))
                 if cost < least:
                     best, least = found, cost
         search.matches[cell] = best
-        _use(search, cell, best, 1)
+        _use(search, best, 1)
 
 
 @entry
@@ -207,24 +184,9 @@ def _price(market: Market, cell: int) -> np.float32:
 
 
 @inline
-def _copy_price(copies: Copies, cell: int, found: int) -> np.float32:
-    size = copies.sizes[_piece(copies, cell, found)] if copies.theirs[found] >= 0 else 0
-    price: np.float32 = copies.rate * np.float32(max(size - copies.free, 0))
-    return price
-
-
-@inline
-def _piece(copies: Copies, cell: int, found: int) -> int:
-    key = mixed(np.uint64(copies.theirs[found] - copies.own[cell]))
-    return int(np.int64(key >> np.uint64(1)) & (len(copies.sizes) - 1))
-
-
-@inline
-def _use(search: Search, cell: int, found: int, times: int) -> None:
-    search.windows.uses[search.windows.of[found]] += times
-    search.tiles.uses[search.tiles.of[found]] += times
-    if search.copies.theirs[found] >= 0:
-        search.copies.sizes[_piece(search.copies, cell, found)] += times
+def _use(search: Search, cell: int, times: int) -> None:
+    search.windows.uses[search.windows.of[cell]] += times
+    search.tiles.uses[search.tiles.of[cell]] += times
 
 
 @inline

@@ -5,16 +5,16 @@ Under tight rules a fault at a seam would otherwise run on across them, as a wal
 
 import numpy as np
 
-from qollapse.blueprint.following import Anchors
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import FeatureMap
+from qollapse.blueprint.pruning import Anchors
 from qollapse.blueprint.sketching.laid import laid_sketch
 from qollapse.model.arrays import Bools, Ints, Words, indices
-from qollapse.model.problem import Problem
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.network import network_of
 
 _SPACING = 3
+"""Denser anchors leave the solver no room to close a seam."""
 
 
 def where_matched(site: Site, features: FeatureMap) -> Anchors:
@@ -22,7 +22,7 @@ def where_matched(site: Site, features: FeatureMap) -> Anchors:
     tiles = site.pyramid.tiles[features.matches]
     deep, inner, outer = _layers(site, features.agrees(tiles))
     cells = _in_order(site, [layer & _spaced(site) for layer in (deep, inner, outer)])
-    return [(int(site.cells[cell]), tiles[cell, None]) for cell in cells]
+    return _anchors(site, cells, np.eye(site.pyramid.tile_count, dtype=bool), tiles)
 
 
 def where_painted(site: Site) -> Anchors:
@@ -44,20 +44,26 @@ def where_painted(site: Site) -> Anchors:
     middle = (names >= 0) & ~near_sure & ridge
     deep, inner, outer = _layers(site, sure & same.all(axis=1))
     layers = [middle, deep & _spaced(site), inner & _spaced(site), outer, sure & ~same.all(axis=1)]
-    wanted = {zone: indices(laid.follows[zone]) for zone in np.unique(zones[site.free]).tolist()}
-    return [(int(site.cells[cell]), wanted[zones[cell]]) for cell in _in_order(site, layers)]
+    return _anchors(site, _in_order(site, layers), laid.follows, zones)
 
 
-def holding(problem: Problem, base: Words, anchors: Anchors, cells: Ints) -> Words:
-    """The domains, narrowed to the anchors that a content keeps, so that no move pulls one."""
-    held, tile_of = base.copy(), network_of(problem).outline.tiles[0]
-    domains: dict[int, Words] = {}
-    for cell, tiles in anchors:
-        if cells[cell] in tiles:
-            if id(tiles) not in domains:
-                domains[id(tiles)] = packed(np.isin(tile_of, tiles))
-            held[cell] &= domains[id(tiles)]
+def holding(site: Site, base: Words, anchors: Anchors, stamped: Ints, cells: Ints) -> Words:
+    """The domains, narrowed to the anchors and stamps that a content keeps."""
+    held, own = base.copy(), network_of(site.problem).narrowed(cells)
+    kept = (own[anchors.nodes] & anchors.states).any(axis=1)
+    held[anchors.nodes[kept]] &= anchors.states[kept]
+    if site.problem.model.patterns is None:
+        staying = site.cells[cells[site.cells] == stamped]
+        held[staying] = own[staying]
     return held
+
+
+def _anchors(site: Site, cells: Ints, wanted: Bools, row_of: Ints) -> Anchors:
+    """Patterns hold their shapes together by themselves, and get none."""
+    cells = cells if site.problem.model.patterns is None else cells[:0]
+    rows, row = np.unique(row_of[cells], return_inverse=True)
+    states = packed(wanted[rows][:, network_of(site.problem).outline.tiles[0]])
+    return Anchors(site.cells[cells], states[row])
 
 
 def _layers(site: Site, sure: Bools) -> tuple[Bools, Bools, Bools]:
@@ -72,5 +78,5 @@ def _spaced(site: Site) -> Bools:
     return np.asarray((x % _SPACING == 0) & (y % _SPACING == 0) & (z % _SPACING == 0))
 
 
-def _in_order(site: Site, layers: list[Bools]) -> list[int]:
-    return [cell for layer in layers for cell in indices(layer & site.free).tolist()]
+def _in_order(site: Site, layers: list[Bools]) -> Ints:
+    return np.concatenate([indices(layer & site.free) for layer in layers])

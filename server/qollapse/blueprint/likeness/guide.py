@@ -26,16 +26,18 @@ class Guide:
     """What each cell may be changed to."""
 
 
-def like_sample(follower: Follower, likeness: float, before: Ints | None) -> tuple[Ints, Guide]:
+def like_sample(
+    follower: Follower, likeness: float, before: Ints | None, effort: int
+) -> tuple[Ints, Guide]:
     """Where a sketch is blank, the feature map starts as the content `before` it."""
     problem, run = follower.problem, follower.run
     site = Site(problem, follower.seed, follower.kept)
     wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
     if problem.controls.sketch is None:
         features = synthesized(site, likeness, wanted, penalty, run)
-        cells = follower.fill(features.costs, where_matched(site, features))
+        cells = follower.fill(features.costs, effort, where_matched(site, features))
         return cells, Guide(site, features, likeness, wanted, penalty, follower.base)
     features, anchors = painted(site, wanted, before, run), where_painted(site)
-    cells = follower.fill(features.costs, anchors)
-    domains = holding(problem, follower.base, anchors, cells)
+    cells = follower.fill(features.costs, effort, anchors)
+    domains = holding(site, follower.base, anchors, features.stamped, cells)
     return cells, Guide(site, features, likeness, wanted, 0.0, domains)

@@ -8,10 +8,10 @@ from qollapse.blueprint.likeness.site import Site
 from qollapse.model.arrays import Floats, Ints
 
 _AT_THE_RIM = 0.8
+"""A tile that lies there this often belongs to the frame or the floor."""
 _LEAST = 1e-6
 _SMALL = 128
 """A region of up to this many cells favours one part of the sample. At twice that, none is."""
-_FOCUS = 0.9
 
 
 def usage(site: Site) -> Floats:
@@ -35,7 +35,7 @@ def _focus(site: Site) -> Floats:
         part[reached] = True
         reached = np.unique(pyramid.places[reached, 1 : 1 + pyramid.window.near] >> 2)
         reached = reached[~part[reached]]
-    return np.asarray(1 - _FOCUS * strength + part * (_FOCUS * strength / part.mean()))
+    return np.asarray(1 - strength + part * (strength / part.mean()))
 
 
 def _by_rim(site: Site, focus: Floats) -> Floats:

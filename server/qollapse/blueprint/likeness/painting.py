@@ -1,12 +1,13 @@
 """A feature map that follows a sketch. A change to the sketch changes it only nearby.
 
 Each painted area starts as patches from where the sample shows that paint, so it has as much
-decoration as the sample has. Matching then mends the patches' seams and finds the areas' edges.
+decoration as the sample has. Matching then finds the areas' edges.
 """
 
 import numpy as np
 
 from qollapse.blueprint.following import MISMATCH
+from qollapse.blueprint.kernels.matching import REAL
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import FeatureMap
 from qollapse.blueprint.sketching.laid import laid_sketch
@@ -15,6 +16,9 @@ from qollapse.model.run import Run
 from qollapse.model.zones import Zones
 
 _PATCH = 11
+"""Room for a house and its yard."""
+_LAYERS = 4
+"""Where a patch shows another paint, the next lies over it. Few holes are left by then."""
 _PASSES = 2
 
 
@@ -29,6 +33,7 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
     if before is not None:
         had = indices(before[site.cells] >= 0)
         values[had] = pyramid.vectors[before[site.cells[had]]]
+    patched = np.full(len(names), -1, np.int32)
     around = names[site.places[:, pyramid.window.core] >> 2]
     at_edge = ((around != names[:, None]) & (around >= 0)).any(axis=1)
     for name in np.unique(names[names >= 0]).tolist():
@@ -37,17 +42,25 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
         if not shown.any():
             continue
         plain = int(np.bincount(pyramid.tiles[shown]).argmax())
-        sources = _patches(site, cells, pyramid.homes(follows), plain)
-        tiles = pyramid.tiles[sources]
-        features.matches[cells] = sources
-        values[cells] = pyramid.vectors[np.where(follows[tiles] & ~at_edge[cells], tiles, plain)]
+        sources = np.full(len(cells), -1, np.int32)
+        for layer in range(_LAYERS):
+            holes = indices(sources < 0)
+            found = _patches(site, cells[holes], pyramid.homes(follows), plain + 4096 * layer)
+            sources[holes] = np.where(shown[found], found, -1)
+        patched[cells] = sources
+        features.matches[cells] = np.where(sources < 0, pyramid.homes(follows)[0], sources)
+        tiles = np.where((sources >= 0) & ~at_edge[cells], pyramid.tiles[sources], plain)
+        values[cells] = pyramid.vectors[tiles]
     features.show(values)
     features.refine(_PASSES)
+    # Matching smooths most decoration away, so away from edges the patches stay as they are.
+    inner = indices((patched >= 0) & (names[site.places >> 2] == names[:, None]).all(axis=1))
+    features.matches[inner], features.stamped[inner] = patched[inner], pyramid.tiles[patched[inner]]
     return features
 
 
 def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
-    """A source for each cell. Patches lie as bricks do, so that their seams form no grid."""
+    """A source for each cell, or -1 past the sample. Patches lie as bricks do, in no grid."""
     pyramid, window = site.pyramid, site.pyramid.window
     z, y, x = np.unravel_index(site.cells[cells], site.problem.topology.box[::-1])
     x = x + y // _PATCH * (_PATCH // 2)
@@ -60,7 +73,8 @@ def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
             if offset in window.offsets:
                 place = window.offsets.index(offset)
                 for taken in range(_PATCH // 2):
-                    going = steps * sign > taken
-                    sources[going] = pyramid.places[sources[going], place] >> 2
+                    going = (steps * sign > taken) & (sources >= 0)
+                    reached = pyramid.places[sources[going], place]
+                    sources[going] = np.where(reached & 3 == REAL, reached >> 2, -1)
     found: Ints = sources
     return found

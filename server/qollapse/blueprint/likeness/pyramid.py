@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qollapse.blueprint.kernels.matching import CHANNELS, REAL, Canvas, Source, describe
 from qollapse.blueprint.likeness.frames import Frame, Values, Window, window_for
 from qollapse.blueprint.likeness.lawful import lawful
-from qollapse.blueprint.likeness.vectors import closest, grouped, tile_vectors
+from qollapse.blueprint.likeness.vectors import closest, tile_vectors
 from qollapse.learning.drawings import Moved, excerpt, moved_copies, moves_in
 from qollapse.learning.sample import Grid, Sample
 from qollapse.learning.survey import BLANK
@@ -48,14 +48,10 @@ class Level:
     source: Source
     kinds: Ints
     """Cells whose windows are the same have one kind."""
-    groups: Ints
-    """A few groups of cells with like surroundings, such as a village and the woods."""
     variance: float
     """Of a cell's values, summed over the channels."""
     full: Ints
     """The cell at full size that lies where each does."""
-    spots: NDArray[np.int64]
-    """As `Copies.theirs`."""
 
 
 class Pyramid:
@@ -79,6 +75,7 @@ class Pyramid:
         unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
         self.vectors[unseen] = self.vectors[self.alike[unseen]]
         self.edits = _edits(model)
+        self.spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
         self.turns = len(moves_in(model))
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
@@ -147,9 +144,7 @@ class Pyramid:
             self.window.mirrored[1 : 1 + self.window.near] - 1,
             edge,
         )
-        spots = np.concatenate([f.spots() + (n << 48) for n, f in enumerate(frames)])
-        spots[(tiles[places[:, self.window.core] >> 2] == tiles[:, None]).all(axis=1)] = -1
-        return Level(frames, source, kinds.astype(np.int32), grouped(windows), variance, at, spots)
+        return Level(frames, source, kinds.astype(np.int32), variance, at)
 
     def heights(self, height: Values, variance: float) -> Values:
         """Scaled so that the square of a difference is its cost."""

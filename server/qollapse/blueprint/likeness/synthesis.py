@@ -8,10 +8,8 @@ import numpy as np
 from qollapse.blueprint.kernels.matching import (
     CHANNELS,
     Canvas,
-    Copies,
     Market,
     Search,
-    count_copies,
     match,
     paint,
     vote,
@@ -23,22 +21,22 @@ from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.run import Run
 
-_COARSEST_SIDE = 8
-"""Of the sample, at a likeness of 1."""
+_COARSEST_SIDE = 6
+"""Of the sample, at a likeness of 1. A window then holds most of it."""
 _LEAST_CELLS = 100
 """At a coarser scale the edges would decide all, and each seed would give the same."""
-_PASSES, _LAST_PASSES, _DRAWS = 5, 3, 20
-
-# These are shares of a window's variance.
-_WINDOW_PRICE, _TILE_PRICE = 0.25, 0.6
+_PASSES = 4
+"""At each scale. With three, distance 3 is 0.01 worse, and five gain nothing."""
+_DRAWS = 12
+"""Random candidates for a window. Twenty give no better results."""
+_PRICE = 0.25
+"""Of a window's variance: what a fair share of uses adds. More tears shapes apart."""
 _PULL = 0.15
-_LARGEST_COPY, _COPY_PRICE = 0.1, 0.25
-
-_FEWEST_USES = 12
-"""A rarer tile shares its price with its group, since one so rare is hardly ever missed."""
+"""Of a window's variance, for each unit of cost: a clear mismatch is then worse than any match."""
 _AGREE = 0.9
-_CARRIED, _REMEMBERED = 0.5, 0.7
-_FAR_VECTOR, _NO_VOTE = 0.5, 0.02
+"""Of a window. Rich samples have too few whole ones to anchor, and less lets seams in."""
+_NO_VOTE = 0.02
+"""Half of one window's vote, so that a tile with none costs a clear mismatch."""
 
 
 class FeatureMap:
@@ -68,21 +66,13 @@ class FeatureMap:
         height = pyramid.heights(site.height[self._full], level.variance)
         self.canvas = Canvas(np.zeros((count, CHANNELS), np.uint8), places, height)
         self.matches = np.zeros(count, np.int32)
+        self.stamped = np.full(count, -1, np.int32)
+        """A tile that wins whatever the windows vote for, or -1."""
         self._unit = level.variance * places.shape[1]
         fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
-        self._reuse_penalty = reuse_penalty
-        tiles = level.source.tiles
-        common = np.bincount(tiles, fair)[tiles] >= _FEWEST_USES
-        goods = np.where(common, tiles, pyramid.tile_count + level.groups).astype(np.int32)
-        self._markets = [
-            _Prices(level.kinds, fair, reuse_penalty * _WINDOW_PRICE * self._unit),
-            _Prices(goods, fair, reuse_penalty * _TILE_PRICE * self._unit),
-        ]
-        telling = (level.spots >= 0).mean() * min(len(tiles) / pyramid.turns, (~self._fixed).sum())
-        free = max(round(_LARGEST_COPY * telling), places.shape[1])
-        rate = np.float32(_COPY_PRICE * self._unit * bool(reuse_penalty) / free)
-        sizes = np.zeros(2 << count.bit_length(), np.int32)
-        self._copies = Copies(self.frame.spots(), level.spots, sizes, free, rate)
+        self._price = reuse_penalty * _PRICE * self._unit
+        self._fair = [(of, np.bincount(of, fair)) for of in (level.kinds, level.source.tiles)]
+        """For windows and for tiles: each cell's kind, and each kind's fair share of uses."""
 
     def scatter(self) -> None:
         """Start from random cells of the sample."""
@@ -115,83 +105,60 @@ class FeatureMap:
         cells = indices(chosen & self._heard)[:: 1 if self._passes % 2 else -1]
         self._search(cells[self._fixed[cells]], paying=False)
         self._search(cells[~self._fixed[cells]], paying=True)
-        for prices in self._markets:
-            prices.close(self.matches[~self._fixed])
 
     def _search(self, cells: Ints, paying: bool) -> None:
         """Many cells are matched in two halves, each with its own copy of all that changes."""
         site, source = self._site, self.level.source
         draws = int(_DRAWS * site.effort * min(1.4**self._number, 4))
         salt = site.noise(self._number << 16 | self._passes, np.zeros(1, np.int32))[0]
+        price, unknown = self._price * paying, indices(~self._fixed)
         zone_of = site.pulls.of[self._full]
         pulls = (site.pulls.rows * (_PULL * self._unit * paying)).astype(np.float32)
 
         def search(part: Ints) -> Ints:
             matches, query = self.matches.copy(), np.empty(source.windows.shape[1], np.uint8)
-            windows, tiles = (each.opened(matches[~self._fixed], paying) for each in self._markets)
-            copies = self._copies._replace(
-                sizes=self._copies.sizes.copy(), rate=np.float32(self._copies.rate * paying)
-            )
-            count_copies(copies, matches, indices(~self._fixed))
+            windows, tiles = (_market(of, fair, price, matches[unknown]) for of, fair in self._fair)
             match(
                 self.canvas,
                 source,
-                Search(matches, part, windows, tiles, copies, zone_of, pulls, query),
+                Search(matches, part, windows, tiles, zone_of, pulls, query),
                 draws,
                 salt,
             )
             return matches[part]
 
         if len(cells):
-            halves = 2 if len(cells) * draws >= LEAST_SPLIT * _DRAWS and self._reuse_penalty else 1
+            halves = 2 if len(cells) * draws >= LEAST_SPLIT * _DRAWS and self._price else 1
             self.matches[cells] = np.concatenate(each_of(search, np.array_split(cells, halves)))
 
     def agrees(self, tiles: Ints) -> Bools:
-        """At full size, whether each window of these tiles is all but what its match shows."""
+        """At full size, whether each window of these tiles is nearly what its match shows."""
         pyramid = self._site.pyramid
         shown = pyramid.tiles[pyramid.places[self.matches] >> 2]
         return np.asarray((tiles[self.canvas.places >> 2] == shown).mean(axis=1) >= _AGREE)
 
     def costs(self, cells: Ints) -> Values:
-        """The blueprint, at full size: few votes and a far vector make a tile dear."""
+        """The blueprint, at full size: few votes make a tile dear."""
         pyramid, pulls = self._site.pyramid, self._site.pulls
         cells = self._site.number[cells].clip(0)
         votes = np.zeros((len(cells), pyramid.tile_count), np.uint8)
         vote(self.canvas, self.level.source, self.matches, pyramid.window.mirrored, cells, votes)
-        shares = votes / votes.sum(axis=1, keepdims=True, dtype=np.float32)
-        vectors = pyramid.vectors.astype(np.float32)
-        apart = (
-            np.square(vectors).sum(axis=1)
-            - 2 * self.canvas.values[cells].astype(np.float32) @ vectors.T
+        shares = np.arange(len(pyramid.window.offsets) + 1, dtype=np.float32) / len(
+            pyramid.window.offsets
         )
-        costs: Values = apart * np.float32(_FAR_VECTOR / self.level.variance) - np.log(
-            shares + np.float32(_NO_VOTE)
-        )
-        costs += pulls.rows.astype(np.float32)[pulls.of[cells]]
+        costs: Values = (-np.log(shares + np.float32(_NO_VOTE)))[votes]
+        stamped = indices(self.stamped[cells] >= 0)
+        costs[stamped, self.stamped[cells[stamped]]] = -1
+        if pulls.rows.any():
+            costs += pulls.rows.astype(np.float32)[pulls.of[cells]]
         costs -= costs.min(axis=1, keepdims=True)
         return costs
 
 
-class _Prices:
-    """Each fair share of uses adds `step`, and part of that carries into the next pass."""
-
-    def __init__(self, of: Ints, fair: Floats, step: float) -> None:
-        self._of, self._fair = of, np.bincount(of, fair)
-        self._rate = step / np.maximum(self._fair, 1)
-        self._carried = np.zeros(len(self._fair))
-
-    def opened(self, matches: Ints, paying: bool) -> Market:
-        base, rate = (
-            np.array([self._carried - self._rate * self._fair, self._rate], np.float32) * paying
-        )
-        return Market(self._of, base, rate, self._uses(matches))
-
-    def close(self, matches: Ints) -> None:
-        self._carried *= _REMEMBERED
-        self._carried += _CARRIED * self._rate * (self._uses(matches) - self._fair)
-
-    def _uses(self, matches: Ints) -> Ints:
-        return np.bincount(self._of[matches], minlength=len(self._fair)).astype(np.int32)
+def _market(of: Ints, fair: Floats, price: float, matches: Ints) -> Market:
+    rate = (price / np.maximum(fair, 1)).astype(np.float32)
+    uses = np.bincount(of[matches], minlength=len(fair)).astype(np.int32)
+    return Market(of, -rate * fair.astype(np.float32), rate, uses)
 
 
 def synthesized(
@@ -211,5 +178,5 @@ def synthesized(
         features.refine(_PASSES)
         coarser, features = features, FeatureMap(site, number - 1, usage, reuse_penalty, run)
         features.enlarge(coarser)
-    features.refine(_LAST_PASSES)
+    features.refine(_PASSES)
     return features

@@ -7,7 +7,7 @@ from qollapse.blueprint.likeness.frames import Values, Window
 from qollapse.model.arrays import Ints
 
 _MOST_COLUMNS = 192
-_GROUPS, _MOST_GROUPED = 8, 1500
+"""Rarer tiles share columns, since the components cost the cube of their number."""
 
 
 def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes:
@@ -50,17 +50,3 @@ def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes
 def closest(values: Values, centres: Values) -> Ints:
     """For each row of values, the centre that lies closest to it."""
     return np.asarray((values @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1))
-
-
-def grouped(windows: Bytes) -> Ints:
-    """Each cell's group, by k-means on the mean of its window. It starts from cells far apart."""
-    means = windows.reshape(len(windows), -1, CHANNELS)[:, :9, :-1].mean(axis=1, dtype=np.float32)
-    some = means[:: len(means) // _MOST_GROUPED + 1]
-
-    centres = some.mean(axis=0, keepdims=True)
-    for _ in range(_GROUPS - 1):
-        apart = np.square(some - centres[closest(some, centres)]).sum(axis=1)
-        centres = np.vstack([centres, some[np.argsort(apart)[len(apart) * 97 // 100]]])
-        members = np.eye(len(centres), dtype=np.float32)[closest(some, centres)]
-        centres = members.T @ some / members.sum(axis=0).clip(1)[:, None]
-    return closest(means, centres).astype(np.int32)

@@ -48,13 +48,13 @@ class Judge(NamedTuple):
     """The kind of the window around each cell."""
     windows: Tally
     tiles: Tally
+    copied: Ints
+    """[cell, piece]: the kind of window that would be part of each large copied piece, or -1."""
+    copies: Tally
+    """The windows of those pieces, and last of none."""
     zone_of: Ints
     pulls: Prices
     """[zone, tile]"""
-    wished: Ints
-    """The blueprint's tile in each cell."""
-    loyalty: np.float32
-    """What any other costs there."""
     taken: Bools
     """The cells on and around earlier moves. If it has any entries, a move must gain, and lie apart
     from those, so that it can be taken back alone."""
@@ -299,10 +299,7 @@ def _swap(content: Patchwork, judge: Judge, move: Move, now: Record, count: int)
         content.tiles[cell], move.before[index] = new, old
         if old != new:
             pulls = judge.pulls[judge.zone_of[cell]]
-            change += _move(judge.tiles, old, new) + pulls[new] - pulls[old]
-            change += judge.loyalty * (
-                int(old == judge.wished[cell]) - int(new == judge.wished[cell])
-            )
+            change += _recount(judge.tiles, old, new) + pulls[new] - pulls[old]
     now.stamp += 1
     for index in range(count):
         if content.tiles[move.cells[index]] != move.before[index]:
@@ -311,13 +308,25 @@ def _swap(content: Patchwork, judge: Judge, move: Move, now: Record, count: int)
                 if move.seen[cell] != now.stamp:
                     move.seen[cell] = now.stamp
                     kind = judge.kinds[_slot(judge, _key(content, cell))]
-                    change += _move(judge.windows, judge.kind_at[cell], kind)
+                    change += _recount(judge.windows, judge.kind_at[cell], kind)
+                    change += _recopy(judge, cell, kind)
                     judge.kind_at[cell] = kind
     return change
 
 
 @inline
-def _move(tally: Tally, old: int, new: int) -> float:
+def _recopy(judge: Judge, cell: int, kind: int) -> float:
+    change, none = 0.0, judge.copied.shape[1]
+    for piece in range(none if kind != judge.kind_at[cell] else 0):
+        if judge.copied[cell, piece] == kind:
+            change += _recount(judge.copies, none, piece)
+        elif judge.copied[cell, piece] == judge.kind_at[cell]:
+            change += _recount(judge.copies, piece, none)
+    return change
+
+
+@inline
+def _recount(tally: Tally, old: int, new: int) -> float:
     gain = tally.excess[old] * min(max(tally.counts[old] - tally.wanted[old], 0.0), 1.0)
     tally.counts[old] -= 1
     tally.counts[new] += 1
