@@ -102,6 +102,7 @@ def _beside(
         new_ground(result, [])
     if getattr(values, "terrain", None) or getattr(values, "footprint", None):
         variations.hide(edited)
+        values.warnings.append("It is hidden, since the new one stands on the same land.")
     else:
         result.location = variations.beside(result.location, extent, values.voxel_size)
     return result

@@ -20,6 +20,8 @@ _VALUES = {
     "INT8": ("value", 1),
     "BOOLEAN": ("value", 1),
 }
+# How a modifier's panel is shown, and a folder that Blender fills in on saving.
+_UNCOUNTED = ("is_active", "show_expanded", "bake_directory")
 _TOPOLOGY = (".edge_verts", ".corner_vert")
 _OLD_ATTRIBUTES = {"position", "sharp_face", "tile", "violation", "height"}
 
@@ -31,6 +33,8 @@ def stamp_mesh(mesh: bpy.types.Mesh) -> None:
 def is_edited(obj: bpy.types.Object) -> bool:
     """Of a result's mesh. Its materials do not count, since a new mesh takes them over."""
     mesh = obj.data
+    if any(each.type == "MULTIRES" for each in obj.modifiers):
+        return True  # What was sculpted with it lies in the mesh, where no script can read it.
     if mesh.shape_keys or (obj.vertex_groups and any(each.groups for each in mesh.vertices)):
         return True
     return mesh[_STAMP] != mesh_digest(mesh) if _STAMP in mesh else not _is_as_built(mesh)
@@ -55,16 +59,38 @@ def mesh_digest(mesh: bpy.types.Mesh) -> str:
 
 
 def settings_of(holder: bpy.types.bpy_struct) -> Iterator[object]:
-    """The values of a modifier or a constraint, but for how its panel is shown."""
+    """The values of a modifier or a constraint."""
+    if getattr(holder, "type", "") == "NODES":
+        yield from _node_inputs(holder)
     for each in holder.bl_rna.properties:
         name = each.identifier
-        if each.is_readonly or name in ("is_active", "show_expanded") or name.startswith("open_"):
+        if each.is_readonly or name in _UNCOUNTED or name.startswith("open_"):
             continue
         value = getattr(holder, name)
         if each.type == "POINTER":
             yield value is None
         else:
             yield np.ravel(value).tolist() if getattr(each, "is_array", False) else value
+
+
+def plain(value: object) -> object:
+    """A property's value in a form that is the same whenever its file is opened."""
+    if isinstance(value, bpy.types.ID):
+        return True
+    if hasattr(value, "keys"):
+        return [(key, plain(value[key])) for key in sorted(value.keys())]
+    return (
+        value if isinstance(value, str) or not hasattr(value, "__len__") else [*map(plain, value)]
+    )
+
+
+def _node_inputs(modifier: bpy.types.NodesModifier) -> Iterator[object]:
+    """Blender 5.2 keeps them as properties of the modifier, and earlier ones as custom ones."""
+    if (inputs := getattr(getattr(modifier, "properties", None), "inputs", None)) is None:
+        yield plain(modifier)
+        return
+    for each in inputs.bl_rna.properties:
+        yield plain(getattr(getattr(inputs, each.identifier), "value", None))
 
 
 def _numbers(attribute: bpy.types.Attribute) -> np.ndarray:

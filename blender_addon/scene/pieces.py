@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Matrix
 
 from . import variations
-from .edits import mesh_digest, settings_of
+from .edits import mesh_digest, plain, settings_of
 from .hierarchy import Hierarchy, instanced_by
 from .kit import Part, Placed
 from .modules import stem
@@ -170,9 +170,11 @@ def _digest(family: Family) -> str:
         (
             [list(settings_of(each)) for each in (*member.modifiers, *member.constraints)],
             [slot.name for slot in member.material_slots if slot.link != "DATA"],
-            sorted(
-                key for key in set(member.keys()) - _UNCOUNTED if not key.startswith("qollapse")
-            ),
+            [
+                (k, plain(member[k]))
+                for k in sorted(set(member.keys()) - _UNCOUNTED)
+                if not k.startswith("qollapse")
+            ],
             (np.round(member.matrix_basis, 4) + 0).tolist() if member != family[0] else None,
             (*member.color, member.pass_index, len(member.vertex_groups), bool(member.rigid_body)),
         )

@@ -134,3 +134,25 @@ def test_a_copy_of_a_whole_result_rerolls_and_join_keeps_what_hangs_on_a_piece()
     whole = make("join")
     assert lamp.parent == whole and (lamp.matrix_world.translation - place).length < 1e-4
     assert len({each.vector[:] for each in whole.data.attributes["cell"].data}) == 25
+
+
+@in_blender
+def test_a_piece_stays_whose_modifier_from_its_module_was_set_otherwise(tmp_path):
+    nodes = bpy.data.node_groups.new("Wear", "GeometryNodeTree")
+    for way in ("OUTPUT", "INPUT"):
+        nodes.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+    amount = nodes.interface.new_socket("Amount", socket_type="NodeSocketFloat").identifier
+    ends = [nodes.nodes.new(f"NodeGroup{way}") for way in ("Input", "Output")]
+    nodes.links.new(ends[0].outputs[0], ends[1].inputs[0])
+    village().objects["meadow"].modifiers.new("Wear", "NODES").node_group = nodes
+    result = make("modules", collection="village", size=(7, 7, 1), seed=1)
+    worn, *others = (piece for piece in result.children if piece.modifiers)
+    if hasattr(worn.modifiers[0], "properties"):
+        getattr(worn.modifiers[0].properties.inputs, amount).value = 0.5
+    else:
+        worn.modifiers[0][amount] = 0.5
+    names = [piece.name for piece in (worn, *others)]
+    bpy.ops.wm.save_as_mainfile(filepath=f"{tmp_path}/worn.blend")
+    bpy.ops.wm.open_mainfile(filepath=f"{tmp_path}/worn.blend")
+    make("reroll", seed=2)
+    assert len(names) > 2 and [name for name in names if name in bpy.data.objects] == names[:1]

@@ -126,3 +126,36 @@ def test_old_switches_for_edges_and_blanks_become_choices(tmp_path):
         bpy.ops.wm.open_mainfile(filepath=f"{tmp_path}/old.blend")
         group = bpy.data.objects["model"].qollapse.file
         assert (group.edges, group.blanks) == expected and "ground" not in stored(group)
+
+
+@in_blender
+def test_a_file_of_release_3_opens_whole_and_rerolls():
+    objects = opened("v3")
+    skyline, dressed, town = (objects[n] for n in ("Skyline", "Skyline Dressed", "Structure"))
+    saved = dressed.qollapse.modules
+    assert (saved.target, saved.example.name, saved.follow, saved.points) == (
+        skyline,
+        "House",
+        0,
+        1,
+    )
+    saved = town.qollapse.modules
+    assert (saved.terrain, saved.footprint) == (
+        objects["Hill"],
+        objects["Plot"],
+    ) and not saved.facing
+    snow, fir = (objects[name].qollapse_module for name in ("roof_snow", "tree_fir"))
+    assert (snow.variant_of, snow.use, snow.group) == (objects["roof"], "YES", "winter")
+    assert (fir.role, fir.alone) == ("PROP", True)
+    assert objects["City"].qollapse.city.output == "BUILDINGS"
+    planned = bpy.context.scene.qollapse
+    assert (planned.file.edges, planned.file.blanks) == ("GROUND", "OUTSIDE")
+    assert planned.skyline.bank == "//skyline.qbank" and planned.modules.anyway
+
+    [door] = [piece for piece in town.children if piece.modifiers]
+    before = {piece.name: piece.matrix_basis.copy() for piece in town.children}
+    after = {piece.name: piece.matrix_basis for piece in rerolled(town).children}
+    assert after != before and after[door.name] == before[door.name]
+    before = len(dressed.children)
+    assert rerolled(skyline) == skyline and len(dressed.children) != before
+    assert rerolled(objects["City"]).name == "City"

@@ -54,18 +54,19 @@ def with_kit(job: Job, run: Run, solve: Solve) -> Contents:
 def _towns(job: Job, run: Run, book: Book, solve: Solve) -> Contents:
     assert job.seed is not None
     for index in itertools.islice(itertools.count(job.start), job.count):
+        run.start_clock(job.time_limit)
         run.check()
         one = replace(job, seed=derived_seed(job.seed, index), count=1, start=0)
-        yield _town(one, book, solve)
+        yield _town(one, run, book, solve)
 
 
-def _town(job: Job, book: Book, solve: Solve) -> Content:
+def _town(job: Job, run: Run, book: Book, solve: Solve) -> Content:
     """Where no plan can be met, the solver builds only what the controls demand."""
     chance = np.random.default_rng(job.seed)
     job = replace(job, options=replace(job.options, likeness=None))
     notes = [_CLASSICAL] if job.backend else []
     for density in _DENSITIES:
-        plan = planned(job.problem, book, density, chance)
+        plan = planned(job.problem, book, density, chance, run)
         region, controls = as_request(plan, job.problem, job.controls, book)
         try:
             content = next(solve(replace(job, region=region, controls=controls)))

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from qollapse.learning.kits.buildings import jobs
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.kit import Building
+from qollapse.model.run import Run
 from qollapse.towns.book import FREE, STEPS, Book, beside, grown, parts, sides_of
 from qollapse.towns.growing import grown_to, lengths, shape_at
 
@@ -34,16 +35,18 @@ class Land(NamedTuple):
     """In storeys."""
 
 
-def laid_out(land: Land, depth: int, density: float, book: Book, chance: Generator) -> Ints:
+def laid_out(
+    land: Land, depth: int, density: float, book: Book, chance: Generator, run: Run
+) -> Ints:
     """The jobs of the columns that may be built on. The others are FREE."""
     usable = land.heights > 0
     streets = land.streets if land.streets.any() else _streets(usable, book, chance)
     plan = np.full((*usable.shape, depth), FREE, np.int32)
     plan[usable] = book.air
     builder = _Builder(plan, land, usable & ~streets, density, book, chance)
-    builder.line(streets, _STEEPEST)
+    builder.line(streets, _STEEPEST, run)
     if not builder.count:
-        builder.line(streets, np.inf)
+        builder.line(streets, np.inf, run)
     if not builder.count:
         streets = land.streets
         builder.free = usable & ~streets
@@ -114,11 +117,12 @@ class _Builder:
         self.paths = np.zeros_like(free)
         self._slopes = np.hypot(*(np.gradient(np.pad(land.ground, 1, "edge"))))[1:-1, 1:-1]
 
-    def line(self, streets: Bools, steepest: float) -> None:
+    def line(self, streets: Bools, steepest: float, run: Run) -> None:
         """Go along each side of each street, and build wherever a building fits."""
         for side in self._chance.permutation(4).tolist():
             own = [b for b in self._book.town.buildings if b.front in (_DIRECTIONS[side], "")]
             for x, y in np.argwhere(beside(streets, side) & ~streets).tolist() if own else ():
+                run.check()
                 for attempt in range(_TRIES) if self.free[x, y] else ():
                     building = own[self._chance.integers(len(own))]
                     size = self._size(building, self._land.heights[x, y], attempt == _TRIES - 1)

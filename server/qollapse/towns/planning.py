@@ -12,6 +12,7 @@ from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
+from qollapse.model.run import Run
 from qollapse.model.terms import Need, bans_for
 from qollapse.model.topology import size_text
 from qollapse.towns.book import FREE, Book, Plan, grown, parts
@@ -37,7 +38,7 @@ def ground_of(problem: Problem) -> Floats:
     return np.reshape(site.ground, shape, order="F")
 
 
-def planned(problem: Problem, book: Book, density: float, chance: Generator) -> Plan:
+def planned(problem: Problem, book: Book, density: float, chance: Generator, run: Run) -> Plan:
     """Of the lots, about `density` are built on."""
     room, site = upright(problem.topology.inside, problem), problem.controls.site
     if site and len(site.mass):
@@ -63,7 +64,7 @@ def planned(problem: Problem, book: Book, density: float, chance: Generator) -> 
     assert problem.model.kit is not None
     storeys = ground_of(problem) / problem.model.kit.cell_size[2]
     land = Land(heights, streets | paved[..., 0], storeys)
-    found = laid_out(land, room.shape[2], density * (1 - book.town.vacancy), book, chance)
+    found = laid_out(land, room.shape[2], density * (1 - book.town.vacancy), book, chance, run)
     if not bound.any() and not np.isin(found, _solid_jobs(book)).any():
         return _too_small(room & wanted, book, chance)
     found[(found == FREE).all(axis=2) & ~taken] = book.air

@@ -69,7 +69,7 @@ def lesson(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching)
         rooms = rooms_of(views[0], pieces, seen, cell, matching)
     require_within("tiles", len(seen.fillings), "the example has")
     allowed = (
-        rooms.allowed if rooms else _widened(_pairs(grids, len(seen.fillings), cell), seen, cell)
+        rooms.allowed if rooms else _widened(pairs_in(grids, len(seen.fillings), cell), seen, cell)
     )
     # Without a plan, rooms that stand apart are joined by way of the space around them.
     passable = seen.passable if rooms else [0, *seen.passable]
@@ -129,7 +129,7 @@ def _is_enclosed(view: dict[Offset, list[Held]], cell: Cell, matching: Matching)
     return sum(walled) > 0.6 * len(walled)
 
 
-def _pairs(grids: list[Ints], count: int, cell: Cell) -> Bools:
+def pairs_in(grids: list[Ints], count: int, cell: Cell) -> Bools:
     seen = np.zeros((len(cell.lattice.offsets), count + 1, count + 1), bool)
     for grid in grids:
         padded = np.pad(grid, 1, constant_values=OUTSIDE)

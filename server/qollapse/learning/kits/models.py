@@ -1,5 +1,6 @@
 """A kit becomes a model."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece, ground_piece, laid_out, standing_piece
 from qollapse.learning.kits.rules import by_example, by_sides
 from qollapse.learning.kits.shares import ROAD_SHARE
+from qollapse.learning.kits.spacing import alongside
 from qollapse.learning.kits.tiles import Label, named_tiles, paired_rules
 from qollapse.model.arrays import Bools
 from qollapse.model.constraints.connected import Connected
@@ -138,6 +140,13 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
             for direction, row in zip(cell.lattice.directions, fits[:, first:], strict=True)
         ]
 
+    def network(way: Socket) -> Iterator[Connected]:
+        """Tiles are joined more gently than sockets, and that is enough where ways keep apart."""
+        has_way = [way in (edge.face.socket for edge in each.edges) for each in rules.fillings]
+        yield Connected(list(itertools.compress(names, has_way[first:])))
+        if (allowed & alongside(rules.fillings, way)).any():
+            yield Connected(sockets=[sockets[way]])
+
     paired = paired_rules(tiles, allowed[:, first:, first:], rules.weights[first:], cell)
     joined = [names[each - first] for each in rules.joined]
     shares = [([name], share) for name, share in rules.shares.items()]
@@ -159,7 +168,7 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
         controls=Controls(
             borders=[each for each in borders(rules.outermost) if 0 < len(each.tiles) < len(names)],
             connected=[Connected(joined)] * bool(joined)
-            + [Connected(sockets=[sockets[way]]) for way in rules.joined_ways],
+            + [each for way in rules.joined_ways for each in network(way)],
             shares=[Share(own, round(share, 5)) for own, share in shares],
         ),
         region=Region(_SIZES[cell.lattice.dimensions]),

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.example import is_one_area, lesson
+from qollapse.learning.kits.example import is_one_area, lesson, pairs_in
 from qollapse.learning.kits.facing import faced, facing_roads, fronts_shown
 from qollapse.learning.kits.fillings import Edge, Filling, empty, fillings, fitting
 from qollapse.learning.kits.matching import SOLID, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
 from qollapse.learning.kits.shares import fair_shares
-from qollapse.learning.kits.spacing import spaced
+from qollapse.learning.kits.spacing import alongside, spaced
 from qollapse.learning.kits.tiles import EMPTY
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
@@ -107,6 +107,8 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
     if cell.is_flat and not is_enclosed:
         fronts = {} if kit.any_facing else fronts_shown(found, grids[0], cell)
         ways = _joined_roads(found, grids[0], cell)
+        for way in ways:
+            allowed = allowed & (pairs_in(grids, len(found), cell) | ~alongside(found, way))
         if bare := [way for way in ways if not _has_junction(found, way)]:
             rules = _as_network(rules, bare[0], kit, cell, pieces, matching)
             found, allowed, outermost = rules.fillings, rules.allowed, rules.outermost

@@ -18,9 +18,12 @@ K = TypeVar("K")
 # For one kind of way, two, and more.
 _WAYS = (0.3, 0.42, 0.5)
 ROAD_SHARE = _WAYS[0]
-_STRAIGHT, _END_OR_JUNCTION = 7.0, 0.5
+_STRAIGHT, _GENTLE_BEND, _END_OR_JUNCTION = 7.0, 4.0, 0.5
 # Where square junctions can turn a corner, a few bends make a network and many make a maze.
 _SPARE_BEND = 0.25
+# Hexagons have a dozen junctions, which get this together. More, and ways branch faster than they
+# end, until they fill the map.
+_HEX_FORKS = 0.4
 # What stands on plain ground gets this much of that ground's share: props, or woods and houses.
 _PROP, _LAND = 0.25, 2.0
 _FAVOURS = {"nature": 4.0, "building": 2.0}
@@ -59,6 +62,9 @@ def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict
             }
         if cell.corners == 4 and any(_exits(p, matching)[2:] for p in families[socket]):
             favours |= {k: _SPARE_BEND for k, own in kinds.items() if _is_bend(own[0], matching)}
+        if cell.corners == 6:
+            forks = [kind for kind, own in kinds.items() if _exits(own[0], matching)[2:]]
+            favours |= {kind: _HEX_FORKS / len(forks) for kind in forks if socket.period == 1}
         for kind, part in _parted(favours, share).items():
             rarity = {p.name: _RARE if p.footprint.overhang > _OVERHANG else 1 for p in kinds[kind]}
             shares |= _parted(rarity, part)
@@ -94,4 +100,6 @@ def _favour(piece: Piece, cell: Cell, matching: Matching) -> float:
     open_to = _exits(piece, matching)
     if len(open_to) == 2 and open_to[0] == cell.lattice.opposite(open_to[1]):
         return _STRAIGHT
+    if len(open_to) == 2 and open_to[1] - open_to[0] in (2, 4) and cell.corners == 6:
+        return _GENTLE_BEND
     return 1.0 if len(open_to) == 2 else _END_OR_JUNCTION

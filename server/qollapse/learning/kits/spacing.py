@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qollapse.learning.kits.fillings import Filling
+from qollapse.learning.kits.matching import Socket
 from qollapse.model.arrays import Bools
 
 
@@ -32,3 +33,9 @@ def spaced(allowed: Bools, found: Sequence[Filling], usable: Bools) -> Bools:
             if (straight & usable & runs[side]).any():
                 allowed[side][np.ix_(runs[side] & ~straight, runs[back] & ~straight)] = False
     return allowed
+
+
+def alongside(found: Sequence[Filling], way: Socket) -> Bools:
+    """[direction, filling, neighbour]: both have this way, and it does not run between them."""
+    runs = np.array([[edge.face.socket is way for edge in each.edges] for each in found]).T
+    return np.asarray((runs.any(axis=0) & ~runs)[..., None] & runs.any(axis=0))
