@@ -75,8 +75,8 @@ def settings_of(holder: bpy.types.bpy_struct) -> Iterator[object]:
 
 def plain(value: object) -> object:
     """A property's value in a form that is the same whenever its file is opened."""
-    if isinstance(value, bpy.types.ID):
-        return True
+    if isinstance(value, bpy.types.ID | bool):
+        return int(bool(value))
     if hasattr(value, "keys"):
         return [(key, plain(value[key])) for key in sorted(value.keys())]
     return (
