@@ -173,3 +173,13 @@ def test_entities_that_stay_count_and_new_ones_go_only_where_it_is_filled():
     counts = Counter(entity.kind for entity in (*staying, *second.entities))
     assert [counts[kind] for kind in ("Player", "Exit", "Key", "Door", "Button")] == [1] * 5
     assert min(place(entity)[0] for entity in second.entities) >= 22
+
+
+def test_a_goal_in_a_wall_stays_in_a_wall_beside_the_floor():
+    def sunk(entities):
+        entities[index(entities, "Exit")] = Entity("Exit", (23, 6), (1, 1))
+        return entities
+
+    result = made(sunk, play="walk")
+    x, y = place(*of_kind(result, "Exit"))
+    assert result.names[y : y + 2, x].tolist() == ["#", "."]

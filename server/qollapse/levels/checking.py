@@ -8,7 +8,7 @@ import numpy as np
 from qollapse.levels.course import Player
 from qollapse.levels.failures import unplayable
 from qollapse.levels.graphs import Graph
-from qollapse.levels.places import footprint, marked
+from qollapse.levels.places import contact, footprint
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing
 from qollapse.model.entities import Entity
@@ -38,7 +38,7 @@ def judged(
     topology, faults = gait.topology, []
 
     def under(entity: Entity) -> Bools:
-        return gait.under(footing, marked(topology, footprint(entity, topology)))
+        return gait.under(footing, contact(entity, topology, footing.clear))
 
     def fail(entity: Entity, what: str) -> None:
         message = f"{quote(entity.kind)} at {topology.place(entity.cell or 0)} {what}."

@@ -19,8 +19,9 @@ from qollapse.model.terms import HardTerm, Need, Repair
 _TESTS = 12
 """Of the passages on the way, so many are shut to see whether there is another way round."""
 _PLANS = 40
-_CUTS = 16
-_WALL = 8
+"""Most places on the way turn out to have a way round that is too wide to wall up."""
+_CUTS, _WALL = 16, 8
+"""The most cells that close the ways round a lock, and that join it to a wall. More look built."""
 
 
 class Layout(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from qollapse.levels import words
 from qollapse.levels.examples import area_names, roles
 from qollapse.levels.graphs import Graph
-from qollapse.levels.places import footprint, marked
+from qollapse.levels.places import contact, footprint
 from qollapse.levels.reading import Reading, largest
 from qollapse.model.arrays import Bools, indices
 from qollapse.model.blanks import blank_tiles
@@ -24,6 +24,7 @@ _JUMPS = ((1, 2), (2, 2), (2, 3), (3, 3), (3, 4), (4, 4), (4, 5), (5, 5), (5, 6)
 _USUAL_JUMP = 3, 4
 """For a sample that no jump explains, as where the player swings or jumps off walls."""
 _MOST = 0.75
+"""Three of four: a drawn level always has exceptions."""
 
 
 def reading_of(model: Model, asked: Play | None) -> Reading:
@@ -185,8 +186,10 @@ def reached_in(reading: Reading, shut: str = "") -> tuple[Bools, Graph]:
 def touching(reading: Reading, kind: str) -> Bools:
     """The places in the main sample from which the first of a kind is touched."""
     gait, thing = reading.gait(reading.main), reading.role(kind, reading.main)
-    cells = marked(gait.topology, footprint(thing, gait.topology) if thing else [])
-    return gait.under(reading.footings[reading.main], cells)
+    footing = reading.footings[reading.main]
+    if thing is None:
+        return np.zeros(gait.topology.count, bool)
+    return gait.under(footing, contact(thing, gait.topology, footing.clear))
 
 
 def _least_jump(reading: Reading) -> tuple[int, int]:

@@ -23,6 +23,7 @@ _CUT = 3
 """What any cell costs that must change, where a step over one that stays costs 1."""
 _NEVER = 2**12
 _ROUNDS = 24
+"""As many as mending tries for a lone stray."""
 
 
 class Joined(HardTerm):

@@ -20,6 +20,7 @@ _DIG, _LEDGE, _RUNG, _AFLOAT = 8, 24, 9, 3
 ladder that climbs as far. A ledge costs more for each cell of air that must hold it up."""
 _NEVER = 2**12
 _LONGEST, _THICKEST = 4, 3
+"""Of a new ledge. What is larger in a sample is its ground."""
 
 
 class Style(NamedTuple):

@@ -21,6 +21,7 @@ _THIN = 0.35
 _OPEN_SPACE = 5
 """A square this wide fits into a lake, and into no road."""
 _LEAST_CELLS = 12
+"""A shorter line spans a small sample by chance."""
 
 
 @kept

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qollapse.levels.graphs import Graph
 from qollapse.levels.places import cells_at, marked, points
+from qollapse.levels.reading import largest
 from qollapse.levels.states import States
 from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.terms import Need
 from qollapse.model.topology import Topology
 
@@ -68,7 +71,10 @@ def _doorways(states: States, topology: Topology, side: str, drawn: Ints, edge: 
     reading, footing = states.reading, states.footing
     gait, grid = reading.gait(reading.main), states.grids[reading.main]
     area, terrain = reading.areas[reading.main], reading.terrains[reading.main]
-    stands = gait.stands(terrain) & area
+    # A doorway behind a gate is kept too, but nothing is promised of it.
+    flat = Gait(gait.topology).ways(Footing.flat(area))
+    within = largest(Graph.of(flat).parts, area)
+    stands = gait.stands(terrain) & within
     shut, needs, doorways, last = np.ones(len(edge), bool), [], [], 0
     for first, end in np.flatnonzero(np.diff(np.pad(area[drawn], 1))).reshape(-1, 2).tolist():
         at = round((first + end) / 2 * len(edge) / len(drawn) - (end - first) / 2)
@@ -90,7 +96,7 @@ def _doorways(states: States, topology: Topology, side: str, drawn: Ints, edge: 
         opening = marked(gait.topology, drawn[first:end])
         places = indices(stands & opening)
         if len(places) == 0 and side in ("north", "south"):
-            places = indices(gait.under(terrain, gait.topology.widened(opening, 1)) & area)
+            places = indices(gait.under(terrain, gait.topology.widened(opening, 1)) & within)
         shift = points(topology, edge[at]) - points(gait.topology, drawn[first])
         places = cells_at(topology, points(gait.topology, places) + shift)
         doorways += [places[places >= 0]] * bool((places >= 0).any())

@@ -19,6 +19,7 @@ from qollapse.model.limits import require_within
 _REFUSALS = 6
 """So often may a unit block the player's way before it is given up."""
 _FARTHEST_PULL = 200
+"""Below the cost of a misfit, so that nearness only chooses among places that suit."""
 
 Unit = Sequence[Members]
 
@@ -234,7 +235,7 @@ class Crowd:
         pull += abs(apart(topology, every, nearest.cell or 0) - span(nearest)).clip(
             0, _FARTHEST_PULL
         )
-        for other in others if self._depths is not None else ():
+        for other in others:
             mine, its = cast.depths[members[0]], cast.depths[other.source or 0]
             doors = [group_of(cast.states, m).closes for m in (members, (other.source or 0,))]
             if doors == [False, True] and 0 <= mine < its and self._depths is not None:

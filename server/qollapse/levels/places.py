@@ -68,6 +68,12 @@ def footprint(entity: Entity, topology: Topology) -> Ints:
     return cells[cells >= 0]
 
 
+def contact(entity: Entity, topology: Topology, clear: Bools) -> Bools:
+    """The cells in which it is touched: its own, or those beside it if it is all in a wall."""
+    own = marked(topology, footprint(entity, topology))
+    return own if clear[own].any() else topology.widened(own, 1)
+
+
 def legs(entity: Entity) -> list[Ints]:
     """For each stop of its path, the steps in whole cells on the way there from the last."""
     axes = max(len(entity.at), 1)

@@ -19,9 +19,11 @@ from qollapse.model.problem import Problem
 _LUCK = 6
 """About what one unlike cell around an entity costs, so the best place doesn't always win."""
 _CROWD = 12
-_CALM = 4
+"""For each of its kind nearby: about what a missing floor costs, so they spread but stay put."""
+CALM = 4
 """What keeps this far from the sample's start keeps as far from the level's."""
 _SHORTLIST, _SHORTLIST_PER_COPY = 256, 48
+"""The best places that are kept for a group: enough to choose ones that lie apart."""
 
 
 class Reach(NamedTuple):
@@ -47,7 +49,7 @@ class Placer:
         """The play area over the samples'."""
         self.calm = np.zeros(len(cells), bool)
         self.unlocked = np.ones(len(cells), bool)
-        """Before the first lock, so that no teleporter leads round it."""
+        """Before the first lock: what opens one goes here, and so do teleporters."""
         self._reach: Reach | None = None
         self._held = np.zeros((2, len(cells) + 1), np.int32)
         self._crowds: dict[str, Ints] = {}
@@ -66,7 +68,9 @@ class Placer:
     def allowed(self, member: int) -> Bools:
         """The cells that no ban keeps it from."""
         cells = self.problem.free.copy()
-        if words.says(self.cast.things[member].kind, words.TELEPORTER):
+        thing, locks = self.cast.things[member], [each.lock for each in self.cast.reading.play.keys]
+        opens = any(self.cast.role_of.get(other) in locks for other in thing.links.values())
+        if words.says(thing.kind, words.TELEPORTER) or (opens and member not in self.cast.role_of):
             cells &= self.unlocked
         for ban in self.problem.on_entities.bans:
             if member in self.sources(ban.tiles):
@@ -193,7 +197,7 @@ class Placer:
                 barred |= ~hitting(feet, topology, beside)
             if nature == "platform" and cast.bridges(member):
                 costs += POOR * ~hitting(feet, topology, self._reach.pits)
-            if not 0 <= cast.depths[member] <= _CALM:
+            if not 0 <= cast.depths[member] <= CALM:
                 costs[hitting(own, topology, self.calm)] += 4 * _CROWD
         costs[barred] = NEVER
         return costs
