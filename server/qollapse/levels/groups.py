@@ -64,7 +64,7 @@ def misfit(group: Group, topology: Topology, cells: Ints) -> Costs:
         # Every other row or column of a staggered map lies differently.
         axis = int(topology.layout.endswith("rows"))
         odd = (topology.coordinates[axis] - group.origin[axis]) % 2
-        total += (odd * NEVER * (len(group.members) > 1)).reshape(total.shape)
+        total += (odd * np.int64(NEVER) * (len(group.members) > 1)).reshape(total.shape)
     return np.where(topology.inside, total.ravel(), NEVER)
 
 
