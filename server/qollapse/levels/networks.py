@@ -44,7 +44,7 @@ def networks_of(model: Model, clear: bytes = b"") -> list[Bools]:
     lines = (
         tiles
         for tiles in _candidates(example, walked & ~ground if clear else None, ground)
-        if _spans(example, tiles) and _lies_on(example, tiles, ground, walked)
+        if _spans(example, tiles) and _lies_on(example, tiles, walked & ~tiles if clear else ground)
     )
     found: list[Bools] = []
     for tiles in (*(t for t in terrains if not (t & ground).any() and _spans(example, t)), *lines):
@@ -88,12 +88,19 @@ def _spans(example: Example, tiles: Bools) -> bool:
     return bool(rim[main].mean() < _THIN)
 
 
-def _lies_on(example: Example, tiles: Bools, ground: Bools, walked: Bools) -> bool:
-    """A shore or a floor's surface is as long and thin, but has ground on one side only."""
-    main = _largest(example.topology, holding(tiles, example.cells))
-    banks = example.cells[example.topology.widened(main, 1) & ~main]
-    on_ground = ground[banks].sum()
-    return bool(on_ground > _MOST * walked[banks].sum() and on_ground > _THIN * len(banks))
+def _lies_on(example: Example, tiles: Bools, land: Bools) -> bool:
+    """A shore or a floor's surface is as long and thin, but has land on one side only."""
+    topology = example.topology
+    main = _largest(topology, holding(tiles, example.cells))
+    within, ashore = np.append(main, False), np.append(holding(land, example.cells), False)
+    ends = np.tile(indices(main), (len(topology.steps), 1))
+    far = np.zeros(ends.shape, np.int32)
+    for _ in range(_OPEN_SPACE):
+        far += within[ends]
+        ends = np.where(within[ends], np.take_along_axis(topology.steps, ends, axis=1), ends)
+    back = [topology.lattice.opposite(direction) for direction in range(len(ends))]
+    across = (far + far[back]).argmin(axis=0)[None]
+    return bool(np.take_along_axis(ashore[ends] & ashore[ends[back]], across, 0).mean() > _THIN)
 
 
 def _largest(topology: Topology, held: Bools) -> Bools:
