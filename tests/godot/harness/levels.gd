@@ -81,7 +81,8 @@ static func put(parent: Node, node: Node, name: String, place := Vector2.ZERO) -
 	node.name = name
 	parent.add_child(node, true)
 	node.owner = parent.owner if parent.owner else parent
-	node.set("position", place)
+	if node is Node2D:
+		node.position = place
 	return node
 
 

@@ -63,6 +63,40 @@ func test_rerolling_a_selection_leaves_the_other_nodes() -> void:
 	_expect_playable(fill.target, fill.target)
 
 
+func test_a_copy_lies_in_its_cell_as_the_original_does_in_every_kind_of_map() -> void:
+	for shape: int in [TileSet.TILE_SHAPE_ISOMETRIC, TileSet.TILE_SHAPE_HEXAGON, -1]:
+		var sample: Node = Maps.towers(added(GridMap.new())) if shape < 0 else null
+		if sample == null:
+			sample = Maps.striped(
+				layer(Maps.shaped_tile_set(shape, TileSet.TILE_LAYOUT_STACKED, 0))
+			)
+		var target := added(sample.duplicate())
+		target.clear()
+		target.position.x = 1000
+		var offset: Variant = Vector2(2, -1)
+		var cells := [Vector2i(0, 1), Vector2i(2, -2)]
+		if shape < 0:
+			offset = Vector3(0.3, -0.9, -0.2)
+			cells = [Vector3i(0, 1, 3), Vector3i(4, 1, 1)]
+		for cell: Variant in cells:
+			var marker := Levels.put(
+				sample, ClassDB.instantiate("Marker3D" if shape < 0 else "Marker2D"), "Spot"
+			)
+			marker.position = sample.map_to_local(cell) + offset
+		var fill := filler(sample, Rect2i(-3, 5, 14, 14), target)
+		fill.entity_root = sample
+		var outcome := await fill.fill()
+		expect(outcome.entities, [shape, outcome.message])
+		for copy in outcome.entities:
+			var cell: Variant = target.local_to_map(copy.position)
+			expect(
+				copy.position.is_equal_approx(target.map_to_local(cell) + offset),
+				[shape, copy.position]
+			)
+			expect(fill.region.has_point(Vector2i(cell.x, cell.z if shape < 0 else cell.y)), cell)
+			expect(shape >= 0 or target.get_cell_item(cell) < 0, cell)
+
+
 func test_kinds_are_counted_and_switched_off() -> void:
 	var fill := _rooms()
 	fill.kind_counts = {"coin": 3, "pad": 0, "deleted": 2}

@@ -66,7 +66,7 @@ func test_grid_maps_with_meshes_larger_than_a_cell_give_closed_rooms_in_one_piec
 	var fill := filler(sample, Rect2i(0, 0, 60, 60), added(sample.duplicate()))
 	for map: GridMap in fill.target.get_children():
 		map.clear()
-	for action: Callable in [fill.fill, fill.reroll]:
+	for action: Callable in [fill.fill, fill.reroll, fill.reroll.bind(Rect2i(10, 10, 30, 30))]:
 		succeeds(await action.call())
 		var floors: Array = fill.target.get_node("Floors").get_used_cells()
 		var walls: GridMap = fill.target.get_node("Walls")
@@ -82,6 +82,19 @@ func test_grid_maps_with_meshes_larger_than_a_cell_give_closed_rooms_in_one_piec
 		)
 		var lamps: Array = fill.target.get_node("Lamps").get_used_cells()
 		expect(lamps and lamps.all(func(lamp: Vector3i) -> bool: return lamp.y == 3))
+
+
+func test_a_level_keeps_the_pictures_that_are_built_into_its_sample() -> void:
+	var fill := filler(project_map("platformer"), Rect2i(0, 0, 20, 16))
+	var outcome := await fill.make_levels(1, "user://built in", true)
+	var level := added(
+		ResourceLoader.load(outcome.scenes[0], "", ResourceLoader.CACHE_MODE_IGNORE).instantiate()
+	)
+	var pixels := [level, fill.sample].map(
+		func(map: TileMapLayer) -> Image:
+			return map.tile_set.get_source(map.tile_set.get_source_id(0)).texture.get_image()
+	)
+	expect(level.get_used_cells() and pixels[0].get_size() == pixels[1].get_size())
 
 
 func _layers(rows: Dictionary, tile_set: TileSet) -> Node:

@@ -143,15 +143,20 @@ func _holds_map(node: Node, sample: int) -> bool:
 
 
 func _is_holder(node: Node) -> bool:
+	var is_instance := func(child: Node) -> bool: return not child.scene_file_path.is_empty()
 	if node.scene_file_path:
-		return false
+		# A scene of its own that only gathers a level's enemies.
+		var is_plain := (
+			node.get_script() == null and node.get_class() in ["Node", "Node2D", "Node3D"]
+		)
+		var gathers := node.get_child_count() > 1 and node.get_children().all(is_instance)
+		return is_plain and gathers and not Space.local(node).origin
 	if Maps.is_map(node):
 		return true
 	if node.get_class() == "Node" or node.get_child_count() == 0:
 		return node.get_children().any(Space.has_place)
 	if node.get_class() not in ["Node2D", "Node3D", "NavigationRegion2D", "NavigationRegion3D"]:
 		return false
-	var is_instance := func(child: Node) -> bool: return not child.scene_file_path.is_empty()
 	var only_groups := node.get_script() == null and node.get_children().any(is_instance)
 	return only_groups or not Space.local(node).origin
 

@@ -1,9 +1,10 @@
 @tool
 extends RefCounted
-# Saves results as whole scenes, which need neither the addon nor a sidecar.
+# Turns results into whole scenes, which need neither the addon nor a sidecar.
 
 const Blanks := preload("../maps/blanks.gd")
 const Census := preload("../entities/census.gd")
+const Files := preload("level_files.gd")
 const Job := preload("job.gd")
 const Maps := preload("../maps/maps.gd")
 const Placer := preload("../entities/placer.gd")
@@ -12,7 +13,6 @@ const Stretch := preload("../entities/stretch.gd")
 
 # Levels that are asked for at once, so that the sidecar uses more cores and never waits for Godot.
 const AHEAD := 3
-const FILE := "level_%02d.tscn"
 
 var _node: QollapseFill
 var _job: Job
@@ -54,8 +54,11 @@ func make(count: int, folder: String, overwrite: bool, first_seed: int) -> Qolla
 			return outcome
 		outcomes.append(outcome)
 		scenes.append(_scene_of(outcome.content))
-	var paths := _paths(count, folder, overwrite)
-	var error := _save(scenes, paths)
+	var seen := {}
+	for art: Resource in [] if Engine.is_editor_hint() else _job.palette.map._get_art():
+		Files.keep_pictures(art, seen)
+	var paths := Files.paths_for(_node, count, folder, overwrite)
+	var error := Files.save(scenes, paths)
 	if error != OK:
 		return QollapseOutcome._failure("Can't write to %s: %s." % [folder, error_string(error)])
 	return _summary(outcomes, paths)
@@ -186,48 +189,3 @@ func _summary(outcomes: Array[QollapseOutcome], paths: PackedStringArray) -> Qol
 			QollapseNote._all_of([{"kind": "left-out", "message": why % names, "warning": true}])
 		)
 	return done
-
-
-# The first free names, unless files may be replaced. The sample's own scene never is.
-func _paths(count: int, folder: String, overwrite: bool) -> PackedStringArray:
-	var inputs := []
-	for start: Variant in [_node, _node.sample] + Array(_node.more_samples):
-		var node: Node = start if is_instance_valid(start) else null
-		while node:
-			inputs.append(ProjectSettings.globalize_path(node.scene_file_path))
-			node = node.get_parent()
-	var paths := PackedStringArray()
-	var number := 0
-	while paths.size() < count:
-		number += 1
-		var path := folder.path_join(FILE % number).simplify_path()
-		if (
-			ProjectSettings.globalize_path(path) not in inputs
-			and (overwrite or not FileAccess.file_exists(path))
-		):
-			paths.append(path)
-	return paths
-
-
-static func _save(scenes: Array[PackedScene], paths: PackedStringArray) -> Error:
-	var error := DirAccess.make_dir_recursive_absolute(paths[0].get_base_dir())
-	var earlier := {}
-	for nth in scenes.size():
-		if error == OK:
-			earlier[paths[nth]] = (
-				FileAccess.get_file_as_bytes(paths[nth])
-				if FileAccess.file_exists(paths[nth])
-				else PackedByteArray()
-			)
-			error = ResourceSaver.save(scenes[nth], paths[nth])
-	for path: String in earlier:
-		var file := (
-			FileAccess.open(path, FileAccess.WRITE) if error != OK and earlier[path] else null
-		)
-		if file:
-			file.store_buffer(earlier[path])
-		elif error != OK and earlier[path].is_empty():
-			DirAccess.remove_absolute(path)
-		elif error == OK and ResourceLoader.has_cached(path):
-			scenes[paths.find(path)].take_over_path(path)
-	return error

@@ -138,7 +138,8 @@ static func _maps_under(node: Node, is_choosy: bool) -> Array:
 	var found := []
 	for child in node.get_children():
 		var is_thing := child.scene_file_path or Space.local(child).origin
-		if child.is_in_group(TARGETS) and not _is_layer(child):
+		var is_backdrop := child is CanvasLayer or child is Parallax2D
+		if is_backdrop or (child.is_in_group(TARGETS) and not _is_layer(child)):
 			continue
 		if is_map(child):
 			found.append(child)
