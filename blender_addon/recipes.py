@@ -7,8 +7,10 @@ from typing import Any
 import bpy
 import numpy as np
 
+from .choices import REFERENCES, REFERENCES_OF_KIND
+from .fields import FIELDS
 from .migration import VERSION, migrate
-from .settings import FIELDS, REFERENCES, REFERENCES_OF_KIND, QollapseSettings
+from .settings import QollapseSettings
 from .sidecar import client
 from .steps import QollapseError
 

@@ -2,7 +2,7 @@
 
 import bpy
 
-from .. import recipes, settings
+from .. import choices, recipes, settings
 from ..makers import checking, kits, wording
 from ..scene.pieces import copy_holding
 from ..sidecar import client, process
@@ -159,7 +159,7 @@ class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
             column.prop(module.qollapse_module, name)
         if body := section(self.layout, "Named Sockets"):
             found, column = kits.found_in(context.scene.qollapse.modules.collection), form(body)
-            sides = [each["sides"][0] for each in found.kit["closing"]] if found else settings.SIDES
+            sides = [each["sides"][0] for each in found.kit["closing"]] if found else choices.SIDES
             for name in sides:
                 column.prop(module.qollapse_module, name)
 

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from mathutils import Matrix
 
-from .. import recipes, settings
+from .. import choices, recipes, settings
 from ..makers import kits
 from ..scene import pieces
 from ..scene.hierarchy import Hierarchy
@@ -43,7 +43,7 @@ def _setting(name: str, value_of: Callable[[Any], Any]) -> Callable[[Any, Any], 
 def _role(self: bpy.types.PropertyGroup) -> int:
     own = self.id_data.qollapse_module.role
     role = _found(self).get("kind", "auto").upper() if own == "AUTO" else own
-    return [each[0] for each in settings.ROLES].index(role)
+    return [each[0] for each in choices.ROLES].index(role)
 
 
 def _group(self: bpy.types.PropertyGroup) -> str:
@@ -62,9 +62,9 @@ class QollapseRow(bpy.types.PropertyGroup):
     role: EnumProperty(
         name="Role",
         description="What it is. Variants have the same role",
-        items=settings.ROLES,
+        items=choices.ROLES,
         get=_role,
-        set=_setting("role", lambda number: settings.ROLES[number][0]),
+        set=_setting("role", lambda number: choices.ROLES[number][0]),
     )
     group: StringProperty(
         name="Group", description="Its theme, such as snow", get=_group, set=_setting("group", str)

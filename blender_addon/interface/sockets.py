@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty, IntProperty, StringProperty
 
-from .. import recipes, settings
+from .. import choices, recipes, settings
 from ..makers import kits
 from ..scene.evaluated import world_matrix
 from ..scene.hierarchy import Hierarchy
@@ -43,7 +43,7 @@ class QOLLAPSE_OT_edit_socket(bpy.types.Operator):
     bl_label = "Edit Socket"
     bl_options = {"UNDO", "INTERNAL"}
 
-    action: EnumProperty(items=settings.ACTIONS, options=_TRANSIENT)
+    action: EnumProperty(items=choices.ACTIONS, options=_TRANSIENT)
     first: StringProperty(options=_TRANSIENT)
     first_side: StringProperty(options=_TRANSIENT)
     first_cell: IntProperty(min=0, options=_TRANSIENT)
@@ -73,7 +73,7 @@ def _fault(collection: bpy.types.Collection | None, modules: list[str], sides: l
     for module, side in zip(modules, sides, strict=True):
         if module not in collection.all_objects:
             return f'There is no "{module}" in "{collection.name}".'
-        if side not in (*settings.SIDES, *settings.HEX_SIDES):
+        if side not in (*choices.SIDES, *choices.HEX_SIDES):
             return f'"{side}" is no side. Choose one such as "east" or "up".'
     if len({side in ("up", "down") for side in sides}) > 1:
         return "A top or a bottom never meets a side."

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import bpy
 from mathutils import Matrix
 
+from ..choices import HEX_SIDES, SIDES
+from ..fields import socket_names
 from ..geometry.grid import Grid
 from ..recipes import Values
 from ..scene.evaluated import world_matrix
@@ -12,7 +14,6 @@ from ..scene.hierarchy import Hierarchy, instanced_by
 from ..scene.kit import Kit
 from ..scene.modules import Modules, stem
 from ..scene.surfaces import Surfaces
-from ..settings import HEX_SIDES, SIDES, socket_names
 from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import Progress, QollapseError, Steps

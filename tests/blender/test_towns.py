@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.blender.inside import (
+    Vector,
     addon,
     attribute,
     bpy,
@@ -142,3 +143,32 @@ def test_a_kit_that_needs_an_example_says_so_and_offers_one():
     assert planned.rules == "EXAMPLE" and {"wall_stone", "wall_stone_door", "roof"} <= names
     snow = bpy.data.objects["roof_snow"].qollapse_row
     assert (snow.role, snow.group, snow.on) == ("ROOF", "snow", False)
+
+
+@in_blender
+def test_a_town_is_rerolled_around_a_changed_road_and_one_house_at_a_time():
+    def placed(kind):
+        return [piece for piece in town.children if piece["kind"] == kind]
+
+    def doors_are_on_the_street():
+        roads = {piece.location.xy.to_tuple(0) for piece in placed("road")}
+        steps = [(door.matrix_basis @ Vector((0, -1, 0))).xy.to_tuple(0) for door in placed("door")]
+        return len(steps) > 3 and roads.issuperset(steps)
+
+    cottages()
+    town = make("modules", **COTTAGES, size=(16, 16, 3), seed=1)
+    for piece in (placed("road")[5], placed("door")[-1]):
+        piece.modifiers.new("Bevel", "BEVEL")
+    make("reroll", seed=2)
+    assert doors_are_on_the_street()
+    door = next(piece for piece in placed("door") if not piece.modifiers)
+    others = {
+        p: p.matrix_basis.copy()
+        for p in town.children
+        if p["building"] not in (0, door["building"])
+    }
+    bpy.ops.object.select_all(action="DESELECT")
+    door.select_set(True)
+    make("reroll", selected=True, seed=3)
+    assert len(bpy.context.selected_objects) > 8 and doors_are_on_the_street()
+    assert all(piece.matrix_basis == matrix for piece, matrix in others.items())

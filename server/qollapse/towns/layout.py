@@ -1,4 +1,4 @@
-"""Streets that cut the land into blocks, and buildings that line them with their doors to them."""
+"""Buildings that line the streets, with their doors to them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,12 +10,11 @@ from qollapse.learning.kits.buildings import jobs
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.kit import Building
 from qollapse.model.run import Run
-from qollapse.towns.book import FREE, STEPS, Book, beside, grown, parts, sides_of
+from qollapse.towns.book import FREE, STEPS, Book, beside
 from qollapse.towns.growing import grown_to, lengths, shape_at
+from qollapse.towns.streets import ways
 
 _DIRECTIONS = ("east", "north", "west", "south")
-# An example without streets gets lanes of this width all the same, with nothing on them.
-_LANE = 2
 # Each size is this many times as likely as the next further from the example's.
 _FALL = 1.7
 # In storeys: the most that the ground under a building may rise, where there is a choice.
@@ -30,7 +29,7 @@ class Land(NamedTuple):
     heights: Ints
     """The cells that may be built on above each column."""
     streets: Bools
-    """Those that there are already."""
+    """Also those that lie there already."""
     ground: Floats
     """In storeys."""
 
@@ -38,9 +37,9 @@ class Land(NamedTuple):
 def laid_out(
     land: Land, depth: int, density: float, book: Book, chance: Generator, run: Run
 ) -> Ints:
-    """The jobs of the columns that may be built on. The others are FREE."""
+    """The jobs of the columns that may be built on. The others are FREE, but for streets."""
     usable = land.heights > 0
-    streets = land.streets if land.streets.any() else _streets(usable, book, chance)
+    streets = land.streets
     plan = np.full((*usable.shape, depth), FREE, np.int32)
     plan[usable] = book.air
     builder = _Builder(plan, land, usable & ~streets, density, book, chance)
@@ -48,8 +47,7 @@ def laid_out(
     if not builder.count:
         builder.line(streets, np.inf, run)
     if not builder.count:
-        streets = land.streets
-        builder.free = usable & ~streets
+        streets, builder.free = streets & ~usable, usable.copy()
         builder.put_anywhere()
     is_bare = usable & (plan[..., 0] == book.air)
     plan[is_bare, 0] = book.job(jobs.YARD)
@@ -57,55 +55,8 @@ def laid_out(
     plan[is_bare & (streets | builder.paths), 0] = book.job(jobs.PATH, jobs.YARD)
     if book.town.street_width:
         by_sides = np.array([book.job(jobs.street(sides), jobs.YARD) for sides in range(16)])
-        plan[..., 0] = np.where(streets & usable, by_sides[_ways(streets)], plan[..., 0])
+        plan[..., 0] = np.where(streets, by_sides[ways(streets)], plan[..., 0])
     return plan
-
-
-def _ways(streets: Bools) -> Ints:
-    """A street that reaches the edge goes on past it."""
-    sides = sides_of(streets)
-    for side in range(4):
-        at_edge = ~beside(np.ones_like(streets), side)
-        sides |= (at_edge & (sides == 1 << (side + 2) % 4)).astype(np.int32) << side
-    return sides
-
-
-def _streets(usable: Bools, book: Book, chance: Generator) -> Bools:
-    """Each runs across a block from side to side, so all are joined."""
-    fronted = [each for each in book.town.buildings if each.front in ("east", "west", "")]
-    lot = np.median([each.size[0] + each.setback for each in fronted or book.town.buildings])
-    width, streets = book.town.street_width or _LANE, np.zeros_like(usable)
-    least = int(2 * lot) + 2
-    columns = np.argwhere(usable)
-    blocks = [(columns.min(axis=0), columns.max(axis=0) + 1)] if len(columns) else []
-    first = blocks[0] if blocks else None
-    while blocks:
-        low, high = blocks.pop()
-        assert first is not None
-        # A block at the land's edge has a street on one side only, so it needs one row of lots.
-        before = np.where(low == first[0], int(lot) + 1, least)
-        after = np.where(high == first[1], int(lot) + 1, least)
-        slack = high - low - before - after - width
-        axis = int((high - low + chance.random(2)).argmax())
-        axis = axis if slack[axis] >= 0 else 1 - axis
-        is_small = (high - low).max() < 2 * least and streets.any()
-        if slack[axis] < 0 or is_small:
-            continue
-        cuts = low[axis] + before[axis] + chance.permutation(slack[axis] + 1)[:6]
-        boxes = [_strip(low, high, axis, cut, width) for cut in cuts]
-        is_tight = [
-            grown(streets)[box].sum() > 2 * width and not streets[box].any() for box in boxes
-        ]
-        best = int(np.argmax([usable[box].sum() for box in boxes] - np.array(is_tight) / 2))
-        streets[boxes[best]] = True
-        blocks.append((low, np.where(np.arange(2) == axis, cuts[best], high)))
-        blocks.append((np.where(np.arange(2) == axis, cuts[best] + width, low), high))
-    pieces = parts(streets & usable)
-    return np.asarray(pieces == np.bincount(pieces.ravel(), minlength=2)[1:].argmax() + 1)
-
-
-def _strip(low: Ints, high: Ints, axis: int, cut: int, width: int) -> tuple[slice, ...]:
-    return tuple(slice(cut, cut + width) if a == axis else slice(low[a], high[a]) for a in (0, 1))
 
 
 class _Builder:

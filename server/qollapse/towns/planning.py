@@ -15,11 +15,12 @@ from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.terms import Need, bans_for
 from qollapse.model.topology import size_text
-from qollapse.towns.book import FREE, Book, Plan, grown, parts
+from qollapse.towns.book import FREE, Book, Plan, beside, grown, parts
 from qollapse.towns.dressing import dressed
 from qollapse.towns.growing import grown_to, lengths, shape_at
 from qollapse.towns.layout import Land, laid_out
 from qollapse.towns.rooms import rooms
+from qollapse.towns.streets import network
 
 
 def upright(flat: Sequence[object] | np.ndarray, problem: Problem) -> np.ndarray:
@@ -53,20 +54,21 @@ def planned(problem: Problem, book: Book, density: float, chance: Generator, run
         # Around what was pinned, the solver is left room to join it to the plan.
         found = rooms((room & wanted)[..., 0], density * (1 - book.town.vacancy), book, chance)
         return Plan(np.where(grown(grown(bound[..., 0])), FREE, found)[..., None], room)
-    built, paved = (
-        bound & _must_hold(problem, book.tiles(job)) for job in (jobs.SOLID, jobs.STREET)
-    )
+    built = np.asarray((bound & _must_hold(problem, book.tiles(jobs.SOLID))).any(axis=2))
     # The solver completes what was pinned, and is left a column's room for that.
-    taken = np.asarray(bound[..., 0] | grown(np.asarray(built.any(axis=2))))
+    taken = np.asarray(bound[..., 0] | grown(built))
     heights = np.logical_and.accumulate(room & wanted, axis=2).sum(axis=2) * ~taken
     if not bound.any() and (copy := _as_one_building(room & wanted, book, chance)):
         return copy
     assert problem.model.kit is not None
     storeys = ground_of(problem) / problem.model.kit.cell_size[2]
-    land = Land(heights, streets | paved[..., 0], storeys)
+    if not streets.any():
+        streets = _streets(problem, (room & wanted)[..., 0], bound[..., 0], built, book, chance)
+    land = Land(heights, streets, storeys)
     found = laid_out(land, room.shape[2], density * (1 - book.town.vacancy), book, chance, run)
     if not bound.any() and not np.isin(found, _solid_jobs(book)).any():
         return _too_small(room & wanted, book, chance)
+    found[bound] = FREE
     found[(found == FREE).all(axis=2) & ~taken] = book.air
     return Plan(
         found, room & (bound | np.logical_and.accumulate(room & wanted, axis=2) | taken[..., None])
@@ -86,6 +88,21 @@ def as_request(
         asked, bans=[*asked.bans, *bans_for(problem, needs, "the town's plan")], sketch=None
     )
     return Region(problem.topology.size, mask=mask), controls
+
+
+def _streets(
+    problem: Problem, land: Bools, bound: Bools, built: Bools, book: Book, chance: Generator
+) -> Bools:
+    """Where most of a town stays, so do its streets. Otherwise new ones pass the doors that stay,
+    and take in the pieces of road."""
+    paved = bound & _must_hold(problem, book.tiles(jobs.STREET))[..., 0]
+    if paved.any() and bound.sum() > land.sum() / 2:
+        return paved
+    stops = paved.copy()
+    for side in range(4):
+        doors = bound & _must_hold(problem, book.tiles(jobs.entrance(side)))[..., 0]
+        stops |= beside(doors, (side + 2) % 4)
+    return network(land & ~built & (paved | ~bound), stops & ~built, book.town, chance)
 
 
 def _solid_jobs(book: Book) -> list[int]:
