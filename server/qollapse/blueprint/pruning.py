@@ -42,6 +42,7 @@ def pruned(network: Network, domains: Words, anchors: Anchors, run: Run) -> Word
     board.domains.now.watching = 0
     for start in range(0, len(anchors.nodes), _NODES_AT_ONCE):
         run.check()
-        nodes, states = (each[start : start + _NODES_AT_ONCE] for each in anchors)
+        some = slice(start, start + _NODES_AT_ONCE)
+        nodes, states = anchors.nodes[some], anchors.states[some]
         narrow_in_turn(board.graph, board.relations, board.scratch, board.domains, nodes, states)
     return board.domains.words

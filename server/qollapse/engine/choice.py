@@ -1,5 +1,6 @@
 """Of the drafts for one content, the one to keep."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -21,24 +22,23 @@ class Choice:
 
     def settles_on(self, draft: Draft) -> bool:
         """Whether no further draft is needed."""
-        missed = [(term, far) for term in self._stage.terms if (far := term.distance(draft.cells))]
-        notes = [term.note(draft.cells) for term, _ in missed]
+        terms, notes = self._stage.terms, list(draft.notes)
+        distances = [term.distance(draft.cells) for term in terms]
         try:
-            for note in (
-                note for note, (term, _) in zip(notes, missed, strict=True) if term.binding
-            ):
-                raise NotFoundError(note.message, note.at, note.tiles, note.details)
-            noted = replace(draft, notes=[*draft.notes, *notes]) if notes else draft
-            populated = self._stage.populate(noted)
+            for term in itertools.compress(terms, distances):
+                notes.append(note := term.note(draft.cells))
+                if term.binding:
+                    raise NotFoundError(note.message, note.at, note.tiles, note.details)
+            populated = self._stage.populate(replace(draft, notes=notes) if terms else draft)
         except NotFoundError as error:
             self._run.check()
             self._failure = error
             return False
-        far = {term: distance for term, distance in missed if term.redraws}
+        misses = [far * term.redraws for term, far in zip(terms, distances, strict=True)]
         flaw, tries = (draft.flaw, draft.tries) if isinstance(draft, Work) else (0, 1)
-        self._ranked.append(([*(far.get(term, 0) for term in self._stage.terms), flaw], populated))
-        *terms, flaw = min(rank for rank, _ in self._ranked)
-        return not any(terms) and (not flaw or len(self._ranked) >= tries)
+        self._ranked.append(([*misses, flaw], populated))
+        *misses, flaw = min(rank for rank, _ in self._ranked)
+        return not any(misses) and (not flaw or len(self._ranked) >= tries)
 
     def populated(self) -> Draft:
         """The best, with its entities, in the user's own tiles."""

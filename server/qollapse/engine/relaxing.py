@@ -3,6 +3,7 @@
 They are the sample's edges, existing tiles that may be left unjoined, and those to be added to.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -118,14 +119,14 @@ def _edges(problem: Problem) -> list[Need]:
         for border in controls.borders
         for side in border.sides or lattice.directions
     }
-    stops = [stop for route in controls.routes for stop in route.stops]
-    free[[topology.cell_at(each.at) for each in (*controls.pins, *stops)]] = False
+    stops = [stop.at for route in controls.routes for stop in route.stops]
+    free[[topology.cell_at(at) for at in (*(pin.at for pin in controls.pins), *stops)]] = False
     for edge in (*model.learned.edges, *_blank_rim(model)):
         with located('"learned", "edges"'):
             tiles = model.tile_set(edge.tiles)
             sides = {lattice.direction(side) for side in edge.sides or lattice.directions}
         for side in sorted(sides - taken):
-            across = np.compress(lattice.offsets[side], topology.box)
+            across = itertools.compress(topology.box, lattice.offsets[side])
             if min(across) >= _THINNEST and not tiles.all():
                 needs.append(Need(indices(topology.steps[side] < 0), tiles))
     return _but_for(needs, ~free)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qollapse.learning.drawings import arranged, excerpt, moved_copies, moves_in
 from qollapse.learning.lessons import LARGEST_PART
 from qollapse.learning.survey import BEYOND, BLANK
-from qollapse.model.arrays import Bools, Floats, Ints
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.content import Scores
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
@@ -121,10 +121,12 @@ def image_of(topology: Topology, model: Model, cells: Ints) -> Ints:
     return np.asarray(np.append(tiles, np.int32(BEYOND))[source])
 
 
-_yardstick = kept(lambda model, sides: Yardstick(model, sides))
+@kept
+def _yardstick(model: Model, sides: tuple[int, int]) -> Yardstick:
+    return Yardstick(model, sides)
 
 
-def _apart(shares: Floats, counts: Ints) -> float:
+def _apart(shares: np.ndarray, counts: np.ndarray) -> float:
     return max(1 - float(np.minimum(shares, counts / max(counts.sum(), 1)).sum()), 0.0)
 
 

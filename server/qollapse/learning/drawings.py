@@ -38,7 +38,7 @@ def moved_copies(model: Model, grid: SampleGrid) -> Iterator[Moved]:
     sample, cells = Sample(model.tiles, [], model.geometry), np.asarray(grid.cells, np.int32)
     for move in moves_in(model):
         source = arranged(model.geometry, grid.size, grid.layout or "plain", move)
-        images = np.append(tile_images(sample, move), np.int32([BEYOND, BLANK]))
+        images = np.append(tile_images(sample, move), [BEYOND, BLANK]).astype(np.int32)
         yield Moved(np.append(images[cells], np.int32(BEYOND))[source], source, move)
 
 

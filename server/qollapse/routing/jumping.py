@@ -12,9 +12,7 @@ from qollapse.model.constraints.setting import holding
 from qollapse.model.problem import Problem
 from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey
-
-_PASSING = 1 / 64
-_POPS_PER_CHECK = 4096
+from qollapse.routing.walking import OPEN_STEP
 
 _Move = tuple[int, float, list[int]]
 """The node reached, the cost, and the cells entered."""
@@ -41,18 +39,16 @@ class Jumper:
             for tiles, holds in ((self._clear, self._is_clear), (~self._clear, ~self._is_clear))
         )
         # The last entry is for -1, outside the region.
-        self._clearing = [*(clearing + _PASSING).tolist(), math.inf]
+        self._clearing = [*(clearing + OPEN_STEP).tolist(), math.inf]
         self._filling = [*filling.tolist(), math.inf]
 
     def between(self, start: int, goal: int) -> list[Need] | None:
         """None only if no way exists."""
         heap, costs = [(0.0, ~start)], {~start: 0.0}
         came: dict[int, tuple[int, list[int]]] = {}
-        pops = 0
         while heap:
             cost, node = heapq.heappop(heap)
-            if (pops := pops + 1) % _POPS_PER_CHECK == 0:
-                self._run.check()
+            self._run.check()
             if node == ~goal:
                 return self._needs(came, node)
             if cost > costs[node]:

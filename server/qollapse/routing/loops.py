@@ -15,11 +15,12 @@ from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey
 from qollapse.routing.walking import Step, Walker, bits
 
-_CELLS_PER_PLACE = 2.5
-_MOST_PLACES = 24
-_MOST_DRAWN = 4
+_CELLS_PER_PLACE, _MOST_PLACES = 2.5, 24
+"""Of the region's side. More places make a ring wind more, and cost a search each."""
 _LOOK_BACK = 10
+"""Steps. A cheapest line seldom comes back to itself later, and the whole is checked at the end."""
 _ELBOW_ROOM = 3
+"""A ring needs this much room to turn between a stop and a random place."""
 
 
 class Looper(Walker):
@@ -137,7 +138,7 @@ def _rings_in(problem: Problem, route: Route, guide: Ints) -> list[list[Step]]:
     ends = np.unique(np.stack([moves.source, moves.target]), axis=1)
     area = areas(count, ends)
     rings = np.setdiff1d(area, area[np.bincount(ends[0], minlength=count) != 2])
-    longest = rings[np.argsort(np.bincount(area)[rings], kind="stable")][-_MOST_DRAWN:]
+    longest = rings[np.argsort(np.bincount(area)[rings], kind="stable")]
     steps = problem.topology.steps
     return [
         [Step(b, 0, int(np.argmax(steps[:, a] == b))) for a, b in pairwise(around(moves, start))]

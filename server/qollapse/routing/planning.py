@@ -25,6 +25,7 @@ _TRIES_PER_RELIEF = 12
 _MOST_PARTS = 24
 """Each costs a search of the region, and so many lie close enough for the solver."""
 _LEAST_RING = 3
+"""Three hexagons."""
 
 
 class Planner:

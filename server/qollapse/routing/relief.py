@@ -6,10 +6,13 @@ from qollapse.model.arrays import Floats
 from qollapse.model.topology import Topology
 
 _FINEST = 3
-_STEEPNESS = 1.6
-_ROUGHNESS = 0.6
+"""The length of the smallest hills: the least in which a way can bend and bend back."""
+_STEEPNESS, _ROUGHNESS = 1.6, 0.6
+"""Deviations of the logarithm of a cost: hills decide the course, and single cells add bends."""
 _EDGE = 6.0
+"""Otherwise the straight edge is a valley that every way would follow."""
 _STEPS = 64
+"""In a cost of 1: far coarser than the last bits in which platforms differ."""
 
 
 def relief(topology: Topology, random: np.random.Generator) -> Floats:

@@ -17,11 +17,12 @@ from qollapse.model.problem import Problem
 from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey, tile_pairs
 
-_OPEN_STEP = 1 / 32
+OPEN_STEP = 1 / 32
+"""A way takes a detour of 32 open cells to spare one that must change."""
 _FREE_BENDS = 0.55
 """How many of a line's cells are bends if a bend costs nothing."""
 _DEAREST_BEND = 12
-_STEPS_PER_CHECK = 4096
+"""Even where the sample has no bend, one is then cheaper than a dozen more cells."""
 
 
 class Step(NamedTuple):
@@ -94,14 +95,13 @@ class Walker:
             if not step.tiles & ~known:
                 continue
             seen[key] = known | step.tiles if thorough else -1
+            self._run.check()
             if step.cell in goals and self.may_end(step):
                 return step
             for following, price in self.steps_from(step):
                 if thorough or (following.cell, 0) not in seen:
                     pushed += 1
                     heapq.heappush(heap, (cost + price, pushed, following))
-                    if pushed % _STEPS_PER_CHECK == 0:
-                        self._run.check()
         self.furthest = sorted({cell for cell, _ in seen})
         return None
 
@@ -114,9 +114,9 @@ class Walker:
 
     def price(self, cell: int, opened: int, bends: bool, direction: int) -> float:
         if opened:
-            return float(_OPEN_STEP + self._dear[cell])
+            return float(OPEN_STEP + self._dear[cell])
         cutting = self._relief[cell] * (self._rarity[direction] + self._bend * bends)
-        return float(_OPEN_STEP + cutting + self._dear[cell])
+        return float(OPEN_STEP + cutting + self._dear[cell])
 
     def steps_from(self, step: Step) -> Iterator[tuple[Step, float]]:
         targets, directions, opened = self._arcs

@@ -1,6 +1,7 @@
 """A content that keeps the rules, and follows what is wished: likeness, a sketch and shares."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -34,8 +35,6 @@ USUAL_LIKENESS = 0.75
 
 _SLACKS = (8.0, 3.0, 16.0)
 """For pruning by beliefs, one draft after another: what suits depends on the rules."""
-_MOST_IN_A_STROKE = 512
-"""Messages cross so few cells at once, and pruning would only take time."""
 _SECOND_DRAFT = 2**22
 """Cells times tiles: a second or so of work. In a larger region good and bad luck even out."""
 _ROOMY = 11
@@ -92,10 +91,15 @@ class _Try(NamedTuple):
     effort: int
 
 
-def _drafted(this: _Try, problem: Problem) -> Work:
+def _drafted(this: _Try, problem: Problem, optional: bool) -> Work:
     seed, run, likeness, number, _ = this
+    if not likeness:
+        this = this._replace(effort=WHOLE_EFFORT // (1 + optional))
     if problem.controls.sketch is None and not likeness:
-        return Work(Wave(problem, seed, run).fill(), seed)
+        cells = Wave(problem, seed, run).fill_within(this.effort if optional else math.inf)
+        if cells is None:
+            raise StalledError
+        return Work(cells, seed)
     follow = partial(_followed, this)
     if problem.controls.sketch is None:
         return follow(problem, None)
@@ -128,11 +132,10 @@ def _followed(this: _Try, problem: Problem, change: Change | None) -> Work:
     if likeness and free:
         cells, guide = like_sample(follower, likeness, change.before if change else None, effort)
         return Work(cells, seed, guide=guide, tries=tries)
-    slack = _SLACKS[number % len(_SLACKS)] * (change is None or free > _MOST_IN_A_STROKE)
+    # Messages cross a stroke at once, so pruning would only slow its first draft down.
+    slack = _SLACKS[number % len(_SLACKS)] * (change is None or number > 0)
     blueprint = table_of(mismatch(problem), 2 * MISMATCH) if free else None
-    return Work(
-        follower.fill(blueprint, WHOLE_EFFORT, slack=slack), seed, tries=min(tries, len(_SLACKS))
-    )
+    return Work(follower.fill(blueprint, effort, slack=slack), seed, tries=tries)
 
 
 def _blanks_filled(problem: Problem, seed: int, run: Run, likeness: float) -> Change | None:

@@ -86,7 +86,7 @@ def _overlaps(model: Model, topology: Topology, cells: Ints) -> tuple[Ints, Ints
 
 @kept
 def _drawn(model: Model) -> Ints:
-    ways = [np.zeros(0, np.int64)]
+    ways: list[np.ndarray] = [np.zeros(0, np.int64)]
     for grid in model.learned.samples if model.learned else ():
         cells = np.asarray(grid.cells, np.int32)
         ways.append(

@@ -10,7 +10,7 @@ from qollapse.model.memory import kept
 from qollapse.search.kernels.moves import NOVEL, Judge, Patchwork, Tally, enter, window_keys
 
 NOVEL_WINDOW = 1.4
-"""What a window costs that the sample lacks. One that it has fewer of costs 1."""
+"""A window that the sample lacks looks worse than one too many of its own, which costs 1."""
 
 
 def mismatch(judge: Judge) -> float:
@@ -66,7 +66,8 @@ def sample_of(pyramid: Pyramid) -> Patchwork:
 
 @kept
 def windows_of(pyramid: Pyramid) -> tuple[Words, Ints]:
-    return np.unique(_keys(sample_of(pyramid)), return_inverse=True)
+    known, kinds = np.unique(_keys(sample_of(pyramid)), return_inverse=True)
+    return known, kinds.astype(np.int32)
 
 
 def _tally(kinds: Ints, fixed: Bools, wanted: np.ndarray, excess: Floats) -> Tally:

@@ -100,7 +100,8 @@ def _around(problem: Problem, freed: Bools) -> tuple[Problem, Ints]:
 
 def _on(own: Ints, needs: Sequence[Need]) -> list[Need]:
     return [
-        Need(np.intersect1d(own, need.cells, True, True)[1], need.tiles) for need in merged(needs)
+        Need(np.intersect1d(own, need.cells, True, True)[1].astype(np.int32), need.tiles)
+        for need in merged(needs)
     ]
 
 

@@ -23,17 +23,16 @@ _SHAPES = np.array(list(itertools.product((1, 2, 3, 5, 7, 9), (0, 1, 3, 6))), np
 """A move's ring, and the reach of what it copies. Loose rules gain most from thin rings."""
 _MOST_ROUNDS = 40
 """At a likeness of 1. Few samples still gain after half as many."""
-_SKETCH_ROUNDS = 2
-"""With no reuse penalty there are only seams to smooth."""
 _WORK_PER_CELL = 120
 """Steps of propagation in a round: about three moves for ten cells."""
 _ENOUGH = 0.01
 """Two rounds that gain less than this for each cell are the last."""
 _UNREST = 0.1
 """Even a cell with no fault gets some moves, or a plain area would never gain a thing."""
-_LOCAL_RATE = 0.5
 _PRIOR_GAIN = 8
+"""Windows that each shape is granted, so that a few unlucky moves don't rule it out."""
 _GREED = 1.5
+"""With 1 the work spreads too evenly and distance 3 is 0.01 worse. 2 gains no more."""
 _POOR = 0.45
 """Of the windows. Drafts of real levels end below 0.35, unless the rules tore their shapes."""
 
@@ -48,13 +47,17 @@ def polished(
     if guide is None or not _has_one_rule_for_each_tile(guide) or (mended and not rough.any()):
         return replace(work, cells=cells)
     site = guide.site
-    topology, own = site.problem.whole or (site.problem.topology, np.arange(len(cells)))
+    topology, own = site.problem.whole or (
+        site.problem.topology,
+        np.arange(len(cells), dtype=np.int32),
+    )
     focus = site.free & (topology.widened(rough, 2)[own[site.cells]] if mended else True)
     holder = Holder(topology, terms, cells)
     polisher, gain = _Polisher(guide, focus, own, run), math.inf
     polisher.show(cells, terms)
     rounds = max(round(_MOST_ROUNDS * (guide.likeness * site.effort) ** 2), 1)
-    for number in range(rounds if guide.reuse_penalty else _SKETCH_ROUNDS):
+    # With no reuse penalty there are only seams to smooth, and each of their cells gets one move.
+    for number in range(rounds if guide.reuse_penalty else 1):
         last, gain = gain, polisher.round(number + 1)
         moved = polisher.over(cells)
         if (cells := holder.kept(cells, moved)) is not moved:
@@ -108,7 +111,7 @@ class _Polisher:
         need = trouble(self.judge, self._content.tiles) + _UNREST * penalty + self.copy
         need *= self._focus
         odds = self._worth / self._price / (self._worth / self._price).sum()
-        rate = _LOCAL_RATE
+        rate = 1.0
         if penalty:
             work = _WORK_PER_CELL * site.effort * self._focus.sum()
             rate = work / (odds @ self._price) / max(need.sum(), 1)

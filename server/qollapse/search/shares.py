@@ -1,10 +1,12 @@
 """Shares of the region: a bias on the weights brings a draft near, and mending does the rest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from qollapse.blueprint.following import StalledError
 from qollapse.blueprint.likeness.pyramid import pyramid_of
 from qollapse.blueprint.sketching.laid import stretched
 from qollapse.model.arrays import Bools, Floats, Ints, indices
@@ -18,6 +20,9 @@ from qollapse.model.terms import HardTerm, Need, Repair
 from qollapse.model.wishes import Share, UsualShare
 from qollapse.search.work import Work
 
+Drafter = Callable[[Problem, bool], Work]
+"""It is told whether there is a draft already, so that this one may stall."""
+
 _CLOSE = 0.015
 """Nobody sees a smaller miss. Twice as much is left to mending."""
 _STEPS = 8
@@ -27,64 +32,54 @@ _STEPS = 8
 class _Quota(NamedTuple):
     """These tiles should fill from `low` to `high` of these cells."""
 
-    names: list[str]
+    names: Sequence[str]
     low: float
     high: float
     cells: Bools
 
 
-def with_shares(
-    asked: Problem, problem: Problem, alike: bool, draft: Callable[[Problem], Work]
-) -> Work:
+def with_shares(asked: Problem, problem: Problem, alike: bool, draft: Drafter) -> Work:
     """A draft of the problem, whose weights are biased until they give what was asked.
 
-    One that is like its sample has that one's shares, so there the bias is found without drafting.
-    Then a count limit is a share too, so that the draft nearly keeps it.
+    One that is `alike` has its sample's shares, so there the bias is found without drafting.
     """
-    inside, controls = problem.topology.inside, asked.controls
-    quotas = [
-        _Quota(
-            [*s.tiles],
-            s.fraction,
-            s.fraction,
-            _open(asked) if isinstance(s, UsualShare) else inside,
-        )
-        for s in controls.shares
-    ] + [
-        _Quota(
-            [*each.tiles],
-            each.min / inside.sum(),
-            min(each.max or 0, inside.sum()) / inside.sum() if each.max is not None else 1,
-            inside,
-        )
-        for each in (controls.limits if alike else ())
-    ]
+    quotas = _quotas(asked, alike)
     if not quotas or _is_revised(problem):
-        return draft(problem)
+        return draft(problem, False)
     members = np.array([problem.model.tile_set(quota.names) for quota in quotas])
     lows, highs = np.array([quota[1:3] for quota in quotas]).T
-    biases, steps, misses, tried = *np.array([[0.0], [1.0], [0.0]]).repeat(len(quotas), 1), []
-    for _ in range(_STEPS):
-        if alike:
-            weights = _drawn(problem) * np.exp(biases @ members)
-            found = members @ weights / weights.sum()
-        else:
-            work = draft(_biased(problem, quotas, biases))
-            found = np.array(
-                [
-                    own[work.cells[quota.cells]].mean() if quota.cells.any() else quota.low
-                    for own, quota in zip(members, quotas, strict=True)
-                ]
-            )
-        wanted = found.clip(lows, highs)
-        before, misses = misses, found - wanted
-        if not alike:
-            tried.append((misses @ misses, len(tried), work))
-            if abs(misses).max() < 2 * _CLOSE:
-                break
-        steps = steps * np.where(before * misses < 0, 0.5, 1)
-        biases = biases + steps * np.tanh(_logit(wanted) - _logit(found))
-    return min(tried)[2] if tried else draft(_biased(problem, quotas, biases))
+    biases, steps, misses = np.zeros(len(quotas)), np.ones(len(quotas)), np.zeros(len(quotas))
+    tried: list[tuple[float, int, Work]] = []
+    with suppress(StalledError):
+        for number in range(_STEPS):
+            if alike:
+                weights = _drawn(problem) * np.exp(biases @ members)
+                found = members @ weights / weights.sum()
+            else:
+                work = draft(_biased(problem, quotas, biases), number > 0)
+                held = zip(members[:, work.cells], quotas, strict=True)
+                found = np.array([own[quota.cells].mean() for own, quota in held])
+            before, misses = misses, found - found.clip(lows, highs)
+            if not alike:
+                tried.append((misses @ misses, number, work))
+                if abs(misses).max() < 2 * _CLOSE:
+                    break
+            steps = steps * np.where(before * misses < 0, 0.5, 1)
+            biases = biases + steps * np.tanh(_logit(found - misses) - _logit(found))
+    return min(tried)[2] if tried else draft(_biased(problem, quotas, biases), False)
+
+
+def _quotas(problem: Problem, alike: bool) -> list[_Quota]:
+    """The solver paces a count limit. A feature map has to keep it nearly by itself."""
+    inside, count = problem.topology.inside, len(problem.topology.cells)
+    quotas = [
+        _Quota(each.tiles, each.min / count, 1 if each.max is None else each.max / count, inside)
+        for each in (problem.controls.limits if alike else ())
+    ]
+    for share in problem.controls.shares:
+        cells = _open(problem) if isinstance(share, UsualShare) else inside
+        quotas += [_Quota(share.tiles, share.fraction, share.fraction, cells)] * bool(cells.any())
+    return quotas
 
 
 def share_terms(problem: Problem) -> list[HardTerm]:

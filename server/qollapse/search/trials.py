@@ -18,7 +18,6 @@ _MOST_CELLS = 2048
 """Of one move. A square one has at most 33×33, and a large cube is cut short."""
 _PLANS_PER_CALL = 512
 """Some milliseconds between checks for cancellation."""
-_TALLIES = ("windows", "tiles", "copies")
 _GAP = 3
 """A move reads this far beyond its ring."""
 
@@ -70,11 +69,15 @@ class Trials:
 
         if (half_of >= 0).any():
             judges = [
-                judge._replace(**{name: _half(getattr(judge, name)) for name in _TALLIES})
+                judge._replace(
+                    windows=_half(judge.windows),
+                    tiles=_half(judge.tiles),
+                    copies=_half(judge.copies),
+                )
                 for _ in range(2)
             ]
             each_of(lambda half: work(half, judges[half]), (0, 1))
-            for name in _TALLIES:
+            for name in ("windows", "tiles", "copies"):
                 one, other, whole = (getattr(each, name).counts for each in (*judges, judge))
                 whole[:] = one + other - whole
         work(-1, judge)

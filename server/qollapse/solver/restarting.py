@@ -50,7 +50,8 @@ class Patience:
         return True
 
     def gives_up(self, effort: float) -> bool:
-        return self._lost > effort * (_LEAST_VISITS + _VISITS_PER_NODE * self._nodes) * self._visit
+        usual = (_LEAST_VISITS + _VISITS_PER_NODE * self._nodes) * self._visit
+        return bool(self._lost > effort * usual)
 
 
 def sow(eraser: Eraser, background: int, seed: int) -> None:

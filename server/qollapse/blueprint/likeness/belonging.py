@@ -7,8 +7,9 @@ from qollapse.model.arrays import Bools, Floats
 from qollapse.model.model import Model
 
 _PLAIN_SHARE = 0.02
-_STAMINA = 0.92
-_STEPS = 16
+"""A rarer fill, such as the inside of a roof, is no ground of its own."""
+_STAMINA, _STEPS = 0.92, 16
+"""A walk then leaves a house, and gives up inside a wood."""
 
 
 def belonging(model: Model, painted: Bools) -> Floats:

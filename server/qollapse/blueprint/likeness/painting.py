@@ -20,6 +20,7 @@ _PATCH = 11
 _LAYERS = 4
 """Where a patch shows another paint, the next lies over it. Few holes are left by then."""
 _PASSES = 2
+"""Each carries an edge a window further, and a stroke has to be quick."""
 
 
 def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> FeatureMap:

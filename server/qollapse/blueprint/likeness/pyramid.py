@@ -24,13 +24,17 @@ from qollapse.model.topology import Topology
 
 Factors = tuple[float, float, float]
 
+LEAST_SIDE = 6
+"""A sample shrinks no further, since a window then holds most of it."""
+
 _EDGE = 0.6
+"""How unlike a tile the edge is, in deviations. With more, corners come as whole copies."""
 _AT_HOME = 0.85
-_SHYNESS = 1.0
+"""Of the greatest depth. It leaves enough homes that patches differ."""
 _HEIGHT = 8.0
-_CHANCE_LAYERING = 0.1
+"""In a fully layered sample, a third of the height then costs as much as a wrong window."""
 _SHRINK = 0.7
-_LEAST_SIDE = 8
+"""Each scale has half the cells of the last."""
 
 
 class _Drawing(NamedTuple):
@@ -84,7 +88,7 @@ class Pyramid:
 
     def factors(self, level: int) -> Factors:
         """A thin sample, such as a side view, goes on shrinking along its length alone."""
-        x, y, z = (max(_SHRINK**level, min(_LEAST_SIDE / side, 1.0)) for side in self._box)
+        x, y, z = (max(_SHRINK**level, min(LEAST_SIDE / side, 1.0)) for side in self._box)
         return x, y, z
 
     def side(self, level: int) -> float:
@@ -148,9 +152,7 @@ class Pyramid:
 
     def heights(self, height: Values, variance: float) -> Values:
         """Scaled so that the square of a difference is its cost."""
-        strength = (
-            _HEIGHT * max(self.layering - _CHANCE_LAYERING, 0) * variance * len(self.window.offsets)
-        )
+        strength = _HEIGHT * self.layering**2 * variance * len(self.window.offsets)
         return (height * math.sqrt(strength)).astype(np.float32)
 
     def homes(self, paint: Bools) -> Ints:
@@ -199,7 +201,7 @@ def _shyness(canvas: Canvas, variance: float) -> Values:
     values = canvas.values.astype(np.float32)
     contrast = np.square(values - np.median(values, axis=0)).sum(axis=1).clip(max=2 * variance)
     deep = (canvas.places & 3 == REAL).all(axis=1)
-    return np.asarray(_SHYNESS * canvas.places.shape[1] * contrast * deep, np.float32)
+    return np.asarray(canvas.places.shape[1] * contrast * deep, np.float32)
 
 
 def _edits(model: Model) -> Floats:

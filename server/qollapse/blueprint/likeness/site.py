@@ -12,9 +12,10 @@ from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.problem import Problem
 from qollapse.model.zones import Zones
 
-_CONTEXT = 5
+CONTEXT = 5
 """How many cells around those to fill are looked at."""
 _POOR_SAMPLE, _QUICK_CELLS, _LEAST_EFFORT = 128, 2400, 0.3
+"""Effort falls from a sample of 1,024 cells to one of 128, unless the region is quick anyway."""
 
 
 class Site:
@@ -24,7 +25,7 @@ class Site:
         self.problem, self.seed = problem, seed
         self.pyramid = pyramid_of(problem.model)
         known = np.maximum(problem.existing, kept)
-        part, cells = problem.topology.cropped(problem.topology.inside & (known < 0), _CONTEXT)
+        part, cells = problem.topology.cropped(problem.topology.inside & (known < 0), CONTEXT)
         self.frame, self.cells = Frame(part, np.zeros(len(cells), bool)), cells[part.cells]
         self.number = np.full(problem.topology.count, -1, np.int32)
         self.number[self.cells] = np.arange(len(self.cells))

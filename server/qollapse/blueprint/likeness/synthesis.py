@@ -15,14 +15,12 @@ from qollapse.blueprint.kernels.matching import (
     vote,
 )
 from qollapse.blueprint.likeness.frames import Values
-from qollapse.blueprint.likeness.pyramid import nearest
+from qollapse.blueprint.likeness.pyramid import LEAST_SIDE, nearest
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.run import Run
 
-_COARSEST_SIDE = 6
-"""Of the sample, at a likeness of 1. A window then holds most of it."""
 _LEAST_CELLS = 100
 """At a coarser scale the edges would decide all, and each seed would give the same."""
 _PASSES = 4
@@ -71,7 +69,9 @@ class FeatureMap:
         self._unit = level.variance * places.shape[1]
         fair = usage[level.full] * (max((~self._fixed).sum(), 1) / usage[level.full].sum())
         self._price = reuse_penalty * _PRICE * self._unit
-        self._fair = [(of, np.bincount(of, fair)) for of in (level.kinds, level.source.tiles)]
+        self._fair = [
+            (of, np.bincount(of, fair).astype(float)) for of in (level.kinds, level.source.tiles)
+        ]
         """For windows and for tiles: each cell's kind, and each kind's fair share of uses."""
 
     def scatter(self) -> None:
@@ -168,7 +168,7 @@ def synthesized(
     pyramid, top = site.pyramid, 0
     while (
         pyramid.factors(top + 1) != pyramid.factors(top)
-        and pyramid.side(top + 1) * likeness >= _COARSEST_SIDE
+        and pyramid.side(top + 1) * likeness >= LEAST_SIDE
         and site.free.sum() * np.prod(pyramid.factors(top + 1)) >= _LEAST_CELLS
     ):
         top += 1

@@ -14,7 +14,9 @@ from qollapse.model.paints import Paint, paints_of
 _NEARLY = 0.7
 """The least that another tile costs where one is named."""
 _OTHER_PLAIN = 0.5
+"""Another look of the named ground is better than any other tile."""
 _STEPS_TOLD_APART = 4
+"""No usual transition is longer."""
 _DECORATION = 0.55
 """In a sample, a tile that belongs to the painted one this much costs nothing."""
 

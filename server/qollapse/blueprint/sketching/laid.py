@@ -28,8 +28,8 @@ _MIDDLE = 0.5
 """The middle of a cell counts as much as all its sides and corners."""
 _ANY_FAULT = 0.15
 """Added for any fault, so that a few tiles give way and the others are right."""
-_NEIGHBORS_LABEL = 0.5
-_JOINER = 0.15
+_NEIGHBORS_LABEL, _JOINER = 0.5, 0.15
+"""Of a fault: an edge that lies a cell off is half of one, and a transition hardly any."""
 _CALM = 0.05
 """Where nothing fits the sketch, plain tiles are this much cheaper than scraps of edges."""
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

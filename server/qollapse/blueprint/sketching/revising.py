@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.blueprint.following import Follower
+from qollapse.blueprint.likeness.site import CONTEXT
 from qollapse.blueprint.sketching.laid import laid_sketch, lay_on_part, stretched
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
 from qollapse.model.problem import Problem
 from qollapse.model.verify import violations
-
-_SURROUNDINGS = 6
-"""Cells that a part keeps around what it solves: the context of its windows, and one more."""
 
 
 class Change(NamedTuple):
@@ -40,7 +38,7 @@ class Change(NamedTuple):
         topology, unsettled = problem.topology, self._unsettled(problem)
         if problem.constraints or topology.graph is not None or not unsettled.any():
             return None
-        box, cells = topology.cropped(unsettled, self.margin + _SURROUNDINGS)
+        box, cells = topology.cropped(unsettled, self.margin + CONTEXT + 1)
         if 2 * len(cells) > topology.count:
             return None
         part = problem.part(box, cells)

@@ -22,6 +22,7 @@ NOVEL = 0
 """The kind of every window that the sample lacks."""
 
 _FUEL = 2**20
+"""More than any move takes. What is left of it tells the work."""
 
 
 class Tally(NamedTuple):
