@@ -19,8 +19,9 @@ _WIDEST = 12
 """A tile is a landmark's own if all its cells lie within so many of each other."""
 _FEWEST_TILES = 4
 """With fewer tiles of its own, it is a flower or a corner of something else."""
-_MOST_PERCENT = 5
-"""Of the samples that may be landmarks. Each part that is made rare takes the world from them."""
+_MOST_PERCENT, _MOST_FOR_ONE = 4, 8
+"""Of the samples' 3×3 windows that may show landmarks: all, or the smallest alone. The world's mix
+of windows moves from the samples' by about half of that."""
 _DISTRICT, _SEATS = 8, 3
 """In squares of patches. In each district, one patch among 3×3 may show a given landmark."""
 _SHUNNED = 64
@@ -99,9 +100,12 @@ def landmarks_of(atlas: Atlas) -> list[tuple[Ints, int]]:
             clearings = (_cleared(atlas, members, s) for s in plain if s != atlas.outside)
             found += itertools.islice(filter(None, clearings), 1)
     found.sort(key=lambda each: (len(each[0]), int(each[0][0])))
-    totals = itertools.accumulate(len(members) for members, _ in found)
-    most = _MOST_PERCENT * len(atlas.places)
-    return [each for each, total in zip(found, totals, strict=True) if 100 * total <= most]
+    totals = itertools.accumulate(len(np.unique(each[:, None] + steps)) for each, _ in found)
+    return [
+        each
+        for number, (each, total) in enumerate(zip(found, totals, strict=True))
+        if 100 * total <= (_MOST_PERCENT if number else _MOST_FOR_ONE) * len(atlas.places)
+    ]
 
 
 def _cleared(atlas: Atlas, members: Ints, ground: int) -> tuple[Ints, int] | None:

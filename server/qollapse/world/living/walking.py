@@ -27,6 +27,8 @@ _DETOUR = 6
 """What a cell costs more after a way over it has failed, as in a level."""
 _RADII = (2, 4, 7)
 """Of the hole around a repair. Each is tried if the last one fails."""
+_POLISHED = 3
+"""How far around a change. Less leaves scraps no room, and more gained nothing."""
 _FAILURES = 12
 """In a row, after which a box keeps the pieces that it has."""
 _SLIVER = 12
@@ -142,5 +144,5 @@ def _join(
         near = [_ALONG_A_SEAM if each else slice(None) for each in terrain.section.endless]
         near[axis] = side
         joinery.reach(tuple(near), seed_of(seed, axis, side.start), run)
-    changed = around(joinery.nodes != before, 3) & joinery.free
+    changed = around(joinery.nodes != before, _POLISHED) & joinery.free
     return terrain.mender.polished(joinery.nodes, changed, seed)[part.within(view)].copy()

@@ -105,6 +105,9 @@ class LivingWorld(World):
         roomy = network & ~around(~network, 1)
         places = np.argwhere(roomy if roomy.any() else network)
         wanted = [c - first for c, first in zip(focus, corner, strict=True)]
+        # Users look at chunk (0, 0) first, and bake from there.
+        if not middles and (ahead := (places >= [-c for c in corner]).all(axis=1)).any():
+            places = places[ahead]
         best = places[((places - wanted) ** 2).sum(axis=1).argmin()] if len(places) else wanted
         return tuple(first + int(c) for first, c in zip(corner, best, strict=True))
 

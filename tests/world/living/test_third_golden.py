@@ -1,0 +1,38 @@
+"""Saved games hold a model and a seed, so these worlds may never change.
+
+They also hold what version 3 calls in `levels`. To change that, leave version 3 a copy.
+"""
+
+import hashlib
+import json
+
+import pytest
+
+from qollapse.cli.main import run
+from tests.support.living_worlds import STORED
+
+FAR = "--at 0,0 --at -1000000,123456789012345678"
+WORLDS = {
+    "mines": f"mines.json --size 64x64 {FAR}",
+    "a place and counted kinds": "mines.json --size 48x40 --at 0,0 --place 9,9=home.txt --limit chest=2",
+    "a wide body": "mines.json --size 48x20 --at 0,0 --endless x --body 2x2",
+    "named solid tiles": "isles.json --size 40x40 --at 0,0 --solid ~,T --layout odd-rows",
+    "ledges": "ledges.json --size 300x12 --at 0,0 --at -1000000,0",
+    "a hill and a longer jump": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
+}
+DIGESTS = {}
+
+
+@pytest.mark.parametrize("name", WORLDS)
+def test_a_world_never_changes(name, capsys, monkeypatch):
+    monkeypatch.chdir(STORED)
+    assert run(["chunk", *WORLDS[name].split(), "--seed=2024", "--world-version=3", "--json"]) == 0
+    shown = [
+        (
+            [chunk["tiles"][tile] for tile in chunk["cells"]],
+            [chunk["start"], chunk.get("route")],
+            [[each[key] for key in ("id", "kind", "at", "links")] for each in chunk["entities"]],
+        )
+        for chunk in map(json.loads, capsys.readouterr().out.splitlines())
+    ]
+    assert hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:16] == DIGESTS[name]
