@@ -32,6 +32,21 @@ func test_the_demo_starts_at_home_and_its_save_outlives_a_redrawn_sample() -> vo
 	expect(await _land_around_home(later) != land)
 
 
+func test_a_game_that_was_saved_with_the_third_release_keeps_its_land() -> void:
+	var game: Node = load(DEMO).instantiate()
+	game.get_node("Sample").clear()
+	var saved := FileAccess.get_file_as_string("res://v3/worlds/godot_state.json")
+	_started(game).get_node("World").load_state(JSON.parse_string(saved))
+	var land := await _land_around_home(game)
+	var cells := land.keys()
+	cells.sort()
+	var ids := _treasures(game).keys()
+	ids.sort()
+	var shown := cells.map(func(cell: Vector2i) -> Array: return land[cell])
+	same(str(shown).md5_text(), "4d09daa5d8240fb0d71713d7aa0d5071")
+	same(str(ids).md5_text(), "4451f22162c4bfdfdb4e8c6d98d88670")
+
+
 func test_a_baked_world_has_the_same_start_and_entities() -> void:
 	var live := _started(load(DEMO).instantiate())
 	succeeds(await live.get_node("World").bake("user://home", Rect2i(-2, -2, 4, 4)))

@@ -14,13 +14,20 @@ from tests.support.living_worlds import STORED
 FAR = "--at 0,0 --at -1000000,123456789012345678"
 WORLDS = {
     "mines": f"mines.json --size 64x64 {FAR}",
-    "a place and counted kinds": "mines.json --size 48x40 --at 0,0 --place 9,9=home.txt --limit chest=2",
+    "a place": "mines.json --size 48x40 --at 0,0 --place 9,9=home.txt --limit chest=2",
     "a wide body": "mines.json --size 48x20 --at 0,0 --endless x --body 2x2",
     "named solid tiles": "isles.json --size 40x40 --at 0,0 --solid ~,T --layout odd-rows",
     "ledges": "ledges.json --size 300x12 --at 0,0 --at -1000000,0",
-    "a hill and a longer jump": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
+    "a hill": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
 }
-DIGESTS = {}
+DIGESTS = {
+    "mines": "8a8af7c85d332bf5",
+    "a place": "8155092ed1d6df27",
+    "a wide body": "8b8e0d497a4872b5",
+    "named solid tiles": "48264e5ee857080e",
+    "ledges": "b1e7043e9c9acde2",
+    "a hill": "65bd85526711a632",
+}
 
 
 @pytest.mark.parametrize("name", WORLDS)
