@@ -11,6 +11,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.tiles import Rule, Tile
+from qollapse.solver.kernels.compiling import share_compiled
 from qollapse.solver.prover import Prover
 from qollapse.solver.wave import Wave
 
@@ -26,7 +27,7 @@ class _Announcer(event.Listener):
     news: str
 
     def on_start(self, _: event.Event) -> None:
-        self.run.report(0.0, self.news)
+        self.run.report(share_compiled(), self.news)
 
     def on_end(self, _: event.Event) -> None:
         """Only the start is news."""
