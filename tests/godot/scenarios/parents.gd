@@ -45,6 +45,10 @@ func test_samples_with_different_numbers_of_layers_share_those_that_they_have() 
 		var map: TileMapLayer = level.get_node(each[0])
 		expect(Maps.count(map, each[1]) == map.get_used_cells().size(), each)
 	expect(level.get_node("Props").get_used_cells())
+	same(
+		level.get_children().map(func(map: Node) -> String: return map.name),
+		["Ground", "Roofs", "Props"]
+	)
 
 
 func test_layers_go_by_their_names_and_pictures_by_their_depth() -> void:

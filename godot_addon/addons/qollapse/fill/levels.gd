@@ -81,7 +81,7 @@ func _scene_of(content: QollapseContent) -> PackedScene:
 			var parent: Node = placer.copies[_census.source_of(fixture.get_parent())][0]
 			placer.fixture(fixture, _census.source_of(fixture), parent, stretch)
 		stretch.fit_cameras(root)
-		_sort(placer)
+		_sort(placer, map)
 	placer.link(nodes)
 	placer.attach()
 	return _packed(root, placer)
@@ -130,11 +130,19 @@ func _home_in(placer: Placer) -> Node:
 
 
 # The order of the nodes is the order in which they are drawn.
-func _sort(placer: Placer) -> void:
+func _sort(placer: Placer, map: QollapseMap) -> void:
 	for node in _census.frame:
 		for child in node.get_children():
 			for copy: Node in placer.copies.get(_census.source_of(child), []):
 				copy.get_parent().move_child(copy, -1)
+	var parts := map._parts()
+	for nth in range(1, parts.size()):
+		var parent := parts[nth].get_parent()
+		if (
+			_census.maps[0]._parts()[nth] not in _census.frame
+			and parent == parts[nth - 1].get_parent()
+		):
+			parent.move_child(parts[nth], parts[nth - 1].get_index())
 
 
 # A sample that was instanced in an empty scene gives levels without that scene around them.
