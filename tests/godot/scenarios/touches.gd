@@ -51,6 +51,10 @@ func test_a_clearing_that_is_erased_stays_until_fill_is_pressed() -> void:
 	for cell in _cells_of(CLEARING):
 		fill.target.erase_cell(cell)
 	await _expect_only_the_rest_to_change(fill)
+	fill.fill_on_ready = true
+	fill._ready()
+	succeeds(await fill.finished)
+	same(_clearing_in(fill.target).count(null), CLEARING.get_area())
 	succeeds(await fill.fill())
 	expect(_clearing_in(fill.target).count(null) < CLEARING.get_area())
 

@@ -22,6 +22,8 @@ const SHAPE_REACH := 3
 var replace := false
 # Whether a content should differ from the map, and from those that this job has made.
 var wants_news := false
+# Only Fill itself takes erased cells for a wish to fill them again.
+var fills_erased := false
 var selection := Rect2i()
 # For a stroke: its cells, and the sketch as it was before.
 var stroke: Array[Vector3i] = []
@@ -247,8 +249,8 @@ func _read(window: Rect2i) -> bool:
 			return false
 	if selection.has_area() and not await _survey.read_placed(selection):
 		return false
-	# Where the rules have no blank tile, an erased cell is a hole. Fill always fills those.
-	var keeps_erased: bool = (wants_news or stroke) and palette.index_of("") >= 0
+	# Where the rules have no blank tile, an erased cell is a hole.
+	var keeps_erased: bool = not fills_erased and palette.index_of("") >= 0
 	var touches := Touches.new(palette.map, _survey.area, record)
 	if record.tiles and not await touches.settle(keeps_erased, _budget):
 		return false

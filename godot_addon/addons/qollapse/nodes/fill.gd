@@ -128,7 +128,9 @@ func _get_configuration_warnings() -> PackedStringArray:
 ## Fills the region's blank cells. If it has none, replaces what this node placed there before.
 ## With a [member sketch], it always does.
 func fill() -> QollapseOutcome:
-	return await _run(_own_seed(), _new_job(not sketch.is_empty()))
+	var job := _new_job(not sketch.is_empty())
+	job.fills_erased = true
+	return await _run(_own_seed(), job)
 
 
 ## Replaces what this node placed, using a new seed. Tiles drawn by hand stay. With a
@@ -434,6 +436,6 @@ func _state() -> Dictionary:
 
 
 func _fill_and_complain() -> void:
-	var outcome := await fill()
+	var outcome := await _run(_own_seed(), _new_job(not sketch.is_empty()))
 	if not outcome.ok and outcome.kind != "cancelled":
 		push_error("%s: %s" % [name, outcome.message])
