@@ -2,11 +2,12 @@
 
 import copy
 import itertools
-import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import Any
 from weakref import WeakKeyDictionary
+
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_exponential
 
 from qollapse.api.links import Link
 from qollapse.api.loading import source_of
@@ -25,8 +26,9 @@ from qollapse.wire.values import from_message
 
 _Responses = Generator[Any, None, None]
 
-_FIRST_PAUSE_SECONDS = 0.05
-_LONGEST_PAUSE_SECONDS = 1.0
+_PASSING = (UnavailableError, OverloadedError)
+_PAUSE = wait_exponential(0.05, max=1)
+"""Seconds. A replica that was only busy answers at once, and one that restarts takes a few."""
 
 
 class Remote:
@@ -57,7 +59,7 @@ class Remote:
                     ) or response.batch:
                         delivered += 1
                         yield from_message(Content, content)
-            except (UnavailableError, OverloadedError):
+            except _PASSING:
                 if not 0 < request.count == delivered:
                     request.start += delivered
                     request.count = request.count and request.count - delivered
@@ -78,7 +80,7 @@ class Remote:
                     delivered += 1
                     request.world_version = response.world_version
                     yield response
-            except (UnavailableError, OverloadedError):
+            except _PASSING:
                 del request.chunks[:delivered]
                 if request.chunks or not delivered:
                     raise
@@ -129,23 +131,40 @@ class Remote:
                 yield response
 
     def _persisting(self, attempt: Callable[[Link], _Responses]) -> _Responses:
-        """Try each address in turn. Wait between rounds only if a sidecar was ever there."""
-        failures, first_failure = 0, 0.0
-        for turn in itertools.count(self._current):
-            self._current = turn % len(self._links)
+        """A call that breaks after a response begins again, and has its whole patience again."""
+        while True:
+            items, first = self._retrying()(self._begun, attempt)
+            self._ever_answered = True
             try:
-                with closing(attempt(self._links[self._current])) as items:
-                    for item in items:
-                        failures, self._ever_answered = 0, True
-                        yield item
+                with closing(items):
+                    yield from itertools.chain(first, items)
                 return
-            except (UnavailableError, OverloadedError) as error:
-                first_failure = first_failure if failures else time.monotonic()
-                failures += 1
-                rounds, within_round = divmod(failures, len(self._links))
-                if within_round:
-                    continue
-                hopeful = self._ever_answered or isinstance(error, OverloadedError)
-                if not hopeful or time.monotonic() - first_failure >= self._retry_seconds:
-                    raise
-                time.sleep(min(_FIRST_PAUSE_SECONDS * rounds**2, _LONGEST_PAUSE_SECONDS))
+            except _PASSING:
+                self._move_on()
+
+    def _begun(self, attempt: Callable[[Link], _Responses]) -> tuple[_Responses, list[Any]]:
+        items = attempt(self._links[self._current])
+        return items, list(itertools.islice(items, 1))
+
+    def _retrying(self) -> Retrying:
+        """Try each address in turn. Wait between rounds only if a sidecar was ever there."""
+
+        def ends_a_round(state: RetryCallState) -> bool:
+            return state.attempt_number % len(self._links) == 0
+
+        def gives_up(state: RetryCallState) -> bool:
+            error = state.outcome and state.outcome.exception()
+            hopeful = self._ever_answered or isinstance(error, OverloadedError)
+            late = (state.seconds_since_start or 0) >= self._retry_seconds
+            return ends_a_round(state) and (late or not hopeful)
+
+        return Retrying(
+            retry=retry_if_exception_type(_PASSING),
+            stop=gives_up,
+            wait=lambda state: _PAUSE(state) if ends_a_round(state) else 0,
+            after=lambda _: self._move_on(),
+            reraise=True,
+        )
+
+    def _move_on(self) -> None:
+        self._current = (self._current + 1) % len(self._links)
