@@ -76,3 +76,10 @@ def test_a_mask_of_another_size_is_refused(cli):
     outcome = cli("generate", "pipes", "--size", "4x1", "--mask", "mask.csv")
     assert outcome.status == 2
     assert "the mask has the size 2x2, and the region 4x1" in outcome.err
+
+
+@pytest.mark.parametrize("option", ["--size 99999999999x2", "--limit cross=99999999999"])
+def test_a_number_that_no_field_holds_gets_a_plain_error(cli, option):
+    outcome = cli("generate", "pipes", *option.split())
+    assert outcome.status == 2
+    assert "can't be 99999999999" in outcome.err

@@ -33,7 +33,7 @@ from qollapse.model.region import Graph, Region
 from qollapse.model.task import Options
 from qollapse.model.wishes import Share
 from qollapse.v1 import content_pb2
-from qollapse.wire.values import from_message
+from qollapse.wire.values import from_message, unusable
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ def understood(what: str) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError, OverflowError) as error:
-        raise BadInputError(f"{what} cannot be used as it is: {error}.") from None
+        raise unusable(what, error) from None
 
 
 def region_and_controls(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import keyword
+import re
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -12,7 +13,7 @@ import numpy as np
 from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import Message
 
-from qollapse.model.errors import BadInputError, located
+from qollapse.model.errors import BadInputError, quote
 
 V = TypeVar("V")
 M = TypeVar("M", bound=Message)
@@ -81,8 +82,15 @@ def _fill(message: Message, value: object) -> None:
         try:
             _set(message, field, item)
         except (TypeError, ValueError, AttributeError) as error:
-            with located(f"{type(value).__name__}.{field.attribute}"):
-                raise BadInputError(f"{error}.") from None
+            part = re.sub("(?<=.)(?=[A-Z])", " ", type(value).__name__).lower()
+            raise unusable(f"{quote(field.name.replace('_', '-'))} of the {part}", error) from None
+
+
+def unusable(what: str, error: Exception) -> BadInputError:
+    """For a value that a message's field can't hold."""
+    if found := re.match(r"Value out of range: (.*)", str(error)):
+        return BadInputError(f"{what} can't be {found[1]}: that is far too large or too small.")
+    return BadInputError(f"{what} cannot be used as it is: {error}.")
 
 
 def _set(message: Message, field: _Field, item: Any) -> None:
