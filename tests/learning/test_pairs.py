@@ -93,7 +93,7 @@ def test_a_background_is_damped_only_where_pairs_are_missing():
         ({"size": [1, 1], "cells": [0]}, {"symmetry": 9}, "symmetry must be 1 to 8"),
         ({"size": [1, 1], "cells": [0]}, {"pattern_size": 0}, "must be 1 or more"),
         ({"size": [1, 1], "cells": [0]}, {"pattern_size": 2}, "no window of 2×2 fits"),
-        ({"size": [1, 1], "cells": [0]}, {"subset": "a"}, "is for a tile set XML"),
+        ({"size": [1, 1], "cells": [0]}, {"subset": "a"}, "is for a tile set or"),
     ],
 )
 def test_a_bad_sample_is_explained(grid, reading, message):

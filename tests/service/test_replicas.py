@@ -22,6 +22,8 @@ MANUAL = (ROOT / "docs/service.md").read_text()
 TOKEN = "open-sesame"
 PLACES = [(x, y) for x in range(-6, 6) for y in range(-6, 6)]
 WORLD = {"size": (16, 16), "seed": 5}
+FIRST = WORLD | {"world_version": 1}
+"""The quickest world: what is tested is the stream."""
 
 needs_nginx = pytest.mark.skipif(NGINX is None, reason="nginx is not installed")
 
@@ -35,7 +37,7 @@ def model():
 
 @pytest.fixture(scope="module")
 def expected(model):
-    return [chunk.cells for chunk in qollapse.chunks(model, PLACES, **WORLD)]
+    return [chunk.cells for chunk in qollapse.chunks(model, PLACES, **FIRST)]
 
 
 def free_ports(count):
@@ -78,7 +80,7 @@ def test_a_client_with_two_addresses_loses_nothing_to_a_kill(sidecar, model, exp
         qollapse.connect([doomed.grpc, sidecar.grpc]) as session,
     ):
         samples = session.sample(model, 144, **WORLD)
-        chunks = session.chunks(model, PLACES, **WORLD)
+        chunks = session.chunks(model, PLACES, **FIRST)
         first_samples, first_chunks = [next(samples)], [next(chunks)]
         assert open_calls(doomed) == 2
         doomed.process.kill()
@@ -113,7 +115,7 @@ def test_replicas_behind_nginx_share_the_work_and_survive_a_kill(
         eventually(lambda: open_calls(doomed) == open_calls(other) == 0)
         addresses = (front.grpc, front.http) * 2
         sessions = [qollapse.connect(each, token=TOKEN, tls=certificate) for each in addresses]
-        streams = [session.chunks(model, PLACES, **WORLD) for session in sessions]
+        streams = [session.chunks(model, PLACES, **FIRST) for session in sessions]
         firsts = [next(stream) for stream in streams]
         assert open_calls(doomed) == 2
         doomed.process.kill()
