@@ -42,27 +42,44 @@ class Cast:
             samples[self.sorts[number]] == peopled or self.whole[number] or number in self.role_of
             for number in range(len(self.entities))
         ]
-        kinds = Counter(entity.kind for entity in self.entities)
-        self.vital = [kinds[entity.kind] <= peopled for entity in self.entities]
-        """Whether it is the only one of its kind, and so must come even where no place suits it."""
         self.area = sum(int(reading.areas[sample].sum()) for sample in {s for _, s in seen})
         """The cells of the play area, in the samples that have entities."""
 
     @cached_property
     def touched(self) -> set[str]:
-        """The kinds of which the player can touch one, with some benefit of the doubt."""
-        reading, found = self.reading, set()
+        """The kinds of which the player can touch one."""
+        return {each.kind for each, near in zip(self.entities, self._near, strict=True) if near}
+
+    @cached_property
+    def vital(self) -> list[bool]:
+        """Whether one that comes once must come even where no place suits it.
+
+        It is the only one of its kind, or works from out of reach, as what starts the music does.
+        """
+        kinds = Counter(entity.kind for entity in self.entities)
+        peopled = len({entity.sample for entity in self.entities})
+        return [
+            kinds[entity.kind] <= peopled or (entity.kind in self.touched and not near)
+            for entity, near in zip(self.entities, self._near, strict=True)
+        ]
+
+    @cached_property
+    def _near(self) -> list[bool]:
+        """Whether the player can touch each, with some benefit of the doubt."""
+        reading, near = self.reading, {}
         for sample in {e.sample for e in self.entities} if reading.play.mode != "off" else ():
             gait, footing = reading.gait(sample), reading.footings[sample]
-            near = within_reach(gait, footing, gait.stands(footing) & reading.areas[sample])
+            cells = within_reach(gait, footing, gait.stands(footing) & reading.areas[sample])
             # Only what is in a wall is touched from beside it.
-            near &= ~footing.clear | ~gait.topology.widened(~near & gait.topology.inside, 1)
-            for entity, whole in zip(self.entities, self.whole, strict=True):
-                if entity.sample == sample and entity.kind not in found and not whole:
-                    found |= (
-                        {entity.kind} if near[footprint(entity, gait.topology)].any() else set()
-                    )
-        return found
+            cells &= ~footing.clear | ~gait.topology.widened(~cells & gait.topology.inside, 1)
+            near[sample] = cells
+        return [
+            bool(near and not whole)
+            and bool(
+                near[each.sample][footprint(each, reading.examples[each.sample].topology)].any()
+            )
+            for each, whole in zip(self.entities, self.whole, strict=True)
+        ]
 
     @cached_property
     def in_the_open(self) -> list[bool]:

@@ -16,8 +16,8 @@ from qollapse.model.entities import Entity
 from qollapse.model.errors import listing
 from qollapse.model.limits import require_within
 
-_REFUSALS = 6
-"""So often may a unit block the player's way before it is given up."""
+_REFUSALS = 4
+"""So often in a row may a unit block the player's way before it is given up."""
 _FARTHEST_PULL = 200
 """Below the cost of a misfit, so that nearness only chooses among places that suit."""
 
@@ -46,6 +46,7 @@ class Crowd:
         ]
         self._links: list[dict[int, int]] = [{} for _ in placer.copies]
         """For each copy, the copies of its unit by their sources."""
+        self._refused: Counter[tuple[Members, ...]] = Counter()
         self._tied = {member for pair in self.cast.ties for member in pair}
         self.accepts: Callable[[Sequence[Entity]], bool] = lambda copies: True
         """Asked about new copies that hold or block the player."""
@@ -181,15 +182,17 @@ class Crowd:
     def _place(self, unit: Unit, worst: int) -> bool:
         placer, natures = self.placer, self.cast.reading.natures
         count = len(placer.copies)
-        for _ in range(_REFUSALS):
+        while self._refused[key := tuple(unit)] < _REFUSALS:
             origins = self._spread(unit, worst)
             blocking = [c for c in placer.copies[count:] if natures[c.source or 0]]
             if origins and (not blocking or self.accepts(blocking)):
                 self._record(count)
+                self._refused[key] = 0
                 return True
             placer.take_back(count)
             if not origins:
                 break
+            self._refused[key] += 1
             for members, origin in origins:
                 placer.spoil(members, origin)
         return False

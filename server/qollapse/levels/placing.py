@@ -193,8 +193,10 @@ class Placer:
             elif cast.in_the_open[member] and nature != "platform":
                 barred |= ~hitting(feet, topology, self._reach.touched)
             else:
+                # A platform is of use where the player gets above it.
+                lifted = feet - np.array([0, 2 * (nature == "platform"), 0], np.int32)
                 beside = self._reach.near if nature else self._reach.beside
-                barred |= ~hitting(feet, topology, beside)
+                barred |= ~hitting(lifted if cast.reading.play.jump else feet, topology, beside)
             if nature == "platform" and cast.bridges(member):
                 costs += POOR * ~hitting(feet, topology, self._reach.pits)
             if not 0 <= cast.depths[member] <= CALM:

@@ -14,6 +14,7 @@ from qollapse.levels.graphs import Graph
 from qollapse.levels.joining import Joined
 from qollapse.levels.level import Level
 from qollapse.levels.peopling import Crowd
+from qollapse.levels.places import box_of, cells_at, spanned
 from qollapse.levels.placing import CALM, Placer, Reach
 from qollapse.levels.roles import Roles
 from qollapse.model.arrays import indices
@@ -115,6 +116,10 @@ class _Populating:
         for copy in copies:
             nature = self.level.reading.natures[copy.source or 0]
             footing = with_entity(footing, self.topology, copy, nature)
+        if not self.gait.falls and self._stands_free(copies):
+            counted, reached, good = (each & footing.clear for each in before[:3])
+            self.footing, self._verdict = footing, Verdict(counted, reached, good, before.fault)
+            return True
         after = self.judge(footing, [c for c in self.placer.copies if self.must_touch(c)])
         cut_off = (before.good & after.counted & ~after.good).any()
         trapped = (after.reached & ~after.good & ~before.reached).any()
@@ -126,6 +131,14 @@ class _Populating:
             return False
         self.footing, self._verdict = footing, after
         return True
+
+    def _stands_free(self, copies: Sequence[Entity]) -> bool:
+        """A lone one with clear cells all round blocks nothing. That spares a search."""
+        if max(self.gait.body, default=1) > 1 or self.topology.layout != "plain":
+            return False
+        (low, high), rim = box_of(copies[0], self.topology), np.array([1, 1, 0], np.int32)
+        around = cells_at(self.topology, spanned(low - rim, high + rim))
+        return len(copies) == 1 and bool(holding(self.footing.clear, around).all())
 
     def _terrain(self) -> Footing:
         return self.level.states.footing.of(self.cells)

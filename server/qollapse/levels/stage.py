@@ -42,6 +42,10 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
         stage = replace(
             stage, problem=level.problem, terms=level.terms, tile_of=tile_of, populate=populate
         )
+        if level.promises and task.options.likeness != 0:
+            from qollapse.levels.balancing import balanced
+
+            stage = replace(stage, problem=balanced(stage.problem, level.states, task.run))
     stage = _with_routes(stage) if mends else stage
     terms = list(stage.terms)
     if mends and task.options.likeness != 0 and not (asked and asked.mode == "off"):

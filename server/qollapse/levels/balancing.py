@@ -1,0 +1,68 @@
+"""Keep a level about as solid as its sample.
+
+Houses and woods are made of tiles that fit only each other, so the solver drops one more readily
+than a lawn. One trial shows how much is lost, and the weights make up for it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qollapse.levels.states import States
+from qollapse.model.arrays import indices
+from qollapse.model.constraints.local import WeightMap
+from qollapse.model.constraints.setting import holding
+from qollapse.model.errors import ImpossibleError
+from qollapse.model.memory import kept
+from qollapse.model.problem import Problem
+from qollapse.model.region import Region
+from qollapse.model.run import Run
+from qollapse.search.drafting import drafts
+from qollapse.search.polishing import polished
+
+_RICH = 100
+"""A sample of fewer tiles has no such large things, and is spared the trial."""
+_TRIAL_SIDE = 56
+"""Enough for some houses, and a fraction of a second."""
+_ENOUGH = 0.8
+"""Of the sample's solid share. Seeds differ by as much."""
+_POWER, _MOST = 4.0, 6.0
+"""In a town that kept 0.55 of its share, twice the weight kept 0.68, and five times about 0.85."""
+
+
+def balanced(problem: Problem, states: States, run: Run) -> Problem:
+    """Only where the user leaves the mix of tiles to the sample."""
+    controls = problem.controls
+    steered = controls.sketch or controls.existing or controls.shares or controls.weight_maps
+    if steered or problem.constraints or len(states.play) < _RICH or not problem.usually_alike:
+        return problem
+    size = tuple(min(side, _TRIAL_SIDE) for side in problem.topology.size)
+    trials = _trials(states)
+    if size not in trials:
+        trials[size] = _kept_share(states, size, run)
+    if trials[size] >= _ENOUGH:
+        return problem
+    return _weighted(problem, states, min(max(trials[size], 1 / _MOST) ** -_POWER, _MOST))
+
+
+@kept
+def _trials(states: States) -> dict[tuple[int, ...], float]:
+    return {}
+
+
+def _kept_share(states: States, size: tuple[int, ...], run: Run) -> float:
+    solid = ~states.footing.clear
+    try:
+        problem = Problem(states.model, Region(size)).without_constraints()
+        cells = polished(next(drafts(problem, 0, run, None)), run).cells
+    except ImpossibleError:
+        return 1.0
+    drawn = states.counts[solid].sum() / states.counts.sum()
+    return float(holding(solid, cells).mean() / drawn) if drawn else 1.0
+
+
+@kept
+def _weighted(problem: Problem, states: States, times: float) -> Problem:
+    names = np.array(problem.model.names, object)[indices(~states.footing.clear)].tolist()
+    weights = WeightMap(names, [times], [1] * len(problem.topology.size))
+    return problem.with_controls(replace(problem.controls, weight_maps=[weights]))
