@@ -227,7 +227,7 @@ def test_what_is_not_called_walkable_is_solid():
 @needs_data
 def test_most_of_the_towns_road_is_one_piece():
     model = qollapse.load(DATA / "games/town/tuxemon-town.tmx")
-    sand = [tile.name for tile in model.tiles if tile.name.startswith("149+")]
+    sand = [tile.name for tile in model.tiles if tile.name.startswith("174+")]
     result = qollapse.generate(model, size=(60, 60), seed=1)
     road = [len(piece) for piece in pieces(cells_with(result.names, sand))]
     assert max(road) >= 0.8 * sum(road) > 200

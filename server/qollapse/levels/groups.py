@@ -195,6 +195,12 @@ class _Shapes:
             if self._clear[each] or not self._clear[drawn].any():
                 unlike = FAIR * (self._nature != self._nature[each])
                 found.append((point, unlike + BAD * (self._clear != self._clear[each])))
+        if not self._clear[drawn].any():
+            # What is set into a wall faces the same way.
+            sides = itertools.product(range(self._axes), (-1, 1))
+            around = np.vstack([self._slab(number, *side) for side in sides])
+            facing = around[self._play[self._drawn(number, around)]][:1]
+            found += [(point, POOR * ~self._clear) for point in facing]
         is_tile = number >= self._reading.entity_count
         if not is_tile and (self._marks_tile(number) or not self._reading.play.solid):
             found.append((own, POOR * (self._look != self._look[state])))

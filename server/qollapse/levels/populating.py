@@ -133,12 +133,16 @@ class _Populating:
         return True
 
     def _stands_free(self, copies: Sequence[Entity]) -> bool:
-        """A lone one with clear cells all round blocks nothing. That spares a search."""
-        if max(self.gait.body, default=1) > 1 or self.topology.layout != "plain":
+        """A lone one blocks nothing if the clear cells round it are one run. It needs no search."""
+        square = self.topology.lattice.name == "square" and self.topology.layout == "plain"
+        if max(self.gait.body, default=1) > 1 or not square:
             return False
         (low, high), rim = box_of(copies[0], self.topology), np.array([1, 1, 0], np.int32)
         around = cells_at(self.topology, spanned(low - rim, high + rim))
-        return len(copies) == 1 and bool(holding(self.footing.clear, around).all())
+        box = holding(self.footing.clear, around).reshape((high - low + 1 + 2 * rim)[:2])
+        ring = np.concatenate([box[0], box[1:-1, -1], box[-1, ::-1], box[-2:0:-1, 0]])
+        runs = int((ring & ~np.roll(ring, 1)).sum())
+        return len(copies) == 1 and runs <= 1 and bool(around.min() >= 0)
 
     def _terrain(self) -> Footing:
         return self.level.states.footing.of(self.cells)
