@@ -2,7 +2,17 @@ import math
 
 import numpy as np
 
-from tests.blender.inside import Vector, addon, bmesh, bpy, in_blender, make, refusal
+from tests.blender.inside import (
+    Vector,
+    addon,
+    bmesh,
+    bpy,
+    height_of,
+    hill,
+    in_blender,
+    make,
+    refusal,
+)
 from tests.blender.kits import broken_ways, collection, module, place, viaduct, village
 from tests.blender.kits import village_layout as layout
 from tests.blender.test_modules import pin
@@ -192,3 +202,17 @@ def test_socket_edits_are_kept_with_the_collection():
     assert not is_sound(layout(fill().children))
     bpy.ops.qollapse.remove_socket_edit(index=0)
     assert is_sound(layout(fill().children))
+
+
+@in_blender
+def test_flat_ground_leans_with_a_terrain_and_houses_stay_level():
+    village()
+    land = hill(16, 2)
+    pieces = make("modules", collection="village", terrain="Hill", seed=1).children
+    bpy.context.view_layer.update()
+    tilts = {"cottage": [], "lane": [], "meadow": []}
+    for piece in (each for each in pieces if each.data and each.data.name in tilts):
+        x, y, z = piece.matrix_world.translation
+        assert -0.6 < z - height_of(land, x, y) < 0.05
+        tilts[piece.data.name].append(piece.matrix_world.col[2].xy.length)
+    assert len(pieces) == 64 and max(tilts["cottage"]) < 1e-6 and max(tilts["meadow"]) > 0.1

@@ -172,3 +172,11 @@ def test_a_town_is_rerolled_around_a_changed_road_and_one_house_at_a_time():
     make("reroll", selected=True, seed=3)
     assert len(bpy.context.selected_objects) > 8 and doors_are_on_the_street()
     assert all(piece.matrix_basis == matrix for piece, matrix in others.items())
+
+
+@in_blender
+def test_the_sidecars_warning_stays_with_the_result():
+    cottages()
+    bpy.data.objects["wall_stone_door"].qollapse_module.at_most = 2
+    town = make("modules", **COTTAGES, size=(14, 14, 3), seed=1)
+    assert "fewer buildings were planned" in town.qollapse.warnings

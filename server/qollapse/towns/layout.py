@@ -17,8 +17,10 @@ from qollapse.towns.streets import ways
 _DIRECTIONS = ("east", "north", "west", "south")
 # Each size is this many times as likely as the next further from the example's.
 _FALL = 1.7
-# In storeys: the most that the ground under a building may rise, where there is a choice.
-_STEEPEST = 0.8
+# In storeys: how much the ground under a building may rise. The flat lots are taken first.
+_STEEPEST = (0.8, 3.0)
+# In storeys: the eaves stay this far above the slope behind a building.
+_HEADROOM = 0.4
 _MORE_STOREYS = 2
 _TRIES = 3
 
@@ -43,9 +45,8 @@ def laid_out(
     plan = np.full((*usable.shape, depth), FREE, np.int32)
     plan[usable] = book.air
     builder = _Builder(plan, land, usable & ~streets, density, book, chance)
-    builder.line(streets, _STEEPEST, run)
-    if not builder.count:
-        builder.line(streets, np.inf, run)
+    for steepest in _STEEPEST if land.ground.any() else _STEEPEST[:1]:
+        builder.line(streets, steepest, run)
     if not builder.count:
         streets, builder.free = streets & ~usable, usable.copy()
         builder.put_anywhere()
@@ -120,6 +121,11 @@ class _Builder:
         along = slice(kerb[1 - axis], kerb[1 - axis] + size[1 - axis])
         street = np.take(streets, kerb[axis] + outwards, axis)[along]
         if not self._fits(corner, size, steepest) or not street.all():
+            return False
+        ground = self._land.ground
+        under = ground[corner[0] : corner[0] + size[0], corner[1] : corner[1] + size[1]]
+        at_door = np.take(ground, kerb[axis] + outwards, axis)[along].mean()
+        if under.max() - at_door > max(size[2] - max(building.roof_layers, 1) - _HEADROOM, 0):
             return False
         path = [along, along]
         ends = sorted((kerb[axis], kerb[axis] - outwards * building.setback))

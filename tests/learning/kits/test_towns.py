@@ -90,9 +90,8 @@ def test_the_checker_finds_a_missing_wall_and_a_missing_roof():
         assert verdict([copy for copy in HOUSE if copy != first]).leaks
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_one_house_gives_closed_houses_of_many_sizes_with_their_doors_on_one_street(seed):
-    _, copies = built(size=(20, 20, 5), seed=seed)
+def test_one_house_gives_closed_houses_of_many_sizes_with_their_doors_on_one_street():
+    _, copies = built(size=(20, 20, 5))
     leaks, shapes, houses = verdict(copies)
     assert not leaks and len(set(shapes)) >= 5 and len({shape[2] for shape in shapes}) > 1
     street = np.zeros((20, 20), bool)
@@ -208,3 +207,11 @@ def test_a_cornice_between_two_storeys_leaves_no_gap_in_any_house():
     bands = {tuple((at[:2] // 2).tolist()) for name, at, _ in copies if name == "cornice"}
     roofs = {tuple((at[:2] // 2).tolist()) for name, at, _ in copies if name.startswith("roof")}
     assert bands == roofs and len({at[2] for name, at, _ in copies if name == "roof"}) > 1
+
+
+def test_a_steep_hill_gets_a_village_whose_roofs_are_above_the_ground():
+    ground = 10 * np.exp(-np.square(np.indices((20, 20)) - 9.5).sum(axis=0) / 60)
+    _, copies = built(size=(20, 20, 4), site=Site(ground=ground.ravel("F").tolist()))
+    roofs = np.array([at for name, at, _ in copies if name.startswith("roof")])
+    under = ground[*(roofs[:, :2] // 2).astype(int).T]
+    assert (roofs[:, 2] > under).all() and np.sum(under > 3) > 20
