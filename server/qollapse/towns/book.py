@@ -98,4 +98,5 @@ def parts(marked: Bools) -> Ints:
     sides = (0, 1, 4)[: marked.ndim]
     ends = [np.array([numbers, beside(numbers, s)])[:, marked & beside(marked, s)] for s in sides]
     labels = np.where(marked.ravel(), areas(marked.size, np.hstack(ends)), -1)
-    return np.unique(np.append(labels, -1), return_inverse=True)[1][:-1].reshape(marked.shape)
+    ranks = np.unique(np.append(labels, -1), return_inverse=True)[1][:-1]
+    return np.asarray(ranks.reshape(marked.shape), np.int32)

@@ -112,7 +112,8 @@ def _solid_jobs(book: Book) -> list[int]:
 
 def _must_hold(problem: Problem, tiles: Bools) -> Bools:
     scales = problem.tile_scales
-    return upright(~(scales.rows[:, ~tiles[:-2]] > 0).any(axis=1)[scales.of], problem)
+    has_others = np.asarray((scales.rows[:, ~tiles[:-2]] > 0).any(axis=1))
+    return upright(~has_others[scales.of], problem)
 
 
 def _sketched(problem: Problem, book: Book) -> tuple[Bools, Bools]:

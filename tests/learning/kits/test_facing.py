@@ -101,3 +101,20 @@ def test_props_and_other_themes_stay_out_unless_they_are_switched_on():
         mesh.used = mesh.name != "tree"
     used = {part.mesh for tile in resolve(message).tiles for part in tile.parts}
     assert used == (town() | more).keys() - {"tree"}
+
+
+def test_towers_on_a_map_are_placed_whole():
+    pieces = town() | {
+        "base": [box(-0.8, -0.8, 0, 0.8, 0.8, 1)],
+        "top": [box(-0.9, -0.9, 0, 0.9, 0.9, 1)],
+    }
+    example = [{"mesh": "road straight", "position": [2 * x, 0, 0]} for x in range(5)]
+    example += [{"mesh": "lawn", "position": [2 * x, y, 0]} for x in range(5) for y in (2, 4)]
+    example += [
+        {"mesh": n, "position": [x, 2, z]} for x in (2, 6) for n, z in (("base", 0.2), ("top", 1.2))
+    ]
+    stacks = {
+        tuple(part.mesh for part in parts)
+        for parts in filled(model_of(pieces, example=example)).values()
+    }
+    assert {tuple(sorted(each)) for each in stacks if each[1:]} == {("base", "lawn", "top")}

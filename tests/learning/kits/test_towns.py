@@ -18,7 +18,7 @@ from qollapse.model.kit import Site
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.wire.models import model_message
-from tests.learning.kits.test_models import box, model_of, source
+from tests.learning.kits.test_models import GRASS, TAR, arms, box, loose_ends, model_of, source
 from tests.support.data import ROOT
 from tests.support.houses import judged
 
@@ -215,3 +215,21 @@ def test_a_steep_hill_gets_a_village_whose_roofs_are_above_the_ground():
     roofs = np.array([at for name, at, _ in copies if name.startswith("roof")])
     under = ground[*(roofs[:, :2] // 2).astype(int).T]
     assert (roofs[:, 2] > under).all() and np.sum(under > 3) > 20
+
+
+def test_streets_over_covered_ground_take_their_junctions_from_the_kit():
+    ways = {"tile a": (0, 2), "tile b": (0, 1), "tile c": (0, 1, 2), "tile d": (0, 1, 2, 3)}
+    lawn = box(-1, -1, -0.2, 1, 1, 0, GRASS)
+    pieces = PIECES | {
+        name: [lawn, *arms(sides, 0.5, 0, 0.01, TAR)] for name, sides in ways.items()
+    }
+    copies = [(name.replace("road", "tile a"), at, turn) for name, at, turn in HOUSE]
+    copies += [("lawn", (x, y, 0), 0) for x in range(-1, 10, 2) for y in (1, 3)]
+    _, copies = built(model_of(pieces | {"lawn": [lawn]}, example=example(copies)), (20, 20, 4))
+    open_to = {
+        (int(at[0] // 2), 19 - int(at[1] // 2)): {(s + round(turn / 90)) % 4 for s in ways[name]}
+        for name, at, turn in copies
+        if name in ways
+    }
+    assert all(min(at) < 0 or max(at) > 19 for at in loose_ends(open_to))
+    assert max(map(len, open_to.values())) > 2 and not verdict(copies).leaks

@@ -16,6 +16,8 @@ _NARROWEST, _WIDEST = 0.45, 1.3
 # A piece less high than this is a slab, and what lies on it is in the same storey.
 _LEAST_STOREY = 0.25
 _MOST_COMPARED = 500
+# With this many pieces of ground to each tower, an example is a map.
+_MAP = 4
 
 
 def box_of(shape: Shape, copy: Placement) -> Floats:
@@ -62,7 +64,7 @@ def storey(kit: Meshes, width: float) -> float:
     origins = np.array([each.position[2] for each in copies])
     is_loose = np.array([meshes[each.mesh].kind in LOOSE for each in copies])
     is_base = np.array([meshes[each.mesh].kind not in ("ground", "road") for each in copies])
-    rises = []
+    rises, tops = [], []
     for upper in np.argsort(-boxes[:, 0, 2])[:_MOST_COMPARED]:
         low, high = boxes[upper]
         is_below = (boxes[:, 0, :2] < high[:2]).all(axis=1) & (boxes[:, 1, :2] > low[:2]).all(
@@ -72,11 +74,12 @@ def storey(kit: Meshes, width: float) -> float:
         is_below &= low[2] - boxes[:, 0, 2] > _LEAST_STOREY * width
         for lower in np.flatnonzero(is_below & (is_base | ~is_loose[upper]))[:1]:
             rise, by_origins = low[2] - boxes[lower, 0, 2], origins[upper] - origins[lower]
+            tops.append(boxes[upper].mean(axis=0)[:2] / width)
             if abs(by_origins - rise) < 0.1 * rise:
                 rises.append(by_origins)
             elif not (is_loose[upper] or is_loose[lower]) and is_base[lower]:
                 rises.append(rise)
-    if not rises:
+    if not rises or _are_lone_towers(np.array(tops), int(np.sum(~is_base))):
         return 0.0
     heights, counts = np.unique(np.round(rises, 4), return_counts=True)
     # A candle on a table is no storey.
@@ -85,3 +88,10 @@ def storey(kit: Meshes, width: float) -> float:
         if len(rises) >= 0.05 * min(len(copies), _MOST_COMPARED)
         else 0.0
     )
+
+
+def _are_lone_towers(tops: Floats, grounds: int) -> bool:
+    """A map of ground on which only single columns stand is flat. Each is placed whole."""
+    apart = np.abs(tops[:, None] - tops).max(axis=2)
+    columns = float(np.sum(1 / (apart < 0.5).sum(axis=1)))
+    return grounds >= _MAP * columns and not ((apart > 0.5) & (apart < 1.5)).any()

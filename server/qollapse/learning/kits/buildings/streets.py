@@ -18,6 +18,10 @@ BARE = Unit(frozenset())
 
 # An example is cramped, and a yard as full of props as one would be no place to walk.
 _MOST_PROPS = 0.15
+# Two sides of ground are alike if they differ along less than this share of their length.
+_ALIKE = 0.1
+# If more of the ground than this has sides that differ, it is only rough, as cobbles are.
+_MOST_PATTERNED = 0.7
 
 
 class Outdoors(NamedTuple):
@@ -29,7 +33,7 @@ class Outdoors(NamedTuple):
 
 
 def outdoors(survey: Survey, spare: Sequence[str], turns: int, gauge: Gauge) -> Outdoors:
-    """`spare` are the kit's other roads."""
+    """`spare` are the kit's other roads and grounds."""
     built = {at[:2] for house in survey.houses for at in house}
     columns = np.array([*built, *survey.outdoors])
     free = int(np.prod(np.ptp(columns, axis=0) + 1)) - len(built)
@@ -40,8 +44,11 @@ def outdoors(survey: Survey, spare: Sequence[str], turns: int, gauge: Gauge) -> 
     paved = {at: puts for at, puts in paved.items() if puts}
     is_covered = len(paved) > 0.8 * free > 0
     street = {at for at, puts in paved.items() if "road" in map(gauge.kind, puts)}
-    if not street and not is_covered:
-        street = set(paved)
+    # Ground whose sides differ, such as a bank or a path, would not fit wherever it is scattered.
+    patterned = {at for at, puts in paved.items() if any(_is_patterned(p, gauge) for p in puts)}
+    if len(patterned) > _MOST_PATTERNED * len(paved):
+        patterned = set()
+    street = street or (patterned if is_covered else set(paved))
     seen: dict[int, Units] = {}
     for at in sorted(street):
         sides = sum(1 << s for s in SIDES if (at[0] + STEPS[s][0], at[1] + STEPS[s][1]) in street)
@@ -49,7 +56,7 @@ def outdoors(survey: Survey, spare: Sequence[str], turns: int, gauge: Gauge) -> 
             own = seen.setdefault(turned_sides(sides, turn), Counter())
             own[survey.outdoors[at].turned(turn)] += 1
     yard: Units = Counter()
-    for at in sorted(survey.outdoors.keys() - street):
+    for at in sorted(survey.outdoors.keys() - street - patterned):
         unit = survey.outdoors[at]
         if all(gauge.kind(put) not in ("wall", "door") for put in unit.puts):
             yard.update(unit.turned(turn) for turn in range(turns))
@@ -83,9 +90,11 @@ def _completed(seen: Mapping[int, Units], spare: Sequence[str], gauge: Gauge) ->
 
 def _junctions(straight: Unit, spare: Sequence[str], gauge: Gauge) -> Iterator[tuple[int, Unit]]:
     """The kit's roads whose every side is like an end or a verge of one that runs east to west."""
-    road = max(straight.puts, key=lambda put: (gauge.kind(put) == "road", put))
+    road = max(
+        straight.puts, key=lambda put: (gauge.kind(put) == "road", gauge.kind(put) == "ground", put)
+    )
     end, verge = _edges(road, gauge)[:2]
-    if _unlikeness(end, verge) < 0.1:
+    if _unlikeness(end, verge) < _ALIKE:
         return
     others = straight.puts - {road} & gauge.fabric(straight.puts)
     for name in spare:
@@ -95,10 +104,15 @@ def _junctions(straight: Unit, spare: Sequence[str], gauge: Gauge) -> Iterator[t
             apart = np.array(
                 [[_unlikeness(a, b) for b in (verge, end)] for a in _edges(put, gauge)]
             )
-            if (apart.min(axis=1) < 0.1).all():
+            if (apart.min(axis=1) < _ALIKE).all():
                 sides = sum(1 << side for side in SIDES if apart[side].argmin())
                 for turn in SIDES:
                     yield turned_sides(sides, turn), Unit(others | {put.turned(turn)})
+
+
+def _is_patterned(put: Put, gauge: Gauge) -> bool:
+    first, *others = _edges(put, gauge)
+    return max(_unlikeness(first, each) for each in others) > 2 * _ALIKE
 
 
 def _edges(put: Put, gauge: Gauge) -> list[Floats]:

@@ -84,7 +84,7 @@ def tiles_of(kit: Meshes, survey: Survey, gauge: Gauge) -> Tiles:
         usable = (m for m in others if m.used or (m.used is None and m.group in groups))
         return [mesh.name for mesh in usable if not (mesh.fixed and can_turn)]
 
-    found, around = _Catalogue(), outdoors(survey, spare("road"), turns, gauge)
+    found, around = _Catalogue(), outdoors(survey, spare("road") + spare("ground"), turns, gauge)
     found.add(jobs.AIR, {AIR: 1})
     found.add(jobs.YARD, around.yard)
     is_clear = {unit: all(gauge.kind(put) == "ground" for put in unit.puts) for unit in around.yard}
