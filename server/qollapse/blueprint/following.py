@@ -13,7 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qollapse.blueprint.kernels.messages import UNIT, Band, Program, look_ahead, raise_costs, sweep
+from qollapse.blueprint.kernels.messages import (
+    UNIT,
+    Band,
+    Costs,
+    Program,
+    look_ahead,
+    raise_costs,
+    sweep,
+)
 from qollapse.blueprint.pruning import Anchors, by_beliefs, pruned
 from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Ints, Words, indices
@@ -220,31 +228,29 @@ def _band(network: Network, nodes: Ints, blueprint: Blueprint) -> Band:
     require_within("table_bytes", 2 * len(source) * states, _NEEDS)
     back = np.empty(len(source), np.int32)
     back[np.lexsort((relation, target, source))] = np.lexsort((-relation, source, target))
-    costs = (np.minimum(_state_costs(network, nodes, local, blueprint), _DEAREST) * UNIT).astype(
-        np.int16, order="C"
-    )
     return Band(
         np.searchsorted(source, np.arange(len(nodes) + 1)).astype(np.int32),
         np.column_stack([target, relation, back]),
-        costs,
+        _state_costs(network, nodes, local, blueprint),
         np.zeros((len(source), states), np.int16),
         np.empty(states, np.int32),
         np.empty(_program(network.outline.relations).length, np.int32),
     )
 
 
-def _state_costs(
-    network: Network, nodes: Ints, local: Ints, blueprint: Blueprint
-) -> NDArray[np.float32]:
-    """A state costs as much as the tiles that it shows."""
-    outline = network.outline
-    if len(outline.tiles) == 1:
-        return np.asarray(blueprint(outline.cell_of[nodes]).take(outline.tiles[0], axis=1))
-    cells = indices((outline.node_of >= 0) & (local[outline.node_of] >= 0))
-    costs = np.zeros((len(nodes), len(outline.option_of)), np.float32)
+def _state_costs(network: Network, nodes: Ints, local: Ints, blueprint: Blueprint) -> Costs:
+    """A state costs as much as the tiles that it shows. Few cells at a time bound the memory."""
+    outline, states = network.outline, len(network.outline.option_of)
+    cells = outline.cell_of[nodes]
+    if len(outline.tiles) > 1:
+        cells = indices((outline.node_of >= 0) & (local[outline.node_of] >= 0))
+    costs = np.zeros((len(nodes), states), np.int16)
     for view in np.unique(outline.view_of[cells]):
-        shown = cells[outline.view_of[cells] == view]
-        costs[local[outline.node_of[shown]]] += blueprint(shown).take(outline.tiles[view], axis=1)
+        own = cells[outline.view_of[cells] == view]
+        for shown in np.array_split(own, 1 + len(own) * states // _BAND_ENTRIES):
+            rows = local[outline.node_of[shown]]
+            more = blueprint(shown).take(outline.tiles[view], axis=1) * UNIT
+            costs[rows] = np.minimum(more + costs[rows], _DEAREST * UNIT)
     return costs
 
 

@@ -15,8 +15,10 @@ from qollapse.engine.relaxing import Request
 from qollapse.engine.terms import with_own_terms
 from qollapse.engine.understanding import understood
 from qollapse.engine.verifying import verified
+from qollapse.learning.drawings import with_excerpts
 from qollapse.model.content import Content, Draft
 from qollapse.model.errors import ImpossibleError, NotFoundError
+from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.task import Method, Task, derived_seed
 from qollapse.model.terms import Stage
@@ -47,7 +49,7 @@ def _way(job: Job, task: Task) -> Iterator[Content]:
     request, run = Request(job), task.run
     while True:
         try:
-            task = replace(task, problem=request.problem)
+            task = _on(task, request.problem)
             stage = _prepared(job, task)
             for drafts in _drafts(job, task, stage):
                 choice, started = Choice(stage, run), time.perf_counter()
@@ -70,10 +72,15 @@ def _way(job: Job, task: Task) -> Iterator[Content]:
             request.relax(error, run)
 
 
+def _on(task: Task, problem: Problem) -> Task:
+    return task if task.problem is problem else replace(task, problem=problem)
+
+
 def _prepared(job: Job, task: Task) -> Stage:
     if METHODS[job.method].compiled:
         warm_up(task.run, job.steered)
     task.run.start_clock(job.time_limit)
+    task = _on(task, with_excerpts(task.problem))
     stage = with_own_terms(understood(task, job.method == "wfc"), job, task)
     if job.method == "wfc" and stage.terms:
         warm_up(task.run)
@@ -82,7 +89,7 @@ def _prepared(job: Job, task: Task) -> Stage:
 
 def _drafts(job: Job, task: Task, stage: Stage) -> Iterator[Iterable[Draft]]:
     """For each content, with its clock started, the drafts to choose from."""
-    entry, task = METHODS[job.method], replace(task, problem=stage.problem)
+    entry, task = METHODS[job.method], _on(task, stage.problem)
     each: Iterator[Iterator[Draft]]
     if job.method == "wfc":
         each = (_tries(entry.load(), replace(task, seed=seed), stage) for seed in task.seeds())

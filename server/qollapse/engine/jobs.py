@@ -111,7 +111,8 @@ def job_of(request: GenerateRequest | SampleRequest, model: Model | None = None)
         (request.count or None) if isinstance(request, SampleRequest) else 1,
         request.start if isinstance(request, SampleRequest) else 0,
     )
-    if len(job.region.size) > 0 and math.prod(job.region.size) <= _MOST_CELLS_KEPT:
+    stroke = job.controls.sketch is not None and job.controls.sketch.revises is not None
+    if len(job.region.size) > 0 and math.prod(job.region.size) <= _MOST_CELLS_KEPT and not stroke:
         # Methods keep their tables with a problem, so a request that comes again costs less.
         key = job.model, request.region.SerializeToString(), request.controls.SerializeToString()
         vars(job)["problem"] = recall(key) or remember(key, job.problem)

@@ -11,7 +11,7 @@ import numpy as np
 
 from qollapse.engine.jobs import Job
 from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.constraints.local import Border, Existing
+from qollapse.model.constraints.local import Border
 from qollapse.model.errors import BadInputError, ImpossibleError, NotFoundError, located
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
@@ -28,10 +28,15 @@ _THINNEST = 3
 class Request:
     def __init__(self, job: Job) -> None:
         asked = self._asked = job.problem
-        existing = asked.controls.existing or Existing((), ())
         self._notes, self._radius = list(job.notes), 0
         # The paper's methods do not propagate, so an edge would only add to their conflicts.
         self._edges = _edges(asked) if job.method in ("wfc", "guided") else []
+        self._additions: list[Need] = []
+        self._loose = self._dropped = np.zeros(asked.topology.count, bool)
+        existing = asked.controls.existing
+        if existing is None or not (existing.additions or len(existing.loose)):
+            self.problem = _within_edges(asked) if self._edges else asked
+            return
         self._loose = _listed(asked, existing.loose) & (asked.existing >= 0)
         self._additions = [
             Need(
@@ -43,10 +48,6 @@ class Request:
             )
             for each in existing.additions
         ]
-        self._dropped = np.zeros_like(self._loose)
-        if not self._additions and not len(existing.loose):
-            self.problem = _within_edges(asked) if self._edges else asked
-            return
         dead, clashing = _misfits(asked, asked.free | self._cells_of(self._additions))
         self._dropped, self._additions = self._loose & dead, _but_for(self._additions, clashing)
         self.problem = self._settled()
@@ -57,7 +58,7 @@ class Request:
         own = [
             note for note in self._asked.model.notes if self._edges or note.kind not in _EDGE_NOTES
         ]
-        return [*own, *self._notes, *_seam(self._asked, indices(self._dropped))]
+        return [*own, *self._notes, *_seam(self._asked, self._dropped)]
 
     def relax(self, error: ImpossibleError | NotFoundError, run: Run) -> None:
         """Give up what lies nearest to a conflict, edges first, and twice as much each time."""
@@ -78,7 +79,7 @@ class Request:
             others = [note for note in self._notes if note.kind != "open-edge"]
             self._notes = [*others, Note("open-edge", message, at=error.at)]
         else:
-            self._dropped |= near & self._loose
+            self._dropped = self._dropped | (near & self._loose)
             self._additions = _but_for(self._additions, near)
         self.problem = self._settled()
 
@@ -178,9 +179,10 @@ def _misfits(problem: Problem, free: Bools) -> tuple[Bools, Bools]:
     return dead, clashing
 
 
-def _seam(problem: Problem, cells: Ints) -> list[Note]:
-    if len(cells) == 0:
+def _seam(problem: Problem, dropped: Bools) -> list[Note]:
+    if not dropped.any():
         return []
+    cells = indices(dropped)
     names = [problem.model.names[tile] for tile in np.unique(problem.existing[cells])]
     message = (
         f"The rules cannot join {len(cells)} of the tiles around the region, so there is a seam "

@@ -22,7 +22,7 @@ POOR = 0.7
 """Results of real levels score up to 0.6 of distance or of copy, and noise scores from 0.8."""
 
 _MIXERS = np.int64(0x5851F42D4C957F2D), np.int64(0x14057B7EF767814F)
-_VOTES = 16
+_VOTES = 8
 """For each window of a content. A large copy holds rare windows, and those vote first."""
 _STEPS = np.array([2**36, 2**18, 1])
 
@@ -90,7 +90,7 @@ class Yardstick:
         offsets = self._own.spots[sources] - spots[voters].repeat(counts)
         offsets, sizes = np.unique(offsets, return_counts=True)
         if len(voters) < len(kinds):
-            placed = self._kinds[kinds] * _MIXERS[0] + spots + offsets[np.argsort(sizes)[-8:], None]
+            placed = self._kinds[kinds] * _MIXERS[0] + spots + offsets[np.argsort(sizes)[-4:], None]
             sizes = (
                 self._placed.take(self._placed.searchsorted(placed), mode="clip") == placed
             ).sum(1)

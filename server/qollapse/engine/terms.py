@@ -5,14 +5,14 @@ from dataclasses import replace
 from qollapse.engine.jobs import Job
 from qollapse.model.task import Task
 from qollapse.model.terms import Stage
-from qollapse.search.footprints import Footprints
+from qollapse.search.footprints import Footprints, has_large_tiles
 from qollapse.search.rerolls import Unlike
 
 
 def with_own_terms(stage: Stage, job: Job, task: Task) -> Stage:
     """Constraints rank first, and wishes last."""
     problem, likeness, terms = stage.problem, job.options.likeness, list(stage.terms)
-    if any(tile.covers for tile in problem.model.tiles):
+    if has_large_tiles(problem.model):
         terms.insert(0, Footprints(problem))
     if problem.controls.shares and job.steered:
         from qollapse.search.shares import share_terms
@@ -21,7 +21,7 @@ def with_own_terms(stage: Stage, job: Job, task: Task) -> Stage:
     if task.problem.controls.unlike:
         terms.append(Unlike(task.problem, stage.tile_of))
     if job.method != "wfc" or not problem.constraints:
-        return replace(stage, terms=terms)
+        return replace(stage, terms=terms) if terms else stage
     from qollapse.levels.graphs import warm
     from qollapse.levels.joining import Joined
     from qollapse.routing.constraints import Constraints

@@ -36,9 +36,10 @@ def verified(job: Job, task: Task, draft: Draft, notes: Sequence[Note]) -> Conte
     notes = (*notes, *draft.notes, *notes_on(problem, draft.cells, scores, way, job))
     if job.options.record_order:
         draft = replace(draft, order=collapse_order(job, draft, task.run).tolist())
-    draft = replace(draft, notes=notes, scores=scores)
+    passed = {name: getattr(draft, name) for name in _PASSED_ON}
+    passed.update(notes=notes, scores=scores)
     return Content(
-        **{name: getattr(draft, name) for name in _PASSED_ON},
+        **passed,
         tiles=problem.model.names,
         size=problem.topology.size,
         valid=len(broken) == 0,

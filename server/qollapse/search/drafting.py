@@ -72,11 +72,11 @@ def drafts(problem: Problem, seed: int, run: Run, likeness: float | None) -> Ite
     alike = likeness_for(problem, likeness)
     loose = with_stops(problem, run) if leaves_constraints(problem, likeness) else problem
     notes = [_TOO_LARGE] * (likeness is None and problem.usually_alike and not alike)
-    effort = 2
+    effort = first = WHOLE_EFFORT // 4
     for number in itertools.count():
         make = partial(_drafted, _Try(derived_seed(seed, -number), run, alike, number, effort))
         try:
-            work, effort = with_shares(problem, loose, alike > 0, make), 2
+            work, effort = with_shares(problem, loose, alike > 0, make), first
         except StalledError:
             effort *= 2
         else:

@@ -48,6 +48,11 @@ class Footprints(HardTerm):
 
 
 @kept
+def has_large_tiles(model: Model) -> bool:
+    return any(tile.covers for tile in model.tiles)
+
+
+@kept
 def _shapes(model: Model) -> tuple[Ints, list[Ints]]:
     """Each tile's shape or -1, and each shape's cells as [cell, axis], its own included."""
     axes, shapes = model.geometry.dimensions, dict[tuple[int, ...], int]({(): -1})

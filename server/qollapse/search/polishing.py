@@ -66,7 +66,7 @@ def polished(
             number > 1 and not polisher.copy.any() and gain + last < 2 * _ENOUGH * focus.sum()
         ):
             break
-    if mended or not guide.reuse_penalty:
+    if mended or not guide.torn:
         return replace(work, cells=cells)
     flaw = mismatch(polisher.judge)
     return replace(work, cells=cells, flaw=flaw * (flaw > _POOR))

@@ -12,6 +12,8 @@ from qollapse.model.arrays import Floats, Ints, Words
 
 _LEAST_PENALTY = 0.25
 """Even a small gap pays some, or the background would fill it."""
+_TORN = 0.3
+"""Of the cells. Seams alone account for fewer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Guide:
     """From 0 to 1. With 0 only windows that the sample lacks cost anything, so all stays local."""
     domains: Words
     """What each cell may be changed to."""
+    torn: bool = False
+    """Whether the rules kept much of the draft from following, so that another may do better."""
 
 
 def like_sample(
@@ -36,7 +40,9 @@ def like_sample(
     if problem.controls.sketch is None:
         features = synthesized(site, likeness, wanted, penalty, run)
         cells = follower.fill(features.costs, effort, where_matched(site, features))
-        return cells, Guide(site, features, likeness, wanted, penalty, follower.base)
+        alike, wished = site.pyramid.alike, site.pyramid.tiles[features.matches]
+        torn = (alike[cells[site.cells]] != alike[wished])[site.free].mean() > _TORN
+        return cells, Guide(site, features, likeness, wanted, penalty, follower.base, bool(torn))
     features, anchors = painted(site, wanted, before, run), where_painted(site)
     cells = follower.fill(features.costs, effort, anchors)
     domains = holding(site, follower.base, anchors, features.stamped, cells)

@@ -45,7 +45,8 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
         plain = int(np.bincount(pyramid.tiles[shown]).argmax())
         sources = np.full(len(cells), -1, np.int32)
         for layer in range(_LAYERS):
-            holes = indices(sources < 0)
+            if not len(holes := indices(sources < 0)):
+                break
             found = _patches(site, cells[holes], pyramid.homes(follows), plain + 4096 * layer)
             sources[holes] = np.where(shown[found], found, -1)
         patched[cells] = sources
@@ -73,8 +74,9 @@ def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
             offset = tuple(sign * (each == axis) for each in range(3))
             if offset in window.offsets:
                 place = window.offsets.index(offset)
+                going = indices(sources >= 0)
                 for taken in range(_PATCH // 2):
-                    going = (steps * sign > taken) & (sources >= 0)
+                    going = going[(steps[going] * sign > taken) & (sources[going] >= 0)]
                     reached = pyramid.places[sources[going], place]
                     sources[going] = np.where(reached & 3 == REAL, reached >> 2, -1)
     found: Ints = sources
