@@ -1,12 +1,13 @@
 """How much contents look like the ten levels, what that costs, and how quick a stroke is.
 
-python -m benchmarks.likeness [--seeds N] [levels] [scale] [stroke]
+python -m benchmarks.likeness [--seeds N] [levels] [scale] [stroke] [stacks] [huge]
 
 Times are wall time for a whole request, with the kernels loaded. Each level's first content also
 pays for preparing its sample.
 """
 
 import argparse
+import math
 import multiprocessing
 import resource
 import statistics
@@ -19,6 +20,7 @@ import numpy as np
 
 import qollapse
 from qollapse.engine.generation import warm_up
+from tests.support.data import DATA
 from tests.support.likeness import (
     LEVELS,
     PAINTS,
@@ -26,6 +28,7 @@ from tests.support.likeness import (
     distance,
     drawn,
     ids,
+    largest_copy,
     level_path,
     overlap,
     ring_and_blobs,
@@ -46,12 +49,16 @@ def row(name: str, numbers: Any) -> None:
 
 
 def levels(seeds: int) -> None:
-    print("| Level | Distance 1 | Distance 3 | Worst | Copied | Overlap | Seconds | Plain |")
+    print(
+        print(
+            "| Level | Distance 1 | 3 | Worst | Copied | Largest copy | Overlap | Seconds | Plain |"
+        )
+    )
     rows = []
     for name in LEVELS:
         model, sample = qollapse.load(level_path(name)), drawn(name)
         times, results = zip(
-            *(timed(model, size=(64, 64), seed=seed) for seed in range(seeds)), strict=True
+            *(timed(model, size=(64, 64), seed=seed) for seed in range(1, seeds + 1)), strict=True
         )
         grids = [ids(result) for result in results]
         thirds = [distance(grid, sample, 3) for grid in grids]
@@ -62,6 +69,7 @@ def levels(seeds: int) -> None:
                 statistics.mean(thirds),
                 max(thirds),
                 statistics.mean(copied(grid, sample) for grid in grids),
+                statistics.mean(largest_copy(grid, sample) for grid in grids),
                 statistics.mean(overlap(grids[n - 1], grids[n], sample) for n in range(seeds)),
                 statistics.median(times),
                 distance(ids(plain), sample, 3),
@@ -119,8 +127,45 @@ def stroke(_: int) -> None:
             row(name, [statistics.median(times), max(times)])
 
 
+def stacks(seeds: int) -> None:
+    """Maps of several layers against one of a single layer, without play and entities."""
+    print("| Map | Distance 3 | Seconds | Per cell, against blowharder |")
+    usual = 0.0
+    for path, size in (
+        (level_path("blowharder"), (64, 64)),
+        (DATA / "games/cotton/spyder_cotton_town.tmx", (120, 120)),
+        (DATA / "games/taba/taba_town.tmx", (96, 90)),
+    ):
+        model, plain = qollapse.load(path), {"play": "off", "entities": False}
+        runs = [timed(model, size=size, seed=seed, **plain) for seed in range(1, seeds + 1)]
+        seconds = statistics.median(each for each, _ in runs)
+        usual = usual or seconds / math.prod(size)
+        far = statistics.mean(result.scores.distance or 0 for _, result in runs)
+        row(path.stem, [far, seconds, seconds / math.prod(size) / usual])
+
+
+def _huge_costs(kind: str) -> list[float]:
+    warm_up()
+    sample = np.tile(drawn("blowharder"), (32, 36))[:2000, :2000]
+    if kind == "4,000 tiles":
+        houses = np.arange(1, 4001).reshape(250, 4, 4)[np.arange(1600) % 250]
+        yards = np.pad(houses, ((0, 0), (0, 1), (0, 1))).reshape(40, 40, 5, 5)
+        sample = yards.swapaxes(1, 2).reshape(200, 200)
+    started = time.perf_counter()
+    model = qollapse.learn(sample)
+    learning, filling = time.perf_counter() - started, timed(model, size=(64, 64), seed=1)[0]
+    return [learning, filling, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]
+
+
+def huge(_: int) -> None:
+    print("| Sample | Learning, s | Filling 64×64, s | Peak MB |")
+    for kind in ("2000×2000", "4,000 tiles"):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            row(kind, pool.submit(_huge_costs, kind).result())
+
+
 def main() -> None:
-    parts = {each.__name__: each for each in (levels, scale, stroke)}
+    parts = {each.__name__: each for each in (levels, scale, stroke, stacks, huge)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
     parser.add_argument("--seeds", type=int, default=5)

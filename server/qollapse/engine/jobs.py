@@ -25,7 +25,7 @@ from qollapse.wire.values import from_message
 _MOST_CELLS_KEPT = 128 * 128
 """Setting up a larger region is a small part of filling it."""
 _STEERED_SECONDS = 1
-"""What each thousand cells add to the default time limit, where a large region is steered."""
+"""For each thousand cells of a large steered region: ten times what real levels take."""
 
 
 @dataclass(frozen=True, eq=False)

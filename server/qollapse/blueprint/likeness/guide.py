@@ -42,7 +42,9 @@ def like_sample(
         cells = follower.fill(features.costs, effort, where_matched(site, features))
         alike, wished = site.pyramid.alike, site.pyramid.tiles[features.matches]
         torn = (alike[cells[site.cells]] != alike[wished])[site.free].mean() > _TORN
-        return cells, Guide(site, features, likeness, wanted, penalty, follower.base, bool(torn))
+        return cells, Guide(
+            site, features, likeness, wanted, penalty, follower.base, site.is_rich and bool(torn)
+        )
     features, anchors = painted(site, wanted, before, run), where_painted(site)
     cells = follower.fill(features.costs, effort, anchors)
     domains = holding(site, follower.base, anchors, features.stamped, cells)

@@ -33,6 +33,8 @@ _AT_HOME = 0.85
 """Of the greatest depth. It leaves enough homes that patches differ."""
 _HEIGHT = 8.0
 """In a fully layered sample, a third of the height then costs as much as a wrong window."""
+_CHANCE_LAYERING = 0.1
+"""A map seen from above has this much by chance, and its parts should be free to move."""
 _SHRINK = 0.7
 """Each scale has half the cells of the last."""
 
@@ -152,7 +154,9 @@ class Pyramid:
 
     def heights(self, height: Values, variance: float) -> Values:
         """Scaled so that the square of a difference is its cost."""
-        strength = _HEIGHT * self.layering**2 * variance * len(self.window.offsets)
+        strength = (
+            _HEIGHT * max(self.layering - _CHANCE_LAYERING, 0) * variance * len(self.window.offsets)
+        )
         return (height * math.sqrt(strength)).astype(np.float32)
 
     def homes(self, paint: Bools) -> Ints:

@@ -37,6 +37,8 @@ class Site:
         """The share of the cells to fill that lie away from drawn ones. A small gap should go on
         as its surroundings do, and not hold some of everything."""
         richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
+        self.is_rich = richness > 0
+        """Otherwise the sample has so few windows that no draft can be made of them alone."""
         self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
         """A large region gets less search if its sample has few windows to choose from."""
         topology, own = problem.whole or (problem.topology, slice(None))
