@@ -20,12 +20,12 @@ ROOMS = [
 
 def rooms(**arguments):
     model = qollapse.learn(grid(ROOMS))
-    return qollapse.generate(model, **{"size": (16, 12), "seed": 1, "likeness": 0} | arguments)
+    return qollapse.generate(model, **{"size": (16, 12), "seed": 1} | arguments)
 
 
 def test_a_frame_is_kept_and_can_be_overruled():
     assert (border(rooms().names), kinds(rooms())) == ({"#"}, ["frame"])
-    free = qollapse.generate(qollapse.learn(grid(ROOMS), ground=False), seed=1, likeness=0)
+    free = qollapse.generate(qollapse.learn(grid(ROOMS), ground=False), seed=1)
     assert (border(free.names), kinds(free)) == ({"#", "."}, [])
 
 

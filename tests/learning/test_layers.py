@@ -36,7 +36,7 @@ def test_an_object_stands_on_every_ground_of_its_kind_and_on_no_other():
 
 
 def test_no_object_is_cut_by_the_edge():
-    results = qollapse.sample(park_model(), 20, size=(12, 4), seed=1, likeness=0)
+    results = qollapse.sample(park_model(), 20, size=(12, 4), seed=1)
     upper = np.array([np.char.partition(each.names.astype(str), "+")[..., 2] for each in results])
     assert (upper == "crown").sum() == (upper == "trunk").sum() > 0
     assert not {*upper[:, 0].flat} & {"trunk"}
