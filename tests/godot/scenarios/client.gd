@@ -188,7 +188,9 @@ func test_a_hosted_sidecar_is_called_over_tls_with_its_token() -> void:
 	var files := {"--tls-key": "key.pem", "--tls-cert": "certificate.pem", "--token-file": "token"}
 	for option: String in files:
 		words.append_array([option, OS.get_user_data_dir().path_join(files[option])])
+	OS.set_environment("QOLLAPSE_MAX_MESSAGE_BYTES", "10000")
 	var pid := OS.create_process(words[0], words.slice(1))
+	OS.unset_environment("QOLLAPSE_MAX_MESSAGE_BYTES")
 	_client.url = "https://localhost:" + port
 	_client.tls_options = TLSOptions.client(certificate)
 	_client.keep_trying = true
@@ -196,6 +198,9 @@ func test_a_hosted_sidecar_is_called_over_tls_with_its_token() -> void:
 	fails(await _client.sample(PIPES).wait(), "forbidden", "token")
 	_client.token = "open-sesame-0123456789"
 	succeeds(await _client.sample(PIPES.merged({"count": 3})).wait())
+	var vast := PIPES.merged({"backend": "x".repeat(3_000_000)})
+	fails(await _client.generate(vast), "too-large", "")
+	fails(await _client.sample(vast).wait(), "too-large", "")
 	OS.kill(pid)
 
 

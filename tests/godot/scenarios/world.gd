@@ -308,6 +308,10 @@ func test_baked_chunks_load_with_no_sidecar_and_equal_the_live_ones() -> void:
 	same(Maps.cells(baked.target), Maps.cells(live.target))
 	live.random_seed += 1
 	fails(await live.bake("user://mon monde", Rect2i(0, 0, 1, 1)), "bad-input", "another world")
+	live.restart()
+	await live.chunk_loaded
+	baked.load_state(live.save_state())
+	fails(await baked.failed, "bad-input", "saved in another world")
 
 
 func test_a_folder_from_the_bake_command_loads() -> void:
