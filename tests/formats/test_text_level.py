@@ -143,7 +143,7 @@ def test_too_many_cells_are_refused(text, monkeypatch):
 
 
 def test_a_level_is_written_under_its_samples_extension(tmp_path):
-    result = qollapse.generate(read("a.map", "\n".join(ROOM)), seed=1, likeness=0)
+    result = qollapse.generate(read("a.map", "\n".join(ROOM)), seed=1)
     result.save(tmp_path / "b.map")
     assert (tmp_path / "b.map").read_text().splitlines() == list(map("".join, result.names))
 

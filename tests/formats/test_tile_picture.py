@@ -105,14 +105,14 @@ def test_a_written_picture_reads_back_at_any_scale_and_offset(count, size, scale
     first = read("a.png", png(drawn(art(count, *size), cells)))
     assert same_but_for_names(first.learned.samples[0].cells, cells)
     names = np.array(first.names)[np.reshape(first.learned.samples[0].cells, cells.shape)]
-    written = np.asarray(qollapse.generate(first, existing=names, likeness=0).picture())
+    written = np.asarray(qollapse.generate(first, existing=names).picture())
     shot = written.repeat(scale, axis=0).repeat(scale, axis=1)[cropped[1] :, cropped[0] :]
     whole = cells[int(cropped[1] > 0) :, int(cropped[0] > 0) :]
     assert same_but_for_names(read("b.PNG", png(shot)).learned.samples[0].cells, whole)
 
 
 def test_a_written_map_comes_with_its_tile_set(tmp_path):
-    result = qollapse.generate(read("a.png", png(drawn(art(5), level(5)))), seed=1, likeness=0)
+    result = qollapse.generate(read("a.png", png(drawn(art(5), level(5)))), seed=1)
     result.save(tmp_path / "a.tmj")
     gids = np.reshape(json.loads((tmp_path / "a.tmj").read_text())["layers"][0]["data"], (12, 14))
     atlas = np.asarray(Image.open(tmp_path / "a.tiles.png"))
@@ -134,7 +134,7 @@ def test_a_picture_with_clear_cells_is_completed(tmp_path):
     begun = np.dstack([pixels] * 3 + [np.full_like(pixels, 255)])
     begun[16:40, 24:64] = 0
     (tmp_path / "b.png").write_bytes(png(begun))
-    done = np.asarray(qollapse.generate(model, existing=tmp_path / "b.png", likeness=0).picture())
+    done = np.asarray(qollapse.generate(model, existing=tmp_path / "b.png").picture())
     assert (done[..., 3] == 255).all()
     assert (done == begun)[begun[..., 3] > 0].all()
     begun[8, 16, 0] += 1
