@@ -33,7 +33,7 @@ def test_a_new_level_joins_an_otherwise_unchanged_copy_of_a_real_project(name, s
     drawn = np.array(model.names)[as_drawn(model).cells].astype(int).tolist()
     assert drawn == int_grid(original["levels"][0])
 
-    result = qollapse.generate(model, size=(20, 12), seed=5, likeness=0)
+    result = qollapse.generate(model, size=(20, 12), seed=5)
     result.save(tmp_path / "copy.ldtk")
     text = (tmp_path / "copy.ldtk").read_text()
     picture = json.loads(text)["defs"]["tilesets"][0]["relPath"]
