@@ -51,7 +51,9 @@ func test_a_grid_map_is_sketched_by_the_names_of_its_items() -> void:
 		func(at: Vector2i) -> Vector3i: return Vector3i(at.x, 0, at.y)
 	)
 	succeeds(await fill.paint(cells, "decoration-forest"))
-	expect(cells.map(fill.target.get_cell_item).count(1) > 56)
+	# The sample's forest has clearings, and so has a painted one.
+	var items := cells.map(fill.target.get_cell_item)
+	expect(items.count(1) > 48 and items.count(1) + items.count(0) == 64, items)
 	same(fill.target.get_used_cells().size(), 400)
 
 
