@@ -42,7 +42,8 @@ func test_a_bank_gives_a_fill_that_tells_where_its_shots_came_from() -> void:
 	var fill := filler(null, Rect2i(0, 0, 8, 8), layer(null))
 	fill.model = "pipes"
 	fill.method = QollapseFill.Method.GUIDED
-	fill.bank = load("res://v3/pipes.qbank")
+	fill.bank = QollapseBank.new()
+	fill.bank.data = FileAccess.get_file_as_bytes("res://v3/pipes.qbank")
 	var outcome := await fill.fill()
 	succeeds(outcome)
 	same(
