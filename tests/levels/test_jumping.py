@@ -96,3 +96,8 @@ def test_a_closed_room_is_a_side_view_if_its_entities_rest_on_floors():
     rows += ["............", ".P.....m...."]
     text = " ".join(["#" * 14, "#............#", *(f"#{row}#" for row in rows), "#" * 14])
     assert note(qollapse.generate(level_model(text), seed=1), "play").details["mode"] == "jump"
+
+
+def test_solid_alone_means_walking():
+    result = qollapse.generate(level_model(HILLS), seed=1, solid="#")
+    assert note(result, "play").details["mode"] == "walk"

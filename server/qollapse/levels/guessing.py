@@ -44,7 +44,8 @@ def reading_of(model: Model, asked: Play | None) -> Reading:
     if given.mode == "off" or not (play.solid or asked):
         return reading.under(mode="off", jump=(), body=(), keys=())
     reading = reading.under(goal=play.goal or _named_once(reading, words.GOALS) or _far(reading))
-    mode = play.mode or ("jump" if play.jump or _is_side_view(reading) else "walk")
+    walks = given.solid and not (given.ladder or given.platform)
+    mode = play.mode or ("jump" if play.jump or (not walks and _is_side_view(reading)) else "walk")
     reading = reading.under(mode=mode, body=play.body or _body(reading, mode))
     if mode == "jump" and not play.jump:
         reading = reading.under(jump=_least_jump(reading))

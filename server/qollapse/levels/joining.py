@@ -99,10 +99,10 @@ class Joined(HardTerm):
         return unplayable("stray", message, self.topology.position(stray))
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
-        return self.plans(cells, int(random.integers(2**32)))
+        return self.plans(cells, int(random.integers(2**32)), spree=2)
 
-    def plans(self, cells: Ints, seed: int) -> Iterator[Repair]:
-        """The strays take turns, so that a stubborn one holds no other up."""
+    def plans(self, cells: Ints, seed: int, spree: int = 1) -> Iterator[Repair]:
+        """The strays take turns, a `spree` of plans each, so a stubborn one holds up no other."""
         piece = self.pieces(cells)
         sizes = self.sizes(piece)
         strays = [each for each in indices(sizes > 0).tolist() if each != sizes.argmax()]
@@ -110,8 +110,8 @@ class Joined(HardTerm):
         failed = np.zeros(len(cells), np.int32)
         if piece.max() < 0:
             yield from self._beginnings(seed)
-        for turn, stray in itertools.product(range(_ROUNDS), strays):
-            own = piece == stray
+        for first, stray, more in itertools.product(range(0, _ROUNDS, spree), strays, range(spree)):
+            own, turn = piece == stray, first + more
             if self._fills(int(sizes[stray]), int(sizes.sum()), turn) and not self.fixed[own].any():
                 filler = Need(indices(own), plainest(~self.members, self._toll))
                 yield Repair(needs=[Need(indices(own), ~self.members)], wishes=[filler])

@@ -20,6 +20,8 @@ _THIN = 0.35
 """A network covers less of the sample than this, and so little of it is open space or frame."""
 _OPEN_SPACE = 5
 """A square this wide fits into a lake, and into no road."""
+_CANDIDATES = 12
+"""What reaches across a sample is among its commonest tiles."""
 _LEAST_CELLS = 12
 """A shorter line spans a small sample by chance."""
 
@@ -59,7 +61,9 @@ def _candidates(example: Example, paving: Bools | None, ground: Bools) -> Iterat
     if paving is not None and (paved := holding(paving, cells)).any():
         within = np.bincount(cells[_largest(example.topology, paved)], minlength=count)
         yield 2 * within > counts
-    for tile in indices((counts >= _LEAST_CELLS) & ~ground).tolist():
+    least = max(_LEAST_CELLS, _MOST * min(example.topology.box[:2]))
+    common = np.argsort(-counts, kind="stable")[:_CANDIDATES]
+    for tile in common[(counts[common] >= least) & ~ground[common]].tolist():
         yield _with_crossings(example, np.arange(count) == tile, counts.astype(np.int32))
 
 

@@ -52,6 +52,9 @@ class Placer:
         """Before the first lock: what opens one goes here, and so do teleporters."""
         self._reach: Reach | None = None
         self._held = np.zeros((2, len(cells) + 1), np.int32)
+        self._covers: dict[int, Ints] = {}
+        width, height, _ = self.topology.box
+        self._strides = np.array([1, width, width * height], np.int32)
         self._crowds: dict[str, Ints] = {}
         self._costs: dict[Members, tuple[Ints, Costs]] = {}
         self._spaced = [
@@ -92,46 +95,36 @@ class Placer:
         if len(places) > most and not self._spaced:
             best = np.argpartition(costs, most)[:most]
             places, costs = places[best], costs[best]
-        at = points(self.topology, places)
         for member, feet in zip(members, group.feet, strict=True):
-            own = cells_at(self.topology, at[:, None] + feet[:: len(feet) // (4 * SMALL) + 1])
-            costs += BAD * self._held[self._layer(member, feet)][own].any(axis=1)
+            own = places[:, None] + feet[:: len(feet) // (4 * SMALL) + 1] @ self._strides
+            costs += BAD * self._layer(member, feet).take(own, mode="clip").any(axis=1)
             for sources, distance in self._spaced:
                 others = [c.cell or 0 for c in self.copies if c.source in sources]
                 if member in sources and others:
                     near = self.topology.widened(marked(self.topology, others), distance - 1)
-                    costs += NEVER * near[cells_at(self.topology, at + self._offset(group, member))]
+                    own = places + self._offset(group, member) @ self._strides
+                    costs += NEVER * near.take(own, mode="clip")
         return int(places[costs.argmin()]) if costs.min(initial=worst) < worst else None
 
     def put(self, members: Members, origin: int) -> None:
-        group = group_of(self.cast.states, members)
+        group, axes = group_of(self.cast.states, members), len(self.topology.size)
+        shift = (points(self.topology, origin) - group.origin)[:axes]
         for member, feet in zip(members, group.feet, strict=True):
             thing = self.cast.things[member]
-            shift = points(self.topology, origin) - group.origin
-            at = np.add(thing.at or [0] * len(self.topology.size), shift[: len(self.topology.size)])
-            own = points(self.topology, origin) + self._offset(group, member)
-            cell = int(cells_at(self.topology, own))
-            path = self._path(thing, cell)
-            self.copies.append(
-                replace(
-                    thing,
-                    at=at.tolist(),
-                    cell=cell,
-                    source=member,
-                    sample=0,
-                    links={},
-                    path=path,
-                    image_data=b"",
-                )
+            cell = origin + int(self._offset(group, member) @ self._strides)
+            at, path = np.add(shift, thing.at or 0).tolist(), self._path(thing, cell)
+            copy = replace(thing, at=at, cell=cell, source=member, path=path)
+            self.copies.append(replace(copy, sample=0, links={}, image_data=b""))
+            self._covers[len(self.copies)] = (origin + feet @ self._strides).clip(
+                0, len(self.cells)
             )
-            self._note(self.copies[-1], feet, 1)
+            self._note(1)
 
     def take_back(self, count: int) -> None:
         """All but the first `count` copies."""
         while len(self.copies) > count:
-            copy = self.copies.pop()
-            assert copy.source is not None
-            self._note(copy, group_of(self.cast.states, (copy.source,)).feet[0], -1)
+            self._note(-1)
+            self.copies.pop()
 
     def hold(self, entity: Entity) -> None:
         """Leave its cells to an entity that is there already."""
@@ -144,10 +137,12 @@ class Placer:
             places, costs = self._costs[members]
             costs[places == origin] = NEVER
 
-    def _note(self, copy: Entity, feet: Ints, times: int) -> None:
+    def _note(self, times: int) -> None:
+        """Count the last copy in, or out again."""
+        copy, own = self.copies[-1], self._covers[len(self.copies)]
         assert copy.source is not None
         self.tally[copy.source] += times
-        self._held[self._layer(copy.source, feet), footprint(copy, self.topology)] += times
+        self._layer(copy.source, own)[own] += times
         wanted = max(self.cast.counts[self.cast.sorts[copy.source]] * self.scale, 1)
         radius = int((self.scale * self.cast.area / wanted) ** 0.5 / 2) + 1
         box = [
@@ -161,9 +156,10 @@ class Placer:
             self._crowds[kind] = np.zeros(len(self.cells), np.int32)
         return self._crowds[kind]
 
-    def _layer(self, member: int, feet: Ints) -> int:
-        """Zones keep apart from each other, and may lie across all else."""
-        return int(len(feet) > SMALL and not self.cast.reading.natures[member])
+    def _layer(self, member: int, feet: Ints) -> Ints:
+        """How many copies hold each cell. Zones keep apart, and may lie across all else."""
+        held: Ints = self._held[int(len(feet) > SMALL and not self.cast.reading.natures[member])]
+        return held
 
     def _shortlist(self, group: Group) -> tuple[Ints, Costs]:
         """So that a copy costs no more on a large map."""

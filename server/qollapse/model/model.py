@@ -94,7 +94,8 @@ class Model:
             return self.meanings[name]
         if name in self.kinds:
             raise BadInputError(f"{quote(name)} is a kind of entity, and only tiles will do here.")
-        raise unknown("tile or kind" if self.kinds else "tile", name, [*self.kinds, *self.meanings])
+        kinds = [entity.kind for entity in (self.learned.entities if self.learned else ())]
+        raise unknown("tile or kind" if kinds else "tile", name, [*kinds, *self.meanings])
 
     def tile_set(self, names: Iterable[str]) -> Bools:
         chosen = np.zeros(len(self.tiles), bool)
