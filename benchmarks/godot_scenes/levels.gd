@@ -1,5 +1,5 @@
 extends SceneTree
-# Saves ten levels of knight at 1.5 times its sides, twice. Prints JSON.
+# Saves ten levels of knight twice, at 1.5 times its sides or at SIZE. Prints JSON.
 
 
 func _initialize() -> void:
@@ -19,6 +19,9 @@ func _make(random_seed: int) -> Dictionary:
 	filler.sample = level
 	filler.entity_root = level
 	filler.region = Rect2i(drawn.position, drawn.size * 1.5)
+	if OS.has_environment("SIZE"):
+		var size: Array = JSON.parse_string(OS.get_environment("SIZE"))
+		filler.region.size = Vector2i(size[0], size[1])
 	filler.jump_velocity = -300
 	filler.speed = 130
 	filler.random_seed = random_seed
