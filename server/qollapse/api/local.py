@@ -3,7 +3,7 @@
 import os
 from collections.abc import Generator
 
-from qollapse.engine.extras import contents
+from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
 from qollapse.model.content import Content
 from qollapse.model.controls import Controls

@@ -218,7 +218,8 @@ def _entity_json(entity: Entity) -> dict[str, Any]:
 
 def saved_circuits(folder: Path) -> list[Path]:
     """The files that `save_circuits` may replace."""
-    return [folder / _OUTCOMES, *folder.glob("circuit-[0-9][0-9][0-9][0-9].qasm")]
+    numbered = (folder.glob(f"{kind}-[0-9][0-9][0-9][0-9].qasm") for kind in ("circuit", "device"))
+    return [folder / _OUTCOMES, *(path for paths in numbered for path in paths)]
 
 
 def _camel_case(name: str) -> str:

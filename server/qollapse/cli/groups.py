@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
@@ -66,16 +65,6 @@ class Group:
                 value = arguments[name]
                 arguments[name] = list(map(read, value)) if flag.each else read(value)
         return arguments
-
-    @property
-    def paths(self) -> list[Path]:
-        """The files that were named. No output may take the place of one."""
-        paths: list[Path] = []
-        for _, name, flag in self.flags():
-            if name in self.given and flag.notation.endswith("FILE"):
-                values = self.given[name] if flag.each else [self.given[name]]
-                paths += (Path(re.sub(".*=", "", v)) if isinstance(v, str) else v for v in values)
-        return [path for path in paths if path.is_file()]
 
 
 def parameter(name: str, hint: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:

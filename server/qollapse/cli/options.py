@@ -44,10 +44,6 @@ class ModelOptions(Group):
 
         return load(*self.models, **self.arguments())
 
-    @property
-    def paths(self) -> list[Path]:
-        return [path for path in map(Path, self.models) if path.is_file()] + super().paths
-
 
 class RegionOptions(Group):
     panels: ClassVar = {"Region": options.RegionArguments}

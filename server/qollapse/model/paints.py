@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError, listing, located, unknown
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.tiles import Tile
 from qollapse.model.topology import Topology, size_text
@@ -31,14 +31,10 @@ class Paint(NamedTuple):
         return np.isin(np.arange(len(model.tiles)), self.tiles)
 
 
-_paints: WeakKeyDictionary[Model, dict[str, Paint]] = WeakKeyDictionary()
-
-
+@kept
 def paints_of(model: Model) -> dict[str, Paint]:
     """Every name that a sketch may use. A terrain or a socket takes in a tile of its name."""
-    if model not in _paints:
-        _paints[model] = _blocks(model) | _tiles(model) | _surfaces(model)
-    return _paints[model]
+    return _blocks(model) | _tiles(model) | _surfaces(model)
 
 
 def socket_name(socket: str) -> str:

@@ -1,10 +1,12 @@
 """A quick proof that a small content obeys its rules, for streams of thousands a second."""
 
-from weakref import WeakKeyDictionary
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
 from qollapse.model.arrays import Ints
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 
 _MOST_ENTRIES = 1 << 18
@@ -37,19 +39,21 @@ class _Shortcut:
         return int(np.count_nonzero(tests)) == len(tests)
 
 
-_shortcuts: WeakKeyDictionary[Problem, _Shortcut | None] = WeakKeyDictionary()
-
-
 def surely_obeys_rules(problem: Problem, cells: Ints) -> bool:
     """True only if each cell has a tile whose first merged rule matches with a positive weight."""
-    shortcut = _shortcuts.get(problem)
-    if shortcut is None:
-        # The tables pay only for a problem that comes again.
-        if problem not in _shortcuts or not _suits(problem):
-            _shortcuts[problem] = None
-            return False
-        shortcut = _shortcuts[problem] = _Shortcut(problem)
-    return shortcut.passes(cells)
+    # The tables pay only for a problem that comes again.
+    shortcut = _shortcut(problem) if next(_visits(problem)) else None
+    return shortcut is not None and shortcut.passes(cells)
+
+
+@kept
+def _visits(problem: Problem) -> Iterator[int]:
+    return itertools.count()
+
+
+@kept
+def _shortcut(problem: Problem) -> _Shortcut | None:
+    return _Shortcut(problem) if _suits(problem) else None
 
 
 def _suits(problem: Problem) -> bool:

@@ -7,7 +7,7 @@ from google.protobuf.message import Message
 
 from qollapse.engine.checking import check
 from qollapse.engine.description import describe
-from qollapse.engine.extras import contents
+from qollapse.engine.generation import contents
 from qollapse.engine.jobs import job_of
 from qollapse.engine.sources import remembered, resolve
 from qollapse.engine.worlds import chunks

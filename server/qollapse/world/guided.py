@@ -1,7 +1,6 @@
 """How a `guided` world solves a block: every free choice in it is a measurement."""
 
 from functools import lru_cache
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from qollapse.model.arrays import Floats, Ints
 from qollapse.model.constraints.local import Existing, WeightMap
 from qollapse.model.controls import Controls
 from qollapse.model.limits import require_within
+from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
@@ -32,17 +32,13 @@ _SPACINGS = {
 }
 """As for `wfc`, but a node costs a thousand times as much, so deep blocks are narrower."""
 
-_models: WeakKeyDictionary[Section, Model] = WeakKeyDictionary()
-
 
 class GuidedSolver:
     """A rim must keep its states, not only its tiles. So each state is handed over as a tile."""
 
     def __init__(self, section: Section, options: Options, backend: str) -> None:
         backend_named(backend)
-        if section not in _models:
-            _models[section] = _model_of_states(section)
-        self._section, self._model = section, _models[section]
+        self._section, self._model = section, _model_of_states(section)
         self._options, self._backend = options, backend
         self.spacing = _SPACINGS[len(section.size), len(section.axes)]
         self._maps = lru_cache(self._weight_maps)
@@ -83,6 +79,7 @@ def _weights(section: Section) -> Floats:
     return np.asarray(allowed * shares)
 
 
+@kept
 def _model_of_states(section: Section) -> Model:
     require_within("tiles", len(section.states), "a guided world of this model needs")
     lattice = section.model.geometry

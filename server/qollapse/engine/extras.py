@@ -1,1 +1,0 @@
-from qollapse.engine.generation import contents as contents
