@@ -15,8 +15,8 @@ from qollapse.model.note import Note
 from qollapse.model.region import Region
 from qollapse.model.run import Run
 
-_TRIAL = (32, 32, 8)
-"""The largest region of a trial: room for a few rooms or houses, in a tenth of a second."""
+_TRIAL = (8, 32)
+"""The least and largest side of a trial. The latter has room for a few houses."""
 _BETTER = 0.1
 """Seeds alone differ by half as much."""
 _SECONDS = 10
@@ -27,7 +27,9 @@ def best_reading(model: Model, lesson: Lesson) -> Model:
     """Each is measured against the level as it was drawn, with its blanks counted as a tile."""
     model = with_supports(model, lesson)
     assert model.learned is not None
-    if model.patterns is not None or min(model.learned.samples[0].size[:2]) < _TRIAL[2]:
+    width, height, *depth = model.learned.samples[0].size
+    # Flat windows say little of shapes that stand.
+    if model.patterns is not None or min(width, height) < _TRIAL[0] or depth > [1]:
         return model
     for option, value, note in _other_readings(model, lesson):
         if (first := _distance(model)) > POOR:
@@ -76,7 +78,7 @@ def _distance(model: Model) -> float:
 
     assert model.learned is not None
     grid, run = model.learned.samples[0], Run()
-    size = [min(sides) for sides in zip(grid.size, _TRIAL, strict=False)]
+    size = [min(side, _TRIAL[1]) for side in grid.size]
     problem = Request(Job(model, Region(size, layout=grid.layout), seed=0)).problem
     warm_up()
     run.start_clock(_SECONDS)
