@@ -76,7 +76,7 @@ def with_excerpts(problem: Problem) -> Problem:
 @kept
 def _excerpted(model: Model) -> Model:
     assert model.learned is not None
-    if all(len(grid.cells) <= _MOST_CELLS for grid in model.learned.samples):
+    if all(len(grid.cells) <= _room_for(grid) for grid in model.learned.samples):
         return model
     return replace(
         model, learned=replace(model.learned, samples=[*map(excerpt, model.learned.samples)])
@@ -85,9 +85,9 @@ def _excerpted(model: Model) -> Model:
 
 def excerpt(grid: SampleGrid, blank: int = BLANK) -> SampleGrid:
     """A huge grid as bands along each axis, with two lines of `blank` between them."""
-    if len(grid.cells) <= _MOST_CELLS:
+    if len(grid.cells) <= _room_for(grid):
         return grid
-    cells, room = np.reshape(grid.cells, grid.size[::-1]), float(_MOST_CELLS)
+    cells, room = np.reshape(grid.cells, grid.size[::-1]), float(_room_for(grid))
     for done, axis in enumerate(np.argsort(cells.shape).tolist()):
         side, most = cells.shape[axis], int(room ** (1 / (cells.ndim - done)))
         # Even lengths and places keep a staggered layout what it is.
@@ -99,3 +99,8 @@ def excerpt(grid: SampleGrid, blank: int = BLANK) -> SampleGrid:
             ends = [(0, int(each == axis)) for each in range(cells.ndim)]
             cells = np.pad(cells, ends, constant_values=blank).take(lines, axis)
     return SampleGrid(cells.shape[::-1], cells.ravel().tolist(), grid.layout)
+
+
+def _room_for(grid: SampleGrid) -> int:
+    """A house of voxels has many cells and is still one thing, so several levels count as one."""
+    return _MOST_CELLS * min((*grid.size, 1)[2], _BANDS**2)

@@ -11,8 +11,8 @@ from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.search.judging import NOVEL_WINDOW, sample_of, windows_of
 from qollapse.search.kernels.moves import Judge, Tally
 
-_LARGEST = 0.28
-"""Of the sample. Players know a piece of a third again."""
+_LARGEST = 0.24
+"""Of the sample. Players know a piece of a third again, and its straight walls add to this."""
 _PIECES = 6
 """A region of four times the sample has a large piece in each corner, and maybe two more."""
 

@@ -52,7 +52,7 @@ def polished(
         np.arange(len(cells), dtype=np.int32),
     )
     focus = site.free & (topology.widened(rough, 2)[own[site.cells]] if mended else True)
-    holder = Holder(topology, terms, cells)
+    holder = Holder(topology, terms, cells, float(focus.mean()))
     polisher, gain = _Polisher(guide, focus, own, run), math.inf
     polisher.show(cells, terms)
     rounds = max(round(_MOST_ROUNDS * (guide.likeness * site.effort) ** 2), 1)
