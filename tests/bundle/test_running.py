@@ -19,6 +19,7 @@ from tests.support.processes import run_cli
 from tests.support.sampled_worlds import SAMPLES
 from tests.support.worlds import stitched
 from tests.world import test_golden as first_worlds
+from tests.world.living import test_third_golden as third_worlds
 
 COMMANDS = """
 import contextlib, io, json, sys
@@ -104,6 +105,27 @@ def test_it_holds_every_entry_compiled(bundle):
     indexes = list(bundle.folder.glob("**/qollapse/compiled/*/*.nbi"))
     assert len(indexes) == entries
     assert all(b"generic" in index.read_bytes() for index in indexes)
+
+
+def test_it_gives_the_golden_worlds_of_version_3(bundle):
+    commands = [third_worlds.arguments(name) for name in third_worlds.DIGESTS]
+    digests = map(third_worlds.digest, outputs_without_compiling(bundle, commands))
+    assert dict(zip(third_worlds.DIGESTS, digests, strict=True)) == third_worlds.DIGESTS
+
+
+def test_it_makes_a_playable_level_and_draws_from_a_bank(bundle):
+    bank = ROOT / "tests" / "fixtures" / "v3" / "skyline.qbank"
+    commands = [
+        ["generate", str(ROOT / "examples" / "cellar.tmx")],
+        ["generate", "skyline", "--method", "qwfc", "--backend", f"bank:{bank}"],
+    ]
+    outputs = outputs_without_compiling(
+        bundle, [[*each, "--seed=1", "--json"] for each in commands]
+    )
+    level, skyline = map(json.loads, outputs)
+    assert level["scores"]["reachable"] == 1
+    assert "Player" in [entity["kind"] for entity in level["entities"]]
+    assert skyline["valid"] and skyline["provenance"][0]["backend"].startswith("fake:")
 
 
 @needs_data

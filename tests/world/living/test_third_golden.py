@@ -5,6 +5,7 @@ They also hold what version 3 calls in `levels`. To change that, leave version 3
 
 import hashlib
 import json
+import re
 
 import pytest
 
@@ -30,16 +31,25 @@ DIGESTS = {
 }
 
 
-@pytest.mark.parametrize("name", WORLDS)
-def test_a_world_never_changes(name, capsys, monkeypatch):
-    monkeypatch.chdir(STORED)
-    assert run(["chunk", *WORLDS[name].split(), "--seed=2024", "--world-version=3", "--json"]) == 0
+def arguments(name):
+    words = re.sub(r"\w+\.(json|txt)", lambda file: "{0}/" + file[0], WORLDS[name]).split()
+    stored = [word.format(STORED) for word in words]
+    return ["chunk", *stored, "--seed=2024", "--world-version=3", "--json"]
+
+
+def digest(output):
     shown = [
         (
             [chunk["tiles"][tile] for tile in chunk["cells"]],
             [chunk["start"], chunk.get("route")],
             [[each[key] for key in ("id", "kind", "at", "links")] for each in chunk["entities"]],
         )
-        for chunk in map(json.loads, capsys.readouterr().out.splitlines())
+        for chunk in map(json.loads, output.splitlines())
     ]
-    assert hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:16] == DIGESTS[name]
+    return hashlib.sha256(json.dumps(shown).encode()).hexdigest()[:16]
+
+
+@pytest.mark.parametrize("name", WORLDS)
+def test_a_world_never_changes(name, capsys):
+    assert run(arguments(name)) == 0
+    assert digest(capsys.readouterr().out) == DIGESTS[name]
