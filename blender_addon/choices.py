@@ -15,16 +15,25 @@ KINDS = [
     ("FILE", "File", "A model file or a sample"),
 ]
 METHODS = [
-    ("WFC", "WFC", "Classical, with propagation and repair. The fastest"),
-    ("CWFC", "CWFC", "The paper's classical method, without propagation"),
+    (
+        "WFC",
+        "WFC",
+        "Ordinary wave function collapse. The fastest, and the best choice for most work",
+    ),
+    ("CWFC", "CWFC", "The paper's classical method. It doesn't look ahead, so it can get stuck"),
     ("QWFC", "QWFC", "The paper's quantum method, for small or independent parts"),
-    ("HWFC", "HWFC", "The paper's hybrid method: one circuit for each partition"),
-    ("GUIDED", "Guided", "Measured circuits with classical propagation, for any model"),
+    ("HWFC", "HWFC", "The paper's hybrid method: one quantum circuit for each part of the result"),
+    (
+        "GUIDED",
+        "Guided",
+        "Measures small quantum circuits, with the ordinary solver between them. "
+        "Works with any model",
+    ),
 ]
 ON_INVALID = [
     ("RETRY", "Retry", "Measure again"),
-    ("REPAIR", "Repair", "Solve the broken places classically"),
-    ("KEEP", "Keep", "Build what was measured, and mark the violations"),
+    ("REPAIR", "Repair", "Mend the broken places with the ordinary solver"),
+    ("KEEP", "Keep", "Build what was measured, and mark the cells that break a rule"),
 ]
 ARRANGEMENTS = [
     ("SIDE_BY_SIDE", "Side by Side", "Lay the variations out on a grid"),
@@ -60,7 +69,7 @@ ROLES = [
     *((each.upper(), each.title(), "") for each in labels.KINDS),
 ]
 USES = [
-    ("AUTO", "Automatic", "Props and other themes stay out"),
+    ("AUTO", "Automatic", "Let Qollapse choose. Props and other themes then stay out"),
     ("YES", "Yes", ""),
     ("NO", "No", ""),
 ]

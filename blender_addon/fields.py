@@ -80,19 +80,27 @@ def _common(size: tuple[int, int, int], method: str) -> dict[str, Any]:
             subtype="FILE_PATH",
         ),
         "on_invalid": field(
-            EnumProperty, "On Invalid", "What noise or a conflict leads to", items=ON_INVALID
+            EnumProperty,
+            "On Invalid",
+            "What to do when noise or a dead end breaks a result",
+            items=ON_INVALID,
         ),
         "partitions": field(StringProperty, "Partitions", "A number, rows, columns or blocks:WxH"),
         "max_qubits": field(
-            IntProperty, "Max Qubits", "The widest circuit. 0 leaves it to the method", min=0
+            IntProperty,
+            "Max Qubits",
+            "The most qubits in one circuit. 0 leaves it to the method",
+            min=0,
         ),
         "time_limit": field(
             FloatProperty,
             "Time Limit",
-            "Seconds for each result. 0 leaves it to the sidecar",
+            "How many seconds to search for each result. 0 uses the default",
             min=0,
         ),
-        "count": field(IntProperty, "Variations", "How many to make", default=1, min=1, max=1000),
+        "count": field(
+            IntProperty, "Variations", "How many results to make", default=1, min=1, max=1000
+        ),
         "arrange": field(EnumProperty, "Arrange", "Where variations go", items=ARRANGEMENTS),
     }
 
@@ -129,7 +137,8 @@ _MODULES = {
     "scale": field(
         FloatProperty,
         "Scale",
-        "Of the pieces on a mass. At 0 a cell is one voxel wide, or as it is on any other mesh",
+        "The size of the pieces. At 0 they are one voxel wide on a skyline or a city, and keep "
+        "their size on any other mesh",
         min=0,
     ),
     "follow": field(BoolProperty, "Follow", "Dress the mass again when it is edited", default=True),
@@ -141,11 +150,11 @@ _MODULES = {
         min=0,
         subtype="XYZ_LENGTH",
     ),
-    "rotate": field(BoolProperty, "Rotate", "Also use turns about Z", default=True),
+    "rotate": field(BoolProperty, "Rotate", "Also place the modules turned about Z", default=True),
     "empty_weight": field(
         FloatProperty,
         "Empty Weight",
-        "The weight of a cell with no module. At 1, a flat kit with ground leaves none",
+        "How likely a cell is to stay empty. At 0 none does, nor at 1 in a flat kit with ground",
         default=1,
         min=0,
     ),
@@ -184,7 +193,7 @@ _MODULES = {
     "border": _names("Border", "The modules, or their sockets, that alone may lie at the edge"),
     "connected": _names("Connected", "The sockets or modules that must all hang together"),
     "along": _names("Along", "The sockets or modules that the route or the loop follows"),
-    "loop": field(BoolProperty, "Loop", "They form one closed ring with no branches"),
+    "loop": field(BoolProperty, "Loop", "Make what Along names one closed ring with no branches"),
 }
 _FILE = {
     "filepath": field(StringProperty, "File", "A model file or a sample", subtype="FILE_PATH"),
@@ -221,7 +230,8 @@ _FILE = {
     "infer_pairs": field(
         BoolProperty,
         "Infer Pairs",
-        "With Pattern Size 1: tiles that share a neighbour on a side share all neighbours there",
+        "More variety from a small sample: two tiles with a neighbour in common on a side share "
+        "all their neighbours there. Needs Pattern Size 1",
     ),
     "blanks": field(
         EnumProperty,

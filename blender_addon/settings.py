@@ -82,7 +82,7 @@ class QollapseSettings(bpy.types.PropertyGroup):
     city: PointerProperty(type=_GROUPS["CITY"])
     modules: PointerProperty(type=_GROUPS["MODULES"])
     file: PointerProperty(type=_GROUPS["FILE"])
-    index: IntProperty(description="The result's position among its seed's", options={"HIDDEN"})
+    index: IntProperty(description="Which of the results with this seed it is", options={"HIDDEN"})
     summary: StringProperty(description="How the result came about", options={"HIDDEN"})
     warnings: StringProperty(description="What looks wrong, a line each", options={"HIDDEN"})
     cells: StringProperty(description="A small result's tiles, as JSON", options={"HIDDEN"})
@@ -113,7 +113,9 @@ class QollapseModuleSettings(bpy.types.PropertyGroup):
         "role": field(EnumProperty, "Role", "What it is", items=ROLES),
         "group": field(StringProperty, "Group", "Its theme, such as snow"),
         "use": field(EnumProperty, "Use", "Whether results may have it", items=USES),
-        "alone": field(BoolProperty, "No Variants", "It stands in for none, and none for it"),
+        "alone": field(
+            BoolProperty, "No Variants", "Never swap this piece for another, nor another for it"
+        ),
         "variant_of": PointerProperty(
             type=bpy.types.Object,
             name="Variant Of",

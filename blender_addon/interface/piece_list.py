@@ -21,7 +21,7 @@ from .running import Stepped
 from .widgets import form, paragraph
 
 _WHY_NOT = {
-    "prop": "Left out: it would lie about with no purpose. An example can place it.",
+    "prop": "Left out, since it would lie about at random. To use it, put it in an example.",
     "group": "Left out: it belongs to another group.",
     "not-in-example": "Left out: it is not in the example, nor like anything that is.",
 }
@@ -193,7 +193,9 @@ class QOLLAPSE_OT_start_example(Stepped, bpy.types.Operator):
     def steps(self) -> Steps[str]:
         values = _planned()
         if values.example:
-            raise QollapseError(f'You have the example "{values.example.name}". Build on in that.')
+            raise QollapseError(
+                f'You have the example "{values.example.name}" already. Add your pieces to it.'
+            )
         values.rules = "GEOMETRY"
         kit, hierarchy = (yield from kits.read(values)).kit, Hierarchy()
         example = bpy.data.collections.new("Example")

@@ -118,7 +118,7 @@ def _route(kit: Kit, values: Values, region: Region) -> Message:
 def _stops(curve: bpy.types.Object) -> list:
     if curve.type != "CURVE" or not curve.data.splines:
         raise QollapseError(
-            f'Route needs a curve, whose points are its stops. "{curve.name}" is none.'
+            f'Route needs a curve, whose points are its stops. "{curve.name}" is not a curve.'
         )
     spline = curve.data.splines[0]
     return [world_matrix(curve) @ point.co.xyz for point in spline.bezier_points or spline.points]

@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 import random
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
@@ -16,6 +17,13 @@ from ..sidecar import client
 from ..sidecar.bridge import Message
 from ..steps import QollapseError, Steps, T, sentence
 from . import files
+
+_SETTINGS = {
+    "--no-ground": "set Keep Edges to None",
+    "--no-blank-is-tile": "set Blanks to Outside",
+    "--blank-is-tile": "set Blanks to A Tile",
+}
+"""What a file's panel has for the flags that the sidecar's notes tell users to pass."""
 
 
 def check_size(size: Sequence[int]) -> None:
@@ -77,10 +85,19 @@ def unlike(values: Values, size: Sequence[int], tiles: Collection[str]) -> list[
 
 
 def heed(values: Values, notes: Iterable[Message]) -> None:
-    """Pass the sidecar's notes on as they are. It marks those that tell of a poor result."""
+    """Pass the sidecar's notes on. It marks those that tell of a poor result."""
     for note in notes:
         told = values.warnings if note.get("warning") else values.remarks
-        told.append(sentence(note["message"]))
+        told.append(sentence(_without_flags(values, note["message"])))
+
+
+def _without_flags(values: Values, message: str) -> str:
+    """Advice to pass a flag names the setting instead, or goes if there is none."""
+    advice = re.search(r" (To [^.]*), pass (--[^.]*)\.$", message)
+    if not advice:
+        return message
+    setting = _SETTINGS.get(advice[2]) if hasattr(values, "blanks") else None
+    return message[: advice.start()] + (f" {advice[1]}, {setting}." if setting else "")
 
 
 def _backend(values: Values) -> tuple[str, bytes]:

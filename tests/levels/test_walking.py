@@ -178,7 +178,7 @@ def test_a_road_stays_one_network_and_ponds_stay_apart():
         ({"limits": {"Coins": 3}}, 'Did you mean "Coin"'),
         ({"start": "Exit", "goal": "Exit"}, "two roles"),
         ({"play": "fly"}, 'unknown way to play "fly"'),
-        ({"play": "walk", "jump": (2, 2)}, 'needs the play "jump"'),
+        ({"play": "walk", "jump": (2, 2)}, 'a jump is given, but "play" is "walk"'),
         ({"body": (0, 1)}, "WxH"),
         ({"shares": {"Coin": 0.1}}, "kind of entity"),
     ],

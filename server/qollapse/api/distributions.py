@@ -90,7 +90,7 @@ class Distribution:
             raise BadInputError(f"a plot is a PNG: end {shown(path)} with .png.")
         from qollapse.api.figures import distribution_figure
 
-        title = f"{self.method}: {len(self):,} contents, {self.valid_share:.1%} of draws valid"
+        title = f"{self.method}: {len(self):,} maps, {self.valid_share:.1%} of draws valid"
         likeliest = [self.result(rank) for rank in range(min(len(self), _PICTURED))]
         figure = distribution_figure(title, {self.method: self.probabilities}, likeliest)
         Outputs(overwrite, self._inputs).reading(files_of(self._problem.model)).write(

@@ -23,7 +23,7 @@ def distribution_figure(
     """The first curve is sorted and filled, the others are dots in its order."""
     figure = Figure((8, 4.6), layout="constrained")
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(2.2, 1))[:, 0]
-    axes = _plot(top.subplots(), title, "contents, the likeliest first")
+    axes = _plot(top.subplots(), title, "maps, the likeliest first")
     (name, first), *others = curves.items()
     edges = np.unique(np.linspace(0, len(first), _MOST_POINTS).astype(int))
     axes.stairs(first[edges[:-1]], edges + 0.5, fill=True, color=_VALID, label=name)
@@ -46,7 +46,7 @@ def histogram_figure(runs: Mapping[str, Sequence[Result]]) -> bytes:
         numbers = np.array([each.cells.ravel() for each in results]) @ (1 << np.arange(size))
         seen, first, counts = np.unique(numbers, return_index=True, return_counts=True)
         colors = [_VALID if results[index].valid else _INVALID for index in first]
-        _plot(axes, title, "content, as a binary number (blue: valid, red: invalid)")
+        _plot(axes, title, "map, as a binary number (blue: valid, red: invalid)")
         axes.vlines(seen, 0, counts / len(results), colors, linewidth=2)
         axes.set(xlim=(-4, (1 << size) + 3), ylim=(0, 0.6))
     return _png(figure)

@@ -39,9 +39,13 @@ class Flag(NamedTuple):
 
 class ReadingArguments(TypedDict, total=False):
     negatives: Annotated[
-        Sequence[Any], Flag("FILE", "A sample that forbids what it shows.", "negative")
+        Sequence[Any],
+        Flag("FILE", "A drawing of a mistake. What it shows never appears in the map.", "negative"),
     ]
-    subset: Annotated[str, Flag("NAME", "A subset of a tile set XML, or an LDtk level.")]
+    subset: Annotated[
+        str,
+        Flag("NAME", "Use only this LDtk level, Tiled terrain set or subset of a tile set XML."),
+    ]
     pattern_size: Annotated[
         int | None,
         Flag(
@@ -78,23 +82,29 @@ class ReadingArguments(TypedDict, total=False):
         ),
     ]
     infer_pairs: Annotated[
-        bool, Flag(ON, "Allow more: tiles that share one neighbour share all on that side.")
+        bool,
+        Flag(
+            ON,
+            "Get more variety from a small sample: if two tiles have one neighbour in common on "
+            "a side, they share all their neighbours there.",
+        ),
     ]
     labels: Annotated[
         bool | None,
         Flag(
             ON_OR_OFF,
-            "Whether a table has a header, an index or remarks. "
-            "By default only evident ones are dropped.",
+            "Whether a table has a header, row numbers or remarks to leave out. "
+            "By default only obvious ones are left out.",
         ),
     ]
     flat: Annotated[
-        bool, Flag(ON, "A table's blocks are separate samples, and not the levels of a cube.")
+        bool,
+        Flag(ON, "Read a table's blocks as separate samples, and not as the floors of a 3D one."),
     ]
-    keep_case: Annotated[bool, Flag(ON, "In a table, water and Water are two tiles.")]
+    keep_case: Annotated[bool, Flag(ON, "Read water and Water in a table as two tiles.")]
     tile_size: Annotated[
         int | Sequence[int] | None,
-        Flag("N|WxH", "A picture shows tiles of this many pixels. By default that is detected."),
+        Flag("N|WxH", "The size of a picture's tiles, in pixels. By default it is detected."),
     ]
     tile_margin: Annotated[
         int | Sequence[int] | None, Flag("N|X,Y", "The pixels before a picture's first tile.")
@@ -102,7 +112,10 @@ class ReadingArguments(TypedDict, total=False):
     tile_spacing: Annotated[int | None, Flag("N", "The pixels between a picture's tiles.")]
     tile_sheet: Annotated[
         bool | None,
-        Flag(ON_OR_OFF, "A picture is a sheet of tiles that fit by their edges, and not a map."),
+        Flag(
+            ON_OR_OFF,
+            "Read a picture as a sheet of tiles that fit by their edges, and not as a map.",
+        ),
     ]
 
 
@@ -113,10 +126,15 @@ class _Layout(TypedDict, total=False):
 
 
 class RegionArguments(_Layout, total=False):
-    size: Annotated[Sequence[int] | None, Flag("WxH[xD]", "The box to fill.")]
+    size: Annotated[
+        Sequence[int] | None, Flag("WxH[xD]", "The map's size in cells, such as 40x30.")
+    ]
     radius: Annotated[int | None, Flag("N", "Fill a hexagon of this radius instead.")]
-    periodic: Annotated[bool, Flag(ON, "Wrap around every axis.")]
-    wrap: Annotated[str | Sequence[str], Flag("AXES", "Wrap around these axes, such as x or x,y.")]
+    periodic: Annotated[bool, Flag(ON, "Make all opposite edges fit, so that the map repeats.")]
+    wrap: Annotated[
+        str | Sequence[str],
+        Flag("AXES", "Make opposite edges fit along these axes, such as x or x,y."),
+    ]
     mask: Annotated[
         "ArrayLike | Location | None",
         Flag("FILE", "Fill only a picture's light cells, or a map's drawn ones."),
@@ -132,29 +150,46 @@ class TileArguments(TypedDict, total=False):
         Flag("FILE", "A rough map to follow, of tiles, terrains or colours."),
     ]
     sketch_at: Annotated[
-        str, Flag("cells|corners", "With corners, the sketch is one larger than the map each way.")
+        str,
+        Flag(
+            "cells|corners",
+            "Whether the sketch paints cells or their corners. "
+            "With corners, it is one larger than the map each way.",
+        ),
     ]
     shares: Annotated[
         "Mapping[Any, float] | Sequence[Share]",
-        Flag("TILES=FRACTION", "About how much of the map they fill.", "share"),
+        Flag(
+            "TILES=FRACTION",
+            "About how much of the map these tiles fill, such as water=25%.",
+            "share",
+        ),
     ]
     pins: Annotated[
         "Mapping[Any, Tiles] | Sequence[Pin]",
-        Flag("X,Y[,Z]=TILES", "Fix a cell. -1 is the last of an axis.", "pin"),
+        Flag(
+            "X,Y[,Z]=TILES",
+            "Put a tile in a cell, such as 0,-1=door. -1 is the last row or column.",
+            "pin",
+        ),
     ]
     bans: Annotated[
         "Tiles | Sequence[Ban]",
-        Flag("[BOX=]TILES", "Keep tiles out, or out of a box such as 0:3,2:-1.", "ban"),
+        Flag("[BOX=]TILES", "Keep tiles out of the map, or out of a box such as 0:3,2:-1.", "ban"),
     ]
     borders: Annotated[
         "Tiles | Mapping[Any, Tiles] | Sequence[Border]",
-        Flag("[SIDES=]TILES", "The only tiles of the outermost cells.", "border"),
+        Flag(
+            "[SIDES=]TILES",
+            "Allow only these tiles at the map's edge, such as wall or south=ground.",
+            "border",
+        ),
     ]
     weight_maps: Annotated[
         "Mapping[Any, ArrayLike | Location] | Sequence[WeightMap]",
         Flag(
             "TILES=FILE",
-            "Multiply weights by a PNG's brightness, a CSV's numbers or one number.",
+            "Make tiles more or less likely, by a PNG's brightness, a CSV's numbers or one number.",
             "weight-map",
         ),
     ]
@@ -166,7 +201,11 @@ class TileArguments(TypedDict, total=False):
     existing_indices: "ArrayLike | None"
     limits: Annotated[
         "Mapping[Any, int | tuple[int, int | None]] | Sequence[CountLimit]",
-        Flag("TILES=MIN:MAX", "How many there are of these tiles or entities.", "limit"),
+        Flag(
+            "TILES=MIN:MAX",
+            "How many of these tiles or entities the map has, such as chest=1:3.",
+            "limit",
+        ),
     ]
     max_runs: Annotated[
         "Mapping[Any, int] | Sequence[MaxRun]",
@@ -181,14 +220,19 @@ class TileArguments(TypedDict, total=False):
     ]
     connected: Annotated[
         "Tiles | Sequence[Connected]",
-        Flag("TILES", "All cells of these tiles reach each other.", "connected"),
+        Flag("TILES", "Join all cells with these tiles into one area.", "connected"),
     ]
     connected_sockets: Annotated[
         "str | Sequence[str] | Sequence[Connected]",
-        Flag("SOCKETS", "Tiles with these sockets are joined through them.", "connected-sockets"),
+        Flag(
+            "SOCKETS",
+            "Join all tiles with these sockets into one network, as roads are.",
+            "connected-sockets",
+        ),
     ]
     controls: Annotated[
-        "Controls | Location | None", Flag("FILE", "More controls, as JSON like a model's own.")
+        "Controls | Location | None",
+        Flag("FILE", "A JSON file with more controls, written as in a model file."),
     ]
 
 
@@ -201,13 +245,19 @@ class PlayArguments(TypedDict, total=False):
     jump: Annotated[
         Sequence[int], Flag("RISE,REACH", "How many cells a jump goes up and sideways.")
     ]
-    start: Annotated[str | int, Flag("KIND", "Where the player starts. The level has one.")]
-    goal: Annotated[str, Flag("KIND", "What the player must reach. The level has one.")]
+    start: Annotated[
+        str | int,
+        Flag("KIND", "The entity or tile at which the player starts. The level gets exactly one."),
+    ]
+    goal: Annotated[
+        str,
+        Flag("KIND", "The entity or tile that the player must reach. The level gets exactly one."),
+    ]
     keys: Annotated[
         "Mapping[str, str] | Sequence[Key]",
         Flag("KIND:KIND", "A key and its lock. Repeat it for several, in their order.", "key"),
     ]
-    body: Annotated[Sequence[int], Flag("WxH", "The cells that the player covers.")]
+    body: Annotated[Sequence[int], Flag("WxH", "The player's size in cells, such as 1x2.")]
     ladder: Annotated[Tiles, Flag("WORDS", "What the player climbs.")]
     platform: Annotated[Tiles, Flag("WORDS", "What is solid only from above.")]
     hazard: Annotated[Tiles, Flag("WORDS", "What the player must never touch.")]
@@ -217,13 +267,19 @@ class RouteArguments(TypedDict, total=False):
     route: Sequence[Sequence[int]]
     routes: Annotated[
         "Sequence[Route]",
-        Flag("X,Y[,Z]:X,Y[,Z][:…]", "Each stop can be reached from the one before.", "route"),
+        Flag(
+            "X,Y[,Z]:X,Y[,Z][:…]",
+            "Make sure that the player can get from each of these cells to the next.",
+            "route",
+        ),
     ]
-    walk: Annotated[Tiles, Flag("TILES", "A step goes to a neighbour with these tiles.")]
+    walk: Annotated[Tiles, Flag("TILES", "The tiles that a route may walk on.")]
     walk_sockets: Annotated[
-        str | Sequence[str], Flag("SOCKETS", "A step goes across one of these sockets.")
+        str | Sequence[str], Flag("SOCKETS", "The sockets that a route may cross.")
     ]
-    loop: Annotated[bool, Flag(ON, "All that can be walked on is one ring with no branches.")]
+    loop: Annotated[
+        bool, Flag(ON, "Make the route one ring with no branches, such as a race track.")
+    ]
 
 
 class MethodArguments(TypedDict, total=False):
@@ -238,12 +294,26 @@ class MethodArguments(TypedDict, total=False):
             "or bank:FILE (recorded shots).",
         ),
     ]
-    seed: Annotated[int | None, Flag("N", "Without one, a seed is drawn and reported.")]
-    max_qubits: Annotated[int | None, Flag("N", "The widest circuit. For guided the default is 8.")]
-    on_invalid: Annotated[
-        str, Flag("retry|repair|keep", "What noise or a conflict leads to. The default is retry.")
+    seed: Annotated[
+        int | None,
+        Flag(
+            "N", "The same seed gives the same map. Without one, a random seed is used and printed."
+        ),
     ]
-    time_limit: Annotated[float | None, Flag("SECONDS", "For each result. The default is 60.")]
+    max_qubits: Annotated[
+        int | None, Flag("N", "The most qubits in one circuit. For guided the default is 8.")
+    ]
+    on_invalid: Annotated[
+        str,
+        Flag(
+            "retry|repair|keep",
+            "What to do when noise or a dead end breaks a map. The default is retry.",
+        ),
+    ]
+    time_limit: Annotated[
+        float | None,
+        Flag("SECONDS", "How long to search for each map. The default is 60, or 600 for guided."),
+    ]
     likeness: Annotated[
         float | None,
         Flag(
@@ -257,7 +327,7 @@ class MethodArguments(TypedDict, total=False):
     ]
     entities: Annotated[
         bool | None,
-        Flag(ON_OR_OFF, "Place the sample's objects, such as its player. They are on by default."),
+        Flag(ON_OR_OFF, "Place the sample's objects, such as its player. That is on by default."),
     ]
     record_circuits: bool
 
@@ -276,21 +346,32 @@ class OrderArguments(TypedDict, total=False):
 class PartitionArguments(TypedDict, total=False):
     partitions: Annotated[
         str | int | Sequence[Sequence[int]],
-        Flag("H|SHAPE", "The partitions of hwfc: a number, rows, columns, blocks:WxH, or 0,1/2,3."),
+        Flag(
+            "H|SHAPE",
+            "How hwfc cuts the map into parts: a number, rows, columns, blocks:WxH, or 0,1/2,3.",
+        ),
     ]
 
 
 class EndlessArguments(_Layout, total=False):
     endless: Annotated[
         str | Sequence[str],
-        Flag("AXES", "Such as x or x,y. The default is each axis that the model ties to no end."),
+        Flag(
+            "AXES",
+            "The axes along which the world has no end, such as x or x,y. "
+            "The default is all that the model allows.",
+        ),
     ]
     world_version: Annotated[
         int, Flag("N", "The generator's version, to repeat a world. The default is the newest.")
     ]
     places: Annotated[
         Mapping[tuple[int, ...], Any] | Sequence[tuple[Sequence[int], Any]],
-        Flag("X,Y=FILE", "A hand-made place for the world to join, and its first cell.", "place"),
+        Flag(
+            "X,Y=FILE",
+            "Put a map that you drew into the world, with its first cell at X,Y.",
+            "place",
+        ),
     ]
 
 

@@ -45,7 +45,7 @@ MISMATCH = 4.0
 WHOLE_EFFORT = 16
 """For a whole region. A solver that has lost so many times the usual work seldom recovers."""
 
-_NEEDS = "following a blueprint in this region needs"
+_NEEDS = "following a sample or a sketch in this region needs"
 _BYTES_PER_CELL = 200
 """For windows, features and matches, as measured on large regions."""
 _SWEEPS = 2

@@ -19,7 +19,8 @@ def bake(
     source: ModelOptions,
     chunks: Annotated[str, typer.Option(metavar="WxH[xD]", help="How many chunks.")],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the chunks go.")
+        Path,
+        typer.Option("--output", "-o", metavar="FOLDER", help="The folder to write the chunks to."),
     ],
     world: WorldOptions,
     method: MethodOptions,
@@ -30,7 +31,9 @@ def bake(
     ] = None,
     workers: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="How many processes. The default is one a core."),
+        typer.Option(
+            metavar="N", min=1, help="How many processes. The default is one for each core."
+        ),
     ] = None,
     cluster: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Work on the cluster of this Dask scheduler.")

@@ -28,11 +28,17 @@ def bank(
     controls: ControlOptions,
     maps: Annotated[
         int,
-        typer.Option(metavar="N", help="Measure enough shots for this many maps. More share them."),
+        typer.Option(
+            metavar="N",
+            help="Measure enough shots for this many maps. "
+            "You can draw more, which then share shots.",
+        ),
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="The bank, such as maps.qbank."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The file to write, such as maps.qbank."
+        ),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Tell the cost, and send no job.")

@@ -13,7 +13,7 @@ def check(
     server: ServerOptions,
     json: Json = False,
 ) -> None:
-    """Find likely mistakes in a model, and with a region, whether anything fits there."""
+    """Find likely mistakes in a sample or a model. Give a size to see whether it can be filled."""
     model = source.model
     with server.session() as session, Progress("checking") as progress:
         findings = session.check(

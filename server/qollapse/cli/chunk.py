@@ -19,7 +19,9 @@ def chunk(
     source: ModelOptions,
     at: Annotated[
         list[str],
-        typer.Option(metavar="X,Y[,Z]", help="A chunk's place, counted in chunks. Repeat it."),
+        typer.Option(
+            metavar="X,Y[,Z]", help="Which chunk to make, counted in chunks. Repeat it for several."
+        ),
     ],
     world: WorldOptions,
     method: MethodOptions,
@@ -31,7 +33,8 @@ def chunk(
             "--output",
             "-o",
             metavar="FILE",
-            help="In the format of its extension. Several chunks add their places to the name.",
+            help="The file to write, in the format of its extension. "
+            "Several chunks add their places to the name.",
         ),
     ] = None,
     overwrite: Overwrite = False,

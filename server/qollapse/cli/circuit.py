@@ -33,7 +33,7 @@ def circuit(
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Build the circuit of qwfc for a region, with the map from its bits to tiles."""
+    """Build the quantum circuit of qwfc, and tell which bits stand for which tile."""
     from qollapse.api import circuits
     from qollapse.formats.outputs import Outputs
 

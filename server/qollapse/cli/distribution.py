@@ -19,7 +19,8 @@ def distribution(
     controls: ControlOptions,
     method: Annotated[str, typer.Option(metavar="NAME", help="qwfc or cwfc.")] = "qwfc",
     order: Annotated[
-        str | None, typer.Option(metavar="NAME|0,1,2", help="The order of qwfc.")
+        str | None,
+        typer.Option(metavar="NAME|0,1,2", help="The order in which qwfc takes the cells."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="A plot, as PNG.")
@@ -27,7 +28,7 @@ def distribution(
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Compute the exact probability of every valid content of a small region."""
+    """List every valid map of a small region, with its exact chance."""
     from qollapse.api import distributions
     from qollapse.formats.outputs import Outputs
 
@@ -54,4 +55,4 @@ def distribution(
         if output or len(exact) <= _LISTED
         else f" These are the likeliest {_LISTED}: --json lists all."
     )
-    tell(f"{counted(len(exact), 'content')}, and {exact.valid_share:.1%} of draws are valid.{more}")
+    tell(f"{counted(len(exact), 'map')}, and {exact.valid_share:.1%} of draws are valid.{more}")

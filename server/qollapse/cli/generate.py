@@ -50,12 +50,16 @@ def generate(
     ] = None,
     overwrite: Overwrite = False,
     count: Annotated[
-        int, typer.Option(metavar="N", help="How many results. Their files are numbered.")
+        int, typer.Option(metavar="N", help="How many maps to make. Their files are numbered.")
     ] = 1,
     json: Json = False,
     show_route: Annotated[
         bool,
-        typer.Option("--show-route", help="Draw the way in a PNG.", rich_help_panel="Route"),
+        typer.Option(
+            "--show-route",
+            help="In a PNG, draw the way that the route takes.",
+            rich_help_panel="Route",
+        ),
     ] = False,
     show_unreachable: Annotated[
         bool, typer.Option("--show-unreachable", help="In a PNG, mark what the player can't reach.")
@@ -72,12 +76,12 @@ def generate(
         bool,
         typer.Option(
             "--request",
-            help="Print the request's JSON in place of running it.",
+            help="Make no map, and print the JSON request that a sidecar would take.",
             rich_help_panel="Sidecar",
         ),
     ] = False,
 ) -> None:
-    """Fill a region with a model's tiles."""
+    """Make a new map from a sample that you drew, a tile set, a model file or a preset."""
     from qollapse.api.loading import model_of
     from qollapse.formats.saving import implied_layout
 

@@ -23,7 +23,7 @@ def learn(
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write the model that samples, a tile set or sockets stand for, to edit or to reuse."""
+    """Save the rules of a sample or a tile set as a model file, to edit or to use again."""
     from qollapse.api.loading import files_of, save_model
     from qollapse.formats.outputs import Outputs
     from qollapse.formats.saving import model_json

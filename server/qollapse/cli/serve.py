@@ -16,13 +16,19 @@ _load = partial(typer.Option, rich_help_panel="Load")
 
 def serve(
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token and TLS.")
+        str,
+        typer.Option(
+            metavar="ADDRESS",
+            help="The address to listen on. "
+            "If other machines can reach it, it needs a token and TLS.",
+        ),
     ] = Settings.host,
     grpc_port: Annotated[
         int, typer.Option(metavar="PORT", min=0, max=65535, help="0 picks a free one.")
     ] = Settings.grpc_port,
     http_port: Annotated[
-        int, typer.Option(metavar="PORT", min=0, max=65535, help="For Connect and /metrics.")
+        int,
+        typer.Option(metavar="PORT", min=0, max=65535, help="The port for Connect and /metrics."),
     ] = Settings.http_port,
     token_file: Annotated[
         Path | None,
@@ -36,10 +42,12 @@ def serve(
         bool, _access("--allow-plaintext", help="Serve a network without TLS, as behind a proxy.")
     ] = False,
     allow_host: Annotated[
-        list[str] | None, _access(metavar="NAME", help="A name that HTTP clients may call it by.")
+        list[str] | None,
+        _access(metavar="NAME", help="A host name that HTTP clients may use for the sidecar."),
     ] = None,
     allow_origin: Annotated[
-        list[str] | None, _access(metavar="URL", help="A web site whose pages may call it.")
+        list[str] | None,
+        _access(metavar="URL", help="A web site whose pages may call the sidecar."),
     ] = None,
     allow_ibm: Annotated[
         bool, _access("--allow-ibm", help="Let clients spend this account's IBM time.")
@@ -49,10 +57,15 @@ def serve(
     ] = Settings.max_ibm_jobs,
     workers: Annotated[
         int,
-        _load(metavar="N", min=1, show_default="one per core", help="Short calls solved at once."),
+        _load(
+            metavar="N",
+            min=1,
+            show_default="one per core",
+            help="How many short calls are worked on at once.",
+        ),
     ] = Settings.workers,
     max_calls: Annotated[
-        int, _load(metavar="N", min=1, help="Open calls, past which more are refused.")
+        int, _load(metavar="N", min=1, help="How many calls may be open. More are refused.")
     ] = Settings.max_calls,
     drain_seconds: Annotated[
         float, _load(metavar="SECONDS", min=0, help="How long open calls may go on after SIGTERM.")

@@ -24,14 +24,24 @@ def witness(
         ),
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Without one, a seed is drawn and reported.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="The same seed gives the same result. "
+            "Without one, a random seed is used and printed.",
+        ),
     ] = None,
-    shots: Annotated[int, typer.Option(metavar="N", help="For each of three circuits.")] = 1000,
+    shots: Annotated[
+        int, typer.Option(metavar="N", help="How often to run each of the three circuits.")
+    ] = 1000,
     order: Annotated[
         str | None, typer.Option(metavar="NAME|0,1,2", help="The order of the cells, as in qwfc.")
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The default is 60, or a day at IBM.")
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="When to give up. The default is 60, or a day at IBM."
+        ),
     ] = None,
     json: Json = False,
 ) -> None:

@@ -21,7 +21,8 @@ class WorldOptions(Group):
     def parameters(cls) -> Iterator[inspect.Parameter]:
         size = typer.Option(
             metavar="WxH[xD]",
-            help="A chunk's cells. Along an axis that is not endless, the whole world's.",
+            help="A chunk's size in cells. Along an axis that is not endless, that is the whole "
+            "world's size.",
             rich_help_panel="World",
         )
         yield parameter("size", Annotated[str, size])

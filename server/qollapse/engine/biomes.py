@@ -22,7 +22,9 @@ def with_biomes(task: Task) -> Problem:
 
     problem, seed, likeness = task.problem, task.seed, task.options.likeness
     if problem.topology.graph is not None or likeness == 0:
-        raise BadInputError("biomes need a likeness above 0, and a region that is no graph.")
+        raise BadInputError(
+            "biomes need a likeness above 0, and a grid to fill. A graph can't have them."
+        )
     biomes = _biome_of_each_cell(task, seed)
     cells = np.zeros_like(biomes)
     for biome in np.unique(biomes).tolist():

@@ -18,7 +18,9 @@ class Choice:
     def __init__(self, stage: Stage, run: Run) -> None:
         self._stage, self._run = stage, run
         self._ranked: list[tuple[list[float], Draft]] = []
-        self._failure = NotFoundError("no result was found.")
+        self._failure = NotFoundError(
+            "no result was found. Try another seed, or a longer time limit."
+        )
 
     def settles_on(self, draft: Draft) -> bool:
         """Whether no further draft is needed."""

@@ -24,7 +24,7 @@ _DENSITIES = (1.0, 0.5, 0.2, 0.0)
 
 _THINNED = Note(
     "thinned",
-    "a full town did not meet the limits and pins, so fewer buildings were planned. "
+    "a full town did not meet your limits and pins, so fewer buildings were planned. "
     "Loosen those to get more.",
     warning=True,
 )

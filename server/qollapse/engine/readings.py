@@ -61,10 +61,16 @@ def _other_readings(model: Model, lesson: Lesson) -> Iterator[tuple[str, int, No
         survey = survey_of(sample)
         # Separate examples end in their ground, and shapes on a blank background in their walls.
         if 2 * survey.by_blank[survey.buried == 0].sum() > survey.by_blank.sum():
-            message = "The sample's blanks were read as a tile, since its shapes need them."
+            message = (
+                "The sample's blanks were read as a tile, since its shapes need them. "
+                "To turn that off, pass --no-blank-is-tile."
+            )
             yield "blank_is_tile", 1, Note("blank-is-tile", message, (sample.blank.name,))
     if kinds & {"ground", "frame"} and not settings.ground:
-        message = "The sample's border was not kept, since it made results unlike the sample."
+        message = (
+            "The sample's border was not kept, since it made results unlike the sample. "
+            "To ask for one, pass --border."
+        )
         yield "find_edges", 0, Note("open-edge", message)
 
 

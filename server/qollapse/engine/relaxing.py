@@ -65,7 +65,7 @@ class Request:
         edges, changing = self._cells_of(self._edges), self._cells_of(self._additions)
         soft = edges | changing | (self._loose & ~self._dropped)
         if isinstance(error, NotFoundError) and self._edges and "cause" not in error.details:
-            error.message += ' It was held to the edges of its sample: try "no-ground".'
+            error.message += ' Keeping the sample\'s border may be the cause: try "no-ground".'
         if isinstance(error, NotFoundError) or not soft.any():
             raise error
         run.check()
@@ -75,7 +75,10 @@ class Request:
         self._radius = 2 * self._radius + 1
         if (edges & near).any():
             self._edges = _but_for(self._edges, near)
-            message = "The sample's edges could not be kept everywhere in this request."
+            message = (
+                "The sample's ground or border could not be kept everywhere, since the "
+                "rest of what you asked for comes first."
+            )
             others = [note for note in self._notes if note.kind != "open-edge"]
             self._notes = [*others, Note("open-edge", message, at=error.at)]
         else:

@@ -91,5 +91,7 @@ def _flat(entries: list[_Entry], bracketed: bool) -> Array | None:
     if not bracketed:
         return None
     if len(lines) == 1 and len(entries) > 2:
-        raise BadInputError("its list is on one line, so its width is unknown. Give a line a row.")
+        raise BadInputError(
+            "its list is on one line, so its width is unknown. Put each row on a line of its own."
+        )
     return Array([list(map(_row, lines))], False) if len(lines) > 1 else None

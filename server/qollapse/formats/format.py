@@ -126,7 +126,8 @@ def alone(name: str, read: Callable[[Source, Reading], Model], *options: str) ->
         with located(sources[0].name):
             if len(sources) > 1:
                 raise BadInputError(
-                    f"{name} stands alone. Only samples can be combined or negative."
+                    f"{name} stands alone: give it as the only file. "
+                    "Only samples can be combined or negative."
                 )
             refuse_options(reading, name, *options, samples=False)
             return read(sources[0], reading)

@@ -157,7 +157,7 @@ def _content(source: Source) -> tuple[tuple[int, ...], list[str], Ints]:
     except (KeyError, TypeError, ValueError, OverflowError):
         fits = False
     if not fits:
-        raise BadInputError('a content needs "tiles", a "size" and "cells" that fill it.')
+        raise BadInputError('a map in JSON needs "tiles", a "size" and "cells" that fill it.')
     return size, names, cells
 
 

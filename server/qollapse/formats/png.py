@@ -59,7 +59,7 @@ def _drawing(source: Source, reading: Reading) -> Sample:
         pixels = pixels[::scale, ::scale]
         message = (
             f"{source.name} is upscaled {scale} times, and was read as {pixels.shape[1]}×"
-            f"{len(pixels)} cells. For a pixel to a cell, give --tile-size 1."
+            f"{len(pixels)} cells. To make each pixel a cell, give --tile-size 1."
         )
         notes.append(Note("upscaled", message, details={"file": source.name, "scale": str(scale)}))
     require_within("cells", pixels.size // 4, f"an image of {pixels.shape[1]}×{len(pixels)} has")

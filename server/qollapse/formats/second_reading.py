@@ -1,4 +1,4 @@
-"""The model that release 2 learned from the same samples, which worlds of version 2 keep to."""
+"""The model that worlds of version 2 learn from the same samples."""
 
 from dataclasses import replace
 

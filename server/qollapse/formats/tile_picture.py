@@ -195,7 +195,9 @@ def _map(sources: Sequence[Source], colors: Colors, grid: TileGrid, reading: Rea
     width, height = grid.size
     halves = width == height >= 2 * _SMALLEST_BESIDE_PATTERNS and width % 2 == 0
     other = f"{width // 2} for tiles half as wide" if halves else "N for another size"
-    advice = "" if reading.tile_size else f"Give --tile-size {other}, or 1 for a pixel to a cell."
+    advice = (
+        "" if reading.tile_size else f"Give --tile-size {other}, or 1 to make each pixel a cell."
+    )
     note = _note(MAP, sources[0], grid, grids[0].cells[0], len(store.pictures), advice)
     return Sample(
         store.tiles(turn=reading.symmetry > 1), grids, metadata={metadata.FORMAT: MAP}, notes=[note]

@@ -23,6 +23,8 @@ from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.tiles import Rule
 
+_FREE_EDGES = "To turn that off, pass --no-ground."
+
 
 def learn_well(
     sample: Sample, settings: Settings, name: str = "", size: Sequence[int] = ()
@@ -71,7 +73,10 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
         pairs, _ = seen_pairs(sample, settings, moves_of(sample, settings))
         reason = "" if settings.blank_is_tile else blanks.why_blanks_count(sample, survey, pairs)
         if reason:
-            message = f"The sample's blanks were read as a tile, since {reason}."
+            message = (
+                f"The sample's blanks were read as a tile, since {reason}. "
+                "To turn that off, pass --no-blank-is-tile."
+            )
             sample = _noted(sample, Note("blank-is-tile", message, (name,)))
         elif not settings.blank_is_tile:
             return sample, survey, None
@@ -88,7 +93,10 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
         sides = [side for side in sides if not holds_up(sample, survey, blank, side)]
     if sides:
         sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
-        message = f"A blank margin closes the sample's shapes to the {_listed(sides)}."
+        message = (
+            f"Put a blank margin to the {_listed(sides)} of the sample, so that its shapes "
+            "come out closed."
+        )
         sample = _noted(
             sample, Note("margin", message, (name,), details={"sides": ",".join(sides)})
         )
@@ -124,8 +132,8 @@ def _loosened(sample: Sample, survey: Survey, settings: Settings) -> tuple[Sampl
     if not (settings.loosen and settings.pattern_size == 1 and turning.is_sparse(sample, survey)):
         return sample, []
     message = (
-        "The sample shows most of its pairs only once, so sides of tiles that keep the same "
-        "company, in any turn, may also meet."
+        "The sample is small for its many tiles, so sides that it uses alike may also "
+        "meet, as all ends of roads do. To keep to the pairs that you drew, pass --symmetry 1."
     )
     rules = damped_rules(sample, turning.loosened_pairs(sample, survey, settings), survey.counts)
     return _noted(sample, Note("loosened", message)), rules
@@ -151,9 +159,9 @@ def _with_edges(
     held = edges.under_moves(sample, held, moves)
     sides = [sample.lattice.directions[side] for side in held]
     kind, message = (
-        ("ground", "The sample has ground at its bottom and sky at its top, so a content has too.")
+        ("ground", f"Kept the sample's ground at the bottom and its sky at the top. {_FREE_EDGES}")
         if side_view
-        else ("frame", f"A content ends as the sample does to the {_listed(sides)}.")
+        else ("frame", f"Kept the sample's border to the {_listed(sides)}. {_FREE_EDGES}")
     )
     model = _holding(model, sample, held, kind, message)
     if settings.find_edges and not settings.periodic and sample.blank_layer and model.rules:
@@ -161,7 +169,7 @@ def _with_edges(
         free = {
             side: tiles for side, tiles in uncut.items() if side not in held and not tiles.all()
         }
-        message = "Objects on upper layers are not cut by a content's edge."
+        message = f"Kept the map's edge from cutting trees and other objects. {_FREE_EDGES}"
         model = _holding(model, sample, free, "uncut", message)
     return model
 

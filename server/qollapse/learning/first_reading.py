@@ -1,4 +1,4 @@
-"""The model that release 1 learned from the same samples, which worlds of version 1 keep to.
+"""The model that worlds of version 1 learn from the same samples.
 
 An edited weight or pair carries over. What becomes of a stored model here must never change.
 """
@@ -20,7 +20,7 @@ _Sides = Mapping[str, set[str]]
 
 @kept
 def first_reading(model: Model) -> Model:
-    """The model as release 1 has it, hash and all. One that was not learned is itself."""
+    """The model as a file of version 1 has it, hash and all. One that was not learned is itself."""
     if model.learned is None:
         return model
     first = model

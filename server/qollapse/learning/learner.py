@@ -36,7 +36,9 @@ def learn(
     if settings.pattern_size < 1:
         raise BadInputError(f"the pattern size must be 1 or more, not {settings.pattern_size}.")
     if settings.infer_pairs and settings.pattern_size > 1:
-        raise BadInputError("inferring pairs needs a pattern size of 1.")
+        raise BadInputError(
+            "inferring pairs needs a pattern size of 1. Set that, or leave --infer-pairs out."
+        )
     require_within("samples", len(sample.grids), "there are")
     drawn = [grid for grid in sample.grids if not grid.negative and (grid.cells >= 0).any()]
     if not drawn:

@@ -52,7 +52,10 @@ def learn_patterns(sample: Sample, settings: Settings, moves: Sequence[Move]) ->
             with located(grid.name):
                 kept &= ~_forbidden(seen.cells, box, sample, grid, moves)
     if not kept.any():
-        raise BadInputError("the negative samples forbid every pattern that the others show.")
+        raise BadInputError(
+            "the negative samples forbid every pattern that the others show. "
+            "Draw only the mistake in a negative sample."
+        )
     if settings.ground and not seen.grounded[kept].any():
         raise BadInputError("no pattern rests on the bottom of the sample, so it has no ground.")
     rows = zip(*(each[kept].tolist() for each in seen), strict=True)

@@ -23,7 +23,10 @@ def learn_pairs(sample: Sample, settings: Settings, moves: Sequence[Move]) -> li
     """One rule for each tile: it weighs as much as it was seen, and allows what lay beside it."""
     shown, forbidden = seen_pairs(sample, settings, moves)
     if shown.any() and not (shown & ~forbidden).any():
-        raise BadInputError("the negative samples forbid every pair that the others show.")
+        raise BadInputError(
+            "the negative samples forbid every pair that the others show. "
+            "Draw only the mistake in a negative sample."
+        )
     return damped_rules(sample, shown & ~forbidden, tile_counts(sample, moves))
 
 

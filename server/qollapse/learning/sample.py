@@ -44,7 +44,7 @@ class Sample:
     turning: Sequence[Tile] = ()
     """Tiles with the counterparts that they have under a symmetry, and those counterparts."""
     first: "Sample | None" = None
-    """The same files as release 1 read them, if that differs."""
+    """The same files as worlds of version 1 read them, if that differs."""
     terrains: Sequence[Terrain] = ()
     entities: Sequence[Entity] = ()
     """Each has a size and a cell, and its `sample` is an index into `grids`."""

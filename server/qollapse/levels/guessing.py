@@ -55,7 +55,9 @@ def reading_of(model: Model, asked: Play | None) -> Reading:
 def _checked(model: Model, play: Play) -> Play:
     mode = play.mode and keyword("way to play", play.mode, ("walk", "jump", "off"))
     if mode == "walk" and play.jump:
-        raise BadInputError('a jump needs the play "jump", and the play is "walk".')
+        raise BadInputError(
+            'a jump is given, but "play" is "walk". Set it to "jump", or leave the jump out.'
+        )
     named = roles(play)
     for name in named:
         with located("the start, goal, keys and locks"):

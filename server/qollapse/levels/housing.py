@@ -25,7 +25,11 @@ class Housed(HardTerm):
         return marked(self._problem.topology, [int(costs.argmin())] if costs.min() else [])
 
     def note(self, cells: Ints) -> Note:
-        return Note("few-entities", "No place is like the one that an entity has in the sample.")
+        return Note(
+            "few-entities",
+            "No place is like the one that an entity has in the sample. "
+            "Try another seed, or a larger size.",
+        )
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """Where fewest cells must change."""

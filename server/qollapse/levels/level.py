@@ -46,8 +46,8 @@ class Level:
         self.asked = asked is not None and asked.mode != "off"
         if self.asked and not mends:
             raise BadInputError(
-                'only the method "wfc" can promise that a level can be played. With another, set '
-                '"play" to "off" or give no option of play: entities are placed all the same.',
+                'only the method "wfc" can promise that a level can be played. '
+                'Choose it, or set "play" to "off". Entities are then still placed.',
                 details={"cause": "method"},
             )
         self.states = states_of(problem.model, asked, split=mends)
@@ -194,7 +194,10 @@ class Level:
         controls = self.open.on_entities
         if controls.pins and not self.entities:
             with located(controls.pins[0].describe()):
-                raise BadInputError('it speaks of an entity, and "no-entities" is given.')
+                raise BadInputError(
+                    'it names an entity, but "no-entities" leaves them all out. '
+                    "Drop one of the two."
+                )
         for ban in controls.bans:
             check_ranges(ban.x, ban.y, ban.z)
         asked = roles(self.open.controls.play or Play())
@@ -205,7 +208,7 @@ class Level:
             if limit.min < 0 or (limit.max is not None and limit.max < limit.min):
                 with located(limit.describe()):
                     raise BadInputError(
-                        "the least must be 0 or more, and no greater than the most."
+                        "the minimum must be 0 or more, and no greater than the maximum."
                     )
 
     def _without_role_tiles(self) -> Problem:

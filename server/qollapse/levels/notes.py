@@ -61,6 +61,6 @@ def _on_play(level: Level) -> Note:
     how = f"from the side, with a jump of {details['jump']}" if play.jump else "by walking"
     message = (
         f"Made to be played {how}: {'; '.join(said)}. To change one of these, give the option of "
-        'that name. To promise nothing, set "play" to "off".'
+        'that name. If it need not be playable, set "play" to "off".'
     )
     return Note("play", message, details={name: text for name, text in details.items() if text})

@@ -34,7 +34,8 @@ class Problem:
     ) -> None:
         if not model.rules and model.patterns is None:
             raise BadInputError(
-                "the model has no rules, sockets or patterns to place its tiles by."
+                "the model has no rules, sockets or patterns to place its tiles by. "
+                "Add some, or learn it from a sample."
             )
         self.model: Model = model
         self.topology: Topology = topology_of(

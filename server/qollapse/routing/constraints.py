@@ -91,7 +91,10 @@ class Constraints(HardTerm):
 
     def note(self, cells: Ints) -> Note:
         broken = next(c for c in self._asked.constraints if self._broken([c], cells).any())
-        return Note("constraint", f"no result was found that keeps {broken.describe()}.")
+        return Note(
+            "constraint",
+            f"no result was found that keeps {broken.describe()}. Try another seed, or loosen it.",
+        )
 
     def _broken(self, constraints: Sequence[Constraint], cells: Ints) -> Bools:
         found = [constraint.violations(self._asked, cells) for constraint in constraints]

@@ -52,7 +52,7 @@ _TOO_LARGE = Note(
 def likeness_for(problem: Problem, asked: float | None) -> float:
     if asked and not problem.has_samples:
         raise BadInputError(
-            "likeness needs a model that was learned from a sample, and a region that is no graph. "
+            "likeness needs a model that was learned from a sample, and a grid to fill. "
             "A model file of version 1 lacks its samples: learn it again."
         )
     if asked is None:

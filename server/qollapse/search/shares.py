@@ -119,7 +119,8 @@ class _Share(HardTerm):
         share, found = self._share, self._share.fraction + self._miss(cells)
         message = (
             f"The share of {listing(share.tiles)} is {found:.0%} and not {share.fraction:.0%}: "
-            "the rules and the other controls let it come no closer."
+            "the rules and the other controls let it come no closer. "
+            "Loosen a control, or try a larger size."
         )
         details = {"wanted": f"{share.fraction:g}", "found": f"{found:.3f}"}
         return Note("share", message, tuple(share.tiles), details=details)

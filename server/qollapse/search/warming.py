@@ -14,7 +14,7 @@ from qollapse.search.drafting import drafts
 from qollapse.search.polishing import polished
 from qollapse.solver.warming import announcing
 
-COMPILING = "compiling blueprints, once for this installation"
+COMPILING = "compiling the code that follows samples, once for this installation"
 
 _lock = threading.Lock()
 _warm = threading.Event()

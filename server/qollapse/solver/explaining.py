@@ -21,7 +21,7 @@ from qollapse.solver.network import Network, network_of
 
 _BLAME_SECONDS = 1.0
 _MOST_BLAMED = 4
-_VERDICT = "A valid content is impossible"
+_VERDICT = "A valid map is impossible"
 
 _Conflict = tuple[str, list[str], dict[str, str]]
 """A reason in words, its tiles and its details."""

@@ -74,7 +74,9 @@ class Model(_message.Message):
     """The order of qwfc and hwfc where a request names none, such as "bottom-up"."""
     name: _builtins.str
     exact_terrains: _builtins.bool
-    """Let only equal sides fit, as release 1 did. The model then has sockets in place of terrains."""
+    """Let only equal sides fit, as worlds of version 1 do. The model then has sockets in place of
+    terrains.
+    """
     @_builtins.property
     def tiles(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tile]: ...
     @_builtins.property
@@ -520,7 +522,7 @@ class Learned(_message.Message):
     @_builtins.property
     def drawn(self) -> _containers.RepeatedCompositeFieldContainer[Global___Drawing]:
         """The samples as they were drawn, from which worlds of versions 1 and 2 read them in their own way.
-        A second entry is the same files as release 1 took them, where that differs.
+        A second entry is the same files as worlds of version 1 take them, where that differs.
         """
 
     @_builtins.property
@@ -637,8 +639,8 @@ Global___Drawing: _TypeAlias = Drawing  # noqa: Y015
 
 @_typing.final
 class FirstReading(_message.Message):
-    """The way back from a learned model to the one that release 1 learned from the same samples, which
-    a world of version 1 uses. It is a difference, so that edits to the model reach that world too.
+    """The way back from a learned model to the one that a world of version 1 learns from the same
+    samples. It is a difference, so that edits to the model reach that world too.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

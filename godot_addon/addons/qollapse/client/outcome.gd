@@ -33,7 +33,7 @@ var scenes := PackedStringArray()
 var scores := {}
 ## The cells of a fill's play area that the player can't get to, in the terms of [member cells].
 var unreachable: Array = []
-## The content that was generated. Of a stream, the last one.
+## The map that was generated. Of a stream, the last one.
 var content: QollapseContent
 ## The rules that were learned.
 var rules: QollapseRules

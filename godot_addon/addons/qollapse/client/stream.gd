@@ -8,9 +8,9 @@ extends RefCounted
 ## sidecar works only a little ahead of the reader. If it dies after the first content, the stream
 ## waits for it and goes on where it was.
 
-## A content arrived. While anything is connected to this, [method next] gets none.
+## A result arrived. While anything is connected to this, [method next] gets none.
 signal content_received(content: QollapseContent)
-## A content is taking long, and the request has [code]"progress": true[/code].
+## A result is taking long, and the request has [code]"progress": true[/code].
 signal progressed(fraction: float, message: String)
 ## The stream ended, failed or was cancelled.
 signal finished(outcome: QollapseOutcome)

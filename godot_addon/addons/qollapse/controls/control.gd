@@ -2,7 +2,7 @@
 @icon("../icons/rules.svg")
 class_name QollapseControl
 extends Resource
-## What a designer asks of a content beyond the rules. Add one of its kinds to
+## What you ask of a map beyond the rules. Add one of its kinds to
 ## [member QollapseGenerator.controls].
 
 const _Setting := preload("setting.gd")

@@ -356,7 +356,7 @@ func _summary(content: QollapseContent) -> String:
 		% [_survey.free.size(), content.method, content.random_seed]
 	)
 	if stroke:
-		text = "Resolved the stroke with %s." % content.method
+		text = "Filled in the stroke with %s." % content.method
 	if content.backend:
 		var origin: String = (
 			content.provenance[0]["backend"] if content.provenance else content.backend

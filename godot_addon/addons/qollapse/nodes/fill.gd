@@ -52,10 +52,10 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 	set(value):
 		height = value
 		update_configuration_warnings()
-## The layers to fill, over what is drawn in the others. With none, that is all of them, or those
-## that are blank where the region is drawn all over.
+## Tick the layers to fill, and the others stay as you drew them. With none ticked, all are filled.
+## Over ground that you drew everywhere, only the empty layers are, as for adding trees.
 @export_flags("1", "2", "3", "4", "5", "6", "7", "8") var layers := 0
-## The axes of the target along which the result fits itself, as a repeating pattern does.
+## Makes the result's opposite edges fit along these axes, so that it can repeat.
 @export_flags("X", "Y", "Z") var wrap_axes := 0
 ## Whether to fill as soon as the game's scene is ready.
 @export var fill_on_ready := false
@@ -385,7 +385,7 @@ func _levels() -> int:
 		return height
 	if known and known.model.has("kit"):
 		return _KIT_LEVELS
-	# A scene of release 1 does not store a height of 1.
+	# An older scene does not store a height of 1.
 	if not _has_tall_sample() or _levels_of(_own().tiles.keys()) == 1:
 		return 1
 	return _levels_of(_sample_map().get_used_cells()) + 1

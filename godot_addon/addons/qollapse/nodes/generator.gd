@@ -18,10 +18,10 @@ enum Method {
 	HWFC,  ## The paper's hybrid method: one circuit for each partition.
 	GUIDED,  ## Measures circuits and propagates between them. It takes whatever WFC takes.
 }
-## What noise or a conflict leads to.
+## What to do when noise or a dead end breaks a result.
 enum OnInvalid {
 	RETRY,  ## Measure again, a bounded number of times.
-	REPAIR,  ## Solve the broken places classically.
+	REPAIR,  ## Mend the broken places with the ordinary solver.
 	KEEP,  ## Draw it as measured. [member QollapseOutcome.cells] lists the invalid cells.
 }
 ## What a sample's blank cells are.
@@ -30,7 +30,7 @@ enum Blanks {
 	TILE,  ## A tile, so that the result has blank cells too.
 	OUTSIDE,  ## No part of the sample, so that one map can hold separate examples.
 }
-## What the edges of a sample mean for those of the result.
+## Whether the result keeps the sample's ground, sky or border at its own edges.
 enum Edges {
 	AUTO,  ## A ground, a sky or a frame stays at its edge. A note tells of it.
 	GROUND,  ## What lies at the bottom of a sample lies at the bottom of the result, and only there.
@@ -106,7 +106,7 @@ static var _dice := RandomNumberGenerator.new()
 @export_range(0, 512, 1, "or_greater") var biome_size := 0
 ## The same seed and settings give the same result. With -1, a seed is drawn.
 @export_range(-1, 4294967295, 1, "hide_slider") var random_seed := 0
-## Borders, counts, connectedness and other demands beyond the rules.
+## Ask for more than the sample shows, such as a border, a number of chests or joined rooms.
 @export var controls: Array[QollapseControl] = []:
 	set(value):
 		controls = value
@@ -191,10 +191,10 @@ static var _dice := RandomNumberGenerator.new()
 ## What the blank cells within a sample's bounds are. In a [GridMap], those above and below an item
 ## are always a tile.
 @export var blanks := Blanks.AUTO
-## What the edges of a sample mean for those of the result.
+## Whether the result keeps the sample's ground, sky or border at its own edges.
 @export var edges := Edges.AUTO
-## Whether tiles that share one neighbour on a side share all. A small sample then gives more
-## variety. Put the pairs that look wrong into a negative sample.
+## Gives more variety from a small sample: two tiles with a neighbour in common on a side then share
+## all their neighbours there. Put the pairs that look wrong into a negative sample.
 @export var infer_pairs := false
 ## 1 learns pairs of neighbours. With more, every square of that size in the result occurs in a
 ## sample. 0 is 3 for a picture as [member model], and otherwise 1.
@@ -219,15 +219,15 @@ var backend := "aer"
 ## Shots that were measured earlier with [code]qollapse bank[/code], in place of [member backend].
 ## They need no Qiskit, so they work in an exported game.
 @export var bank: QollapseBank
-## The widest circuit allowed. 0 leaves it to the method.
+## The most qubits in one circuit. 0 leaves it to the method.
 @export_range(0, 32, 1, "or_greater") var max_qubits := 0
 ## The order of the cells, such as "bottom-up". If empty, the model's.
 @export var order := ""
 ## How to cut the region: a number, "rows", "columns" or "blocks:WxH".
 @export var partitions := ""
-## What noise or a conflict leads to.
+## What to do when noise or a dead end breaks a result.
 @export var on_invalid := OnInvalid.RETRY
-## How long the sidecar may search for one content. 0 leaves it to the sidecar.
+## How long the sidecar may search for one result. 0 leaves it to the sidecar.
 @export_range(0, 600, 0.1, "or_greater", "suffix:s") var time_limit := 0.0
 
 ## This node's connection to the sidecar, with its address, token and signals.
@@ -249,7 +249,7 @@ func _notification(what: int) -> void:
 		entity_root = scene
 
 
-# Scenes of release 1 have these two in place of `blanks` and `edges`.
+# Older scenes have these two in place of `blanks` and `edges`.
 func _set(property: StringName, value: Variant) -> bool:
 	if property == &"blank_is_tile":
 		blanks = Blanks.TILE if value else Blanks.AUTO

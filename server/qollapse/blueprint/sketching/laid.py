@@ -259,7 +259,7 @@ class LaidCorners(LaidSketch):
         self.inks = self._inks(sketch.names)
         for name, ink, count in zip(sketch.names, self.inks, self.counts, strict=False):
             if count and ink.label < 0:
-                raise BadInputError(f"a corner takes a terrain, and {quote(name)} is none.")
+                raise BadInputError(f"a corner takes a terrain, and {quote(name)} is not one.")
         labels = np.array([ink.label for ink in self.inks], np.int32)[
             np.vstack([self.cells, corners])
         ]

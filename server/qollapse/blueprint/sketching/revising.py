@@ -66,7 +66,7 @@ def change_of(problem: Problem) -> Change | None:
     sketch = problem.controls.sketch
     if sketch is None or sketch.revises is None:
         return None
-    with located("the content that the sketch revises"):
+    with located("the map that the sketch revises"):
         before = sketch.revises.content.placed(problem)
     earlier = stretched(problem, replace(sketch, cells=sketch.revises.cells))
     changed = laid_sketch(problem).cells != earlier

@@ -22,7 +22,7 @@ def backdrop(content: Content, model: Model) -> Backdrop | None:
     """None unless the model has the art of a project with auto-layers."""
     if metadata.LDTK not in model.metadata or content.layout not in ("", "plain"):
         return None
-    with projects.well_formed("the model's note of an LDtk project"):
+    with projects.well_formed("the model's copy of the LDtk project"):
         noted = projects.unpacked(model.metadata)
         if not noted.get("atlases") or len(content.size) != 2:
             return None
@@ -32,7 +32,7 @@ def backdrop(content: Content, model: Model) -> Backdrop | None:
 
 
 def _painted(new: NewLevel, atlases: dict[int, Pixels], content: Content, side: int) -> Pixels:
-    with projects.well_formed("the model's note of an LDtk project"):
+    with projects.well_formed("the model's copy of the LDtk project"):
         ground = rgba_of(new.level.get("__bgColor") or "#00000000")
         canvas = Canvas(content.size[0] * side, content.size[1] * side, ground)
         for layer in reversed(new.level["layerInstances"]):

@@ -15,7 +15,7 @@ from qollapse.model import metadata
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 
-_NOTE = "the model's note of an LDtk project"
+_NOTE = "the model's copy of the LDtk project"
 
 
 def check(model: Model) -> None:

@@ -35,7 +35,7 @@ def frame_of(document: Node) -> Node:
 
 
 def first_frame(frame: Node) -> Node:
-    """As much as release 1 kept."""
+    """As much as the model of a world of version 1 keeps."""
 
     def only(node: Node, keys: str) -> Node:
         return {key: node[key] for key in keys.split() if key in node}

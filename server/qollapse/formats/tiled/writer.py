@@ -47,7 +47,7 @@ def written(output: Output) -> dict[Path, bytes]:
     cells, places, layout = _staggered(content, model, notes.layout if notes else "odd-rows")
     names: list[str] = []
     pictures: dict[str, bytes] = {}
-    with well_formed("the model's note of a Tiled map"):
+    with well_formed("the model's copy of the Tiled map"):
         if notes is None:
             frame, atlas = _own_tile_set(model, layout, beside.name)
             gids = [[number] for number in range(1, len(model.tiles) + 1)]

@@ -200,7 +200,9 @@ def _placed(nodes: dict[int, _Node], shapes: list[_Shape]) -> list[tuple[_Shape,
         require_within("cells", cells, "the scene's shapes have at least")
         placed.append((shape, place))
     if not placed:
-        raise BadInputError("every object in the scene is hidden.")
+        raise BadInputError(
+            "every object in the scene is hidden. Show one in MagicaVoxel, and save again."
+        )
     return placed
 
 

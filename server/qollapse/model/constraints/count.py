@@ -22,7 +22,7 @@ class CountLimit:
 
     def members(self, setting: Setting) -> Bools:
         if self.min < 0 or (self.max is not None and self.max < self.min):
-            raise BadInputError("the least must be 0 or more, and no greater than the most.")
+            raise BadInputError("the minimum must be 0 or more, and no greater than the maximum.")
         return listed_tiles(setting, self.tiles)
 
     def violations(self, setting: Setting, cells: Ints) -> Bools:

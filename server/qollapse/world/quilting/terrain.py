@@ -40,7 +40,7 @@ _PLAIN_DRAWS = 8
 _UNLIKE = Note(
     "unlike",
     "The world cannot look like its sample: too few of the sample's shapes can end or join. Draw "
-    "an end for each that runs off its edge, or try infer-pairs.",
+    "an end for each that runs off its edge, or try --infer-pairs.",
     details={"try": "infer-pairs"},
 )
 
