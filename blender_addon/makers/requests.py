@@ -18,12 +18,17 @@ from ..sidecar.bridge import Message
 from ..steps import QollapseError, Steps, T, sentence
 from . import files
 
+_FLAG = re.compile(r"(?<= )--[a-z-]+")
 _SETTINGS = {
-    "--no-ground": "set Keep Edges to None",
-    "--no-blank-is-tile": "set Blanks to Outside",
-    "--blank-is-tile": "set Blanks to A Tile",
+    "--no-ground": "Keep Edges > None",
+    "--no-blank-is-tile": "Blanks > Outside",
+    "--blank-is-tile": "Blanks > A Tile",
+    "--infer-pairs": "Infer Pairs",
+    "--pattern-size": "Pattern Size",
+    "--symmetry": "Symmetry",
+    "--tile-size": "Tile Size",
 }
-"""What a file's panel has for the flags that the sidecar's notes tell users to pass."""
+"""What a file's panel has for the flags that the sidecar's notes name."""
 
 
 def check_size(size: Sequence[int]) -> None:
@@ -92,12 +97,15 @@ def heed(values: Values, notes: Iterable[Message]) -> None:
 
 
 def _without_flags(values: Values, message: str) -> str:
-    """Advice to pass a flag names the setting instead, or goes if there is none."""
-    advice = re.search(r" (To [^.]*), pass (--[^.]*)\.$", message)
-    if not advice:
-        return message
-    setting = _SETTINGS.get(advice[2]) if hasattr(values, "blanks") else None
-    return message[: advice.start()] + (f" {advice[1]}, {setting}." if setting else "")
+    """Advice that names a flag names the setting instead, or goes if there is none."""
+    settings = _SETTINGS if hasattr(values, "blanks") else {}
+    first, *rest = re.split(r"(?<=\.) ", message)
+    advice = [each for each in rest if settings.keys() >= set(_FLAG.findall(each))]
+    named = [
+        _FLAG.sub(lambda flag: settings[flag[0]], re.sub(r"(pass|give) --", "use --", each))
+        for each in advice
+    ]
+    return " ".join([first, *named])
 
 
 def _backend(values: Values) -> tuple[str, bytes]:

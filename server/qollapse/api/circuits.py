@@ -47,7 +47,7 @@ class CellBits(NamedTuple):
 
 
 class Circuit:
-    """One measurement of it is one content."""
+    """One measurement of it is one map."""
 
     def __init__(
         self, problem: Problem, options: Options, backend: str = "", inputs: Collection[Path] = ()
@@ -149,7 +149,7 @@ class Circuit:
 
 
 def circuit(model: ModelLike, **arguments: Unpack[CircuitArguments]) -> Circuit:
-    """The circuit whose state holds QWFC's distribution over a region's contents."""
+    """The circuit whose state holds QWFC's distribution over a region's maps."""
     require_known(arguments, CircuitArguments)
     with noting_reads() as inputs:
         problem = problem_of(model_of(model), arguments)

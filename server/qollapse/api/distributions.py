@@ -1,4 +1,4 @@
-"""The exact probability of every content."""
+"""The exact probability of every map."""
 
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -33,7 +33,7 @@ class DistributionArguments(ProblemArguments, total=False):
 
 
 class Distribution:
-    """Every valid content that a method can draw, the likeliest first."""
+    """Every valid map that a method can draw, the likeliest first."""
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class Distribution:
         self.method = method
         self.tiles = problem.model.names
         self.cells: NDArray[np.int32] = exact.contents.reshape(-1, *problem.topology.size[::-1])
-        """Indexed [content, y, x] or [content, z, y, x]."""
+        """Indexed [map, y, x] or [map, z, y, x]."""
         self.probabilities: NDArray[np.float64] = exact.probabilities
         """Given that the draw is valid, so they sum to 1."""
         self.valid_share = exact.valid_share
@@ -60,7 +60,7 @@ class Distribution:
         return f"<Distribution of {self.method}: {len(self)} contents>"
 
     def result(self, rank: int) -> Result:
-        """A content by its rank, to picture or to save. It was not drawn, so it has no stats."""
+        """A map by its rank, to picture or to save. It was not drawn, so it has no stats."""
         model, topology = self._problem.model, self._problem.topology
         content = Content(
             self.tiles,
@@ -85,7 +85,7 @@ class Distribution:
             }
 
     def save(self, path: Location, *, overwrite: bool = False) -> None:
-        """Plot the probabilities and the likeliest contents, as a PNG."""
+        """Plot the probabilities and the likeliest maps, as a PNG."""
         if Path(path).suffix.lower() != ".png":
             raise BadInputError(f"a plot is a PNG: end {shown(path)} with .png.")
         from qollapse.api.figures import distribution_figure

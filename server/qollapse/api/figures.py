@@ -39,7 +39,7 @@ def distribution_figure(
 
 
 def histogram_figure(runs: Mapping[str, Sequence[Result]]) -> bytes:
-    """How often each content of two tiles came up, read as a binary number."""
+    """How often each map of two tiles came up, read as a binary number."""
     figure = Figure((8, 2.2 * len(runs)), layout="constrained")
     for axes, (title, results) in zip(figure.subplots(len(runs), 1), runs.items(), strict=True):
         size = results[0].cells.size

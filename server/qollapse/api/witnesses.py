@@ -1,4 +1,4 @@
-"""The checks that tell a superposition of contents from a mixture."""
+"""The checks that tell a superposition of maps from a mixture."""
 
 from collections.abc import Callable, Sequence
 from typing import Unpack

@@ -58,12 +58,12 @@ func _exit_tree() -> void:
 	cancel()
 
 
-## Generates one content: see [member QollapseOutcome.content].
+## Generates one result: see [member QollapseOutcome.content].
 func generate(request: Dictionary) -> QollapseOutcome:
 	return await _start("Generate", request).wait()
 
 
-## Streams "count" contents from one request, or without a count until it is cancelled.
+## Streams "count" results from one request, or without a count until it is cancelled.
 func sample(request: Dictionary) -> QollapseStream:
 	return _start("Sample", request)
 

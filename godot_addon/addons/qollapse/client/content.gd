@@ -13,7 +13,7 @@ const _Palette := preload("../maps/palette.gd")
 
 ## The model's tile names.
 var tiles := PackedStringArray()
-## The size in cells. A flat content is 1 high.
+## The size in cells. A flat result is 1 high.
 var size := Vector3i.ONE
 ## Indices into [member tiles]. Cell (x, y, z) is at [code]x + size.x * (y + size.y * z)[/code].
 var cells := PackedInt32Array()
@@ -21,9 +21,9 @@ var cells := PackedInt32Array()
 var valid := false
 ## The indices of the cells that break a rule or a control.
 var violations := PackedInt32Array()
-## A stream with this seed gives this content again, at [member index].
+## A stream with this seed gives this result again, at [member index].
 var random_seed := 0
-## This content's place in the stream that [member random_seed] gives, from 0.
+## This result's place in the stream that [member random_seed] gives, from 0.
 var index := 0
 ## The method that made it, such as "wfc" or "guided".
 var method := ""

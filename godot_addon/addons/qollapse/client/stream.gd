@@ -1,11 +1,11 @@
 @tool
 class_name QollapseStream
 extends RefCounted
-## Contents that arrive one by one, from [method QollapseClient.sample] or
+## Results that arrive one by one, from [method QollapseClient.sample] or
 ## [method QollapseClient.chunks].
 ##
 ## Connect to [signal content_received], or take them at your own pace with [method next]. The
-## sidecar works only a little ahead of the reader. If it dies after the first content, the stream
+## sidecar works only a little ahead of the reader. If it dies after the first result, the stream
 ## waits for it and goes on where it was.
 
 ## A result arrived. While anything is connected to this, [method next] gets none.
@@ -30,14 +30,14 @@ var _response := {}
 var _awaited := false
 
 
-## Waits for the next content. Gives [code]null[/code] once there are no more: see [member outcome].
+## Waits for the next result. Gives [code]null[/code] once there are no more: see [member outcome].
 func next() -> QollapseContent:
 	while _unread.is_empty() and outcome == null:
 		await _stirred
 	return _unread.pop_front()
 
 
-## Waits until the stream is over. Contents that nobody took are kept for [method next].
+## Waits until the stream is over. Results that nobody took are kept for [method next].
 func wait() -> QollapseOutcome:
 	_awaited = true
 	if outcome == null:
