@@ -94,6 +94,7 @@ const _FRAMES_PER_SEARCH := 6
 # version 1. This is 0 while the node may still turn out to be from such a scene.
 var _version := _NEWEST_VERSION
 var _is_started := false
+var _has_left := false
 var _failure: QollapseOutcome
 var _definition: _Definition
 var _land: _Land
@@ -118,6 +119,13 @@ func _init() -> void:
 # A node of a saved scene has its owner by now, and one that is added in the editor does not.
 func _enter_tree() -> void:
 	_version = world_version
+	_has_left = false
+
+
+# Godot leaks a function that still waits when the game ends, and all that it holds.
+func _exit_tree() -> void:
+	_has_left = true
+	_stirred.emit()
 
 
 func _validate_property(property: Dictionary) -> void:
@@ -168,7 +176,9 @@ func get_start() -> Variant:
 	if land:
 		await land.supply.find_start()
 	if land == null or land != _land:
-		return follow.global_position if _can_follow(follow) else null
+		if not is_instance_valid(follow):
+			return null
+		return follow.get("global_position" if follow.is_inside_tree() else "position")
 	var frame := land.map._frame
 	var cell := frame.to_cell(land.supply.start) if land.supply.start != null else Vector3i.ZERO
 	await load_area(Rect2i(frame.flatten(cell), Vector2i.ONE).grow(2), cell.y)
@@ -186,9 +196,9 @@ func load_area(cells: Rect2i, level := 0) -> QollapseOutcome:
 	var land := await _wait_for_land()
 	var box := land.view.hold(cells.abs(), level) if land else null
 	var waiting := range(box.count()).map(box.at_index) if land else []
-	while land and land == _land and _is_running() and not waiting.all(land.is_settled):
+	while _streams(land) and not waiting.all(land.is_settled):
 		await _stirred
-	if land == null or land != _land or not _is_running():
+	if not _streams(land):
 		return _failure if _failure else QollapseOutcome._cancelled()
 	land.view.release(box)
 	return QollapseOutcome.new()
@@ -443,11 +453,11 @@ func _work() -> void:
 		land.notice_layer(turn)
 
 
-# Null if the world has failed.
+# Null if the world has failed, or has left the tree.
 func _wait_for_land() -> _Land:
-	while _land == null and _failure == null:
+	while _land == null and _failure == null and not _has_left:
 		await _stirred
-	return null if _failure else _land
+	return null if _failure or _has_left else _land
 
 
 func _drawn_tiles(is_kept := true) -> Dictionary:
@@ -484,6 +494,10 @@ func _positions_in(chunks: Rect2i, request: Dictionary) -> Array:
 				if request["size"].size() == 3:
 					positions[-1] = Vector3i(x, y, 0)
 	return positions
+
+
+func _streams(land: _Land) -> bool:
+	return land != null and land == _land and _is_running() and not _has_left
 
 
 func _is_running() -> bool:
