@@ -69,7 +69,9 @@ def whole_kit(data, name):
 def example(data, name):
     """As the collection "Example", of linked copies with their children."""
     kit, made = bpy.data.collections["Kit"], collection("Example")
-    roots = {obj["piece"]: obj for obj in kit.objects if obj.parent is None}
+    # Newer importers put a wrapper that is in no scene of its file into a collection of its own.
+    own = set(kit.objects)
+    roots = {obj["piece"]: obj for obj in kit.objects if obj.parent not in own}
     for each in json.loads(Path(data, "whole-kits", "examples", f"{name}.json").read_text()):
         root, copies = roots[each["piece"]], {}
         for obj in (root, *root.children_recursive):
