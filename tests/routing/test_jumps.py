@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse import Controls, ImpossibleError, Model, Neighbors, Region, Route, Rule, Tile
+from qollapse import Controls, ImpossibleError, Model, Neighbors, Pin, Region, Route, Rule, Tile
 from qollapse.model.problem import Problem
+from qollapse.model.run import Run
 from qollapse.model.verify import violations
+from qollapse.routing.planning import Planner
 from tests.support import ways
 from tests.support.data import needs_data
 from tests.support.likeness import distance
@@ -137,3 +139,40 @@ def test_a_stop_with_no_place_to_stand_is_explained(asked, words):
 def test_a_route_that_makes_no_sense_is_refused(asked, words):
     with pytest.raises(qollapse.BadInputError, match=words):
         qollapse.generate(FREE, size=(4, 4), **asked)
+
+
+GEAR = ["air", "rock", "ladder", "plank", "lava"]
+GEARED = Model([Tile(name) for name in GEAR], [Rule(name) for name in GEAR])
+WORDS = {"solid": ["rock"], "ladder": ["ladder"], "platform": ["plank"], "hazard": ["lava"]}
+
+
+def test_the_planner_misses_no_way_and_invents_none_in_a_finished_level():
+    rng, verdicts = np.random.default_rng(2), []
+    for _ in range(600):
+        cells = rng.choice(5, 42, p=[0.5, 0.12, 0.2, 0.12, 0.06]).astype(np.int32)
+        body = tuple(rng.choice([1, 1, 2], 2).tolist())
+        jump, headroom = (int(rng.integers(3)), int(rng.integers(1, 4))), rng.random() < 0.3
+        stops = rng.integers((0, 1), (6, 6), size=(2, 2)).tolist()
+        route = Route(stops, jump=jump, body=body, headroom=headroom, **WORDS)
+        pins = [Pin([cell % 7, cell // 7], [GEAR[tile]]) for cell, tile in enumerate(cells)]
+        problem = Problem(GEARED, Region((7, 6)), Controls(pins=pins))
+        verdicts.append(not route.violations(problem, cells).any())
+        try:
+            plan = Planner(problem, cells, rng, Run()).attempt([route], [])
+        except ImpossibleError:
+            plan = None
+        assert (plan is not None) == verdicts[-1]
+    assert 40 < sum(verdicts) < 560
+
+
+@pytest.mark.parametrize("wrap", [(), "x"])
+def test_a_shaft_is_impossible_only_without_a_ladder(wrap):
+    drawn = ["......", "##H###", "##H###", "..H...", "######", "######"]
+    model = qollapse.learn([list(row) for row in drawn])
+    shaft = np.full((9, 6), "#", object)
+    shaft[0], shaft[1:8, 2] = ".", None
+    asked = {"existing": shaft, "route": [(2, 7), (2, 0)], "jump": (1, 1), "solid": "#", "seed": 1}
+    result = qollapse.generate(model, ladder="H", wrap=wrap, **asked)
+    assert (result.names[1:8, 2] == "H").all()
+    with pytest.raises(ImpossibleError):
+        qollapse.generate(model, wrap=wrap, **asked)

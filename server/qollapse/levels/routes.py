@@ -20,7 +20,10 @@ from qollapse.model.constraints.route import Route
 from qollapse.model.constraints.setting import holding
 from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
+from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, Need, held_to
+from qollapse.routing.jumping import Jumper
+from qollapse.routing.survey import Survey, loosened
 
 _LEDGE = 3
 """A stop and a cell to either side."""
@@ -63,8 +66,19 @@ def with_ledges(problem: Problem) -> Problem:
         held = held_to(
             problem, [Need(indices(ledges), route.footing(problem).floor & ~clear)], "a ledge"
         )
-        problem = held if is_possible(held) else problem
+        problem = held if is_possible(held) and _leaves_ways(held) else problem
     return problem
+
+
+def _leaves_ways(problem: Problem) -> bool:
+    """A ledge is only a wish, so it must not close the one shaft that a route could take."""
+    survey, flat = Survey(loosened(problem), Run()), np.zeros(problem.topology.count)
+    for route in (route for route in problem.controls.routes if route.jump):
+        jumper = Jumper(problem, route, np.zeros(len(flat), np.int32))
+        jumper.look(survey, flat, flat)
+        if any(jumper.between(*leg, True) is None for leg in pairwise(route.stop_cells(problem))):
+            return False
+    return True
 
 
 def route_terms(problem: Problem) -> Iterator[HardTerm]:

@@ -140,10 +140,7 @@ def at_stops(problem: Problem, routes: Sequence[Route], run: Run) -> Survey:
     for route in routes:
         members, stops = route.members(problem), route.stop_cells(problem)
         for number, stop in enumerate(stops):
-            wanted = [(stop, members)]
-            if route.jump:
-                south = problem.topology.lattice.direction("south")
-                wanted.append((int(problem.topology.steps[south, stop]), ~members))
+            wanted = [(stop, members), *(_support(survey, route, stop) if route.jump else ())]
             # A walk may set out from any tile, and stops that are all one cell take no step.
             others = stops if route.walk_sockets else stops[:number]
             stepped_on = route.jump or route.loop or any(other != stop for other in others)
@@ -151,6 +148,15 @@ def at_stops(problem: Problem, routes: Sequence[Route], run: Run) -> Survey:
                 if cell < 0 or survey.lay([Need([cell], tiles)]):
                     raise explaining.unfit_stop(survey, route, stop, cell, tiles)
     return survey
+
+
+def _support(survey: Survey, route: Route, stop: int) -> list[tuple[int, Bools]]:
+    """The floor under a stop, unless a ladder or another foot's floor may hold the player."""
+    footing, below = route.footing(survey.problem), route.gait(survey.problem).step("down")[stop]
+    wide = bool(route.body) and route.body[0] > 1
+    if wide or (footing.ladder.any() and survey.can_hold(footing.ladder)[stop]):
+        return []
+    return [(int(below), footing.floor)]
 
 
 def on_foot(survey: Survey, routes: Sequence[Route]) -> list[Need]:
