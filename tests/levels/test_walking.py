@@ -166,7 +166,7 @@ def test_a_road_stays_one_network_and_ponds_stay_apart():
     sample[9:12, 1:4] = sample[8:11, 14:18] = sample[16:19, 3:7] = "w"
     for result in qollapse.sample(qollapse.learn(sample), size=(48, 40), seed=1, count=2):
         road = [len(piece) for piece in pieces(cells_with(result.names, "r"))]
-        assert max(road) >= 0.8 * sum(road)
+        assert len(road) == 1
         assert len(pieces(cells_with(result.names, "w"))) > 5
 
 

@@ -26,6 +26,10 @@ class Choice:
         """Whether no further draft is needed."""
         terms, notes = self._stage.terms, list(draft.notes)
         distances = [term.distance(draft.cells) for term in terms]
+        distances = [
+            far and far * term.is_plain(draft.cells)
+            for term, far in zip(terms, distances, strict=True)
+        ]
         try:
             for term in itertools.compress(terms, distances):
                 notes.append(note := term.note(draft.cells))

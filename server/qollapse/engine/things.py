@@ -41,7 +41,7 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
         terms.append(Standing(problem, *(each[tile_of] for each in tiles)))
     things, edges = things_of(model), model.learned.options.get("find_edges", True)
     if things and edges and not problem.controls.sketch:
-        terms.append(Uncut(problem, things.cut[:, things.part[tile_of]]))
+        terms.append(Uncut(problem, things, tile_of))
     if things and len(things.markers):
         terms.append(OnceEach(problem, model, things, tile_of))
     return replace(stage, terms=[*stage.terms, *terms])

@@ -28,6 +28,8 @@ _LARGER_THAN_A_TREE = 9
 to be cut, since it can hardly end."""
 _LONGEST = 0.5
 """Of the sample's longer side. What is longer is the level itself."""
+_TELLING_SIZES = 3
+"""That houses of two sizes each have one window is chance. With three it is how they are built."""
 
 
 class Drawn(NamedTuple):
@@ -43,11 +45,16 @@ class Things:
     """[direction, part]: it never ends on that side."""
     cut: Bools
     """[direction, part]: it is of a thing, and the region's edge on that side would cut that."""
+    plainly_cut: Bools
+    """The same, but for the parts of woods and hedges, which may well run off a map."""
+    overhangs: Bools
+    """By tile: a part with no ground under it, as where a tree sticks out of the sample."""
     markers: Ints
     """The parts that things have once, though the pairs would let them come twice or never."""
     needs: Bools
     """[part, marker]: each thing with that part has the marker once."""
-
+    plainly_needs: Bools
+    """The same, where the sample leaves no doubt that this is meant."""
     beside: Mapping[int, Bools]
     """For each marker, [direction, part]: what lay there."""
 
@@ -81,8 +88,10 @@ def things_of(model: Model) -> Things | None:
         return None
     if not (drawn := list(drawn_of(model))) or learned.periodic:
         return None
-    layered = _parts_in_layers(model, drawn)
-    part = np.append(_parts_of_one_layer(model, drawn) if layered is None else layered, np.int32(0))
+    pieces, hollow = _pieces_above_ground(model, drawn)
+    layered = pieces.any()
+    part = _numbered(pieces) if layered else _parts_of_one_layer(model, drawn)
+    part = np.append(part, np.int32(0))
     goes_on = _goes_on(drawn, part)
     of_things, elsewhere = np.zeros((2, goes_on.shape[1]), bool)
     ends, bonds, things, start = np.zeros_like(goes_on), [], [], 0
@@ -103,7 +112,7 @@ def things_of(model: Model) -> Things | None:
     np.add.at(choices, (side, here), 1)
     only = of_things & ~elsewhere
     whole = only
-    if layered is not None:
+    if layered:
         # A house may be bonded to a long fence. Its own pieces still only ever meet each other.
         rigid = (choices[side, here] == 1) & (choices[back, there] == 1)
         block = areas(len(only), np.stack([here[rigid], there[rigid]]).astype(np.int32))
@@ -112,17 +121,24 @@ def things_of(model: Model) -> Things | None:
             np.arange(len(only)), part_there[np.bincount(group)[group] >= _LARGER_THAN_A_TREE]
         )
         whole = (only & large) | (np.bincount(block)[block] >= _LARGER_THAN_A_TREE)
-    cut = whole & ~ends
+    cut, plainly_cut = whole & ~ends, whole & ~ends
+    if layered:
+        plainly_cut &= _has_piece_of_its_own(pieces, part[:-1], whole)
+        for layer in pieces.T:
+            for tiles, parts in zip(_never_ending(drawn, layer), cut, strict=True):
+                parts[part[:-1][tiles]] = True
     if not cut.any():
         return None
     # Pairs can only drop or double a part that lies within a row, after one that has a choice.
     within = ~ends[side, there] & ~ends[back, there] & (choices[side, here] > 1)
     loose = only & (np.bincount(there[within], minlength=len(only)) > 0)
-    markers, needs = _once(np.hstack(things), loose, only)
+    markers, needs, plainly_needs = _once(np.hstack(things), loose, only)
     beside = {marker: np.zeros_like(ends) for marker in markers.tolist()}
     for marker, seen in beside.items():
         seen[side[here == marker], there[here == marker]] = True
-    return Things(part, goes_on, cut, markers, needs, beside)
+    shares = _shares(model, drawn)
+    overhangs = hollow & (np.bincount(part[:-1], shares * (1 - 2 * hollow)) > 0)[part[:-1]]
+    return Things(part, goes_on, cut, plainly_cut, overhangs, markers, needs, plainly_needs, beside)
 
 
 def _shares(model: Model, drawn: Sequence[Drawn]) -> Floats:
@@ -130,18 +146,45 @@ def _shares(model: Model, drawn: Sequence[Drawn]) -> Floats:
     return np.bincount(every, minlength=len(model.tiles)) / len(every)
 
 
-def _parts_in_layers(model: Model, drawn: Sequence[Drawn]) -> Ints | None:
-    """A part is what lies on the upper layers. None if no such layer has objects."""
+def _pieces_above_ground(model: Model, drawn: Sequence[Drawn]) -> tuple[Ints, Bools]:
+    """[tile, layer with objects]: a number for what it has there, or 0. And the tiles with objects
+    that lack the ground, if nearly all cells have it.
+
+    The ground is the fullest layer, since an editor may draw layers in another order than it lists.
+    """
     assert model.learned is not None
     blank = model.learned.drawn[0].blank_layer if model.learned.drawn else ""
     stacks = [name.split("+") if blank else [name] for name in model.names]
     depth = max(map(len, stacks))
-    upper = np.array([s if len(s) == depth else [blank] * depth for s in stacks])[:, 1:]
-    upper = upper[:, _shares(model, drawn) @ (upper == blank) >= _LEAST_BARE]
-    if (upper == blank).all():
-        return None
-    numbers = np.unique(upper, axis=0, return_inverse=True)[1] + 1
-    return np.where((upper == blank).all(axis=1), 0, numbers).astype(np.int32)
+    names = np.array([s if len(s) == depth else [blank] * depth for s in stacks])
+    pieces = np.where(names == blank, 0, np.unique(names, return_inverse=True)[1] + 1)
+    bare = _shares(model, drawn) @ (pieces == 0)
+    ground = bare.argmin()
+    above = pieces[:, (bare >= _LEAST_BARE) & (np.arange(depth) != ground)].astype(np.int32)
+    return above, above.any(axis=1) & (pieces[:, ground] == 0) & (bare[ground] < _LEAST_BARE)
+
+
+def _numbered(pieces: Ints) -> Ints:
+    numbers = np.unique(pieces, axis=0, return_inverse=True)[1] + 1
+    return np.where(pieces.any(axis=1), numbers, 0).astype(np.int32)
+
+
+def _never_ending(drawn: Sequence[Drawn], piece: Ints) -> Bools:
+    """[direction, tile]: its piece of one layer always goes on that way, and fills no area."""
+    ends, fills = np.zeros((2, len(drawn[0].topology.steps), piece.max() + 1), bool)
+    for topology, cells in drawn:
+        own = np.where(cells >= 0, piece[cells], 0)
+        for ending, filling, step in zip(ends, fills, topology.steps, strict=True):
+            beside = np.where(step >= 0, own[step], 0)
+            ending[own[beside == 0]], filling[own[beside == own]] = True, True
+    return np.asarray(~(ends | fills.all(axis=0))[:, piece] & (piece > 0))
+
+
+def _has_piece_of_its_own(pieces: Ints, part: Ints, whole: Bools) -> Bools:
+    """By part. Trees that overlap may look like one thing, but each of their pieces is in woods."""
+    own = np.zeros(len(whole), bool)
+    own[part[((pieces > 0) & ~np.isin(pieces, pieces[~whole[part]])).any(axis=1)]] = True
+    return own
 
 
 def _parts_of_one_layer(model: Model, drawn: Sequence[Drawn]) -> Ints:
@@ -185,7 +228,7 @@ def _is_thing(topology: Topology, group: Ints) -> Bools:
     return np.asarray(small & (cells >= _LEAST_FILLED * sides.prod(axis=0)))
 
 
-def _once(things: Ints, loose: Bools, only: Bools) -> tuple[Ints, Bools]:
+def _once(things: Ints, loose: Bools, only: Bools) -> tuple[Ints, Bools, Bools]:
     """`things` has the group and the part of each of their cells."""
     (group, part), times = np.unique(things, axis=1, return_counts=True)
     group = np.unique(group, return_inverse=True)[1]
@@ -199,4 +242,6 @@ def _once(things: Ints, loose: Bools, only: Bools) -> tuple[Ints, Bools]:
     needs = np.repeat((only & shown)[:, None], len(markers), axis=1)
     np.logical_and.at(needs, part, has[group])
     used = needs.any(axis=0)
-    return markers[used], needs[:, used]
+    sized = np.unique(np.stack([part, np.bincount(group, times)[group].astype(int)]), axis=1)[0]
+    telling = np.bincount(sized, minlength=len(only)) >= _TELLING_SIZES
+    return markers[used], needs[:, used], needs[:, used] & telling[:, None]

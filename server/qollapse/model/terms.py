@@ -56,6 +56,10 @@ class HardTerm(ABC):
     def note(self, cells: Ints) -> Note:
         """Where and why a content misses it, and what to try."""
 
+    def is_plain(self, cells: Ints) -> bool:
+        """Whether a user would call this miss a fault. If not, it gets no note."""
+        return True
+
     def distance(self, cells: Ints) -> float:
         """How far a content is from holding: 0 if it does. A move that lowers it is kept."""
         return float(self.faults(cells).sum())

@@ -1,5 +1,6 @@
 """The edge cuts no thing, and each has once what it has once in the sample, such as its door."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from qollapse.learning.things import Things
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.errors import quote
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
@@ -19,37 +19,53 @@ class Uncut(HardTerm):
 
     binding = False
 
-    def __init__(self, problem: Problem, cut: Bools) -> None:
-        """`cut` is [direction, tile]. A side with a border of the user's is the user's."""
+    def __init__(self, problem: Problem, things: Things, tile_of: Ints) -> None:
+        """A side with a border of the user's is the user's."""
         self._topology = topology = problem.topology
         lattice, borders = topology.lattice, problem.controls.borders
         taken = {lattice.direction(s) for b in borders for s in b.sides or lattice.directions}
-        self._needs = [
-            Need(indices(problem.free & (step < 0)), ~tiles)
-            for side, (step, tiles) in enumerate(zip(topology.steps, cut, strict=True))
-            if side not in taken
-        ]
+        part = things.part[:-1]
+        self._bare = part[tile_of] == 0
+        self._needs, self._plain = (
+            [
+                Need(indices(problem.free & (step < 0)), ~tiles[tile_of])
+                for side, (step, tiles) in enumerate(zip(topology.steps, cut, strict=True))
+                if side not in taken
+            ]
+            for cut in (things.cut[:, part] | things.overhangs, things.plainly_cut[:, part])
+        )
 
     def faults(self, cells: Ints) -> Bools:
         return unmet(self._needs, cells)
+
+    def is_plain(self, cells: Ints) -> bool:
+        return bool(unmet(self._plain, cells).any())
 
     def guards(self, cells: Ints) -> list[Need]:
         return [Need(np.compress(n.tiles[cells[n.cells]], n.cells), n.tiles) for n in self._needs]
 
     def note(self, cells: Ints) -> Note:
-        cell = int(self.faults(cells).argmax())
+        cell = int(unmet(self._plain, cells).argmax())
         message = f"The edge cuts something at {self._topology.place(cell)}. Try another seed."
         return Note("broken-thing", message, at=self._topology.position(cell))
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
-        """Each run of cut cells by itself, while the rest of the edge stays as whole as it is."""
+        """Each run of cut cells by itself, while the rest of the edge stays as whole as it is.
+
+        Where the least change spoils a road or a way, the ground there is cleared.
+        """
         wrong = self.faults(cells)
         ends = np.stack(self._topology.all_links())
         run = areas(len(wrong), ends[:, wrong[ends].all(axis=0)])
-        for each in random.permutation(np.unique(run[wrong])):
+        counts = np.bincount(cells[cells >= 0], minlength=len(self._bare))
+        ground = np.arange(len(counts)) == (counts * self._bare).argmax()
+        runs = random.permutation(np.unique(run[wrong]))
+        for clears, each in itertools.product((False, True), runs):
             others = wrong & (run != each)
+            around = indices(self._topology.widened(run == each, 2))
             yield Repair(
-                needs=[Need(np.compress(~others[n.cells], n.cells), n.tiles) for n in self._needs]
+                needs=[Need(np.compress(~others[n.cells], n.cells), n.tiles) for n in self._needs],
+                wishes=[Need(around, ground)] * clears,
             )
 
 
@@ -71,14 +87,18 @@ class OnceEach(HardTerm):
     def distance(self, cells: Ints) -> float:
         return float(np.abs(self._judged(cells)[2] - 1).sum())
 
+    def is_plain(self, cells: Ints) -> bool:
+        return len(self._judged(cells, plainly=True)[2]) > 0
+
     def note(self, cells: Ints) -> Note:
-        _, wrong, times = self._judged(cells)
+        _, wrong, times = self._judged(cells, plainly=True)
         cell, marker = wrong[:, 0].tolist()
         name = self._model.names[int(np.argmax(self._things.part == marker))]
         return Note(
             "broken-thing",
-            f"The thing at {self._topology.place(cell)} has {times[0] or 'none'} of {quote(name)}, "
-            "and each in the sample has one. Try another seed.",
+            f"The thing at {self._topology.place(cell)} {'repeats' if times[0] else 'lacks'} "
+            "a part that it always has once in the sample, as a house has its door. "
+            "Try another seed.",
             (name,),
             self._topology.position(cell),
         )
@@ -113,7 +133,7 @@ class OnceEach(HardTerm):
     def _parts(self, cells: Ints) -> Ints:
         return np.where(cells >= 0, self._part[cells], 0)
 
-    def _judged(self, cells: Ints) -> tuple[Ints, Ints, Ints]:
+    def _judged(self, cells: Ints, plainly: bool = False) -> tuple[Ints, Ints, Ints]:
         """Each cell's group, each group and marker that is amiss, and how often that is there."""
         things, parts = self._things, self._parts(cells)
         group = things.groups(self._topology, parts)
@@ -121,7 +141,8 @@ class OnceEach(HardTerm):
         groups, number = np.unique(group[held], return_inverse=True)
         needed = np.zeros((len(groups), len(things.markers)), bool)
         times = np.zeros(needed.shape, np.int32)
-        np.logical_or.at(needed, number, things.needs[parts[held]])
+        needs = things.plainly_needs if plainly else things.needs
+        np.logical_or.at(needed, number, needs[parts[held]])
         np.add.at(times, number, parts[held, None] == things.markers)
         thing, marker = np.nonzero(needed & (times != 1))
         return group, np.stack([groups[thing], things.markers[marker]]), times[thing, marker]
