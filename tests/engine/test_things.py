@@ -7,6 +7,13 @@ import pytest
 from scipy import ndimage
 
 import qollapse
+from qollapse import Region, Tile
+from qollapse.formats.second_reading import second_reading
+from qollapse.learning.lessons import Lesson
+from qollapse.learning.sample import Grid, Sample, Settings
+from qollapse.learning.things import things_of
+from qollapse.model.problem import Problem
+from qollapse.search.whole_things import OnceEach
 from tests.support.data import DATA, needs_data
 
 
@@ -129,3 +136,60 @@ def test_a_sample_that_is_one_house_gives_houses_that_stand(model, size):
         assert floating(~np.isin(result.names, ["air", "0"]), np.s_[0]) == 0
         # Shredded windows would make many kinds of column that the sample lacks.
         assert len(np.unique(result.cells.reshape(size[2], -1), axis=1).T) <= len(columns)
+
+
+def stacked(objects, ground, order):
+    names = ["+".join([g, o][::order]) for g, o in zip(ground.flat, objects.flat, strict=True)]
+    tiles, cells = np.unique(names, return_inverse=True)
+    grids = [Grid(cells.reshape(1, *ground.shape).astype(np.int32))]
+    sample = Sample([Tile(str(name)) for name in tiles], grids, blank_layer="-")
+    return Lesson(sample, Settings()).model()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_edge_cuts_nothing_whether_the_ground_is_listed_first_or_last(order):
+    objects = np.full((20, 24), "-", object)
+    for x, y in ((2, 2), (14, 3), (8, 12), (18, 14)):
+        objects[y : y + 3, x : x + 4] = [list("abcd"), list("efgh"), list("ijkl")]
+    for x, y in ((9, 3), (3, 9), (15, 9), (3, 16)):
+        objects[y : y + 2, x : x + 2] = [list("wx"), list("yz")]
+    model = stacked(objects, np.full(objects.shape, "0"), order)
+    for result in qollapse.sample(model, 6, size=(31, 17), seed=1):
+        seen = "".join(result.names.flat)
+        assert len({seen.count(piece) for piece in "abcdefghijkl"}) == 1
+        assert len({seen.count(piece) for piece in "wxyz"}) == 1
+        assert "a" in seen
+
+
+def notes_on(model, rows):
+    """Those that a map with just these rows would get."""
+    cells = np.array([model.names.index(name) for row in rows for name in row], np.int32)
+    problem = Problem(model, Region((len(rows[0]), len(rows))))
+    term = OnceEach(problem, model, things_of(model), np.arange(len(model.tiles)))
+    assert term.distance(cells)
+    return [term.note(cells).message] if term.is_plain(cells) else []
+
+
+def test_a_note_tells_only_of_a_part_that_things_of_many_sizes_have_once():
+    doorless = ["........", "./^^^^).", ".[====].", "........"]
+    (message,) = notes_on(village(), doorless)
+    assert "lacks a part" in message
+    rows = np.full((8, 30), ".", object)
+    for x, wall in ((2, "[==D=]"), (11, "[==D=]"), (20, "[=D===]")):
+        rows[3:5, x : x + len(wall)] = [list("/" + "^" * (len(wall) - 2) + ")"), list(wall)]
+    assert notes_on(qollapse.learn(rows), doorless) == []
+
+
+def test_a_room_that_touches_the_samples_edge_runs_off_no_results_edge():
+    rows = np.full((16, 22), "#", object)
+    for x, y, width, height in ((2, 2, 8, 6), (12, 3, 8, 6), (4, 10, 9, 6)):
+        room = np.pad(np.full((height - 2, width - 2), "."), 1, constant_values="-")
+        room[:, 0], room[:, -1], room[-1, 1:-1] = "[", "]", "_"
+        room[[0, 0, -1, -1], [0, -1, 0, -1]] = list("1234")
+        rows[y : y + height, x : x + width] = room
+    model = qollapse.learn(rows)
+    assert "frame" in [note.kind for note in model.notes]
+    assert "frame" not in [note.kind for note in second_reading(model).notes]
+    for result in qollapse.sample(model, 4, size=(33, 24), seed=1):
+        assert (result.names == ".").sum() > 40
+        assert set(result.names[rim(result.names.shape)]) <= set("#3_4")

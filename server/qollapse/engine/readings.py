@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qollapse.engine.scores import POOR, image_of, yardstick_for
 from qollapse.engine.things import with_supports
+from qollapse.learning.edges import has_tight_frame
 from qollapse.learning.lessons import LARGEST_PART, Lesson
 from qollapse.learning.parts import largest_part
 from qollapse.learning.survey import survey_of
@@ -31,6 +32,8 @@ def best_reading(model: Model, lesson: Lesson) -> Model:
     # Flat windows say little of shapes that stand.
     if model.patterns is not None or min(width, height) < _TRIAL[0] or depth > [1]:
         return model
+    if _lacks_its_frame(model, lesson):
+        model = _with(model, lesson, "tight_frame", 1)
     for option, value, note in _other_readings(model, lesson):
         if (first := _distance(model)) > POOR:
             with suppress(BadInputError):
@@ -52,6 +55,14 @@ def best_reading(model: Model, lesson: Lesson) -> Model:
 def _with(model: Model, lesson: Lesson, option: str, value: int) -> Model:
     assert model.learned is not None
     return lesson.model({**model.learned.chosen, option: value})
+
+
+def _lacks_its_frame(model: Model, lesson: Lesson) -> bool:
+    settings, kinds = lesson.settings, {note.kind for note in model.notes}
+    looks = settings.find_edges and not settings.periodic and not settings.ground
+    if not looks or kinds & {"ground", "frame"}:
+        return False
+    return has_tight_frame(lesson.sample, survey_of(lesson.sample))
 
 
 def _other_readings(model: Model, lesson: Lesson) -> Iterator[tuple[str, int, Note]]:

@@ -150,7 +150,7 @@ def _with_edges(
     finding = finding and not settings.ground and model.patterns is None
     side_view = finding and upright and edges.is_side_view(sample, survey, blank)
     if finding:
-        held |= edges.drawn_edges(sample, survey, held, side_view)
+        held |= edges.drawn_edges(sample, survey, held, side_view, settings.tight_frame)
     if side_view or (settings.ground and model.rules and upright and edges.can_stand(sample)):
         drawn = survey.at_end(edges.down_and_up(sample)[0])
         bottom = np.sum([np.bincount(tile_images(sample, m), drawn, len(drawn)) for m in moves], 0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning.sample import Sample
-from qollapse.learning.survey import Survey, drawn_grids
+from qollapse.learning.survey import BEYOND, Survey, drawn_grids
 from qollapse.learning.symmetry import Move
 from qollapse.learning.windows import tile_images
 from qollapse.model.arrays import Bools, Floats
@@ -18,6 +18,8 @@ Edges = dict[int, Bools]
 _LEAST_GROUND = 6
 _LEAST_FRAME = 10
 """Around a smaller sample, a border of one tile is a margin that shows what lies beside things."""
+_NEARLY_ROUND = 0.8
+"""Of the border. A room may touch most of one side, and the other three still show a frame."""
 
 
 def down_and_up(sample: Sample) -> tuple[int, int]:
@@ -62,16 +64,30 @@ def blank_edges(survey: Survey, blank: int) -> Edges:
     return edges
 
 
-def drawn_edges(sample: Sample, survey: Survey, known: Edges, side_view: bool) -> Edges:
+def drawn_edges(
+    sample: Sample, survey: Survey, known: Edges, side_view: bool, tight_frame: bool
+) -> Edges:
     """A side view's ground, sky and walls, or else the frame if one goes all round."""
     if survey.blanks:
         return {}
     walls = [side for side in survey.in_plane if side in known or _is_wall(survey, side)]
     if not (side_view or len(walls) == len(survey.in_plane)):
-        walls = survey.in_plane if _is_surrounded(sample, survey) else []
+        walls = survey.in_plane if tight_frame or _is_surrounded(sample, survey) else []
     sides = [side for side in walls if side not in known]
     sides += down_and_up(sample) if side_view else ()
     return {side: survey.at_end(side) > 0 for side in sides}
+
+
+def has_tight_frame(sample: Sample, survey: Survey) -> bool:
+    """One tile runs nearly all round, and could be drawn on behind the tiles that break it."""
+    if survey.blanks or not _is_surrounded(sample, survey, _NEARLY_ROUND):
+        return False
+    frame = np.sum([survey.at_end(side) for side in survey.in_plane], axis=0).argmax()
+    for side in survey.in_plane:
+        here, there, _ = survey.pairs[side]
+        if not np.isin(here[there == BEYOND], [frame, *here[there == frame]]).all():
+            return False
+    return True
 
 
 def under_moves(sample: Sample, edges: Edges, moves: Sequence[Move]) -> Edges:
@@ -114,11 +130,11 @@ def _is_wall(survey: Survey, side: int) -> bool:
     return bool(long and shares[special].sum() >= 0.7 and shares[special].max() >= 0.5)
 
 
-def _is_surrounded(sample: Sample, survey: Survey) -> bool:
+def _is_surrounded(sample: Sample, survey: Survey, least: float = 0.95) -> bool:
     """One tile runs all round, and a good part of the inside is something else."""
     outermost = np.sum([survey.at_end(side) for side in survey.in_plane], axis=0)
     return bool(
         min(min(grid.cells.shape[1:]) for grid in drawn_grids(sample)) >= _LEAST_FRAME
-        and outermost.max() >= 0.95 * outermost.sum()
+        and outermost.max() >= least * outermost.sum()
         and survey.counts[outermost.argmax()] <= 0.75 * survey.counts.sum()
     )

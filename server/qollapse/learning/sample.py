@@ -69,6 +69,8 @@ class Settings:
     unmirrored: bool = False
     hanging: bool = False
     """No blank margin goes on a side from which things hang, or on which they stand."""
+    tight_frame: bool = False
+    """The sample has a frame, though what it holds touches its edge."""
 
 
 def distinct_values(values: np.ndarray) -> np.ndarray:
