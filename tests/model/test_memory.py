@@ -3,7 +3,6 @@ import weakref
 
 import numpy as np
 import pytest
-from cachetools import LRUCache
 
 from qollapse.model import memory
 
@@ -21,7 +20,7 @@ def table(owner, megabytes):
 
 @pytest.fixture(autouse=True)
 def ten_megabytes(monkeypatch):
-    monkeypatch.setattr(memory, "_entries", LRUCache(10 * MEGABYTE, lambda entry: entry.bytes))
+    monkeypatch.setattr(memory, "_entries", memory._Entries(10 * MEGABYTE))
 
 
 def test_what_is_kept_is_made_once_and_goes_with_its_owner():
@@ -39,6 +38,19 @@ def test_what_was_kept_later_counts_and_the_least_used_goes_first():
         assert memory.recall("a")
     memory.remember("f", 1)
     assert [name for name in "abcdef" if memory.recall(name)] == list("adef")
+
+
+def test_what_is_dropped_is_freed_although_it_lies_in_a_cycle(monkeypatch):
+    monkeypatch.setattr(memory, "_SWEPT_BYTES", MEGABYTE)
+    gc.disable()
+    try:
+        first = weakref.ref(memory.remember("first", Owner()))
+        table(first(), 6)
+        table(memory.remember("second", Owner()), 6)
+        memory.remember("third", 1)
+        assert first() is None
+    finally:
+        gc.enable()
 
 
 def test_a_value_past_the_limit_is_given_back_and_displaces_nothing():

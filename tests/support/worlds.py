@@ -4,7 +4,6 @@ import itertools
 import random
 
 import numpy as np
-from cachetools import LRUCache
 
 import qollapse
 from qollapse import Controls, Model, Neighbors, Region, Rule, Tile
@@ -18,7 +17,7 @@ SUBSETS = {"Summer": "", "Castle": "", "Circuit": "Turnless", "Knots": "Standard
 
 def forget_worlds(monkeypatch, most_bytes=2**26):
     """Give the test a cache of its own, which starts empty."""
-    monkeypatch.setattr(memory, "_entries", LRUCache(most_bytes, lambda entry: entry.bytes))
+    monkeypatch.setattr(memory, "_entries", memory._Entries(most_bytes))
     return memory._entries
 
 

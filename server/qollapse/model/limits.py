@@ -15,7 +15,7 @@ _DEFAULTS = {
     "links": 50_000,
     "table_bytes": 512 * 2**20,
     # With the libraries and a large request, that keeps a sidecar under 1 GB.
-    "cache_bytes": 320 * 2**20,
+    "cache_bytes": 256 * 2**20,
     "message_bytes": 64 * 2**20,
     "decompressed_bytes": 256 * 2**20,
     "nesting": 64,

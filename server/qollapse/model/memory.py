@@ -4,6 +4,7 @@ What is worked out from a model or a problem is `kept` on that, and goes when it
 a request, such as the model itself, is `remembered` here, up to the limit "cache_bytes".
 """
 
+import ctypes
 import functools
 import gc
 import sys
@@ -23,6 +24,8 @@ T = TypeVar("T")
 
 _ENTRY_BYTES = 600
 """About what the cache spends on an entry beside its key and its value."""
+_SWEPT_BYTES = 32 * 2**20
+"""A sweep stalls all calls for a moment, so small things are left to add up."""
 _STILL_GROWING = 8
 """A request uses a model, a problem or two and a world's terrain, and a few requests overlap."""
 
@@ -73,7 +76,9 @@ def remember(key: Hashable, value: T) -> T:
                     _entries[each.key] = each
         if entry.grows and key not in _growing:
             _growing.append(key)
-        return cast(T, entry.value)
+    used.clear()
+    _entries.give_back()
+    return cast(T, entry.value)
 
 
 def remember_sized(key: Hashable, value: object, size: int) -> None:
@@ -83,6 +88,26 @@ def remember_sized(key: Hashable, value: object, size: int) -> None:
     with _lock:
         if entry.bytes <= _entries.maxsize:
             _entries[key] = entry
+
+
+class _Entries(LRUCache[Hashable, "_Entry"]):
+    def __init__(self, most_bytes: int) -> None:
+        super().__init__(most_bytes, lambda entry: entry.bytes)
+        self._dropped = 0
+
+    def popitem(self) -> tuple[Hashable, "_Entry"]:
+        key, entry = super().popitem()
+        self._dropped += entry.bytes
+        return key, entry
+
+    def give_back(self) -> None:
+        """What was dropped lies in cycles, and then in holes of glibc's heap. Left to themselves,
+        those hold as much again as the cache."""
+        if self._dropped > _SWEPT_BYTES:
+            self._dropped = 0
+            gc.collect()
+            if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+                library.malloc_trim(0)
 
 
 class _Entry:
@@ -123,6 +148,6 @@ def _is_code(kind: type) -> bool:
 
 
 _lock = threading.RLock()
-_entries: LRUCache[Hashable, _Entry] = LRUCache(limit("cache_bytes"), lambda entry: entry.bytes)
+_entries = _Entries(limit("cache_bytes"))
 _growing: deque[Hashable] = deque(maxlen=_STILL_GROWING)
 """The objects that were used last. More may have been kept on them since they were measured."""
