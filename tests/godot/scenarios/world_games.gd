@@ -118,14 +118,7 @@ func test_the_examples_in_the_manual_run() -> void:
 
 
 func test_a_world_streams_from_a_bank_that_is_sent_once_and_again_if_forgotten() -> void:
-	var world := QollapseWorld.new()
-	world.model = "pipes"
-	world.target = layer(null)
-	world.method = QollapseWorld.Method.GUIDED
-	world.bank = QollapseBank.new()
-	world.bank.data = FileAccess.get_file_as_bytes("res://v3/pipes.qbank")
-	world.chunk_size = Vector2i(8, 8)
-	world.view_distance = 0
+	var world := _world_of_a_bank()
 	world.client._link.remember(world.bank._backend(), "known")
 	await added(world).chunk_loaded
 	var land := Maps.cells(world.target)
@@ -136,6 +129,53 @@ func test_a_world_streams_from_a_bank_that_is_sent_once_and_again_if_forgotten()
 	world.load_state(JSON.parse_string(JSON.stringify(world.save_state())))
 	await world.chunk_loaded
 	same(Maps.cells(world.target), land)
+
+
+func test_a_quantum_world_that_comes_out_otherwise_is_neither_shown_nor_baked_on() -> void:
+	var world: QollapseWorld = added(_world_of_a_bank())
+	world.random_seed = 1
+	await world.chunk_loaded
+	await world.read_cell(0, Vector2i(8, 0))
+	var state: Dictionary = JSON.parse_string(JSON.stringify(world.save_state()))
+	var land := Maps.cells(world.target)
+	# Another seed stands in for a release that draws otherwise.
+	world.load_state(state.merged({"random_seed": 2}, true))
+	fails(await world.failed, "bad-input", "no longer comes out")
+	same(world.target.get_used_cells(), [])
+	same(
+		JSON.parse_string(JSON.stringify(world.save_state()["fingerprints"])), state["fingerprints"]
+	)
+	var partly := state.duplicate(true)
+	partly["fingerprints"][0][3] = "0"
+	world.load_state(partly)
+	fails(await world.failed, "bad-input", "no longer comes out")
+	same(world.target.get_used_cells(), [])
+	world.load_state(state)
+	world.load_state(state)
+	await world.chunk_loaded
+	same(Maps.cells(world.target), land)
+	succeeds(await world.bake("user://shots", Rect2i(0, 0, 1, 1)))
+	succeeds(await world.bake("user://shots", Rect2i(1, 0, 1, 1)))
+	var second := FileAccess.get_file_as_string("user://shots/1_0.json")
+	var first: Dictionary = JSON.parse_string(second)
+	write("user://shots/0_0.json", JSON.stringify(first.merged({"at": ["0", "0"]}, true)))
+	fails(await world.bake("user://shots", Rect2i(2, 0, 1, 1)), "bad-input", "does not repeat")
+	expect(not FileAccess.file_exists("user://shots/2_0.json"))
+	world.baked_folder = "user://shots"
+	world.load_state(state)
+	fails(await world.failed, "bad-input", "no longer comes out")
+
+
+func _world_of_a_bank() -> QollapseWorld:
+	var world := QollapseWorld.new()
+	world.model = "pipes"
+	world.target = layer(null)
+	world.method = QollapseWorld.Method.GUIDED
+	world.bank = QollapseBank.new()
+	world.bank.data = FileAccess.get_file_as_bytes("res://v3/pipes.qbank")
+	world.chunk_size = Vector2i(8, 8)
+	world.view_distance = 0
+	return world
 
 
 func _started(game: Node) -> Node:

@@ -33,6 +33,7 @@ signal _stirred
 const _BakedFolder := preload("../world/baked_folder.gd")
 const _Definition := preload("../world/definition.gd")
 const _Edits := preload("../world/edits.gd")
+const _Fingerprints := preload("../world/fingerprints.gd")
 const _Land := preload("../world/land.gd")
 const _Layers := preload("../world/layers.gd")
 const _SavedWorld := preload("../world/saved_world.gd")
@@ -100,6 +101,7 @@ var _definition: _Definition
 var _land: _Land
 var _budget: _Budget
 var _edits := _Edits.new()
+var _fingerprints := _Fingerprints.new()
 # The tiles that the target held before the world, by cell. Null until they were read.
 var _drawn: Variant
 # The world as a saved game holds it. Empty until it has started, or a state was loaded.
@@ -258,6 +260,7 @@ func save_state() -> Dictionary:
 		"edits": _SavedWorld.rows_of(_edits.changed),
 		"gone": _edits.gone.keys(),
 		"world": _saved,
+		"fingerprints": _SavedWorld.rows_of(_fingerprints.known),
 	}
 
 
@@ -270,6 +273,7 @@ func load_state(state: Dictionary) -> void:
 	for id: String in state.get("gone", []):
 		_edits.gone[id] = true
 	_saved = state.get("world", "")
+	_fingerprints.known = _SavedWorld.tiles_of(state.get("fingerprints", []))
 	var map := _target_map()
 	# The saved world has its own.
 	for cell: Vector3i in _drawn_tiles() if map and _saved else {}:
@@ -288,6 +292,7 @@ func restart() -> void:
 		map.set_tile(cell, _drawn[cell])
 	_drawn = null
 	_edits = _Edits.new()
+	_fingerprints = _Fingerprints.new()
 	_saved = ""
 	_is_started = false
 	_failure = null
@@ -310,7 +315,9 @@ func bake(folder: String, chunks: Rect2i) -> QollapseOutcome:
 		var content := await stream.next()
 		if content == null:
 			return stream.outcome
-		failure = null if done else baked.begin(request)
+		if done == 0:
+			failure = baked.begin(request)
+			failure = failure if failure else await baked.prove(request, client)
 		failure = failure if failure else baked.add(content)
 		if failure:
 			stream.cancel()
@@ -391,16 +398,22 @@ func _start() -> void:
 		failure = definition.from_store(baked, saved["request"].merged(own, true) if saved else {})
 	else:
 		failure = await definition.from_settings(budget, _drawn_tiles())
+	var supply: _Supply
+	if not (failure or budget.cancelled):
+		var map := definition.palette.map
+		supply = _Supply.new(definition.request, map._frame, client, baked, _fingerprints)
+		failure = await supply.prove()
+		failure = failure if map._is_alive() else QollapseOutcome._cancelled()
 	if budget.cancelled:
 		_is_started = false
 	elif failure:
 		_fail(failure)
 	else:
 		_budget = budget
-		_lay_out(definition, baked, saved)
+		_lay_out(definition, supply, saved)
 
 
-func _lay_out(definition: _Definition, baked: _BakedFolder, saved: Dictionary) -> void:
+func _lay_out(definition: _Definition, supply: _Supply, saved: Dictionary) -> void:
 	var map := definition.palette.map
 	for loan in map._loans():
 		loan[0].set(loan[1], loan[2])
@@ -413,7 +426,6 @@ func _lay_out(definition: _Definition, baked: _BakedFolder, saved: Dictionary) -
 		if world_version >= 3:
 			_edits.drawn = _Definition.Places.grounded(_edits.drawn, _edits.layers)
 		_saved = _SavedWorld.text_of(definition.request, _edits.drawn)
-	var supply := _Supply.new(definition.request, map._frame, client, baked)
 	_definition = definition
 	_land = _Land.new(definition.palette, supply, _edits, definition.place)
 	# No chunk brings back what was drawn beyond the world's ends.

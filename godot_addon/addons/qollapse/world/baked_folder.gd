@@ -2,6 +2,7 @@
 extends RefCounted
 # Chunks as files: world.json holds the schema's BakedWorld, and "x_y.json" each chunk's response.
 
+const Fingerprints := preload("fingerprints.gd")
 const SavedWorld := preload("saved_world.gd")
 
 const VERSION := 1
@@ -63,6 +64,25 @@ func begin(request: Dictionary) -> QollapseOutcome:
 			return null
 	var why := "%s holds another world. Choose an empty folder, or delete what is in this one."
 	return QollapseOutcome._failure(why % _folder)
+
+
+# Makes one chunk of a quantum world again, as new ones must fit it. Gives a failure, or null.
+func prove(request: Dictionary, client: QollapseClient) -> QollapseOutcome:
+	for name: String in _chunk_files() if Fingerprints.are_needed(request) else []:
+		var stored: Variant = chunk(Array(name.get_basename().split("_")))
+		if stored is not QollapseContent:
+			continue
+		var at: Variant = stored.chunk
+		if request["size"].size() == 2:
+			at = Vector2i(at.x, at.y)
+		var stream := client.chunks(request, [at])
+		var again := await stream.next()
+		if again == null or again.cells == stored.cells:
+			return null if again else stream.outcome
+		var why := "%s holds a quantum world that this release does not repeat, so new chunks "
+		why += "would not fit. Bake all of it into an empty folder."
+		return QollapseOutcome._failure(why % _folder)
+	return null
 
 
 # A chunk that is there and whole stays, as it may have been edited.

@@ -3,6 +3,7 @@ extends RefCounted
 # Gets the chunks that are missing, nearest first, from the sidecar or from a baked folder.
 
 const BakedFolder := preload("baked_folder.gd")
+const Fingerprints := preload("fingerprints.gd")
 const Frame := preload("../maps/frame.gd")
 
 # Small batches let nearer chunks go first once the player has moved.
@@ -17,19 +18,36 @@ var start: Variant
 var _frame: Frame
 var _client: QollapseClient
 var _baked: BakedFolder
+var _fingerprints: Fingerprints
 var _stream: QollapseStream
 var _asked: Array[Vector3i] = []
 
 
-func _init(world: Dictionary, frame: Frame, client: QollapseClient, baked: BakedFolder) -> void:
+func _init(
+	world: Dictionary, frame: Frame, client: QollapseClient, baked: BakedFolder, seen: Fingerprints
+) -> void:
 	request = world
 	_frame = frame
 	_client = client
 	_baked = baked
+	_fingerprints = seen if Fingerprints.are_needed(world) else null
+
+
+# Makes a saved game's latest chunk again, before any other is shown. Gives a failure, or null.
+func prove() -> QollapseOutcome:
+	if _fingerprints == null or _fingerprints.known.is_empty():
+		return null
+	var at: Vector3i = _fingerprints.known.keys()[-1]
+	if _baked:
+		await one(at)
+		return failure
+	var stream := _client.chunks(request, [_position(at)])
+	var content := await stream.next()
+	return _fingerprints.check(content) if content else stream.outcome
 
 
 func fetch(missing: Array[Vector3i]) -> void:
-	if _stream and _stream.outcome:
+	if _stream and _stream.outcome and failure == null:
 		failure = (
 			null if _stream.outcome.ok or _stream.outcome.kind == "cancelled" else _stream.outcome
 		)
@@ -44,7 +62,7 @@ func fetch(missing: Array[Vector3i]) -> void:
 		var content: Variant = _baked.chunk(_frame.numbers(_asked[0]))
 		if content is QollapseOutcome:
 			failure = content
-		else:
+		elif _is_taken(content):
 			arrived[_asked[0]] = content
 	elif _asked:
 		_stream = _client.chunks(request, _asked.map(_position))
@@ -56,7 +74,7 @@ func one(at: Vector3i) -> QollapseContent:
 	var content: Variant = _baked.chunk(_frame.numbers(at)) if _baked else null
 	if _baked == null:
 		content = await _client.chunks(request, [_position(at)]).next()
-	return content if content is QollapseContent else null
+	return content if content is QollapseContent and _is_taken(content) else null
 
 
 # Any chunk tells of the start.
@@ -78,9 +96,16 @@ func keep_only(wanted: Array[Vector3i]) -> void:
 
 
 func _on_content(content: QollapseContent) -> void:
-	arrived[content.chunk] = content
-	_asked.erase(content.chunk)
-	_note_start(content)
+	if _is_taken(content):
+		arrived[content.chunk] = content
+		_asked.erase(content.chunk)
+		_note_start(content)
+
+
+func _is_taken(content: QollapseContent) -> bool:
+	if _fingerprints and content and failure == null:
+		failure = _fingerprints.check(content)
+	return failure == null
 
 
 func _note_start(content: QollapseContent) -> void:
