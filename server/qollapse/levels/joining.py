@@ -51,6 +51,7 @@ class Joined(HardTerm):
         self.fixed = np.zeros(topology.count, bool) if fixed is None else fixed
         self._gait, self._footing = Gait(topology, body), footing or Footing.flat(members)
         self._toll = np.zeros(len(members), np.int32) if toll is None else toll
+        self._graphs: dict[bytes, tuple[Graph, Ints]] = {}
         self._climbs = footing is not None and self._gait.falls
         wide = [max(side, width) for side in body or (1, 1)]
         self._wide = Gait(topology, wide) if topology.lattice.name == "square" else self._gait
@@ -105,7 +106,8 @@ class Joined(HardTerm):
         """The strays take turns, a `spree` of plans each, so a stubborn one holds up no other."""
         piece = self.pieces(cells)
         sizes = self.sizes(piece)
-        strays = [each for each in indices(sizes > 0).tolist() if each != sizes.argmax()]
+        main = sizes.argmax()
+        strays = [each for each in indices(sizes > 0).tolist() if each != main]
         strays.sort(key=lambda each: self._rank(each, int(sizes[each]), seed))
         failed = np.zeros(len(cells), np.int32)
         if piece.max() < 0:
@@ -146,13 +148,23 @@ class Joined(HardTerm):
         cut = _CUT + self._toll[cells.clip(0)] + self._cramped
         cut = np.where(held, 0, np.where(self.fixed | (cells < 0), _NEVER, cut)).astype(np.int32)
         price = gait.summed(cut, _NEVER)
-        source, target, line = self._steps
-        taken = (price[source] < _NEVER) & (price[target] < _NEVER)
-        source, target = source[taken], target[taken]
-        costs = (1 + price + failed)[target] * (6 + ((line[taken] ^ salt) * 40503 >> 9 & 3))
-        graph = Graph(len(cells), source, target)
+        graph, line = self._passable((price < _NEVER).tobytes())
+        source, target = graph.source, graph.target
+        # The factor depends on the lowest 11 bits alone, so 32 are enough.
+        costs = (1 + price + failed).take(target) * (6 + ((line ^ salt % 2**11) * 40503 >> 9 & 3))
         arcs = graph.cheapest(costs, starts, ends)
         return None if arcs is None or not len(arcs) else np.append(source[arcs[0]], target[arcs])
+
+    def _passable(self, places: bytes) -> tuple[Graph, Ints]:
+        """The steps between these places, and their lines. Most ways ask for the same."""
+        if places not in self._graphs:
+            (source, target, line), chosen = self._steps, np.frombuffer(places, bool)
+            taken = chosen[source] & chosen[target]
+            if len(self._graphs) > 1:
+                self._graphs.clear()
+            graph = Graph(len(chosen), source[taken], target[taken])
+            self._graphs[places] = graph, (line[taken] % 2**11).astype(np.int32)
+        return self._graphs[places]
 
     def _needs(self, gait: Gait, way: Ints) -> list[Need]:
         places = marked(self.topology, way)

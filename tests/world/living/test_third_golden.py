@@ -18,14 +18,16 @@ WORLDS = {
     "a place": "mines.json --size 48x40 --at 0,0 --place 9,9=home.txt --limit chest=2",
     "a wide body": "mines.json --size 48x20 --at 0,0 --endless x --body 2x2",
     "named solid tiles": "isles.json --size 40x40 --at 0,0 --solid ~,T --layout odd-rows",
+    "doors": "vaults.json --size 96x96 --at 0,0",
     "ledges": "ledges.json --size 300x12 --at 0,0 --at -1000000,0",
     "a hill": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
 }
 DIGESTS = {
-    "mines": "8a8af7c85d332bf5",
-    "a place": "8155092ed1d6df27",
-    "a wide body": "8b8e0d497a4872b5",
-    "named solid tiles": "48264e5ee857080e",
+    "mines": "934c0db8eb64f760",
+    "a place": "2101674eaf305ea9",
+    "a wide body": "9b5d104790f5a6e9",
+    "named solid tiles": "803232478e3a8f0b",
+    "doors": "c746e9146694cdbc",
     "ledges": "b1e7043e9c9acde2",
     "a hill": "65bd85526711a632",
 }

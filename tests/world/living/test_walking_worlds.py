@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import qollapse
 from qollapse import BadInputError
 from qollapse.cli.main import run
 from tests.support.data import DATA, needs_data
-from tests.support.living_worlds import MINES, mines, network
+from tests.support.living_worlds import MINES, STORED, mines, network, pieces
 from tests.support.sampled_worlds import drawn, first_sample, named, sampled, window_distance
 from tests.support.worlds import forget_worlds, is_valid, stitched
 
@@ -86,6 +87,37 @@ def test_entities_stand_on_the_floor_as_densely_as_in_the_sample_and_single_ones
     assert levers and all(found[links["lights"]][0] == "lamp" for links in levers)
     (area,) = land.areas
     assert (area.name, list(area.cells)) == ("Collision", np.flatnonzero(~floor).tolist())
+
+
+def test_no_button_lies_behind_a_door_and_no_door_bars_the_network():
+    model = qollapse.load(STORED / "vaults.json")
+    land, found = chunk(model), entities(model, (1, 1), (128, 128))
+    floor = named(model, land.cells) == "."
+    before, _ = network(floor)
+    doors = [at for kind, at, _ in found.values() if kind == "door"]
+    floor[tuple(np.transpose(doors))[::-1]] = False
+    after, _ = network(floor)
+    buttons = {at for kind, at, _ in found.values() if kind == "button"}
+    assert len(buttons) == len(doors) > 20
+    assert {land.start, *buttons} & before <= after
+    vaults = [
+        (at, first) for at, first in pieces(floor).items() if at in before and at not in after
+    ]
+    assert vaults and all(x // 32 == a // 32 and y // 32 == b // 32 for (x, y), (a, b) in vaults)
+
+
+def test_a_party_across_small_chunks_comes_once_and_keeps_its_places_in_a_tiled_map(tmp_path):
+    model = qollapse.load(STORED / "vaults.json")
+    assert entities(model, (8, 9), (5, 7)) == entities(model, (1, 1), (40, 63))
+    lands = qollapse.chunks(model, itertools.product(range(8), range(9)), size=(5, 7), seed=1)
+    land = next(each for each in lands if None in [entity.cell for entity in each.entities])
+    land.save(tmp_path / "chunk.tmx")
+    tiled = ElementTree.parse(tmp_path / "chunk.tmx").getroot()
+    side = int(tiled.get("tilewidth"))
+    assert [
+        (each.get("type"), float(each.get("x")) / side, float(each.get("y")) / side)
+        for each in tiled.iterfind("objectgroup[@name='Entities']/object")
+    ] == [(each.kind, *each.at) for each in land.entities]
 
 
 def test_a_landmark_is_rare():

@@ -1,23 +1,26 @@
 """A world's entities. Each square of a grid gets its own, by looking at its finished cells."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from qollapse.levels.cast import within_reach
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.constraints.gait import Gait
 from qollapse.model.entities import Entity
 from qollapse.model.memory import recall, remember
 from qollapse.model.run import Run
 from qollapse.world.box import seed_of
 from qollapse.world.kernels.spotting import CRAMPED, HELD, PLAY, TOUCHED, take_spot
 from qollapse.world.layers import Ground
+from qollapse.world.living.doors import Doors
 from qollapse.world.living.jumping import reach_in
 from qollapse.world.living.mending import around
 from qollapse.world.living.passes import Extent, Grid
 from qollapse.world.living.terrain import LivingTerrain
-from qollapse.world.living.troupe import ONE, SIDE, troupe_of
+from qollapse.world.living.troupe import ONE, SIDE, Unit, troupe_of
 
 _DISTRICT = {1: 8, 2: 4, 3: 4}
 """In squares, by the number of endless axes. What a sample has once, a district has once."""
@@ -25,6 +28,8 @@ _CALM = 3
 """Nothing stands this near the start."""
 _BESIDE_THE_WAY = 2
 """What is solid or deadly keeps this far from a side view's way, so that jumps clear it."""
+_TRIES = 12
+"""For a party with a door. Most places that suit a door lie on a way through the square."""
 
 
 class People:
@@ -79,16 +84,15 @@ class People:
         troupe, party = self._troupe, 0
         states, natures = self._images(square, start, run)
         area = int(np.count_nonzero(natures & PLAY))
+        doors = self._doors(square, start, natures)
         for number, unit in enumerate(troupe.units):
             run.check()
             key = seed_of(self._seed, "entity", number, *square.corner)
             count = (unit.rate * area // troupe.area + key % ONE) // ONE
             for copy in range(count if unit.rate else self._is_seat(square, number)):
-                before, seed = natures.copy(), (key >> 2) + copy
-                origins = [take_spot(each.shape, states, natures, seed) for each in unit.clusters]
-                if min(origins) < 0:
-                    natures = before
+                if not (taken := self._take(unit, states, natures, doors, (key >> 2) + copy)):
                     break
+                origins, doors = taken
                 for cluster, origin in zip(unit.clusters, origins, strict=True):
                     rest, x = divmod(origin, troupe.image[2])
                     at = *divmod(rest, troupe.image[1]), x
@@ -98,6 +102,54 @@ class People:
                         yield [party, member, *map(sum, both)]
                         party += not unit.is_linked
                 party += 1
+
+    def _take(
+        self, unit: Unit, states: Ints, natures: Ints, doors: Doors | None, seed: int
+    ) -> tuple[list[int], Doors | None] | None:
+        """The origins of a party's clusters, whose cells are then held, and the doors with its."""
+        barred = np.zeros_like(natures)
+        for attempt in range(_TRIES):
+            trial, luck = natures | barred, seed + (attempt << 32)
+            origins = [take_spot(each.shape, states, trial, luck) for each in unit.clusters]
+            if min(origins) < 0:
+                break
+            more = doors
+            if doors and any(any(cluster.doors) for cluster in unit.clusters):
+                shut, openers = self._doors_and_openers(unit, origins)
+                if (more := doors.plus(shut, openers)) is None:
+                    # If the doors will do, their openers get another try.
+                    barred[np.any(openers, axis=0) if doors.plus(shut, ()) else shut] = HELD
+                    continue
+            natures |= trial & ~barred
+            return origins, more
+        return None
+
+    def _doors_and_openers(
+        self, unit: Unit, origins: Sequence[int]
+    ) -> tuple[Bools, tuple[Bools, ...]]:
+        shut, openers = np.zeros(math.prod(self._troupe.image), bool), []
+        for cluster, origin in zip(unit.clusters, origins, strict=True):
+            steps, owners = cluster.shape.feet.T
+            for number, member in enumerate(cluster.members):
+                cells = np.zeros_like(shut)
+                cells[origin + steps[owners == number]] = True
+                shut |= cells & cluster.doors[number]
+                openers += [cells] * (member in self._troupe.openers)
+        return shut, tuple(openers)
+
+    def _doors(self, square: Extent, start: Sequence[int], natures: Ints) -> Doors | None:
+        """None if the world has no doors, or no player."""
+        terrain, troupe = self._terrain, self._troupe
+        if terrain.play.mode == "off" or not troupe.openers:
+            return None
+        image = Extent(square.corner, troupe.square).grown(troupe.margins)
+        inward = [-max(terrain.play.body or [1]) * each for each in terrain.section.endless]
+        entries = np.ones(image.shape, bool)
+        entries[image.grown(inward).within(image)] = False
+        if common := _calm(start).common(image):
+            entries[common.within(image)] = True
+        gait = Gait(terrain.topology(image.shape), terrain.play.body)
+        return Doors(gait, natures & PLAY > 0, entries.ravel())
 
     def _images(self, square: Extent, start: Sequence[int], run: Run) -> tuple[Ints, Ints]:
         """The states and the natures of a square's cells, with the troupe's margins."""
@@ -118,8 +170,7 @@ class People:
             square.within(view)
         ]
         natures += HELD * (terrain.places.tiles(square) >= 0)
-        calm = Extent((*start, 0)[2::-1], (1, 1, 1)).grown([_CALM] * 3)
-        if common := calm.common(square):
+        if common := _calm(start).common(square):
             natures[common.within(square)] |= HELD
         images = np.zeros((2, *self._troupe.image), np.int32)
         # The state past the last stands for no tile, and the next for what lies beyond the world.
@@ -135,3 +186,7 @@ class People:
         district, own = zip(*(divmod(square.corner[a] // SIDE, side) for a in axes), strict=True)
         key = seed_of(self._seed, "seat", unit, *district)
         return all(c == (key >> 16 * axis) % (side // 2) for axis, c in enumerate(own))
+
+
+def _calm(start: Sequence[int]) -> Extent:
+    return Extent((*start, 0)[2::-1], (1, 1, 1)).grown([_CALM] * 3)

@@ -29,6 +29,8 @@ class Cluster(NamedTuple):
     origin: Sequence[int]
     """In the sample."""
     shape: Shape
+    doors: Sequence[bool]
+    """For each member, whether it closes a passage until another opens it."""
 
 
 class Unit(NamedTuple):
@@ -48,6 +50,18 @@ class Troupe:
         self._drawn = Counter(entity.kind for entity in self._cast.entities)
         self.things: Sequence[Entity] = self._cast.things
         section, states = terrain.section, terrain.states
+        self._doors = {
+            to
+            for thing in self.things
+            for to in thing.links.values()
+            if not self.things[to].links and group_of(states, (to,)).closes
+        }
+        self.openers: set[int] = set()
+        """What opens a door, by itself or through others."""
+        worked = self._doors
+        while worked := {n for n, t in enumerate(self.things) if worked & {*t.links.values()}}:
+            worked -= self.openers
+            self.openers |= worked
         peopled = {entity.sample for entity in self._cast.entities}
         grids = [states.grids[sample] for sample in peopled]
         self.area = max(sum(int(states.play[grid[grid >= 0]].sum()) for grid in grids), 1)
@@ -122,6 +136,9 @@ class Troupe:
             for thing in things
         ]
         blocks = [reading.natures[member] in ("solid", "hazard") for member in members]
+        doors = [member in self._doors for member in members]
+        if self._terrain.promise:
+            blocks = [one or other for one, other in zip(blocks, doors, strict=True)]
         dearest = np.argsort(-group.costs.max(axis=1), kind="stable")
         shape = Shape(
             steps=(group.offsets[dearest] @ strides).astype(np.int32),
@@ -132,7 +149,7 @@ class Troupe:
             shunned=np.array([HELD + CRAMPED * each for each in blocks], np.int32),
             origins=(at[inside] @ strides[::-1]).astype(np.int32),
         )
-        return Cluster(members, offsets.tolist(), group.origin.tolist(), shape)
+        return Cluster(members, offsets.tolist(), group.origin.tolist(), shape, doors)
 
     def _point(self, member: int) -> Ints:
         """Where an entity stands in its sample."""

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from qollapse.levels.joining import Joined
-from qollapse.model.arrays import Bools, Ints
+from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.run import Run
-from qollapse.model.terms import Repair
+from qollapse.model.terms import Need, Repair
 from qollapse.world.box import seed_of
 from qollapse.world.kernels.flooding import flood
 from qollapse.world.layers import Ground
@@ -62,6 +62,10 @@ class _Pieces(Joined):
         stands = self._gait.fitting(stands)
         flood(self.topology.steps, stands, self._near_free, self.rim, _SLIVER, piece)
         return np.asarray(piece[0])
+
+    def _rank(self, stray: int, size: int, seed: int) -> int:
+        """Any order will do, and a box has dozens of strays to sort after each change."""
+        return (stray ^ seed) * 40503 % 2**16
 
     def ways_to(self, ends: Bools, cells: Ints, seed: int) -> Iterator[Repair]:
         """From the largest piece, unless that is there already."""
@@ -116,9 +120,15 @@ class _Joinery:
     def _solved(self, repair: Repair, seed: int, run: Run) -> Ints | None:
         needy, torn = np.zeros(self.free.shape, bool), bool(self._placed.max() >= 0)
         needy.flat[np.concatenate([need.cells for need in repair.needs])] = True
+        # The rest of a hole keeps its floor beside a passage, and its walls beside a filling.
+        # Otherwise every second solve would leave a new stray.
+        play = self._terrain.states.play
+        tiles = ~play if repair.wishes else play
+        alike = tiles.take(self._cells)
         for radius in _RADII:
             if (hole := around(needy, radius) & self.free).any():
-                nodes = self._terrain.mender.solved(self.nodes, hole, repair.needs, seed, run, torn)
+                needs = [*repair.needs, Need(indices(hole.ravel() & alike), tiles)]
+                nodes = self._terrain.mender.solved(self.nodes, hole, needs, seed, run, torn)
                 if nodes is not None:
                     return nodes
         return None
