@@ -7,6 +7,7 @@ pays for preparing its sample.
 """
 
 import argparse
+import itertools
 import math
 import multiprocessing
 import resource
@@ -102,29 +103,30 @@ def scale(_: int) -> None:
 
 
 def stroke(_: int) -> None:
-    print("| Model | Median ms | Slowest ms |")
+    print("| Model | Side | Median ms | Slowest ms |")
     cases = {name: (level_path(name), [str(t) for t in tiles]) for name, tiles in PAINTS.items()}
+    cases["coast"] = ("coast", ["sea", "land"])
     with (
         running_sidecar(stderr=subprocess.DEVNULL) as sidecar,
         qollapse.connect(sidecar.grpc) as session,
     ):
-        for name, (source, names) in (cases | {"coast": ("coast", ["sea", "land"])}).items():
-            model, sketch = qollapse.load(source), ring_and_blobs(128)[1]
-            result = session.generate(
-                model, size=(128, 128), seed=0, sketch=np.array(names)[sketch]
-            )
+        for side, (name, (source, names)) in itertools.product((128, 1024), cases.items()):
+            model, size = qollapse.load(source), (side, side)
+            sketch = np.tile(ring_and_blobs(128)[1], (side // 128,) * 2).astype(np.int32)
+            # A first map by weights alone is quick, and a stroke costs the same on it.
+            first = {"likeness": 0} if side > 128 else {}
+            whole = qollapse.Sketch(names, size, sketch.ravel())
+            result = session.generate(model, size=size, seed=0, sketch=whole, **first)
             times = []
-            for x, y in np.random.default_rng(0).integers(4, 119, (_STROKES, 2)).tolist():
-                before = sketch.ravel().tolist()
+            for x, y in np.random.default_rng(0).integers(4, side - 9, (_STROKES, 2)).tolist():
+                content = qollapse.Existing(result.tiles, result.cells.ravel())
+                earlier = qollapse.Revision(content, sketch.flatten())
                 sketch[y : y + 5, x : x + 5] = 1 - sketch[y + 2, x + 2]
-                content = qollapse.Existing(result.tiles, result.cells.ravel().tolist())
-                revised = qollapse.Sketch(
-                    names, (128, 128), sketch.ravel().tolist(), qollapse.Revision(content, before)
-                )
+                revised = qollapse.Sketch(names, size, sketch.ravel(), earlier)
                 started = time.perf_counter()
-                result = session.generate(model, size=(128, 128), seed=0, sketch=revised)
+                result = session.generate(model, size=size, seed=0, sketch=revised)
                 times.append(1000 * (time.perf_counter() - started))
-            row(name, [statistics.median(times), max(times)])
+            row(f"{name} | {side}", [statistics.median(times), max(times)])
 
 
 def stacks(seeds: int) -> None:

@@ -18,14 +18,15 @@ from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.v1 import content_pb2
 from qollapse.v1 import generator_pb2 as pb
-from qollapse.wire.values import to_message
+from qollapse.wire.values import fill, to_message
 
 
 def sample_request(
     model: Model, count: int | None, arguments: Mapping[str, Any], start: int = 0
 ) -> pb.SampleRequest:
     require_known(arguments, GenerateArguments)
-    request = pb.SampleRequest(**_problem(model, arguments))
+    request = pb.SampleRequest()
+    _set_problem(request, model, arguments)
     with understood("count"):
         if count is not None and count < 1:
             raise BadInputError(f"the count must be at least 1, not {count}.")
@@ -38,7 +39,9 @@ def sample_request(
 
 def check_request(model: Model, arguments: Mapping[str, Any]) -> pb.CheckRequest:
     require_known(arguments, ProblemArguments)
-    return pb.CheckRequest(**_problem(model, arguments))
+    request = pb.CheckRequest()
+    _set_problem(request, model, arguments)
+    return request
 
 
 def chunks_request(
@@ -46,7 +49,7 @@ def chunks_request(
 ) -> pb.GenerateChunksRequest:
     require_known(arguments, WorldArguments)
     request = pb.GenerateChunksRequest()
-    controls = _problem(model, arguments, endless=True)["controls"]
+    controls = to_message(region_and_controls(model, arguments, True)[1], content_pb2.Controls)
     if controls.ByteSize():
         request.controls.CopyFrom(controls)
     _set_method(request, arguments)
@@ -68,12 +71,12 @@ def chunks_request(
     return request
 
 
-def _problem(model: Model, arguments: Mapping[str, Any], endless: bool = False) -> dict[str, Any]:
-    region, controls = region_and_controls(model, arguments, endless)
-    return {
-        "region": to_message(region, content_pb2.Region),
-        "controls": to_message(controls, content_pb2.Controls),
-    }
+def _set_problem(
+    request: pb.SampleRequest | pb.CheckRequest, model: Model, arguments: Mapping[str, Any]
+) -> None:
+    region, controls = region_and_controls(model, arguments, False)
+    fill(request.region, region)
+    fill(request.controls, controls)
 
 
 def _set_method(

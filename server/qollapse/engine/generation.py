@@ -12,6 +12,7 @@ from qollapse.engine.jobs import Job
 from qollapse.engine.kits import with_kit
 from qollapse.engine.methods import METHODS
 from qollapse.engine.relaxing import Request
+from qollapse.engine.strokes import is_local_stroke, stroked
 from qollapse.engine.terms import with_own_terms
 from qollapse.engine.understanding import understood
 from qollapse.engine.verifying import verified
@@ -36,17 +37,26 @@ def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, N
 
 def _solved(job: Job, run: Run, workers: int) -> Generator[Content, None, None]:
     assert job.seed is not None
-    task = Task(job.problem, job.seed, job.options, job.backend, job.count, run, job.start)
+    is_stroke = is_local_stroke(job)
+    problem = (job.unsketched if is_stroke else job).problem
+    task = Task(problem, job.seed, job.options, job.backend, job.count, run, job.start)
+    if is_stroke:
+        for seed in itertools.islice(task.seeds(), task.count):
+            yield _stroke(job, replace(task, seed=seed, count=1, start=0))
     # Only the fast solver frees the interpreter for other threads while it works.
-    if job.method == "wfc" and workers > 1 and job.count != 1:
+    elif job.method == "wfc" and workers > 1 and job.count != 1:
         yield from _side_by_side(job, task, workers)
     else:
         yield from _way(job, task)
 
 
-def _way(job: Job, task: Task) -> Iterator[Content]:
+def _stroke(job: Job, task: Task) -> Content:
+    return stroked(job, lambda window: next(_way(job, task, window))) or next(_way(job, task))
+
+
+def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Content]:
     """Relax, understand, draft, mend, polish, populate and verify. Only wfc mends and polishes."""
-    request, run = Request(job), task.run
+    request, run = window or Request(job), task.run
     while True:
         try:
             task = _on(task, request.problem)

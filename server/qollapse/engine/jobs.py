@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from qollapse.engine.banks import with_bank
@@ -19,8 +19,9 @@ from qollapse.model.paints import refuse_wishes
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.task import Options
+from qollapse.v1 import content_pb2
 from qollapse.v1.generator_pb2 import GenerateRequest, SampleRequest
-from qollapse.wire.values import from_message
+from qollapse.wire.values import from_message, to_message
 
 _MOST_CELLS_KEPT = 128 * 128
 """Setting up a larger region is a small part of filling it."""
@@ -60,6 +61,11 @@ class Job:
     def problem(self) -> Problem:
         return Problem(self.model, *self._layered[:2])
 
+    @cached_property
+    def unsketched(self) -> "Job":
+        """What stays the same from one stroke to the next."""
+        return replace(self, controls=replace(self.controls, sketch=None))
+
     @property
     def notes(self) -> list[Note]:
         return self._layered[2]
@@ -71,8 +77,8 @@ class Job:
     @property
     def steered(self) -> bool:
         """Whether it follows a blueprint. Only wfc follows a sample without being asked."""
-        likeness = self.options.likeness
-        return self.problem.is_steered(likeness if self.method == "wfc" else likeness or 0)
+        likeness = self.options.likeness if self.method == "wfc" else self.options.likeness or 0
+        return self.controls.sketch is not None or self.problem.is_steered(likeness)
 
     @cached_property
     def time_limit(self) -> float:
@@ -111,9 +117,16 @@ def job_of(request: GenerateRequest | SampleRequest, model: Model | None = None)
         (request.count or None) if isinstance(request, SampleRequest) else 1,
         request.start if isinstance(request, SampleRequest) else 0,
     )
-    stroke = job.controls.sketch is not None and job.controls.sketch.revises is not None
-    if len(job.region.size) > 0 and math.prod(job.region.size) <= _MOST_CELLS_KEPT and not stroke:
-        # Methods keep their tables with a problem, so a request that comes again costs less.
-        key = job.model, request.region.SerializeToString(), request.controls.SerializeToString()
-        vars(job)["problem"] = recall(key) or remember(key, job.problem)
+    if not job.controls.revises:
+        if len(job.region.size) > 0 and math.prod(job.region.size) <= _MOST_CELLS_KEPT:
+            _share_problem(job, request.region, request.controls)
+    elif job.controls.existing is None:
+        others = to_message(job.unsketched.controls, content_pb2.Controls)
+        _share_problem(job.unsketched, request.region, others)
     return job
+
+
+def _share_problem(job: Job, region: content_pb2.Region, controls: content_pb2.Controls) -> None:
+    """Methods keep their tables with a problem, so a request that comes again costs less."""
+    key = job.model, region.SerializeToString(), controls.SerializeToString()
+    vars(job)["problem"] = recall(key) or remember(key, job.problem)

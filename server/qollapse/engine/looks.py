@@ -42,7 +42,7 @@ def notes_on(
     if len(way) and problem.controls.routes[0].loop and _is_small(problem, way):
         found = "No loop around the whole region fitted the rules, so this one is smaller."
         notes.append(_warning(problem, "small-loop", found, ["symmetry"]))
-    if len(cells) < _LEAST_SIDE**2 or len(problem.model.tiles) < 2:
+    if len(cells) < _LEAST_SIDE**2 or len(problem.model.tiles) < 2 or problem.controls.revises:
         return notes
     filled = cells[problem.free & (cells >= 0)]
     if len(filled) < _LEAST_SIDE**2:

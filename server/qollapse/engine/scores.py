@@ -98,8 +98,8 @@ class Yardstick:
 
 
 def scores_of(problem: Problem, cells: Ints, others: Scores | None) -> Scores | None:
-    """With those that the draft has already."""
-    if not problem.has_samples:
+    """With those that the draft has already. A stroke is too small to be like a whole sample."""
+    if not problem.has_samples or problem.controls.revises:
         return others
     image = image_of(problem.topology, problem.model, cells)
     found = yardstick_for(problem.model, image).scores(image)

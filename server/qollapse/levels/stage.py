@@ -29,10 +29,8 @@ def with_play(model: Model) -> Model:
 
 def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     """The terms of play rank before those of networks."""
-    model, asked = stage.problem.model, stage.problem.controls.play
-    drawn = model.learned and (model.learned.entities or model.learned.areas)
-    level = None
-    if drawn or (_shows_solid(model) if asked is None else asked.mode != "off"):
+    asked, level = stage.problem.controls.play, None
+    if is_level(stage.problem):
         from qollapse.levels.populating import populated
 
         level = _level_of(stage.problem, mends, task.options.entities is not False)
@@ -55,6 +53,13 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
 
         warm()
     return replace(stage, terms=terms)
+
+
+def is_level(problem: Problem) -> bool:
+    """Whether it is played, or has entities or areas to place."""
+    model, asked = problem.model, problem.controls.play
+    drawn = model.learned and (model.learned.entities or model.learned.areas)
+    return bool(drawn) or (_shows_solid(model) if asked is None else asked.mode != "off")
 
 
 def _shows_solid(model: Model) -> bool:

@@ -43,6 +43,11 @@ class Controls:
         return any(vars(self).values())
 
     @property
+    def revises(self) -> bool:
+        """Whether they ask for a stroke: a change to an earlier sketch and its content."""
+        return self.sketch is not None and self.sketch.revises is not None
+
+    @property
     def local(self) -> list[LocalControl]:
         return [*self.pins, *self.bans, *self.borders, *self.weight_maps]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import OUTSIDE, UNPLACED, Bools, Floats, Ints, indices
 from qollapse.model.constraints.local import Scale
@@ -68,7 +69,13 @@ class Problem:
         other.existing, other.free = self.existing[cells], self.free[cells]
         other.tile_scales = Zones(self.tile_scales.of[cells], self.tile_scales.rows)
         other.rule_weights = Zones(self.rule_weights.of[cells], self.rule_weights.rows)
-        other.whole = self.topology, cells
+        other.whole, other.heights = (self.topology, cells), self.heights[cells]
+        return other
+
+    def window(self, topology: Topology, cells: Ints) -> "Problem":
+        """A part that is solved by itself. It only tells its places as the whole would."""
+        other = self.part(replace(topology, origin=self.topology.position(cells[0])), cells)
+        other.whole, other.start = None, self.start[cells]
         return other
 
     def _apply(self, controls: Controls) -> None:
@@ -137,6 +144,11 @@ class Problem:
             if len(tiles) == 1 and self.free[cell]:
                 cells[cell] = tiles[0]
         return cells
+
+    @cached_property
+    def heights(self) -> NDArray[np.float32]:
+        """In the whole region, also for a part."""
+        return self.topology.heights()
 
     @cached_property
     def merged_rules(self) -> MergedRules:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.model.arrays import OUTSIDE, Bools, Ints, indices
 from qollapse.model.errors import BadInputError, keyword, located
@@ -35,6 +36,8 @@ class Topology:
     wrap: tuple[bool, ...] = (False, False, False)
     layout: str = "plain"
     graph: tuple[Links, ...] | None = None
+    origin: tuple[int, ...] = (0, 0, 0)
+    """Where a window's first cell lies in the region that users know."""
 
     @property
     def box(self) -> tuple[int, int, int]:
@@ -56,8 +59,14 @@ class Topology:
         z, y, x = np.indices(self.box[::-1], np.int32).reshape(3, -1)
         return x, y, z
 
+    def heights(self) -> NDArray[np.float32]:
+        """Of each cell of the box, from 0 to 1: along z where that has an extent, else along y."""
+        axis = 2 if self.box[2] > 1 else 1
+        return ((self.coordinates[axis] + 0.5) / self.box[axis]).astype(np.float32)
+
     def position(self, cell: int) -> tuple[int, ...]:
-        return tuple(int(c) for c in reversed(np.unravel_index(cell, self.size[::-1])))
+        own = reversed(np.unravel_index(cell, self.size[::-1]))
+        return tuple(int(c) + first for c, first in zip(own, self.origin, strict=False))
 
     def place(self, cell: int) -> str:
         """A cell as messages name it."""
@@ -127,7 +136,8 @@ class Topology:
             used = np.flatnonzero(shaped.any(axis=tuple({0, 1, 2} - {2 - axis})))
             low, high = max(used[0] - margin, 0) // 2 * 2, min(used[-1] + margin + 1, side)
             spans.append(slice(0, side) if self.wrap[axis] else slice(low, high))
-        cells = np.arange(self.count, dtype=np.int32).reshape(shaped.shape)[tuple(spans[::-1])]
+        z, y, x = np.ix_(*(np.arange(s.start, s.stop, dtype=np.int32) for s in spans[::-1]))
+        cells = x + self.box[0] * (y + self.box[1] * z)
         size = cells.shape[::-1][: len(self.size)]
         return replace(self, size=size, inside=self.inside[cells.ravel()]), cells.ravel()
 

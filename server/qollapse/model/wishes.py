@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qollapse.model.arrays import Ints
 from qollapse.model.constraints.local import Existing
 from qollapse.model.errors import keyword
@@ -27,6 +30,14 @@ class Sketch:
     @property
     def at_corners(self) -> bool:
         return keyword("place for a sketch", self.at or "cells", ("cells", "corners")) == "corners"
+
+
+@dataclass(frozen=True)
+class SketchPart(Sketch):
+    """A window of a larger sketch."""
+
+    counts: NDArray[np.intp] | None = None
+    """Of each name in the whole, since the rarer of two gets a corner that they share."""
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def with_shares(asked: Problem, problem: Problem, alike: bool, draft: Drafter) -
     One that is `alike` has its sample's shares, so there the bias is found without drafting.
     """
     quotas = _quotas(asked, alike)
-    if not quotas or _is_revised(problem):
+    if not quotas or problem.controls.revises:
         return draft(problem, False)
     members = np.array([problem.model.tile_set(quota.names) for quota in quotas])
     lows, highs = np.array([quota[1:3] for quota in quotas]).T
@@ -95,7 +95,7 @@ class _Share(HardTerm):
     def __init__(self, problem: Problem, share: Share) -> None:
         self._share, self._topology = share, problem.topology
         self._members = problem.model.tile_set(share.tiles)
-        self._open = _open(problem) & (not _is_revised(problem))
+        self._open = _open(problem) & (not problem.controls.revises)
         self._close = max(_CLOSE, 1 / len(problem.topology.cells))
 
     def distance(self, cells: Ints) -> float:
@@ -147,10 +147,6 @@ def _biased(problem: Problem, quotas: list[_Quota], biases: Floats) -> Problem:
 def _drawn(problem: Problem) -> Floats:
     pyramid = pyramid_of(problem.model)
     return np.asarray(np.bincount(pyramid.tiles, minlength=pyramid.tile_count) * pyramid.edits)
-
-
-def _is_revised(problem: Problem) -> bool:
-    return problem.controls.sketch is not None and problem.controls.sketch.revises is not None
 
 
 def _open(problem: Problem) -> Bools:

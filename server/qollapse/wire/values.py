@@ -10,13 +10,17 @@ from types import UnionType
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
-from google.protobuf.descriptor import Descriptor
+from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from google.protobuf.message import Message
+from google.protobuf.wrappers_pb2 import BytesValue, UInt32Value
 
 from qollapse.model.errors import BadInputError, quote
 
 V = TypeVar("V")
 M = TypeVar("M", bound=Message)
+
+MANY = 1000
+"""Fewer numbers are copied one by one before NumPy has packed them."""
 
 
 class _Field(NamedTuple):
@@ -45,7 +49,7 @@ def from_message(kind: type[V], message: Message) -> V:
 
 def to_message(value: object, kind: type[M]) -> M:
     message = kind()
-    _fill(message, value)
+    fill(message, value)
     return message
 
 
@@ -74,7 +78,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def _fill(message: Message, value: object) -> None:
+def fill(message: Message, value: object) -> None:
+    """In place, which spares a large message its copy."""
     for field in _fields(cast(Any, type(value)), message.DESCRIPTOR):
         item = getattr(value, field.attribute)
         if item is None:
@@ -101,13 +106,39 @@ def _set(message: Message, field: _Field, item: Any) -> None:
         for each in item if field.shape == "list" else [item]:
             if not isinstance(each, field.inner):
                 raise TypeError(f"expected a {field.inner.__name__}, not {type(each).__name__}")
-            _fill(target.add() if field.shape == "list" else target, each)
+            fill(target.add() if field.shape == "list" else target, each)
     elif field.shape == "one":
         setattr(message, field.name, item)
     elif isinstance(item, str):
         raise TypeError("expected a list, not a string")
+    elif isinstance(item, np.ndarray):
+        extend(message, field.name, item.ravel())
     else:
-        target.extend(item.ravel().tolist() if isinstance(item, np.ndarray) else item)
+        target.extend(item)
+
+
+def extend(message: Message, name: str, numbers: np.ndarray) -> None:
+    """Protobuf takes 35 ms for a million numbers from Python, and 4 ms to parse them."""
+    described = message.DESCRIPTOR.fields_by_name[name]
+    is_plain = described.type == FieldDescriptor.TYPE_SINT32 and numbers.dtype.kind == "i"
+    if (
+        not is_plain
+        or len(numbers) < MANY
+        or not -(2**13) <= numbers.min() <= numbers.max() < 2**13
+    ):
+        getattr(message, name).extend(numbers.tolist())
+        return
+    short = numbers.astype(np.int16)
+    zigzag = short << 1 ^ short >> 15
+    # A varint may be longer than it has to be, so all get one byte or all get two.
+    packed = (
+        zigzag.astype(np.uint8)
+        if zigzag.max() < 128
+        else (zigzag & 127 | 128 | zigzag >> 7 << 8).astype("<u2")
+    )
+    wrapped = BytesValue(value=packed.tobytes()).SerializeToString()
+    tag = UInt32Value(value=described.number << 3 | 2).SerializeToString()
+    message.MergeFromString(tag[1:] + wrapped[1:])
 
 
 @cache

@@ -70,14 +70,12 @@ def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
     sources = homes[site.noise(2 << 24 | salt, patch.astype(np.int32)) % np.uint64(len(homes))]
     for axis, along in enumerate((x, y, z)):
         steps = along % _PATCH - _PATCH // 2
-        for sign in (1, -1):
-            offset = tuple(sign * (each == axis) for each in range(3))
-            if offset in window.offsets:
-                place = window.offsets.index(offset)
-                going = indices(sources >= 0)
-                for taken in range(_PATCH // 2):
-                    going = going[(steps[going] * sign > taken) & (sources[going] >= 0)]
-                    reached = pyramid.places[sources[going], place]
-                    sources[going] = np.where(reached & 3 == REAL, reached >> 2, -1)
+        offsets = [tuple(sign * (each == axis) for each in range(3)) for sign in (1, -1)]
+        if offsets[0] in window.offsets:
+            place, far = np.where(steps > 0, *map(window.offsets.index, offsets)), abs(steps)
+            for taken in range(_PATCH // 2):
+                going = np.nonzero((far > taken) & (sources >= 0))[0]
+                reached = pyramid.places[sources[going], place[going]]
+                sources[going] = np.where(reached & 3 == REAL, reached >> 2, -1)
     found: Ints = sources
     return found

@@ -194,12 +194,6 @@ def nearest(frames: list[Frame], others: list[Frame]) -> Ints:
     )
 
 
-def height_in(topology: Topology) -> Values:
-    """Of each cell of the box, from 0 to 1: along z where that has an extent, else along y."""
-    axis = 2 if topology.box[2] > 1 else 1
-    return ((topology.coordinates[axis] + 0.5) / topology.box[axis]).astype(np.float32)
-
-
 def _shyness(canvas: Canvas, variance: float) -> Values:
     """An edge hides any seam, so whatever stands out would like to be cut in two there."""
     values = canvas.values.astype(np.float32)
@@ -230,8 +224,8 @@ def _drawing(model: Model, grid: SampleGrid, moved: Moved) -> _Drawing:
     wraps = model.learned.periodic and len(cells) == len(grid.cells)
     wrap = tuple(wraps and side > 1 for side in box)
     topology = Topology(lattice, box[: lattice.dimensions], cells >= 0, wrap)
-    height = height_in(topology)
+    height = topology.heights()
     if not (moved.move.turns and box[2] == 1):
         drawn = Topology(lattice, tuple(grid.size), np.ones(len(grid.cells), bool))
-        height = height_in(drawn)[moved.source.ravel()]
+        height = drawn.heights()[moved.source.ravel()]
     return _Drawing(Frame(topology, cells == BLANK), cells[cells >= 0], height[cells >= 0])

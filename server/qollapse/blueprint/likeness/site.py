@@ -7,7 +7,7 @@ import numpy as np
 from qollapse.blueprint.following import MISMATCH
 from qollapse.blueprint.kernels.matching import BEYOND, REAL, UNKNOWN
 from qollapse.blueprint.likeness.frames import Frame
-from qollapse.blueprint.likeness.pyramid import height_in, pyramid_of
+from qollapse.blueprint.likeness.pyramid import pyramid_of
 from qollapse.model.arrays import Bools, Floats, Ints, Words
 from qollapse.model.problem import Problem
 from qollapse.model.zones import Zones
@@ -41,8 +41,7 @@ class Site:
         """Otherwise the sample has so few windows that no draft can be made of them alone."""
         self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
         """A large region gets less search if its sample has few windows to choose from."""
-        topology, own = problem.whole or (problem.topology, slice(None))
-        self.height = height_in(topology)[own][self.cells]
+        self.height = problem.heights[self.cells]
         scales = problem.tile_scales
         zone_of = scales.of[self.cells]
         usual = (

@@ -21,7 +21,7 @@ from qollapse.model.memory import kept
 from qollapse.model.paints import paints_of
 from qollapse.model.problem import Problem
 from qollapse.model.topology import Links
-from qollapse.model.wishes import Sketch
+from qollapse.model.wishes import Sketch, SketchPart
 from qollapse.model.zones import Zones
 
 _MIDDLE = 0.5
@@ -49,7 +49,7 @@ def stretched(problem: Problem, sketch: Sketch | None = None) -> Ints:
             for share, side in zip(shares, size, strict=True)
         )
         cells = cells[x + size[0] * (y + size[1] * z)]
-    return np.where(topology.inside, cells, np.int32(-1))
+    return cells if topology.inside.all() else np.where(topology.inside, cells, np.int32(-1))
 
 
 def mismatch(problem: Problem) -> Zones:
@@ -62,13 +62,16 @@ class LaidSketch:
     """Cells with the same names around them form a zone, which is worked out once."""
 
     def __init__(self, problem: Problem) -> None:
-        assert problem.controls.sketch is not None
+        sketch = problem.controls.sketch
+        assert sketch is not None
         self.model, self.topology = problem.model, problem.topology
         self.surfaces = surfaces_of(self.model)
         self.cells = stretched(problem)
-        names = problem.controls.sketch.names
-        self._is_plan = tuple(problem.controls.sketch.size[2:]) in ((), (1,))
+        names = sketch.names
+        self._is_plan = tuple(sketch.size[2:]) in ((), (1,))
         self.counts = np.bincount(self.cells + 1, minlength=len(names) + 1)[1:]
+        if isinstance(sketch, SketchPart) and sketch.counts is not None:
+            self.counts = sketch.counts
         self.inks = self._inks(names)
         """By the sketch's indices, so that -1 is blank."""
         if self.topology.graph is not None:

@@ -144,7 +144,7 @@ class Existing:
     """What is already there: for each cell of the box an index into `tiles`, or -1 to fill it."""
 
     tiles: Sequence[str]
-    cells: Sequence[int]
+    cells: Sequence[int] | Ints
     loose: Sequence[int] = ()
     additions: Sequence[Addition] = ()
     layers: Sequence[int] = ()
