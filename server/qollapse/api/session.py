@@ -15,7 +15,7 @@ from qollapse.formats.files import noting_reads
 from qollapse.model.content import Content
 from qollapse.model.finding import Finding
 from qollapse.model.region import Region
-from qollapse.model.run import ProgressListener
+from qollapse.model.run import ProgressListener, Run
 from qollapse.service.settings import GRPC_PORT, TOKEN_VARIABLE
 from qollapse.wire.values import from_message
 
@@ -72,7 +72,8 @@ class Session:
         progress: ProgressListener | None,
         arguments: GenerateArguments,
     ) -> Generator[Result, None, None]:
-        loaded = model_of(model, arguments.get("size"))
+        with Run().reading(arguments.get("time_limit")):
+            loaded = model_of(model, arguments.get("size"))
         with noting_reads() as inputs:
             request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
@@ -95,7 +96,8 @@ class Session:
         **arguments: Unpack[WorldArguments],
     ) -> Generator[Chunk, None, None]:
         """Chunks of an endless world, in the order of `at`, which counts in chunks."""
-        loaded = model_of(model, size)
+        with Run().reading(arguments.get("time_limit")):
+            loaded = model_of(model, size)
         with noting_reads() as inputs:
             request = chunks_request(loaded, at, size, arguments)
         request.seed = seed_or_drawn(arguments.get("seed"))

@@ -50,9 +50,11 @@ def bake(
 
     counts = size_of("--chunks", chunks)
     start = () if first is None else coordinates_of("--from", first)
-    arguments: Any = world.arguments() | controls.arguments(source.model) | method.arguments()
-    request = chunks_request(source.model, (), arguments.pop("size"), arguments)
-    request.model.CopyFrom(source_of(source.model))
+    with Run().reading(method.given.get("time_limit")):
+        model = source.model
+    arguments: Any = world.arguments() | controls.arguments(model) | method.arguments()
+    request = chunks_request(model, (), arguments.pop("size"), arguments)
+    request.model.CopyFrom(source_of(model))
     total, done, tenths = math.prod(counts), 0, 0
     with Progress("baking", total) as progress:
 

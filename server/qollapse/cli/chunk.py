@@ -13,6 +13,7 @@ from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of
 from qollapse.cli.terminal import as_text, summary
 from qollapse.cli.world_options import WorldOptions
+from qollapse.model.run import Run
 
 
 def chunk(
@@ -45,7 +46,8 @@ def chunk(
     from qollapse.formats.outputs import Outputs
     from qollapse.formats.saving import check_output, implied_layout
 
-    model = source.model
+    with Run().reading(method.given.get("time_limit")):
+        model = source.model
     places = [coordinates_of("--at", text) for text in at]
     paths = [output and _named(output, place, len(places)) for place in places]
     arguments: Any = {"layout": implied_layout(model, output) if output else ""}

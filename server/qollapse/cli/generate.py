@@ -28,6 +28,7 @@ from qollapse.cli.output import (
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import as_text, summary
 from qollapse.model.errors import BadInputError
+from qollapse.model.run import Run
 
 if TYPE_CHECKING:
     from qollapse.api.result import Result
@@ -88,7 +89,8 @@ def generate(
     named = method.given.get("method", "wfc")
     if save_circuits and named.strip().lower() in ("wfc", "cwfc"):
         raise BadInputError(f"--save-circuits is for quantum methods, and {named} is not.")
-    model = model_of(source.model, region.arguments().get("size"))
+    with Run().reading(method.given.get("time_limit")):
+        model = model_of(source.model, region.arguments().get("size"))
     arguments: Any = {
         "layout": implied_layout(model, output) if output else "",
         **region.arguments(),

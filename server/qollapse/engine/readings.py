@@ -14,14 +14,26 @@ from qollapse.model.errors import BadInputError, ImpossibleError, NotFoundError
 from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.region import Region
-from qollapse.model.run import Run
+from qollapse.model.run import Run, heed, uncounted
 
 _TRIAL = (8, 32)
 """The least and largest side of a trial. The latter has room for a few houses."""
 _BETTER = 0.1
 """Seeds alone differ by half as much."""
-_SECONDS = 10
-"""Only rules that can hardly be solved at all take so long."""
+_MOST_STEPS = 3000
+"""Of a few milliseconds each. Only rules that can hardly be solved at all take so many."""
+
+
+class _Trial(Run):
+    """It ends after an amount of work, so that every machine chooses the same reading."""
+
+    _steps = 0
+
+    def check(self) -> None:
+        heed()
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            raise NotFoundError("the trial found no result.")
 
 
 def best_reading(model: Model, lesson: Lesson) -> Model:
@@ -87,21 +99,22 @@ def _other_readings(model: Model, lesson: Lesson) -> Iterator[tuple[str, int, No
 
 def _distance(model: Model) -> float:
     """Of one small content."""
-    from qollapse.engine.generation import warm_up
-    from qollapse.engine.jobs import Job
-    from qollapse.engine.relaxing import Request
-    from qollapse.search.drafting import drafts
-    from qollapse.search.polishing import polished
+    with uncounted():
+        from qollapse.engine.generation import warm_up
+        from qollapse.engine.jobs import Job
+        from qollapse.engine.relaxing import Request
+        from qollapse.search.drafting import drafts
+        from qollapse.search.polishing import polished
 
+        warm_up()
     assert model.learned is not None
-    grid, run = model.learned.samples[0], Run()
+    grid = model.learned.samples[0]
     size = [min(side, _TRIAL[1]) for side in grid.size]
     problem = Request(Job(model, Region(size, layout=grid.layout), seed=0)).problem
-    warm_up()
-    run.start_clock(_SECONDS)
     try:
-        cells = polished(next(drafts(problem, 0, run, None)), run).cells
+        cells = polished(next(drafts(problem, 0, _Trial(), None)), Run()).cells
     except (ImpossibleError, NotFoundError):
+        heed()  # The request's own time limit says nothing about a reading.
         return 1.0
     image = image_of(problem.topology, model, cells)
     return yardstick_for(model, image).scores(image).distance or 0.0

@@ -9,6 +9,7 @@ from qollapse.levels.stage import with_play
 from qollapse.model.errors import BadInputError, UnknownModelError, quote
 from qollapse.model.memory import recall, remember
 from qollapse.model.model import Model
+from qollapse.model.run import heed
 from qollapse.presets import preset
 from qollapse.v1.generator_pb2 import ModelSource
 from qollapse.wire.meshes import meshes_of
@@ -31,7 +32,9 @@ def resolve(source: ModelSource) -> Model:
 
 def remembered(model: Model) -> Model:
     """The model, which requests may now name by its hash."""
-    return remember(("model", model_hash(model)), model)
+    name = model_hash(model)
+    heed()
+    return remember(("model", name), model)
 
 
 def _reweighed(source: ModelSource) -> Model:

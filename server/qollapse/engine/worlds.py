@@ -32,9 +32,10 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     """In the order asked for. A request without chunks only checks that the world can exist."""
     from qollapse.world.world import position
 
+    with run.reading(request.options.time_limit):
+        # Not the world's own model: clients name the model by this hash in their other calls too.
+        asked_for = model_hash(resolve(request.model))
     job, terrain, version = settings_of(request)
-    # Not the world's own model: clients name the model by this hash in their other calls too.
-    asked_for = model_hash(resolve(request.model))
     positions = [position(terrain, each.at) for each in request.chunks]
     assert job.seed is not None
     warm_up(run, version)

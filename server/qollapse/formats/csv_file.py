@@ -19,6 +19,7 @@ from qollapse.learning.sample import Sample
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import limit, require_within
+from qollapse.model.run import heed
 
 NAMED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
@@ -46,6 +47,7 @@ def levels(source: Source) -> list[list[list[str]]]:
 
 
 def _sample(source: Source, blocks: list[list[Row]], manner: Manner) -> Sample:
+    heed()
     places: list[str] = []
     doubts: list[str] = []
     if manner.labels:
@@ -58,6 +60,7 @@ def _sample(source: Source, blocks: list[list[Row]], manner: Manner) -> Sample:
         doubts = [place for place in doubts if place not in places]
         if not manner.blank_is_tile and _untitled(blocks[0], Manner(labels=True)) != blocks[0]:
             doubts.insert(0, f"line {blocks[0][0].line}")
+    heed()
     blocks = [_rectangle(block, manner.blank_is_tile) for block in blocks]
     if b"'" in source.data:
         blocks = [[Row(n, list(map(_unguarded, row))) for n, row in block] for block in blocks]
@@ -164,6 +167,7 @@ def _rows(source: Source, as_tiles: bool) -> list[Row]:
     most = limit("tiles") if as_tiles else math.inf
     try:
         for fields in reader:
+            heed()
             row = list(map(str.strip, fields))
             rows.append(Row(reader.line_num, [] if row == [""] else row))
             texts.update(row if as_tiles else ())

@@ -15,6 +15,7 @@ from qollapse.model.errors import BadInputError, quote
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
+from qollapse.model.run import heed
 from qollapse.model.tiles import Tile
 from qollapse.v1.generator_pb2 import Reading
 
@@ -110,10 +111,12 @@ def sample_of(
     names = sorted({text or BLANK for text in texts if text or blank_is_tile})
     lookup = {name: number for number, name in enumerate(names)}
     lookup[""] = lookup.get(BLANK, -1) if blank_is_tile else -1
+    heed()
     levels = [
         np.array([[list(map(lookup.__getitem__, row.cells)) for row in block]], np.int32)
         for block in blocks
     ]
+    heed()
     if len(levels) > 1:
         notes = [*notes, _blocks_note(source, levels, cube)]
     grids = [

@@ -1,6 +1,7 @@
 """A model's samples under each of their turns and mirror images, in the lattice's coordinates."""
 
 import copy
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,11 +12,12 @@ from qollapse.learning.sample import Sample
 from qollapse.learning.survey import BEYOND, BLANK
 from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Bools, Ints
 from qollapse.model.lattice import Lattice, to_lattice
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
+from qollapse.model.run import heed
 from qollapse.model.samples import SampleGrid
 
 _MOST_CELLS = 256 * 256
@@ -41,6 +43,7 @@ def moves_in(model: Model) -> list[Move]:
 def moved_copies(model: Model, grid: SampleGrid) -> Iterator[Moved]:
     sample, cells = Sample(model.tiles, [], model.geometry), np.asarray(grid.cells, np.int32)
     for move in moves_in(model):
+        heed()
         source = arranged(model.geometry, grid.size, grid.layout or "plain", move)
         images = np.append(tile_images(sample, move), [BEYOND, BLANK]).astype(np.int32)
         yield Moved(np.append(images[cells], np.int32(BEYOND))[source], source, move)
@@ -87,18 +90,33 @@ def excerpt(grid: SampleGrid, blank: int = BLANK) -> SampleGrid:
     """A huge grid as bands along each axis, with two lines of `blank` between them."""
     if len(grid.cells) <= _room_for(grid):
         return grid
-    cells, room = np.reshape(grid.cells, grid.size[::-1]), float(_room_for(grid))
-    for done, axis in enumerate(np.argsort(cells.shape).tolist()):
-        side, most = cells.shape[axis], int(room ** (1 / (cells.ndim - done)))
+    cells = cut(np.reshape(grid.cells, grid.size[::-1]), bands_of(grid), blank)
+    return SampleGrid(cells.shape[::-1], cells.ravel().tolist(), grid.layout)
+
+
+def bands_of(grid: SampleGrid) -> list[Bools]:
+    """Along [z, y, x], the lines that an excerpt keeps."""
+    shape, room = grid.size[::-1], float(_room_for(grid))
+    lines = [np.ones(side, bool) for side in shape]
+    for done, axis in enumerate(np.argsort(shape).tolist() if len(grid.cells) > room else ()):
+        side, most = shape[axis], int(room ** (1 / (len(shape) - done)))
         # Even lengths and places keep a staggered layout what it is.
         band, room = most // _BANDS // 2 * 2, room / min(side, most)
         if side > most + 2 * _BANDS:
             starts = np.linspace(0, side - band, _BANDS).astype(int) // 2 * 2
-            lines = [line for at in starts for line in (*range(at, at + band), side, side)]
-            lines = [*lines[:-2], *range(starts[-1] + band, side)]
-            ends = [(0, int(each == axis)) for each in range(cells.ndim)]
-            cells = np.pad(cells, ends, constant_values=blank).take(lines, axis)
-    return SampleGrid(cells.shape[::-1], cells.ravel().tolist(), grid.layout)
+            for start, following in itertools.pairwise(starts):
+                lines[axis][start + band : following] = False
+    return lines
+
+
+def cut(cells: Ints, lines: Sequence[Bools], blank: int) -> Ints:
+    """These lines along each axis, with two of `blank` for each run of the others."""
+    for axis, chosen in enumerate(lines):
+        times = chosen + 2 * (~chosen & np.append(True, chosen[:-1]))
+        taken = np.repeat(np.arange(len(chosen)), times)
+        cells = cells.take(taken, axis)
+        cells.swapaxes(0, axis)[~chosen[taken]] = blank
+    return cells
 
 
 def _room_for(grid: SampleGrid) -> int:

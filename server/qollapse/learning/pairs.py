@@ -13,6 +13,7 @@ from qollapse.model.arrays import Bools, Floats
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 from qollapse.model.tiles import Factor, Neighbors, Rule
 
 _BYTES_PER_PAIR = 100
@@ -90,6 +91,7 @@ def pair_rules(
     require_within("table_bytes", _BYTES_PER_PAIR * int(allowed.sum()), "the pairs need")
     rules = []
     for tile, name in enumerate(names):
+        heed()
         sides: dict[tuple[str, ...], list[str]] = {}
         for direction, row in zip(lattice.directions, allowed[:, tile], strict=True):
             listed = tuple(names[other] for other in np.flatnonzero(row).tolist())

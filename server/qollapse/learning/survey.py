@@ -8,6 +8,7 @@ import numpy as np
 
 from qollapse.learning.sample import Grid, Sample
 from qollapse.model.arrays import Floats, Ints
+from qollapse.model.run import heed
 from qollapse.model.topology import Topology
 
 BLANK, BEYOND = -1, -2
@@ -55,6 +56,7 @@ def survey_of(sample: Sample) -> Survey:
         cells = grid.cells.ravel()
         by_blank, exposed, mixed = np.zeros((3, len(cells)), bool)
         for direction, steps in enumerate(steps_of(sample, grid)):
+            heed()
             beside = np.where(steps >= 0, cells[steps], BEYOND)
             keys[direction].append((cells + 2) * (tiles + 2) + beside + 2)
             if direction in in_plane:
@@ -79,6 +81,7 @@ def steps_of(sample: Sample, grid: Grid) -> Ints:
 
 
 def _counted(keys: np.ndarray, base: int) -> Pairs:
+    heed()
     distinct, times = np.unique(keys, return_counts=True)
     here, there = (each.astype(np.int32) - 2 for each in np.divmod(distinct, base))
     return Pairs(here, there, times.astype(np.float64))

@@ -15,6 +15,7 @@ from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.paints import is_empty
+from qollapse.model.run import heed
 from qollapse.model.topology import Topology
 
 _LEAST_BARE = 0.05
@@ -67,6 +68,7 @@ def drawn_of(model: Model) -> Iterator[Drawn]:
     for grid in model.learned.samples if model.learned else ():
         cells = np.asarray(grid.cells, np.int32)
         if not grid.negative and (cells >= 0).any():
+            heed()
             layout = grid.layout or "plain"
             yield Drawn(
                 Topology(model.geometry, tuple(grid.size), cells >= 0, layout=layout), cells

@@ -7,6 +7,7 @@ import numpy as np
 
 from qollapse.learning.images import Pixels
 from qollapse.model.arrays import Bools, Floats, Ints
+from qollapse.model.run import heed
 
 _TOLERANCES = (3, 5, 8, 12, 17, 24, 34, 48)
 """In steps of a colour channel, between the means of facing stretches."""
@@ -35,6 +36,7 @@ def fitting(tiles: Pixels) -> Fitting:
     worth = (tiles[..., 3] > 0).mean(axis=(1, 2)) ** 4 + 1e-6
     best, found = -np.inf, None
     for number, (east, south) in enumerate(_candidates(tiles)):
+        heed()
         family = _family(east, south, worth)
         density = float(worth @ (east / 2 + south / 2) @ worth) / worth.sum() ** 2
         score = worth[family].sum() / worth.sum() - density + _FOR_EQUAL_EDGES * (number == 0)

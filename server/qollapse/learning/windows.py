@@ -15,6 +15,7 @@ from qollapse.model.arrays import OUTSIDE, Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import Lattice, Offset, from_lattice, to_lattice
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 
 class Seen(NamedTuple):
@@ -70,6 +71,7 @@ def tile_images(sample: Sample, move: Move) -> Ints:
 
 def tile_counts(sample: Sample, moves: Sequence[Move], part: Any = ...) -> Floats:
     """How often each tile lies in a part of the positive grids, summed over the moves."""
+    heed()
     count = len(sample.tiles)
     cells = np.concatenate([grid.cells[part].ravel() for grid in sample.grids if not grid.negative])
     seen = np.bincount(cells[cells >= 0], minlength=count)
@@ -81,6 +83,7 @@ def distinct_rows(columns: Iterator[Ints], rows: int, counted: str = "") -> tupl
     """The first row of each kind, and each row's kind. It holds one column at a time."""
     key, kinds = np.zeros(rows, np.int64), 1
     for column in columns:
+        heed()
         values = int(column.max(initial=0)) + 1
         if kinds * values > 2**22:
             key, kinds = _renumbered(key, kinds, counted)
@@ -119,6 +122,7 @@ def _slide(
         return z + offset[2], down, across
 
     def tiles_at(offset: Offset) -> Ints:
+        heed()
         places = [
             c % side if periodic else np.where((c >= 0) & (c < side), c, side)
             for c, side in zip(reached(offset), grid.cells.shape, strict=True)
@@ -143,6 +147,7 @@ def _slide(
 
 def _summed(cells: Ints, same: Ints, count: Floats, grounded: Bools, unbroken: Bools) -> Seen:
     def total(values: Floats | Bools) -> Floats:
+        heed()
         return np.bincount(same, values, len(cells)).astype(np.float64)
 
     return Seen(cells, total(count), total(grounded) > 0, total(unbroken) > 0)

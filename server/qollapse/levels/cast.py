@@ -18,6 +18,7 @@ from qollapse.model.arrays import Bools
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.entities import Entity
 from qollapse.model.memory import kept
+from qollapse.model.run import heed
 
 _GAP = 2
 """Those of one kind are a row even with a cell between them."""
@@ -103,6 +104,7 @@ class Cast:
         arounds = {}
         for number, entity in enumerate(self.entities):
             topology = self.reading.examples[entity.sample].topology
+            heed()
             low, high = box_of(entity, topology)
             if number in self.role_of or self.whole[number] or np.prod(high - low + 1) > SMALL:
                 continue

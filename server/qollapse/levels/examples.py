@@ -16,6 +16,7 @@ from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.kinds import is_kind
 from qollapse.model.model import Model
 from qollapse.model.play import Play
+from qollapse.model.run import heed
 from qollapse.model.topology import Topology
 
 
@@ -36,6 +37,7 @@ def examples_of(model: Model) -> list[Example]:
         return []
     names, examples = area_names(model), []
     for grid in model.learned.samples:
+        heed()
         cells = np.array(grid.cells, np.int32)
         size, layout = tuple(grid.size), grid.layout or "plain"
         topology = Topology(model.geometry, size, cells >= 0, layout=layout)

@@ -8,10 +8,12 @@ import numpy as np
 from qollapse.levels.kernels import searches
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Ways
+from qollapse.model.run import heed
 
 
 class Graph:
     def __init__(self, count: int, source: Ints, target: Ints) -> None:
+        heed()
         self.count = count
         self.source, self.target = (np.ascontiguousarray(a, np.int32) for a in (source, target))
         first = np.full(count, -1, np.int32)

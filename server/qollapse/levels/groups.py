@@ -15,6 +15,7 @@ from qollapse.levels.places import box_of, cells_at, legs, points, spanned
 from qollapse.levels.states import States
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.memory import kept
+from qollapse.model.run import heed
 from qollapse.model.terms import Need
 from qollapse.model.topology import Topology
 
@@ -102,6 +103,7 @@ def _overlap(
 
 @kept
 def group_of(states: States, members: tuple[int, ...]) -> Group:
+    heed()
     shapes = _shapes(states)
     first = states.reading.things[members[0]]
     origin = np.zeros(3, np.int32)
@@ -275,6 +277,7 @@ class _Shapes:
         """For each thing in the open, the sides that are all wall."""
         found = []
         for number in range(len(self._things)):
+            heed()
             sides = list(itertools.product(range(self._axes), (-1, 1)))
             if not self._play[self._drawn(number, spanned(*self.boxes[number]))].any():
                 sides = []

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qollapse.learning.excerpts import origin_of
 from qollapse.levels import notes
 from qollapse.levels.cast import within_reach
 from qollapse.levels.checking import Verdict, judged
@@ -30,9 +31,7 @@ def populated(level: Level, run: Run, draft: Draft) -> Draft:
     work = _Populating(level, draft, run)
     entities = work.place_others() if level.entities and level.cast.entities else []
     found = [*notes.on_level(level), *work.notes]
-    draft = replace(
-        draft, cells=work.cells, entities=entities, areas=level.states.areas(work.cells)
-    )
+    draft = replace(draft, cells=work.cells, areas=level.states.areas(work.cells))
     if level.plays:
         touched = [e for e in entities if work.must_touch(e)]
         verdict = work.judge(work.footing, touched)
@@ -46,7 +45,9 @@ def populated(level: Level, run: Run, draft: Draft) -> Draft:
         share = 1 - lost.sum() / verdict.counted.sum() if verdict.counted.any() else 0
         scores = replace(draft.scores or Scores(), reachable=float(share))
         draft = replace(draft, scores=scores, unreachable=indices(lost).tolist())
-    return replace(draft, notes=[*found, *draft.notes])
+    if origin := origin_of(level.reading.model):
+        entities = [replace(e, source=origin.entities[e.source or 0]) for e in entities]
+    return replace(draft, entities=entities, notes=[*found, *draft.notes])
 
 
 class _Populating:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from qollapse.learning.excerpts import origin_of
 from qollapse.levels.examples import area_names, footing_of
 from qollapse.levels.graphs import Graph
 from qollapse.levels.guessing import reading_of
@@ -23,6 +24,7 @@ from qollapse.model.limits import limit
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.play import Play
+from qollapse.model.run import heed
 from qollapse.model.tiles import Counterparts, Neighbors, Rule, Tile
 from qollapse.model.topology import Topology
 
@@ -42,9 +44,11 @@ class States:
             for each, area in zip(reading.examples, reading.areas, strict=True)
         ]
         drawn = np.vstack([np.zeros((0, 2 + len(area_names(model))), np.int32), *rows])
+        heed()
         drawn = _without_exceptions(_with_inner_walls(drawn))
         rows = np.split(drawn, np.cumsum([len(each) for each in rows]))[:-1]
         seen, counts = np.unique(drawn[drawn[:, 0] >= 0], axis=0, return_counts=True)
+        heed()
         usual = _usual(model, seen, counts.astype(np.int32))
         unseen = ~np.isin(np.arange(count), seen[:, 0])
         if split and model.patterns is None and len(seen) + unseen.sum() <= limit("tiles"):
@@ -187,6 +191,7 @@ class States:
         shares = counts / np.bincount(tile_of, counts)[tile_of]
         for row, tile in enumerate(table.tile):
             for state in indices(tile_of == tile):
+                heed()
                 allowed = table.allowed[row][:, tile_of] & self._pairs[:, state]
                 neighbors = [
                     Neighbors([side], [names[other] for other in indices(others)])
@@ -246,4 +251,11 @@ def states_of(model: Model, asked: Play | None = None, split: bool = True) -> St
 
 @kept
 def _states_of(model: Model, asked: Play | None, split: bool) -> States:
-    return States(reading_of(model, asked), split)
+    if (origin := origin_of(model)) is None:
+        return States(reading_of(model, asked), split)
+    # The bands of an excerpt lie apart, so only the whole shows how and where it is played.
+    whole = reading_of(origin.model, asked)
+    reading = Reading(model, whole.play)
+    areas = zip(whole.areas, origin.cells, strict=True)
+    vars(reading)["areas"] = [np.append(area, False)[cells] for area, cells in areas]
+    return States(reading, split)

@@ -11,6 +11,7 @@ from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 from qollapse.model.tiles import Factor, FunctionalFactor, Rule
 from qollapse.model.topology import check_ranges
 
@@ -127,6 +128,7 @@ def rule_table(
     # Rules from sockets share a few long lists.
     lists: dict[int, int] = {}
     for number, rule in enumerate(rules, 1):
+        heed()
         with located(f"rule {number}"):
             check_weight(rule.weight)
             masks = [(1 << tile_count) - 1] * len(lattice.directions)

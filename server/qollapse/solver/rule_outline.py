@@ -9,6 +9,7 @@ from qollapse.model.limits import require_within
 from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.rules import MergedRules
+from qollapse.model.run import heed
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.outline import Outline
 from qollapse.solver.relations import RelationList, from_pairs
@@ -55,6 +56,7 @@ def rule_relations(merged: MergedRules, lattice: Lattice, graph: bool) -> Relati
     directions = range(len(lattice.directions))
 
     def accepts(direction: int) -> Bools:
+        heed()
         return merged.allowed[:, direction][:, merged.tile]
 
     if graph:

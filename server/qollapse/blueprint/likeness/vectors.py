@@ -5,9 +5,12 @@ import numpy as np
 from qollapse.blueprint.kernels.matching import CHANNELS, Bytes
 from qollapse.blueprint.likeness.frames import Values, Window
 from qollapse.model.arrays import Ints
+from qollapse.model.run import heed
 
 _MOST_COLUMNS = 192
 """Rarer tiles share columns, since the components cost the cube of their number."""
+_MOST_PAIRS = 2**20
+"""Of a row and a centre, at a time: 4 MB, where a sample of 4,000 tiles has 300 MB of them."""
 
 
 def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes:
@@ -34,6 +37,7 @@ def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes
     features -= weights @ features / weights.sum()
     features[seen == 0] = 0
     weighted = features * np.sqrt(weights)[:, None]
+    heed()
     if count <= features.shape[1]:
         axes = weighted.T @ np.linalg.eigh(weighted @ weighted.T)[1][:, :-CHANNELS:-1]
         lengths = np.linalg.norm(axes, axis=0)
@@ -49,4 +53,9 @@ def tile_vectors(tiles: Ints, places: Ints, window: Window, count: int) -> Bytes
 
 def closest(values: Values, centres: Values) -> Ints:
     """For each row of values, the centre that lies closest to it."""
-    return np.asarray((values @ centres.T - np.square(centres).sum(axis=1) / 2).argmax(axis=1))
+    halves, rows = np.square(centres).sum(axis=1) / 2, _MOST_PAIRS // len(centres) + 1
+    found = np.empty(len(values), np.int32)
+    for start in range(0, len(values), rows):
+        heed()
+        found[start : start + rows] = (values[start : start + rows] @ centres.T - halves).argmax(1)
+    return found

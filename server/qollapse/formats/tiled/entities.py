@@ -26,6 +26,7 @@ from qollapse.learning.entities import foot_of
 from qollapse.learning.images import png_of
 from qollapse.model.entities import Area, Entity
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 _LARGEST_PICTURE = 1024
 """In pixels. An entity's picture is only for previews."""
@@ -54,6 +55,7 @@ class Gathered:
         }
         index = {each.own.get("id"): len(self.entities) + n for n, each in enumerate(places)}
         for each in things:
+            heed()
             entry = each.home | {"object": each.own, "grid": grid}
             if stamp := stamp_of(notes, each, origin, size):
                 entry["stamp"] = stamp
@@ -70,6 +72,7 @@ class Gathered:
 
     def _place(self, notes: MapNotes, thing: Thing, origin: Cell, size: Cell) -> Cell | None:
         """The cell that it stands in, or the nearest if it only touches the map."""
+        heed()
         name = str(thing.whole.get("name") or _kind_of(thing))
         if "polyline" in thing.whole and not has_inside(thing) and is_collision(thing):
             self.leaving.leave("lines of collision", name)

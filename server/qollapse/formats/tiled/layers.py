@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qollapse.formats.documents import Node
 from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 Gids = NDArray[np.uint32]
 
@@ -54,6 +55,7 @@ def stacked(document: Node, layers: list[Node]) -> tuple[Gids, tuple[int, int]]:
     require_within("decompressed_bytes", 4 * cells, "its layers need")
     gids = np.zeros((len(layers), height, width), np.uint32)
     for (number, part), (x, y, w, h) in zip(parts, boxes, strict=True):
+        heed()
         with located(f"layer {quote(str(layers[number].get('name', '')))}"):
             found = _gids(layers[number], part["data"], w * h)
         gids[number, y - top : y - top + h, x - left : x - left + w] = found.reshape(h, w)

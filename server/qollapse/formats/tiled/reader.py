@@ -26,6 +26,7 @@ from qollapse.model.arrays import OUTSIDE, Ints
 from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 from qollapse.model.tiles import Tile
 
 _SIGNS = {
@@ -60,6 +61,7 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
     index: dict[Stack, int] = {}
     grids = []
     for each, place in zip(maps, places, strict=True):
+        heed()
         with located(each.source.name):
             cells = _cells(each.gids, place, len(layers), index, blank_is_tile)
         grids.append(Grid(cells[None], each.layout, each.source.negative, each.source.name))
@@ -153,6 +155,7 @@ def _map(source: Source, tile_sets: TileSets) -> _Map:
 
 
 def _gathered(maps: Sequence[_Map], tile_sets: TileSets) -> Gathered:
+    heed()
     gathered = Gathered()
     for number, each in enumerate(maps):
         if not each.source.negative:

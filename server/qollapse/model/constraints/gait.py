@@ -12,6 +12,7 @@ from qollapse.model.constraints.moves import Moves, jump_moves, landings, plain_
 from qollapse.model.constraints.setting import both_ways, holding
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 from qollapse.model.topology import Topology
 
 _NONE = np.zeros(1, bool)
@@ -131,6 +132,7 @@ class Gait:
         return np.asarray(fits & held)
 
     def ways(self, footing: Footing) -> Ways:
+        heed()
         stands = self.stands(footing)
         if not self.falls:
             source, target = self.neighbors

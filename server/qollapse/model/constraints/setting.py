@@ -7,6 +7,7 @@ import numpy as np
 
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import BadInputError
+from qollapse.model.run import heed
 from qollapse.model.topology import Topology
 
 
@@ -50,9 +51,14 @@ def holding(tiles: Bools, cells: Ints) -> Bools:
 
 def both_ways(topology: Topology) -> tuple[Ints, Ints]:
     """All neighbours, in any direction: those of cell c are `other[first[c]:first[c + 1]]`."""
+    if topology.graph is None:
+        linked = topology.steps >= 0
+        heed()
+        first = np.zeros(topology.count + 1, np.int32)
+        np.cumsum(linked.sum(axis=0, dtype=np.int32), out=first[1:])
+        return first, topology.steps.T[linked.T]
     source, target = topology.all_links()
-    if topology.graph is not None:
-        source, target = np.append(source, target), np.append(target, source)
+    source, target = np.append(source, target), np.append(target, source)
     order = np.argsort(source, kind="stable")
-    first = np.searchsorted(source[order], np.arange(topology.count + 1))
-    return first.astype(np.int32), target[order]
+    first = np.searchsorted(source[order], np.arange(topology.count + 1)).astype(np.int32)
+    return first, target[order]

@@ -1,0 +1,126 @@
+"""A huge sample is prepared from an excerpt, with the entities and areas that lie on that."""
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qollapse.learning.drawings import bands_of, cut
+from qollapse.learning.entities import cell_of
+from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.entities import Area, Entity
+from qollapse.model.memory import kept
+from qollapse.model.model import Model
+from qollapse.model.problem import Problem
+from qollapse.model.samples import SampleGrid
+
+_WHOLE_LEVEL = 512 * 512
+"""Cells. Up to here a sample keeps all that lies on it, which takes two seconds to prepare."""
+_FARTHEST = 8
+"""Cells around an entity that say where it may stand. A larger one is a zone."""
+
+
+class Origin(NamedTuple):
+    model: Model
+    cells: list[Ints]
+    """For each sample: the cell that each of the excerpt's was, or -1 between its bands."""
+    entities: list[int]
+    """The index that each of the excerpt's entities had."""
+
+
+def origin_of(model: Model) -> Origin | None:
+    """None unless the model has only an excerpt of its samples."""
+    return vars(model).get("origin")
+
+
+@kept
+def with_excerpts(problem: Problem) -> Problem:
+    """The excerpt shows each kind of entity, and each that the request or the play names."""
+    model, learned, on = problem.model, problem.model.learned, problem.on_entities
+    if learned is None:
+        return problem
+    controls: tuple[Any, ...] = (*on.pins, *on.bans, *on.limits, *on.separations)
+    names = {name for control in controls for name in control.tiles}
+    for play in filter(None, (learned.play, problem.controls.play)):
+        names |= {play.start, play.goal, *(n for each in play.keys for n in (each.key, each.lock))}
+    names = (names & model.kinds.keys()) | {entity.kind for entity in learned.entities}
+    if (small := _excerpted(model, tuple(sorted(names)))) is model:
+        return problem
+    other = copy.copy(problem)
+    other.model = small
+    return other.with_controls(problem.controls)
+
+
+@kept
+def _excerpted(model: Model, names: tuple[str, ...]) -> Model:
+    learned = model.learned
+    assert learned is not None
+    grids, entities = learned.samples, learned.entities
+    lines = [bands_of(grid) for grid in grids]
+    if all(axis.all() for each in lines for axis in each) or (
+        (entities or learned.areas) and max(len(grid.cells) for grid in grids) <= _WHOLE_LEVEL
+    ):
+        return model
+    arounds = [_around(entity, grids[entity.sample]) for entity in entities]
+
+    def is_shown(number: int) -> bool:
+        spans = zip(lines[entities[number].sample], arounds[number], strict=True)
+        return all(axis[span].all() for axis, span in spans)
+
+    for name in names:
+        if not any(map(is_shown, model.kinds[name])):
+            first = model.kinds[name][0]
+            for number in (first, *entities[first].links.values()):
+                for axis, span in zip(lines[entities[number].sample], arounds[number], strict=True):
+                    axis[span] = True
+    shown = list(filter(is_shown, range(len(entities))))
+    cells = [_sources(grid, each) for grid, each in zip(grids, lines, strict=True)]
+    samples = [
+        SampleGrid(own.shape[::-1], np.append(grid.cells, -1)[own].ravel().tolist(), grid.layout)
+        for grid, own in zip(grids, cells, strict=True)
+    ]
+    flat = [own.ravel() for own in cells]
+    learned = replace(
+        learned,
+        samples=samples,
+        entities=_moved(entities, shown, grids, cells),
+        areas=[_area_on(area, flat[area.sample]) for area in learned.areas],
+    )
+    small = replace(model, learned=learned)
+    vars(small)["origin"] = Origin(model, flat, shown)
+    return small
+
+
+def _around(entity: Entity, grid: SampleGrid) -> list[slice]:
+    """As [z, y, x], from an even line to an even line, as bands lie."""
+    reach = min(math.ceil(max(entity.size, default=0)) + 1, _FARTHEST)
+    place = np.unravel_index(cell_of(entity, grid.size), grid.size[::-1])
+    return [slice(max(at - reach, 0) // 2 * 2, (at + reach + 2) // 2 * 2) for at in map(int, place)]
+
+
+def _sources(grid: SampleGrid, lines: Sequence[Bools]) -> Ints:
+    return cut(np.arange(len(grid.cells), dtype=np.int32).reshape(grid.size[::-1]), lines, -1)
+
+
+def _area_on(area: Area, cells: Ints) -> Area:
+    return replace(area, cells=indices(np.isin(cells, area.cells)).tolist())
+
+
+def _moved(
+    entities: Sequence[Entity], shown: list[int], grids: Sequence[SampleGrid], cells: list[Ints]
+) -> list[Entity]:
+    """Those that are shown, in their new places. Links to the rest are dropped."""
+    number = {old: new for new, old in enumerate(shown)}
+    moved = []
+    for entity in map(entities.__getitem__, shown):
+        size, own = grids[entity.sample].size, cells[entity.sample]
+        old = cell_of(entity, size)
+        new = int((own == old).argmax())
+        shift = np.subtract(np.unravel_index(new, own.shape), np.unravel_index(old, size[::-1]))
+        at = tuple(place + int(step) for place, step in zip(entity.at, shift[::-1], strict=False))
+        links = {name: number[other] for name, other in entity.links.items() if other in number}
+        moved.append(replace(entity, at=at, cell=new, links=links))
+    return moved
