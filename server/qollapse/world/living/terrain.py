@@ -65,12 +65,15 @@ class LivingTerrain(QuiltedTerrain):
             )
         given = model.controls.plus(controls)
         self._is_binding = bool(given.routes or (given.play and given.play.mode != "off"))
-        self.states = states = _states(model, given.play)
+        reading = _reading(model, given.play)
+        moves = {name: getattr(way, name) for way in given.routes[:1] for name in _MOVES}
+        if moves and reading.play.mode == "off":
+            # Only the route tells what is solid, and entities must know that too.
+            reading = Reading(model, replace(reading.play, mode="jump", **moves))
+        self.states = states = _states(model, reading)
         self.play, self.footing = states.reading.play, states.footing
         routes = list(controls.routes)
         if given.routes:
-            way = given.routes[0]
-            moves = {name: getattr(way, name) for name in _MOVES}
             self.play = replace(self.play, mode="jump", **moves)
         elif classical and self.play.mode == "jump":
             sideways = tuple(endless_axes(model, endless)) == ("x",) or not endless
@@ -167,12 +170,11 @@ def _reading(model: Model, asked: Play | None) -> Reading:
     return Reading(model, replace(stored, **given))
 
 
-def _states(model: Model, asked: Play | None) -> States:
+def _states(model: Model, reading: Reading) -> States:
     """One for each tile, so a lawn behind the trees is floor like any other.
 
     Telling the two apart leaves fewer ways to join patches, and cost a town 0.12 of its likeness.
     """
-    reading = _reading(model, asked)
     states = States(reading, split=False)
     void = states.footing.clear & ~states.play
     walls = [name in reading.play.solid for name in area_names(model)]
