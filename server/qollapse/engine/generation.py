@@ -16,7 +16,7 @@ from qollapse.engine.strokes import is_local_stroke, stroked
 from qollapse.engine.terms import with_own_terms
 from qollapse.engine.understanding import understood
 from qollapse.engine.verifying import verified
-from qollapse.learning.drawings import with_excerpts
+from qollapse.learning.excerpts import with_excerpts
 from qollapse.model.content import Content, Draft
 from qollapse.model.errors import ImpossibleError, NotFoundError
 from qollapse.model.problem import Problem
@@ -63,18 +63,19 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
             stage = _prepared(job, task)
             for drafts in _drafts(job, task, stage):
                 choice, started = Choice(stage, run), time.perf_counter()
-                for draft in drafts:
-                    if isinstance(draft, Work) and (draft.guide or stage.terms):
-                        from qollapse.search.mending import mended
-                        from qollapse.search.polishing import polished
+                with run.heeded(timed=job.options.time_limit is not None):
+                    for draft in drafts:
+                        if isinstance(draft, Work) and (draft.guide or stage.terms):
+                            from qollapse.search.mending import mended
+                            from qollapse.search.polishing import polished
 
-                        work = polished(draft, run)
-                        cells = mended(stage.problem, work.cells, stage.aids, work.seed, run)
-                        cells = mended(stage.problem, cells, stage.terms, work.seed, run)
-                        draft = polished(work, run, cells, stage.terms)
-                    if choice.settles_on(draft):
-                        break
-                draft = choice.populated()
+                            work = polished(draft, run)
+                            cells = mended(stage.problem, work.cells, stage.aids, work.seed, run)
+                            cells = mended(stage.problem, cells, stage.terms, work.seed, run)
+                            draft = polished(work, run, cells, stage.terms)
+                        if choice.settles_on(draft):
+                            break
+                    draft = choice.populated()
                 draft.stats.milliseconds += 1000 * (time.perf_counter() - started)
                 yield verified(job, task, draft, request.notes)
             return
@@ -90,8 +91,9 @@ def _prepared(job: Job, task: Task) -> Stage:
     if METHODS[job.method].compiled:
         warm_up(task.run, job.steered)
     task.run.start_clock(job.time_limit)
-    task = _on(task, with_excerpts(task.problem))
-    stage = with_own_terms(understood(task, job.method == "wfc"), job, task)
+    with task.run.heeded(timed=job.options.time_limit is not None):
+        task = _on(task, with_excerpts(task.problem))
+        stage = with_own_terms(understood(task, job.method == "wfc"), job, task)
     if job.method == "wfc" and stage.terms:
         warm_up(task.run)
     return stage

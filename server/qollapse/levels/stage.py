@@ -11,6 +11,7 @@ from qollapse.levels.networks import networks_of
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
+from qollapse.model.run import uncounted
 from qollapse.model.task import Task
 from qollapse.model.terms import HardTerm, Stage
 
@@ -22,8 +23,11 @@ def with_play(model: Model) -> Model:
     """A model that was just learned, and now also says how its samples are played."""
     if model.learned is None or not _shows_solid(model):
         return model
-    from qollapse.levels.guessing import reading_of
+    with uncounted():
+        from qollapse.levels.graphs import warm
+        from qollapse.levels.guessing import reading_of
 
+        warm()
     return replace(model, learned=replace(model.learned, play=reading_of(model, None).play))
 
 
@@ -31,8 +35,11 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     """The terms of play rank before those of networks."""
     asked, level = stage.problem.controls.play, None
     if is_level(stage.problem):
-        from qollapse.levels.populating import populated
+        with uncounted():
+            from qollapse.levels.graphs import warm
+            from qollapse.levels.populating import populated
 
+            warm()
         level = _level_of(stage.problem, mends, task.options.entities is not False)
         stage = replace(stage, aids=level.aids)
         tile_of = level.states.tile_of if level.states.splits else None
@@ -48,10 +55,11 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     terms = list(stage.terms)
     if mends and task.options.likeness != 0 and not (asked and asked.mode == "off"):
         terms += _network_terms(stage.problem, level)
-    if terms or stage.aids or level:
-        from qollapse.levels.graphs import warm
+    if terms or stage.aids:
+        with uncounted():
+            from qollapse.levels.graphs import warm
 
-        warm()
+            warm()
     return replace(stage, terms=terms)
 
 

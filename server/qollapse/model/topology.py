@@ -14,6 +14,7 @@ from qollapse.model.errors import BadInputError, keyword, located
 from qollapse.model.lattice import AXES, Lattice, Offset, from_lattice, layout_named, to_lattice
 from qollapse.model.limits import require_within
 from qollapse.model.region import Graph, Region
+from qollapse.model.run import heed
 
 _MOST_CELLS_LINKED = 256 * 256
 """A larger region works its links out each time, to spare memory."""
@@ -94,6 +95,7 @@ class Topology:
     @cached_property
     def steps(self) -> Ints:
         """Each cell's neighbour as [direction, cell], or -1. Not for graphs."""
+        heed()
         return np.stack([self._shifted(offset) for offset in self.lattice.offsets])
 
     def links(self, direction: int) -> Links:
@@ -101,6 +103,7 @@ class Topology:
             return self.graph[direction]
         if direction in self._links:
             return self._links[direction]
+        heed()
         source = indices(self.steps[direction] >= 0)
         links = Links(source, self.steps[direction][source])
         if self.count <= _MOST_CELLS_LINKED:

@@ -29,7 +29,8 @@ def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
     call.will_use(request.method, request.backend)
     if request.controls.sketch.HasField("revises"):
         call.go_first()
-    job = job_of(request)
+    with call.reading(request.options.time_limit):
+        job = job_of(request)
     (content,) = contents(job, call)
     return pb.GenerateResponse(content=content_fields(content), model_hash=model_hash(job.model))
 
@@ -39,7 +40,8 @@ def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse
     call.endless, call.batched = request.count == 0, request.batched
     if request.controls.sketch.HasField("revises"):
         call.go_first()
-    job = job_of(request)
+    with call.reading(request.options.time_limit):
+        job = job_of(request)
     unsent_hash = [model_hash(job.model)]
 
     def response(**event: Any) -> pb.SampleResponse:
@@ -65,7 +67,8 @@ def _generate_chunks(
 
 
 def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
-    model = resolve(request.model)
+    with call.heeded():
+        model = resolve(request.model)
     if request.world_version == 1:
         model = remembered(first_reading(model))
     elif request.world_version == 2:
@@ -76,7 +79,8 @@ def _learn(request: pb.LearnRequest, call: Call) -> pb.LearnResponse:
 
 
 def _check(request: pb.CheckRequest, call: Call) -> pb.CheckResponse:
-    model = resolve(request.model)
+    with call.heeded():
+        model = resolve(request.model)
     region = from_message(Region, request.region)
     findings = check(model, region, from_message(Controls, request.controls), call)
     return pb.CheckResponse(

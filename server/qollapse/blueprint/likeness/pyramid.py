@@ -19,6 +19,7 @@ from qollapse.learning.windows import tile_counts
 from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
+from qollapse.model.run import heed
 from qollapse.model.samples import SampleGrid
 from qollapse.model.topology import Topology
 
@@ -76,7 +77,9 @@ class Pyramid:
         )
         self.tiles: Ints = np.concatenate([each.tiles for each in self._drawings])
         self.places = _joined([frame.places(self.window) for frame in frames])
+        heed()
         self.vectors = tile_vectors(self.tiles, self.places, self.window, self.tile_count)
+        heed()
         self.alike: Ints = np.array(model.learned.alike or range(self.tile_count), np.int32)
         unseen = np.bincount(self.tiles, minlength=self.tile_count) == 0
         self.vectors[unseen] = self.vectors[self.alike[unseen]]
@@ -128,6 +131,7 @@ class Pyramid:
             values = np.rint(averaged(finer.source.canvas.values, finer.frames, frames))
             at = nearest(frames, full)
             tiles = self.nearest_tiles(values)
+        heed()
         variance = max(float(values.astype(np.float32).var(axis=0).sum()), 1.0)
         canvas = Canvas(
             np.ascontiguousarray(values, np.uint8), places, np.zeros(len(at), np.float32)
