@@ -49,10 +49,11 @@ def main() -> None:
         f"| 121×68 dungeon, from the call to the map | median {np.median(fills):.2f} s, "
         f"slowest of {len(fills)} {max(fills):.2f} s | 0.5 s |"
     )
-    print(
-        "| A stroke of 5×5 on 128×128 terrains, from the call to the map "
-        f"| median {1000 * np.median(result['strokes']):.0f} ms | |"
-    )
+    for side, strokes in result["strokes"].items():
+        print(
+            f"| A stroke of 5×5 on {side}×{side} terrains, from the call to the map "
+            f"| median {1000 * np.median(strokes):.0f} ms | 16 ms |"
+        )
     print(
         f"| Addon's time per frame, crossing {chunks} chunks of 32×32, five abreast "
         f"| {np.mean(frames < 2):.1%} of {len(frames):,} frames under 2 ms; median "

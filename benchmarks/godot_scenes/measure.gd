@@ -28,7 +28,7 @@ func _initialize() -> void:
 	var fills := []
 	for random_seed in FILLS + 1:
 		fills.append(await _fill(sample, random_seed))
-	var strokes := await _strokes()
+	var strokes := {128: await _strokes(128), 1024: await _strokes(1024)}
 	var land: TileMapLayer = load("res://demos/endless_world/sample.tscn").instantiate()
 	root.add_child(land)
 	var walk := await _walk(land, OS.get_environment("CHUNKS").to_int())
@@ -58,13 +58,13 @@ func _fill(sample: TileMapLayer, random_seed: int) -> float:
 	return seconds
 
 
-# Strokes of 5×5 on a filled map of 128×128 terrains, each from the call to the map.
-func _strokes() -> Array:
+# Strokes of 5×5 on a filled map of terrains, each from the call to the map.
+func _strokes(side: int) -> Array:
 	var filler := QollapseFill.new()
 	filler.target = TileMapLayer.new()
 	filler.target.tile_set = load("res://demos/art/meadow.tres")
 	root.add_child(filler.target)
-	filler.region = Rect2i(0, 0, 128, 128)
+	filler.region = Rect2i(0, 0, side, side)
 	root.add_child(filler)
 	await filler.fill()
 	var seconds := []

@@ -19,6 +19,19 @@ func test_a_stroke_changes_only_the_tiles_near_it() -> void:
 	same(fill.target.get_cell_tile_data(lake.get_center()).terrain, WATER)
 
 
+func test_a_stroke_joins_the_fills_record_and_leaves_the_one_in_the_history() -> void:
+	var fill := filler(meadow(), Rect2i(0, 0, 64, 48))
+	succeeds(await fill.fill())
+	var state := fill._state()
+	var before: Dictionary = state["_memory"].tiles.duplicate()
+	for corner: Vector2i in [Vector2i(5, 5), Vector2i(50, 35)]:
+		succeeds(await fill.paint(_cells_of(Rect2i(corner, Vector2i(5, 5))), "water"))
+	var map := fill._target_map()
+	var now := fill._own().tiles
+	expect(state["_memory"].tiles == before and now != before and now.size() == 64 * 48)
+	expect(now.keys().all(func(cell: Vector3i) -> bool: return now[cell] == map.get_tile(cell)))
+
+
 func test_a_terrain_is_painted_into_the_air_and_erased_again() -> void:
 	var fill := filler(null, Rect2i(0, 0, 40, 40), layer(project_map("skeleton").tile_set))
 	var rock := Rect2i(10, 10, 8, 5)

@@ -46,12 +46,12 @@ var _request := {}
 var _unlike := []
 
 
-func _init(node: QollapseFill) -> void:
+func _init(node: QollapseFill, is_stroke := false) -> void:
 	_node = node
 	_budget = Budget.new(node.frame_budget, node.client)
 	bounds = node._bounds()
 	shape = node.shape
-	record = node._own().copy()
+	record = node._own().part() if is_stroke else node._own().copy()
 
 
 # Null if there is something to generate, and otherwise how the job ends.
@@ -241,7 +241,7 @@ func _read_target() -> QollapseOutcome:
 
 
 func _read(window: Rect2i) -> bool:
-	_survey = Survey.new(palette, record.tiles, _budget)
+	_survey = Survey.new(palette, record.tiles, record.all_tiles(), _budget)
 	var part := shape.filter(window.has_point)
 	var is_near := not selection.has_area() or selection.intersects(window)
 	if is_near and (part or shape.is_empty()):
@@ -249,10 +249,11 @@ func _read(window: Rect2i) -> bool:
 			return false
 	if selection.has_area() and not await _survey.read_placed(selection):
 		return false
+	record.cover(_survey.area)
 	# Where the rules have no blank tile, an erased cell is a hole.
 	var keeps_erased: bool = not fills_erased and palette.index_of("") >= 0
 	var touches := Touches.new(palette.map, _survey.area, record)
-	if record.tiles and not await touches.settle(keeps_erased, _budget):
+	if record.all_tiles() and not await touches.settle(keeps_erased, _budget):
 		return false
 	for cell in stroke:
 		record.kept.erase(cell)

@@ -1,7 +1,7 @@
 @tool
 extends RefCounted
 # What a fill put into its target, so that a reroll replaces that and nothing else. A job changes
-# only a copy.
+# only a copy, and a stroke only a part.
 
 # The tile that it put into each cell. Of a cell that it only added layers to, those.
 var tiles := {}
@@ -11,6 +11,11 @@ var kept := {}
 var nodes := {}
 # Releases 1 and 2 stored only the tiles, and not which target they are in.
 var lacks_target := false
+# Whether the editor's history holds it, so that it must never change.
+var is_shared := false
+# Of a part: the record that it is from, and the cells whose tiles it has taken, as keys.
+var _whole: RefCounted
+var _covered := {}
 
 
 static func from_bytes(bytes: PackedByteArray) -> RefCounted:
@@ -33,8 +38,46 @@ func to_bytes() -> PackedByteArray:
 
 
 func copy() -> RefCounted:
-	var other: RefCounted = get_script().new()
+	var other := part()
 	other.tiles = tiles.duplicate()
+	other._whole = _whole
+	other._covered = _covered.duplicate()
+	return other
+
+
+# A copy that has no tiles but those that it is told to `cover`.
+func part() -> RefCounted:
+	var other: RefCounted = get_script().new()
 	other.kept = kept.duplicate()
 	other.nodes = nodes.duplicate()
+	other._whole = self
 	return other
+
+
+func cover(cells: Dictionary) -> void:
+	var all := all_tiles()
+	for cell: Vector3i in cells if _whole else {}:
+		if all.has(cell) and not _covered.has(cell):
+			tiles[cell] = all[cell]
+	if _whole:
+		_covered.merge(cells)
+
+
+func all_tiles() -> Dictionary:
+	return _whole.tiles if _whole else tiles
+
+
+# The whole record, with what has changed in this part.
+func joined() -> RefCounted:
+	if _whole == null:
+		return self
+	var whole: RefCounted = _whole.copy() if _whole.is_shared else _whole
+	var all: Dictionary = whole.tiles
+	for cell: Vector3i in _covered:
+		if not tiles.has(cell):
+			all.erase(cell)
+	all.merge(tiles, true)
+	whole.kept = kept
+	whole.nodes = nodes
+	whole.lacks_target = false
+	return whole

@@ -37,21 +37,26 @@ var palette: Palette
 var budget: Budget
 var _map: QollapseMap
 var _placed: Dictionary
+var _placed_around: Dictionary
 var _has_own_tiles := false
 var _is_all_blank := false
 
 
-# `placed` holds what earlier fills of the same node put into each cell.
-func _init(tiles: Palette, placed: Dictionary, share: Budget) -> void:
+# `placed` holds what earlier fills of the same node put into each cell of the area, and `around`
+# what they put anywhere else.
+func _init(tiles: Palette, placed: Dictionary, around: Dictionary, share: Budget) -> void:
 	palette = tiles
 	_map = palette.map
 	_placed = placed
+	_placed_around = around
 	budget = share
 
 
 # Each step tells whether the work should go on.
 func read(region: Rect2i, shape: Array, levels: Array) -> bool:
-	_is_all_blank = shape.is_empty() and _map._frame.is_upright() and _map._is_blank()
+	# One drawn cell spares the look at the whole map.
+	var first := _map.get_tile(_map._frame.lift(region.position, levels[0]))
+	_is_all_blank = not (first or shape) and _map._frame.is_upright() and _map._is_blank()
 	if _is_all_blank:
 		return await _assume_blank(region, levels)
 	for level: int in levels:
@@ -184,7 +189,7 @@ func look_around(reach: int, open: Vector3i) -> bool:
 	var inner := Box.new()
 	inner.include(box.first)
 	inner.include(box.last)
-	var drawn := _drawn_box()
+	var drawn: Box
 	var index := 0
 	while index < wider.count():
 		var at := wider.at_index(index)
@@ -193,7 +198,10 @@ func look_around(reach: int, open: Vector3i) -> bool:
 		if not area.has(cell):
 			var tile := _map.get_tile(cell)
 			var known := palette.index_at(cell, tile)
-			var is_meant: bool = tile or is_own(cell, tile) or drawn.has(at)
+			var is_meant: bool = tile or (_has_own_tiles and _placed_around.get(cell) == tile)
+			if known >= 0 and not is_meant:
+				drawn = drawn if drawn else _drawn_box()
+				is_meant = drawn.has(at)
 			is_meant = is_meant or (known >= 0 and _map._is_covered(palette.names[known]))
 			if known >= 0 and is_meant and _is_near(at, reach, margin):
 				existing[cell] = known

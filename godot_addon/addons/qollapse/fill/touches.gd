@@ -78,7 +78,7 @@ func _compare(keeps_erased: bool) -> bool:
 # The others were drawn by hand before the fill.
 func _filled_layers() -> int:
 	var distinct := {}
-	for tile: String in _record.tiles.values() if _map._all_layers() > 1 else []:
+	for tile: String in _record.all_tiles().values() if _map._all_layers() > 1 else []:
 		distinct[tile] = true
 	var layers := int(distinct.is_empty())
 	for tile: String in distinct:

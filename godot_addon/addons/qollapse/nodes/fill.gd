@@ -149,7 +149,8 @@ func reroll(selection := Rect2i()) -> QollapseOutcome:
 func paint(cells: Array, word: String) -> QollapseOutcome:
 	if _job:
 		return QollapseOutcome._failure(_BUSY)
-	var job := _new_job(true)
+	var job := _Job.new(self, true)
+	job.replace = true
 	job.earlier_sketch = sketch
 	var painted := sketch.duplicate()
 	var bounds := _bounds()
@@ -267,7 +268,7 @@ func _end(job: _Job, outcome: QollapseOutcome) -> QollapseOutcome:
 	if outcome.content and not await job.draw(outcome.content):
 		outcome = QollapseOutcome._cancelled()
 	if outcome.content:
-		_memory = job.record
+		_memory = job.record.joined()
 		_filled = target
 		outcome.entities = job.entities
 		route = outcome.route
@@ -430,6 +431,7 @@ func _replay(changes: Array, forwards: bool, state: Dictionary) -> void:
 # What a fill changes in this node.
 func _state() -> Dictionary:
 	var state := {}
+	_memory.is_shared = true
 	for property: String in ["_memory", "_filled", "sketch", "route", "unreachable", "random_seed"]:
 		state[property] = get(property)
 	return state
