@@ -7,7 +7,7 @@ import numpy as np
 
 from qollapse.engine.jobs import Job
 from qollapse.engine.relaxing import Request
-from qollapse.learning.drawings import with_excerpts
+from qollapse.learning.excerpts import with_excerpts
 from qollapse.levels.stage import is_level
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.local import Existing
