@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -95,3 +97,9 @@ def test_a_level_from_an_excerpt_is_playable_and_names_the_samples_own_entities(
     assert "coin" in drawn
     assert [halls.learned.entities[entity.source].kind for entity in level.entities] == drawn
     assert level.scores.reachable == 1
+
+
+def test_an_excerpt_keeps_a_level_that_lies_between_its_bands(halls):
+    coins = [qollapse.Entity("coin", (x, y)) for x in range(80, 140, 9) for y in range(80, 140, 9)]
+    model = replace(halls, learned=replace(halls.learned, entities=coins, play=None))
+    assert len(with_excerpts(Job(model).problem).model.learned.entities) == len(coins)

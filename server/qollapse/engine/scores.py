@@ -55,7 +55,7 @@ class Yardstick:
         order = np.argsort(joined[0], kind="stable")
         self._own = own = _Windows(*(each[order] for each in joined))
         self._kinds, self._first, self._counts = np.unique(own.keys, True, return_counts=True)
-        self._placed = np.sort(own.keys * _MIXERS[0] + own.spots)
+        self._by_spot = _Windows(*joined)
         self.windows = len(order) // self._turns
 
     def scores(self, image: Ints) -> Scores:
@@ -78,7 +78,8 @@ class Yardstick:
         return _apart(shares, self._counts * self._own.whole[self._first])
 
     def _largest_copy(self, kinds: Ints, spots: _Keys, votes: int) -> float:
-        order = np.argsort(self._counts[kinds], kind="stable")
+        # NumPy sorts 16 bits in one pass, and commoner windows need no order among themselves.
+        order = np.argsort(self._counts[kinds].clip(max=2**16 - 1).astype(np.uint16), kind="stable")
         voters = order[: 1 + np.searchsorted(self._counts[kinds[order]].cumsum(), votes)]
         if not len(voters):
             return 0.0
@@ -90,10 +91,10 @@ class Yardstick:
         offsets = self._own.spots[sources] - spots[voters].repeat(counts)
         offsets, sizes = np.unique(offsets, return_counts=True)
         if len(voters) < len(kinds):
-            placed = self._kinds[kinds] * _MIXERS[0] + spots + offsets[np.argsort(sizes)[-4:], None]
-            sizes = (
-                self._placed.take(self._placed.searchsorted(placed), mode="clip") == placed
-            ).sum(1)
+            # Both lists of spots rise, which makes the search quick.
+            own, wanted = self._by_spot, spots + offsets[np.argsort(sizes)[-4:], None]
+            at = own.spots.searchsorted(wanted).clip(max=len(own.spots) - 1)
+            sizes = ((own.spots[at] == wanted) & (own.keys[at] == self._kinds[kinds])).sum(1)
         return min(float(sizes.max() * self._turns / self._own.mixed.sum()), 1.0)
 
 
@@ -140,5 +141,6 @@ def _windows(image: Ints, sides: tuple[int, int]) -> _Windows:
             keys = keys * mixer + before[0][part]
             least, most = np.minimum(least, before[1][part]), np.maximum(most, before[2][part])
     inside = least > BEYOND
-    spots = _STEPS @ np.array(np.nonzero(inside))
+    z, y, x = (np.arange(side) * step for side, step in zip(inside.shape, _STEPS, strict=True))
+    spots = (z[:, None, None] + y[:, None] + x)[inside]
     return _Windows(keys[inside], spots, (least != most)[inside], least[inside] >= 0)

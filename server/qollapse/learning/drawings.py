@@ -1,9 +1,7 @@
 """A model's samples under each of their turns and mirror images, in the lattice's coordinates."""
 
-import copy
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +12,7 @@ from qollapse.learning.symmetry import Move, sample_moves
 from qollapse.learning.windows import tile_images
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.lattice import Lattice, to_lattice
-from qollapse.model.memory import kept
 from qollapse.model.model import Model
-from qollapse.model.problem import Problem
 from qollapse.model.run import heed
 from qollapse.model.samples import SampleGrid
 
@@ -58,32 +54,6 @@ def arranged(lattice: Lattice, size: Sequence[int], layout: str, move: Move) -> 
     source = np.full(at.max(axis=1) + 1, -1, np.int32)
     source[tuple(at)] = np.arange(len(x))
     return source
-
-
-@kept
-def with_excerpts(problem: Problem) -> Problem:
-    """Preparing a huge sample costs what a region needs of it, unless something lies on it."""
-    model, learned = problem.model, problem.model.learned
-    if (
-        learned is None
-        or learned.entities
-        or learned.areas
-        or (small := _excerpted(model)) is model
-    ):
-        return problem
-    other = copy.copy(problem)
-    other.model = small
-    return other.with_controls(problem.controls)
-
-
-@kept
-def _excerpted(model: Model) -> Model:
-    assert model.learned is not None
-    if all(len(grid.cells) <= _room_for(grid) for grid in model.learned.samples):
-        return model
-    return replace(
-        model, learned=replace(model.learned, samples=[*map(excerpt, model.learned.samples)])
-    )
 
 
 def excerpt(grid: SampleGrid, blank: int = BLANK) -> SampleGrid:

@@ -19,6 +19,8 @@ from qollapse.model.samples import SampleGrid
 
 _WHOLE_LEVEL = 512 * 512
 """Cells. Up to here a sample keeps all that lies on it, which takes two seconds to prepare."""
+_HALF_A_LEVEL = 64
+"""Lines. Few levels that are drawn by hand are over twice as wide."""
 _FARTHEST = 8
 """Cells around an entity that say where it may stand. A larger one is a zone."""
 
@@ -70,6 +72,13 @@ def _excerpted(model: Model, names: tuple[str, ...]) -> Model:
         spans = zip(lines[entities[number].sample], arounds[number], strict=True)
         return all(axis[span].all() for axis, span in spans)
 
+    # A level may lie between the bands of a map that is mostly void. Its entities tell where.
+    for sample, own in enumerate(lines):
+        there = [number for number, entity in enumerate(entities) if entity.sample == sample]
+        if 2 * sum(map(is_shown, there)) < len(there) * math.prod(axis.mean() for axis in own):
+            starts = [[span.start for span in arounds[number]] for number in there]
+            for axis, middle in zip(own, np.median(starts, 0).astype(int) // 2 * 2, strict=True):
+                axis[max(middle - _HALF_A_LEVEL, 0) : middle + _HALF_A_LEVEL] = True
     for name in names:
         if not any(map(is_shown, model.kinds[name])):
             first = model.kinds[name][0]

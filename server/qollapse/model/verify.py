@@ -47,8 +47,9 @@ def _in_unknown_windows(problem: Problem, table: PatternTable, cells: Ints) -> B
     """Mark the first cell to fill of each window that no pattern matches."""
     windows = problem.windows
     broken = np.zeros(len(cells), bool)
-    for level in (-1, 0, 1):
-        places = windows.cells.compress(windows.topology.inside & (windows.level == level), axis=0)
+    levels = windows.level if table.ground.any() or table.seam.any() else np.int32(1)
+    for level in np.unique(levels).tolist():
+        places = windows.cells.compress(windows.topology.inside & (levels == level), axis=0)
         if len(places):
             seen = np.append(cells, np.int32(-1)).take(places)
             unknown = places[~_among(seen, table.cells[table.allowed_at(level)])]

@@ -27,8 +27,10 @@ def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
     view_of = np.zeros(problem.topology.count + 1, np.int32)
     nodes = windows.topology.cells
     places = _places_from_the_rim(table.box)
-    for place in places:
-        cells = windows.cells[nodes, place]
+    wraps = len(nodes) == problem.topology.count and windows.cells.min() >= 0
+    # Where the windows wrap all round, each cell is the middle of one.
+    for place in places[-1:] if wraps else places:
+        cells = windows.cells[:, place][nodes]
         node_of[cells], view_of[cells] = nodes, place
     existing = indices(problem.existing >= 0)
     drawn, drawn_of = np.unique(problem.existing[existing], return_inverse=True)
