@@ -205,8 +205,7 @@ func _read_target() -> QollapseOutcome:
 		return QollapseOutcome._failure(
 			"A region can't wrap in this tile layout, where it is slanted. Use a stacked layout."
 		)
-	var cells := float(bounds.size.x) * bounds.size.y * _node._levels()
-	var failure := await _budget.refusal_of(cells, "The region spans")
+	var failure := await _refusal_of(_window())
 	if failure:
 		return failure
 	_tenants = Tenants.new(_node, palette.map, rules, record)
@@ -214,8 +213,9 @@ func _read_target() -> QollapseOutcome:
 		return QollapseOutcome._cancelled()
 	var keeps_blanks := stroke and (rules._terrains() or palette.index_of("") >= 0)
 	if _survey.has_blanks and not keeps_blanks and _window() != bounds:
-		if not await _read(bounds):
-			return QollapseOutcome._cancelled()
+		failure = await _refusal_of(bounds)
+		if failure or not await _read(bounds):
+			return failure if failure else QollapseOutcome._cancelled()
 	var overlayer := Overlayer.new(_survey, record.tiles)
 	var layers := 0 if stand_in else _node._open_layers(palette.map)
 	var adds := layers not in [0, palette.map._all_layers()]
@@ -238,6 +238,11 @@ func _read_target() -> QollapseOutcome:
 				(Array(control.stops) + Array(control.stops_3d)).map(frame.widen), SHAPE_REACH
 			)
 	return null
+
+
+func _refusal_of(window: Rect2i) -> QollapseOutcome:
+	var cells := float(window.size.x) * window.size.y * _node._levels()
+	return await _budget.refusal_of(cells, "The region spans")
 
 
 func _read(window: Rect2i) -> bool:
