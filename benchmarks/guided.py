@@ -36,7 +36,9 @@ def variation(first: Sequence[Result], second: Sequence[Result]) -> float:
 
 
 def compare(name: str, model: Model, count: int) -> tuple[Result, Result]:
-    classical = [qollapse.generate(model, size=SIZE, seed=seed) for seed in range(2 * count)]
+    classical = [
+        qollapse.generate(model, size=SIZE, seed=seed, likeness=0) for seed in range(2 * count)
+    ]
     maps = [qollapse.generate(model, size=SIZE, method="guided", seed=s) for s in range(count)]
     slowest = max(each.stats.milliseconds for each in maps) / 1000
     medians = [

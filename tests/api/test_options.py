@@ -37,6 +37,24 @@ NO_FLAG = {
     "route": "--route is `routes`",
     "record_circuits": "it is --save-circuits",
 }
+_IN_NO_EDITOR = {
+    "`learn` reads such a file, and the editor its model": (
+        "flat keep_case labels tile_margin tile_spacing"
+    ),
+    "it is for the study of circuits": "conflict_qubit record_circuits reuse_qubits",
+    "the editor's own shapes and axes say it": "periodic radius",
+    "no editor offers it yet": "mirror",
+}
+NO_SETTING = {
+    "godot_addon/addons/**/*.gd": {
+        "it is for Blender's meshes": "graph record_order site",
+        "`learn` picks the subset or the level": "subset",
+    },
+    "blender_addon/**/*.py": {
+        "it is for games": "body entities goal hazard headroom jump ladder mode platform play",
+        "Blender does not offer it yet": "biome_size max_runs separations wrap",
+    },
+}
 
 
 def flags(command):
@@ -57,6 +75,14 @@ def test_each_argument_is_a_flag():
 )
 def test_each_command_that_takes_a_model_reads_it_alike(command):
     assert set(options.ReadingArguments.__annotations__) <= set(flags(command))
+
+
+@pytest.mark.parametrize("files", NO_SETTING)
+def test_each_field_of_the_schema_is_sent_by_an_editor(files):
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob(files))
+    quoted = {re.sub("([A-Z])", r"_\1", word).lower() for word in re.findall(r'"(\w+)"', source)}
+    excused = " ".join((_IN_NO_EDITOR | NO_SETTING[files]).values()).split()
+    assert FIELDS - quoted == set(excused)
 
 
 def test_the_manual_names_each_flag():
