@@ -50,11 +50,7 @@ def row(name: str, numbers: Any) -> None:
 
 
 def levels(seeds: int) -> None:
-    print(
-        print(
-            "| Level | Distance 1 | 3 | Worst | Copied | Largest copy | Overlap | Seconds | Plain |"
-        )
-    )
+    print("| Level | Distance 1 | 3 | Worst | Copied | Largest copy | Overlap | Seconds | Plain |")
     rows = []
     for name in LEVELS:
         model, sample = qollapse.load(level_path(name)), drawn(name)

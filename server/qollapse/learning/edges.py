@@ -19,7 +19,7 @@ _LEAST_GROUND = 6
 _LEAST_FRAME = 10
 """Around a smaller sample, a border of one tile is a margin that shows what lies beside things."""
 _NEARLY_ROUND = 0.8
-"""Of the border. A room may touch most of one side, and the other three still show a frame."""
+"""Of the border. Rooms may touch a part of a side or two, and the rest still shows a frame."""
 
 
 def down_and_up(sample: Sample) -> tuple[int, int]:
@@ -85,6 +85,9 @@ def has_tight_frame(sample: Sample, survey: Survey) -> bool:
     frame = np.sum([survey.at_end(side) for side in survey.in_plane], axis=0).argmax()
     for side in survey.in_plane:
         here, there, _ = survey.pairs[side]
+        # A side that is mostly something else is open, as to a sky.
+        if 2 * survey.at_end(side)[frame] <= survey.at_end(side).sum():
+            return False
         if not np.isin(here[there == BEYOND], [frame, *here[there == frame]]).all():
             return False
     return True
