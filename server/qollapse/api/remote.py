@@ -54,9 +54,8 @@ class Remote:
                 for response in self._ask(link, "Sample", model, request):
                     if response.HasField("progress") and progress:
                         progress(response.progress.fraction, response.progress.message)
-                    for content in [response.content] * response.HasField(
-                        "content"
-                    ) or response.batch:
+                    alone = response.HasField("content")
+                    for content in [response.content] if alone else response.batch:
                         delivered += 1
                         yield from_message(Content, content)
             except _PASSING:

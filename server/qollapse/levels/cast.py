@@ -3,14 +3,14 @@
 import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from qollapse.levels import words
 from qollapse.levels.examples import roles
-from qollapse.levels.groups import SMALL, Group, group_of
+from qollapse.levels.groups import SMALL
 from qollapse.levels.places import box_of, cells_at, footprint, spanned
 from qollapse.levels.states import States
 from qollapse.model.areas import areas
@@ -177,10 +177,6 @@ def sort_of(entity: Entity) -> Sort:
 @kept
 def cast_of(states: States) -> Cast:
     return Cast(states)
-
-
-def groups_of(states: States) -> Sequence[Group]:
-    return [group_of(states, cluster) for cluster in cast_of(states).clusters]
 
 
 def within_reach(gait: Gait, footing: Footing, places: Bools) -> Bools:

@@ -8,7 +8,7 @@ from google.protobuf.message import Message
 from qollapse.engine.checking import check
 from qollapse.engine.description import describe
 from qollapse.engine.generation import contents
-from qollapse.engine.jobs import job_of
+from qollapse.engine.jobs import Job, job_of
 from qollapse.engine.sources import remembered, resolve
 from qollapse.engine.worlds import chunks
 from qollapse.formats.second_reading import second_reading
@@ -25,12 +25,16 @@ from qollapse.wire.values import from_message, to_message
 SERVICE = pb.DESCRIPTOR.services_by_name["GeneratorService"].full_name
 
 
-def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
-    call.will_use(request.method, request.backend)
+def _job(request: pb.GenerateRequest | pb.SampleRequest, call: Call) -> Job:
     if request.controls.sketch.HasField("revises"):
         call.go_first()
     with call.reading(request.options.time_limit):
-        job = job_of(request)
+        return job_of(request)
+
+
+def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
+    call.will_use(request.method, request.backend)
+    job = _job(request, call)
     (content,) = contents(job, call)
     return pb.GenerateResponse(content=content_fields(content), model_hash=model_hash(job.model))
 
@@ -38,10 +42,7 @@ def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
 def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse]:
     call.will_use(request.method, request.backend)
     call.endless, call.batched = request.count == 0, request.batched
-    if request.controls.sketch.HasField("revises"):
-        call.go_first()
-    with call.reading(request.options.time_limit):
-        job = job_of(request)
+    job = _job(request, call)
     unsent_hash = [model_hash(job.model)]
 
     def response(**event: Any) -> pb.SampleResponse:
