@@ -65,7 +65,7 @@ class Request:
         edges, changing = self._cells_of(self._edges), self._cells_of(self._additions)
         soft = edges | changing | (self._loose & ~self._dropped)
         if isinstance(error, NotFoundError) and self._edges and "cause" not in error.details:
-            error.message += ' Keeping the sample\'s border may be the cause: try "no-ground".'
+            error.message += " Keeping the sample's border may be the cause: try --no-ground."
         if isinstance(error, NotFoundError) or not soft.any():
             raise error
         run.check()

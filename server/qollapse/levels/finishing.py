@@ -200,7 +200,7 @@ class Roomy(Finishable):
         cell = int(faults.argmax())
         message = (
             f"{faults.sum()} places to stand, such as {self.topology.place(cell)}, can't be "
-            'reached or left. Nothing was put there. To see them, pass "show-unreachable".'
+            "reached or left. Nothing was put there. To see them, pass --show-unreachable."
         )
         return Note("unreachable", message, at=self.topology.position(cell))
 

@@ -36,7 +36,7 @@ def reading_of(model: Model, asked: Play | None) -> Reading:
     if not play.solid and given.mode != "off" and given != Play(start=play.start, goal=play.goal):
         raise BadInputError(
             "the sample doesn't show what is solid. Name the tiles that block the player with "
-            '"solid".',
+            "--solid.",
             details={"cause": "no-solid", "try": "solid"},
         )
     reading = Reading(model, play)
@@ -56,7 +56,7 @@ def _checked(model: Model, play: Play) -> Play:
     mode = play.mode and keyword("way to play", play.mode, ("walk", "jump", "off"))
     if mode == "walk" and play.jump:
         raise BadInputError(
-            'a jump is given, but "play" is "walk". Set it to "jump", or leave the jump out.'
+            'a jump is given, but "play" is "walk". Set --play to jump, or leave the jump out.'
         )
     named = roles(play)
     for name in named:
@@ -199,7 +199,7 @@ def _least_jump(reading: Reading) -> tuple[int, int]:
     """The smallest that gets to the goal, or else to most of what the largest gets to."""
     if not reading.examples:
         raise BadInputError(
-            'the model has no sample to show how far the player jumps. Give "jump", such as 3,4.',
+            "the model has no sample to show how far the player jumps. Give --jump, such as 3,4.",
             details={"cause": "no-jump", "try": "jump"},
         )
 

@@ -47,7 +47,7 @@ class Level:
         if self.asked and not mends:
             raise BadInputError(
                 'only the method "wfc" can promise that a level can be played. '
-                'Choose it, or set "play" to "off". Entities are then still placed.',
+                "Choose it, or set --play to off, which still places the entities.",
                 details={"cause": "method"},
             )
         self.states = states_of(problem.model, asked, split=mends)
@@ -195,8 +195,8 @@ class Level:
         if controls.pins and not self.entities:
             with located(controls.pins[0].describe()):
                 raise BadInputError(
-                    'it names an entity, but "no-entities" leaves them all out. '
-                    "Drop one of the two."
+                    "it names an entity, but all entities are left out. "
+                    "Drop it, or change --no-entities."
                 )
         for ban in controls.bans:
             check_ranges(ban.x, ban.y, ban.z)

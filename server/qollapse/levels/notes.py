@@ -13,7 +13,7 @@ def on_level(level: Level) -> list[Note]:
     elif not level.play.solid and asked is None and level.cast.entities:
         message = (
             "The sample doesn't show what is solid, so this level may not be playable. Name the "
-            'tiles that block the player with "solid".'
+            "tiles that block the player with --solid."
         )
         found.append(Note("no-play", message, details={"try": "solid"}))
     if sides := [
@@ -38,7 +38,7 @@ def on_crowd(crowd: Crowd) -> list[Note]:
         return []
     message = (
         f"Few places in this level are like those of {listing(few)} in the sample, so it has less "
-        'than half as many. To get more, give "limit".'
+        "than half as many. To get more, pass --limit."
     )
     return [Note("few-entities", message, few, details={"try": "limit"})]
 
@@ -60,7 +60,7 @@ def _on_play(level: Level) -> Note:
     details["keys"] = ",".join(f"{each.key}:{each.lock}" for each in play.keys)
     how = f"from the side, with a jump of {details['jump']}" if play.jump else "by walking"
     message = (
-        f"Made to be played {how}: {'; '.join(said)}. To change one of these, give the option of "
-        'that name. If it need not be playable, set "play" to "off".'
+        f"Made to be played {how}: {'; '.join(said)}. If that is wrong, use --solid, --start, "
+        "--goal and their like. If it need not be playable, set --play to off."
     )
     return Note("play", message, details={name: text for name, text in details.items() if text})
