@@ -13,7 +13,7 @@ def gave_up(problem: Problem, attempts: int, cell: int) -> NotFoundError:
     return NotFoundError(
         f"none of {attempts} attempts gave a valid map; in the last, nothing fitted at "
         f"{problem.topology.place(cell)}. The paper's methods do not look ahead: use the method "
-        "wfc or guided, which also tell whether a map exists, or set on-invalid to repair "
+        "wfc or guided, which also tell whether a map exists, or set --on-invalid to repair "
         "or keep.",
         at=problem.topology.position(cell),
     )

@@ -59,7 +59,12 @@ _KINDS = (
         (),
         "Give a map (.tmx or .tmj) instead.",
     ),
-    _Kind("one level of an LDtk project", ".ldtkl", (), "Give the .ldtk file and --subset LEVEL."),
+    _Kind(
+        "one level of an LDtk project",
+        ".ldtkl",
+        (),
+        "Give the .ldtk file. To learn only this level, name it with --subset.",
+    ),
     _Kind("a voxel file of another editor", ".qb .qbt .gox .vxm", (), "Export it as .vox."),
     _Kind("an archive", ".zip .7z .rar .gz .tar", (), "Unpack it, and give a file from it."),
 )

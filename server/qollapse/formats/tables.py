@@ -155,7 +155,7 @@ def _blocks_note(source: Source, levels: Sequence[np.ndarray], cube: bool) -> No
     _, height, width = levels[0].shape
     reading = (
         f"the levels of a {width}×{height}×{len(levels)} cube, from the bottom up. For one flat "
-        "sample, take out the empty lines. For several, pass --flat or a flat size"
+        "sample, take out the empty lines. For several, give a flat size. Or pass --flat"
         if cube
         else "a sample each"
     )

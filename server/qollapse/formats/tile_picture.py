@@ -158,7 +158,7 @@ def _kind(colors: Colors, grids: dict[str, TileGrid], insisted: bool) -> str | N
         return None
     raise BadInputError(
         f"it has tiles of {_sides(grids[judged].size)} pixels, and few of them repeat. Is it a "
-        "sheet of tiles that fit by their edges, or a map? Say --tile-sheet or --no-tile-sheet.",
+        "sheet of tiles that fit by their edges, or a map? Choose --tile-sheet or --no-tile-sheet.",
         details={"cause": "map-or-sheet"},
     )
 
@@ -214,7 +214,8 @@ def _sheet(source: Source, colors: Colors, grid: TileGrid) -> Model:
     if not fit.family.any():
         raise BadInputError(
             f"as a sheet of {_sides(grid.size)} tiles, it has none whose edges agree on every "
-            "side. Check --tile-size, --tile-margin and --tile-spacing, or draw a sample map."
+            "side. Check --tile-size, or draw a sample map. If there are gaps between the tiles, "
+            "give --tile-margin and --tile-spacing."
         )
     advice = f"They may touch where their edges are {'equal' if fit.exact else 'alike'}."
     notes = [_note(SHEET, source, grid, cells, len(names), advice)]

@@ -33,7 +33,7 @@ class Chance:
         message = (
             f"the shots from {backend} are hardly better than chance: they break {share:.0%} as "
             "many rules as coin flips would. So the result owes little to the circuit. Use "
-            "smaller circuits (a lower max-qubits, or more partitions) or another device."
+            "smaller circuits (a lower --max-qubits, or more partitions) or another device."
         )
         return [Note("chance", message, details={"faults": f"{share:.2f}"}, warning=True)]
 

@@ -153,7 +153,7 @@ class _Filling:
         raise NotFoundError(
             f"noise broke {_NOISE_RETRIES} shots in a row from {backend.name}, of a circuit with "
             f"{wanted[0][0].two_qubit_gates} two-qubit gates. Use hwfc with more partitions, or "
-            "set on-invalid to repair or keep."
+            "set --on-invalid to repair or keep."
         )
 
     def _mended(self, circuit: Circuit, cells: Ints, shots: Outcomes) -> Ints:

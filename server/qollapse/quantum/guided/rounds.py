@@ -127,7 +127,7 @@ class _Rounds:
         if self._noisy_rounds == _MOST_NOISY_ROUNDS:
             raise NotFoundError(
                 f"noise broke every shot from {self._backend.name} in {_MOST_NOISY_ROUNDS} rounds "
-                "in a row. Lower max-qubits, or choose another backend."
+                "in a row. Lower --max-qubits, or choose another backend."
             )
         for cluster, shot in zip(clusters, shots, strict=True):
             self._task.run.check()

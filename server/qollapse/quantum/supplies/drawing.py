@@ -132,8 +132,8 @@ class Drawing(Supply):
         bank = self._bank
         return TooLargeError(
             "the bank is too small for this request: its shots ran out, and a map uses none "
-            f"twice. It was made for {'x'.join(map(str, bank.size))} "
-            f"with --maps {bank.maps}. Make one with this request's size and options, or for "
-            "more maps.",
+            f"twice. It was made for {bank.maps} maps of "
+            f"{'x'.join(map(str, bank.size))}. Make one with this request's size and options, "
+            "or for more maps.",
             details={"cause": "bank"},
         )

@@ -170,7 +170,7 @@ class Live(Supply):
             raise NotFoundError(
                 f"noise or conflicts kept spoiling this result on {self._backend.name}, so no "
                 f"more is paid for it after {self.stats.jobs} jobs. Use smaller circuits, set "
-                "on-invalid to repair, or measure once with qollapse bank."
+                "--on-invalid to repair, or measure once with qollapse bank."
             )
         self.jobs_left -= 1
 
