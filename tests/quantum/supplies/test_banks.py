@@ -178,7 +178,7 @@ def test_bank_for_something_else_is_refused(model, arguments, words):
 
 
 def test_bank_that_is_too_small_says_so():
-    with pytest.raises(qollapse.TooLargeError, match=r"too small.*10x10x5 with --maps 20"):
+    with pytest.raises(qollapse.TooLargeError, match=r"too small.*20 maps of 10x10x5"):
         drawn("skyline", STORED / "skyline.qbank", size=(100, 100, 5), method="qwfc")
 
 
