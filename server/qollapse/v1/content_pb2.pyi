@@ -789,6 +789,7 @@ class Note(_message.Message):
     AT_FIELD_NUMBER: _builtins.int
     DETAILS_FIELD_NUMBER: _builtins.int
     WARNING_FIELD_NUMBER: _builtins.int
+    SENTENCES_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """Programs act on the kind and the fields, never on the message. The manual lists the kinds."""
     message: _builtins.str
@@ -806,6 +807,10 @@ class Note(_message.Message):
     def details(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Its other facts, by names that depend on the kind."""
 
+    @_builtins.property
+    def sentences(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sentence]:
+        """The message again, if its advice names an option. A model's own notes don't have this."""
+
     def __init__(
         self,
         *,
@@ -815,14 +820,45 @@ class Note(_message.Message):
         at: _abc.Iterable[_builtins.int] | None = ...,
         details: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         warning: _builtins.bool = ...,
+        sentences: _abc.Iterable[Global___Sentence] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "tiles", b"tiles", "warning", b"warning"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "sentences", b"sentences", "tiles", b"tiles", "warning", b"warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Note: _TypeAlias = Note  # noqa: Y015
+
+@_typing.final
+class Sentence(_message.Message):
+    """A part of a message, for a client that has its own names for the options. The client puts each
+    name in its place, and leaves the sentence out if it lacks one of the options.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """Such as "To turn that off, use {no-ground}." """
+    @_builtins.property
+    def options(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that stand in braces in the text. Each is a flag of the command line, without its dashes."""
+
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        options: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sentence: _TypeAlias = Sentence  # noqa: Y015
 
 @_typing.final
 class Tile(_message.Message):

@@ -1276,21 +1276,27 @@ class CheckResponse(_message.Message):
     TILES_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
     MODEL_HASH_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     model_hash: _builtins.str
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def problems(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Note]:
+        """The model's notes, with their sentences."""
+
     def __init__(
         self,
         *,
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         problems: _abc.Iterable[Global___Finding] | None = ...,
         model_hash: _builtins.str = ...,
+        notes: _abc.Iterable[_content_pb2.Note] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["model_hash", b"model_hash", "problems", b"problems", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["model_hash", b"model_hash", "notes", b"notes", "problems", b"problems", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1442,6 +1448,7 @@ class Failure(_message.Message):
     AT_FIELD_NUMBER: _builtins.int
     TILES_FIELD_NUMBER: _builtins.int
     DETAILS_FIELD_NUMBER: _builtins.int
+    SENTENCES_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """"bad-input", "too-large", "unknown-model", "impossible", "not-found", "forbidden",
     "overloaded", "unavailable", "backend" or "cancelled".
@@ -1459,6 +1466,10 @@ class Failure(_message.Message):
     def details(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Its other facts, for a client that words its own message. The manual lists them."""
 
+    @_builtins.property
+    def sentences(self) -> _containers.RepeatedCompositeFieldContainer[_content_pb2.Sentence]:
+        """The message again, if its advice names an option."""
+
     def __init__(
         self,
         *,
@@ -1467,10 +1478,11 @@ class Failure(_message.Message):
         at: _abc.Iterable[_builtins.int] | None = ...,
         tiles: _abc.Iterable[_builtins.str] | None = ...,
         details: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        sentences: _abc.Iterable[_content_pb2.Sentence] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "tiles", b"tiles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "details", b"details", "kind", b"kind", "message", b"message", "sentences", b"sentences", "tiles", b"tiles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
