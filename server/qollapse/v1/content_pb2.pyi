@@ -1469,6 +1469,12 @@ class Revision(_message.Message):
 
     CONTENT_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
+    CANVAS_FIELD_NUMBER: _builtins.int
+    PLACES_FIELD_NUMBER: _builtins.int
+    canvas: _builtins.str
+    """Asks the sidecar to keep the result and its sketch, so that the next stroke need not send them.
+    It is the last answer's Content.canvas, or empty. Each canvas serves once.
+    """
     @_builtins.property
     def content(self) -> Global___Existing:
         """What the earlier sketch gave. Cells that it leaves blank are filled too."""
@@ -1477,17 +1483,27 @@ class Revision(_message.Message):
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The earlier sketch's cells, with the same size and names."""
 
+    @_builtins.property
+    def places(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """With a canvas, leave out `content` and `cells`, list here the indices at which the sketch has
+        changed, and give only their entries in Sketch.cells. If that is refused, send it all again.
+        """
+
     def __init__(
         self,
         *,
         content: Global___Existing | None = ...,
         cells: _abc.Iterable[_builtins.int] | None = ...,
+        canvas: _builtins.str | None = ...,
+        places: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_canvas", b"_canvas", "canvas", b"canvas", "content", b"content"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "content", b"content"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_canvas", b"_canvas", "canvas", b"canvas", "cells", b"cells", "content", b"content", "places", b"places"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__canvas: _TypeAlias = _typing.Literal["canvas"]  # noqa: Y015
+    _WhichOneofArgType__canvas: _TypeAlias = _typing.Literal["_canvas", b"_canvas"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__canvas) -> _WhichOneofReturnType__canvas | None: ...
 
 Global___Revision: _TypeAlias = Revision  # noqa: Y015
 
@@ -1988,6 +2004,8 @@ class Content(_message.Message):
     PROVENANCE_FIELD_NUMBER: _builtins.int
     PIECES_FIELD_NUMBER: _builtins.int
     ORDER_FIELD_NUMBER: _builtins.int
+    CANVAS_FIELD_NUMBER: _builtins.int
+    PLACES_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     seed: _builtins.int
     """A Sample call with this seed gives this content at position `index`. Generate gives position 0."""
@@ -1997,6 +2015,8 @@ class Content(_message.Message):
     """Empty for a classical method."""
     lattice: _builtins.str
     layout: _builtins.str
+    canvas: _builtins.str
+    """If Revision.canvas asked for it and the sidecar has kept this result: the name to send next."""
     @_builtins.property
     def tiles(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The model's tile names."""
@@ -2057,6 +2077,12 @@ class Content(_message.Message):
     def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """If Options.record_order asked for it: the region's cells, in the order in which each got its tile."""
 
+    @_builtins.property
+    def places(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """If it has a canvas and the request had only places: the indices of the cells that have changed.
+        `cells` then holds only their tiles.
+        """
+
     def __init__(
         self,
         *,
@@ -2084,10 +2110,12 @@ class Content(_message.Message):
         provenance: _abc.Iterable[Global___Provenance] | None = ...,
         pieces: _abc.Iterable[_kit_pb2.PlacedPiece] | None = ...,
         order: _abc.Iterable[_builtins.int] | None = ...,
+        canvas: _builtins.str = ...,
+        places: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["scores", b"scores", "stats", b"stats"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "backend", b"backend", "cells", b"cells", "circuits", b"circuits", "entities", b"entities", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "order", b"order", "pieces", b"pieces", "provenance", b"provenance", "repaired", b"repaired", "route", b"route", "scores", b"scores", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "unreachable", b"unreachable", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["areas", b"areas", "backend", b"backend", "canvas", b"canvas", "cells", b"cells", "circuits", b"circuits", "entities", b"entities", "flipped_edges", b"flipped_edges", "index", b"index", "lattice", b"lattice", "layout", b"layout", "method", b"method", "notes", b"notes", "order", b"order", "pieces", b"pieces", "places", b"places", "provenance", b"provenance", "repaired", b"repaired", "route", b"route", "scores", b"scores", "seed", b"seed", "size", b"size", "stats", b"stats", "tiles", b"tiles", "unreachable", b"unreachable", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
