@@ -93,7 +93,7 @@ class LivingTerrain(QuiltedTerrain):
         if self._is_binding and not (self.walks or self.promise):
             raise BadInputError(
                 "a world can be joined for walking only on a flat lattice, with a pattern size of "
-                '1. Set play to "off".'
+                "1. Set --play to off."
             )
         self.places = Places(places, model, self.section)
         self.notes = [*self.notes, *[_OUTSIDE] * bool(self.places.left_out)]
