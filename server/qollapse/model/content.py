@@ -115,3 +115,5 @@ class Content:
     provenance: Sequence[Provenance] = ()
     order: Sequence[int] = ()
     pieces: Sequence[PlacedPiece] = ()
+    canvas: str = ""
+    places: Sequence[int] = ()

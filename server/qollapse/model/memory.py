@@ -62,6 +62,13 @@ def recall(key: Hashable) -> Any:
         return entry and entry.value
 
 
+def taken(key: Hashable) -> Any:
+    """As `recall`, but then it is forgotten, so that no other thread gets it."""
+    with _lock:
+        entry = _entries.pop(key, None)
+    return entry and entry.value
+
+
 def remember(key: Hashable, value: T) -> T:
     """The value under this key, which is another's if another thread was quicker."""
     with _lock:

@@ -24,6 +24,7 @@ class Run:
         self._on_progress = on_progress
         self._cancelled = threading.Event()
         self._trunk: Run | None = None
+        self._is_timed = False
         self.start_clock(math.inf)
 
     def branch(self) -> "Run":
@@ -34,9 +35,20 @@ class Run:
 
     def start_clock(self, seconds: float) -> None:
         """Allow this long for the next content."""
-        self._seconds = seconds
-        self._started = self._reported = time.monotonic()
+        if not self._is_timed:
+            self._seconds = seconds
+            self._started = self._reported = time.monotonic()
         self._fraction, self._message = 0.0, ""
+
+    @contextmanager
+    def timed(self, seconds: float) -> Iterator[None]:
+        """Allow this long for all that is within, however often it starts the clock."""
+        self.start_clock(seconds)
+        was_timed, self._is_timed = self._is_timed, True
+        try:
+            yield
+        finally:
+            self._is_timed = was_timed
 
     def allow(self, seconds: float) -> None:
         """Set the clock back, so that this much time is left."""

@@ -15,6 +15,13 @@ from qollapse.model.errors import keyword
 class Revision:
     content: Existing
     cells: Sequence[int] | Ints
+    canvas: str | None = None
+    places: Sequence[int] | Ints = ()
+
+    @property
+    def is_brief(self) -> bool:
+        """Whether a canvas stands for the content and the cells."""
+        return bool(self.canvas) and len(self.cells) == 0
 
 
 @dataclass(frozen=True)

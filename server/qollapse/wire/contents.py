@@ -4,13 +4,13 @@ from typing import Any
 
 from qollapse.model.content import Content
 from qollapse.v1 import content_pb2, level_pb2
-from qollapse.wire.values import MANY, extend, to_message
+from qollapse.wire.values import to_message
 
 
-def content_fields(content: Content) -> Any:
+def content_fields(content: Content) -> dict[str, Any]:
     """For protobuf's own code to build the message in place: streams make thousands a second."""
-    fields: dict[str, Any] = vars(content) | {
-        "cells": content.cells.tolist() if len(content.cells) < MANY else (),
+    return vars(content) | {
+        "cells": content.cells.tolist(),
         "stats": {name: value for name, value in vars(content.stats).items() if value},
         "circuits": [to_message(run, content_pb2.CircuitRun) for run in content.circuits],
         "flipped_edges": [vars(side) for side in content.flipped_edges],
@@ -21,8 +21,3 @@ def content_fields(content: Content) -> Any:
         "pieces": [vars(piece) for piece in content.pieces],
         "provenance": [vars(job) for job in content.provenance],
     }
-    if len(content.cells) < MANY:
-        return fields
-    message = content_pb2.Content(**fields)
-    extend(message, "cells", content.cells)
-    return message

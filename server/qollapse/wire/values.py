@@ -10,17 +10,13 @@ from types import UnionType
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
-from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import Message
-from google.protobuf.wrappers_pb2 import BytesValue, UInt32Value
 
 from qollapse.model.errors import BadInputError, quote
 
 V = TypeVar("V")
 M = TypeVar("M", bound=Message)
-
-MANY = 1000
-"""Fewer numbers are copied one by one before NumPy has packed them."""
 
 
 class _Field(NamedTuple):
@@ -112,33 +108,9 @@ def _set(message: Message, field: _Field, item: Any) -> None:
     elif isinstance(item, str):
         raise TypeError("expected a list, not a string")
     elif isinstance(item, np.ndarray):
-        extend(message, field.name, item.ravel())
+        target.extend(item.ravel().tolist())
     else:
         target.extend(item)
-
-
-def extend(message: Message, name: str, numbers: np.ndarray) -> None:
-    """Protobuf takes 35 ms for a million numbers from Python, and 4 ms to parse them."""
-    described = message.DESCRIPTOR.fields_by_name[name]
-    is_plain = described.type == FieldDescriptor.TYPE_SINT32 and numbers.dtype.kind == "i"
-    if (
-        not is_plain
-        or len(numbers) < MANY
-        or not -(2**13) <= numbers.min() <= numbers.max() < 2**13
-    ):
-        getattr(message, name).extend(numbers.tolist())
-        return
-    short = numbers.astype(np.int16)
-    zigzag = short << 1 ^ short >> 15
-    # A varint may be longer than it has to be, so all get one byte or all get two.
-    packed = (
-        zigzag.astype(np.uint8)
-        if zigzag.max() < 128
-        else (zigzag & 127 | 128 | zigzag >> 7 << 8).astype("<u2")
-    )
-    wrapped = BytesValue(value=packed.tobytes()).SerializeToString()
-    tag = UInt32Value(value=described.number << 3 | 2).SerializeToString()
-    message.MergeFromString(tag[1:] + wrapped[1:])
 
 
 @cache
