@@ -1,4 +1,4 @@
-"""What an endless world costs beside a plain solve, and how close its tile frequencies come.
+"""What a world of version 1 costs beside a solve by weights, and how close its tiles' mix comes.
 
 python -m benchmarks.worlds
 
@@ -27,7 +27,8 @@ FAR = (10**6, -(10**6))
 
 def timed_chunks(model: Model, at: Sequence[Sequence[int]], seed: int) -> tuple[float, list[Ints]]:
     started = time.process_time()
-    cells = [chunk.cells for chunk in qollapse.chunks(model, at, size=CHUNK, seed=seed)]
+    chunks = qollapse.chunks(model, at, size=CHUNK, seed=seed, world_version=1)
+    cells = [chunk.cells for chunk in chunks]
     return time.process_time() - started, cells
 
 
@@ -44,7 +45,7 @@ def walk(model: Model, seed: int) -> tuple[float, list[Ints]]:
 
 def plain(model: Model, seed: int) -> tuple[float, Ints]:
     started = time.process_time()
-    cells = qollapse.generate(model, size=PLAIN, seed=seed).cells
+    cells = qollapse.generate(model, size=PLAIN, seed=seed, likeness=0).cells
     return (time.process_time() - started) / cells.size, cells
 
 
