@@ -108,3 +108,25 @@ def test_a_painted_area_gets_about_as_much_decoration_as_the_sample_has():
     names[:, 17:] = "water"
     result = qollapse.generate(qollapse.learn(names), size=(48, 48), seed=1, sketch=[["grass"]])
     assert 0.75 < (result.names == "tree").mean() / (names[:, :17] == "tree").mean() < 1.33
+
+
+def test_things_of_several_tiles_come_whole_and_about_as_often_as_in_the_sample():
+    names = np.full((30, 40), "grass", object)
+    names[:, 32:] = "water"
+    house = np.array([[f"house {x},{y}" for x in range(5)] for y in range(4)])
+    for x, y in [(2, 2), (12, 4), (24, 1), (4, 13), (17, 14), (24, 22), (8, 24)]:
+        names[y : y + 4, x : x + 5] = house
+    model = qollapse.learn(names)
+    result = qollapse.generate(model, size=(96, 96), seed=1, sketch=[["grass"]]).names
+    corners = np.argwhere(result == house[0, 0])
+    assert sum((result[y : y + 4, x : x + 5] == house).sum() for y, x in corners) == (
+        (result != "grass").sum()
+    )
+    assert 0.75 < (result != "grass").mean() / (names[:, :32] != "grass").mean() < 1.33
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "tile"), [("blowharder", 8), ("kyst", 15)])
+def test_painted_land_gets_its_hills_houses_and_stones(name, tile):
+    result = qollapse.generate(level_path(name), size=(64, 64), seed=1, sketch=[[str(tile)]])
+    assert (ids(result)[3:-3, 3:-3] != tile).mean() > 0.25

@@ -58,15 +58,18 @@ func test_a_sketch_of_corners_draws_a_path_one_corner_wide() -> void:
 
 
 func test_a_grid_map_is_sketched_by_the_names_of_its_items() -> void:
-	var sample := project_map("racing")
+	var sample: GridMap = project_map("racing")
 	var fill := filler(sample, Rect2i(0, 0, 20, 20), added(GridMap.new()))
 	var cells := _cells_of(Rect2i(6, 6, 8, 8)).map(
 		func(at: Vector2i) -> Vector3i: return Vector3i(at.x, 0, at.y)
 	)
 	succeeds(await fill.paint(cells, "decoration-forest"))
-	# The sample's forest has clearings, and so has a painted one.
+	# Inside the sample's forest are only clearings, and a painted one has no more of those.
+	var forest := sample.get_used_cells_by_item(1).size() as float
+	var clearings := sample.get_used_cells_by_item(0).size() as float
 	var items := cells.map(fill.target.get_cell_item)
-	expect(items.count(1) > 48 and items.count(1) + items.count(0) == 64, items)
+	same(items.filter(func(item: int) -> bool: return item not in [0, 1]), [])
+	expect(items.count(0) <= items.count(1) * clearings / forest, items)
 	same(fill.target.get_used_cells().size(), 400)
 
 

@@ -1,26 +1,31 @@
 """A feature map that follows a sketch. A change to the sketch changes it only nearby.
 
-Each painted area starts as patches from where the sample shows that paint, so it has as much
-decoration as the sample has. Matching then finds the areas' edges.
+Each painted area starts as patches from where the sample shows that paint, and a thing that a patch
+begins comes whole. So it has the sample's decoration. Matching then finds the areas' edges.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qollapse.blueprint.following import MISMATCH
-from qollapse.blueprint.kernels.matching import REAL
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import FeatureMap
+from qollapse.blueprint.sketching.decoration import things_on
 from qollapse.blueprint.sketching.laid import laid_sketch
-from qollapse.model.arrays import Floats, Ints, indices
+from qollapse.model.arrays import Bools, Floats, Ints, indices
 from qollapse.model.run import Run
 from qollapse.model.zones import Zones
 
 _PATCH = 11
 """Room for a house and its yard."""
-_LAYERS = 4
+_LAYERS = 8
 """Where a patch shows another paint, the next lies over it. Few holes are left by then."""
+_TURNS = 8
+"""Places nearby that a thing tries. With only its first, large things would be too rare."""
 _PASSES = 2
 """Each carries an edge a window further, and a stroke has to be quick."""
+
+Spots = NDArray[np.int64]
 
 
 def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> FeatureMap:
@@ -34,48 +39,91 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
     if before is not None:
         had = indices(before[site.cells] >= 0)
         values[had] = pyramid.vectors[before[site.cells[had]]]
-    patched = np.full(len(names), -1, np.int32)
-    around = names[site.places[:, pyramid.window.core] >> 2]
-    at_edge = ((around != names[:, None]) & (around >= 0)).any(axis=1)
+    inner = (names[site.places >> 2] == names[:, None]).all(axis=1)
+    sources = np.full(len(names), -1, np.int32)
     for name in np.unique(names[names >= 0]).tolist():
-        follows, cells = laid.inks[name].tiles, indices(names == name)
-        shown = follows[pyramid.tiles]
-        if not shown.any():
-            continue
-        plain = int(np.bincount(pyramid.tiles[shown]).argmax())
-        sources = np.full(len(cells), -1, np.int32)
-        for layer in range(_LAYERS):
-            if not len(holes := indices(sources < 0)):
-                break
-            found = _patches(site, cells[holes], pyramid.homes(follows), plain + 4096 * layer)
-            sources[holes] = np.where(shown[found], found, -1)
-        patched[cells] = sources
-        features.matches[cells] = np.where(sources < 0, pyramid.homes(follows)[0], sources)
-        tiles = np.where((sources >= 0) & ~at_edge[cells], pyramid.tiles[sources], plain)
-        values[cells] = pyramid.vectors[tiles]
+        shown, own = laid.inks[name].tiles[pyramid.tiles], names == name
+        if shown.any():
+            tile = int(np.bincount(pyramid.tiles[shown]).argmax())
+            bare = pyramid.tiles[pyramid.places >> 2] == tile
+            sources[own] = (bare.sum(axis=1) * bare[:, 0]).argmax()
+            cells, copied = _things(site, own & inner & site.free, shown, tile)
+            sources[cells], features.stamped[cells] = copied, pyramid.tiles[copied]
+    patched = sources >= 0
+    features.matches[patched] = sources[patched]
+    values[patched] = pyramid.vectors[pyramid.tiles[sources[patched]]]
     features.show(values)
     features.refine(_PASSES)
     # Matching smooths most decoration away, so away from edges the patches stay as they are.
-    inner = indices((patched >= 0) & (names[site.places >> 2] == names[:, None]).all(axis=1))
-    features.matches[inner], features.stamped[inner] = patched[inner], pyramid.tiles[patched[inner]]
+    features.matches[patched & inner] = sources[patched & inner]
     return features
 
 
-def _patches(site: Site, cells: Ints, homes: Ints, salt: int) -> Ints:
-    """A source for each cell, or -1 past the sample. Patches lie as bricks do, in no grid."""
-    pyramid, window = site.pyramid, site.pyramid.window
+def _things(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, Ints]:
+    """The cells in the `room` that get whole things from those `shown`, and their sources."""
+    pyramid, spots = site.pyramid, site.frame.spots()
+    thing = things_on(pyramid, ground)
+    usable = (thing >= 0) & ~np.isin(thing, thing[~shown])
+    starts = _patches(site, indices(room), usable, ground)
+    begun = (starts >= 0) & (thing[starts] == starts) & (pyramid.tiles[starts] != ground)
+    cells, (copy, sources) = indices(room)[begun], _members(thing, starts[begun])
+    shifts = first = spots[cells] - pyramid.spots[starts[begun]]
+    stays = np.zeros(len(cells), bool)
+    for turn in range(_TURNS):
+        covered = _at(spots, pyramid.spots[sources] + shifts[copy])
+        stays = _staying(site, room, copy, covered, shifts, stays)
+        steps = site.noise(4 << 24 | turn, site.cells[cells]).view(np.uint8).reshape(-1, 8)[:, :3]
+        shifts = np.where(stays, shifts, first + _shifts(site, steps))
+    return covered[stays[copy]], sources[stays[copy]]
+
+
+def _patches(site: Site, cells: Ints, shown: Bools, salt: int) -> Ints:
+    """A source among those `shown` for each cell, or -1. Patches lie as bricks do, in no grid."""
+    pyramid, homes = site.pyramid, indices(shown)
     z, y, x = np.unravel_index(site.cells[cells], site.problem.topology.box[::-1])
     x = x + y // _PATCH * (_PATCH // 2)
-    patch = x // _PATCH + (y // _PATCH + z // _PATCH * 1009) * 1013
-    sources = homes[site.noise(2 << 24 | salt, patch.astype(np.int32)) % np.uint64(len(homes))]
-    for axis, along in enumerate((x, y, z)):
-        steps = along % _PATCH - _PATCH // 2
-        offsets = [tuple(sign * (each == axis) for each in range(3)) for sign in (1, -1)]
-        if offsets[0] in window.offsets:
-            place, far = np.where(steps > 0, *map(window.offsets.index, offsets)), abs(steps)
-            for taken in range(_PATCH // 2):
-                going = np.nonzero((far > taken) & (sources >= 0))[0]
-                reached = pyramid.places[sources[going], place[going]]
-                sources[going] = np.where(reached & 3 == REAL, reached >> 2, -1)
-    found: Ints = sources
-    return found
+    patch = (x // _PATCH + (y // _PATCH + z // _PATCH * 1009) * 1013).astype(np.int32)
+    shifts, sources = _shifts(site, np.column_stack([x, y, z])), np.full(len(cells), -1, np.int32)
+    for layer in range(_LAYERS):
+        holes = indices(sources < 0)
+        noise = site.noise(2 << 24 | salt + 4096 * layer, patch[holes])
+        middles = pyramid.spots[homes[noise % np.uint64(len(homes))]]
+        found = _at(pyramid.spots, middles + shifts[holes])
+        sources[holes] = np.where(shown[found], found, -1)
+    return sources
+
+
+def _shifts(site: Site, steps: np.ndarray) -> Spots:
+    """From a patch's middle to a place in it, for each [x, y, z]."""
+    within = steps.astype(np.int64) % _PATCH - _PATCH // 2
+    return np.asarray(within * np.any(site.pyramid.window.offsets, axis=0) @ [1, 2**16, 2**32])
+
+
+def _members(thing: Ints, starts: Ints) -> tuple[Ints, Ints]:
+    """Each cell of a copy of each of these things: the number of the copy, and its source."""
+    order = np.argsort(thing, kind="stable").astype(np.int32)
+    first, end = (np.searchsorted(thing[order], starts, side) for side in ("left", "right"))
+    copy = np.repeat(np.arange(len(starts), dtype=np.int32), end - first)
+    return copy, order[np.arange(len(copy)) + (end - (end - first).cumsum())[copy]]
+
+
+def _staying(
+    site: Site, room: Bools, copy: Ints, covered: Ints, shifts: Spots, settled: Bools
+) -> Bools:
+    """The copies that have room. Of two that touch anew, the smaller or the newer gives way."""
+    count = len(shifts)
+    stays = np.bincount(copy[(covered < 0) | ~room[covered]], minlength=count) == 0
+    rank = (2 * np.bincount(copy, minlength=count) + settled) * count + np.arange(count)
+    copy, covered, claims = copy[stays[copy]], covered[stays[copy]], np.full(len(room), -1)
+    np.maximum.at(claims, covered, rank[copy])
+    rivals = claims[site.places[covered, : 1 + site.pyramid.window.near] >> 2]
+    beaten = (rivals > rank[copy, None]) & (shifts[rivals % count] != shifts[copy, None])
+    stays[copy[beaten.any(axis=1)]] = False
+    return np.asarray(stays)
+
+
+def _at(spots: Spots, wanted: Spots) -> Ints:
+    """The cell that lies at each wanted spot, or -1."""
+    order = np.argsort(spots, kind="stable")
+    found = order.take(np.searchsorted(spots, wanted, sorter=order), mode="clip")
+    return np.where(spots[found] == wanted, found, -1).astype(np.int32)

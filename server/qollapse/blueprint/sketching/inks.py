@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.blueprint.likeness.belonging import belonging
+from qollapse.blueprint.likeness.pyramid import pyramid_of
+from qollapse.blueprint.sketching.decoration import belonging
 from qollapse.blueprint.sketching.surfaces import BARE, Surfaces, steps_from, surfaces_of
 from qollapse.model.arrays import Bools, Floats, indices
 from qollapse.model.memory import kept
@@ -17,8 +18,6 @@ _OTHER_PLAIN = 0.5
 """Another look of the named ground is better than any other tile."""
 _STEPS_TOLD_APART = 4
 """No usual transition is longer."""
-_DECORATION = 0.55
-"""In a sample, a tile that belongs to the painted one this much costs nothing."""
 
 
 class Ink(NamedTuple):
@@ -56,9 +55,8 @@ def ink_of(model: Model, name: str) -> Ink:
     if paint.kind == "block" or not tiles.any():
         return Ink(-1, tiles, (~tiles & tiles.any()).astype(np.float64))
     if model.learned and model.learned.samples:
-        chances = belonging(model, tiles)
-        follows = chances >= _DECORATION
-        return Ink(-1, follows, np.where(follows, 0, 1 - chances))
+        chances = belonging(pyramid_of(model), tiles)
+        return Ink(-1, chances == 1, 1 - chances)
     if surfaces is None:
         steps = steps_from(neighbors_of(model), indices(tiles))
         apart = np.minimum(steps - 1, _STEPS_TOLD_APART) / _STEPS_TOLD_APART
