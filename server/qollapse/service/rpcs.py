@@ -20,6 +20,7 @@ from qollapse.service.call import Call
 from qollapse.v1 import generator_pb2 as pb
 from qollapse.wire.contents import content_fields
 from qollapse.wire.models import model_hash, model_message
+from qollapse.wire.sentences import note_message
 from qollapse.wire.values import from_message, to_message
 
 SERVICE = pb.DESCRIPTOR.services_by_name["GeneratorService"].full_name
@@ -88,6 +89,7 @@ def _check(request: pb.CheckRequest, call: Call) -> pb.CheckResponse:
         tiles=model.names,
         problems=[to_message(finding, pb.Finding) for finding in findings],
         model_hash=model_hash(model),
+        notes=map(note_message, model.notes),
     )
 
 
