@@ -25,10 +25,10 @@ def where_matched(site: Site, features: FeatureMap) -> Anchors:
     return _anchors(site, cells, np.eye(site.pyramid.tile_count, dtype=bool), tiles)
 
 
-def where_painted(site: Site) -> Anchors:
+def where_painted(site: Site, stamped: Ints) -> Anchors:
     """The cells with no other paint in their window, and before them the middles of thin strokes.
 
-    So where a paint meets a blank, its edge lies in the blank.
+    So where a paint meets a blank, its edge lies in the blank. The `stamped` tiles come last.
     """
     laid, window = laid_sketch(site.problem), site.pyramid.window
     names, zones = laid.cells[site.cells], laid.zone[site.cells]
@@ -44,17 +44,18 @@ def where_painted(site: Site) -> Anchors:
     middle = (names >= 0) & ~near_sure & ridge
     deep, inner, outer = _layers(site, sure & same.all(axis=1))
     layers = [middle, deep & _spaced(site), inner & _spaced(site), outer, sure & ~same.all(axis=1)]
-    return _anchors(site, _in_order(site, layers), laid.follows, zones)
+    paints = _anchors(site, _in_order(site, layers), laid.follows, zones)
+    things = _anchors(
+        site, indices(stamped >= 0), np.eye(site.pyramid.tile_count, dtype=bool), stamped
+    )
+    return Anchors(*map(np.concatenate, zip(paints, things, strict=True)))
 
 
-def holding(site: Site, base: Words, anchors: Anchors, stamped: Ints, cells: Ints) -> Words:
-    """The domains, narrowed to the anchors and stamps that a content keeps."""
+def holding(site: Site, base: Words, anchors: Anchors, cells: Ints) -> Words:
+    """The domains, narrowed to the anchors that a content keeps."""
     held, own = base.copy(), network_of(site.problem).narrowed(cells)
     kept = (own[anchors.nodes] & anchors.states).any(axis=1)
-    held[anchors.nodes[kept]] &= anchors.states[kept]
-    if site.problem.model.patterns is None:
-        staying = site.cells[cells[site.cells] == stamped]
-        held[staying] = own[staying]
+    np.bitwise_and.at(held, anchors.nodes[kept], anchors.states[kept])
     return held
 
 

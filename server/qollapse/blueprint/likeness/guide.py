@@ -45,7 +45,8 @@ def like_sample(
         return cells, Guide(
             site, features, likeness, wanted, penalty, follower.base, site.is_rich and bool(torn)
         )
-    features, anchors = painted(site, wanted, before, run), where_painted(site)
+    features = painted(site, wanted, before, run)
+    anchors = where_painted(site, features.stamped)
     cells = follower.fill(features.costs, effort, anchors)
-    domains = holding(site, follower.base, anchors, features.stamped, cells)
+    domains = holding(site, follower.base, anchors, cells)
     return cells, Guide(site, features, likeness, wanted, 0.0, domains)

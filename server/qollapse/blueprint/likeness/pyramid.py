@@ -16,7 +16,7 @@ from qollapse.learning.drawings import Moved, excerpt, moved_copies, moves_in
 from qollapse.learning.sample import Grid, Sample
 from qollapse.learning.survey import BLANK
 from qollapse.learning.windows import tile_counts
-from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.arrays import Floats, Ints
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.run import heed
@@ -30,8 +30,6 @@ LEAST_SIDE = 6
 
 _EDGE = 0.6
 """How unlike a tile the edge is, in deviations. With more, corners come as whole copies."""
-_AT_HOME = 0.85
-"""Of the greatest depth. It leaves enough homes that patches differ."""
 _HEIGHT = 8.0
 """In a fully layered sample, a third of the height then costs as much as a wrong window."""
 _CHANCE_LAYERING = 0.1
@@ -88,7 +86,6 @@ class Pyramid:
         self.turns = len(moves_in(model))
         self._height = np.concatenate([each.height for each in self._drawings])
         self._box = max(frames, key=lambda frame: len(frame.cells)).topology.box
-        self._homes: dict[bytes, Ints] = {}
         self._levels: dict[int, Level] = {}
 
     def factors(self, level: int) -> Factors:
@@ -162,14 +159,6 @@ class Pyramid:
             _HEIGHT * max(self.layering - _CHANCE_LAYERING, 0) * variance * len(self.window.offsets)
         )
         return (height * math.sqrt(strength)).astype(np.float32)
-
-    def homes(self, paint: Bools) -> Ints:
-        """The cells that lie deepest among these tiles."""
-        if paint.tobytes() not in self._homes:
-            shown = paint[self.tiles]
-            depth = shown[self.places >> 2].mean(axis=1) * shown
-            self._homes[paint.tobytes()] = indices(depth >= _AT_HOME * depth.max())
-        return self._homes[paint.tobytes()]
 
     def nearest_tiles(self, values: NDArray[np.generic]) -> Ints:
         seen = np.unique(self.tiles)
