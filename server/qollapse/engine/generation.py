@@ -51,7 +51,9 @@ def _solved(job: Job, run: Run, workers: int) -> Generator[Content, None, None]:
 
 
 def _stroke(job: Job, task: Task) -> Content:
-    return stroked(job, lambda window: next(_way(job, task, window))) or next(_way(job, task))
+    warm_up(task.run)
+    with task.run.timed(job.time_limit):
+        return stroked(job, lambda window: next(_way(job, task, window)))
 
 
 def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Content]:

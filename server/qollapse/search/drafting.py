@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from qollapse.blueprint.following import (
 from qollapse.blueprint.likeness.guide import like_sample
 from qollapse.blueprint.sketching.laid import laid_sketch, mismatch
 from qollapse.blueprint.sketching.revising import Change, change_of
-from qollapse.model.errors import BadInputError, ImpossibleError
+from qollapse.model.errors import BadInputError
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
@@ -108,12 +107,7 @@ def _drafted(this: _Try, problem: Problem, optional: bool) -> Work:
         work = follow(problem, _blanks_filled(problem, seed, run, likeness))
         missed = not likeness and (laid.missed(work.cells) & laid.inner & problem.free).any()
         return replace(work, flaw=missed * laid.costs[laid.zone, work.cells.clip(0)].sum())
-    change, found = change._replace(margin=_ROOMY) if number else change, None
-    if nearby := change.nearby(problem):
-        with suppress(ImpossibleError, BadInputError):
-            work = follow(*nearby)
-            found = change.pasted(problem, nearby[0], work.cells)
-    work = follow(problem, change) if found is None else replace(work, cells=found)
+    work = follow(problem, change._replace(margin=_ROOMY) if number else change)
     painted = change.cells & problem.free & (laid.cells >= 0)
     painted[laid.seams.source[laid.cells[laid.seams.target] >= 0]] = False
     missed = (painted & laid.missed(work.cells)).sum()

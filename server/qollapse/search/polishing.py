@@ -47,13 +47,10 @@ def polished(
     if guide is None or not _has_one_rule_for_each_tile(guide) or (mended and not rough.any()):
         return replace(work, cells=cells)
     site = guide.site
-    topology, own = site.problem.whole or (
-        site.problem.topology,
-        np.arange(len(cells), dtype=np.int32),
-    )
-    focus = site.free & (topology.widened(rough, 2)[own[site.cells]] if mended else True)
+    topology = site.problem.topology
+    focus = site.free & (topology.widened(rough, 2)[site.cells] if mended else True)
     holder = Holder(topology, terms, cells, float(focus.mean()))
-    polisher, gain = _Polisher(guide, focus, own, run), math.inf
+    polisher, gain = _Polisher(guide, focus, run), math.inf
     polisher.show(cells, terms)
     rounds = max(round(_MOST_ROUNDS * (guide.likeness * site.effort) ** 2), 1)
     # With no reuse penalty there are only seams to smooth, and each of their cells gets one move.
@@ -78,10 +75,8 @@ def _has_one_rule_for_each_tile(guide: Guide) -> bool:
 
 
 class _Polisher:
-    """`own` are the cells of the whole region that the guide's problem has."""
-
-    def __init__(self, guide: Guide, focus: Bools, own: Ints, run: Run) -> None:
-        self._guide, self._focus, self._own, self._run = guide, focus, own, run
+    def __init__(self, guide: Guide, focus: Bools, run: Run) -> None:
+        self._guide, self._focus, self._run = guide, focus, run
         self._site = guide.site
         self._copying, self.copy = Copying(guide.site), np.zeros_like(focus)
         sides = 2 * _SHAPES.sum(axis=1) + 1.0
@@ -93,14 +88,14 @@ class _Polisher:
     def show(self, cells: Ints, terms: Sequence[HardTerm]) -> None:
         domains, tiles = self._guide.domains.copy(), network_of(self._site.problem).outline.tiles
         for need in merged([need for term in terms for need in term.guards(cells)]):
-            domains[np.isin(self._own, need.cells)] &= packed(need.tiles[tiles[0]])
-        self._trials = Trials(self._site, cells[self._own], domains, self._run)
+            domains[need.cells] &= packed(need.tiles[tiles[0]])
+        self._trials = Trials(self._site, cells.copy(), domains, self._run)
         self._content = self._trials.content
         self.judge = judge_of(self._guide, self._content, apart=len(terms) > 0)
 
     def over(self, cells: Ints) -> Ints:
         found = cells.copy()
-        found[self._own[self._site.cells]] = self._content.tiles
+        found[self._site.cells] = self._content.tiles
         return found
 
     def round(self, number: int) -> float:
