@@ -4,6 +4,7 @@ extends RefCounted
 
 const Address := preload("address.gd")
 const Link := preload("link.gd")
+const Sentences := preload("sentences.gd")
 const WebFetch := preload("web_fetch.gd")
 
 const SERVICE := "/qollapse.v1.GeneratorService/"
@@ -261,10 +262,8 @@ func _failure(error: Dictionary, details_json: String) -> QollapseOutcome:
 	var kind: String = KINDS_BY_STATUS.get(_status, "unavailable")
 	if error.get("code") is String:
 		kind = KINDS_BY_CODE.get(error["code"], "internal")
-	var failure := QollapseOutcome._failure(
-		str(details.get("message", error.get("message", foreign % [address.url, _status]))),
-		details.get("kind", kind)
-	)
+	details.get_or_add("message", error.get("message", foreign % [address.url, _status]))
+	var failure := QollapseOutcome._failure(Sentences.message_of(details), details.get("kind", kind))
 	_is_foreign = failure.kind == "unavailable" and not error.has("code")
 	failure.tiles = PackedStringArray(details.get("tiles", []))
 	failure.details = details.get("details", {})

@@ -3,6 +3,8 @@ class_name QollapseNote
 extends RefCounted
 ## A setting that was chosen for you, or a result that looks wrong. It never stops a fill.
 
+const _Sentences := preload("sentences.gd")
+
 ## What it is about, such as "ground" or "seam". Act on this, and never on the message.
 var kind := ""
 ## A sentence for people. Show it as plain text.
@@ -23,7 +25,7 @@ static func _all_of(entries: Array) -> Array[QollapseNote]:
 	for entry: Dictionary in entries:
 		var note := QollapseNote.new()
 		note.kind = entry.get("kind", "")
-		note.message = entry.get("message", "")
+		note.message = _Sentences.message_of(entry)
 		note.warning = entry.get("warning", false)
 		note.tiles = PackedStringArray(entry.get("tiles", []))
 		note.details = entry.get("details", {})

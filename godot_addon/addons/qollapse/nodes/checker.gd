@@ -18,7 +18,7 @@ static func check(node: QollapseGenerator, rules: QollapseRules) -> QollapseOutc
 		var problems := _merged(outcome.response.get("problems", []), is_flat)
 		var verdict := "." if problems else ", and found no mistake."
 		outcome.rules = rules
-		outcome.notes = QollapseNote._all_of(problems + rules.model.get("notes", []))
+		outcome.notes = QollapseNote._all_of(problems + outcome.response.get("notes", []))
 		outcome.message = "Checked %d tiles%s" % [rules.get_tiles().size(), verdict]
 	return Wording.new(node).reword(outcome)
 

@@ -3,27 +3,12 @@ extends RefCounted
 # Puts the sidecar's failures and notes into the editor's words and the map's coordinates, by their
 # kinds and fields. Any other keeps its own sentence.
 
+const Sentences := preload("../client/sentences.gd")
+
 const LONGEST := 280
 const MOST_TILES := 4
-const SETTINGS := {
-	"blank-is-tile": "Blanks: Tile",
-	"no-blank-is-tile": "Blanks: Outside",
-	"ground": "Edges: Ground",
-	"no-ground": "Edges: Free",
-	"infer-pairs": "Infer Pairs",
-	"likeness": "Likeness",
-	"limit": "a QollapseCountLimit",
-	"play": "Play: Off",
-	"controls": "fewer Controls",
-	"weights": "other weights",
-	"max-qubits": "Max Qubits",
-	"on-invalid": "On Invalid",
-	"pattern-size": "Pattern Size",
-	"periodic-sample": "Periodic Sample",
-	"share": "a QollapseShare",
-	"symmetry": "Symmetry",
-	"time-limit": "Time Limit",
-}
+# What to try, beside the options.
+const CURES := {"controls": "fewer Controls", "weights": "other weights"}
 const CONTROLS := {
 	"CountLimit": "count limit", "MaxRun": "max run", "WeightMap": "weight map", "Ban": "ban"
 }
@@ -186,14 +171,11 @@ func _note(note: QollapseNote) -> String:
 
 # `told` is a note or an outcome.
 func _filled(pattern: String, told: Variant) -> String:
-	var settings := []
-	for option: String in told.details.get("try", "").replace(",", " ").split(" ", false):
-		var setting: String = SETTINGS.get(option.trim_prefix("--").replace("_", "-"), "")
-		if setting:
-			settings.append(setting)
+	var cure: String = told.details.get("try", "")
+	var setting: String = CURES.get(cure, Sentences.SETTINGS.get(cure, ""))
 	var fields := {
 		"at": told.cells[0] if told.cells else "some place",
-		"try": ", or try " + " or ".join(settings) if settings else "",
+		"try": ", or try " + setting if setting else "",
 		"found": told.details.get("found", "a few"),
 		"followed": "%d%%" % roundi(100 * float(told.details.get("followed", 0))),
 		"tiles": _listed(told.tiles),
