@@ -8,6 +8,9 @@ from qollapse.engine import readings
 from qollapse.engine.generation import contents
 from qollapse.engine.jobs import Job
 from qollapse.engine.sources import resolve
+from qollapse.formats.json_text import parse_json
+from qollapse.formats.vox.chunks import chunk, chunks_of
+from qollapse.formats.xml_text import parse_xml
 from qollapse.learning.excerpts import with_excerpts
 from qollapse.model.errors import CancelledError
 from qollapse.model.run import Run, heed, uncounted
@@ -39,7 +42,10 @@ def test_time_that_ends_in_a_trial_fails_the_read_and_chooses_no_reading(monkeyp
 
     with monkeypatch.context() as patch:
         patch.setattr(readings._Trial, "check", late)
-        with pytest.raises(qollapse.NotFoundError, match="read in time"), run.reading(600):
+        with (
+            pytest.raises(qollapse.NotFoundError, match="read and prepared in time"),
+            run.reading(600),
+        ):
             qollapse.learn(unread("late"))
     assert "blank-is-tile" in kinds(qollapse.learn(unread("late")))
 
@@ -53,14 +59,41 @@ def test_compiling_is_never_stopped_and_uses_up_no_time():
         assert run.seconds_left > 0
 
 
-def test_work_without_a_given_limit_heeds_only_cancelling():
+def test_reading_without_a_given_limit_heeds_only_cancelling():
     run = Run()
     run.start_clock(-1)
-    with run.heeded(timed=False):
+    with run.reading(None):
         heed()
         run.cancel()
         with pytest.raises(CancelledError):
             heed()
+
+
+def test_the_command_line_hands_its_reading_time_on():
+    outer, inner = Run(), Run()
+    with outer.reading(9000):
+        outer.allow(1000)
+        with inner.reading(9000):
+            pass
+    inner.start_clock(9000)
+    assert 500 < inner.seconds_left <= 1000
+
+
+@pytest.mark.parametrize(
+    "parse",
+    [
+        lambda: parse_json(b'{"levels": []}'),
+        lambda: parse_xml(b"<map/>"),
+        lambda: list(chunks_of(b"VOX \x96\0\0\0" + chunk(b"MAIN", b"", chunk(b"PACK", b"")))),
+    ],
+    ids=["json", "xml", "vox"],
+)
+def test_a_cancelled_run_stops_a_parser(parse):
+    parse()
+    run = Run()
+    run.cancel()
+    with pytest.raises(CancelledError), run.heeded():
+        parse()
 
 
 @pytest.fixture(scope="module")

@@ -312,7 +312,7 @@ class MethodArguments(TypedDict, total=False):
     ]
     time_limit: Annotated[
         float | None,
-        Flag("SECONDS", "How long to search for each map. The default is 60, or 600 for guided."),
+        Flag("SECONDS", "How long each map may take. The default is 60, or 600 for guided."),
     ]
     likeness: Annotated[
         float | None,

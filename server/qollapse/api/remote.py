@@ -20,7 +20,7 @@ from qollapse.model.errors import (
 )
 from qollapse.model.finding import Finding
 from qollapse.model.model import Model
-from qollapse.model.run import ProgressListener
+from qollapse.model.run import Run
 from qollapse.v1 import generator_pb2 as pb
 from qollapse.wire.values import from_message
 
@@ -44,8 +44,9 @@ class Remote:
         self._hashes: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
     def contents(
-        self, model: Model, request: pb.SampleRequest, progress: ProgressListener | None
+        self, model: Model, request: pb.SampleRequest, run: Run
     ) -> Generator[Content, None, None]:
+        progress = run.on_progress
         request.progress, request.batched = progress is not None, True
 
         def attempt(link: Link) -> _Responses:
@@ -70,7 +71,7 @@ class Remote:
         return self._persisting(attempt)
 
     def chunks(
-        self, model: Model, request: pb.GenerateChunksRequest, progress: ProgressListener | None
+        self, model: Model, request: pb.GenerateChunksRequest, run: Run
     ) -> Generator[pb.GenerateChunksResponse, None, None]:
         def attempt(link: Link) -> _Responses:
             delivered = 0
@@ -86,9 +87,7 @@ class Remote:
 
         return self._persisting(attempt)
 
-    def check(
-        self, model: Model, request: pb.CheckRequest, progress: ProgressListener | None
-    ) -> list[Finding]:
+    def check(self, model: Model, request: pb.CheckRequest, run: Run) -> list[Finding]:
         (response,) = self._persisting(lambda link: self._ask(link, "Check", model, request))
         return [from_message(Finding, problem) for problem in response.problems]
 

@@ -3,8 +3,11 @@
 import os
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
+from qollapse.api.brush import Brush, is_stroke
 from qollapse.api.loading import ModelLike, model_in_world, model_of
 from qollapse.api.local import Local
 from qollapse.api.options import GenerateArguments, Location, ProblemArguments, WorldArguments
@@ -27,7 +30,7 @@ class Session:
     """Where work is done. The same arguments give the same results in every session."""
 
     def __init__(self, worker: "Local | Remote") -> None:
-        self._worker = worker
+        self._worker, self._brush = worker, Brush()
 
     def __enter__(self) -> Self:
         return self
@@ -72,15 +75,21 @@ class Session:
         progress: ProgressListener | None,
         arguments: GenerateArguments,
     ) -> Generator[Result, None, None]:
-        with Run().reading(arguments.get("time_limit")):
+        run, sketch = Run(progress), arguments.get("sketch")
+        stroke = sketch if count == 1 and is_stroke(sketch) else None
+        if stroke:
+            arguments = arguments | {"sketch": replace(stroke, cells=(), revises=None)}
+        with run.reading(arguments.get("time_limit")):
             loaded = model_of(model, arguments.get("size"))
-        with noting_reads() as inputs:
-            request = sample_request(loaded, count, arguments, start)
+            with noting_reads() as inputs:
+                request = sample_request(loaded, count, arguments, start)
         request.seed = seed_or_drawn(arguments.get("seed"))
         region = from_message(Region, request.region)
 
         def results() -> Generator[Result, None, None]:
-            with closing(self._worker.contents(loaded, request, progress)) as contents:
+            ask = partial(self._worker.contents, loaded, request, run)
+            asked = self._brush.contents(stroke, request.controls.sketch, ask) if stroke else ask()
+            with closing(asked) as contents:
                 for content in contents:
                     yield Result(content, loaded, region, inputs)
 
@@ -96,14 +105,15 @@ class Session:
         **arguments: Unpack[WorldArguments],
     ) -> Generator[Chunk, None, None]:
         """Chunks of an endless world, in the order of `at`, which counts in chunks."""
-        with Run().reading(arguments.get("time_limit")):
+        run = Run(progress)
+        with run.reading(arguments.get("time_limit")):
             loaded = model_of(model, size)
-        with noting_reads() as inputs:
-            request = chunks_request(loaded, at, size, arguments)
+            with noting_reads() as inputs:
+                request = chunks_request(loaded, at, size, arguments)
         request.seed = seed_or_drawn(arguments.get("seed"))
 
         def chunks() -> Generator[Chunk, None, None]:
-            with closing(self._worker.chunks(loaded, request, progress)) as responses:
+            with closing(self._worker.chunks(loaded, request, run)) as responses:
                 for each in responses:
                     content = from_message(Content, each.content)
                     own = model_in_world(loaded, each.world_version)
@@ -120,7 +130,7 @@ class Session:
     ) -> list[Finding]:
         """Likely mistakes in a model, each with a `message`, its `tiles` and a `kind`."""
         loaded = model_of(model, arguments.get("size"))
-        return self._worker.check(loaded, check_request(loaded, arguments), progress)
+        return self._worker.check(loaded, check_request(loaded, arguments), Run(progress))
 
     def describe(self) -> dict[str, Any]:
         """The version, presets, methods, backends, limits and world versions on offer."""

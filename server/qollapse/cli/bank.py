@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from qollapse.cli.groups import arguments_of
 from qollapse.cli.options import (
     CircuitOptions,
     ControlOptions,
@@ -17,6 +18,7 @@ from qollapse.cli.options import (
 from qollapse.cli.output import Overwrite, show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
+from qollapse.model.run import Run
 
 
 def bank(
@@ -52,9 +54,9 @@ def bank(
     """
     from qollapse.api import banks
 
-    model = source.model
-    groups = region, method, order, partitions, controls
-    arguments = {name: value for each in groups for name, value in each.arguments(model).items()}
+    with Run().reading(method.given.get("time_limit")):
+        model = source.model
+    arguments = arguments_of(model, region, method, order, partitions, controls)
     with Progress("banking") as progress:
         made = banks.bank(
             model,

@@ -1,12 +1,13 @@
 """`qollapse chunk`."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from qollapse.cli.groups import arguments_of
 from qollapse.cli.options import ControlOptions, Json, MethodOptions, ModelOptions, ServerOptions
 from qollapse.cli.output import Overwrite, show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
@@ -46,17 +47,17 @@ def chunk(
     from qollapse.formats.outputs import Outputs
     from qollapse.formats.saving import check_output, implied_layout
 
-    with Run().reading(method.given.get("time_limit")):
-        model = source.model
     places = [coordinates_of("--at", text) for text in at]
     paths = [output and _named(output, place, len(places)) for place in places]
-    arguments: Any = {"layout": implied_layout(model, output) if output else ""}
-    arguments |= world.arguments() | controls.arguments(model) | method.arguments()
-    with (
-        server.session() as session,
-        Progress("making chunks", len(places)) as progress,
-        closing(session.chunks(model, places, progress=progress.report, **arguments)) as results,
-    ):
+    with ExitStack() as stack:
+        with Run().reading(method.given.get("time_limit")):
+            model = source.model
+            arguments: Any = {"layout": implied_layout(model, output) if output else ""}
+            arguments |= arguments_of(model, world, controls, method)
+            session = stack.enter_context(server.session())
+            progress = stack.enter_context(Progress("making chunks", len(places)))
+            results = session.chunks(model, places, progress=progress.report, **arguments)
+        stack.enter_context(closing(results))
         for target in filter(None, paths):
             check_output(model, target, files_of(model), Outputs(overwrite))
         for result, path in zip(results, paths, strict=True):

@@ -1,11 +1,12 @@
 """`qollapse generate`."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qollapse.cli.groups import arguments_of
 from qollapse.cli.options import (
     CircuitOptions,
     ControlOptions,
@@ -89,26 +90,22 @@ def generate(
     named = method.given.get("method", "wfc")
     if save_circuits and named.strip().lower() in ("wfc", "cwfc"):
         raise BadInputError(f"--save-circuits is for quantum methods, and {named} is not.")
-    with Run().reading(method.given.get("time_limit")):
-        model = model_of(source.model, region.arguments().get("size"))
-    arguments: Any = {
-        "layout": implied_layout(model, output) if output else "",
-        **region.arguments(),
-        **controls.arguments(model),
-        **method.arguments(),
-        **circuit.arguments(),
-        **partitions.arguments(),
-        "record_circuits": save_circuits is not None,
-    }
-    if request:
-        _show_request(model, count, arguments)
-        return
     told: set[str] = set()
-    with (
-        server.session() as session,
-        Progress("generating", count) as progress,
-        closing(session.sample(model, count, progress=progress.report, **arguments)) as results,
-    ):
+    with ExitStack() as stack:
+        with Run().reading(method.given.get("time_limit")):
+            model = model_of(source.model, region.arguments().get("size"))
+            arguments: Any = {
+                "layout": implied_layout(model, output) if output else "",
+                **arguments_of(model, region, controls, method, circuit, partitions),
+                "record_circuits": save_circuits is not None,
+            }
+            if request:
+                _show_request(model, count, arguments)
+                return
+            session = stack.enter_context(server.session())
+            progress = stack.enter_context(Progress("generating", count))
+            results = session.sample(model, count, progress=progress.report, **arguments)
+        stack.enter_context(closing(results))
         # The request's files are read by now, and no work has started.
         _require_writable(model, output, save_circuits, count, overwrite)
         for number, result in enumerate(results, 1):

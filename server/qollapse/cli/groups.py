@@ -67,6 +67,10 @@ class Group:
         return arguments
 
 
+def arguments_of(model: "Model", *groups: Group) -> Any:
+    return {name: value for each in groups for name, value in each.arguments(model).items()}
+
+
 def parameter(name: str, hint: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=hint)
 

@@ -10,6 +10,7 @@ from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptio
 from qollapse.cli.output import show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
+from qollapse.model.run import Run
 
 
 def witness(
@@ -48,7 +49,8 @@ def witness(
     """Test whether qwfc's circuit holds its maps in superposition, for a model such as pipes."""
     from qollapse.api import witnesses
 
-    model = source.model
+    with Run().reading(time_limit):
+        model = source.model
     own: dict[str, Any] = given(backend=backend, seed=seed, order=order, time_limit=time_limit)
     arguments: Any = {**region.arguments(), **controls.arguments(model), **own}
     with Progress("measuring", 1) as progress:

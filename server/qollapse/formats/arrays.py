@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from qollapse.formats.tables import Row, characters_of
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 _COMMENT = r"//[^\n]*+|/\*(?s:.*?)\*/|#[^\n]*+"
 _START = re.compile(
@@ -71,6 +72,7 @@ def _nested(text: str, start: int) -> list[Any] | None:
         is_code = is_code or kind == "comma" or len(stack) > 2
         entries += kind in ("word", "text", "open")
         if entries % 4096 == 0:
+            heed()
             require_within("cells", entries // 2, "it has at least")
     return stack[0] if len(stack) == 1 and is_code else None
 

@@ -14,6 +14,7 @@ from google.protobuf.message import Message
 from qollapse.formats.text import decoded
 from qollapse.model.errors import BadInputError, TooLargeError, located, quote, unknown
 from qollapse.model.limits import limit, require_within
+from qollapse.model.run import heed
 
 M = TypeVar("M", bound=Message)
 
@@ -60,6 +61,7 @@ class _Decoder(rapidjson.Decoder):
         return []
 
     def end_object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        heed()
         found = dict(pairs)
         if len(found) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -70,6 +72,7 @@ class _Decoder(rapidjson.Decoder):
 def _depth(value: Any) -> int:
     depth, level = 0, [value] if isinstance(value, list | dict) else []
     while level:
+        heed()
         depth += 1
         level = [
             inner
@@ -92,6 +95,7 @@ def _fields(descriptor: Descriptor) -> Mapping[str, FieldDescriptor]:
 def _fill(message: Any, value: Any) -> None:
     if not isinstance(value, dict):
         raise BadInputError(f"expected an object in {{…}}, not {_described(value)}.")
+    heed()
     fields = _fields(message.DESCRIPTOR)
     given = {}
     for key, item in value.items():

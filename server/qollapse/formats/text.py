@@ -4,11 +4,13 @@ import json
 import re
 
 from qollapse.model.errors import BadInputError
+from qollapse.model.run import heed
 
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
 
 def decoded(data: bytes) -> str:
+    heed()
     try:
         text = _decoded(data, "strict")
     except UnicodeDecodeError as error:

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import XMLParser
 from qollapse.formats.text import decoded
 from qollapse.model.errors import BadInputError, unknown
 from qollapse.model.limits import limit, require_within
+from qollapse.model.run import heed
 
 _OWN_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding\s*=\s*["'](?!utf)""", re.IGNORECASE)
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -24,6 +25,7 @@ class _Builder(TreeBuilder):
         self._room = limit("nesting")
 
     def start(self, tag: str, attributes: dict[str, str]) -> Element:
+        heed()
         self._room -= 1
         if self._room < 0:
             require_within("nesting", limit("nesting") + 1, "it has at least")

@@ -10,6 +10,7 @@ from qollapse.learning.sample import Grid, Sample
 from qollapse.model.entities import Area, Entity, check_entities
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
+from qollapse.model.run import heed
 
 _HAIR = 1e-6
 
@@ -50,6 +51,7 @@ def checked(
     check_entities(entities, areas, [math.prod(size) for size in sizes])
     whole = []
     for number, each in enumerate(entities, 1):
+        heed()
         size, axes = sizes[each.sample], len(sizes[each.sample])
         at = each.at or tuple(map(float, np.unravel_index(each.cell or 0, size[::-1])[::-1]))
         each = replace(each, at=at, size=each.size or (0.0,) * axes)

@@ -13,6 +13,7 @@ from qollapse.learning.symmetry import Move, full_turn
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import Lattice
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 Pixels = NDArray[np.uint8]
 """[y, x, RGBA]"""
@@ -32,6 +33,7 @@ _GOLDEN_TURN = 0.381966
 
 def pixels_of(data: bytes, *, as_cells: bool = False) -> Pixels:
     """Decode an image, once its size is known to be within the limits. Clear pixels are all 0."""
+    heed()
     decoder = next((each for start, each in _DECODERS.items() if data.startswith(start)), None)
     if decoder is None:
         raise BadInputError("this is not a PNG image.")
@@ -44,6 +46,7 @@ def pixels_of(data: bytes, *, as_cells: bool = False) -> Pixels:
         pixels = _rgba(image, data[_BIT_DEPTH_AT] if image.format == "PNG" else 8)
     except (*_DAMAGE, Image.DecompressionBombError):
         raise BadInputError("the image is damaged or cut short.") from None
+    heed()
     pixels[pixels[..., 3] == 0] = 0
     return pixels
 

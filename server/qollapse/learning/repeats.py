@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.model.arrays import Floats, Ints, Words
+from qollapse.model.run import heed
 
 Colors = NDArray[np.uint32]
 """[y, x]: a number for each colour."""
@@ -39,6 +40,7 @@ class Windows:
 
     def hashes(self, width: int, height: int) -> Words:
         """[y, x] of each window's top left corner."""
+        heed()
         rows = self._sums[height:] - self._sums[:-height]
         sums = rows[:, width:] - rows[:, :-width]
         down, across = self._inverses

@@ -7,6 +7,7 @@ import numpy as np
 from qollapse.learning.repeats import Colors, Windows, upscaling
 from qollapse.learning.sample import distinct_values
 from qollapse.model.arrays import Bools, Floats, Ints
+from qollapse.model.run import heed
 
 Pair = tuple[int, int]
 
@@ -48,6 +49,7 @@ class GridFinder:
         self._colors = colors
         self._scale, *self._start = upscaling(colors)
         self._plain = colors[self._start[1] :: self._scale, self._start[0] :: self._scale]
+        heed()
         self._corner = _busiest(self._plain)
         left, top = self._corner
         self._windows = Windows(self._plain[top : top + _JUDGED_SIDE, left : left + _JUDGED_SIDE])
@@ -77,6 +79,7 @@ class GridFinder:
         """The grid that gutters of one colour show, or else seams and repeats."""
         if size is None and self._plain.size <= _LARGEST_DRAWING // 4:
             return None
+        heed()
         spaced = _between_gutters(self._colors, size)
         if spaced is not None or size is not None:
             return spaced

@@ -10,6 +10,7 @@ from qollapse.learning.sample import SQUARE
 from qollapse.learning.symmetry import counterpart_moves
 from qollapse.model.arrays import Ints
 from qollapse.model.limits import limit, require_within
+from qollapse.model.run import heed
 from qollapse.model.tiles import Counterparts, Tile
 
 
@@ -33,6 +34,7 @@ class TileStore:
         require_within("cells", cut.shape[0] * cut.shape[1], "it has")
         cells, most = np.zeros(cut.shape[:2], np.int32), limit("tiles")
         for y, row in enumerate(cut):
+            heed()
             keys = np.ascontiguousarray(row).reshape(len(row), -1)
             known = len(self._numbers)
             cells[y] = [

@@ -87,8 +87,10 @@ def _equal(lines: Pixels) -> Bools:
 
 def _edge_kinds(lines: Pixels) -> Ints:
     """[last or first line, tile]: equal edges have one number."""
+    heed()
     edges = np.concatenate([lines[:, -1], lines[:, 0]]).reshape(2 * len(lines), -1)
-    return np.unique(edges, axis=0, return_inverse=True)[1].astype(np.int32).reshape(2, -1)
+    whole = np.ascontiguousarray(edges).view(f"V{edges[0].nbytes}")
+    return np.unique(whole, return_inverse=True)[1].astype(np.int32).reshape(2, -1)
 
 
 def _blurred(lines: Pixels) -> np.ndarray:

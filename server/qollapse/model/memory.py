@@ -145,8 +145,17 @@ def _bytes_of(level: list[Any], seen: set[int]) -> int:
         total += sum(map(sys.getsizeof, level))
         # Python sees neither the memory of a message nor the array that a view looks at.
         total += sum(2 * each.ByteSize() for each in level if hasattr(type(each), "ByteSize"))
-        level = gc.get_referents(*level) + [a.base for a in level if isinstance(a, np.ndarray)]
+        bases = [each.base for each in level if isinstance(each, np.ndarray)]
+        # A sample's millions of cells would take a second to visit. Python shares small numbers.
+        numbers = {id(each): each for each in level if _is_many_numbers(each)}
+        total += sum(32 * len(each) * (max(each[::64]) > 256) for each in numbers.values())
+        level = gc.get_referents(*(each for each in level if id(each) not in numbers)) + bases
     return total
+
+
+def _is_many_numbers(value: Any) -> bool:
+    is_long = type(value) in (list, tuple) and len(value) > 4096
+    return is_long and set(map(type, value[::64])) == {int}
 
 
 def _is_code(kind: type) -> bool:

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from qollapse.model.device_jobs import spend_device_job
@@ -13,7 +13,7 @@ from qollapse.model.errors import CancelledError, NotFoundError
 ProgressListener = Callable[[float, str], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
-_SECONDS_OF_GRACE = 0.2
+_SECONDS_OF_GRACE = 0.15
 """A small model's first reading also imports code, which should not fail a short time limit."""
 
 
@@ -21,24 +21,36 @@ class Run:
     """Work calls `check` at least every few tenths of a second. Any thread may `cancel`."""
 
     def __init__(self, on_progress: ProgressListener | None = None) -> None:
-        self._on_progress = on_progress
+        self.on_progress = on_progress
         self._cancelled = threading.Event()
         self._trunk: Run | None = None
         self._is_timed = False
-        self.start_clock(math.inf)
+        self._set_clock(math.inf, 0.0)
+        self._carried = -_SECONDS_OF_GRACE
 
     def branch(self) -> "Run":
-        """A run with a clock of its own and no listener, which is cancelled with this one."""
+        """A run with a clock of its own and no listener, which is cancelled with this one.
+
+        The first takes over the time that was carried.
+        """
         branch = Run()
-        branch._trunk = self
+        branch._trunk, branch._carried, self._carried = self, self._carried, 0.0
         return branch
 
     def start_clock(self, seconds: float) -> None:
-        """Allow this long for the next content."""
+        """Allow this long for the next content, less the time that was carried."""
+        self._set_clock(seconds, max(self._carried, 0.0))
+
+    def carry(self) -> None:
+        """Count the time on this clock against the next one too, which is for the same content."""
+        if math.isfinite(self._seconds):
+            self._carried = self._seconds - self.seconds_left
+
+    def _set_clock(self, seconds: float, used: float) -> None:
         if not self._is_timed:
-            self._seconds = seconds
-            self._started = self._reported = time.monotonic()
-        self._fraction, self._message = 0.0, ""
+            self._seconds, self._reported = seconds, time.monotonic()
+            self._started = self._reported - used
+        self._fraction, self._message, self._carried = 0.0, "", 0.0
 
     @contextmanager
     def timed(self, seconds: float) -> Iterator[None]:
@@ -67,21 +79,30 @@ class Run:
         self._cancelled.set()
 
     def check(self) -> None:
-        self._stop_if_due(0.0)
+        if self.cancelled:
+            raise CancelledError("cancelled.")
+        if self.seconds_left < 0:
+            raise NotFoundError(
+                f"no result was found in time ({self._seconds:g} s). One may still exist: "
+                "raise the time limit or try another seed."
+            )
 
     @contextmanager
     def heeded(self, timed: bool = True) -> Iterator[None]:
         """Within it, `heed` stops this thread's work for this run. Never yield from within it."""
-        token = _heeded.set((self, _SECONDS_OF_GRACE if timed else math.inf))
+        token = _heeded.set(self)
         try:
             yield
         finally:
             _heeded.reset(token)
 
     @contextmanager
-    def reading(self, seconds: float | None) -> Iterator[None]:
-        """Around reading a model, which has a time limit only if the user gave one."""
-        self.start_clock(seconds if isinstance(seconds, int | float) and seconds > 0 else math.inf)
+    def preparing(self, seconds: float) -> Iterator[None]:
+        """Around heeded work for the next content, whose clock goes on from where this one stops.
+
+        So what happens between the two, such as compiling, is not counted.
+        """
+        self._set_clock(seconds, self._carried)
         try:
             with self.heeded():
                 yield
@@ -89,20 +110,24 @@ class Run:
             if self.seconds_left >= 0:
                 raise
             raise NotFoundError(
-                f"the model could not be read in time ({seconds:g} s). Raise the time limit, or "
-                'save a model file once with "qollapse learn" and use that.'
+                f"the model could not be read and prepared in time ({seconds:g} s). Raise the "
+                'time limit. To read a sample only once, save it with "qollapse learn".',
+                details={"cause": "preparing"},
             ) from None
         finally:
-            self.start_clock(math.inf)
+            self.carry()
+            self._seconds = self._seconds if self._is_timed else math.inf
 
-    def _stop_if_due(self, grace: float) -> None:
-        if self.cancelled:
-            raise CancelledError("cancelled.")
-        if self.seconds_left < -grace:
-            raise NotFoundError(
-                f"no result was found in time ({self._seconds:g} s). One may still exist: "
-                "raise the time limit or try another seed."
-            )
+    def reading(self, seconds: float | None) -> AbstractContextManager[None]:
+        """Around reading a request, which is timed only if the user gave a limit.
+
+        Within another run's reading, it goes on from that one's clock.
+        """
+        if (outer := _heeded.get()) is not None:
+            outer.carry()
+            self._carried = outer._carried
+        given = isinstance(seconds, int | float) and seconds > 0
+        return self.preparing(seconds if seconds and given else math.inf)
 
     def sleep(self, seconds: float) -> None:
         self._cancelled.wait(max(0.0, min(seconds, self.seconds_left)))
@@ -111,11 +136,11 @@ class Run:
     def report(self, fraction: float, message: str = "") -> None:
         """Pass progress on, if the message is new or the last report is a while ago."""
         now, self._fraction = time.monotonic(), fraction
-        if self._on_progress and (
+        if self.on_progress and (
             message != self._message or now - self._reported >= _SECONDS_BETWEEN_REPORTS
         ):
             self._reported, self._message = now, message
-            self._on_progress(fraction, message)
+            self.on_progress(fraction, message)
 
     def announce(self, message: str) -> None:
         """Report a new message with the progress so far."""
@@ -126,27 +151,27 @@ class Run:
         (self._trunk.before_device_job if self._trunk else spend_device_job)()
 
 
-_heeded: ContextVar[tuple[Run, float] | None] = ContextVar("heeded", default=None)
-"""The run that this thread works for, and the seconds by which it may pass its time limit."""
+_heeded: ContextVar[Run | None] = ContextVar("heeded", default=None)
+"""The run that this thread works for."""
 
 
 def heed() -> None:
     """As `Run.check`, for long work that is handed no run, such as reading and preparing a sample.
 
-    It never rests, since that work may hold a lock that an urgent call needs.
+    It never rests as a sidecar's call does, since it may hold a lock that an urgent call needs.
     """
-    if (current := _heeded.get()) is not None:
-        current[0]._stop_if_due(current[1])
+    if (run := _heeded.get()) is not None:
+        Run.check(run)
 
 
 @contextmanager
 def uncounted() -> Iterator[None]:
     """Around loading and compiling kernels: `heed` doesn't stop it, and its run's clock stands."""
-    current, token = _heeded.get(), _heeded.set(None)
-    left = current[0].seconds_left if current else math.inf
+    run, token = _heeded.get(), _heeded.set(None)
+    left = run.seconds_left if run else math.inf
     try:
         yield
     finally:
         _heeded.reset(token)
-        if current:
-            current[0].allow(left)
+        if run:
+            run.allow(left)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from google.protobuf.message import Message
 
-from qollapse.model.run import ProgressListener, Run
+from qollapse.model.run import Run
 from qollapse.service.access import DeviceBudget
 
 _SECONDS_OF_GRACE = 0.05
@@ -80,9 +80,6 @@ class Call(Run):
     def will_use(self, method: str, backend: str) -> None:
         self.method, self.backend = method, backend
         self.devices.require_allowed(backend)
-
-    def listen(self, on_progress: ProgressListener) -> None:
-        self._on_progress = on_progress
 
     def before_device_job(self) -> None:
         self.devices.spend_job()

@@ -50,10 +50,8 @@ def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse
         return pb.SampleResponse(model_hash=unsent_hash.pop() if unsent_hash else "", **event)
 
     if request.progress:
-        call.listen(
-            lambda fraction, message: call.interject(
-                response(progress=pb.Progress(fraction=fraction, message=message))
-            )
+        call.on_progress = lambda fraction, message: call.interject(
+            response(progress=pb.Progress(fraction=fraction, message=message))
         )
     for content in contents(job, call):
         fields = content_fields(content)

@@ -14,6 +14,7 @@ from qollapse.learning.sample import indexed
 from qollapse.model.arrays import Ints
 from qollapse.model.errors import BadInputError, quote
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 NOTHING = "0"
 
@@ -24,6 +25,7 @@ _TILE = re.compile(r"t(\d{1,9})(h?v?)")
 def parts_of(layer: Node) -> tuple[list[str], Ints]:
     """The names, and [y, x] as indices into them."""
     width, height = int(layer["__cWid"]), int(layer["__cHei"])
+    heed()
     if min(width, height) < 1:
         raise BadInputError("it has no cells.")
     require_within("cells", width * height, f"a level of {width}×{height} has")
@@ -35,6 +37,7 @@ def parts_of(layer: Node) -> tuple[list[str], Ints]:
         return list(map(str, numbers)), cells
     piles: dict[tuple[int, int], list[str]] = {}
     for tile in layer["gridTiles"]:
+        heed()
         x, y = (int(pixel) // int(layer["__gridSize"]) for pixel in tile["px"])
         if 0 <= x < width and 0 <= y < height:
             piles.setdefault((y, x), []).append(f"t{int(tile['t'])}{_FLIPS[tile['f']]}")

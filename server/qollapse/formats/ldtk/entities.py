@@ -10,6 +10,7 @@ from qollapse.formats.leaving import Leaving
 from qollapse.learning.entities import is_word
 from qollapse.model.arrays import Floats
 from qollapse.model.entities import Entity
+from qollapse.model.run import heed
 
 _OFFSETS = ("__pxTotalOffsetX", "__pxTotalOffsetY")
 
@@ -55,6 +56,7 @@ def entities_of(
         instances, side = list(instances_in(level)), main["__gridSize"]
         index = {each.get("iid"): len(entities) + n for n, (_, each) in enumerate(instances)}
         for layer, each in instances:
+            heed()
             kind, size = (
                 each["__identifier"],
                 np.array([each.get("width", 0), each.get("height", 0)]),

@@ -16,6 +16,7 @@ from qollapse.learning.images import Pixels
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, located, quote
 from qollapse.model.limits import limit
+from qollapse.model.run import heed
 
 _PATHS = ("relPath", "__tilesetRelPath", "bgRelPath", "externalRelPath")
 
@@ -103,7 +104,9 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
 
 
 def packed(noted: Node) -> str:
+    heed()
     text = json.dumps(noted, separators=(",", ":"))
+    heed()
     return base64.b64encode(zlib.compress(text.encode(), 3)).decode()
 
 

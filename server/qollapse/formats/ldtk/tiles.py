@@ -11,6 +11,7 @@ from qollapse.formats.ldtk import project as projects
 from qollapse.formats.ldtk.cells import NOTHING, tiles_in
 from qollapse.learning.images import CLEAR, Pixels, pixels_of, png_of
 from qollapse.model.errors import located
+from qollapse.model.run import heed
 from qollapse.model.tiles import Tile, Variant
 
 _LARGEST_CELL = 1024
@@ -29,6 +30,7 @@ class Painter:
     def tile(self, name: str) -> Tile:
         color, identifier, sprites, missing = "", "", [], ""
         words: list[str] = []
+        heed()
         for layer, part in zip(self.layers, name.split("+"), strict=True):
             words += self._words(layer, part) if part != NOTHING else ()
             if layer["__type"] == "IntGrid" and part != NOTHING:

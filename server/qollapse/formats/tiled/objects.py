@@ -19,6 +19,7 @@ from qollapse.formats.tiled.words import class_of
 from qollapse.learning.images import Pixels
 from qollapse.model.arrays import Floats
 from qollapse.model.errors import located
+from qollapse.model.run import heed
 
 _ANGLES = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 _CIRCLE = np.round(1 + np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), 6) / 2
@@ -94,6 +95,7 @@ class Things:
         self._templates: dict[str, tuple[Node, TileSets] | None] = {}
 
     def thing(self, layer: ObjectLayer, own: Node) -> Thing:
+        heed()
         whole, tile_sets = own, self._tile_sets
         template = self._template(own["template"]) if "template" in own else ({}, tile_sets)
         if template:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from qollapse.model.errors import BadInputError
 from qollapse.model.limits import require_within
+from qollapse.model.run import heed
 
 MAGIC = b"VOX "
 _BYTES_PER_CHUNK = 2000
@@ -48,6 +49,7 @@ def chunks_of(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     file.take(own)
     inside, count = Cursor(file.take(children)), 0
     while not inside.at_end:
+        heed()
         kind, (own, children) = inside.take(4), inside.numbers(2)
         yield kind, inside.take(own)
         inside.take(children)

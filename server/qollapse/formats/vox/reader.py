@@ -17,6 +17,7 @@ from qollapse.model.errors import BadInputError, located
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
 from qollapse.model.note import Note
+from qollapse.model.run import heed
 from qollapse.model.tiles import Tile
 from qollapse.v1.generator_pb2 import Reading
 
@@ -115,6 +116,7 @@ def _file(source: Source, whole: bool) -> _File:
             "To learn the whole canvas, pass --blank-is-tile."
         )
         notes.append(Note("canvas", message, details={"file": source.name, "size": size}))
+    heed()
     palette, slots = palette_of(bodies)
     used = [slots[index] for index in np.unique(np.concatenate([np.unique(box) for box in cut]))]
     return _File([np.array(slots, np.uint8)[box] for box in cut], used, palette, notes)
@@ -182,6 +184,7 @@ def _placed(nodes: dict[int, _Node], shapes: list[_Shape]) -> list[tuple[_Shape,
         node = nodes.get(number)
         if node is None or (node.children and number in visited):
             raise BadInputError("the scene's list of objects is damaged.")
+        heed()
         visited.add(number)
         place = _Node(
             rotation=outer.rotation @ node.rotation,
@@ -222,6 +225,7 @@ def _box(scene: list[tuple[_Shape, _Node]]) -> np.ndarray:
     require_within("cells", math.prod(size), "the scene spans")
     box = np.zeros(size[::-1], np.uint8)
     for shape, place in scene:
+        heed()
         x, y, z = (_in_scene(shape.voxels[:, :3], shape, place) - low).T
         box[z, y, x] = shape.voxels[:, 3]
     return box[:, ::-1]

@@ -13,6 +13,7 @@ from qollapse.learning.kits.fillings import Filling, Shown, combined, edges_of, 
 from qollapse.learning.kits.matching import Face, Matching
 from qollapse.model.arrays import Floats
 from qollapse.model.lattice import Offset
+from qollapse.model.run import heed
 
 
 class Held(NamedTuple):
@@ -39,6 +40,7 @@ class Catalogue:
 
     def add(self, at: Offset, held: list[Held], bare: tuple[bool, ...]) -> int:
         """`bare` tells which sides face the space around the example."""
+        heed()
         filling = _filling(at, held, self._cell, self._matching)
         kind = (tuple(edge[:2] for edge in filling.edges), bare)
         shown = frozenset(

@@ -16,6 +16,7 @@ from qollapse.learning.kits.skylines import Skyline
 from qollapse.learning.sockets import socket_parts
 from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.lattice import lattice_named
+from qollapse.model.run import heed
 
 SOLID = "solid"
 
@@ -258,6 +259,7 @@ def _within(first: Any, second: Any, tolerance: float) -> bool:
 
 
 def _nearest(profile: Any, level: bool, sockets: list[Socket], tolerance: float) -> Face | None:
+    heed()
     best, found = tolerance + 1e-6, None
     for socket in sockets:
         if socket.level == level and isinstance(socket.images[0], type(profile)):

@@ -15,6 +15,7 @@ from qollapse.learning.kits.sections import seen_in
 from qollapse.learning.kits.skylines import Skyline, skyline
 from qollapse.model.arrays import Floats
 from qollapse.model.lattice import Offset
+from qollapse.model.run import heed
 
 Profile = Skyline | Outline
 
@@ -114,6 +115,7 @@ def _outer(mesh: Mesh, cells: list[Offset], cell: Cell) -> list[Side]:
 
 
 def _block(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
+    heed()
     covered = footprint(mesh.shape, cell, not kit.one_per_cell)
     profiles: dict[Side, Profile] = {}
     for side in _outer(mesh, covered.cells, cell):
@@ -150,6 +152,7 @@ def standing_piece(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece:
 
 def ground_piece(mesh: Mesh, cell: Cell, kit: Meshes) -> Piece | None:
     """Ground reaches along all of its sides."""
+    heed()
     shape, covered = mesh.shape, footprint(mesh.shape, cell, not kit.one_per_cell)
     copies = [covered.shift]
     if not kit.one_per_cell and (quarters := _quarters(shape, cell)):

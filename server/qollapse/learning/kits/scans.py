@@ -8,6 +8,7 @@ import numpy as np
 from qollapse.learning.kits.meshes import Shape
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.memory import kept
+from qollapse.model.run import heed
 
 PIXELS = 16
 TOP = 4
@@ -83,6 +84,7 @@ class View(NamedTuple):
 
 def view(points: Floats, pixels: int = PIXELS) -> View:
     """Of the square from -0.5 to 0.5, along the third axis."""
+    heed()
     u, v = (np.floor((points[:, axis] + 0.5) * pixels).astype(np.int32) for axis in (0, 1))
     chosen = np.flatnonzero((u >= 0) & (u < pixels) & (v >= 0) & (v < pixels))
     pixel, depth = u[chosen] * pixels + v[chosen], points[chosen, 2]
