@@ -2,7 +2,8 @@
 
 import json
 
-from qollapse.model.errors import QollapseError
+from qollapse.model.errors import ForbiddenError, QollapseError
+from qollapse.wire.sentences import sentences_of
 
 FAILURE_KEY = "qollapse-failure"
 
@@ -16,7 +17,10 @@ def failure_text(error: QollapseError) -> str:
     details = error.details if len(json.dumps(error.details)) <= _MOST_BYTES // 4 else {}
     while True:
         failure = {"kind": error.kind, "message": message, "at": error.at, "tiles": tiles}
-        text = json.dumps(failure | ({"details": details} if details else {}))
+        # What is forbidden is allowed by a flag of `qollapse serve`, in an editor too.
+        sentences = [] if isinstance(error, ForbiddenError) else sentences_of(message)
+        more = {"details": details, "sentences": sentences}
+        text = json.dumps(failure | {name: value for name, value in more.items() if value})
         if len(text) <= _MOST_BYTES:
             return text
         if tiles:

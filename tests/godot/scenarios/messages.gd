@@ -77,6 +77,18 @@ func test_failures_are_short_and_in_the_editors_words() -> void:
 	expect(outcome.message.length() < 200 and outcome.reason.length() > 200, outcome.message)
 
 
+func test_advice_names_the_inspectors_settings_and_no_flag() -> void:
+	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
+	fill.infer_pairs = true
+	fill.pattern_size = 2
+	fails(await fill.fill(), "bad-input", "leave Infer Pairs out")
+	fill = filler(null, Rect2i(0, 0, 4, 4), drawn([]))
+	fill.model = "user://cases.csv"
+	FileAccess.open(fill.model, FileAccess.WRITE).store_string("water,Water\nwater,water\n")
+	var outcome := await fill.fill()
+	expect(outcome.message.ends_with("Then spell them alike."), outcome.message)
+
+
 func test_a_sidecar_that_is_not_running_is_explained() -> void:
 	var fill := filler(drawn(CHECKERS), Rect2i(0, 0, 4, 4))
 	fill.client.url = free_url()
