@@ -107,4 +107,4 @@ def _windows(whole: Problem, unsettled: Bools) -> Iterator[tuple[Problem, Ints, 
             return
         inner = np.zeros(len(cells), bool)
         inner[cells.searchsorted(topology.cropped(unsettled, margin)[1])] = True
-        yield whole.window(box, cells), cells, inner
+        yield whole.part(box, cells), cells, inner

@@ -27,9 +27,6 @@ from qollapse.model.zones import ZoneBuilder, Zones
 class Problem:
     """What a method fills. It never changes, so threads may share it."""
 
-    whole: tuple[Topology, Ints] | None = None
-    """For a `part`: the region that it was cut from, and its cells there."""
-
     def __init__(
         self, model: Model, region: Region | None = None, controls: Controls | None = None
     ) -> None:
@@ -60,22 +57,17 @@ class Problem:
         return self.with_controls(self.controls.without_constraints()) if self.constraints else self
 
     def part(self, topology: Topology, cells: Ints) -> "Problem":
-        """A smaller box with these cells of this one. It has their weights, and no constraint."""
+        """A smaller box with these cells of this one. It has their weights and tells their places
+        as the whole would, but has no constraint."""
         other = copy.copy(self)
-        for name in ("zones", "start", "windows", "_kept"):
+        for name in ("zones", "windows", "_kept"):
             vars(other).pop(name, None)
-        other.topology, other.constraints = topology, []
-        other.controls = self.controls.without_constraints()
+        other.topology = replace(topology, origin=self.topology.position(cells[0]))
+        other.controls, other.constraints = self.controls.without_constraints(), []
         other.existing, other.free = self.existing[cells], self.free[cells]
         other.tile_scales = Zones(self.tile_scales.of[cells], self.tile_scales.rows)
         other.rule_weights = Zones(self.rule_weights.of[cells], self.rule_weights.rows)
-        other.whole, other.heights = (self.topology, cells), self.heights[cells]
-        return other
-
-    def window(self, topology: Topology, cells: Ints) -> "Problem":
-        """A part that is solved by itself. It only tells its places as the whole would."""
-        other = self.part(replace(topology, origin=self.topology.position(cells[0])), cells)
-        other.whole, other.start = None, self.start[cells]
+        other.start, other.heights = self.start[cells], self.heights[cells]
         return other
 
     def _apply(self, controls: Controls) -> None:
