@@ -2,16 +2,24 @@
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 import qollapse
+from qollapse.api.remote import Remote
+from qollapse.api.session import in_process
+from qollapse.engine.generation import contents
+from qollapse.engine.jobs import job_of
 from qollapse.model.constraints.local import Ban, Border, Pin
 from qollapse.model.controls import Controls
+from qollapse.model.errors import BadInputError, NotFoundError
 from qollapse.model.region import Region
-from qollapse.v1 import content_pb2
-from qollapse.wire.values import to_message
+from qollapse.model.run import Run
+from qollapse.v1 import generator_pb2 as pb
+from qollapse.wire.values import fill
 from tests.support.data import needs_data
 from tests.support.likeness import level_path
 from tests.support.oracle import Oracle
+from tests.support.processes import running_sidecar
 
 SIZE = (72, 64)
 SEA = ("sea", "land")
@@ -78,7 +86,102 @@ def test_a_far_tile_that_was_broken_since_the_last_stroke_is_mended():
     assert is_valid(revised(model, SEA, second, *sketches[1:]))
 
 
-@pytest.mark.parametrize("most", [63, 64, 2**13 - 1, 2**13, 2**20])
-def test_a_large_array_reaches_its_message_whole(most):
-    cells = np.linspace(-most - 1, most, 5000).astype(np.int32)
-    assert to_message(qollapse.Existing([], cells), content_pb2.Existing).cells == cells.tolist()
+def stroked(session, sketch, result, x, y, model="coast", **arguments):
+    """Paints into the sketch in place, as a brush would."""
+    content = qollapse.Existing(result.tiles, result.cells.ravel())
+    earlier = qollapse.Revision(content, sketch.flatten())
+    sketch[y : y + 6, x : x + 6] = 1
+    revised = qollapse.Sketch(SEA, SIZE, sketch.ravel(), earlier)
+    return session.generate(model, size=SIZE, seed=2, sketch=revised, **arguments)
+
+
+def sea():
+    sketch = np.zeros(SIZE[::-1], int)
+    return sketch, qollapse.generate("coast", size=SIZE, seed=1, sketch=np.array(SEA)[sketch])
+
+
+def test_later_strokes_travel_as_their_changes_and_give_what_whole_ones_do(monkeypatch):
+    sizes, contents = [], Remote.contents
+
+    def measured(self, model, request, progress):
+        sizes.append(request.ByteSize())
+        return contents(self, model, request, progress)
+
+    monkeypatch.setattr(Remote, "contents", measured)
+    sketch, result = sea()
+    with running_sidecar() as sidecar, qollapse.connect(sidecar.grpc) as session:
+        for x, y in ((41, 33), (44, 36), (44, 36), (0, 0), (66, 58)):
+            earlier, was = result, result.cells.copy()
+            whole = stroked(in_process(), sketch.copy(), earlier, x, y)
+            result = stroked(session, sketch, earlier, x, y)
+            assert (result.cells == whole.cells).all()
+            assert result.notes == whole.notes
+            assert (earlier.cells == was).all()
+    assert len(sizes) == 5
+    assert max(sizes[1:]) < 300 < sizes[0]
+
+
+def test_a_kept_map_does_not_vouch_for_other_controls():
+    sketch, result = sea()
+    result = stroked(qollapse, sketch, result, 10, 10)
+    bans = [Ban([result.names[12, 12]], x=(0, 20))]
+    assert is_valid(
+        stroked(qollapse, sketch, result, 50, 50, bans=bans), controls=Controls(bans=bans)
+    )
+
+
+def test_a_later_stroke_may_cover_the_map_or_be_refused_by_its_place():
+    sketch, result = sea()
+    result = stroked(qollapse, sketch, result, 10, 10)
+    after = sketch.copy()
+    after[3:60, 3:69] = 1
+    large = revised("coast", SEA, result, sketch, after)
+    assert is_valid(large)
+    assert (large.cells != result.cells).mean() > 0.5
+    names, wrong = (*SEA, "lava"), sketch.copy()
+    result, wrong[5, 7] = revised("coast", names, result, sketch, sketch), 2
+    with pytest.raises(BadInputError, match=r"at \(7, 5\).*lava"):
+        revised("coast", names, result, sketch, wrong)
+
+
+@pytest.mark.parametrize(("places", "paints"), [([-1], [1]), ([10**6], [1]), ([3], [2]), ([3], [])])
+def test_places_that_do_not_fit_the_kept_map_are_refused(places, paints):
+    sketch, result = sea()
+    content = qollapse.Existing(result.tiles, result.cells.ravel())
+
+    def solved(cells, revision):
+        controls = Controls(sketch=qollapse.Sketch(SEA, SIZE, cells, revision))
+        request = pb.GenerateRequest(model={"preset": "coast"}, region={"size": SIZE})
+        fill(request.controls, controls)
+        return next(contents(job_of(request), Run()))
+
+    canvas = solved(sketch.ravel(), qollapse.Revision(content, sketch.ravel(), "")).canvas
+    assert canvas
+    with pytest.raises(BadInputError, match="Send the whole sketch"):
+        solved(paints, qollapse.Revision(qollapse.Existing((), ()), (), canvas, places))
+
+
+def test_patterns_and_existing_tiles_hold_across_the_rim_of_a_window():
+    sample = np.full((12, 12), "sea", "U4")
+    sample[2:7, 3:9] = "land"
+    model, sketch = qollapse.learn(sample, pattern_size=3), np.zeros(SIZE[::-1], int)
+    existing = np.full(SIZE[::-1], None)
+    existing[28:40, 38] = "sea"
+    result = qollapse.generate(model, seed=1, sketch=np.array(SEA)[sketch], existing=existing)
+    for x, y in ((30, 30), (35, 33)):
+        result = stroked(qollapse, sketch, result, x, y, model, existing=existing)
+    assert (result.names[30:36, 30:36] == "land").any()
+    assert (result.names[28:40, 38] == "sea").all()
+    known, found = (
+        {each.tobytes() for each in sliding_window_view(image == "land", (3, 3)).reshape(-1, 9)}
+        for image in (sample, result.names)
+    )
+    assert found <= known
+
+
+def test_all_windows_share_one_time_limit():
+    run = Run()
+    with run.timed(0):
+        run.start_clock(60)
+        with pytest.raises(NotFoundError):
+            run.check()
