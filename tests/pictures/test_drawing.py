@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image
 
 import qollapse
 from qollapse.model.content import Content
@@ -8,6 +9,7 @@ from qollapse.model.model import Model
 from qollapse.model.region import Edge, Graph, Region
 from qollapse.model.tiles import Tile
 from qollapse.pictures import flat, picture
+from qollapse.pictures.canvas import Canvas
 
 GREEN, BLUE, MARK = (0, 255, 0, 255), (0, 0, 255, 255), (255, 45, 85, 255)
 
@@ -84,3 +86,17 @@ def test_tiles_without_colours_are_told_apart_and_water_is_blue():
 def test_a_large_content_is_drawn_with_smaller_cells(monkeypatch):
     monkeypatch.setattr(flat, "MOST_PIXELS", 200 * 200)
     assert qollapse.generate("pipes", size=(20, 20), seed=1).picture().size == (200, 200)
+
+
+def test_sprites_of_a_row_overlap_from_left_to_right():
+    rng = np.random.default_rng(0)
+    sprites = rng.integers(1, 256, (9, 3, 7, 4), np.uint8)
+    sprites[:5, ..., 3] = 255
+    sprites[rng.random(sprites.shape[:3]) < 0.3] = 0
+    x = np.array([0, 3, 6, 10, 13, 20, 23, 26, 30])
+    canvas, wanted = Canvas(np.zeros((3, 35, 4), np.uint8)), Image.new("RGBA", (35, 3))
+    for part in (np.s_[:5], np.s_[5:]):
+        canvas.stamp_row(sprites[part], x[part], 0 * x[part])
+    for sprite, left in zip(sprites, x.tolist(), strict=True):
+        wanted.alpha_composite(Image.fromarray(sprite), (left, 0))
+    assert (canvas.pixels == np.asarray(wanted)).all()

@@ -57,7 +57,7 @@ def flat_picture(
     middles = places @ shape.steps + (shape.width / 2, shape.height / 2)
     cells = content.cells.reshape(content.size[::-1])
     if backdrop:
-        canvas = Canvas.on(backdrop.paint(shape.width))
+        canvas = Canvas(backdrop.paint(shape.width))
         boxes = canvas.pixels.reshape(len(cells), shape.height, -1, shape.width, 4).swapaxes(1, 2)
         boxes[cells < 0] = np.array(sprites[-2:])[cells[cells < 0]]
     elif shape.kind == "square":
@@ -92,7 +92,8 @@ def _shrunk(
 
 
 def _mark(canvas: Canvas, mark: Image.Image, middles: Floats) -> None:
-    canvas.stamp_each(np.asarray(mark), *np.floor(middles - np.divide(mark.size, 2)).T)
+    corners = np.floor(middles - np.divide(mark.size, 2)).astype(np.int64)
+    _lay(canvas, {0: mark}, np.zeros(len(middles), np.intp), corners, middles)
 
 
 def _mosaic(
@@ -109,7 +110,7 @@ def _mosaic(
     # One row of a sprite is one item, so that whole rows are copied.
     lines = stack.reshape(-1, width * 4).view(f"V{width * 4}")[:, 0]
     pixels = lines.take(cells[:, None, :] * height + np.arange(height)[:, None], mode="wrap")
-    canvas = Canvas.on(pixels.view(np.uint8).reshape(len(cells) * height, -1, 4))
+    canvas = Canvas(pixels.view(np.uint8).reshape(len(cells) * height, -1, 4))
     jutting, extents = {}, np.zeros((len(sprites), 4), np.int64)
     for tile in np.flatnonzero((rims > 0).any(axis=1)).tolist():
         rest = sprites[tile].copy()
@@ -122,7 +123,7 @@ def _mosaic(
     spans = extents[flat[large]] + np.tile(middles[large] - (width / 2, height / 2), 2).astype(int)
     left, top = np.maximum(-spans[:, :2].min(axis=0), 0).tolist()
     right, bottom = np.maximum(spans[:, 2:].max(axis=0) - canvas.pixels.shape[1::-1], 0).tolist()
-    canvas = Canvas.on(np.pad(canvas.pixels, ((top, bottom), (left, right), (0, 0))))
+    canvas = Canvas(np.pad(canvas.pixels, ((top, bottom), (left, right), (0, 0))))
     _lay(canvas, jutting, flat[large], np.add(spans[:, :2], (left, top)), middles[large])
     return canvas, np.add(middles, (left, top))
 
@@ -134,7 +135,8 @@ def _collage(
     sizes = np.array([sprite.size for sprite in sprites])[cells[inside]]
     corners = np.floor(middles[inside] - sizes / 2).astype(np.int64)
     origin = corners.min(axis=0)
-    canvas = Canvas(*(corners - origin + sizes).max(axis=0).tolist())
+    width, height = (corners - origin + sizes).max(axis=0)
+    canvas = Canvas(np.zeros((height, width, 4), np.uint8))
     by_tile = dict(enumerate(sprites))
     _lay(canvas, by_tile, cells[inside] % len(sprites), corners - origin, middles[inside])
     return canvas, middles - origin
@@ -151,11 +153,19 @@ def _lay(
     alike: dict[tuple[int, int], list[int]] = {}
     for tile, sprite in sprites.items():
         alike.setdefault(sprite.size, []).append(tile)
-    stacks = [np.array([sprites[tile] for tile in own]) for own in alike.values()]
+    stacks = [_trimmed(np.array([sprites[tile] for tile in own])) for own in alike.values()]
     size, rank = np.zeros((2, max(sprites) + 1), np.intp)
     for number, own in enumerate(alike.values()):
         size[own], rank[own] = number, range(len(own))
     order = np.lexsort((corners[:, 0], size[tiles], middles[:, 1]))
-    starts = np.flatnonzero((np.diff(size[tiles[order]]) != 0) | (np.diff(middles[order, 1]) != 0))
+    is_new_row = (np.diff(size[tiles[order]]) != 0) | (np.diff(middles[order, 1]) != 0)
+    starts = np.flatnonzero(is_new_row | (np.diff(corners[order, 0]) == 0))
     for run in np.split(order, starts + 1):
-        canvas.stamp_each(stacks[size[tiles[run[0]]]][rank[tiles[run]]], *corners[run].T)
+        stack, inset = stacks[size[tiles[run[0]]]]
+        canvas.stamp_row(stack[rank[tiles[run]]], *(corners[run] + inset).T)
+
+
+def _trimmed(stack: Pixels) -> tuple[Pixels, tuple[int, int]]:
+    """Without the rim that is clear in all of them, and where the rest starts."""
+    left, top, right, bottom = Image.fromarray(stack.max(axis=0)).getbbox() or (0, 0, 1, 1)
+    return stack[:, top:bottom, left:right].copy(), (left, top)

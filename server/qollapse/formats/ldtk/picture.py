@@ -11,6 +11,7 @@ from qollapse.formats.ldtk import project as projects
 from qollapse.formats.ldtk.entities import offset_of
 from qollapse.formats.ldtk.level import NewLevel, new_level
 from qollapse.learning.images import Pixels, pixels_of, rgba_of
+from qollapse.learning.tile_pictures import pixels_in
 from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.model import Model
@@ -34,7 +35,8 @@ def backdrop(content: Content, model: Model) -> Backdrop | None:
 def _painted(new: NewLevel, atlases: dict[int, Pixels], content: Content, side: int) -> Pixels:
     with projects.well_formed("the model's copy of the LDtk project"):
         ground = rgba_of(new.level.get("__bgColor") or "#00000000")
-        canvas = Canvas(content.size[0] * side, content.size[1] * side, ground)
+        shape = content.size[1] * side, content.size[0] * side
+        canvas = Canvas(pixels_in(np.full(shape, np.frombuffer(ground, np.uint32)[0])))
         for layer in reversed(new.level["layerInstances"]):
             if layer.get("visible", True):
                 _paint(canvas, new, layer, atlases, side / new.main["__gridSize"])
