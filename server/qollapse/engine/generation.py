@@ -65,7 +65,7 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
             stage = _prepared(job, task)
             for drafts in _drafts(job, task, stage):
                 choice, started = Choice(stage, run), time.perf_counter()
-                with run.heeded(timed=job.options.time_limit is not None):
+                with run.heeded():
                     for draft in drafts:
                         if isinstance(draft, Work) and (draft.guide or stage.terms):
                             from qollapse.search.mending import mended
@@ -83,6 +83,7 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
             return
         except (ImpossibleError, NotFoundError) as error:
             request.relax(error, run)
+            run.carry()
 
 
 def _on(task: Task, problem: Problem) -> Task:
@@ -92,8 +93,7 @@ def _on(task: Task, problem: Problem) -> Task:
 def _prepared(job: Job, task: Task) -> Stage:
     if METHODS[job.method].compiled:
         warm_up(task.run, job.steered)
-    task.run.start_clock(job.time_limit)
-    with task.run.heeded(timed=job.options.time_limit is not None):
+    with task.run.preparing(job.time_limit):
         task = _on(task, with_excerpts(task.problem))
         stage = with_own_terms(understood(task, job.method == "wfc"), job, task)
     if job.method == "wfc" and stage.terms:

@@ -54,8 +54,6 @@ def with_kit(job: Job, run: Run, solve: Solve) -> Contents:
 def _towns(job: Job, run: Run, book: Book, solve: Solve) -> Contents:
     assert job.seed is not None
     for index in itertools.islice(itertools.count(job.start), job.count):
-        run.start_clock(job.time_limit)
-        run.check()
         one = replace(job, seed=derived_seed(job.seed, index), count=1, start=0)
         yield _town(one, run, book, solve)
 
@@ -66,14 +64,18 @@ def _town(job: Job, run: Run, book: Book, solve: Solve) -> Content:
     job = replace(job, options=replace(job.options, likeness=None))
     notes = [_CLASSICAL] if job.backend else []
     for density in _DENSITIES:
+        run.start_clock(job.time_limit)
+        run.check()
         plan = planned(job.problem, book, density, chance, run)
         region, controls = as_request(plan, job.problem, job.controls, book)
+        run.carry()
         try:
             content = next(solve(replace(job, region=region, controls=controls)))
             break
         except ImpossibleError:
             if plan.houses is not None:
                 raise
+            run.carry()
     else:
         content = next(solve(job))
     notes += [_THINNED] if density < 1 else []
