@@ -41,6 +41,7 @@ def chunks(request: GenerateChunksRequest, run: Run) -> Iterator[GenerateChunksR
     warm_up(run, version)
     run.start_clock(job.time_limit)
     terrain.background(run)
+    run.carry()
     solver = _solver(job, terrain, run)
     name = terrain.token, job.seed, job.method, job.backend, job.options.max_qubits
     world = _world(job, terrain, solver, name, run)
