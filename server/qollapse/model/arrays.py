@@ -16,4 +16,4 @@ UNPLACED = -2
 
 
 def indices(chosen: Bools) -> Ints:
-    return np.flatnonzero(chosen).astype(np.int32)
+    return chosen.ravel().nonzero()[0].astype(np.int32)

@@ -170,8 +170,9 @@ class Problem:
         """An existing tile stays whatever a ban or a border says, but a pin still binds it."""
         tiles = np.arange(len(self.model.tiles))
         builder = ZoneBuilder(self.topology.count, np.ones(len(tiles)))
-        for tile in np.unique(self.existing[self.existing >= 0]):
-            builder.replace(indices(self.existing == tile), (tiles == tile).astype(np.float64))
+        drawn = indices(self.existing >= 0)
+        used, row_of = np.unique(self.existing[drawn], return_inverse=True)
+        builder.replace(drawn, (tiles == used[:, None]).astype(np.float64), row_of)
         for pin in self.controls.pins:
             builder.scale(*self.scale_of(pin))
         for control in self.controls.local[len(self.controls.pins) :]:
@@ -190,5 +191,5 @@ class Problem:
         for (factor, _), rules in uses.items():
             cells = self.topology.within(factor.x, factor.y, factor.z)
             builder.scale(cells, np.isin(np.arange(len(table.tile)), rules), factor.times or 0.0)
-        builder.replace(indices(self.existing >= 0), np.ones(len(table.tile)))
+        builder.replace(indices(self.existing >= 0), np.ones((1, len(table.tile))))
         return builder.build()

@@ -41,8 +41,8 @@ class _Shortcut:
 
 def surely_obeys_rules(problem: Problem, cells: Ints) -> bool:
     """True only if each cell has a tile whose first merged rule matches with a positive weight."""
-    # The tables pay only for a problem that comes again.
-    shortcut = _shortcut(problem) if next(_visits(problem)) else None
+    # The tables pay only for a problem that comes again. A stroke's is checked before and after.
+    shortcut = _shortcut(problem) if next(_visits(problem)) > 1 else None
     return shortcut is not None and shortcut.passes(cells)
 
 

@@ -96,7 +96,22 @@ class Topology:
     def steps(self) -> Ints:
         """Each cell's neighbour as [direction, cell], or -1. Not for graphs."""
         heed()
-        return np.stack([self._shifted(offset) for offset in self.lattice.offsets])
+        if self.layout != "plain":
+            return np.stack([self._staggered(offset) for offset in self.lattice.offsets])
+        width, height, depth = self.box
+        padded = np.full((depth + 2, height + 2, width + 2), OUTSIDE, np.int32)
+        numbers = np.where(self.inside, np.arange(self.count, dtype=np.int32), np.int32(OUTSIDE))
+        padded[1:-1, 1:-1, 1:-1] = numbers.reshape(depth, height, width)
+        for axis in np.flatnonzero(self.wrap):
+            padded.swapaxes(0, 2 - axis)[[0, -1]] = padded.swapaxes(0, 2 - axis)[[-2, 1]]
+        steps = np.array(
+            [
+                padded[1 + z :, 1 + y :, 1 + x :][:depth, :height, :width]
+                for x, y, z in self.lattice.offsets
+            ]
+        ).reshape(-1, self.count)
+        steps[:, ~self.inside] = OUTSIDE
+        return steps
 
     def links(self, direction: int) -> Links:
         if self.graph is not None:
@@ -143,18 +158,6 @@ class Topology:
         cells = x + self.box[0] * (y + self.box[1] * z)
         size = cells.shape[::-1][: len(self.size)]
         return replace(self, size=size, inside=self.inside[cells.ravel()]), cells.ravel()
-
-    def _shifted(self, offset: Offset) -> Ints:
-        if self.layout != "plain":
-            return self._staggered(offset)
-        cells = np.where(self.inside, np.arange(self.count, dtype=np.int32), np.int32(OUTSIDE))
-        image = cells.reshape(self.box[::-1])
-        for axis, step in enumerate(offset):
-            if step:
-                image = np.roll(image, -step, 2 - axis)
-                if not self.wrap[axis]:
-                    image.swapaxes(0, 2 - axis)[-1 if step > 0 else 0] = OUTSIDE
-        return np.where(self.inside, image.ravel(), np.int32(OUTSIDE))
 
     def _staggered(self, offset: Offset) -> Ints:
         x, y, z = self.coordinates

@@ -35,10 +35,10 @@ class ZoneBuilder:
         value, zone = np.divmod(keys, len(self._rows))
         rows = np.array([self._rows[each] for each in zone]).reshape(len(keys), len(columns))
         rows[:, columns] = np.minimum(rows[:, columns] * values[value, None], _LARGEST)
-        self._of[cells] = np.array([self._zone(row) for row in rows], np.int32)[key_of]
+        self.replace(cells, rows, key_of)
 
-    def replace(self, cells: Ints, row: Floats) -> None:
-        self._of[cells] = self._zone(row)
+    def replace(self, cells: Ints, rows: Floats, row_of: np.ndarray | int = 0) -> None:
+        self._of[cells] = np.array([self._zone(row) for row in rows], np.int32)[row_of]
 
     def build(self) -> Zones:
         used = np.bincount(self._of, minlength=len(self._rows)) > 0
