@@ -4,7 +4,6 @@ A terrain or a socket is wanted in the middle of its cell, and at each side and 
 cells have it too. Where two names share a side or a corner, the set decides which shows there.
 """
 
-import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -277,17 +276,8 @@ class LaidCorners(LaidSketch):
         self.costs = np.where(self.follows, 0, _ANY_FAULT + (1 - _ANY_FAULT) * faults)
 
 
-def lay_on_part(whole: Problem, part: Problem, cells: Ints) -> None:
-    """A part wants of its cells just what the whole does."""
-    laid = vars(part)["laid"] = copy.copy(laid_sketch(whole))
-    laid.topology, laid.cells, laid.zone = part.topology, laid.cells[cells], laid.zone[cells]
-    laid.costs, laid.follows = laid_sketch(whole).costs, laid_sketch(whole).follows
-    for name in ("inner", "seams"):
-        vars(laid).pop(name, None)
-
-
 @kept
 def laid_sketch(problem: Problem) -> LaidSketch:
     assert problem.controls.sketch is not None
     kind = LaidCorners if problem.controls.sketch.at_corners else LaidSketch
-    return vars(problem).get("laid") or kind(problem)
+    return kind(problem)
