@@ -50,7 +50,8 @@ class Request:
         ]
         dead, clashing = _misfits(asked, asked.free | self._cells_of(self._additions))
         self._dropped, self._additions = self._loose & dead, _but_for(self._additions, clashing)
-        self.problem = self._settled()
+        is_plain = not (self._edges or self._additions or self._dropped.any())
+        self.problem = asked if is_plain else self._settled()
 
     @property
     def notes(self) -> list[Note]:

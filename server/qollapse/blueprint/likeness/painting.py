@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.blueprint.following import MISMATCH
+from qollapse.blueprint.likeness.pyramid import Pyramid
 from qollapse.blueprint.likeness.site import Site
 from qollapse.blueprint.likeness.synthesis import FeatureMap
 from qollapse.blueprint.sketching.decoration import things_on
 from qollapse.blueprint.sketching.laid import laid_sketch
 from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.memory import kept
 from qollapse.model.run import Run
 from qollapse.model.zones import Zones
 
@@ -45,10 +47,10 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
         shown, own = laid.inks[name].tiles[pyramid.tiles], names == name
         if shown.any():
             tile = int(np.bincount(pyramid.tiles[shown]).argmax())
-            bare = pyramid.tiles[pyramid.places >> 2] == tile
-            sources[own] = (bare.sum(axis=1) * bare[:, 0]).argmax()
-            cells, copied = _things(site, own & inner & site.free, shown, tile)
-            sources[cells], features.stamped[cells] = copied, pyramid.tiles[copied]
+            sources[own] = _barest(pyramid, tile)
+            if (room := own & inner & site.free).any():
+                cells, copied = _things(site, room, shown, tile)
+                sources[cells], features.stamped[cells] = copied, pyramid.tiles[copied]
     patched = sources >= 0
     features.matches[patched] = sources[patched]
     values[patched] = pyramid.vectors[pyramid.tiles[sources[patched]]]
@@ -59,6 +61,13 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
     return features
 
 
+@kept
+def _barest(pyramid: Pyramid, tile: int) -> int:
+    """The cell of the sample with this tile that has the most of it around."""
+    bare = pyramid.tiles[pyramid.places >> 2] == tile
+    return int((bare.sum(axis=1) * bare[:, 0]).argmax())
+
+
 def _things(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, Ints]:
     """The cells in the `room` that get whole things from those `shown`, and their sources."""
     pyramid, spots = site.pyramid, site.frame.spots()
@@ -67,11 +76,15 @@ def _things(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, I
     starts = _patches(site, indices(room), usable, ground)
     begun = (starts >= 0) & (thing[starts] == starts) & (pyramid.tiles[starts] != ground)
     cells, (copy, sources) = indices(room)[begun], _members(thing, starts[begun])
+    if not len(cells):
+        return cells, sources
     shifts = first = spots[cells] - pyramid.spots[starts[begun]]
     stays = np.zeros(len(cells), bool)
     for turn in range(_TURNS):
         covered = _at(spots, pyramid.spots[sources] + shifts[copy])
         stays = _staying(site, room, copy, covered, shifts, stays)
+        if stays.all():
+            break
         steps = site.noise(4 << 24 | turn, site.cells[cells]).view(np.uint8).reshape(-1, 8)[:, :3]
         shifts = np.where(stays, shifts, first + _shifts(site, steps))
     return covered[stays[copy]], sources[stays[copy]]
@@ -85,7 +98,8 @@ def _patches(site: Site, cells: Ints, shown: Bools, salt: int) -> Ints:
     patch = (x // _PATCH + (y // _PATCH + z // _PATCH * 1009) * 1013).astype(np.int32)
     shifts, sources = _shifts(site, np.column_stack([x, y, z])), np.full(len(cells), -1, np.int32)
     for layer in range(_LAYERS):
-        holes = indices(sources < 0)
+        if not len(holes := indices(sources < 0)):
+            break
         noise = site.noise(2 << 24 | salt + 4096 * layer, patch[holes])
         middles = pyramid.spots[homes[noise % np.uint64(len(homes))]]
         found = _at(pyramid.spots, middles + shifts[holes])
