@@ -49,6 +49,19 @@ def window_for(lattice: Lattice, flat: bool) -> Window:
     return Window(tuple(dict.fromkeys([(0, 0, 0), *near, *far])), len(near))
 
 
+@cache
+def _walk(window: Window, lattice: Lattice) -> list[tuple[int, int, int]]:
+    """Each place, an earlier one beside it, and the direction from that."""
+    steps, reached = [], [0]
+    for before in reached:
+        for direction, step in enumerate(lattice.offsets):
+            offset = tuple(np.add(window.offsets[before], step).tolist())
+            if offset in window.offsets and (place := window.offsets.index(offset)) not in reached:
+                reached.append(place)
+                steps.append((place, before, direction))
+    return steps
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     topology: Topology
@@ -91,15 +104,12 @@ class Frame:
         steps = number[reached]
         marks = np.where(reached < 0, BEYOND, np.where(steps < 0, UNKNOWN, 0)).astype(np.int32)
         moves = np.where(steps < 0, np.arange(count, dtype=np.int32), steps) << 2 | marks
-        found = {(0, 0, 0): np.arange(count, dtype=np.int32) << 2}
-        while len(found) < len(window.offsets):
-            for (x, y, z), start in list(found.items()):
-                for direction, (dx, dy, dz) in enumerate(topology.lattice.offsets):
-                    offset = (x + dx, y + dy, z + dz)
-                    if offset in window.offsets and offset not in found:
-                        step = moves[direction].take(start >> 2)
-                        found[offset] = step & ~3 | np.maximum(step & 3, start & 3)
-        return np.stack([found[offset] for offset in window.offsets], axis=1)
+        found = np.empty((len(window.offsets), count), np.int32)
+        found[0] = np.arange(count, dtype=np.int32) << 2
+        for place, before, direction in _walk(window, topology.lattice):
+            step = moves[direction].take(found[before] >> 2)
+            found[place] = step & ~3 | np.maximum(step & 3, found[before] & 3)
+        return np.ascontiguousarray(found.T)
 
     def values_from(self, other: "Frame", values: NDArray[np.generic]) -> Values:
         """[cell, channel] of the same box at another scale, averaged over each cell's area."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from qollapse.blueprint.following import Follower
 from qollapse.blueprint.likeness.anchors import holding, where_matched, where_painted
 from qollapse.blueprint.likeness.mix import usage
@@ -36,8 +38,8 @@ def like_sample(
     """Where a sketch is blank, the feature map starts as the content `before` it."""
     problem, run = follower.problem, follower.run
     site = Site(problem, follower.seed, follower.kept)
-    wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
     if problem.controls.sketch is None:
+        wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
         features = synthesized(site, likeness, wanted, penalty, run)
         cells = follower.fill(features.costs, effort, where_matched(site, features))
         alike, wished = site.pyramid.alike, site.pyramid.tiles[features.matches]
@@ -45,6 +47,7 @@ def like_sample(
         return cells, Guide(
             site, features, likeness, wanted, penalty, follower.base, site.is_rich and bool(torn)
         )
+    wanted = np.ones(len(site.pyramid.tiles))  # With no reuse penalty, any mix will do.
     features = painted(site, wanted, before, run)
     anchors = where_painted(site, features.stamped)
     cells = follower.fill(features.costs, effort, anchors)
