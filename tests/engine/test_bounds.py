@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qollapse
-from qollapse.engine import readings
+from qollapse.engine import generation, readings
 from qollapse.engine.generation import contents
 from qollapse.engine.jobs import Job
 from qollapse.engine.sources import resolve
@@ -14,6 +14,7 @@ from qollapse.formats.xml_text import parse_xml
 from qollapse.learning.excerpts import with_excerpts
 from qollapse.model.errors import CancelledError
 from qollapse.model.run import Run, heed, uncounted
+from qollapse.model.task import Options
 from qollapse.v1 import content_pb2, level_pb2
 from qollapse.v1 import generator_pb2 as pb
 from tests.engine.test_readings import rooms
@@ -67,6 +68,30 @@ def test_reading_without_a_given_limit_heeds_only_cancelling():
         run.cancel()
         with pytest.raises(CancelledError):
             heed()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_reading_and_preparing_count_against_the_first_map_only(workers, monkeypatch):
+    left, verified, understood = {}, generation.verified, generation.understood
+
+    def slowly(task, *others):
+        task.run.allow(task.run.seconds_left - 1000 * (not left))
+        return understood(task, *others)
+
+    def noting(job, task, draft, *others):
+        left[draft.seed] = task.run.seconds_left
+        return verified(job, task, draft, *others)
+
+    monkeypatch.setattr(generation, "understood", slowly)
+    monkeypatch.setattr(generation, "verified", noting)
+    run, options = Run(), Options(time_limit=9000)
+    with run.reading(9000):
+        run.allow(7000)
+    job = Job(qollapse.load("pipes"), qollapse.Region((4, 4)), seed=1, count=2, options=options)
+    assert len(list(contents(job, run, workers))) == 2
+    first, second = sorted(left.values())
+    assert 5000 < first < 7001 and second > 7500
+    assert workers > 1 or first < 6001
 
 
 def test_the_command_line_hands_its_reading_time_on():

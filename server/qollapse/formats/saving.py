@@ -4,7 +4,6 @@ import glob
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +18,7 @@ from qollapse.formats.tiled.notes import noted_map, with_paths
 from qollapse.model import metadata
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, located
+from qollapse.model.memory import remembered
 from qollapse.model.model import Model
 from qollapse.model.region import Region
 
@@ -85,7 +85,7 @@ def _check_companions(files: Mapping[Path, bytes], main: Path, outputs: Outputs)
                 raise refusal(path, f"is needed as it is by {shown(other)}")
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _needs(path: Path, _changed_at: int) -> set[Path]:
     with suppress(BadInputError, OSError, ValueError):
         source = Source(path.name, path.read_bytes())

@@ -88,7 +88,7 @@ class Run:
             )
 
     @contextmanager
-    def heeded(self, timed: bool = True) -> Iterator[None]:
+    def heeded(self) -> Iterator[None]:
         """Within it, `heed` stops this thread's work for this run. Never yield from within it."""
         token = _heeded.set(self)
         try:

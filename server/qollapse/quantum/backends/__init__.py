@@ -1,16 +1,16 @@
 """The backends by name."""
 
-from functools import lru_cache
-
 from qollapse.model.errors import BadInputError, quote, unknown
 from qollapse.quantum.backends.aer import Aer
 from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.backends.banked import Banked
 from qollapse.quantum.backends.fake import Fake
 from qollapse.quantum.backends.ibm.backend import Ibm
+from qollapse.quantum.cache import Cache
 
 _AER = Aer()
-_fake = lru_cache(maxsize=4)(Fake)
+_fakes: Cache[Fake] = Cache(lambda _: 15_000)
+"""The calibration of a large device weighs as much as that many gates: 9 MB."""
 
 
 def backend_names() -> list[str]:
@@ -33,5 +33,6 @@ def backend_named(name: str) -> Backend:
     if kind in ("", "aer") and not colon:
         return _AER
     if kind == "fake" and device:
-        return _fake(device.removeprefix("fake_"))
+        device = device.removeprefix("fake_")
+        return _fakes.get(device, lambda: Fake(device))
     raise unknown("backend", name, [*backend_names(), "bank:FILE"])
