@@ -20,6 +20,7 @@ M = TypeVar("M", bound=Message)
 
 _LIMITS = {"Model.tiles": "tiles", "Model.rules": "rules", "Patterns.items": "patterns"}
 _ITEM_NAMES = {"items": "pattern", "neighbors": '"neighbors"'}
+_PLAIN = {FieldDescriptor.TYPE_SINT32: int, FieldDescriptor.TYPE_BOOL: bool}
 
 
 def parse_json(data: bytes) -> Any:
@@ -118,7 +119,9 @@ def _set(message: Any, field: FieldDescriptor, value: Any) -> None:
     items = value if isinstance(value, list) else [value]
     try:
         if inner is None and field.is_repeated:
-            target.extend([_scalar(field, item) for item in items])
+            # A map's cells need no look one by one, which would take a third of a stroke's time.
+            is_plain = set(map(type, items)) == {_PLAIN.get(field.type)}
+            target.extend(items if is_plain else [_scalar(field, item) for item in items])
         elif inner is None:
             setattr(message, field.name, _scalar(field, value))
         elif inner.GetOptions().map_entry:
