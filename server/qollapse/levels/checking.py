@@ -7,7 +7,6 @@ import numpy as np
 
 from qollapse.levels.course import Player
 from qollapse.levels.failures import unplayable
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import contact, footprint
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing
@@ -15,6 +14,7 @@ from qollapse.model.entities import Entity
 from qollapse.model.errors import quote
 from qollapse.model.note import Note
 from qollapse.model.play import Play
+from qollapse.routing.graphs import Graph
 
 
 class Verdict(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import apart
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait, Ways
 from qollapse.model.constraints.setting import holding
 from qollapse.model.problem import Problem
+from qollapse.routing.graphs import Graph
 
 
 class Anchor(NamedTuple):
@@ -19,8 +19,6 @@ class Anchor(NamedTuple):
 
     cell: int
     slack: int = 0
-    stands: bool = False
-    """Whether the player must stand right there, and may not fall from there."""
 
 
 class Course(NamedTuple):
@@ -82,8 +80,7 @@ class Player:
     def _settled(self, anchor: Anchor | None, footing: Footing, graph: Graph, places: Ints) -> int:
         """Of the places near the anchor, the nearest in the largest part."""
         if anchor is not None and not anchor.slack:
-            place = int(self.gait.landing(footing)[anchor.cell])
-            return -1 if anchor.stands and place != anchor.cell else place
+            return int(self.gait.landing(footing)[anchor.cell])
         if len(places) == 0:
             return -1
         sizes = np.bincount(graph.parts[places])[graph.parts[places]]

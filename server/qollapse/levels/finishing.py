@@ -1,18 +1,20 @@
 """The terms of a side view: the level can be finished, and little of it is out of reach."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from qollapse.levels.course import Course, Player
 from qollapse.levels.failures import unplayable
-from qollapse.levels.graphs import Graph
-from qollapse.levels.leaping import CLEAR, FLOOR, LADDER, Leaper, Style, needs_of, wished
 from qollapse.levels.places import apart, marked
 from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.constraints.gait import Footing
 from qollapse.model.note import Note
 from qollapse.model.terms import HardTerm, Need, Repair
+from qollapse.routing.graphs import Graph
+from qollapse.routing.jumping import CLEAR, FLOOR, LADDER, Jumper, Style, meeting, needs_of
 
 _PLANS = 40
 """A plan is first tried on paper, where about half of them work."""
@@ -25,9 +27,10 @@ _PIT = 3
 class Finishable(HardTerm):
     """The player gets to the goal and to each doorway. If it is `strict`, there is no trap."""
 
-    def __init__(self, player: Player, style: Style, strict: bool = True) -> None:
-        self.player, self.style, self.strict = player, style, strict
-        self.topology = player.gait.topology
+    def __init__(self, player: Player, style: Style, ladders: bool, strict: bool) -> None:
+        self.player, self.style, self.ladders, self.strict = player, style, ladders, strict
+        self.topology, tiles = player.gait.topology, player.footing
+        self._tiles = tiles._replace(clear=player.play, ladder=tiles.ladder & player.play)
 
     def distance(self, cells: Ints) -> float:
         return self.measure(self.player.course(cells))
@@ -74,29 +77,29 @@ class Finishable(HardTerm):
         now = self.player.course(cells)
         worst = self._ranks(now)
         for attempt in range(_PLANS):
-            course, wishes = now, np.zeros(len(cells), np.int32)
+            course, plan = now, self._blank()
             for _ in range(_STEPS):
-                more = self._step(course, attempt, random)
-                if more is None:
+                if (more := self._step(course, attempt, random)) is None:
                     break
-                wishes = np.where(more > 0, more, wishes)
-                course = self.player.course(cells, wished(now.footing, wishes))
+                plan = more | (plan & ~more.any(axis=0))
+                course = self.player.course(cells, _built(now.footing, plan))
                 if 2 * attempt < _PLANS and self._has_a_lone_block(now, course):
                     break
                 *earlier, own = self._ranks(course)
                 if own < worst[-1] and np.less_equal(earlier, worst[:-1]).all():
-                    yield Repair(needs=needs_of(self.player, wishes))
+                    yield Repair(needs=needs_of(plan, self._tiles))
                     break
 
     def guards(self, cells: Ints) -> Sequence[Need]:
         """The ground that is walked, the room above it, and the ladders."""
         course, gait = self.player.course(cells), self.player.gait
-        room, floor = (
-            gait.covered(course.good),
-            gait.beside(course.good, "up") & course.footing.floor,
-        )
-        wishes = np.where(course.footing.ladder, LADDER, np.where(floor, FLOOR, CLEAR))
-        return needs_of(self.player, (wishes * (room | floor)).astype(np.int32))
+        plan, ladder, room = self._blank(), course.footing.ladder, gait.covered(course.good)
+        floor = gait.beside(course.good, "up") & course.footing.floor
+        plan[CLEAR], plan[FLOOR], plan[LADDER] = room, floor & ~ladder, (room | floor) & ladder
+        return needs_of(plan, self._tiles)
+
+    def _blank(self) -> Bools:
+        return np.zeros((LADDER + 1, self.topology.count), bool)
 
     def _has_a_lone_block(self, before: Course, after: Course) -> bool:
         floor = np.append(after.footing.floor & ~after.footing.ladder, False)
@@ -110,10 +113,14 @@ class Finishable(HardTerm):
         aims = (np.array([course.goal], np.int32), *self.player.doorways)
         return [aim for aim in aims if not course.reached[aim].any()]
 
-    def _step(self, course: Course, attempt: int, random: np.random.Generator) -> Ints | None:
+    def _step(self, course: Course, attempt: int, random: np.random.Generator) -> Bools | None:
         """One way to build: towards an aim, or else out of a trap, or else to any other ledge."""
         if min(course.start, course.goal) < 0:
-            return self._footholds(course, random)
+            anchor = self.player.start if course.start < 0 else self.player.goal
+            cell = int(random.choice(self.topology.cells))
+            cell = anchor.cell if anchor and not anchor.slack else cell
+            here = marked(self.topology, [cell])
+            return self._plan(course, here, here, cell, self.topology.box[1], random)
         wanted, missed = course.counted & ~course.reached, self._missed(course)
         if not missed and self.traps(course).any():
             return self._out_of_trap(course, attempt, random)
@@ -139,7 +146,7 @@ class Finishable(HardTerm):
 
     def _out_of_trap(
         self, course: Course, attempt: int, random: np.random.Generator
-    ) -> Ints | None:
+    ) -> Bools | None:
         """From the bottom of one, which frees all that falls into it."""
         graph, traps = course.graph, self.traps(course)
         part = graph.parts
@@ -148,7 +155,7 @@ class Finishable(HardTerm):
         place = random.choice(places if len(places) else indices(traps))
         pit = course.around(place)
         if pit.sum() <= _PIT and (attempt + random.integers(2)) % 2:
-            return pit * np.int32(FLOOR)
+            return np.outer(np.arange(LADDER + 1) == FLOOR, pit)
         near = np.where(pit, self._air.steps_from(indices(course.finishing)), len(pit))
         middle = int(near.argmin()) if attempt % 2 == 0 else place
         return self._plan(course, pit, course.finishing, middle, near[middle], random)
@@ -161,16 +168,25 @@ class Finishable(HardTerm):
         middle: int,
         gap: int,
         random: np.random.Generator,
-    ) -> Ints | None:
-        radius = gap + 2 * max(self.player.gait.jump)
-        leaper = Leaper(self.player, self.style, course.footing, middle, radius)
-        return leaper.plan(starts, ends, random)
-
-    def _footholds(self, course: Course, random: np.random.Generator) -> Ints:
-        anchor = self.player.start if course.start < 0 else self.player.goal
-        cell = anchor.cell if anchor and not anchor.slack else random.choice(self.topology.cells)
-        leaper = Leaper(self.player, self.style, course.footing, cell, self.topology.box[1])
-        return leaper.foothold(cell, random)
+    ) -> Bools | None:
+        """In a box around the middle, so that it costs no more in a large level."""
+        gait, radius = self.player.gait, gap + 2 * max(self.player.gait.jump)
+        box, own = self.topology.cropped(marked(self.topology, [middle]), radius)
+        footing = Footing(*(each[own] for each in course.footing))
+        able = np.tile(~self.player.fixed[own], (LADDER + 1, 1))
+        able[LADDER] &= self.ladders
+        luck = random.uniform(1, 1.5, able.shape)
+        luck[LADDER] *= random.integers(1, 3)
+        jumper = Jumper(
+            replace(gait, topology=box), footing, able | meeting(footing), self.style, luck
+        )
+        if (found := jumper.between(starts[own], ends[own])) is None:
+            return None
+        found[FLOOR] |= jumper.ledges(found, random)
+        found[:FLOOR] &= ~found[FLOOR]
+        plan = self._blank()
+        plan[:, own] = found
+        return plan
 
     @cached_property
     def _air(self) -> Graph:
@@ -183,7 +199,7 @@ class Roomy(Finishable):
     binding = False
 
     def __init__(self, first: Finishable, spare: float) -> None:
-        super().__init__(first.player, first.style)
+        super().__init__(first.player, first.style, first.ladders, strict=True)
         self._first, self._spare = first, spare
 
     def measure(self, course: Course) -> float:
@@ -212,3 +228,13 @@ class Roomy(Finishable):
 
     def _ranks(self, course: Course) -> tuple[float, ...]:
         return self._first.measure(course), self.measure(course)
+
+
+def _built(footing: Footing, plan: Bools) -> Footing:
+    """As it would be after a plan."""
+    lacking = plan & ~meeting(footing)
+    return (
+        footing.changed(indices(lacking[:FLOOR].any(axis=0)), clear=True, floor=False)
+        .changed(indices(lacking[FLOOR]), clear=False, floor=True)
+        .changed(indices(lacking[LADDER]), clear=True, floor=True, ladder=True)
+    )

@@ -7,7 +7,6 @@ import numpy as np
 
 from qollapse.levels.course import Course, Player
 from qollapse.levels.failures import unplayable
-from qollapse.levels.graphs import Graph
 from qollapse.levels.groups import FAIR, POOR, Group, misfit, needs_at
 from qollapse.levels.places import apart, cells_at, marked, points
 from qollapse.model.arrays import Bools, Ints, indices
@@ -15,6 +14,7 @@ from qollapse.model.constraints.gait import Footing
 from qollapse.model.errors import quote
 from qollapse.model.note import Note
 from qollapse.model.terms import HardTerm, Need, Repair
+from qollapse.routing.graphs import Graph
 
 _TESTS = 12
 """Of the passages on the way, so many are shut to see whether there is another way round."""

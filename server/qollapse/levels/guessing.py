@@ -8,7 +8,6 @@ import numpy as np
 
 from qollapse.levels import words
 from qollapse.levels.examples import area_names, roles
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import contact, footprint
 from qollapse.levels.reading import Reading, largest
 from qollapse.model.arrays import Bools, indices
@@ -18,6 +17,7 @@ from qollapse.model.errors import BadInputError, keyword, located, quote
 from qollapse.model.kinds import is_kind
 from qollapse.model.model import Model
 from qollapse.model.play import Key, Play
+from qollapse.routing.graphs import Graph
 
 _JUMPS = ((1, 2), (2, 2), (2, 3), (3, 3), (3, 4), (4, 4), (4, 5), (5, 5), (5, 6), (6, 7), (8, 8))
 """Real jumps carry about as far as they rise."""

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from qollapse.levels.failures import unplayable
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import marked, points
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
@@ -16,6 +15,7 @@ from qollapse.model.note import Note
 from qollapse.model.task import derived_seed
 from qollapse.model.terms import HardTerm, Need, Repair
 from qollapse.model.topology import Topology
+from qollapse.routing.graphs import Graph
 
 SMALL_PIECE = 12
 """A piece of fewer cells is not worth a passage."""

@@ -16,7 +16,6 @@ from qollapse.levels.groups import group_of, needs_at
 from qollapse.levels.guessing import reached_in, touching
 from qollapse.levels.housing import housing_terms
 from qollapse.levels.joining import Joined, Pockets, plainest
-from qollapse.levels.leaping import Style, style_of
 from qollapse.levels.openings import Outline, outlines
 from qollapse.levels.places import cells_at, marked, points
 from qollapse.levels.states import States, states_of
@@ -31,6 +30,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, Need, held_to
 from qollapse.model.topology import check_ranges
+from qollapse.routing.jumping import Style, style_of
 from qollapse.solver.wave import Wave
 
 _LEAST_SPARE, _MOST_SPARE = 0.04, 0.15
@@ -123,8 +123,7 @@ class Level:
             for body in bodies
         ]
         if jumps:
-            style, trapless, spare = self._jumping()
-            finishable = Finishable(player, style, strict=trapless)
+            finishable, spare = self._jumping()
             # Jumps dig their own tunnels, so only pockets are left to be filled or joined.
             terms = [finishable, Roomy(finishable, spare), *terms]
         terms += [self.gates] if self.gates else []
@@ -253,19 +252,20 @@ class Level:
                 if chosen is found:
                     return
 
-    def _jumping(self) -> tuple[Style, bool, float]:
-        """The sample's style, whether it has no trap, and the share that may be out of reach."""
+    def _jumping(self) -> tuple[Finishable, float]:
+        """It is as strict on traps as the sample. With it, the share that may be out of reach."""
         reading = self.reading
         if not reading.examples:
-            return Style(ladders=bool(self.states.footing.ladder.any())), True, _LEAST_SPARE
+            return Finishable(self.player, Style(), ladders=True, strict=True), _LEAST_SPARE
         gait, area = reading.gait(reading.main), reading.areas[reading.main]
         terrain, (reached, graph) = reading.terrains[reading.main], reached_in(reading)
         finishing = graph.backwards.steps_from(indices(touching(reading, self.play.goal))) >= 0
         trapless = not (reached & finishing).any() or bool(finishing[reached].all())
         stands = gait.stands(terrain) & area
         spare = (stands & ~reached).sum() / max(stands.sum(), 1)
-        style = style_of(gait.topology, terrain, area)
-        return style, trapless, float(np.clip(spare, _LEAST_SPARE, _MOST_SPARE))
+        style, ladders = style_of(gait.topology, terrain, area), bool(terrain.ladder[area].any())
+        term = Finishable(self.player, style, ladders, trapless)
+        return term, float(np.clip(spare, _LEAST_SPARE, _MOST_SPARE))
 
 
 def _in_states(problem: Problem, states: States) -> Problem:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import cells_at, marked, points
 from qollapse.levels.reading import largest
 from qollapse.levels.states import States
@@ -13,6 +12,7 @@ from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.terms import Need
 from qollapse.model.topology import Topology
+from qollapse.routing.graphs import Graph
 
 _OPEN = 0.5
 """A side with so much play area on it is no wall with doorways, but open country or sky."""

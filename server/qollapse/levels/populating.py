@@ -11,7 +11,6 @@ from qollapse.levels.cast import within_reach
 from qollapse.levels.checking import Verdict, judged
 from qollapse.levels.examples import with_entity
 from qollapse.levels.failures import refusal
-from qollapse.levels.graphs import Graph
 from qollapse.levels.joining import Joined
 from qollapse.levels.level import Level
 from qollapse.levels.peopling import Crowd
@@ -25,6 +24,7 @@ from qollapse.model.content import Draft, Scores
 from qollapse.model.entities import Entity
 from qollapse.model.note import Note
 from qollapse.model.run import Run
+from qollapse.routing.graphs import Graph
 
 
 def populated(level: Level, run: Run, draft: Draft) -> Draft:

@@ -16,7 +16,6 @@ from qollapse.levels.examples import (
     tile_roles,
     with_entity,
 )
-from qollapse.levels.graphs import Graph
 from qollapse.levels.places import footprint, marked
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
@@ -26,6 +25,7 @@ from qollapse.model.kinds import is_kind
 from qollapse.model.model import Model
 from qollapse.model.play import Play
 from qollapse.model.topology import Topology
+from qollapse.routing.graphs import Graph
 
 _MUCH, _MOSTLY = 0.75, 0.9
 _LONG = 12

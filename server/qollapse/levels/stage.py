@@ -24,43 +24,30 @@ def with_play(model: Model) -> Model:
     if model.learned is None or not _shows_solid(model):
         return model
     with uncounted():
-        from qollapse.levels.graphs import warm
         from qollapse.levels.guessing import reading_of
-
-        warm()
     return replace(model, learned=replace(model.learned, play=reading_of(model, None).play))
 
 
 def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     """The terms of play rank before those of networks."""
-    asked, level = stage.problem.controls.play, None
+    asked, level, alike = stage.problem.controls.play, None, task.options.likeness != 0
     if is_level(stage.problem):
         with uncounted():
-            from qollapse.levels.graphs import warm
+            from qollapse.levels.balancing import balanced
             from qollapse.levels.populating import populated
 
-            warm()
         level = _level_of(stage.problem, mends, task.options.entities is not False)
-        stage = replace(stage, aids=level.aids)
-        tile_of = level.states.tile_of if level.states.splits else None
-        populate = partial(populated, level, task.run)
-        stage = replace(
-            stage, problem=level.problem, terms=level.terms, tile_of=tile_of, populate=populate
+        states, problem = level.states, level.problem
+        stage = Stage(
+            balanced(problem, states, task.run) if level.promises and alike else problem,
+            level.terms,
+            states.tile_of if states.splits else None,
+            partial(populated, level, task.run),
+            aids=level.aids,
         )
-        if level.promises and task.options.likeness != 0:
-            from qollapse.levels.balancing import balanced
-
-            stage = replace(stage, problem=balanced(stage.problem, level.states, task.run))
-    stage = _with_routes(stage) if mends else stage
-    terms = list(stage.terms)
-    if mends and task.options.likeness != 0 and not (asked and asked.mode == "off"):
-        terms += _network_terms(stage.problem, level)
-    if terms or stage.aids:
-        with uncounted():
-            from qollapse.levels.graphs import warm
-
-            warm()
-    return replace(stage, terms=terms)
+    if not (mends and alike) or (asked and asked.mode == "off"):
+        return stage
+    return replace(stage, terms=[*stage.terms, *_network_terms(stage.problem, level)])
 
 
 def is_level(problem: Problem) -> bool:
@@ -82,16 +69,6 @@ def _level_of(problem: Problem, mends: bool, entities: bool) -> "Level":
     from qollapse.levels.level import Level
 
     return Level(problem, mends, entities)
-
-
-def _with_routes(stage: Stage) -> Stage:
-    routes, connected = stage.problem.controls.routes, stage.problem.controls.connected
-    if not any(each.jump or each.body for each in routes) and not any(c.body for c in connected):
-        return stage
-    from qollapse.levels.routes import route_terms, with_ledges
-
-    problem = with_ledges(stage.problem)
-    return replace(stage, problem=problem, aids=[*stage.aids, *route_terms(problem)])
 
 
 def _network_terms(problem: Problem, level: "Level | None") -> list[HardTerm]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from qollapse.learning.excerpts import origin_of
 from qollapse.levels.examples import area_names, footing_of
-from qollapse.levels.graphs import Graph
 from qollapse.levels.guessing import reading_of
 from qollapse.levels.joining import SMALL_PIECE
 from qollapse.levels.reading import Reading
@@ -27,6 +26,7 @@ from qollapse.model.play import Play
 from qollapse.model.run import heed
 from qollapse.model.tiles import Counterparts, Neighbors, Rule, Tile
 from qollapse.model.topology import Topology
+from qollapse.routing.graphs import Graph
 
 _MOST_TOLL = 4
 _LARGE_VOID, _EXCEPTION = 0.05, 0.02

@@ -16,7 +16,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, Need, Repair, held_to, unmet
 from qollapse.routing import explaining
-from qollapse.routing.planning import Planner, at_stops, on_foot, sure_parts
+from qollapse.routing.planning import Planner, at_stops, on_foot, on_ledges, sure_parts
 from qollapse.routing.survey import loosened
 from qollapse.solver.wave import Wave
 
@@ -47,7 +47,7 @@ def with_stops(problem: Problem, run: Run) -> Problem:
         return problem.without_constraints()
     survey = at_stops(loosened(problem), routes, run)
     needs = list(survey.needs)
-    if not survey.lay(on_foot(survey, routes)):
+    if not survey.lay([*on_foot(survey, routes), *on_ledges(problem, routes)]):
         needs = survey.needs
     return held_to(problem.without_constraints(), needs)
 
@@ -68,15 +68,14 @@ class Constraints(HardTerm):
         """For each plan: near what it changes, then all the region, then that with a free hand."""
         broken = indices(self._broken(without_routes(self._asked).constraints, cells))
         everywhere = indices(self._asked.free)
-        for number, needs in enumerate(self._plans(cells, random)):
+        for number, plan in enumerate(self._plans(cells, random)):
             if self._steered or not len(broken):
-                yield Repair(needs=needs, room=broken)
+                yield replace(plan, room=broken)
             if self._steered:
-                yield Repair(needs=needs, room=everywhere, effort=WHOLE_EFFORT)
+                yield replace(plan, room=everywhere, effort=WHOLE_EFFORT)
             if number > 1 or not self._steered:
-                yield Repair(
-                    everywhere, needs, effort=WHOLE_EFFORT + number * (1 if needs else WHOLE_EFFORT)
-                )
+                more = number * (1 if plan.needs else WHOLE_EFFORT)
+                yield Repair(everywhere, plan.needs, effort=WHOLE_EFFORT + more)
 
     def guards(self, cells: Ints) -> Sequence[Need]:
         problem = self._asked
@@ -100,7 +99,7 @@ class Constraints(HardTerm):
         found = [constraint.violations(self._asked, cells) for constraint in constraints]
         return np.asarray(np.any(found, axis=0) & self._asked.topology.inside)
 
-    def _plans(self, cells: Ints, random: np.random.Generator) -> Iterator[list[Need]]:
+    def _plans(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """Cells at which a plan failed are dearer in the next. Then the solver is on its own."""
         problem, routes = self._asked, self._asked.controls.routes
         if is_planned(problem):
@@ -111,9 +110,10 @@ class Constraints(HardTerm):
             for _ in itertools.takewhile(
                 lambda _: routes or (joins and planner.eager), range(_MOST_PLANS)
             ):
-                if (needs := planner.attempt(routes, joins if planner.eager else ())) is not None:
-                    yield needs
-                    planner.blame(indices(unmet([n for n in needs if len(n.cells) == 1], cells)))
+                if plan := planner.attempt(routes, joins if planner.eager else ()):
+                    yield plan
+                    single = [need for need in plan.needs if len(need.cells) == 1]
+                    planner.blame(indices(unmet(single, cells)))
             if routes:
                 trouble = int(planner.failures.argmax()) if planner.failures.any() else -1
                 raise explaining.not_found(problem, routes[0], trouble)
@@ -124,9 +124,9 @@ class Constraints(HardTerm):
             and sealed
             and all(2 * unmet([need], cells).sum() < (~need.tiles[cells]).sum() for need in sealed)
         ):
-            yield sealed
+            yield Repair(needs=sealed)
         while True:
-            yield []
+            yield Repair()
 
     def _sealed(self, connected: Connected, cells: Ints, margin: int = 0) -> Need:
         """Its tiles lie nowhere but in its largest piece, or some steps from that."""

@@ -1,153 +1,209 @@
-"""The way by jumps that changes the fewest cells of a level, so its pits and walls stay."""
+"""The cheapest ledges, ladders and tunnels that make a way by jumps, in the sample's style."""
 
-import heapq
-import math
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.model.arrays import Floats, Ints
-from qollapse.model.constraints.route import Route
-from qollapse.model.constraints.setting import holding
-from qollapse.model.problem import Problem
+from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.terms import Need
-from qollapse.routing.survey import Survey
-from qollapse.routing.walking import OPEN_STEP
+from qollapse.model.topology import Topology
+from qollapse.routing.graphs import Graph
 
-_CLEAR, _AIR, _FLOOR, _LADDER, _NO_LADDER = range(5)
-"""What a move asks of a cell. A fall needs air, since a platform or a ladder would end it."""
-_Asked = list[tuple[int, int]]
-"""Cells, each with what is asked of it."""
-_Move = tuple[int, float, _Asked]
-"""The node reached, the cost, and what it takes."""
+CLEAR, AIR, NO_LADDER, FLOOR, LADDER = range(5)
+"""What a plan asks of a cell. A fall needs air, since a platform or a ladder would end it."""
+_STAND, _TOP, _FALL = range(3)
+"""A cell is three nodes: stood in, the top of a jump, and fallen through."""
+
+_DIG, _LEDGE, _RUNG, _AFLOAT = 8, 24, 9, 3
+"""Costs, where a move that is there costs about 2. A ledge is three cells or so, and so is the
+ladder that climbs as far. A ledge costs more for each cell of air that must hold it up."""
+_LONE_RUNG = 6
+"""Times a rung's cost: to land on, any ledge looks better than a scrap of a ladder."""
+_NEVER, _DEAREST = 2**28, 2**10
+"""Blame stops growing there, so that no sum of it passes for impossible."""
+_LONGEST, _THICKEST = 4, 3
+"""Of a new ledge. What is larger in a sample is its ground."""
+
+
+class Style(NamedTuple):
+    """How a sample draws what the player stands on."""
+
+    length: int = 2
+    thickness: int = 1
+    floats: bool = True
+    """Whether ledges hang in the air. If not, they reach down to the ground."""
+
+
+def style_of(topology: Topology, footing: Footing, area: Bools) -> Style:
+    shape, solid = topology.box[1::-1], footing.floor & ~footing.ladder
+    tops = solid & Gait(topology).beside(area & ~footing.ladder, "up")
+    if not tops.any():
+        return Style()
+    edges = np.diff(np.pad(tops.reshape(shape), ((0, 0), (1, 1))).astype(np.int8)).ravel()
+    lengths = indices(edges < 0) - indices(edges > 0)
+    depth = _run_down(topology, solid)[tops]
+    beneath = np.append(area, False)[np.minimum(indices(tops) + depth * shape[1], len(area))]
+    thin = depth[beneath & (depth <= _THICKEST)]
+    length = int(np.clip(np.median(lengths), 1, _LONGEST))
+    return Style(length, int(np.quantile(thin, 0.25))) if len(thin) else Style(length, floats=False)
+
+
+def meeting(footing: Footing) -> Bools:
+    """[ask, tile or cell]: whether it is what is asked."""
+    clear, floor, ladder, _ = footing
+    return np.array([clear, clear & ~floor, ~ladder, floor & ~ladder, ladder])
+
+
+def needs_of(plan: Bools, tiles: Footing) -> list[Need]:
+    asks = zip(plan, meeting(tiles), strict=True)
+    return [Need(indices(cells), fitting) for cells, fitting in asks if not fitting.all()]
+
+
+class _Move(NamedTuple):
+    """One kind of move, from each cell at once."""
+
+    cost: np.ndarray
+    asks: tuple[tuple[int, Ints], ...] = ()
 
 
 class Jumper:
-    """Node c falls through cell c, and node ~c stands in it.
+    """It makes every move of `Gait` that some choice of tiles allows, so it misses no way.
 
-    It makes every move of `Gait` that some choice of tiles allows, so it misses no way.
+    A plan is [ask, cell], and so is what the cells are `able` to become.
     """
 
-    def __init__(self, problem: Problem, route: Route, guide: Ints) -> None:
-        clear, floor, ladder, _ = route.footing(problem)
-        self._tiles = (clear, clear & ~floor, floor, ladder, ~ladder)
-        self._climbs, self._guide = bool(ladder.any()), guide
-        self._width, height, _ = problem.topology.box
-        self._rise, self._reach = min(route.jump[0], height), min(route.jump[1], self._width)
-        self._headroom = route.headroom
-        wide, tall = route.body or (1, 1)
-        self._body = min(wide, self._width + 1), min(tall, height + 1)
-        # The last entry of each list by cell is for -1, outside the region.
-        steps = np.pad(problem.topology.steps, ((0, 0), (0, 1)), constant_values=-1)
-        self._east, self._north, self._west, self._south = steps.tolist()
-        self._entries: dict[int, tuple[float, _Asked]] = {}
+    def __init__(
+        self,
+        gait: Gait,
+        footing: Footing,
+        able: Bools,
+        style: Style,
+        luck: Floats,
+        dear: Floats | int = 0,
+    ) -> None:
+        """`luck` multiplies what a change costs. `dear` counts in changes, and for any cell."""
+        self._gait, self._footing, self._style = gait, footing, style
+        self._able, self._count = able, gait.topology.count
+        # The last entry of each array by cell is for -1, outside the region.
+        self._steps = np.pad(gait.topology.steps, ((0, 0), (0, 1)), constant_values=-1)
+        air = _run_down(gait.topology, footing.clear)
+        attached = gait.beside(footing.floor, "east") | gait.beside(footing.floor, "west")
+        costs = np.tile([[_DIG], [_DIG], [_DIG], [_LEDGE], [_RUNG]], self._count)
+        costs[FLOOR] += _AFLOAT * (np.minimum(air, 2) * ~attached if style.floats else air)
+        changes = ~meeting(footing) * luck + np.minimum(dear, _DEAREST)
+        prices = np.where(able, costs * changes, _NEVER).astype(int)
+        self._prices = np.pad(prices, ((0, 0), (0, 1)), constant_values=_NEVER)
         self.furthest: list[int] = []
-        """The places to stand that the last search reached."""
+        """The places to stand that a search in vain has reached."""
 
-    def look(self, survey: Survey, relief: Floats, dear: Floats) -> None:
-        """Take in what the cells can hold now, their relief, and what failures have added."""
-        self._run, change = survey.run, 1 + relief / (1 + relief)
-        kind, holds = survey.possible()
-        self._entries, self._prices = {}, []
-        for number, tiles in enumerate(self._tiles):
-            price = np.where(holding(tiles, self._guide), 0, change) + dear
-            price += OPEN_STEP * (number in (_CLEAR, _AIR))
-            price = np.where(np.asarray((holds & tiles).any(axis=1))[kind], price, math.inf)
-            self._prices.append([*price.tolist(), math.inf])
+    def between(self, starts: Bools, ends: Bools) -> Bools | None:
+        """None only if no way exists."""
+        count, arcs = self._count, self._arcs()
+        costs = np.concatenate([move.cost for *_, move in arcs])
+        taken = indices(costs < _NEVER)
+        source = np.array([layer * count for layer, *_ in arcs])[taken // count] + taken % count
+        target = np.concatenate([layer * count + cells for _, layer, cells, _ in arcs])[taken]
+        graph, nowhere = Graph(3 * count, source, target), np.zeros(2 * count, bool)
+        way = graph.cheapest(costs[taken] + 1, np.append(starts, nowhere), np.append(ends, nowhere))
+        if way is None:
+            self.furthest = indices(graph.steps_from(indices(starts))[:count] >= 0).tolist()
+            return None
+        plan = self._foothold(source[way[0]] if len(way) else int((starts & ends).argmax()))
+        for number, cell in zip(*np.divmod(taken[way], count), strict=True) if plan.any() else ():
+            for ask, cells in arcs[number][-1].asks:
+                plan[ask, cells[cell]] = True
+        return plan if plan.any() else None
 
-    def between(self, start: int, goal: int, hasty: bool = False) -> list[Need] | None:
-        """None only if no way exists. A `hasty` search heads for the goal, whatever that costs."""
-        price, asked = self._support(start)
-        asked = [*self._entry(start)[1], *asked]
-        heap, costs = [(0.0, 0.0, ~start)] * (price < math.inf), {~start: 0.0}
-        came: dict[int, tuple[int, _Asked]] = {}
-        while heap:
-            _, cost, node = heapq.heappop(heap)
-            self._run.check()
-            if node == ~goal:
-                return self._needs(came, node, asked)
-            if cost > costs[node]:
-                continue
-            for following, price, cells in self._falls(node) if node >= 0 else self._leaves(~node):
-                if cost + price < costs.get(following, math.inf) and not (
-                    hasty and following in costs
-                ):
-                    costs[following], came[following] = cost + price, (node, cells)
-                    rank = self._gap(max(following, ~following), goal) if hasty else cost + price
-                    heapq.heappush(heap, (rank, cost + price, following))
-        self.furthest = sorted(~node for node in costs if node < 0)
-        return None
+    def _foothold(self, cell: int) -> Bools:
+        """The plan for a place to stand. It asks nothing if there can be none."""
+        here, plan = np.array([cell], np.int32), np.zeros_like(self._able)
+        options = (self._entering(landing, here) for landing in self._landings(here))
+        best = min(options, key=lambda move: int(move.cost[0]))
+        for ask, cells in best.asks if best.cost < _NEVER else ():
+            plan[ask, cells] = True
+        return plan
 
-    def _gap(self, cell: int, goal: int) -> float:
-        return math.dist(divmod(cell, self._width), divmod(goal, self._width))
+    def ledges(self, plan: Bools, random: np.random.Generator) -> Bools:
+        """What makes a plan's new floors as long and thick as the sample's, where there is room."""
+        style, footing, (east, _, west, down) = self._style, self._footing, self._steps
+        spare = np.append(~plan.any(axis=0) & ~footing.floor & self._able[FLOOR], False)
+        airy, found = spare & np.append(footing.clear, False), np.zeros(self._count, bool)
+        for cell in indices(plan[FLOOR] & ~footing.floor).tolist():
+            ledge = [cell]
+            for side in (east, west)[:: random.choice((1, -1))]:
+                end = cell
+                while len(ledge) < style.length and spare[end := side[end]]:
+                    ledge.append(end)
+            for end in ledge:
+                for _ in range(style.thickness if style.floats else self._gait.topology.box[1]):
+                    found[end] = True
+                    if not airy[end := down[end]]:
+                        break
+        return found
 
-    def _feet(self, place: int) -> list[int]:
-        feet = [place]
-        for _ in range(self._body[0] - 1):
-            feet.append(self._east[feet[-1]])
+    def _arcs(self) -> list[tuple[int, int, Ints, _Move]]:
+        """For each kind of move: the layers that it leads from and to, and the cells reached."""
+        (east, up, west, down), (width, height, _) = self._steps, self._gait.topology.box
+        cells, (rise, reach) = np.arange(self._count, dtype=np.int32), self._gait.jump
+        still, above, below = _Move(np.zeros(self._count, int)), up[cells], down[cells]
+        falling = self._asking(still, NO_LADDER, *self._feet(cells))
+        arcs = [
+            *((_FALL, _STAND, cells, landing) for landing in self._landings(cells)),
+            (_FALL, _FALL, below, self._asking(falling, AIR, *self._feet(below))),
+            (_STAND, _STAND, above, self._entering(self._asking(still, LADDER, cells), above)),
+            (_STAND, _STAND, below, self._entering(self._asking(still, LADDER, below), below)),
+        ]
+        top, rising = cells, still
+        for _ in range(min(rise, height) + 1):
+            arcs.append((_STAND, _TOP, top, rising))
+            top, rising = up[top], self._entering(rising, up[top])
+        for side in (east, west):
+            end, flying = cells, still
+            for far in range(min(reach, width)):
+                last, end = end, side[end]
+                flying = self._entering(flying, end)
+                if self._gait.headroom and far:
+                    for under in (end, last, cells)[: 3 if far == 1 else 1]:
+                        flying = self._entering(flying, up[under])
+                arcs.append((_TOP, _FALL, end, flying))
+        return arcs
+
+    def _landings(self, places: Ints) -> list[_Move]:
+        """On a floor or a ladder under any foot, or on a ladder in one."""
+        return [
+            _Move(times * self._prices[ask][cells], ((ask, cells),))
+            for foot in self._feet(places)
+            for below in [self._steps[-1][foot]]
+            for ask, cells, times in (
+                (FLOOR, below, 1),
+                (LADDER, below, _LONE_RUNG),
+                (LADDER, foot, _LONE_RUNG),
+            )
+        ]
+
+    def _feet(self, places: Ints) -> list[Ints]:
+        feet = [places]
+        for _ in range(self._gait.extent[0] - 1):
+            feet.append(self._steps[0][feet[-1]])
         return feet
 
-    def _priced(self, asked: _Asked) -> tuple[float, _Asked]:
-        return sum(self._prices[kind][cell] for cell, kind in asked), asked
+    def _entering(self, move: _Move, places: Ints) -> _Move:
+        """The whole body is there next."""
+        cells = row = self._feet(places)
+        for _ in range(self._gait.extent[1] - 1):
+            row = [self._steps[1][each] for each in row]
+            cells = cells + row
+        return self._asking(move, CLEAR, *cells)
 
-    def _entry(self, place: int) -> tuple[float, _Asked]:
-        """What it takes for the whole body to be there."""
-        if place not in self._entries:
-            cells = row = self._feet(place)
-            for _ in range(self._body[1] - 1):
-                row = [self._north[cell] for cell in row]
-                cells = cells + row
-            self._entries[place] = self._priced([(cell, _CLEAR) for cell in cells])
-        return self._entries[place]
+    def _asking(self, move: _Move, ask: int, *cells: Ints) -> _Move:
+        cost = sum((self._prices[ask].take(each) for each in cells), move.cost)
+        return _Move(cost, (*move.asks, *((ask, each) for each in cells)))
 
-    def _support(self, place: int) -> tuple[float, _Asked]:
-        """The cheapest floor under a foot, or ladder in one."""
-        feet = self._feet(place)
-        options = [(self._south[foot], _FLOOR) for foot in feet]
-        options += [(foot, _LADDER) for foot in feet if self._climbs]
-        return min(self._priced([option]) for option in options)
 
-    def _falls(self, cell: int) -> Iterator[_Move]:
-        yield ~cell, *self._support(cell)
-        below = self._south[cell]
-        asked = [(foot, _AIR) for foot in self._feet(below)]
-        asked += [(foot, _NO_LADDER) for foot in self._feet(cell) if self._climbs]
-        yield below, *self._priced(asked)
-
-    def _leaves(self, place: int) -> Iterator[_Move]:
-        yield from self._jumps(place)
-        up, down = self._north[place], self._south[place]
-        for following, rung in ((up, place), (down, down)) if self._climbs else ():
-            yield ~following, *self._priced([*self._entry(following)[1], (rung, _LADDER)])
-
-    def _jumps(self, top: int) -> Iterator[_Move]:
-        risen: _Asked = []
-        rising = 0.0
-        for _ in range(self._rise + 1):
-            for side in (self._east, self._west):
-                cell, price, asked = top, rising, risen
-                for far in range(self._reach):
-                    cell, last = side[cell], cell
-                    more, cells = self._entry(cell)
-                    price, asked = price + more, asked + cells
-                    if self._headroom and far:
-                        for under in (cell, last, top)[: 3 if far == 1 else 1]:
-                            more, cells = self._entry(self._north[under])
-                            price, asked = price + more, asked + cells
-                    if price == math.inf:
-                        break
-                    yield cell, price, asked
-            top = self._north[top]
-            more, cells = self._entry(top)
-            rising, risen = rising + more, risen + cells
-            if rising == math.inf:
-                return
-
-    def _needs(self, came: dict[int, tuple[int, _Asked]], node: int, first: _Asked) -> list[Need]:
-        asked: _Asked = []
-        while node in came:
-            node, cells = came[node]
-            asked += reversed(cells)
-        return [
-            Need([cell], self._tiles[kind]) for cell, kind in dict.fromkeys(first + asked[::-1])
-        ]
+def _run_down(topology: Topology, chosen: Bools) -> Ints:
+    """How many chosen cells follow each other from each cell downwards."""
+    image = chosen.reshape(topology.box[1::-1])
+    rows = np.arange(len(image), dtype=np.int32)[:, None]
+    ends = np.minimum.accumulate(np.where(image, len(image), rows)[::-1])[::-1]
+    return np.asarray(ends - rows, np.int32).ravel()

@@ -1,10 +1,11 @@
 """Plan every way of a problem, until propagation accepts them all together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from qollapse.learning.things import drawn_of
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.connected import Connected
@@ -12,9 +13,9 @@ from qollapse.model.constraints.moves import step_moves
 from qollapse.model.constraints.route import Route
 from qollapse.model.problem import Problem
 from qollapse.model.run import Run
-from qollapse.model.terms import Need, unmet
+from qollapse.model.terms import Need, Repair, unmet
 from qollapse.routing import explaining
-from qollapse.routing.jumping import Jumper
+from qollapse.routing.jumping import FLOOR, Jumper, Style, meeting, needs_of, style_of
 from qollapse.routing.loops import Looper
 from qollapse.routing.relief import relief
 from qollapse.routing.survey import Survey
@@ -26,6 +27,11 @@ _MOST_PARTS = 24
 """Each costs a search of the region, and so many lie close enough for the solver."""
 _LEAST_RING = 3
 """Three hexagons."""
+_LEDGE = 3
+"""A stop and a cell to either side."""
+
+_Leg = tuple[list[Need] | None, list[int]]
+"""What the way between two stops needs. If there is none, the cells that can be reached."""
 
 
 class Planner:
@@ -36,7 +42,7 @@ class Planner:
     ) -> None:
         self._problem, self._guide, self._run = problem, guide, run
         self._random = random
-        self._finders: dict[int, Walker | Jumper] = {}
+        self._walkers: dict[int, Walker] = {}
         self._tries = 0
         self.failures = np.zeros(problem.topology.count, np.int32)
 
@@ -45,18 +51,18 @@ class Planner:
         """Whether plans still aim at what is nice to have, such as a loop that fills the region."""
         return self._tries <= _TRIES_PER_RELIEF
 
-    def attempt(self, routes: Sequence[Route], joins: Sequence[Connected]) -> list[Need] | None:
+    def attempt(self, routes: Sequence[Route], joins: Sequence[Connected]) -> Repair | None:
         """One plan, or None. The cells at which a plan fails are dearer in the next."""
         if self._tries % _TRIES_PER_RELIEF == 0:
             self._relief = relief(self._problem.topology, self._random)
             self._dear = np.zeros(len(self._relief))
         self._tries += 1
-        self._survey = at_stops(self._problem, routes, self._run)
+        self._survey, self._ledges = at_stops(self._problem, routes, self._run), list[Need]()
         if self.eager and not self._lay(on_foot(self._survey, routes)):
             return None
         loops_first = sorted(routes, key=lambda route: not route.loop)
         laid = all(map(self._lay_route, loops_first)) and all(map(self._lay_connection, joins))
-        return self._survey.needs if laid else None
+        return Repair((), self._survey.needs, self._ledges) if laid else None
 
     def blame(self, cells: Sequence[int] | Ints) -> None:
         cells = np.asarray(cells, np.int32)
@@ -64,44 +70,53 @@ class Planner:
         self._dear[cells] += (1 + self._dear[cells]) * self._random.uniform(1, 3, len(cells))
 
     def _lay_route(self, route: Route) -> bool:
-        finder = self._finder(route)
-        if isinstance(finder, Looper):
-            if self._survey.can_hold(route.members(self._problem)).sum() < _LEAST_RING:
-                raise explaining.no_ring(self._problem, route)
-            finder.look(self._survey, self._relief, self._dear)
-            ring = finder.ring(self._survey, self._random, self.eager)
-            if ring is None:
-                self._relief = relief(self._problem.topology, self._random)
-            return ring is not None and self._lay(ring)
+        if route.loop:
+            return self._lay_loop(route)
+        leg = self._jumped if route.jump else self._walked
         for start, goal in pairwise(route.stop_cells(self._problem)):
-            needs = self._leg(finder, self._survey, start, goal)
+            needs, _ = leg(route, self._survey, start, goal)
             if needs is None:
                 # An earlier way may be in this one's way. If not, nothing can help.
                 alone = at_stops(self._problem, [route], self._run)
-                if self._leg(finder, alone, start, goal) is None:
-                    raise explaining.no_way(alone, route, start, goal, finder.furthest)
+                way, reached = leg(route, alone, start, goal)
+                if way is None:
+                    raise explaining.no_way(alone, route, start, goal, reached or [start])
                 self.blame([need.cells[0] for need in self._survey.needs])
             if needs is None or not self._lay(needs):
                 return False
         return True
 
-    def _leg(
-        self, finder: Walker | Jumper, survey: Survey, start: int, goal: int
-    ) -> list[Need] | None:
-        finder.look(survey, self._relief, self._dear)
-        if isinstance(finder, Jumper):
-            return finder.between(start, goal)
-        end = finder.between([start], {goal})
-        return finder.needs(end) if end else None
+    def _lay_loop(self, route: Route) -> bool:
+        if self._survey.can_hold(route.members(self._problem)).sum() < _LEAST_RING:
+            raise explaining.no_ring(self._problem, route)
+        looper = self._walker(route, self._survey)
+        assert isinstance(looper, Looper)
+        if (ring := looper.ring(self._survey, self._random, self.eager)) is None:
+            self._relief = relief(self._problem.topology, self._random)
+        return ring is not None and self._lay(ring)
+
+    def _walked(self, route: Route, survey: Survey, start: int, goal: int) -> _Leg:
+        walker = self._walker(route, survey)
+        end = walker.between([start], {goal})
+        return walker.needs(end) if end else None, walker.furthest
+
+    def _jumped(self, route: Route, survey: Survey, start: int, goal: int) -> _Leg:
+        tiles, (kind, holds) = route.footing(self._problem), survey.possible()
+        able, luck = (meeting(tiles) @ holds.T)[:, kind], 1 + self._relief / (1 + self._relief)
+        gait, style = route.gait(self._problem), _style(self._problem, route)
+        jumper = Jumper(gait, tiles.of(self._guide), able, style, luck, self._dear)
+        plan = jumper.between(*(np.arange(len(kind)) == cell for cell in (start, goal)))
+        if plan is None:
+            return None, jumper.furthest
+        self._ledges.append(Need(indices(jumper.ledges(plan, self._random)), meeting(tiles)[FLOOR]))
+        return [Need([c], n.tiles) for n in needs_of(plan, tiles) for c in n.cells], []
 
     def _lay_connection(self, connected: Connected) -> bool:
         """Join the nearest part to those that are joined, until none is left."""
-        walker = self._finder(connected)
-        assert isinstance(walker, Walker)
         parts = sure_parts(self._survey, connected)
         joined = parts.pop(self._random.integers(len(parts))) if parts else []
         while parts:
-            walker.look(self._survey, self._relief, self._dear)
+            walker = self._walker(connected, self._survey)
             end = walker.between(joined, {cell for part in parts for cell in part})
             if end is None:
                 self.blame(joined)
@@ -120,18 +135,15 @@ class Planner:
         self.blame(refused)
         return not refused
 
-    def _finder(self, control: Route | Connected) -> Walker | Jumper:
+    def _walker(self, control: Route | Connected, survey: Survey) -> Walker:
         problem, key = self._problem, id(control)
-        if key not in self._finders:
-            if isinstance(control, Connected):
-                self._finders[key] = Walker(problem, *_sides(problem, control), self._guide)
-            elif control.loop:
-                self._finders[key] = Looper(problem, control, self._guide)
-            elif control.jump:
-                self._finders[key] = Jumper(problem, control, self._guide)
+        if key not in self._walkers:
+            if isinstance(control, Route) and control.loop:
+                self._walkers[key] = Looper(problem, control, self._guide)
             else:
-                self._finders[key] = Walker(problem, *control.sides(problem), self._guide)
-        return self._finders[key]
+                self._walkers[key] = Walker(problem, *control.sides(problem), self._guide)
+        self._walkers[key].look(survey, self._relief, self._dear)
+        return self._walkers[key]
 
 
 def at_stops(problem: Problem, routes: Sequence[Route], run: Run) -> Survey:
@@ -169,6 +181,18 @@ def on_foot(survey: Survey, routes: Sequence[Route]) -> list[Need]:
     return [need for need in starts if survey.can_hold(need.tiles)[need.cells].all()]
 
 
+def on_ledges(problem: Problem, routes: Sequence[Route]) -> Iterator[Need]:
+    """A stop of a jumping route should lie on a ledge as the sample draws them."""
+    width = problem.topology.box[0]
+    for route in (each for each in routes if each.jump and problem.has_samples):
+        length, gait = min(_style(problem, route).length, _LEDGE, width), route.gait(problem)
+        stops, footing = np.array(route.stop_cells(problem)), route.footing(problem)
+        first = stops - stops % width + (stops % width - (length - 1) // 2).clip(0, width - length)
+        ledges = gait.step("down")[first[:, None] + np.arange(length)]
+        spare = problem.free & ~gait.covered(np.isin(np.arange(len(problem.free)), stops))
+        yield Need(np.intersect1d(ledges, indices(spare)), footing.floor & ~footing.clear)
+
+
 def sure_parts(survey: Survey, connected: Connected) -> list[list[int]]:
     """The areas that surely hold a connection's tiles. Too many are left to the solver alone."""
     problem = survey.problem
@@ -176,7 +200,7 @@ def sure_parts(survey: Survey, connected: Connected) -> list[list[int]]:
     sure = ~survey.can_hold(~connected.members(problem)) & problem.topology.inside
     leaving, entering = (
         np.asarray(~(holds & ~sides[:, None]).any(axis=2))[:, kind]
-        for sides in _sides(problem, connected)
+        for sides in connected.sides(problem)
     )
     moves = step_moves(problem.topology, leaving, entering)
     area = areas(len(sure), np.stack([moves.source, moves.target]))
@@ -186,6 +210,8 @@ def sure_parts(survey: Survey, connected: Connected) -> list[list[int]]:
     return [indices(sure & (area == label)).tolist() for label in labels]
 
 
-def _sides(problem: Problem, connected: Connected) -> tuple[Bools, Bools]:
-    sides = connected.open_sides(problem)
-    return sides, sides[[entered for *_, entered in connected.steps(problem)]]
+def _style(problem: Problem, route: Route) -> Style:
+    for topology, cells in drawn_of(problem.model):
+        footing = route.footing(problem).of(cells)
+        return style_of(topology, footing, footing.clear)
+    return Style()

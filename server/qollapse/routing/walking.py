@@ -17,7 +17,7 @@ from qollapse.model.problem import Problem
 from qollapse.model.terms import Need
 from qollapse.routing.survey import Survey, tile_pairs
 
-OPEN_STEP = 1 / 32
+_OPEN_STEP = 1 / 32
 """A way takes a detour of 32 open cells to spare one that must change."""
 _FREE_BENDS = 0.55
 """How many of a line's cells are bends if a bend costs nothing."""
@@ -114,9 +114,9 @@ class Walker:
 
     def price(self, cell: int, opened: int, bends: bool, direction: int) -> float:
         if opened:
-            return float(OPEN_STEP + self._dear[cell])
+            return float(_OPEN_STEP + self._dear[cell])
         cutting = self._relief[cell] * (self._rarity[direction] + self._bend * bends)
-        return float(OPEN_STEP + cutting + self._dear[cell])
+        return float(_OPEN_STEP + cutting + self._dear[cell])
 
     def steps_from(self, step: Step) -> Iterator[tuple[Step, float]]:
         targets, directions, opened = self._arcs

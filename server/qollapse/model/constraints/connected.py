@@ -44,6 +44,12 @@ class Connected:
             for d in range(len(topology.lattice.directions))
         ]
 
+    def sides(self, setting: Setting) -> tuple[Bools, Bools]:
+        """[direction, tile]: whether a step in that direction can leave the tile, and enter it."""
+        sides, lattice = self.open_sides(setting), setting.topology.lattice
+        back = [lattice.opposite(d) if self.sockets else d for d in range(len(sides))]
+        return sides, sides[back]
+
     def violations(self, setting: Setting, cells: Ints) -> Bools:
         """The cells outside the largest area."""
         held = holding(self.members(setting), cells)

@@ -87,6 +87,11 @@ class Gait:
     def falls(self) -> bool:
         return bool(self.jump) or self.topology.lattice.name == "cube"
 
+    @cached_property
+    def extent(self) -> list[int]:
+        """The body's width and height. One that is larger than the region is just too large."""
+        return [min(side, max(self.topology.box) + 1) for side in self.body or (1, 1)]
+
     def beside(self, values: Bools, side: str) -> Bools:
         """For each cell, the value of its neighbour, or False. "up" is north on a flat map."""
         return np.concatenate((values, _NONE)).take(self.step(side))
@@ -193,7 +198,6 @@ class Gait:
     @cached_property
     def _extents(self) -> list[tuple[str, str]]:
         """A side and its opposite, once for each further cell that the body covers that way."""
-        longest = max(self.topology.box)
-        width, height = (min(side, longest + 1) - 1 for side in self.body or (1, 1))
+        width, height = (side - 1 for side in self.extent)
         deep = width if self.topology.lattice.name == "cube" else 0
         return [("east", "west")] * width + [("north", "south")] * deep + [("up", "down")] * height

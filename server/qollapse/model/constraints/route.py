@@ -88,9 +88,8 @@ class Route:
         members = self.members(setting)
         sides = np.tile(members, (len(setting.topology.lattice.directions), 1))
         if self.walk_sockets:
-            sides &= Connected(sockets=self.walk_sockets).open_sides(setting)
-            lattice = setting.topology.lattice
-            return sides, sides[[lattice.opposite(d) for d in range(len(sides))]]
+            leaving, entering = Connected(sockets=self.walk_sockets).sides(setting)
+            return leaving & members, entering & members
         return sides if self.loop else np.ones_like(sides), sides
 
     def moves(self, setting: Setting, cells: Ints) -> Moves:
