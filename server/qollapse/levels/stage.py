@@ -45,6 +45,11 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
             partial(populated, level, task.run),
             aids=level.aids,
         )
+    if mends and (stage.problem.controls.connected or stage.problem.controls.routes):
+        from qollapse.levels.routes import way_aids
+
+        steered = stage.problem.is_steered(task.options.likeness)
+        stage = replace(stage, aids=[*way_aids(stage.problem, steered), *stage.aids])
     if not (mends and alike) or (asked and asked.mode == "off"):
         return stage
     return replace(stage, terms=[*stage.terms, *_network_terms(stage.problem, level)])

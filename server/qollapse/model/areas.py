@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qollapse.model.arrays import Ints
+from qollapse.model.arrays import Bools, Ints
 
 
 def areas(count: int, ends: Ints) -> Ints:
@@ -15,3 +15,8 @@ def areas(count: int, ends: Ints) -> Ints:
         ends = area[ends]
         ends = ends[:, ends[0] != ends[1]]
     return area
+
+
+def largest(part: Ints, among: Bools) -> Bools:
+    """The chosen cells in the part that has most of them."""
+    return np.asarray(among & (part == np.bincount(part[among], minlength=1).argmax()))

@@ -199,10 +199,9 @@ def sure_parts(survey: Survey, connected: Connected) -> list[list[int]]:
     kind, holds = survey.possible()
     sure = ~survey.can_hold(~connected.members(problem)) & problem.topology.inside
     leaving, entering = (
-        np.asarray(~(holds & ~sides[:, None]).any(axis=2))[:, kind]
-        for sides in connected.sides(problem)
+        np.asarray(~(holds & ~sides[:, None]).any(axis=2)) for sides in connected.sides(problem)
     )
-    moves = step_moves(problem.topology, leaving, entering)
+    moves = step_moves(problem.topology, leaving, entering, kind)
     area = areas(len(sure), np.stack([moves.source, moves.target]))
     labels = np.unique(area[sure])
     if not 2 <= len(labels) <= _MOST_PARTS:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qollapse.model.areas import areas
+from qollapse.model.areas import areas, largest
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.gait import Gait
+from qollapse.model.constraints.moves import step_moves
 from qollapse.model.constraints.setting import Setting, holding, listed_tiles
 from qollapse.model.errors import BadInputError, listing, unknown
 
@@ -36,14 +37,6 @@ class Connected:
         """[direction, tile]: whether a step can leave the tile on that side."""
         return self._with_sockets(setting) & self.members(setting)
 
-    def steps(self, setting: Setting) -> list[tuple[Ints, Ints, int, int]]:
-        """Per direction: the cells left, the cells entered, the side left and the side entered."""
-        topology = setting.topology
-        return [
-            (*topology.links(d), d, topology.lattice.opposite(d) if self.sockets else d)
-            for d in range(len(topology.lattice.directions))
-        ]
-
     def sides(self, setting: Setting) -> tuple[Bools, Bools]:
         """[direction, tile]: whether a step in that direction can leave the tile, and enter it."""
         sides, lattice = self.open_sides(setting), setting.topology.lattice
@@ -53,23 +46,12 @@ class Connected:
     def violations(self, setting: Setting, cells: Ints) -> Bools:
         """The cells outside the largest area."""
         held = holding(self.members(setting), cells)
-        if not held.any():
-            return held
-        sides = [holding(side, cells) for side in self.open_sides(setting)]
-        ends = [
-            np.stack([source, target])[:, sides[leaving][source] & sides[entering][target]]
-            for source, target, leaving, entering in self.steps(setting)
-        ]
-        area = areas(len(cells), np.concatenate(ends, axis=1))
-        broken: Bools = held & (area != np.bincount(area[held]).argmax())
-        if not self.body:
-            return broken
-        fits = Gait(setting.topology, self.body).fitting(held)
-        if not fits.any():
-            return held
-        links = np.concatenate(ends, axis=1)
-        area = areas(len(cells), links[:, fits[links].all(axis=0)])
-        broken |= fits & (area != np.bincount(area[fits]).argmax())
+        moves = step_moves(setting.topology, *self.sides(setting), cells)
+        ends, broken = np.stack([moves.source, moves.target]), np.zeros(len(cells), bool)
+        for body in ((), self.body)[: 1 + bool(self.body)]:
+            if not (fits := Gait(setting.topology, body).fitting(held)).any():
+                return held
+            broken |= fits & ~largest(areas(len(cells), ends[:, fits[ends].all(axis=0)]), fits)
         return broken
 
     def _with_sockets(self, setting: Setting) -> Bools:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.model.arrays import Bools, Floats, Ints, indices
+from qollapse.model.constraints.setting import holding
 from qollapse.model.topology import Topology
 
 _EAST, _NORTH, _WEST, _SOUTH = range(4)
@@ -24,12 +25,13 @@ class Moves(NamedTuple):
     """The cells that a jump goes east, or west if negative. 0 for a step."""
 
 
-def step_moves(topology: Topology, leaving: Bools, entering: Bools) -> Moves:
-    """[direction, cell]: whether a step in that direction can leave the cell, and can enter it."""
+def step_moves(topology: Topology, leaving: Bools, entering: Bools, cells: Ints) -> Moves:
+    """[direction, tile]: whether a step in that direction can leave the tile, and can enter it."""
     ends = []
     for direction in range(len(topology.lattice.directions)):
         source, target = topology.links(direction)
-        taken = leaving[direction][source] & entering[direction][target] & (source != target)
+        taken = holding(leaving[direction], cells)[source] & (source != target)
+        taken &= holding(entering[direction], cells)[target]
         ends.append(np.stack([source[taken], target[taken]]))
     return plain_moves(*np.concatenate(ends, axis=1))
 

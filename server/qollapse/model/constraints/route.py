@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from qollapse.model.areas import areas
-from qollapse.model.arrays import Bools, Ints
+from qollapse.model.areas import areas, largest
+from qollapse.model.arrays import OUTSIDE, Bools, Ints
 from qollapse.model.constraints.connected import Connected
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.moves import Moves, Reach, step_moves
@@ -96,13 +96,10 @@ class Route:
         """All that the player can do in a content."""
         if self.jump:
             return self.gait(setting).ways(self.footing(setting).of(cells)).moves
-        leaving, entering = (
-            np.array([holding(side, cells) for side in sides]) for sides in self.sides(setting)
-        )
         if self.body:
             fits = self.gait(setting).fitting(holding(self.members(setting), cells))
-            leaving, entering = leaving & fits, entering & fits
-        return step_moves(setting.topology, leaving, entering)
+            cells = np.where(fits, cells, np.int32(OUTSIDE))
+        return step_moves(setting.topology, *self.sides(setting), cells)
 
     def violations(self, setting: Setting, cells: Ints) -> Bools:
         """The stops that are not reached. Of a loop, also its ends, forks and stray parts."""
@@ -133,8 +130,7 @@ class Route:
             return setting.topology.inside
         moves, stops = self.moves(setting, cells), self.stop_cells(setting)
         ends = np.unique(np.stack([moves.source, moves.target]), axis=1)
-        area = areas(len(cells), ends)
-        broken: Bools = held & (area != np.bincount(area[held]).argmax())
+        broken = held & ~largest(areas(len(cells), ends), held)
         broken |= held & (np.bincount(ends[0], minlength=len(cells)) != 2)
         if self.walk_sockets:
             broken |= holding(self.sides(setting)[0].sum(axis=0) > 2, cells)
