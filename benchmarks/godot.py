@@ -49,9 +49,9 @@ def main() -> None:
         f"| 121×68 dungeon, from the call to the map | median {np.median(fills):.2f} s, "
         f"slowest of {len(fills)} {max(fills):.2f} s | 0.5 s |"
     )
-    for side, strokes in result["strokes"].items():
+    for kind, strokes in result["strokes"].items():
         print(
-            f"| A stroke of 5×5 on {side}×{side} terrains, from the call to the map "
+            f"| A stroke of 5×5 on {kind}, from the call to the map "
             f"| median {1000 * np.median(strokes):.0f} ms | 16 ms |"
         )
     print(

@@ -28,9 +28,13 @@ func _initialize() -> void:
 	var fills := []
 	for random_seed in FILLS + 1:
 		fills.append(await _fill(sample, random_seed))
-	var strokes := {128: await _strokes(128), 1024: await _strokes(1024)}
 	var land: TileMapLayer = load("res://demos/endless_world/sample.tscn").instantiate()
 	root.add_child(land)
+	var strokes := {
+		"128×128 terrains": await _strokes(128, null),
+		"1024×1024 terrains": await _strokes(1024, null),
+		"128×128 from a sample": await _strokes(128, land),
+	}
 	var walk := await _walk(land, OS.get_environment("CHUNKS").to_int())
 	walk["strokes"] = strokes
 	walk["stalls"] = _stalls
@@ -58,14 +62,19 @@ func _fill(sample: TileMapLayer, random_seed: int) -> float:
 	return seconds
 
 
-# Strokes of 5×5 on a filled map of terrains, each from the call to the map.
-func _strokes(side: int) -> Array:
+# Strokes of 5×5 on a map that is sketched all over and filled, each from the call to the map.
+func _strokes(side: int, sample: TileMapLayer) -> Array:
 	var filler := QollapseFill.new()
+	filler.sample = sample
 	filler.target = TileMapLayer.new()
-	filler.target.tile_set = load("res://demos/art/meadow.tres")
+	filler.target.tile_set = sample.tile_set if sample else load("res://demos/art/meadow.tres")
 	root.add_child(filler.target)
 	filler.region = Rect2i(0, 0, side, side)
 	root.add_child(filler)
+	var rules := (await filler.learn()).rules
+	var words := rules._by_weight(Array(rules.get_tiles())) if sample else ["Grass", "Water"]
+	for index in side * side:
+		filler.sketch[Vector3i(index % side, floori(index / float(side)), 0)] = words[0]
 	await filler.fill()
 	var seconds := []
 	for stroke in FILLS:
@@ -74,8 +83,9 @@ func _strokes(side: int) -> Array:
 			cells.append(
 				Vector2i(index % 5, floori(index / 5.0)) + Vector2i.ONE * 15 * (stroke + 1)
 			)
+		await process_frame
 		var began := Time.get_ticks_usec()
-		var outcome := await filler.paint(cells, "Water")
+		var outcome := await filler.paint(cells, words[1])
 		seconds.append((Time.get_ticks_usec() - began) / 1e6)
 		assert(outcome.ok, outcome.message)
 	filler.target.queue_free()

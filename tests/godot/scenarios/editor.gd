@@ -207,6 +207,7 @@ func test_a_stroke_resolves_as_it_goes_and_is_one_undo_step() -> void:
 	_fill.region = Rect2i(0, 0, 30, 20)
 	await _press("Fill")
 	var before := Maps.cells(_fill.target)
+	var record := _fill._own().tiles.duplicate()
 	await _pick("Sketch", "0:0:0")
 	_drag([Vector2i(3, 10), Vector2i(10, 10), Vector2i(18, 10), Vector2i(26, 10)])
 	await until(func() -> bool: return not _plugin._session.is_busy())
@@ -214,7 +215,7 @@ func test_a_stroke_resolves_as_it_goes_and_is_one_undo_step() -> void:
 	var after := Maps.cells(_fill.target)
 	expect(after != before and Maps.rows(_fill.target, Rect2i(3, 10, 24, 1))[0].count("0") > 16)
 	_history().undo()
-	same([Maps.cells(_fill.target), _fill.sketch], [before, {}])
+	same([Maps.cells(_fill.target), _fill.sketch, _fill._own().tiles], [before, {}, record])
 	_history().redo()
 	same([Maps.cells(_fill.target), _fill.sketch.size()], [after, 26 * 3])
 

@@ -13,6 +13,8 @@ var _loans: Array[Array] = []
 var _moves: Array[Array] = []
 # [object, property, before, after]
 var _settings: Array[Array] = []
+# [dictionary, the entries that `swap` puts back]
+var _swaps: Array[Array] = []
 var _is_done := true
 
 
@@ -68,9 +70,28 @@ func assign(object: Object, property: String, value: Variant) -> void:
 	object.set(property, value)
 
 
+# For a dictionary that is too large to copy for each stroke, and has changed in place.
+func note_swap(entries: Dictionary, earlier: Dictionary) -> void:
+	_swaps.append([entries, earlier])
+
+
+# Sets these entries and erases those that are null. Gives what would put them back.
+static func swap(entries: Dictionary, values: Dictionary) -> Dictionary:
+	var earlier := {}
+	for key: Variant in values:
+		earlier[key] = entries.get(key)
+		if values[key] == null:
+			entries.erase(key)
+		else:
+			entries[key] = values[key]
+	return earlier
+
+
 func replay(forwards: bool) -> void:
 	if not map._is_alive():
 		return
+	for each: Array in _swaps if _is_done != forwards else []:
+		each[1] = swap(each[0], each[1])
 	_is_done = forwards
 	map._forget()
 	var tiles := after if forwards else before

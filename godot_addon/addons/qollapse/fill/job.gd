@@ -14,8 +14,9 @@ const Tenants := preload("tenants.gd")
 const Touches := preload("touches.gd")
 const Wording := preload("../nodes/wording.gd")
 
-# How far from a stroke the sidecar may change cells.
-const STROKE_REACH := 12
+# How far from a stroke the sidecar may change cells: at first, and if that is too little. The first
+# holds the cells that are solved again and those that they look at, and the second a roomier draft.
+const STROKE_REACHES: Array[int] = [8, 16]
 # How much of the drawn tiles around a region it is shown, to continue their shapes.
 const SHAPE_REACH := 3
 
@@ -25,7 +26,7 @@ var wants_news := false
 # Only Fill itself takes erased cells for a wish to fill them again.
 var fills_erased := false
 var selection := Rect2i()
-# For a stroke: its cells, and the sketch as it was before.
+# For a stroke: its cells, and the word or null that each had in the sketch.
 var stroke: Array[Vector3i] = []
 var earlier_sketch := {}
 var bounds: Rect2i
@@ -41,9 +42,11 @@ var entities: Array[Node] = []
 var _node: QollapseFill
 var _budget: Budget
 var _survey: Survey
+var _surveyed: Rect2i
 var _tenants: Tenants
 var _request := {}
 var _unlike := []
+var _stroke_reach := STROKE_REACHES[0]
 
 
 func _init(node: QollapseFill, is_stroke := false) -> void:
@@ -56,7 +59,7 @@ func _init(node: QollapseFill, is_stroke := false) -> void:
 
 # Null if there is something to generate, and otherwise how the job ends.
 func prepare() -> QollapseOutcome:
-	var learned := await _node._learner.learn(_budget)
+	var learned := await _node._learner.learn(_budget, not stroke.is_empty())
 	if not learned.ok:
 		return learned
 	var map := stand_in if stand_in else _node._target_map()
@@ -65,6 +68,8 @@ func prepare() -> QollapseOutcome:
 	rules = learned.rules
 	palette = _node._palette_for(map, rules)
 	var failure := _node._misfit(palette, rules)
+	if failure == null:
+		failure = _node._stray_paint(palette, earlier_sketch if stroke else _node.sketch)
 	if failure == null:
 		failure = _node._stray_word(palette)
 	if failure == null:
@@ -78,7 +83,16 @@ func prepare() -> QollapseOutcome:
 
 
 func generate(random_seed: int) -> QollapseOutcome:
-	return await receive(ask(random_seed))
+	var stream := ask(random_seed)
+	if stream and stroke:
+		await _hurry(stream)
+	var outcome := await receive(stream)
+	if not _needs_room(outcome):
+		return outcome
+	_stroke_reach = STROKE_REACHES[1]
+	record = _node._own().part()
+	outcome = await prepare()
+	return outcome if outcome else await generate(random_seed)
 
 
 # Null if the job was cancelled.
@@ -188,6 +202,45 @@ func remember_change() -> void:
 			_survey.written[change.cells[index]] = change.after[index]
 
 
+# Sends a stroke now, and spends the next frame's budget on waiting for it, in place of reading once
+# a frame. A browser moves a request on only between frames.
+func _hurry(stream: QollapseStream) -> void:
+	stream._awaited = true
+	stream._poll(0)
+	if not await _budget.rest() or OS.has_feature("web"):
+		return
+	while stream.outcome == null and not _budget.is_spent():
+		OS.delay_usec(100)
+		stream._poll(0)
+
+
+# Whether a stroke's first window was too narrow: it could not be joined, its edge has changed, or
+# the paint shows nowhere.
+func _needs_room(outcome: QollapseOutcome) -> bool:
+	if stroke.is_empty() or _stroke_reach != STROKE_REACHES[0] or _surveyed == bounds:
+		return false
+	if not outcome.ok:
+		return outcome.kind == "impossible"
+	var content := outcome.content
+	var earlier: Dictionary = _request["controls"].get("sketch", {}).get("revises", {})
+	var before: PackedInt32Array = earlier["content"]["cells"] if earlier else []
+	var frame := palette.map._frame
+	var inner := _around_stroke(_stroke_reach - 1)
+	for index in before.size():
+		if before[index] >= 0 and before[index] != content.cells[index]:
+			if not inner.has_point(frame.flatten(frame.to_cell(_survey.box.at_index(index)))):
+				return true
+	var has_seam := outcome.notes.any(func(note: QollapseNote) -> bool: return note.kind == "seam")
+	return has_seam or not (_node.sketch_corners or stroke.any(_shows_paint.bind(content)))
+
+
+func _shows_paint(cell: Vector3i, content: QollapseContent) -> bool:
+	if not (_node.sketch.has(cell) and _survey.free.has(cell)):
+		return true
+	var index := content.cells[_survey.index_of(cell)]
+	return index >= 0 and palette.answers_to(index, _node.sketch[cell])
+
+
 # Of a cell that it only added layers to, a node remembers those. Air stays free to fill.
 func _note_part(cell: Vector3i, tile: String) -> void:
 	var before: String = _survey.area[cell]
@@ -247,6 +300,7 @@ func _refusal_of(window: Rect2i) -> QollapseOutcome:
 
 func _read(window: Rect2i) -> bool:
 	_survey = Survey.new(palette, record.tiles, record.all_tiles(), _budget)
+	_surveyed = window
 	var part := shape.filter(window.has_point)
 	var is_near := not selection.has_area() or selection.intersects(window)
 	if is_near and (part or shape.is_empty()):
@@ -274,11 +328,11 @@ func _read(window: Rect2i) -> bool:
 func _window() -> Rect2i:
 	if stroke.is_empty() or not _has_only_local_controls() or _wrap() != Vector3i.ZERO:
 		return bounds
-	var frame := palette.map._frame
-	var around := Rect2i(frame.flatten(stroke[0]), Vector2i.ONE)
-	for cell in stroke:
-		around = around.merge(Rect2i(frame.flatten(cell), Vector2i.ONE))
-	return around.grow(STROKE_REACH).intersection(bounds)
+	return _around_stroke(_stroke_reach).intersection(bounds)
+
+
+func _around_stroke(reach: int) -> Rect2i:
+	return _node._around(stroke.map(palette.map._frame.flatten)).grow(reach)
 
 
 func _reach() -> int:
@@ -327,10 +381,9 @@ func _write_request() -> QollapseOutcome:
 	):
 		setting.close_plan()
 	if _node.sketch or earlier_sketch:
-		var earlier: Variant = null
-		if stroke:
-			earlier = earlier_sketch
-		request.add_sketch(_node.sketch, earlier, _sketched_name, _node.sketch_corners)
+		var corners := _node.sketch_corners
+		if not await request.add_sketch(_node.sketch, earlier_sketch, _sketched_name, corners):
+			return QollapseOutcome._cancelled()
 	_request = _node._request(rules._with_covers(palette.covers()), setting, 0)
 	_request.merge({"region": request.region, "count": 1, "progress": true})
 	request.loosen_rim()

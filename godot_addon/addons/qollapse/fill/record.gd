@@ -3,6 +3,8 @@ extends RefCounted
 # What a fill put into its target, so that a reroll replaces that and nothing else. A job changes
 # only a copy, and a stroke only a part.
 
+const Change := preload("change.gd")
+
 # The tile that it put into each cell. Of a cell that it only added layers to, those.
 var tiles := {}
 # The tile in each cell that the user has painted over since. It may be blank.
@@ -11,8 +13,6 @@ var kept := {}
 var nodes := {}
 # Releases 1 and 2 stored only the tiles, and not which target they are in.
 var lacks_target := false
-# Whether the editor's history holds it, so that it must never change.
-var is_shared := false
 # Of a part: the record that it is from, and the cells whose tiles it has taken, as keys.
 var _whole: RefCounted
 var _covered := {}
@@ -67,17 +67,18 @@ func all_tiles() -> Dictionary:
 	return _whole.tiles if _whole else tiles
 
 
-# The whole record, with what has changed in this part.
-func joined() -> RefCounted:
+# The whole record, with what has changed in this part. It takes over the tiles of the earlier one,
+# and the change can put those back.
+func joined(change: Change) -> RefCounted:
 	if _whole == null:
 		return self
-	var whole: RefCounted = _whole.copy() if _whole.is_shared else _whole
-	var all: Dictionary = whole.tiles
+	var all := all_tiles()
+	var news := {}
 	for cell: Vector3i in _covered:
-		if not tiles.has(cell):
-			all.erase(cell)
-	all.merge(tiles, true)
-	whole.kept = kept
-	whole.nodes = nodes
-	whole.lacks_target = false
-	return whole
+		if tiles.get(cell) != all.get(cell):
+			news[cell] = tiles.get(cell)
+	change.note_swap(all, Change.swap(all, news))
+	tiles = all
+	_whole = null
+	_covered = {}
+	return self

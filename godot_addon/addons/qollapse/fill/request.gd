@@ -27,28 +27,20 @@ func _init(survey: Survey, wrapped: Vector3i) -> void:
 # work should go on.
 func describe_cells() -> bool:
 	var box := _survey.box
-	var is_plain := _survey.free.size() == box.count() and _survey.existing.is_empty()
-	if is_plain and _survey.free.values().count(null) == box.count():
+	var free := _survey.free
+	var has_pins := free.values().count(null) < free.size()
+	if free.size() == box.count() and _survey.existing.is_empty() and not has_pins:
 		return true
-	var strides := _survey.strides()
-	var mask := []
-	var existing := _no_cells()
-	mask.resize(box.count())
-	mask.fill(false)
-	for cell: Vector3i in _survey.free.keys() + _survey.existing.keys():
-		@warning_ignore("integer_division")
-		var index := (
-			(strides[0] * cell.x + strides[1] * cell.y + strides[2] * cell.z) / strides[4]
-			+ strides[3]
-		)
-		mask[index] = true
-		existing[index] = _survey.existing.get(cell, -1)
-		if existing[index] < 0 and _survey.free[cell]:
+	for cell: Vector3i in free if has_pins else {}:
+		if free[cell] and not _survey.existing.has(cell):
 			var at := _frame.numbers(_frame.to_lattice(cell) - box.first)
-			var pin := {"at": at, "tiles": _survey.free[cell]}
-			setting.message.get_or_add("pins", []).append(pin)
+			setting.message.get_or_add("pins", []).append({"at": at, "tiles": free[cell]})
 		if _survey.budget.is_spent() and not await _survey.rest():
 			return false
+	var existing := await _numbers(_survey.existing)
+	var mask := await _survey.laid_out(Callable.create(free.merged(_survey.existing), "has"))
+	if existing.is_empty() or mask.is_empty():
+		return false
 	if mask.has(false):
 		region["mask"] = mask
 	if _survey.existing:
@@ -89,25 +81,35 @@ func loosen_rim() -> void:
 		setting.message["existing"]["loose"] = loose
 
 
-# `name_of` gives the sidecar's name for a word. With an `earlier` sketch, what is placed stays but
-# near the difference.
-func add_sketch(sketch: Dictionary, earlier: Variant, name_of: Callable, at_corners: bool) -> void:
+# `name_of` gives the sidecar's name for a word. `earlier` has the word or null that each cell of a
+# stroke had, and then what is placed stays but near those. Tells whether the work should go on.
+func add_sketch(
+	sketch: Dictionary, earlier: Dictionary, name_of: Callable, at_corners: bool
+) -> bool:
 	var names := {}
-	var message := {"size": region["size"], "cells": _sketched(sketch, names)}
-	if earlier != null:
-		var content := _no_cells()
-		for cell: Vector3i in _survey.area:
-			if _survey.area[cell] or _survey.is_own(cell, "") or _survey.air.has(cell):
-				content[_index_of(cell)] = _survey.palette.index_at(cell, _survey.area[cell])
-		message["revises"] = {
-			"content": {"tiles": _survey.palette.names, "cells": content},
-			"cells": _sketched(earlier, names),
-		}
+	var painted := {}
+	var area := _survey.area
+	for cell: Vector3i in sketch if sketch.size() < area.size() else area:
+		if sketch.has(cell) and area.has(cell):
+			painted[cell] = names.get_or_add(sketch[cell], names.size())
+	for cell: Vector3i in _survey.air:
+		painted[cell] = names.get_or_add("", names.size())
+	var message := {"size": region["size"], "cells": await _numbers(painted)}
+	if earlier:
+		for cell: Vector3i in earlier:
+			if area.has(cell):
+				painted[cell] = (
+					names.get_or_add(earlier[cell], names.size()) if earlier[cell] else -1
+				)
+		message["revises"] = {"content": await _placed(), "cells": await _numbers(painted)}
+	if _survey.budget.cancelled or not _survey.palette.map._is_alive():
+		return false
 	if at_corners:
 		_widen(message)
 	if names:
 		message["names"] = names.keys().map(name_of)
 		setting.message["sketch"] = message
+	return true
 
 
 # There is one more corner each way, and those are left free.
@@ -122,15 +124,17 @@ func _widen(message: Dictionary) -> void:
 		part["cells"] = corners
 
 
-func _sketched(sketch: Dictionary, names: Dictionary) -> PackedInt32Array:
-	var cells := _no_cells()
-	for cell: Vector3i in sketch if sketch.size() < _survey.area.size() else _survey.area:
-		if sketch.has(cell) and _survey.area.has(cell):
-			cells[_index_of(cell)] = names.get_or_add(sketch[cell], names.size())
-	for cell: Vector3i in _survey.air:
-		if not sketch.has(cell):
-			cells[_index_of(cell)] = names.get_or_add("", names.size())
-	return cells
+func _placed() -> Dictionary:
+	var placed := {}
+	var area := _survey.area
+	for cell: Vector3i in area:
+		if area[cell] or _survey.is_own(cell, "") or _survey.air.has(cell):
+			placed[cell] = _survey.palette.index_at(cell, area[cell])
+	return {"tiles": _survey.palette.names, "cells": await _numbers(placed)}
+
+
+func _numbers(by_cell: Dictionary) -> PackedInt32Array:
+	return PackedInt32Array(await _survey.laid_out(Callable.create(by_cell, "get").bind(-1)))
 
 
 func _index_of(cell: Vector3i) -> int:

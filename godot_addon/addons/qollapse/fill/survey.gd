@@ -40,6 +40,8 @@ var _placed: Dictionary
 var _placed_around: Dictionary
 var _has_own_tiles := false
 var _is_all_blank := false
+# The cells of the box, once it no longer grows.
+var _rows: Array[Array] = []
 
 
 # `placed` holds what earlier fills of the same node put into each cell of the area, and `around`
@@ -57,18 +59,17 @@ func read(region: Rect2i, shape: Array, levels: Array) -> bool:
 	# One drawn cell spares the look at the whole map.
 	var first := _map.get_tile(_map._frame.lift(region.position, levels[0]))
 	_is_all_blank = not (first or shape) and _map._frame.is_upright() and _map._is_blank()
-	if _is_all_blank:
-		return await _assume_blank(region, levels)
+	var frame := _map._frame
 	for level: int in levels:
-		for index in shape.size() if shape else region.get_area():
-			@warning_ignore("integer_division")
-			var place: Vector2i = (
-				shape[index]
-				if shape
-				else region.position + Vector2i(index % region.size.x, index / region.size.x)
+		for place: Vector2i in shape:
+			if place % frame.stride == Vector2i.ZERO:
+				_read_cell(frame.lift(place, level))
+			if budget.is_spent() and not await rest():
+				return false
+		for y: int in [] if shape else _on_lattice(region.position.y, region.end.y):
+			_read_row(
+				frame.lift(Vector2i(0, y), level), _on_lattice(region.position.x, region.end.x)
 			)
-			if place % _map._frame.stride == Vector2i.ZERO:
-				_read_cell(_map._frame.lift(place, level))
 			if budget.is_spent() and not await rest():
 				return false
 	return true
@@ -112,9 +113,10 @@ func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> Qollapse
 	for cell in stroke:
 		if area.has(cell):
 			free[cell] = null
+	var is_all_chosen := not selection.has_area()
 	for cell: Vector3i in area:
 		var tile: String = area[cell]
-		var chosen := not selection.has_area() or selection.has_point(_map._frame.flatten(cell))
+		var chosen := is_all_chosen or selection.has_point(_map._frame.flatten(cell))
 		chosen = chosen and not kept.has(cell)
 		var own := is_own(cell, tile)
 		if free.has(cell) or (chosen and (replace if own else tile.is_empty())):
@@ -132,6 +134,8 @@ func sort(replace: bool, selection: Rect2i, stroke: Array[Vector3i]) -> Qollapse
 
 # After `sort`: leaves blank cells blank, but for those that are sketched.
 func keep_blanks(stroke: Array[Vector3i], sketch: Dictionary) -> void:
+	if "" not in area.values():
+		return
 	var blank := palette.index_of("")
 	var near := {}
 	for cell in stroke:
@@ -221,7 +225,21 @@ func index_of(cell: Vector3i) -> int:
 	return box.index_of(_map._frame.to_lattice(cell))
 
 
-# The same as numbers, for loops over all cells: with these `s`, a cell's index is
+# The value of each cell of the box, in the sidecar's order. Empty if the work should not go on.
+# A method of a dictionary is several times as quick as a script's function.
+func laid_out(value_of: Callable) -> Array:
+	var found := []
+	var width := box.size().x
+	for row in box.size().y * box.size().z:
+		if row == _rows.size():
+			_rows.append(_row_from(_map._frame.to_cell(box.at_index(row * width)), width))
+		found.append_array(_rows[row].map(value_of))
+		if budget.is_spent() and not await rest():
+			return []
+	return found
+
+
+# `index_of` as numbers, for loops over all cells: with these `s`, a cell's index is
 # (s[0] * x + s[1] * y + s[2] * z) / s[4] + s[3].
 func strides() -> PackedInt64Array:
 	var zero := index_of(Vector3i.ZERO)
@@ -245,19 +263,25 @@ func _drawn_box() -> Box:
 	return drawn
 
 
-# The quick way through the commonest case.
-func _assume_blank(region: Rect2i, levels: Array) -> bool:
-	var frame := _map._frame
-	box.include(frame.to_lattice(frame.lift(region.position, levels[0])))
-	box.include(frame.to_lattice(frame.lift(region.end - Vector2i.ONE, levels[-1])))
-	for level: int in levels:
-		for y in range(region.position.y, region.end.y):
-			var first := frame.lift(Vector2i(region.position.x, y), level)
-			for x in region.size.x:
-				area[first + Vector3i(x, 0, 0)] = ""
-			if budget.is_spent() and not await rest():
-				return false
-	return true
+func _row_from(cell: Vector3i, width: int) -> Array:
+	var row := []
+	var east := _map._frame.axes[0]
+	for x in width:
+		row.append(cell + east * x)
+	return row
+
+
+func _on_lattice(from: int, to: int) -> Array:
+	return range(from + posmod(-from, _map._frame.stride), to, _map._frame.stride)
+
+
+func _read_row(cell: Vector3i, columns: Array) -> void:
+	for x: int in columns:
+		cell.x = x
+		area[cell] = "" if _is_all_blank else _map.get_tile(cell)
+	for x: int in [columns[0], columns[-1]] if columns else []:
+		cell.x = x
+		box.include(_map._frame.to_lattice(cell))
 
 
 func _read_cell(cell: Vector3i) -> void:

@@ -40,7 +40,7 @@ func settle(keeps_erased: bool, budget: Budget) -> bool:
 			_record.kept.erase(cell)
 		elif _area.has(cell):
 			_record.kept[cell] = _area[cell]
-	if not _compare(keeps_erased):
+	if _record.tiles != _area and not _compare(keeps_erased):
 		for cell: Vector3i in _area:
 			_record.tiles.erase(cell)
 			_record.kept.erase(cell)

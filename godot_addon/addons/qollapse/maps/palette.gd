@@ -83,12 +83,16 @@ func select(some_words: PackedStringArray) -> Array:
 	for word in some_words:
 		var found := false
 		for index in names.size():
-			if names[index] == word or word in map._labels(tiles[index]):
+			if answers_to(index, word):
 				chosen[names[index]] = true
 				found = true
 		if not found:
 			chosen[word] = true
 	return chosen.keys()
+
+
+func answers_to(index: int, word: String) -> bool:
+	return names[index] == word or word in map._labels(tiles[index])
 
 
 # The names of the tiles that add only these layers to one that is drawn in part.

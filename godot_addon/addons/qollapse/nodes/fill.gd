@@ -83,6 +83,8 @@ const _SAVEABLE := Rect2i(-32768, -32768, 65536, 65536)
 # hidden.
 @export var _filled: Node
 var _memory := _Record.new()
+# The sketch, if no other node or scene can have it. Only then may a stroke change it in place.
+var _own_sketch := {}
 var _job: _Job
 # The blank map that takes the target's place while levels are made.
 var _stand_in: QollapseMap
@@ -151,21 +153,21 @@ func paint(cells: Array, word: String) -> QollapseOutcome:
 		return QollapseOutcome._failure(_BUSY)
 	var job := _Job.new(self, true)
 	job.replace = true
-	job.earlier_sketch = sketch
-	var painted := sketch.duplicate()
+	var painted := {}
 	var bounds := _bounds()
 	for each: Variant in cells:
 		var cell := QollapseMap._Frame.widen(each)
 		var is_inside := bounds.has_point(Vector2i(cell.x, cell.z if each is Vector3i else cell.y))
-		if word.is_empty() and painted.erase(cell):
-			job.stroke.append(cell)
-		elif word and is_inside and painted.get(cell) != word:
-			painted[cell] = word
-			job.stroke.append(cell)
-	if job.stroke.is_empty():
+		if sketch.get(cell, "") != word and (is_inside or word.is_empty()):
+			painted[cell] = word as Variant if word else null
+	if painted.is_empty():
 		_last_change = null
 		return QollapseOutcome.new()
-	sketch = painted
+	if not is_same(sketch, _own_sketch):
+		_own_sketch = sketch.duplicate()
+		sketch = _own_sketch
+	job.stroke.assign(painted.keys())
+	job.earlier_sketch = _Change.swap(sketch, painted)
 	return await _run(_own_seed(), job)
 
 
@@ -268,15 +270,16 @@ func _end(job: _Job, outcome: QollapseOutcome) -> QollapseOutcome:
 	if outcome.content and not await job.draw(outcome.content):
 		outcome = QollapseOutcome._cancelled()
 	if outcome.content:
-		_memory = job.record.joined()
+		_memory = job.record.joined(job.change)
+		job.change.note_swap(_own_sketch, job.earlier_sketch)
 		_filled = target
 		outcome.entities = job.entities
 		route = outcome.route
 		unreachable = outcome.unreachable
 		if not job.selection.has_area() and random_seed != -1:
 			random_seed = outcome.content.random_seed
-	elif job.stroke:
-		sketch = job.earlier_sketch
+	else:
+		_Change.swap(_own_sketch, job.earlier_sketch)
 	_last_change = job.change if outcome.content and Engine.is_editor_hint() else null
 	_job = null
 	finished.emit(outcome)
@@ -351,19 +354,19 @@ func _open_layers(map: QollapseMap) -> int:
 	return layers & map._all_layers() if map._node == target else 1 << _Maps.layer_index(target)
 
 
-func _stray_word(palette: _Palette) -> QollapseOutcome:
-	var known := palette.words() if sketch else PackedStringArray()
-	var checked := {}
-	for cell: Vector3i in sketch:
-		var word: String = sketch[cell]
-		if not checked.has(word) and word not in known and word not in _learner.known()._terrains():
+# Why the sketch has a word that the rules lack in one of these cells, or null.
+func _stray_paint(palette: _Palette, cells: Dictionary) -> QollapseOutcome:
+	var checked := {"": true}
+	for cell: Vector3i in cells:
+		var word: String = sketch.get(cell, "")
+		if not (word in checked or word in _learner.known()._terrains() or word in palette.words()):
 			var place: Variant = palette.map._frame.native(cell)
 			var why := 'Unknown tile "%s" in the sketch at %s. ' % [word, place]
 			var failure := QollapseOutcome._failure(why + palette.advice_on(word, _ERASE))
 			failure.cells = [place]
 			return failure
 		checked[word] = true
-	return super(palette)
+	return null
 
 
 func _mistakes() -> PackedStringArray:
@@ -431,7 +434,6 @@ func _replay(changes: Array, forwards: bool, state: Dictionary) -> void:
 # What a fill changes in this node.
 func _state() -> Dictionary:
 	var state := {}
-	_memory.is_shared = true
 	for property: String in ["_memory", "_filled", "sketch", "route", "unreachable", "random_seed"]:
 		state[property] = get(property)
 	return state

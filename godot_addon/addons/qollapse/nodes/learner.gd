@@ -19,6 +19,7 @@ var census: Census
 var is_held := false
 var _node: QollapseGenerator
 var _latest_source := {}
+var _learned_drawing := []
 
 
 func _init(node: QollapseGenerator) -> void:
@@ -62,15 +63,19 @@ func sample_maps() -> Array:
 	return maps
 
 
-func learn(budget: Budget) -> QollapseOutcome:
+# A stroke places no nodes, so the samples are read for it only if their cells have changed.
+func learn(budget: Budget, is_stroke := false) -> QollapseOutcome:
 	if mistake():
 		return QollapseOutcome._failure(mistake())
 	var outcome := QollapseOutcome.new()
-	census = census if is_held else null
-	if _node.rules and _has_samples() and _node._reading_version() > 2 and not is_held:
+	var drawing := [] if is_held or _node.rules else _drawing()
+	var is_same_drawing: bool = _node.rules or (drawing and drawing == _learned_drawing)
+	var holds := is_held or (is_stroke and is_same_drawing)
+	census = census if holds else null
+	if _node.rules and _has_samples() and _node._reading_version() > 2 and not holds:
 		# Saved rules have the entities, but not the rest of the level.
 		await _read_samples(budget)
-	if _node.rules or (is_held and latest):
+	if _node.rules or (holds and latest):
 		outcome.rules = known()
 		return outcome
 	var source: Variant = await _source(budget)
@@ -82,6 +87,7 @@ func learn(budget: Budget) -> QollapseOutcome:
 			return Wording.new(_node).reword(outcome)
 		latest = outcome.rules
 		_latest_source = source
+	_learned_drawing = drawing
 	if source.has("samples"):
 		_apply_probabilities()
 	outcome.rules = latest
@@ -144,6 +150,19 @@ func _read_samples(budget: Budget) -> Variant:
 	# other.
 	var turns := {"symmetry": 8, "noGround": true} if Maps.stride_of(maps[0]) else {}
 	return {"samples": samples.message, "reading": _reading().merged(turns)}
+
+
+# The samples' cells as Godot stores them, and how they are read. Empty if that can't be told.
+func _drawing() -> Array:
+	var found := [_reading(), _node.sample_region, _node.blanks, _node.use_probabilities]
+	for map: QollapseMap in sample_maps() if reads_samples() else [null]:
+		var parts: Array = map._parts() if map else []
+		if parts.is_empty() or parts.any(func(part: Node) -> bool: return part is TileMap):
+			return []
+		for part: Node in parts:
+			found.append([part, part.get("data" if part is GridMap else "tile_map_data")])
+		found.append(map._get_art().duplicate())
+	return found + [_samples().size()]
 
 
 func _reading() -> Dictionary:
