@@ -22,15 +22,9 @@ def with_own_terms(stage: Stage, job: Job, task: Task) -> Stage:
         terms.append(Unlike(task.problem, stage.tile_of))
     if job.method != "wfc" or not problem.constraints:
         return replace(stage, terms=terms) if terms else stage
-    from qollapse.levels.graphs import warm
-    from qollapse.levels.joining import Joined
     from qollapse.routing.constraints import Constraints
     from qollapse.search.drafting import leaves_constraints
 
-    aids, steered = list(stage.aids), problem.is_steered(likeness)
     if terms or leaves_constraints(problem, likeness):
-        terms.insert(0, Constraints(problem, task.run, steered))
-    for each in problem.controls.connected if steered and terms else ():
-        warm()
-        aids.insert(0, Joined(problem.topology, each.members(problem), ~problem.free))
-    return replace(stage, terms=terms, aids=aids)
+        terms.insert(0, Constraints(problem, task.run, problem.is_steered(likeness)))
+    return replace(stage, terms=terms)
