@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from qollapse.levels import graphs
 from qollapse.model.model import Model
 from qollapse.model.run import Run
 from qollapse.model.samples import Learned, SampleGrid
 from qollapse.model.tiles import Rule, Tile
+from qollapse.routing import graphs
 from qollapse.solver.warming import announcing
 from qollapse.world.box import Box
 from qollapse.world.kernels.flooding import flood

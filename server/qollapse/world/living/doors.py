@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
 from qollapse.model.arrays import Bools
 from qollapse.model.constraints.gait import Gait
+from qollapse.routing.graphs import Graph
 
 
 class Doors(NamedTuple):

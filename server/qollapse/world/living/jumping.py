@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.run import Run
+from qollapse.routing.graphs import Graph
 from qollapse.world.box import seed_of
 from qollapse.world.layers import Ground, Solver
 from qollapse.world.living.passes import Extent, Grid, Pass

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
 from qollapse.model.arrays import Ints, indices
+from qollapse.routing.graphs import Graph
 from qollapse.world.box import seed_of
 from qollapse.world.quilting.atlas import Atlas
 from qollapse.world.quilting.biomes import Biomes

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.levels.graphs import Graph
-from qollapse.levels.reading import largest
+from qollapse.model.areas import largest
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.content import Draft
 from qollapse.model.memory import recall, remember
 from qollapse.model.note import Note
 from qollapse.model.run import Run
+from qollapse.routing.graphs import Graph
 from qollapse.world.layers import Solver
 from qollapse.world.living.jumping import without_traps
 from qollapse.world.living.mending import around
