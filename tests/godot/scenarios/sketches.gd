@@ -19,17 +19,41 @@ func test_a_stroke_changes_only_the_tiles_near_it() -> void:
 	same(fill.target.get_cell_tile_data(lake.get_center()).terrain, WATER)
 
 
-func test_a_stroke_joins_the_fills_record_and_leaves_the_one_in_the_history() -> void:
+func test_a_stroke_joins_the_fills_record_and_leaves_a_sketch_that_was_given() -> void:
 	var fill := filler(meadow(), Rect2i(0, 0, 64, 48))
 	succeeds(await fill.fill())
-	var state := fill._state()
-	var before: Dictionary = state["_memory"].tiles.duplicate()
+	var given := {Vector3i(30, 30, 0): "grass"}
+	fill.sketch = given
+	var before: Dictionary = fill._own().tiles.duplicate()
 	for corner: Vector2i in [Vector2i(5, 5), Vector2i(50, 35)]:
 		succeeds(await fill.paint(_cells_of(Rect2i(corner, Vector2i(5, 5))), "water"))
 	var map := fill._target_map()
 	var now := fill._own().tiles
-	expect(state["_memory"].tiles == before and now != before and now.size() == 64 * 48)
+	same([given.size(), fill.sketch.size()], [1, 51])
+	expect(now != before and now.size() == 64 * 48)
 	expect(now.keys().all(func(cell: Vector3i) -> bool: return now[cell] == map.get_tile(cell)))
+
+
+func test_a_stroke_learns_what_was_drawn_in_the_sample_since_the_last() -> void:
+	var fill := filler(drawn(["0000", "0110", "0110", "0000"]), Rect2i(0, 0, 12, 12))
+	succeeds(await fill.paint([Vector2i(2, 2)], "0:1:0"))
+	fill.sample.set_cell(Vector2i(1, 1), 0, Vector2i(2, 0))
+	succeeds(await fill.paint([Vector2i(7, 7)], "0:2:0"))
+
+
+func test_a_stroke_reaches_further_where_the_rules_need_the_room() -> void:
+	var hill := "000012345678999987654321000"
+	var fill := filler(drawn([hill, hill, hill]), Rect2i(0, 0, 70, 1))
+	fill.edges = QollapseGenerator.Edges.FREE
+	for x in 70:
+		fill.sketch[Vector3i(x, 0, 0)] = "0:0:0"
+	succeeds(await fill.fill())
+	fill.sketch = {}
+	var outcome := await fill.paint(_cells_of(Rect2i(33, 0, 3, 1)), "0:9:0")
+	succeeds(outcome)
+	var row: String = Maps.rows(fill.target, fill.region)[0]
+	expect("0123456789" in row and "9876543210" in row, row)
+	expect(outcome.content.size.x > 30, [outcome.content.size, row])
 
 
 func test_a_terrain_is_painted_into_the_air_and_erased_again() -> void:
