@@ -44,7 +44,9 @@ def slow_fixpoint(domains, east, south):
     [
         (40, False, None, (8, False)),
         (100, True, None, (8, False)),
-        (300, False, None, (4, False)),
+        (300, False, None, (8, False)),
+        (100, True, {4: 2**24}, (4, False)),
+        (300, False, {4: 2**24}, (4, False)),
         (300, False, {}, (0, False)),
         (300, True, None, (0, True)),
     ],

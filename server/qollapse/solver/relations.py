@@ -9,10 +9,12 @@ import numpy as np
 from qollapse.model.arrays import Bools, Ints, Words
 from qollapse.model.limits import require_within
 from qollapse.solver.kernels.bits import packed
+from qollapse.solver.kernels.blocks import BLOCK, new_blocks
 from qollapse.solver.kernels.domains import LEAST_WIDTH_FOR_LOSSES
-from qollapse.solver.kernels.supports import BLOCK, Relations, fill_table
+from qollapse.solver.kernels.supports import Relations, fill_table
 
-_TABLE_BYTES = {8: 2**19, 4: 2**24}
+_TABLE_BYTES = {8: 2**22, 4: 2**24}
+"""By the states per chunk. The rows that real domains use are few, and stay in the cache."""
 
 
 class Relation(NamedTuple):
@@ -61,7 +63,7 @@ def joined(relations: Sequence[Relation]) -> Relations:
         int(offsets[-1]),
         by_losses,
         bits,
-        np.zeros((blocks, rows, BLOCK), np.uint64),
+        new_blocks(blocks, rows),
     )
     if bits:
         fill_table(tables)

@@ -11,6 +11,9 @@ from qollapse.solver.kernels.compiling import inline
 Word = Any
 """A uint64. Numba turns it into a float when it meets a signed number, so constants are typed."""
 
+Unsigned: Any = np.uint32
+"""For an index that is never negative. Numba checks any other for counting from the end."""
+
 Record = Any
 """A NumPy record, which kernels and Python both change in place."""
 

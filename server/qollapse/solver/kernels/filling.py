@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from qollapse.model.arrays import Floats, Words
 from qollapse.solver.kernels.bias import Bias, apply_bias, own_draw
-from qollapse.solver.kernels.bits import ALL, NONE, below, uniform
+from qollapse.solver.kernels.bits import ALL, NONE, Unsigned, below, uniform
 from qollapse.solver.kernels.compiling import entry, inline, kernel
 from qollapse.solver.kernels.constraints.count import (
     URGENT,
@@ -16,7 +16,13 @@ from qollapse.solver.kernels.constraints.watch import MAYBE, Watch
 from qollapse.solver.kernels.domains import Domains, narrow
 from qollapse.solver.kernels.erasing import Eraser, erase_dead_end
 from qollapse.solver.kernels.frontier import Frontier, rank, untouched_node
-from qollapse.solver.kernels.options import entropy_of, keep_option, option_at, weigh_by_states
+from qollapse.solver.kernels.options import (
+    entropy_of,
+    is_open,
+    keep_option,
+    option_at,
+    weigh_by_states,
+)
 from qollapse.solver.kernels.propagation import PAUSED, SETTLED
 from qollapse.solver.kernels.settling import Board, go_back, settle
 
@@ -119,20 +125,14 @@ def _retreat(solver: Solver) -> None:
 
 @inline
 def _commit(solver: Solver) -> None:
-    """Accept what is on the trail. At the start, rank the nodes that are narrower than the rest."""
-    board, now = solver.board, solver.board.domains.now
-    starting = now.phase == STARTING
-    count = len(board.domains.flags)
-    widest = 0
-    for index in range(2 * count if starting else now.trail):
-        node = index % count if starting else board.domains.trail_nodes[index]
-        entropy = entropy_of(board.weights, board.domains.words[node])
-        if len(solver.bias.costs) and entropy:
-            rank(solver.frontier, board.domains, node, 1 + node)
-        elif starting and index < count:
-            widest = max(widest, entropy)
-        elif not starting or entropy < widest or entropy == 0:
-            rank(solver.frontier, board.domains, node, entropy)
+    """Accept what is on the trail."""
+    domains, now = solver.board.domains, solver.board.domains.now
+    if now.phase == STARTING:
+        now.trail = len(domains.flags)
+        for node in range(now.trail):
+            domains.trail_nodes[node] = node
+    _weigh_trail(solver)
+    _rank_trail(solver, now.phase == STARTING)
     repair = solver.eraser.repair
     if (now.phase == FORBIDDEN or now.phase == ERASED) and repair.clash >= 0:
         repair.wasted += repair.granted - now.fuel - repair.began
@@ -140,6 +140,33 @@ def _commit(solver: Solver) -> None:
         now.fewest_open, now.stuck = now.open, 0
     now.trail, now.phase = 0, RESTING
     now.epoch += 1
+
+
+@kernel
+def _weigh_trail(solver: Solver) -> None:
+    """Apart from ranking, whose branches would have to wait for each sum."""
+    domains, weights = solver.board.domains, solver.board.weights
+    for index in range(domains.now.trail):
+        node = Unsigned(domains.trail_nodes[index])
+        if len(solver.bias.costs):
+            solver.frontier.entropies[index] = is_open(weights, domains.words[node]) * (1 + node)
+        else:
+            solver.frontier.entropies[index] = entropy_of(weights, domains.words[node])
+
+
+@kernel
+def _rank_trail(solver: Solver, starting: bool) -> None:
+    """At the start, nodes that are as wide as any count as untouched, unless a bias orders all."""
+    domains, entropies = solver.board.domains, solver.frontier.entropies
+    count, widest = domains.now.trail, 0
+    for index in range(count if starting else 0):
+        if len(solver.bias.costs) and entropies[index]:
+            rank(solver.frontier, domains, index, entropies[index])
+        else:
+            widest = max(widest, entropies[index])
+    for index in range(count):
+        if entropies[index] != widest or widest == 0:
+            rank(solver.frontier, domains, Unsigned(domains.trail_nodes[index]), entropies[index])
 
 
 @inline

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.model.arrays import Ints
-from qollapse.solver.kernels.bits import Record, below
-from qollapse.solver.kernels.compiling import inline, kernel
+from qollapse.solver.kernels.bits import NONE, ONE, Record, Word, below
+from qollapse.solver.kernels.compiling import inline
 from qollapse.solver.kernels.domains import DECIDED, Domains
 
 _TIE_BITS = 40
@@ -22,10 +22,12 @@ class Frontier(NamedTuple):
     nodes: Ints
     place: Ints
     """Where each node is in the heap, or -1."""
+    entropies: Ints
+    """Room for those of the nodes that are about to be ranked."""
 
 
 def new_frontier(count: int) -> Frontier:
-    return Frontier(np.empty(count, np.int64), np.empty(count, np.int32), np.empty(count, np.int32))
+    return Frontier(np.empty(count, np.int64), *np.empty((3, count), np.int32))
 
 
 @inline
@@ -39,6 +41,7 @@ def rank(frontier: Frontier, domains: Domains, node: int, entropy: int) -> None:
         if place < 0:
             place = now.heap
             now.heap += 1
+            frontier.keys[place] = 2**63 - 1
         _sift(frontier, now.heap, place, node, (entropy << _TIE_BITS) + _tie_break(now))
     else:
         domains.flags[node] |= DECIDED
@@ -57,21 +60,30 @@ def _tie_break(now: Record) -> int:
     return tie
 
 
-@kernel
+@inline
 def _sift(frontier: Frontier, size: int, place: int, node: int, key: int) -> None:
-    keys, nodes = frontier.keys, frontier.nodes
-    while True:
-        other = (place - 1) >> 1
-        if place == 0 or keys[other] <= key:
-            other = 2 * place + 1
-            if other + 1 < size:
-                other += int(keys[other + 1] < keys[other])
-            if other >= size or keys[other] >= key:
+    """Put a node in a place, and move it up or down from there. The place has its old key."""
+    keys, at = frontier.keys, np.uint64(place)
+    if key <= keys[at]:
+        while at > NONE and keys[at - ONE >> ONE] > key:
+            at = _moved(frontier, at - ONE >> ONE, at)
+    else:
+        while at + at + ONE < np.uint64(size):
+            child = at + at + ONE
+            if child + ONE < np.uint64(size):
+                child += np.uint64(keys[child + ONE] < keys[child])
+            if keys[child] >= key:
                 break
-        keys[place], nodes[place] = keys[other], nodes[other]
-        frontier.place[nodes[place]] = place
-        place = other
-    keys[place], nodes[place], frontier.place[node] = key, node, place
+            at = _moved(frontier, child, at)
+    keys[at], frontier.nodes[at], frontier.place[np.uint64(node)] = key, node, at
+
+
+@inline
+def _moved(frontier: Frontier, source: Word, target: Word) -> Word:
+    node = frontier.nodes[source]
+    frontier.keys[target], frontier.nodes[target] = frontier.keys[source], node
+    frontier.place[np.uint32(node)] = target
+    return source
 
 
 @inline

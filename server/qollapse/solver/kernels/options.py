@@ -6,12 +6,12 @@ import numpy as np
 
 from qollapse.model.arrays import Floats, Ints, Words
 from qollapse.solver.kernels.bits import NONE, ONE, highest, lowest
+from qollapse.solver.kernels.blocks import byte_of
 from qollapse.solver.kernels.compiling import inline
 
 _ENTROPY_STEPS = 2**20
 _LEAST_WEIGHT = 1e-140
 """Its square is still above 0."""
-_BYTE = np.uint64(255)
 
 
 class Weights(NamedTuple):
@@ -22,7 +22,7 @@ class Weights(NamedTuple):
     rows: Floats
     """[zone, option], at most 1."""
     sums: Floats
-    """[256 × a domain's byte + its bits, (weights, their squares)], averaged over the zones."""
+    """Flat [a domain's byte, its bits, (weights, their squares)], averaged over the zones."""
     shares: Floats
     """[zone, state]: its part of its option's weight. With no rows, any state has all of it."""
 
@@ -38,7 +38,7 @@ def weights_of(option_of: Ints, zone_of: Ints, rows: Floats, parts: Floats) -> W
     sums = np.zeros((len(singles), 256, 2))
     for bit in range(8):
         sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + singles[:, bit]
-    return Weights(option_of, zone_of, rows, sums.reshape(-1, 2), np.ascontiguousarray(parts))
+    return Weights(option_of, zone_of, rows, sums.ravel(), np.ascontiguousarray(parts))
 
 
 @inline
@@ -57,25 +57,34 @@ def weigh_by_states(weights: Weights, node: int, states: Words, odds: Floats) ->
 
 
 @inline
+def is_open(weights: Weights, domain: Words) -> bool:
+    """Whether more than one option is left."""
+    first = last = -1
+    for word in range(len(domain)):
+        bits = domain[word]
+        low, high = 64 * word + lowest(bits), 64 * word + highest(bits)
+        first = low if (first < 0) & (bits != NONE) else first
+        last = high if bits else last
+    return bool(weights.option_of[np.uint64(first)] != weights.option_of[np.uint64(last)])
+
+
+@inline
 def entropy_of(weights: Weights, domain: Words) -> int:
     """A number that grows with the domain's entropy, and is 0 if one option is left.
 
     It is the collision entropy, which takes no logarithm and so is the same on every platform.
     """
     total = squares = 0.0
-    first = last = -1
-    for word in range(len(domain)):
-        bits, row = domain[word], np.uint64(8 * 256 * word)
-        if bits:
-            first = 64 * word + lowest(bits) if first < 0 else first
-            last = 64 * word + highest(bits)
-        while bits:
-            found = weights.sums[row + (bits & _BYTE)]
-            total, squares = total + found[0], squares + found[1]
-            bits, row = bits >> np.uint64(8), row + np.uint64(256)
-    if weights.option_of[first] == weights.option_of[last]:
-        return 0
-    return 1 + int(_ENTROPY_STEPS * max(1 - squares / (total * total), 0.0))
+    byte, end = 0, len(weights.sums) >> 9
+    while byte < end:
+        at = np.uint64(512 * byte + 2 * byte_of(domain, byte))
+        total, squares = total + weights.sums[at], squares + weights.sums[at + ONE]
+        byte += 1
+        # In a narrow domain, passing over an empty word would cost more than adding it.
+        while len(domain) > 2 and byte < end and not domain[byte >> 3]:
+            byte = (byte | 7) + 1
+    spread = int(_ENTROPY_STEPS * max(1 - squares / (total * total), 0.0))
+    return is_open(weights, domain) * (1 + spread)
 
 
 @inline

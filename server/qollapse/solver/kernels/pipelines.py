@@ -1,4 +1,4 @@
-"""Numba's compiler without the work that kernels never use, which is two fifths of it."""
+"""Numba's compiler without the work that kernels never use."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -8,6 +8,16 @@ from numba.core.compiler import Compiler
 
 
 class _Whole(JITCodeLibrary):
+    attributes: tuple[str, ...] = ("noinline", '"tune-cpu"="generic"')
+    """Tuned for a new processor, LLVM unrolls far, though most loops here have a few turns."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                # llvmlite's own `add` knows only some of LLVM's attributes.
+                set.update(function.attributes, self.attributes)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         """Numba sets up its passes anew for every function that is only declared, too."""
         module.data_layout = self._codegen._data_layout
@@ -25,6 +35,7 @@ class _Whole(JITCodeLibrary):
 class _Part(_Whole):
     """Only ever linked into its callers, so it needs no machine code of its own."""
 
+    attributes = (*_Whole.attributes, "optsize")
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_final_module(self) -> None:

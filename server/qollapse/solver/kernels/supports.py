@@ -13,10 +13,8 @@ from numpy.typing import NDArray
 
 from qollapse.model.arrays import Ints, Words
 from qollapse.solver.kernels.bits import ALL, NONE, ONE, lowest, population
+from qollapse.solver.kernels.blocks import BLOCK, byte_of, empty_block, put_block, united
 from qollapse.solver.kernels.compiling import entry, inline, kernel
-
-BLOCK = 4
-"""Words are gathered in blocks of this many, in registers."""
 
 
 class Relations(NamedTuple):
@@ -52,7 +50,7 @@ class Scratch(NamedTuple):
 def new_scratch(relations: Relations, width: int) -> Scratch:
     return Scratch(
         np.empty(len(relations.class_of) * width + BLOCK, np.uint64),
-        np.empty(64 * width + 1, np.uint32),
+        np.empty(16 * width, np.uint32),
         np.zeros(relations.classes + 1, np.int64),
     )
 
@@ -62,26 +60,37 @@ def find_supports(relations: Relations, scratch: Scratch, domain: Words) -> None
     if relations.chunk_bits == 0:
         _state_by_state(relations, scratch, domain)
         return
-    step, size = np.uint64(relations.chunk_bits), ONE << np.uint64(relations.chunk_bits)
-    count = NONE
+    table, rows, count = relations.table, scratch.rows, NONE
+    step = np.uint64(relations.chunk_bits)
+    full, rows_per_state = (ONE << step) - ONE, np.uint64(256 // 8 if step == 8 else 16 // 4)
+    firsts = np.uint64(0x0101010101010101 if step == 8 else 0x1111111111111111)
+    lower = firsts * (full >> ONE)
     for word in range(len(domain)):
-        bits, row = domain[word], np.uint64(word * (64 // relations.chunk_bits)) * size
-        while bits:
-            chunk = bits & (size - ONE)
-            scratch.rows[count] = row + chunk
-            count += np.uint64(chunk != NONE)
-            bits, row = bits >> step, row + size
-    # Row 0 ends the list. A counted loop would be compiled to gathers, which are slower.
-    scratch.rows[count] = 0
-    table, supports = relations.table, scratch.supports
+        bits = domain[word]
+        # The first bit of each chunk that holds a state: the sum carries any lower bit to the top.
+        used = (((bits & lower) + lower | bits) >> step - ONE) & firsts
+        while used:
+            place = np.uint64(lowest(used))
+            used &= used - ONE
+            rows[count] = (np.uint64(64 * word) + place) * rows_per_state + (bits >> place & full)
+            count += ONE
     for block in range(len(table)):
-        a = b = c = d = index = NONE
-        while scratch.rows[index]:
-            found = table[block, scratch.rows[index]]
-            a, b, c, d = a | found[0], b | found[1], c | found[2], d | found[3]
-            index += ONE
-        at = BLOCK * block
-        supports[at], supports[at + 1], supports[at + 2], supports[at + 3] = a, b, c, d
+        found = empty_block()
+        for index in range(count):
+            found = united(table, block * table.shape[1] + rows[index], found)
+        put_block(scratch.supports, block, found)
+
+
+@inline
+def find_by_bytes(relations: Relations, scratch: Scratch, domain: Words) -> None:
+    """As `find_supports`, for a small table of bytes. Skipping empty ones would cost more."""
+    table = relations.table
+    for block in range(len(table)):
+        found = empty_block()
+        for chunk in range(table.shape[1] >> 8):
+            row = 256 * chunk + byte_of(domain, chunk)
+            found = united(table, block * table.shape[1] + row, found)
+        put_block(scratch.supports, block, found)
 
 
 @kernel
