@@ -70,14 +70,13 @@ def _barest(pyramid: Pyramid, tile: int) -> int:
 
 def _things(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, Ints]:
     """The cells in the `room` that get whole things from those `shown`, and their sources."""
-    pyramid, spots = site.pyramid, site.frame.spots()
-    thing = things_on(pyramid, ground)
+    pyramid, thing = site.pyramid, things_on(site.pyramid, ground)
     usable = (thing >= 0) & ~np.isin(thing, thing[~shown])
     starts = _patches(site, indices(room), usable, ground)
     begun = (starts >= 0) & (thing[starts] == starts) & (pyramid.tiles[starts] != ground)
-    cells, (copy, sources) = indices(room)[begun], _members(thing, starts[begun])
-    if not len(cells):
-        return cells, sources
+    if not len(cells := indices(room)[begun]):
+        return cells, cells
+    spots, (copy, sources) = site.frame.spots(), _members(thing, starts[begun])
     shifts = first = spots[cells] - pyramid.spots[starts[begun]]
     stays = np.zeros(len(cells), bool)
     for turn in range(_TURNS):
