@@ -78,7 +78,8 @@ class _Polisher:
     def __init__(self, guide: Guide, focus: Bools, run: Run) -> None:
         self._guide, self._focus, self._run = guide, focus, run
         self._site = guide.site
-        self._copying, self.copy = Copying(guide.site), np.zeros_like(focus)
+        self._copying = Copying(guide.site) if guide.reuse_penalty else None
+        self.copy = np.zeros_like(focus)
         sides = 2 * _SHAPES.sum(axis=1) + 1.0
         axes = np.any(self._site.pyramid.window.offsets, axis=0).sum()
         self._price = sides**axes * (1 + _SHAPES[:, 0])
@@ -101,7 +102,7 @@ class _Polisher:
     def round(self, number: int) -> float:
         site, penalty = self._site, self._guide.reuse_penalty
         self.judge.taken[:] = False
-        if penalty:
+        if self._copying:
             self.judge, self.copy = self._copying.watching(self.judge)
         need = trouble(self.judge, self._content.tiles) + _UNREST * penalty + self.copy
         need *= self._focus

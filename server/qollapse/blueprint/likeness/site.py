@@ -1,6 +1,7 @@
 """The part of a region that is to look like the sample, and what the controls want there."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -33,9 +34,6 @@ class Site:
         """The tile that stays in each cell, or a negative number."""
         self.free: Bools = self.known < 0
         self.places = self.places_in(self.frame, ~self.free)
-        self.openness = float((~self._near(self._near(~self.free))).sum() / self.free.sum())
-        """The share of the cells to fill that lie away from drawn ones. A small gap should go on
-        as its surroundings do, and not hold some of everything."""
         richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
         self.is_rich = richness > 0
         """Otherwise the sample has so few windows that no draft can be made of them alone."""
@@ -55,6 +53,12 @@ class Site:
             tilts = np.log(usual / scales.rows).clip(-MISMATCH, MISMATCH)
         self.pulls = Zones(zone_of, np.nan_to_num(tilts, nan=MISMATCH))
         """What a tile costs at a cell, beyond that average."""
+
+    @cached_property
+    def openness(self) -> float:
+        """The share of the cells to fill that lie away from drawn ones. A small gap should go on
+        as its surroundings do, and not hold some of everything."""
+        return float((~self._near(self._near(~self.free))).sum() / self.free.sum())
 
     def places_in(self, frame: Frame, known: Bools) -> Ints:
         """The map may go on past tiles that are there already, so they are no edge."""

@@ -56,7 +56,9 @@ class FeatureMap:
         """The share of each cell that is drawn already, and that share of its values."""
         if not site.free.all():
             drawn = np.column_stack([np.ones(len(site.known)), pyramid.vectors[site.known.clip(0)]])
-            self._known = self.frame.values_from(site.frame, drawn * ~site.free[:, None])
+            self._known = (drawn * ~site.free[:, None]).astype(np.float32)
+            if number:
+                self._known = self.frame.values_from(site.frame, self._known)
         self._fixed = self._known[:, 0] > 0.5
         places = site.places_in(self.frame, self._fixed) if number else site.places
         self._heard = (~self._fixed)[places >> 2].any(axis=1)
