@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy.props import (
     BoolProperty,
+    BoolVectorProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -198,6 +199,18 @@ _MODULES = {
 _FILE = {
     "filepath": field(StringProperty, "File", "A model file or a sample", subtype="FILE_PATH"),
     "own_region": field(BoolProperty, "Model's Region", "Fill the region that the file gives"),
+    "wrap": field(
+        BoolVectorProperty,
+        "Wrap",
+        "Make opposite sides fit along these axes, so that copies of the result join",
+        subtype="XYZ",
+    ),
+    "mirror": field(
+        BoolVectorProperty,
+        "Mirror",
+        "Make the result its own mirror image along these axes",
+        subtype="XYZ",
+    ),
     "pattern_size": field(
         IntProperty,
         "Pattern Size",

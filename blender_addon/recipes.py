@@ -21,6 +21,7 @@ Values = SimpleNamespace
 """One kind's settings, detached from the operator or the object that held them. Its `warnings`
 and `remarks` gather what the artist should hear of the work."""
 
+_VECTORS = ("size", "cell_size", "wrap", "mirror")
 _METHODS_OF_OPTION = {
     "backend": ("QWFC", "HWFC", "GUIDED"),
     "bank": ("QWFC", "HWFC", "GUIDED"),
@@ -105,5 +106,5 @@ def _values(holder: Any, kind: str) -> Values:
     values.given = {name for name in FIELDS[kind] if asked.is_property_set(name)}
     for name in (*FIELDS[kind], *REFERENCES_OF_KIND[kind]):
         value = getattr(holder, name)
-        setattr(values, name, tuple(value) if name in ("size", "cell_size") else value)
+        setattr(values, name, tuple(value) if name in _VECTORS else value)
     return values

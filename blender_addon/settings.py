@@ -109,6 +109,15 @@ class QollapseModuleSettings(bpy.types.PropertyGroup):
         ),
         "at_least": field(IntProperty, "At Least", "The fewest copies in a result", min=0),
         "at_most": field(IntProperty, "At Most", "The most copies in a result", min=0),
+        "longest_run": field(
+            IntProperty, "Longest Run", "The most copies in a straight line. 0 is any number", min=0
+        ),
+        "separation": field(
+            IntProperty,
+            "Separation",
+            "The fewest steps from cell to cell between two copies. At 0 they may touch",
+            min=0,
+        ),
         "pinned": field(BoolProperty, "Pinned", "Keep this copy, and build around it"),
         "role": field(EnumProperty, "Role", "What it is", items=ROLES),
         "group": field(StringProperty, "Group", "Its theme, such as snow"),

@@ -16,7 +16,7 @@ _LAYOUTS = {
     "CITY": _BLOCKS,
     "MODULES": ("collection", "example", "auto_size", "size", "terrain", "footprint"),
     "FILE": (
-        *("filepath", "own_region", "size", "voxel_size", "pattern_size"),
+        *("filepath", "own_region", "size", "voxel_size", "wrap", "mirror", "pattern_size"),
         *("symmetry", "periodic_sample", "edges", "blanks", "infer_pairs", "subset"),
         *("picture", "tile_size"),
     ),
@@ -155,7 +155,7 @@ class QOLLAPSE_PT_module(_Sidebar, bpy.types.Panel):
         column.label(text=module.name, icon="OBJECT_DATA", translate=False)
         column.prop(module.qollapse_module, "weight")
         piece_list.draw_amounts(column, module)
-        for name in ("at_least", "rotate", "layers"):
+        for name in ("at_least", "longest_run", "separation", "rotate", "layers"):
             column.prop(module.qollapse_module, name)
         if body := section(self.layout, "Named Sockets"):
             found, column = kits.found_in(context.scene.qollapse.modules.collection), form(body)
@@ -201,6 +201,8 @@ def _fields(
             sides = column.column(align=True)
             for axis, text in enumerate(() if group.blockout else ("Size X", "Y")):
                 sides.prop(group, name, index=axis, text=text)
+        elif name in ("wrap", "mirror"):
+            column.row(align=True).prop(group, name, toggle=True)
         else:
             column.prop(group, name)
 

@@ -16,7 +16,7 @@ _BANNED_LAYERS = {"BOTTOM": [1, 2**30], "ABOVE": [0, 0]}
 
 def controls_of(kit: Kit, values: Values, region: Region) -> Message:
     controls: Message = {"borders": [], "bans": [], "limits": [], "shares": []}
-    controls |= {"sketch": region.sketch, "site": region.site}
+    controls |= {"maxRuns": [], "separations": [], "sketch": region.sketch, "site": region.site}
     if values.target:
         return controls
     for name, module in kit.modules.objects.items():
@@ -31,6 +31,10 @@ def controls_of(kit: Kit, values: Values, region: Region) -> Message:
             controls["limits"].append(
                 {"tiles": tiles, "min": own.at_least, "max": own.at_most or None}
             )
+        if own.longest_run and tiles:
+            controls["maxRuns"].append({"tiles": tiles, "length": own.longest_run})
+        if own.separation and tiles:
+            controls["separations"].append({"tiles": tiles, "distance": own.separation})
     if values.closed and "town" not in kit.found:
         _close(controls, kit, region)
     if values.border.strip():

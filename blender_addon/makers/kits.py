@@ -40,7 +40,8 @@ sorted_as: dict[int, Message] = {}
 """What each module was last found to be, by its `session_uid`."""
 
 # What a wrapper passes on to its module.
-_SETTINGS = ("weight", "rotate", "layers", "share", "at_least", "at_most", *SIDES, *HEX_SIDES)
+_AMOUNTS = ("share", "at_least", "at_most", "longest_run", "separation")
+_SETTINGS = ("weight", "rotate", "layers", *_AMOUNTS, *SIDES, *HEX_SIDES)
 
 
 def found_in(collection: bpy.types.Collection | None) -> Found | None:
@@ -126,8 +127,8 @@ def _meshes(modules: Modules, values: Values, hierarchy: Hierarchy) -> Steps[Mes
         origin = world_matrix(obj).translation - modules.poses[name].translation
         own, back = obj.qollapse_module, Matrix.Translation(-origin)
         sockets = {side: getattr(own, side).strip() for side in (*SIDES, *HEX_SIDES)}
-        # A count, a share or a layer is asked of this very module, and of no variant.
-        is_asked_for = bool(own.at_least or own.at_most or own.share or own.layers != "ANY")
+        # An amount or a layer is asked of this very module, and of no variant.
+        is_asked_for = own.layers != "ANY" or any(getattr(own, each) for each in _AMOUNTS)
         is_wanted = values.rules != "EXAMPLE" and (
             is_asked_for or own.weight != 1 or name in pinned
         )

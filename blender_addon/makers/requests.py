@@ -5,30 +5,20 @@ import hashlib
 import json
 import math
 import random
-import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import bpy
 import numpy as np
 
+from ..fields import FIELDS
 from ..recipes import Values, applies
 from ..sidecar import client
 from ..sidecar.bridge import Message
+from ..sidecar.sentences import message_of
 from ..steps import QollapseError, Steps, T, sentence
 from . import files
-
-_FLAG = re.compile(r"(?<= )--[a-z-]+")
-_SETTINGS = {
-    "--no-ground": "Keep Edges > None",
-    "--no-blank-is-tile": "Blanks > Outside",
-    "--blank-is-tile": "Blanks > A Tile",
-    "--infer-pairs": "Infer Pairs",
-    "--pattern-size": "Pattern Size",
-    "--symmetry": "Symmetry",
-    "--tile-size": "Tile Size",
-}
-"""What a file's panel has for the flags that the sidecar's notes name."""
 
 
 def check_size(size: Sequence[int]) -> None:
@@ -77,7 +67,8 @@ def contents(
         "options": options,
     }
     full = {"model": source, "options": options | {"bank": base64.b64encode(bank).decode()}}
-    return (yield from with_model(lambda r: client.sample(r, values.count, start), request, full))
+    sample = partial(client.sample, count=values.count, start=start, fields=FIELDS[values.kind])
+    return (yield from with_model(sample, request, full))
 
 
 def unlike(values: Values, size: Sequence[int], tiles: Collection[str]) -> list[Message]:
@@ -93,19 +84,7 @@ def heed(values: Values, notes: Iterable[Message]) -> None:
     """Pass the sidecar's notes on. It marks those that tell of a poor result."""
     for note in notes:
         told = values.warnings if note.get("warning") else values.remarks
-        told.append(sentence(_without_flags(values, note["message"])))
-
-
-def _without_flags(values: Values, message: str) -> str:
-    """Advice that names a flag names the setting instead, or goes if there is none."""
-    settings = _SETTINGS if hasattr(values, "blanks") else {}
-    first, *rest = re.split(r"(?<=\.) ", message)
-    advice = [each for each in rest if settings.keys() >= set(_FLAG.findall(each))]
-    named = [
-        _FLAG.sub(lambda flag: settings[flag[0]], re.sub(r"(pass|give) --", "use --", each))
-        for each in advice
-    ]
-    return " ".join([first, *named])
+        told.append(sentence(message_of(note, FIELDS[values.kind])))
 
 
 def _backend(values: Values) -> tuple[str, bytes]:

@@ -1,6 +1,7 @@
 """Skylines, cities and files: each result is a mesh, which may have its buildings as children."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from .. import recipes
+from ..fields import FIELDS
 from ..geometry import blocks
 from ..geometry.grid import Grid
 from ..geometry.surface import EMPTY
@@ -139,11 +141,15 @@ def _solve(values: Values, to_world: Matrix, start: int = 0) -> Steps[_Solved]:
     from_file = values.kind == "FILE"
     yield from client.connect()
     source = (yield from files.source(values)) if from_file else {"preset": values.kind.lower()}
-    learned = yield from client.ask("Learn", {"model": source}, "Reading the model")
+    fields = FIELDS[values.kind]
+    learned = yield from client.ask("Learn", {"model": source}, "Reading the model", fields)
     palette, region = Palette(learned, values.kind == "SKYLINE"), _region(learned["model"], values)
     names = {tile["name"] for tile in learned["model"]["tiles"]}
     controls, site = {"unlike": requests.unlike(values, region.get("size", ()), names)}, None
-    if not from_file:
+    if from_file:
+        region["wrap"] = list(compress("xyz", values.wrap))
+        controls["mirror"] = list(compress("xyz", values.mirror))
+    else:
         site = yield from land.survey(values, _grid(values), to_world, np.zeros(3), values.size)
         controls["weightMaps"] = steering.weight_maps(
             values, palette.named("building"), int(bool(palette.named("ground"))), site.within

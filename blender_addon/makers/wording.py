@@ -91,6 +91,8 @@ def _advice(plan: Plan, values: Values, error: QollapseError) -> Iterator[str]:
         "Route": values.route or values.loop,
         "At Least": any(each.at_least for each in own),
         "At Most": any(each.at_most for each in own),
+        "Longest Run": any(each.longest_run for each in own),
+        "Separation": any(each.separation for each in own),
     }
     if asked := [name for name, value in settings.items() if value]:
         yield f"Try it without {' or '.join(asked)}."

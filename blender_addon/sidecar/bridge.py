@@ -8,13 +8,14 @@ import itertools
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..preferences import Endpoint
 from ..steps import QollapseError
 from .child import Child
+from .sentences import message_of
 
 Message = dict[str, Any]
 
@@ -23,8 +24,13 @@ _numbers = itertools.count()
 _worker: Child | None = None
 
 
-def call(endpoint: Endpoint, rpc: str, request: Message) -> Iterator[Message | None]:
-    """The call's responses, and None whenever there is none yet. Closing this cancels the call."""
+def call(
+    endpoint: Endpoint, rpc: str, request: Message, fields: Collection[str] = ()
+) -> Iterator[Message | None]:
+    """The call's responses, and None whenever there is none yet. Closing this cancels the call.
+
+    `fields` are the settings that a failure may advise the artist to change.
+    """
     worker = _running_worker()
     path = worker.folder / str(next(_numbers))
     order = {"rpc": rpc, "request": request, "endpoint": endpoint._asdict()}
@@ -32,7 +38,7 @@ def call(endpoint: Endpoint, rpc: str, request: Message) -> Iterator[Message | N
     try:
         with path.with_suffix(".replies").open("a+b") as replies:
             worker.tell(json.dumps(["call", str(path)]))
-            yield from _read_replies(worker, replies)
+            yield from _read_replies(worker, replies, fields)
     finally:
         worker.tell(json.dumps(["close", str(path)]))
 
@@ -55,7 +61,9 @@ def _running_worker() -> Child:
     return _worker
 
 
-def _read_replies(worker: Child, replies: BinaryIO) -> Iterator[Message | None]:
+def _read_replies(
+    worker: Child, replies: BinaryIO, fields: Collection[str]
+) -> Iterator[Message | None]:
     line = b""
     while True:
         line += replies.readline()
@@ -67,7 +75,7 @@ def _read_replies(worker: Child, replies: BinaryIO) -> Iterator[Message | None]:
         reply, line = json.loads(line), b""
         if failure := reply.get("failure"):
             facts = {name: failure[name] for name in ("at", "tiles", "details") if name in failure}
-            raise QollapseError(failure["message"], failure["kind"], **facts)
+            raise QollapseError(message_of(failure, fields), failure["kind"], **facts)
         if "response" not in reply:
             return
         yield reply["response"]

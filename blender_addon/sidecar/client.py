@@ -2,6 +2,7 @@
 
 import base64
 import time
+from collections.abc import Collection
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -47,9 +48,9 @@ def flattened(grid: np.ndarray) -> list:
     return grid[:, ::-1].ravel(order="F").tolist()
 
 
-def ask(rpc: str, request: Message, text: str) -> Steps[Message]:
+def ask(rpc: str, request: Message, text: str, fields: Collection[str] = ()) -> Steps[Message]:
     """A call with one response."""
-    with closing(bridge.call(process.current_endpoint(), rpc, request)) as responses:
+    with closing(bridge.call(process.current_endpoint(), rpc, request, fields)) as responses:
         while (response := next(responses)) is None:
             yield Progress(text, waiting=True)
     return response
@@ -102,12 +103,14 @@ def disconnect() -> None:
     state.ready, state.text = False, State.text
 
 
-def sample(request: Message, count: int, start: int = 0) -> Steps[list[Content]]:
+def sample(
+    request: Message, count: int, start: int, fields: Collection[str]
+) -> Steps[list[Content]]:
     """All the contents of one Sample call."""
     contents: list[Content] = []
     latest: Message = {}
     request = {**request, "count": count, "start": start, "progress": True}
-    with closing(bridge.call(process.current_endpoint(), "Sample", request)) as responses:
+    with closing(bridge.call(process.current_endpoint(), "Sample", request, fields)) as responses:
         for response in responses:
             if response is not None:
                 latest = response.get("progress", {})

@@ -43,16 +43,16 @@ _IN_NO_EDITOR = {
     ),
     "it is for the study of circuits": "conflict_qubit record_circuits reuse_qubits",
     "the editor's own shapes and axes say it": "periodic radius",
-    "no editor offers it yet": "mirror",
 }
 NO_SETTING = {
     "godot_addon/addons/**/*.gd": {
         "it is for Blender's meshes": "graph record_order site",
         "`learn` picks the subset or the level": "subset",
+        "a fill sends the tiles around it too, so the middle is not its region's": "mirror",
     },
     "blender_addon/**/*.py": {
         "it is for games": "body entities goal hazard headroom jump ladder mode platform play",
-        "Blender does not offer it yet": "biome_size max_runs separations wrap",
+        "it needs several samples, and Blender takes one example or one file": "biome_size",
     },
 }
 

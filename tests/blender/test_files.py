@@ -3,7 +3,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.blender.inside import attribute, bpy, in_blender, is_watertight, make, refusal, volume
+from tests.blender.inside import (
+    addon,
+    attribute,
+    bpy,
+    heights,
+    in_blender,
+    is_watertight,
+    make,
+    refusal,
+    volume,
+)
 
 
 def from_file(**arguments):
@@ -55,6 +65,36 @@ def test_the_reading_options_for_pairs_and_blanks_reach_the_sidecar(tmp_path):
     assert from_file(infer_pairs=True, blanks="OUTSIDE", edges="NONE", **rows)[0] == 18
     assert 0 < from_file(**rows)[0] < 18
     assert 0 < from_file(blanks="TILE", **rows)[0] < 18
+
+
+@in_blender
+def test_a_result_wraps_and_mirrors(tmp_path):
+    path = Path(tmp_path, "stripes.csv")
+    path.write_text("a,b,a,b\n" * 2)
+    stripes = {"filepath": str(path), "edges": "NONE", "seed": 1}
+    assert from_file(size=(6, 2, 1), wrap=(True, False, False), **stripes)[0] == 12
+    assert "wraps" in refusal("file", size=(5, 2, 1), wrap=(True, False, False), **stripes)
+    tiles = [{"name": "stone"}, {"name": "gap", "blank": True}]
+    path = write_model(tmp_path, tiles=tiles, rules=[{"tile": "stone"}, {"tile": "gap"}])
+    result = make("file", filepath=path, size=(9, 6, 1), mirror=(True, False, False), seed=1)
+    tops = heights(result, (9, 6))
+    assert (tops == tops[::-1]).all() and (tops != tops[:, ::-1]).any()
+
+
+@in_blender
+def test_advice_names_the_panels_settings_and_no_flag(tmp_path):
+    path = Path(tmp_path, "sample.csv")
+    path.write_text("water,Water\nwater,water\n")
+    assert refusal("file", filepath=str(path)).strip().endswith("Then spell them alike.")
+    path.write_text("a,b\nb,a\n")
+    told = refusal("file", filepath=str(path), infer_pairs=True, pattern_size=2)
+    assert "leave Infer Pairs out" in told
+    values = addon("recipes").stored(bpy.context.scene.qollapse, "FILE")
+    values.filepath = str(Path(__file__).parents[2] / "examples/cellar.tmx")
+    values.size = (30, 23, 1)
+    addon("steps").finish(addon("makers.voxels").make(values))
+    assert any(each.endswith("use Keep Edges > None.") for each in values.remarks), values.remarks
+    assert not any("--" in each or "{" in each for each in values.remarks), values.remarks
 
 
 @in_blender

@@ -1,4 +1,5 @@
 import math
+from itertools import combinations
 
 import numpy as np
 
@@ -96,6 +97,21 @@ def test_shares_counts_borders_and_connections_are_kept():
     lanes = cells_with(cells, "lane") | cells_with(cells, "bridge")
     assert reached(lanes, min(lanes)) == lanes
     assert "no module or socket" in refusal("modules", collection="village", border="moat")
+
+
+@in_blender
+def test_a_modules_longest_run_and_separation_are_kept():
+    kit = village()
+    grove, cottage = (kit.objects[name].qollapse_module for name in ("grove", "cottage"))
+    grove.weight, grove.longest_run = 50, 2
+    cottage.at_least, cottage.separation = 4, 6
+    cells = layout(fill(size=(14, 14, 1)).children)
+    groves = cells_with(cells, "grove")
+    assert len(groves) > 30
+    assert not any({(x + 1, y), (x + 2, y)} <= groves for x, y in groves)
+    assert not any({(x, y + 1), (x, y + 2)} <= groves for x, y in groves)
+    pairs = combinations(cells_with(cells, "cottage"), 2)
+    assert min(abs(a - c) + abs(b - d) for (a, b), (c, d) in pairs) >= 6
 
 
 def reached(cells, start):
