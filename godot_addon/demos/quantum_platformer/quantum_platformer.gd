@@ -8,7 +8,8 @@ extends Node2D
 ## A section was drawn.
 signal section_shown(content: QollapseContent)
 
-const BANK := preload("platformer.qbank")
+# Not preloaded, since Godot reads this script before the plugin that imports banks is enabled.
+const BANK := "res://demos/quantum_platformer/platformer.qbank"
 const SECTION := Vector2i(8, 10)
 const SECTIONS_AHEAD := 4
 const SECTIONS_KEPT := 12
@@ -25,7 +26,7 @@ var _sections := 0
 
 func _ready() -> void:
 	var request := {"model": "platformer", "region": {"size": [SECTION.x, SECTION.y]}}
-	_stream = _client.sample(request.merged({"method": "guided", "backend": BANK}))
+	_stream = _client.sample(request.merged({"method": "guided", "backend": load(BANK)}))
 	_stream.content_received.connect(_on_content_received)
 	_stream.finished.connect(func(outcome: QollapseOutcome) -> void: _status.text = outcome.message)
 

@@ -73,17 +73,21 @@ func test_the_examples_in_the_manual_run() -> void:
 	script.reload()
 	var level := added(script.new())
 	var fill := filler(meadow(), Rect2i(0, 0, 10, 10))
+	var drawn_level: PackedScene = load("res://demos/dungeon/dungeon.tscn")
 	var nodes := {
 		"Sample": fill.sample,
 		"Level": layer(null),
 		"Platforms": layer(load("res://demos/art/platformer.tres")),
 		"Fill": fill,
-		"Level1": added(load("res://demos/dungeon/dungeon.tscn").instantiate()),
-		"QollapseFill": added(QollapseFill.new()),
+		"Level1": added(drawn_level.instantiate()),
+		"Dungeon": added(drawn_level.instantiate()),
 		"Client": added(QollapseClient.new()),
 	}
-	nodes["QollapseFill"].sample = nodes["Level1"]
-	nodes["QollapseFill"].entity_root = nodes["Level1"]
+	var maker := added(QollapseFill.new())
+	maker.reparent(nodes["Dungeon"])
+	maker.name = "QollapseFill"
+	maker.sample = nodes["Dungeon"].get_node("Map")
+	maker.entity_root = nodes["Dungeon"]
 	for title: String in nodes:
 		nodes[title].reparent(level)
 		nodes[title].name = title

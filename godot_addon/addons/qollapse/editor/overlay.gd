@@ -73,10 +73,11 @@ func _draw_placed(active_tool: String) -> void:
 				_tint(groups[factor], _view.level, MORE if factor > 1 else LESS, strength)
 
 
-# Where the picked word is sketched, and the part of a stroke that is not yet resolved.
+# Where the picked word is sketched, and the part of a stroke that is not yet resolved. While
+# you paint, only the latter shows, since drawing a large sketch would slow the stroke down.
 func _draw_sketch() -> void:
 	var frame := _view.map._frame
-	var sketch := _view.filler.sketch
+	var sketch := {} if _session.is_sketching else _view.filler.sketch
 	var opacities := {}
 	for cell: Vector3i in sketch:
 		if sketch[cell] == _session.word and cell == frame.lift(frame.flatten(cell), _view.level):

@@ -181,7 +181,9 @@ func _refresh() -> void:
 func _show_options(filler: QollapseFill) -> void:
 	_candidates.refresh()
 	_levels.refresh()
-	_kinds.visible = _show_kinds.button_pressed and _session.node() and not _levels.visible
+	if _levels.visible:
+		_show_kinds.button_pressed = false
+	_kinds.visible = _show_kinds.button_pressed and _session.node()
 	if _kinds.visible:
 		_kinds.refresh()
 	for option: String in _options:

@@ -94,6 +94,9 @@ func _forward_3d_draw_over_viewport(canvas: Control) -> void:
 
 func _on_property_edited(_property: String) -> void:
 	_session.forget_candidates()
+	# A complaint about the settings is out of date now.
+	if _session.outcome and _session.outcome.kind == "bad-input":
+		_session.outcome = null
 	_session.changed.emit()
 
 

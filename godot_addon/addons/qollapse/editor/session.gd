@@ -26,6 +26,7 @@ var factor := 10.0
 var shows_unreachable := false
 # The cells of a stroke that wait for the sidecar.
 var wet := []
+var is_sketching := false
 var selection := Rect2i()
 var outcome: QollapseOutcome
 var _node: QollapseGenerator

@@ -6,7 +6,6 @@ var _waiting := {}
 var _word := ""
 var _changes := []
 var _before := {}
-var _is_dragging := false
 var _is_resolving := false
 
 
@@ -23,7 +22,7 @@ func begin(filler: QollapseFill, is_erasing: bool) -> void:
 	_word = "" if is_erasing else _session.word
 	_before = filler._state()
 	_changes = []
-	_is_dragging = true
+	_session.is_sketching = true
 
 
 func drag(places: Array[Vector2i], _rect: Rect2i) -> void:
@@ -35,7 +34,8 @@ func drag(places: Array[Vector2i], _rect: Rect2i) -> void:
 
 
 func finish() -> void:
-	_is_dragging = false
+	_session.is_sketching = false
+	_session.moved.emit()
 	if not _is_resolving and is_instance_valid(_filler):
 		_filler._learner.is_held = false
 		_session.record("Sketch", _filler, _changes, _before)
@@ -55,5 +55,5 @@ func _resolve() -> void:
 	_session.wet = []
 	_session.changed.emit()
 	_is_resolving = false
-	if not _is_dragging:
+	if not _session.is_sketching:
 		finish()
