@@ -99,8 +99,10 @@ def scale(_: int) -> None:
 
 
 def stroke(_: int) -> None:
-    print("| Model | Side | Median ms | Slowest ms |")
+    """The first stroke on a map sends and checks all of it."""
+    print("| Model | Side | First ms | Median of the others | Slowest |")
     cases = {name: (level_path(name), [str(t) for t in tiles]) for name, tiles in PAINTS.items()}
+    cases["mccaves"] = (level_path("mccaves"), ["1", "70"])
     cases["coast"] = ("coast", ["sea", "land"])
     with (
         running_sidecar(stderr=subprocess.DEVNULL) as sidecar,
@@ -122,7 +124,7 @@ def stroke(_: int) -> None:
                 started = time.perf_counter()
                 result = session.generate(model, size=size, seed=0, sketch=revised)
                 times.append(1000 * (time.perf_counter() - started))
-            row(f"{name} | {side}", [statistics.median(times), max(times)])
+            row(f"{name} | {side}", [times[0], statistics.median(times[1:]), max(times[1:])])
 
 
 def stacks(seeds: int) -> None:

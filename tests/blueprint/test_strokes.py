@@ -1,5 +1,8 @@
 """A stroke is solved in a window, and the whole map must be none the worse for it."""
 
+import time
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 import qollapse
 from qollapse.api.remote import Remote
 from qollapse.api.session import in_process
-from qollapse.engine.generation import contents
+from qollapse.engine import generation
 from qollapse.engine.jobs import job_of
 from qollapse.model.constraints.local import Ban, Border, Pin
 from qollapse.model.controls import Controls
@@ -153,7 +156,7 @@ def test_places_that_do_not_fit_the_kept_map_are_refused(places, paints):
         controls = Controls(sketch=qollapse.Sketch(SEA, SIZE, cells, revision))
         request = pb.GenerateRequest(model={"preset": "coast"}, region={"size": SIZE})
         fill(request.controls, controls)
-        return next(contents(job_of(request), Run()))
+        return next(generation.contents(job_of(request), Run()))
 
     canvas = solved(sketch.ravel(), qollapse.Revision(content, sketch.ravel(), "")).canvas
     assert canvas
@@ -179,9 +182,13 @@ def test_patterns_and_existing_tiles_hold_across_the_rim_of_a_window():
     assert found <= known
 
 
-def test_all_windows_share_one_time_limit():
-    run = Run()
-    with run.timed(0):
-        run.start_clock(60)
-        with pytest.raises(NotFoundError):
-            run.check()
+def test_all_windows_share_one_time_limit(monkeypatch):
+    (sketch, result), verified = sea(), generation.verified
+
+    def slow_and_refused(*arguments):
+        time.sleep(0.3)
+        return replace(verified(*arguments), valid=False)
+
+    monkeypatch.setattr(generation, "verified", slow_and_refused)
+    with pytest.raises(NotFoundError, match="in time"):
+        stroked(qollapse, sketch, result, 30, 30, time_limit=0.5)

@@ -8,7 +8,7 @@ from qollapse.wire.sentences import note_message
 from qollapse.wire.values import to_message
 
 
-def content_fields(content: Content) -> dict[str, Any]:
+def content_fields(content: Content) -> Any:
     """For protobuf's own code to build the message in place: streams make thousands a second."""
     return vars(content) | {
         "cells": content.cells.tolist(),

@@ -359,7 +359,8 @@ func _stray_paint(palette: _Palette, cells: Dictionary) -> QollapseOutcome:
 	var checked := {"": true}
 	for cell: Vector3i in cells:
 		var word: String = sketch.get(cell, "")
-		if not (word in checked or word in _learner.known()._terrains() or word in palette.words()):
+		var is_plain: bool = word in checked or word in palette.names
+		if not (is_plain or word in _learner.known()._terrains() or word in palette.words()):
 			var place: Variant = palette.map._frame.native(cell)
 			var why := 'Unknown tile "%s" in the sketch at %s. ' % [word, place]
 			var failure := QollapseOutcome._failure(why + palette.advice_on(word, _ERASE))
