@@ -106,5 +106,5 @@ def _windows(whole: Problem, unsettled: Bools) -> Iterator[tuple[Problem, Ints, 
         if 2 * len(cells) > topology.count:
             return
         inner = np.zeros(len(cells), bool)
-        inner[cells.searchsorted(topology.cropped(unsettled, margin)[1])] = True
+        inner[box.cropped(unsettled[cells], margin)[1]] = True
         yield whole.part(box, cells), cells, inner
