@@ -12,6 +12,8 @@ from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 
 _OTHER_PARITY = {"odd": "even", "even": "odd"}
+_FEWEST_HANGING = 3
+"""Cells on a side. Fewer may be the tip of a shape that the drawing was cropped to."""
 
 
 def why_blanks_count(sample: Sample, survey: Survey, allowed: Bools) -> str:
@@ -69,6 +71,22 @@ def open_sides(sample: Sample, survey: Survey, blank: int, side_view: bool) -> l
         if 0 < len(ending) < 0.8 * len(rows) and fill[ending].mean() < 0.5:
             sides.append(side)
     return sides
+
+
+def holds_up(sample: Sample, survey: Survey, blank: int, side: str) -> bool:
+    """Whether chains hang on that side, or pillars stand: a third of the tiles there go on that way
+    elsewhere, and never end.
+
+    A blank margin would teach that they may end in the air.
+    """
+    if side not in sample.lattice.directions:
+        return False
+    direction = sample.lattice.direction(side)
+    here, there, _ = survey.pairs[direction]
+    tiles, at_end = np.arange(len(survey.counts)), survey.at_end(direction)
+    at_end[blank] = 0
+    goes_on = np.isin(tiles, here[there >= 0]) & ~np.isin(tiles, here[there == blank])
+    return bool(at_end[goes_on].sum() >= max(_FEWEST_HANGING, at_end.sum() / 3))
 
 
 def with_margin(sample: Sample, blank: int, sides: Sequence[str], width: int) -> Sample:

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning import blanks, edges, turning
-from qollapse.learning.hanging import holds_up
 from qollapse.learning.layers import layered, uncut_edges
 from qollapse.learning.learner import learn, moves_of, without_unseen_tiles
 from qollapse.learning.pairs import damped_rules, seen_pairs
@@ -90,7 +89,7 @@ def _outlined(sample: Sample, settings: Settings) -> tuple[Sample, Survey, int |
     side_view = grounded or edges.is_side_view(sample, survey, blank)
     sides = blanks.open_sides(sample, survey, blank, side_view)
     if settings.hanging:
-        sides = [side for side in sides if not holds_up(sample, survey, blank, side)]
+        sides = [side for side in sides if not blanks.holds_up(sample, survey, blank, side)]
     if sides:
         sample = blanks.with_margin(sample, blank, sides, max(1, settings.pattern_size - 1))
         message = (

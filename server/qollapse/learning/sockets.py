@@ -32,7 +32,6 @@ class _Piece:
 
     tile: Tile
     sides: Sides
-    family: str
     counterparts: dict[str, str]
 
 
@@ -63,8 +62,7 @@ def expand(
     ruled = {rule.tile for rule in rules}
 
     def lacks_rule(tile: Tile) -> bool:
-        family = tile.variant.of if tile.variant else tile.name
-        return not has_patterns and tile.name not in ruled and family not in ruled
+        return not has_patterns and tile.name not in ruled and tile.family not in ruled
 
     deriving = any(tile.sockets and lacks_rule(tile) for tile in tiles)
     for number, tile in enumerate(tiles, 1):
@@ -135,7 +133,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
     """Variants count as one where their sockets agree and, on squares, their pictures too."""
     sides = _sides(tile, lattice)
     if not (tile.rotate or tile.mirror):
-        return [_Piece(tile, sides, tile.variant.of if tile.variant else tile.name, {})]
+        return [_Piece(tile, sides, {})]
     pixels = pixels_of(tile.image_data) if tile.image_data else None
 
     def looks(move: Move) -> tuple[Sides, bytes]:
@@ -163,7 +161,7 @@ def _variants(tile: Tile, lattice: Lattice) -> list[_Piece]:
             change: names.get(looks(move.then(other)), "")
             for change, other in counterpart_moves(lattice).items()
         }
-        pieces.append(_Piece(variant, key[0], tile.name, counterparts))
+        pieces.append(_Piece(variant, key[0], counterparts))
     return pieces
 
 

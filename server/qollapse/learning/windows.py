@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qollapse.learning.sample import Grid, Sample, distinct_values
-from qollapse.learning.symmetry import Move
+from qollapse.learning.symmetry import Move, full_turn
 from qollapse.model.arrays import OUTSIDE, Bools, Floats, Ints
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import Lattice, Offset, from_lattice, to_lattice
@@ -62,7 +62,7 @@ def tile_images(sample: Sample, move: Move) -> Ints:
     """What each tile becomes under a move."""
     images = np.arange(len(sample.tiles), dtype=np.int32)
     index = {tile.name: number for number, tile in enumerate(sample.tiles)}
-    turns = move.turns % (6 if sample.lattice.name == "hex" else 4)
+    turns = move.turns % full_turn(sample.lattice)
     for change in ["mirrored_x"] * move.mirrored + ["turned"] * turns:
         names = [getattr(tile.counterparts, change, "") for tile in sample.tiles]
         images = np.array([index.get(name, t) for t, name in enumerate(names)], np.int32)[images]

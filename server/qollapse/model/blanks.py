@@ -12,7 +12,6 @@ def blank_tiles(model: Model) -> list[str]:
         names.add("air")
 
     def is_blank(tile: Tile) -> bool:
-        family = tile.variant.of if tile.variant else tile.name
-        return tile.blank or tile.color[7:] == "00" or family in names
+        return tile.blank or tile.color[7:] == "00" or tile.family in names
 
     return [tile.name for tile in model.tiles if is_blank(tile)]

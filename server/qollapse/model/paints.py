@@ -44,9 +44,8 @@ def socket_name(socket: str) -> str:
 
 def is_empty(tile: Tile) -> bool:
     """Whether the tile shows nothing: air, a clear colour or a blank of a tile map."""
-    family = tile.variant.of if tile.variant else tile.name
     clear = tile.color[7:] == "00" and not tile.image_data
-    return tile.blank or clear or tile.reference == "-" or family.lower() in _EMPTY_NAMES
+    return tile.blank or clear or tile.reference == "-" or tile.family.lower() in _EMPTY_NAMES
 
 
 def check_wishes(model: Model, topology: Topology, controls: Controls) -> None:

@@ -68,6 +68,11 @@ class Tile:
     words: Sequence[str] = ()
     covers: Sequence[int] = ()
 
+    @property
+    def family(self) -> str:
+        """The name of the tile that it is a variant of, or else its own."""
+        return self.variant.of if self.variant else self.name
+
 
 @dataclass(frozen=True)
 class Neighbors:

@@ -46,7 +46,7 @@ def tile_colors(model: Model) -> list[str]:
     families: dict[str, str] = {}
     colors = []
     for tile, pixels in zip(model.tiles, tile_pixels(model), strict=True):
-        family = tile.variant.of if tile.variant else tile.name
+        family = tile.family
         if tile.color or pixels is not None:
             colors.append(tile.color if tile.color or pixels is None else mean_color(pixels))
         elif model.lattice == "cube" and family.lower() in _AIR:

@@ -36,7 +36,7 @@ def nearest_names(model: Model, colors: Pixels, thin: Bools) -> list[str]:
         nearest[nearer], best[nearer] = len(names), distance[nearer]
         names.append(name)
     own = {
-        rgba_of(tile.color): tile.variant.of if tile.variant else tile.name
+        rgba_of(tile.color): tile.family
         for tile in reversed(model.tiles)
         if tile.color and rgba_of(tile.color)[3]
     }
@@ -52,7 +52,7 @@ def _swatches(model: Model) -> tuple[list[str], Floats, Floats]:
     found = [(each.name, each.color, 0.0) for each in model.terrains if each.color]
     for number in np.flatnonzero(shown & areas if (shown & areas).any() else shown).tolist():
         tile = model.tiles[number]
-        name = tile.variant.of if tile.variant else tile.name
+        name = tile.family
         if tile.terrain is None or (name := tile.terrain.plain or ""):
             found.append((name, colors[number], np.log(weights.max() / weights[number])))
     if not found:

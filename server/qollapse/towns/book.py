@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.learning.kits.buildings import jobs
-from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import BadInputError
 from qollapse.model.kit import Building, Town
@@ -72,10 +71,10 @@ def _check(town: Town, tiles: int) -> None:
         raise BadInputError("the kit's town does not fit its tiles. Make the model again.")
 
 
-def beside(grid: np.ndarray, side: int, outside: object = 0) -> np.ndarray:
+def beside(grid: np.ndarray, side: int) -> np.ndarray:
     """What lies next to each cell in one of the six directions."""
     step = (*STEPS[side], 0) if side < 4 else (0, 0, 1 if side == 4 else -1)
-    padded = np.pad(grid, 1, constant_values=outside)  # type: ignore[call-overload]
+    padded = np.pad(grid, 1)
     window = (slice(1 + s, 1 + s + n) for s, n in zip(step, grid.shape, strict=False))
     return np.asarray(padded[tuple(window)])
 
@@ -90,13 +89,3 @@ def grown(marked: Bools) -> Bools:
     """[x, y]: by one column all round, corners included."""
     wide = marked | beside(marked, 0) | beside(marked, 2)
     return np.asarray(wide | beside(wide, 1) | beside(wide, 3))
-
-
-def parts(marked: Bools) -> Ints:
-    """The marked cells that touch get one number, from 1. The others get 0."""
-    numbers = np.arange(marked.size, dtype=np.int32).reshape(marked.shape)
-    sides = (0, 1, 4)[: marked.ndim]
-    ends = [np.array([numbers, beside(numbers, s)])[:, marked & beside(marked, s)] for s in sides]
-    labels = np.where(marked.ravel(), areas(marked.size, np.hstack(ends)), -1)
-    ranks = np.unique(np.append(labels, -1), return_inverse=True)[1][:-1]
-    return np.asarray(ranks.reshape(marked.shape), np.int32)

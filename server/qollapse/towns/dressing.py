@@ -4,13 +4,13 @@ import numpy as np
 from numpy.random import Generator
 
 from qollapse.learning.kits.buildings import jobs
+from qollapse.learning.sample import SQUARE
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import BadInputError
 from qollapse.model.kit import Building
-from qollapse.towns.book import FREE, Book, Plan, beside, parts, sides_of
+from qollapse.towns.book import FREE, Book, Plan, beside, sides_of
 from qollapse.towns.growing import STOREYS, grown_to, lengths, shape_at, storeys_of
-
-_DIRECTIONS = ("east", "north", "west", "south")
 
 
 def dressed(mass: Bools, room: Bools, book: Book, chance: Generator) -> Plan:
@@ -111,7 +111,7 @@ def _add_doors(
             house, sides = int(houses[x, y, z]), int(bare[x, y, z])
             model = models[house - 1]
             job = book.job(jobs.door(model.style, side, sides))
-            is_front = model.front == _DIRECTIONS[side]
+            is_front = model.front == SQUARE.directions[side]
             merit = (-z, leads_out[x, y], is_front, -sides.bit_count(), chance.random())
             if job != FREE and (house not in best or merit > best[house][0]):
                 best[house] = merit, (x, y, z), job

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qollapse.learning.kits.buildings import jobs
+from qollapse.learning.sample import SQUARE
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.kit import Building
 from qollapse.model.run import Run
@@ -14,7 +15,6 @@ from qollapse.towns.book import FREE, STEPS, Book, beside
 from qollapse.towns.growing import grown_to, lengths, shape_at
 from qollapse.towns.streets import ways
 
-_DIRECTIONS = ("east", "north", "west", "south")
 # Each size is this many times as likely as the next further from the example's.
 _FALL = 1.7
 # In storeys: how much the ground under a building may rise. The flat lots are taken first.
@@ -72,7 +72,7 @@ class _Builder:
     def line(self, streets: Bools, steepest: float, run: Run) -> None:
         """Go along each side of each street, and build wherever a building fits."""
         for side in self._chance.permutation(4).tolist():
-            own = [b for b in self._book.town.buildings if b.front in (_DIRECTIONS[side], "")]
+            own = [b for b in self._book.town.buildings if b.front in (SQUARE.directions[side], "")]
             for x, y in np.argwhere(beside(streets, side) & ~streets).tolist() if own else ():
                 run.check()
                 for attempt in range(_TRIES) if self.free[x, y] else ():

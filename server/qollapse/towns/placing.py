@@ -8,12 +8,14 @@ import numpy as np
 from numpy.random import Generator
 
 from qollapse.learning.kits.buildings import jobs
+from qollapse.learning.kits.meshes import turning
 from qollapse.learning.kits.sorting import LOOSE, WALLS
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Floats, Ints
 from qollapse.model.kit import Kit, PlacedPiece, StandIn
 from qollapse.model.problem import Problem
 from qollapse.model.tiles import Part
-from qollapse.towns.book import Book, Plan, beside, book_of, parts
+from qollapse.towns.book import Book, Plan, beside, book_of
 from qollapse.towns.planning import ground_of, upright
 
 # In storeys: a gap under a wall that no footing need close.
@@ -56,11 +58,8 @@ def placed(
 
 
 def _turned(shift: Sequence[float], part: Part, lattice: str) -> tuple[float, ...]:
-    if not any(shift):
-        return ()
-    angle = math.radians(part.turns * (60 if lattice == "hex" else 90) + part.angle)
-    (x, y, z), cos, sin = shift, math.cos(angle), math.sin(angle)
-    return x * cos - y * sin, x * sin + y * cos, z
+    degrees = part.turns * (60 if lattice == "hex" else 90) + part.angle
+    return tuple((shift @ turning(degrees)).tolist()) if any(shift) else ()
 
 
 class _Stand:
@@ -103,12 +102,10 @@ class _Stand:
         ground = np.broadcast_to(self._ground[..., None], grid.shape)
         counts = np.bincount(houses.ravel())
         levels = np.bincount(houses.ravel(), ground.ravel()) / counts.clip(1)
-        for side, (axis, sign) in (
-            enumerate(((0, 1), (1, -1), (0, -1), (1, 1))) if self._book else ()
-        ):
-            assert self._book is not None
-            at = np.nonzero(self._book.tiles(jobs.entrance(side))[grid])
-            levels[houses[at]] = ground[at] + sign * self._rises[axis][at[:2]] / 2
+        if self._book:
+            for side, (axis, sign) in enumerate(((0, 1), (1, -1), (0, -1), (1, 1))):
+                at = np.nonzero(self._book.tiles(jobs.entrance(side))[grid])
+                levels[houses[at]] = ground[at] + sign * self._rises[axis][at[:2]] / 2
         return np.asarray(levels)
 
 

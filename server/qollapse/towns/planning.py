@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qollapse.learning.kits.buildings import jobs
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Bools, Floats, indices
 from qollapse.model.controls import Controls
 from qollapse.model.errors import BadInputError
@@ -15,7 +16,7 @@ from qollapse.model.region import Region
 from qollapse.model.run import Run
 from qollapse.model.terms import Need, bans_for
 from qollapse.model.topology import size_text
-from qollapse.towns.book import FREE, Book, Plan, beside, grown, parts
+from qollapse.towns.book import FREE, Book, Plan, beside, grown
 from qollapse.towns.dressing import dressed
 from qollapse.towns.growing import grown_to, lengths, shape_at
 from qollapse.towns.layout import Land, laid_out
@@ -57,7 +58,8 @@ def planned(problem: Problem, book: Book, density: float, chance: Generator, run
     built = np.asarray((bound & _must_hold(problem, book.tiles(jobs.SOLID))).any(axis=2))
     # The solver completes what was pinned, and is left a column's room for that.
     taken = np.asarray(bound[..., 0] | grown(built))
-    heights = np.logical_and.accumulate(room & wanted, axis=2).sum(axis=2) * ~taken
+    grounded = np.logical_and.accumulate(room & wanted, axis=2)
+    heights = grounded.sum(axis=2) * ~taken
     if not bound.any() and (copy := _as_one_building(room & wanted, book, chance)):
         return copy
     assert problem.model.kit is not None
@@ -70,9 +72,7 @@ def planned(problem: Problem, book: Book, density: float, chance: Generator, run
         return _too_small(room & wanted, book, chance)
     found[bound] = FREE
     found[(found == FREE).all(axis=2) & ~taken] = book.air
-    return Plan(
-        found, room & (bound | np.logical_and.accumulate(room & wanted, axis=2) | taken[..., None])
-    )
+    return Plan(found, room & (bound | grounded | taken[..., None]))
 
 
 def as_request(

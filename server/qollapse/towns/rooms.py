@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from qollapse.learning.kits.buildings import jobs
-from qollapse.model.areas import areas
+from qollapse.model.areas import areas, parts
 from qollapse.model.arrays import Bools, Ints
-from qollapse.towns.book import FREE, STEPS, Book, parts
+from qollapse.towns.book import FREE, STEPS, Book
 
 Door = tuple[int, int, int]
 """A cell, and a direction in which its wall runs."""

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.kit import Town
-from qollapse.towns.book import beside, parts, sides_of
+from qollapse.towns.book import beside, sides_of
 
 Block = tuple[Ints, Ints]
 """Its first column, and the one past its last."""

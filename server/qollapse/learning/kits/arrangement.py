@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.fillings import turned_cells
 from qollapse.learning.kits.matching import Matching
 from qollapse.learning.kits.meshes import Placement
 from qollapse.learning.kits.pieces import Piece
+from qollapse.learning.symmetry import Move
 from qollapse.model.arrays import Floats
-from qollapse.model.errors import BadInputError, quote, unknown
 from qollapse.model.lattice import Offset
 
 # In cells. A copy further than this from the grid is a mistake.
@@ -45,16 +44,16 @@ class Copy(NamedTuple):
 
     def extent(self, cell: Cell) -> Floats:
         """The least and the greatest coordinates that it reaches."""
-        corners = np.array(list(itertools.product(*self.piece.mesh.shape.bounds.T)))
-        corners = (corners @ cell.turn(self.turns) + self.origin(cell)) @ np.linalg.inv(cell.steps)
-        return np.array([corners.min(axis=0), corners.max(axis=0)])
+        to_cells = np.linalg.inv(cell.steps)
+        return self.piece.mesh.shape.box(
+            cell.turn(self.turns) @ to_cells, self.origin(cell) @ to_cells
+        )
 
     def cells(self, cell: Cell, matching: Matching) -> list[Offset]:
         """The first one shows it."""
         if self.is_centred:
-            found = np.array(turned_cells(self.piece, self.turns, cell)) + np.floor(
-                self.place + 0.501
-            )
+            own = [Move(self.turns).offset(cell.lattice, each) for each in self.piece.cells]
+            found = own + np.floor(self.place + 0.501)
         elif is_prop(self.piece, matching):
             found = np.floor(self.place[None] + 0.501)
         else:
@@ -87,7 +86,7 @@ def arranged(
     copies = [_copy(each, named, cell, matching) for each in example]
     start = min(copies, key=lambda c: (is_prop(c.piece, matching), c.piece.role != "ground")).place
     copies = [
-        _snapped(copy._replace(place=copy.place - start), placement.name, cell, matching)
+        _snapped(copy._replace(place=copy.place - start), placement, cell, matching)
         for copy, placement in zip(copies, example, strict=True)
     ]
     walls = [copy.extent(cell) for copy in copies if is_wall(copy.piece, matching)]
@@ -100,19 +99,13 @@ def arranged(
 
 
 def _copy(placement: Placement, named: dict[str, Piece], cell: Cell, matching: Matching) -> Copy:
-    if placement.mesh not in named:
-        raise unknown("mesh in the example", placement.mesh, named)
     piece, turns = named[placement.mesh], placement.angle * cell.corners / 360
     # Halfway between two turns always counts as the lesser, as for a house on a hexagon.
     turns, askew = divmod(turns + 0.499, 1)
     askew = round((askew - 0.499) * 360 / cell.corners, 2)
     is_askew = abs(askew) > _ASKEW or (turns % 2 and not cell.can_turn)
     if is_askew and not is_prop(piece, matching):
-        raise BadInputError(
-            f"{quote(placement.name)} in the example is turned by {placement.angle:.4g}°, "
-            "so it does not fit the grid.",
-            details={"cause": "off-grid", "copy": placement.name},
-        )
+        raise placement.off_grid()
     middle = (cell.centre - piece.footprint.shift) @ cell.turn(round(turns)) + placement.position
     return Copy(
         piece,
@@ -122,18 +115,14 @@ def _copy(placement: Placement, named: dict[str, Piece], cell: Cell, matching: M
     )
 
 
-def _snapped(copy: Copy, name: str, cell: Cell, matching: Matching) -> Copy:
+def _snapped(copy: Copy, placement: Placement, cell: Cell, matching: Matching) -> Copy:
     parts = 2 if cell.corners == 4 else 1
     place = (copy.place * parts).round() / parts + 0
     strays = np.abs(copy.place - place)
     if is_prop(copy.piece, matching):
         return copy._replace(place=np.where(strays < 1e-3, place, copy.place.round(3)))
     if strays[:2].max() > _SLACK or (strays[2] > _SLACK and not cell.is_flat):
-        size = " × ".join(f"{side:.4g}" for side in cell.size[: cell.lattice.dimensions])
-        raise BadInputError(
-            f"{quote(name)} is off the grid, whose cells are {size}.",
-            details={"cause": "off-grid", "copy": name},
-        )
+        raise placement.off_grid(f"is off the grid, whose cells are {cell.size_text}.")
     if cell.is_flat and strays[2] > 1e-3:
         place[2] = round(copy.place[2], 3)
     return copy._replace(place=place)

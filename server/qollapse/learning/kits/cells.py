@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.learning.kits.meshes import Meshes, Shape
+from qollapse.learning.kits.meshes import Meshes, Shape, turning
 from qollapse.model.arrays import Floats
 from qollapse.model.errors import BadInputError
 from qollapse.model.lattice import Lattice, Offset, lattice_named
@@ -45,6 +45,10 @@ class Cell:
     def can_turn(self) -> bool:
         return math.isclose(self.size[0], self.size[1], rel_tol=1e-4)
 
+    @property
+    def size_text(self) -> str:
+        return " × ".join(f"{side:.4g}" for side in self.size[: self.lattice.dimensions])
+
     @cached_property
     def steps(self) -> Floats:
         """Its rows lead to the next cell along the lattice's x, y and z."""
@@ -52,10 +56,7 @@ class Cell:
         return np.asarray(np.array([self.normal(0), south, (0, 0, 1)]) * self.size[:, None])
 
     def turn(self, turns: float) -> Floats:
-        """The matrix that turns a row vector anticlockwise."""
-        angle = 2 * math.pi * turns / self.corners
-        cos, sin = round(math.cos(angle), 15), round(math.sin(angle), 15)
-        return np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)])
+        return turning(360 * turns / self.corners)
 
     def normal(self, direction: int) -> Floats:
         return np.asarray(self.turn(direction + self.angle * self.corners / 360)[0])
@@ -86,9 +87,9 @@ class _Guess(NamedTuple):
 def stacking_cell(kit: Meshes) -> Cell:
     """As high as it would be if the pieces stood on each other."""
     shapes = [mesh.shape for mesh in kit.meshes]
-    turning = not all(mesh.fixed for mesh in kit.meshes)
+    may_turn = not all(mesh.fixed for mesh in kit.meshes)
     reach = np.array([(_COMPASS.T @ s.corners.reshape(-1, 3)[:, :2].T).max(axis=1) for s in shapes])
-    guesses = Counter(_guesses(reach, kit, turning)).most_common(_MOST_GUESSES)
+    guesses = Counter(_guesses(reach, kit, may_turn)).most_common(_MOST_GUESSES)
     if not guesses:
         raise BadInputError("the meshes have no width, so their cell cannot be measured.")
     best = max((guess for guess, _ in guesses), key=lambda guess: _fit(guess, reach))
@@ -99,7 +100,7 @@ def stacking_cell(kit: Meshes) -> Cell:
         np.array([best.x, best.y, (low + high) / 2]),
         best.angle,
     )
-    if turning and not cell.can_turn:
+    if may_turn and not cell.can_turn:
         raise BadInputError(
             f"a cell is {best.width:g} by {best.depth:g}, so a turned mesh would not fit.",
             details={"cause": "oblong-cell"},
@@ -125,7 +126,7 @@ def _rounded(length: float, scale: float) -> float:
     return round(float(length), 4 - math.floor(math.log10(scale)))
 
 
-def _guesses(reach: Floats, kit: Meshes, turning: bool) -> Iterator[_Guess]:
+def _guesses(reach: Floats, kit: Meshes, may_turn: bool) -> Iterator[_Guess]:
     """Cells that some piece fills, or that end where it does and have their middle or a corner at
     its origin."""
     given_width, given_depth, _ = kit.cell_size
@@ -145,10 +146,10 @@ def _guesses(reach: Floats, kit: Meshes, turning: bool) -> Iterator[_Guess]:
                     found += [_Guess(6, angle, x, y, across, across) for x, y in ((0, 0), middle)]
         sizes = [(2 * abs(end),) * 2 for end in (east, north, west, south)]
         sizes += [(east + west,) * 2, (north + south,) * 2]
-        if not turning:
+        if not may_turn:
             sizes += [(east + west, north + south), (2 * max(east, west), 2 * max(north, south))]
         for width, depth in sizes if kit.lattice != "hex" else ():
-            if turning and bool(given_width) != bool(given_depth):
+            if may_turn and bool(given_width) != bool(given_depth):
                 width = depth = given_width or given_depth
             width, depth = given_width or width, given_depth or depth
             places = [(0.0, 0.0)]

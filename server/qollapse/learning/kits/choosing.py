@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from qollapse.learning.kits.arrangement import is_prop
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.matching import Matching
@@ -31,19 +29,16 @@ def loose_pieces(pieces: Sequence[Piece], matching: Matching, cell: Cell) -> dic
     since they would run across it with no purpose, and in a whole kit also pebbles, and ground that
     is like no other."""
     has_ways = cell.is_flat and _has_ways(pieces, matching)
-
-    having = Counter(
-        s for p in pieces for s in {matching.faces[side].socket for side in p.profiles}
-    )
+    having = Counter(s for p in pieces for s in set(matching.around(p)))
     is_whole = has_ways and len(pieces) >= _WHOLE
 
     def is_loose(piece: Piece) -> bool:
         kind = piece.mesh.kind
         if piece.role == "ground":
-            is_odd = all(having[matching.faces[side].socket] == 1 for side in piece.profiles)
+            is_odd = all(having[socket] == 1 for socket in matching.around(piece))
             return (is_odd and is_whole) or (kind == "stairs" and has_ways)
         if kind in ("building", "nature"):
-            return is_whole and np.ptp(piece.mesh.shape.bounds, axis=0).max() < THIN * cell.size[0]
+            return is_whole and piece.mesh.shape.size.max() < THIN * cell.size[0]
         if len(piece.mesh.shape.corners) == 1:  # A pocket of air.
             return False
         return has_ways or (kind == "prop" and is_prop(piece, matching))
@@ -83,8 +78,7 @@ def _has_ways(pieces: Sequence[Piece], matching: Matching, kind: str = "") -> bo
         for piece in pieces
         if piece.role == "ground"
         and (piece.mesh.kind == "road" or (not kind and piece.mesh.kind == "ground"))
-        and 1
-        < sum(not matching.faces[side].socket.plain for side in piece.profiles)
-        < len(piece.profiles)
+        and len({socket.plain for socket in matching.around(piece)}) == 2
+        and sum(not socket.plain for socket in matching.around(piece)) > 1
     ]
     return any(piece.mesh.kind == "road" for piece in ways) or len(ways) > 0.25 * len(pieces)

@@ -9,7 +9,7 @@ import numpy as np
 from qollapse.learning.kits.arrangement import Copy, arranged, is_prop, is_wall
 from qollapse.learning.kits.catalogue import Catalogue, Held, beside
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.fillings import Edge, Filling, fitting
+from qollapse.learning.kits.fillings import Filling, fitting_pairs
 from qollapse.learning.kits.matching import Matching
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
@@ -18,6 +18,7 @@ from qollapse.model.areas import areas
 from qollapse.model.arrays import OUTSIDE, Bools, Floats, Ints
 from qollapse.model.lattice import Offset
 from qollapse.model.limits import require_within
+from qollapse.model.topology import Topology
 
 # In cells: props that are no further apart belong together, as a chair and its table do.
 _NEAR = 0.15
@@ -90,10 +91,8 @@ def _turned(copy: Copy, turns: int, cell: Cell, matching: Matching) -> Copy:
 
 
 def is_one_area(chosen: Bools, cell: Cell) -> bool:
-    numbers = np.pad(np.where(chosen, chosen.cumsum().reshape(chosen.shape), 0), 1)
-    moved = [np.roll(numbers, step[::-1], (0, 1, 2)) for step in cell.lattice.offsets]
-    links = np.hstack([[numbers.ravel(), each.ravel()] for each in moved]).astype(np.int32)
-    return not areas(int(chosen.sum()), links[:, links.all(axis=0)] - 1).any()
+    links = Topology(cell.lattice, chosen.shape[::-1], chosen.ravel()).all_links()
+    return len(np.unique(areas(chosen.size, np.array(links))[chosen.ravel()])) < 2
 
 
 def _cells(copies: list[Copy], cell: Cell, matching: Matching) -> dict[Offset, list[Held]]:
@@ -106,7 +105,7 @@ def _cells(copies: list[Copy], cell: Cell, matching: Matching) -> dict[Offset, l
         return (
             copy.piece.role != "ground",
             is_loose,
-            -is_loose * np.ptp(copy.piece.mesh.shape.bounds, axis=0).prod(),
+            -is_loose * copy.piece.mesh.shape.size.prod(),
         )
 
     for copy in sorted(copies, key=rank):
@@ -153,13 +152,12 @@ def _widened(pairs: Bools, seen: Catalogue, cell: Cell) -> Bools:
         return np.asarray(pairs | (np.arange(6) >= 4)[:, None, None] & np.diag(between))
     same = (alike[:, None] == alike).astype(np.float32)
     allowed = same @ pairs @ same > 0
-    widened = allowed.copy()
+    widened, fits = allowed.copy(), fitting_pairs(found, cell)
     by_space = allowed[:, :, 0] & (alike > 0)
     for direction, own in enumerate(allowed):
         back = cell.lattice.opposite(direction)
-        sides: list[list[Edge]] = [[each.edges[d] for each in found] for d in (direction, back)]
         repeats = (same > 0) & ~(by_space[direction] | by_space[back])
         unmet = ~own.any(axis=1)[:, None] | ~own.any(axis=0)
-        widened[direction] |= fitting(*sides) & (repeats | unmet)
+        widened[direction] |= fits[direction] & (repeats | unmet)
     is_door = np.isin(np.arange(len(found)), seen.doors)
     return np.asarray(pairs | widened & ~(is_door[:, None] & is_door))

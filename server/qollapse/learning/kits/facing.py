@@ -30,17 +30,16 @@ def fronts_shown(found: Sequence[Filling], grid: Ints, cell: Cell) -> dict[Piece
     padded = np.pad(grid[0], 1, constant_values=-1)
     for y, x in np.argwhere(grid[0] > 0).tolist():
         filling = found[grid[0, y, x]]
-        own, piece = _sockets(filling), filling.piece
+        own, piece = filling.sockets, filling.piece
         if piece is None or piece.mesh.kind == "ground" or not all(each.plain for each in own):
             continue
         for direction, (dx, dy, _) in enumerate(cell.lattice.offsets):
             if (other := padded[y + 1 + dy, x + 1 + dx]) > 0:
                 side = (direction - filling.turns) % cell.corners
+                others = dict.fromkeys(found[other].sockets)
                 for key in (piece, piece.mesh.kind):
                     sides[key][side] += 1
-                    met[key].update(
-                        (side, each) for each in _sockets(found[other]) if each not in own
-                    )
+                    met[key].update((side, each) for each in others if each not in own)
     fronts = {}
     for piece in (key for key in sides if isinstance(key, Piece)):
         is_pooled = piece.mesh.kind == "building" and max(sides[piece].values()) < _ENOUGH
@@ -59,14 +58,14 @@ def facing_roads(found: list[Filling], cell: Cell) -> tuple[list[Filling], dict[
         socket
         for each in found
         if each.piece and each.piece.mesh.kind == "road"
-        for socket in _sockets(each)
+        for socket in dict.fromkeys(each.sockets)
         if not socket.plain
     )
     houses = {
         each.piece: None
         for each in found
         if each.piece and each.piece.mesh.kind == "building" and not each.piece.mesh.fixed
-        if len(each.piece.cells) == 1 and all(socket.plain for socket in _sockets(each))
+        if len(each.piece.cells) == 1 and all(socket.plain for socket in each.sockets)
     }
     if not roads or not houses:
         return found, {}
@@ -86,7 +85,7 @@ def faced(
 ) -> tuple[Bools, Bools]:
     """Both tables, with each front turned to what it faces, and none to the region's edge."""
     allowed, outermost = allowed.copy(), outermost.copy()
-    having = {s: np.array([s in _sockets(each) for each in found]) for _, s in fronts.values()}
+    having = {s: np.array([s in each.sockets for each in found]) for _, s in fronts.values()}
     for number, filling in enumerate(found):
         if filling.piece in fronts and filling.piece is not None:
             side, socket = fronts[filling.piece]
@@ -95,10 +94,6 @@ def faced(
             allowed[cell.lattice.opposite(direction), :, number] &= having[socket]
             outermost[direction, number] = False
     return allowed, outermost
-
-
-def _sockets(filling: Filling) -> list[Socket]:
-    return list(dict.fromkeys(edge.face.socket for edge in filling.edges))
 
 
 def _turned(filling: Filling, angle: float) -> Filling:

@@ -8,11 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.matching import Face, Matching
+from qollapse.learning.kits.matching import Face, Matching, Socket
 from qollapse.learning.kits.pieces import Piece, Side
-from qollapse.learning.symmetry import Move
 from qollapse.model.arrays import Bools, Floats
-from qollapse.model.lattice import Offset
 
 
 class Shown(NamedTuple):
@@ -41,6 +39,10 @@ class Filling:
     turns: int
     shown: Sequence[Shown]
     edges: Sequence[Edge]
+
+    @property
+    def sockets(self) -> list[Socket]:
+        return [edge.face.socket for edge in self.edges]
 
 
 def empty(cell: Cell, matching: Matching) -> Filling:
@@ -84,10 +86,6 @@ def combined(top: Edge, below: Edge, matching: Matching) -> Edge:
     return Edge(face, top.through, (*top.origins, *below.origins))
 
 
-def turned_cells(piece: Piece, turns: int, cell: Cell) -> list[Offset]:
-    return [Move(turns).offset(cell.lattice, each) for each in piece.cells]
-
-
 def fitting(first: Sequence[Edge], second: Sequence[Edge]) -> Bools:
     """[first, second]: whether the two sides fit when they face each other."""
     keys = list(dict.fromkeys(edge[:2] for edge in (*first, *second)))
@@ -124,13 +122,12 @@ def _of(piece: Piece, turns: int, cell: Cell, matching: Matching) -> Iterator[Fi
 
 def _floor(pieces: Sequence[Piece], matching: Matching) -> Piece | None:
     def is_plain(piece: Piece) -> bool:
-        sockets = {matching.faces[side].socket for side in piece.profiles}
+        sockets = set(matching.around(piece))
         return len(piece.cells) == len(sockets) == 1 and sockets.pop().plain
 
     def relief(piece: Piece) -> tuple[int, float]:
         """The commonest ground comes first, and of that the barest piece."""
-        socket = matching.faces[next(iter(piece.profiles))].socket
-        return -uses[socket], piece.mesh.shape.bounds[1, 2]
+        return -uses[matching.around(piece)[0]], piece.mesh.shape.bounds[1, 2]
 
     uses = Counter(face.socket for face in matching.faces.values())
     grounds = [each for each in pieces if each.role == "ground" and each.mesh.weight > 0]
@@ -148,3 +145,14 @@ def _stood_on(top: Filling, floor: Filling, cell: Cell, matching: Matching, alon
     lift = np.array([0, 0, (over - under) * is_sunk])
     shown = [each._replace(offset=each.offset + lift) for each in top.shown]
     return Filling(top.piece, top.turns, [*floor.shown, *shown], edges)
+
+
+def sides_of(found: Sequence[Filling]) -> list[Sequence[Edge]]:
+    """[direction][filling]"""
+    return list(zip(*(each.edges for each in found), strict=True))
+
+
+def fitting_pairs(found: Sequence[Filling], cell: Cell) -> Bools:
+    """[direction, filling, neighbour], by their sides alone."""
+    sides = sides_of(found)
+    return np.array([fitting(a, sides[cell.lattice.opposite(d)]) for d, a in enumerate(sides)])

@@ -81,6 +81,9 @@ class Matching:
     def sockets(self) -> list[Socket]:
         return list(dict.fromkeys(face.socket for face in self.faces.values()))
 
+    def around(self, piece: Piece) -> list[Socket]:
+        return [self.faces[side].socket for side in piece.profiles]
+
     def _is_level(self, side: Side) -> bool:
         return side.direction < self._cell.corners
 
@@ -133,7 +136,7 @@ class Matching:
         """A road as wide as its piece has ends that look plain. It is known by its straight piece,
         and by how few of its pieces have it all round."""
         rings = [
-            [self.faces[side].socket for side in piece.profiles]
+            self.around(piece)
             for piece in pieces
             if piece.role == "ground" and len(piece.profiles) == 4
         ]
@@ -193,7 +196,7 @@ class Matching:
         }
         groups = [[socket] for socket in levels]
         for piece in pieces:
-            own = {self.faces[side].socket for side in piece.profiles}
+            own = set(self.around(piece))
             if linked := [group for group in groups if own.intersection(group)]:
                 groups = [group for group in groups if group not in linked]
                 groups.append([socket for group in linked for socket in group])

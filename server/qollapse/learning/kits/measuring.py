@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qollapse.learning.kits.cells import stacking_cell
-from qollapse.learning.kits.meshes import Meshes, Placement, Shape
+from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.sorting import LARGE, LOOSE
 from qollapse.model.arrays import Floats
 
@@ -20,21 +20,13 @@ _MOST_COMPARED = 500
 _MAP = 4
 
 
-def box_of(shape: Shape, copy: Placement) -> Floats:
-    """The least and the greatest coordinates of a copy."""
-    cos, sin = np.cos(np.radians(copy.angle)), np.sin(np.radians(copy.angle))
-    turn = np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)])
-    middle, half = shape.bounds.mean(axis=0), np.ptp(shape.bounds, axis=0) / 2
-    return np.asarray(middle @ turn + copy.position + np.outer((-1, 1), half @ np.abs(turn)))
-
-
 def with_width(kit: Meshes) -> Meshes:
     """`kit` has only the example's meshes. Their own shapes are the first guess at the cell."""
     guess = stacking_cell(kit)
     if guess.corners == 6 or any(kit.cell_size[:2]) or not guess.can_turn:
         return kit
     shapes = {mesh.name: mesh.shape for mesh in kit.meshes}
-    spans = np.array([np.ptp(shapes[each.mesh].bounds, axis=0)[:2].max() for each in kit.example])
+    spans = np.array([shapes[each.mesh].size[:2].max() for each in kit.example])
     is_large = spans >= LARGE * np.quantile(spans, 0.75)
     usual = float(np.median(spans[is_large]))
     alike: dict[tuple[str, int], list[Floats]] = {}
@@ -60,7 +52,7 @@ def storey(kit: Meshes, width: float) -> float:
     """How far apart the pieces are that stand on each other, or 0 if none do."""
     meshes = {mesh.name: mesh for mesh in kit.meshes}
     copies = [each for each in kit.example if meshes[each.mesh].kind != "nature"]
-    boxes = np.array([box_of(meshes[each.mesh].shape, each) for each in copies]).reshape(-1, 2, 3)
+    boxes = np.array([each.box(meshes[each.mesh].shape) for each in copies]).reshape(-1, 2, 3)
     origins = np.array([each.position[2] for each in copies])
     is_loose = np.array([meshes[each.mesh].kind in LOOSE for each in copies])
     is_base = np.array([meshes[each.mesh].kind not in ("ground", "road") for each in copies])

@@ -1,5 +1,6 @@
 """A kit as an editor sends it, with z up and north along +y. protos/ explains each field."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +9,13 @@ import numpy as np
 
 from qollapse.learning.images import Pixels
 from qollapse.model.arrays import Floats, Ints
+from qollapse.model.errors import BadInputError, quote
+
+
+def turning(degrees: float) -> Floats:
+    """The matrix that turns a row vector anticlockwise."""
+    cos, sin = (round(each(math.radians(degrees)), 15) for each in (math.cos, math.sin))
+    return np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,19 @@ class Shape:
         """The least and the greatest x, y and z."""
         points = self.corners.reshape(-1, 3).T.copy()
         return np.array([points.min(axis=1), points.max(axis=1)])
+
+    @property
+    def size(self) -> Floats:
+        return np.asarray(self.bounds[1] - self.bounds[0])
+
+    @property
+    def middle(self) -> Floats:
+        return np.asarray(self.bounds.mean(axis=0))
+
+    def box(self, matrix: Floats, origin: Sequence[float] | Floats) -> Floats:
+        """Around its bounds, once they are turned and moved."""
+        half = self.size / 2 @ np.abs(matrix)
+        return np.asarray(self.middle @ matrix + origin + np.outer((-1, 1), half))
 
     def colors(self, triangles: Ints, blends: Floats) -> Floats:
         """The sRGB at points that are given as blends of their triangle's corners."""
@@ -74,6 +95,14 @@ class Placement:
     angle: float = 0.0
     name: str = ""
 
+    def box(self, shape: Shape) -> Floats:
+        return shape.box(turning(self.angle), self.position)
+
+    def off_grid(self, why: str = "") -> BadInputError:
+        turned = f"in the example is turned by {self.angle:.4g}°, so it does not fit the grid."
+        details = {"cause": "off-grid", "copy": self.name}
+        return BadInputError(f"{quote(self.name)} {why or turned}", details=details)
+
 
 @dataclass(frozen=True, eq=False)
 class Meshes:
@@ -90,6 +119,11 @@ class Meshes:
     one_per_cell: bool = False
     crowded: bool = False
     any_facing: bool = False
+
+    @property
+    def vacancy(self) -> float:
+        """The share of a town's lots, or of its rooms, that stay empty."""
+        return 1 - 1 / max(self.empty_weight or 1, 1)
 
     def told(self, vector: Floats) -> tuple[float, ...]:
         x, y, z = vector.tolist()

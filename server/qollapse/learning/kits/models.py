@@ -94,12 +94,12 @@ def _spare(
 ) -> list[Piece]:
     """What a small flat example may lack: the kit's bends and junctions of its walls and its roads,
     and the barest ground."""
-    heights = [np.ptp(p.mesh.shape.bounds[:, 2]) for p in pieces if p.mesh.kind == "wall"]
+    heights = [p.mesh.shape.size[2] for p in pieces if p.mesh.kind == "wall"]
     has_road = any(piece.mesh.kind == "road" for piece in pieces)
     taken = {piece.name for piece in pieces} | {e.mesh for own in stand_ins.values() for e in own}
     groups, found = {"", *(piece.mesh.group for piece in pieces)}, []
     for mesh in kit.meshes if cell.is_flat else ():
-        size = np.ptp(mesh.shape.bounds, axis=0)
+        size = mesh.shape.size
         is_wide = cell.size[0] / 2 < size[:2].min() and size[:2].max() < 1.3 * cell.size[0]
         if mesh.name in taken or not mesh.weight or mesh.group not in groups or not is_wide:
             continue
@@ -142,7 +142,7 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
 
     def network(way: Socket) -> Iterator[Connected]:
         """Tiles are joined more gently than sockets, and that is enough where ways keep apart."""
-        has_way = [way in (edge.face.socket for edge in each.edges) for each in rules.fillings]
+        has_way = [way in each.sockets for each in rules.fillings]
         yield Connected(list(itertools.compress(names, has_way[first:])))
         if (allowed & alongside(rules.fillings, way)).any():
             yield Connected(sockets=[sockets[way]])
@@ -174,7 +174,7 @@ def _from_pieces(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Mat
         region=Region(_SIZES[cell.lattice.dimensions]),
         version=FORMAT_VERSION,
         learned=Learned(samples) if samples else None,
-        notes=list(report.notes(kit, cell, pieces, matching)),
+        notes=list(report.notes(cell, pieces, matching)),
         kit=replace(described, town=rules.town),
     )
 

@@ -13,7 +13,7 @@ import numpy as np
 from qollapse.learning.kits.meshes import Shape
 from qollapse.learning.kits.sections import Section, first_faces, section
 from qollapse.learning.kits.skylines import SAME_COLOR
-from qollapse.model.areas import areas
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Bools, Floats
 
 _PIXELS = 48
@@ -127,10 +127,8 @@ def outline(shape: Shape, corners: Floats, level: bool, from_below: bool = False
 
 def _buried(lines: Bools, votes: Floats) -> Bools:
     """The areas between the lines from which the probes mostly see the backs of faces."""
-    pixels = np.arange(lines.size, dtype=np.int32).reshape(lines.shape)
-    links = np.hstack([[each[1:].ravel(), each[:-1].ravel()] for each in (pixels, pixels.T)])
-    area = areas(lines.size, links[:, ~lines.ravel()[links].any(axis=0)]).reshape(lines.shape)
-    return np.asarray(np.bincount(area[*_PROBES.T], votes, lines.size)[area] > 0)
+    area = parts(~lines)
+    return np.asarray(np.bincount(area[*_PROBES.T], votes, area.max() + 1)[area] > 0)
 
 
 def _drawn(cut: Section) -> tuple[Bools, Bools]:

@@ -98,7 +98,7 @@ def _stacks(blocks: list[Piece], cell: Cell, flat: Cell, kit: Meshes) -> bool:
             ending += any(each.is_plain for each in (*top, *bottom))
     if ending >= _LEAST_ENDS * len(blocks):
         return True
-    heights = [np.ptp(m.shape.bounds[:, 2]) for m in kit.meshes if ground_piece(m, flat, kit)]
+    heights = [m.shape.size[2] for m in kit.meshes if ground_piece(m, flat, kit)]
     if heights:
         return whole and bool(min(heights) > cell.size[0] / 4 and cell.size[2] > 0.7 * cell.size[0])
     level = (each for piece in blocks for side, each in piece.profiles.items() if side[2] < 4)
@@ -184,7 +184,7 @@ def _on_plain_ground(profiles: dict[Side, Profile]) -> dict[Side, Profile]:
 
 
 def _quarters(shape: Shape, cell: Cell) -> list[Floats]:
-    size, middle = np.ptp(shape.bounds, axis=0), shape.bounds.mean(axis=0)
+    size, middle = shape.size, shape.middle
     is_half = cell.corners == 4 and np.abs(size[:2] / cell.size[:2] - 0.5).max() < 0.01
     if not is_half or size[2] > size[0] / 4 or coverage(shape, middle[:2], 1.4 * size[:2]) < 1:
         return []

@@ -126,16 +126,15 @@ def with_every_piece(
 
 
 def cell_note(cell: Cell) -> Note:
-    size = " × ".join(f"{side:.4g}" for side in cell.size[: cell.lattice.dimensions])
     grid = {
-        "square": f"one layer of cells of {size}",
+        "square": f"one layer of cells of {cell.size_text}",
         "hex": f"one layer of hexagons, {cell.size[0]:.4g} across",
-        "cube": f"cells of {size} that stack",
+        "cube": f"cells of {cell.size_text} that stack",
     }[cell.lattice.name]
     return Note("cell", f"the kit has {grid}.", details={"lattice": cell.lattice.name})
 
 
-def notes(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
+def notes(cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Iterator[Note]:
     """The cell, and the pieces that do not conform to it."""
     yield cell_note(cell)
     placed = [piece for piece in pieces if piece.cells]

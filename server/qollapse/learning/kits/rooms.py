@@ -14,14 +14,14 @@ from qollapse.learning.kits.arrangement import Copy, is_prop, is_wall
 from qollapse.learning.kits.buildings import jobs
 from qollapse.learning.kits.catalogue import Catalogue, Held
 from qollapse.learning.kits.cells import Cell
-from qollapse.learning.kits.fillings import edges_of, fitting
+from qollapse.learning.kits.fillings import edges_of, fitting_pairs
+from qollapse.learning.kits.footprints import HOME
 from qollapse.learning.kits.matching import Matching
 from qollapse.learning.kits.pieces import Piece
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.kit import TileKind
 from qollapse.model.lattice import Offset
 
-_HOME = (0, 0, 0)
 # Anticlockwise from the north-east, with y running south.
 _CORNERS = ((0.5, -0.5), (-0.5, -0.5), (-0.5, 0.5), (0.5, 0.5))
 # Each further floor multiplies the tiles. The rarer ones stay as the example shows them.
@@ -48,9 +48,8 @@ class _Walls(NamedTuple):
         for count in range(5):
             for chosen in sorted(itertools.combinations(fitting, count), key=_arms):
                 if doors | int(np.bitwise_or.reduce([0, *chosen])) == walls:
-                    return [self.plain[sides] for sides in chosen] + [
-                        self.doors[doors] for _ in range(doors > 0)
-                    ]
+                    plain = [self.plain[sides] for sides in chosen]
+                    return [*plain, self.doors[doors]] if doors else plain
         return None
 
 
@@ -78,7 +77,7 @@ def rooms_of(
     for corners, sides, doors in _cells(len(floors), walls):
         copies = [*_floors(corners, floors), *(walls.around(sides, doors) or ())]
         bare = tuple(not (corners[side] or corners[side - 1]) for side in range(4))
-        number = seen.add(_HOME, [Held(c, c.cells(cell, matching)) for c in copies], bare)
+        number = seen.add(HOME, [Held(c, c.cells(cell, matching)) for c in copies], bare)
         floored = sum(bool(each) << corner for corner, each in enumerate(corners))
         keys.setdefault(jobs.room(sides, floored, doors), {})[_key(number, seen)] = None
         shapes[_key(number, seen)] = sides, floored
@@ -125,9 +124,7 @@ def _walls(owned: list[Held], pieces: Sequence[Piece], cell: Cell, matching: Mat
             sides = sum(1 << side for side in ends(turned))
             sides *= sides.bit_count() > 1
         else:
-            steps = [
-                step for step in cell.lattice.offsets if sorted([step, _HOME]) == sorted(cells)
-            ]
+            steps = [step for step in cell.lattice.offsets if sorted([step, HOME]) == sorted(cells)]
             sides = sum(1 << cell.lattice.offsets.index(step) for step in steps)
         if sides:
             (found.doors if copy.piece.is_door else found.plain).setdefault(sides, turned)
@@ -182,13 +179,12 @@ def _room_sides(view: Mapping[Offset, list[Held]], matching: Matching) -> tuple[
 def _allowed(seen: Catalogue, walls: Ints, floors: Ints, cell: Cell) -> Bools:
     """Sides fit by their sockets, and a bare one only fits another. No room is so narrow that it
     has no cell of its own, since no door would then have to lead to it."""
-    bare, sides = np.array(seen.bare).T, list(zip(*(f.edges for f in seen.fillings), strict=True))
-    found = []
-    for direction in range(4):
+    bare, found = np.array(seen.bare).T, fitting_pairs(seen.fillings, cell)
+    for direction, fits in enumerate(found):
         back = cell.lattice.opposite(direction)
-        fits = fitting(sides[direction], sides[back]) & ~bare[direction][:, None] & ~bare[back]
+        fits &= ~bare[direction][:, None] & ~bare[back]
         for across, corner in (((direction + 1) % 4, direction), (direction - 1, direction - 1)):
             has_wall = walls >> across % 4 & 1 > 0
             fits &= ~((has_wall & (floors >> corner % 4 & 1 > 0))[:, None] & has_wall)
-        found.append(fits | (bare[direction][:, None] & bare[back]))
-    return np.array(found)
+        fits |= bare[direction][:, None] & bare[back]
+    return found

@@ -9,7 +9,14 @@ import numpy as np
 from qollapse.learning.kits.cells import Cell
 from qollapse.learning.kits.example import is_one_area, lesson, pairs_in
 from qollapse.learning.kits.facing import faced, facing_roads, fronts_shown
-from qollapse.learning.kits.fillings import Edge, Filling, empty, fillings, fitting
+from qollapse.learning.kits.fillings import (
+    Filling,
+    empty,
+    fillings,
+    fitting,
+    fitting_pairs,
+    sides_of,
+)
 from qollapse.learning.kits.matching import SOLID, Matching, Socket
 from qollapse.learning.kits.meshes import Meshes
 from qollapse.learning.kits.pieces import Piece
@@ -59,8 +66,7 @@ def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matchin
     found = [empty(cell, matching), *fillings(cell, pieces, matching, kit.one_per_cell)]
     if len(found) == 1:
         raise BadInputError("every mesh is far too large for the cell.")
-    sides = _sides(found)
-    allowed = np.array([fitting(a, sides[cell.lattice.opposite(d)]) for d, a in enumerate(sides)])
+    allowed = fitting_pairs(found, cell)
     has_ground = any(piece.role == "ground" for piece in pieces)
     factors, shares = _earth_and_sky(found, cell, matching), {}
     masses = {piece.name: piece.mesh.weight for piece in pieces}
@@ -76,7 +82,7 @@ def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matchin
     ending = allowed[:, :, 0]
     if has_ground and not kit.crowded:
         allowed = spaced(allowed, found, weights > 0)
-    outermost = _whole(sides)
+    outermost = _whole(found)
     if has_ground and not (kit.one_per_cell or kit.any_facing):
         found, fronts = facing_roads(found, cell)
         allowed, outermost = faced(allowed, outermost, found, fronts, cell)
@@ -86,7 +92,7 @@ def by_sides(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matchin
 def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Matching) -> Rules:
     """A filling weighs as much as it occurs, times the weights of its meshes."""
     found, grids, allowed, is_enclosed, passable, rooms = lesson(kit, cell, pieces, matching)
-    counts, sides = _counts(grids, len(found)), _sides(found)
+    counts = _counts(grids, len(found))
     own = [np.prod([shown.piece.mesh.weight for shown in each.shown]) for each in found]
     weights = np.array(own, np.float64) * np.maximum(counts, _UNSEEN)
     weights[0] = 0
@@ -96,14 +102,14 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
         weights[0] = average * (1 if kit.empty_weight is None else kit.empty_weight)
         ending = allowed[:, :, 0]
     else:
-        ending = np.array([fitting(side, side[:1])[:, 0] for side in sides])
-    outermost = ending if is_enclosed else _whole(sides)
+        ending = np.array([fitting(side, side[:1])[:, 0] for side in sides_of(found)])
+    outermost = ending if is_enclosed else _whole(found)
     if not cell.is_flat:
         outermost[-1] = _counts([grid[0] for grid in grids], len(found)) > 0
     rules = Rules(found, allowed, weights, ending, outermost, joined=passable)
     if rooms:
-        vacancy = 1 - 1 / max(kit.empty_weight or 1, 1)
-        return replace(rules, town=Town((), rooms.kinds, room_sides=rooms.sides, vacancy=vacancy))
+        town = Town((), rooms.kinds, room_sides=rooms.sides, vacancy=kit.vacancy)
+        return replace(rules, town=town)
     if cell.is_flat and not is_enclosed:
         fronts = {} if kit.any_facing else fronts_shown(found, grids[0], cell)
         ways = _joined_roads(found, grids[0], cell)
@@ -119,7 +125,7 @@ def by_example(kit: Meshes, cell: Cell, pieces: Sequence[Piece], matching: Match
 
 
 def _has_junction(found: Sequence[Filling], way: Socket) -> bool:
-    return any(sum(edge.face.socket is way for edge in each.edges) > 2 for each in found)
+    return any(each.sockets.count(way) > 2 for each in found)
 
 
 def _as_network(
@@ -127,7 +133,7 @@ def _as_network(
 ) -> Rules:
     """One street says what lines a street, and nothing of a map. So the kit's other pieces of that
     road join it, and all meet by their sides."""
-    known = {edge.face.socket for each in rules.fillings[1:] for edge in each.edges}
+    known = {socket for each in rules.fillings[1:] for socket in each.sockets}
     shown = {own.piece for each in rules.fillings for own in each.shown}
     has_lawn = any(e.piece and e.piece.mesh.kind == "ground" for e in rules.fillings)
     spare = [
@@ -136,37 +142,32 @@ def _as_network(
         if piece not in shown
         and piece.role == "ground"
         and (piece.mesh.kind == "road" or not has_lawn)
-        if known.issuperset(matching.faces[side].socket for side in piece.profiles)
+        if known.issuperset(matching.around(piece))
     ]
     more = fillings(cell, spare, matching, alone=True)
-    found, sides = [*rules.fillings, *more], _sides([*rules.fillings, *more])
+    found = [*rules.fillings, *more]
     weights = np.append(rules.weights, np.full(len(more), _SPARE * rules.weights[1:].mean()))
-    allowed = np.array([fitting(a, sides[cell.lattice.opposite(d)]) for d, a in enumerate(sides)])
-    roads = [n for n, each in enumerate(found) if way in (edge.face.socket for edge in each.edges)]
+    allowed = fitting_pairs(found, cell)
+    roads = [n for n, each in enumerate(found) if way in each.sockets]
     ending = allowed[:, :, 0]
     allowed = allowed if kit.crowded else spaced(allowed, found, weights > 0)
-    return Rules(found, allowed, weights, ending, _whole(sides), roads=roads)
+    return Rules(found, allowed, weights, ending, _whole(found), roads=roads)
 
 
 def _joined_roads(found: Sequence[Filling], grid: Ints, cell: Cell) -> list[Socket]:
     """Those that are one network in the example."""
     roads = [each for each in found if any(s.piece.mesh.kind == "road" for s in each.shown)]
-    sockets = dict.fromkeys(e.face.socket for each in roads for e in each.edges)
+    sockets = dict.fromkeys(socket for each in roads for socket in each.sockets)
     having = {
-        socket: [n for n, each in enumerate(found) if socket in (e.face.socket for e in each.edges)]
+        socket: [n for n, each in enumerate(found) if socket in each.sockets]
         for socket in sockets
         if not socket.plain and socket.period == 1
     }
     return [socket for socket, own in having.items() if is_one_area(np.isin(grid, own), cell)]
 
 
-def _sides(found: Sequence[Filling]) -> list[Sequence[Edge]]:
-    """[direction][filling]"""
-    return list(zip(*(each.edges for each in found), strict=True))
-
-
-def _whole(sides: list[Sequence[Edge]]) -> Bools:
-    return np.array([[edge.through is None for edge in side] for side in sides])
+def _whole(found: Sequence[Filling]) -> Bools:
+    return np.array([[edge.through is None for edge in side] for side in sides_of(found)])
 
 
 def _counts(grids: Sequence[Ints], fillings: int) -> Ints:

@@ -33,7 +33,7 @@ class Scan:
         self._normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         areas = np.linalg.norm(self._normals, axis=1) / 2 + 1e-30
         self._normals /= 2 * areas[:, None]
-        extent = max(float(np.ptp(shape.bounds, axis=0).max()), 1e-12)
+        extent = max(float(shape.size.max()), 1e-12)
         count = int(np.clip(areas.sum() / extent**2 * _DENSITY, _FEWEST, _MOST))
         ends = areas.cumsum()
         self._triangles = np.searchsorted(ends, (np.arange(count) + 0.5) / count * ends[-1])
@@ -118,4 +118,4 @@ def looks(shape: Shape, middle: Floats, size: Floats) -> list[Look]:
 @kept
 def own_looks(shape: Shape) -> list[Look]:
     """In the box of its own bounds."""
-    return looks(shape, shape.bounds.mean(axis=0), np.ptp(shape.bounds, axis=0))
+    return looks(shape, shape.middle, shape.size)

@@ -36,11 +36,11 @@ _OVERHANG, _RARE = 0.15, 0.15
 def fair_shares(pieces: Sequence[Piece], cell: Cell, matching: Matching) -> dict[str, float]:
     """By name. Each is multiplied by its mesh's weight, and they sum to about 1."""
     pieces = [piece for piece in pieces if piece.cells and piece.mesh.weight > 0]
-    uses = Counter(matching.faces[side].socket for piece in pieces for side in piece.profiles)
+    uses = Counter(socket for piece in pieces for socket in matching.around(piece))
     families: dict[Socket, list[Piece]] = defaultdict(list)
     for piece in pieces:
-        sockets = [matching.faces[side].socket for side in piece.profiles]
-        families[min(sockets, key=lambda each: (each.plain, uses[each]))].append(piece)
+        rarest = min(matching.around(piece), key=lambda each: (each.plain, uses[each]))
+        families[rarest].append(piece)
     ways = {way: float(len(own)) for way, own in families.items() if not way.plain}
     plains = {each: float(uses[each]) for each in families if each.plain}
     space = matching.empty[True].socket
@@ -79,10 +79,7 @@ def _parted(masses: Mapping[K, float], whole: float) -> dict[K, float]:
 
 def _pattern(piece: Piece, matching: Matching) -> Hashable:
     """The same for pieces whose ways run alike, however they are turned."""
-    ways = [
-        None if socket.plain else socket
-        for socket in (matching.faces[side].socket for side in piece.profiles)
-    ]
+    ways = [None if socket.plain else socket for socket in matching.around(piece)]
     return frozenset(tuple(ways[turns:] + ways[:turns]) for turns in range(len(ways)))
 
 

@@ -74,7 +74,7 @@ def other_themes(meshes: list[Mesh]) -> set[str]:
 
 
 def _kind(shape: Shape, named: str, width: float, names_openings: bool) -> str:
-    size = np.ptp(shape.bounds, axis=0) / width
+    size = shape.size / width
     if named in LOOSE:
         return named
     if size[:2].max() < LARGE:
@@ -98,7 +98,7 @@ def _kind(shape: Shape, named: str, width: float, names_openings: bool) -> str:
 
 @kept
 def openings(shape: Shape) -> Openings:
-    size = np.ptp(shape.bounds, axis=0)
+    size = shape.size
     detail, doors = np.zeros(TOP), []
     for direction, side in enumerate(own_looks(shape)[:TOP]):
         if size[1 - direction % 2] < size[:2].max() / 2:

@@ -17,7 +17,7 @@ def spaced(allowed: Bools, found: Sequence[Filling], usable: Bools) -> Bools:
     `allowed` is [direction, filling, neighbour].
     """
     allowed, half = allowed.copy(), len(allowed) // 2
-    sockets = np.array([[edge.face.socket for edge in each.edges] for each in found], object).T
+    sockets = np.array([each.sockets for each in found], object).T
     single = np.array([all(edge.through is None for edge in each.edges) for each in found])
     is_open = np.array([[not socket.plain for socket in side] for side in sockets])
     ground = usable & ~is_open.any(axis=0)

@@ -47,7 +47,7 @@ def named_tiles(labels: Sequence[Label], cell: Cell) -> list[Tile]:
 def paired_rules(tiles: Sequence[Tile], allowed: Bools, weights: Floats, cell: Cell) -> list[Rule]:
     """`allowed` is [direction, tile, neighbour]. Where every turn of a mesh is allowed, the mesh is
     named once, which keeps the model of a large kit small."""
-    families = [tile.variant.of if tile.variant else tile.name for tile in tiles]
+    families = [tile.family for tile in tiles]
     names, family_of = np.unique(families, return_inverse=True)
     is_plain = ~np.isin(names, [tile.name for tile in tiles])
     lists: dict[bytes, list[str]] = {}

@@ -124,7 +124,7 @@ def _match(
         return None
     if not sides[0] and kind not in LOOSE:
         return _alike(original.shape, other.shape, width, shut=True)
-    apart = np.abs(original.shape.bounds.mean(axis=0) - other.shape.bounds.mean(axis=0)) / width
+    apart = np.abs(original.shape.middle - other.shape.middle) / width
     if not sides[0] and (apart > sizes.max(axis=0) / 3).any():
         return None
     if (
@@ -138,7 +138,7 @@ def _match(
 @kept
 def _ground_sides(mesh: Mesh, cell: Cell, kit: Meshes) -> list[Skyline]:
     """None unless it is ground of one whole cell."""
-    if np.ptp(mesh.shape.bounds, axis=0)[:2].min() < 0.9 * cell.size[0]:
+    if mesh.shape.size[:2].min() < 0.9 * cell.size[0]:
         return []
     piece = ground_piece(mesh, cell, kit)
     profiles = piece.profiles.values() if piece and len(piece.cells) == 1 else ()
@@ -159,14 +159,14 @@ def _frame(shape: Shape) -> list[Look]:
 
 def _framed(shape: Shape, original: Shape, shift: Floats) -> list[Look]:
     """In a cube around the original."""
-    side = np.ptp(original.bounds, axis=0).max()
-    return looks(shape, original.bounds.mean(axis=0) - shift, np.full(3, side))
+    side = original.size.max()
+    return looks(shape, original.middle - shift, np.full(3, side))
 
 
 def _alike(original: Shape, other: Shape, width: float, shut: bool) -> Match | None:
     """They fill the same space and end alike. Between their rims they may differ, but a variant has
     no larger hole. Unless it need only be as `shut`, it has no smaller one either."""
-    apart = np.abs(np.ptp(original.bounds, axis=0) - np.ptp(other.bounds, axis=0)) / width
+    apart = np.abs(original.size - other.size) / width
     if (apart > (_SILL, _SILL, _RIM)).any():
         return None
     shift, shared, seen = _shift(original, other, width), 0.0, 0
@@ -208,7 +208,7 @@ def _lacking(shape: Shape, other: Shape) -> float:
 @kept
 def _palette(shape: Shape) -> Floats:
     """Some colours of what is seen of it, as many from each side as that is large."""
-    x, y, z = np.ptp(shape.bounds, axis=0) + 1e-9
+    x, y, z = shape.size + 1e-9
     sides = own_looks(shape)
     areas = np.concatenate(
         [

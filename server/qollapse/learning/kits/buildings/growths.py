@@ -1,6 +1,7 @@
 """Which slices of a building can be repeated, so that it grows and stays closed."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from qollapse.model.lattice import Offset
 
 Slice = dict[tuple[int, ...], Unit]
 
-# The direction in which each axis runs.
-_ONWARD = (0, 3, 4)
+# The direction in which each level axis runs.
+_ONWARD = (0, 3)
 # A piece may be this many cells long and still repeat.
 _LONGEST = 3
 
@@ -24,17 +25,17 @@ def growths(house: House, size: Offset, gauge: Gauge) -> Iterator[Growth]:
         slices: list[Slice] = [{} for _ in range(length)]
         for at, unit in house.items():
             slices[at[axis]][at[:axis] + at[axis + 1 :]] = unit
-        fits = _storey_repeats if axis == 2 else _run_repeats
+        fits = _storey_repeats if axis == 2 else partial(_run_repeats, onward=_ONWARD[axis])
         found: list[Growth] = []
         for period in range(1, _LONGEST + 1):
             for first in range(1, length - period):
                 last = first + period - 1
                 is_free = all(last < each.first or each.last < first for each in found)
-                if is_free and fits(slices[first], slices[last], axis, gauge):
+                if is_free and fits(slices[first], slices[last], gauge):
                     run = (unit for own in slices[first : last + 1] for unit in own.values())
                     found.append(Growth(axis, first, last, not any(map(gauge.doors, run))))
         ends = sorted({0} if axis == 2 else {0, length - 1}) if not found else []
-        found += [Growth(axis, n, n) for n in ends if fits(slices[n], slices[n], axis, gauge)]
+        found += [Growth(axis, n, n) for n in ends if fits(slices[n], slices[n], gauge)]
         if not found and axis < 2 and _are_alike(slices[0], slices[-1]):
             found.append(Growth(axis, 0, length - 1))
         yield from sorted(found, key=lambda each: each.first)
@@ -44,9 +45,9 @@ def _are_alike(first: Slice, last: Slice) -> bool:
     return first.keys() == last.keys() and all(first[at].role == last[at].role for at in first)
 
 
-def _run_repeats(first: Slice, last: Slice, axis: int, gauge: Gauge) -> bool:
+def _run_repeats(first: Slice, last: Slice, gauge: Gauge, onward: int) -> bool:
     """Whether the first slice can follow the last."""
-    onward, back = _ONWARD[axis], (_ONWARD[axis] + 2) % 4
+    back = (onward + 2) % 4
     if not _are_alike(first, last):
         return False
     for at, after in first.items():
@@ -63,7 +64,7 @@ def _run_repeats(first: Slice, last: Slice, axis: int, gauge: Gauge) -> bool:
     return True
 
 
-def _storey_repeats(first: Slice, last: Slice, axis: int, gauge: Gauge) -> bool:
+def _storey_repeats(first: Slice, last: Slice, gauge: Gauge) -> bool:
     """Each cell must carry another, be filled to its top, and not taper."""
     if first.keys() != last.keys():
         return False

@@ -43,11 +43,7 @@ def town_model(kit: Meshes, cell: Cell) -> Model | None:
         Border([tile.name for tile in tiles if tile.sockets[side] in fitting], [side])
         for side, fitting in zip(cell.lattice.directions, ends, strict=True)
     ]
-    town = replace(
-        town,
-        vacancy=1 - 1 / max(kit.empty_weight or 1, 1),
-        footings=variants.footings(kit, cell.size[0]),
-    )
+    town = replace(town, vacancy=kit.vacancy, footings=variants.footings(kit, cell.size[0]))
     size = [abs(side) for side in kit.told(cell.size)]
     return Model(
         tiles,

@@ -117,8 +117,7 @@ def _is_patterned(put: Put, gauge: Gauge) -> bool:
 
 def _edges(put: Put, gauge: Gauge) -> list[Floats]:
     """The colours and heights along each side. A height counts ten times as much as a colour."""
-    own = scan(gauge.meshes[put.mesh].shape)
-    seen = view(own.points @ (gauge.turning(put) / gauge.cell.size) + put.offset)
+    own, seen = scan(gauge.meshes[put.mesh].shape), view(gauge.points(put))
     colors = own.colors(seen.points.ravel()).reshape(PIXELS, PIXELS, 3)
     both = np.dstack([colors, 10 * seen.depths])
     return [both[-1], both[:, -1], both[0], both[:, 0]]

@@ -19,18 +19,16 @@ from qollapse.learning.kits.buildings.units import (
     Unit,
     listed,
 )
-from qollapse.learning.kits.measuring import box_of
 from qollapse.learning.kits.meshes import Meshes, Placement
 from qollapse.learning.kits.sorting import LARGE, LOOSE, THIN
-from qollapse.model.areas import areas
+from qollapse.model.areas import parts
 from qollapse.model.arrays import Floats
-from qollapse.model.errors import BadInputError, quote
-from qollapse.model.lattice import Offset
+from qollapse.model.lattice import Offset, lattice_named
 from qollapse.model.limits import require_within
 
 House = dict[Offset, Unit]
 """By the lattice's coordinates, in which y runs south."""
-STEPS = ((1, 0, 0), (0, -1, 0), (-1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, -1))
+STEPS = lattice_named("cube").offsets
 
 # In cells: a piece covers the next cell if it reaches this far into it, and otherwise overhangs.
 _COVERS = 0.4
@@ -56,7 +54,7 @@ def beside(at: Offset, direction: int) -> Offset:
 def surveyed(kit: Meshes, gauge: Gauge) -> Survey | None:
     """None if the example shows no building."""
     kinds = np.array([gauge.meshes[each.mesh].kind for each in kit.example])
-    boxes = np.array([box_of(gauge.meshes[each.mesh].shape, each) for each in kit.example])
+    boxes = np.array([each.box(gauge.meshes[each.mesh].shape) for each in kit.example])
     boxes /= gauge.cell.size
     sizes = boxes[:, 1] - boxes[:, 0]
     is_fabric = (sizes[:, :2].max(axis=1) >= LARGE) & ~np.isin(kinds, ("prop", "nature"))
@@ -80,11 +78,7 @@ def surveyed(kit: Meshes, gauge: Gauge) -> Survey | None:
         turns = int(np.floor(copy.angle / 90 + 0.5))
         askew = round(copy.angle - 90 * turns, 2)
         if abs(askew) > _ASKEW and gauge.meshes[copy.mesh].kind not in LOOSE:
-            raise BadInputError(
-                f"{quote(copy.name)} in the example is turned by {copy.angle:.4g}°, "
-                "so it does not fit the grid.",
-                details={"cause": "off-grid", "copy": copy.name},
-            )
+            raise copy.off_grid()
         offset = copy.position / gauge.cell.size - start - np.multiply(at, (1, -1, 1))
         return Put(copy.mesh, turns % 4, (0, 0, 0), askew + 0.0).moved(offset.tolist())
 
@@ -96,13 +90,14 @@ def surveyed(kit: Meshes, gauge: Gauge) -> Survey | None:
             if is_long and beside(at, direction) in cells:
                 half = np.multiply(STEPS[direction], (-0.5, 0.5, -0.5)).tolist()
                 links[at].add((direction, put_of(kit.example[number], at).moved(half)))
-    solid = _with_insides(set(puts))
+    structures = _structures(list(puts))
+    solid = set().union(*structures)
     outdoors: dict[Offset, set[Put]] = defaultdict(set)
     for number in np.flatnonzero(~is_built).tolist():
         at = _home(boxes[number], solid, is_ground=kinds[number] in ("ground", "road"))
         (puts if at in solid else outdoors)[at].add(put_of(kit.example[number], at))
     houses = [
-        {at: _unit(at, part, puts[at], links[at]) for at in sorted(part)} for part in _parts(solid)
+        {at: _unit(at, part, puts[at], links[at]) for at in sorted(part)} for part in structures
     ]
     walled = [house for house in houses if _is_walled(house, gauge)]
     if sum(map(len, walled)) < len(solid) / 2:
@@ -173,20 +168,21 @@ def _cells(box: Floats) -> Iterator[list[Offset]]:
         yield list(itertools.product(across, along, layers))
 
 
-def _with_insides(cells: set[Offset]) -> set[Offset]:
-    """With the empty rooms: the cells under a roof that walls part from the open air."""
-    first = np.min(list(cells), axis=0) - (1, 1, 0)
-    size = np.max(list(cells), axis=0) - first + (2, 2, 1)
+def _structures(cells: list[Offset]) -> list[set[Offset]]:
+    """The cells that hang together, with the empty rooms: those under a roof that walls part from
+    the open air."""
+    first = np.min(cells, axis=0) - (1, 1, 0)
+    size = np.max(cells, axis=0) - first + (2, 2, 1)
     require_within("cells", int(np.prod(size, dtype=float)), "the example has")
     solid = np.zeros(size, bool)
-    solid[*(np.array(list(cells)) - first).T] = True
-    numbers = np.arange(solid.size, dtype=np.int32).reshape(size)
-    pairs = [(numbers[1:], numbers[:-1]), (numbers[:, 1:], numbers[:, :-1])]
-    ends = np.hstack([[a.ravel(), b.ravel()] for a, b in pairs])
-    area = areas(solid.size, ends[:, ~solid.ravel()[ends].any(axis=0)]).reshape(size)
+    solid[*(cells - first).T] = True
+    air = np.dstack([parts(~level) for level in solid.transpose(2, 0, 1)])
     is_roofed = np.maximum.accumulate(solid[..., ::-1], axis=2)[..., ::-1]
-    inside = is_roofed & (area != area[0, 0])
-    return cells | {(x, y, z) for x, y, z in (np.argwhere(inside) + first).tolist()}
+    numbers = parts(is_roofed & (air != air[0, 0]))
+    return [
+        set(map(tuple, (np.argwhere(numbers == number) + first).tolist()))
+        for number in range(1, numbers.max() + 1)
+    ]
 
 
 def _home(box: Floats, solid: set[Offset], is_ground: bool) -> Offset:
@@ -200,16 +196,6 @@ def _home(box: Floats, solid: set[Offset], is_ground: bool) -> Offset:
     return (
         (x, y, 0) if (x, y, 0) not in solid or z <= 0 else max(c for c in solid if c[:2] == (x, y))
     )
-
-
-def _parts(solid: set[Offset]) -> list[set[Offset]]:
-    cells = sorted(solid)
-    number = {at: index for index, at in enumerate(cells)}
-    ends = [(number[at], number.get(beside(at, d), number[at])) for at in cells for d in (0, 1, 4)]
-    parts: dict[int, set[Offset]] = defaultdict(set)
-    for at, area in zip(cells, areas(len(cells), np.array(ends, np.int32).T).tolist(), strict=True):
-        parts[area].add(at)
-    return list(parts.values())
 
 
 def _unit(at: Offset, solid: set[Offset], puts: set[Put], links: set[tuple[int, Put]]) -> Unit:

@@ -35,6 +35,7 @@ from qollapse.learning.kits.buildings.units import (
     listed,
 )
 from qollapse.learning.kits.meshes import Meshes
+from qollapse.model.areas import areas
 from qollapse.model.kit import Building, TileKind, Town
 from qollapse.model.limits import require_within
 
@@ -146,7 +147,7 @@ def _add_cladding(
     found: _Catalogue, style: int, views: list[House], roofs: list[str], gauge: Gauge
 ) -> None:
     cladding = Cladding(views, gauge)
-    for bare in _subsets(ALL_SIDES):
+    for bare in range(ALL_SIDES + 1):
         for storey in (GROUND, MIDDLE, UPPER):
             found.add(jobs.wall(style, storey, bare), cladding.walls(storey, bare))
         for side in listed(bare):
@@ -242,13 +243,9 @@ def _seams(units: list[Unit], houses: Iterable[House], gauge: Gauge) -> dict[tup
     """Sides of lids have one seam if they meet in the example, or end alike."""
     sides = [(u, s) for u in units if u.role == LID for s in listed(ALL_SIDES & ~u.bare)]
     seam = {side: number for number, side in enumerate(sides)}
-    members = {number: [side] for side, number in seam.items()}
-    for first, second in _meeting(sides, houses, gauge):
-        if first in seam and second in seam and seam[first] != seam[second]:
-            joined = members.pop(seam[second])
-            members[seam[first]] += joined
-            seam |= dict.fromkeys(joined, seam[first])
-    return seam
+    pairs = [(seam[a], seam[b]) for a, b in _meeting(sides, houses, gauge) if {a, b} <= seam.keys()]
+    ends = np.array(pairs, np.int32).reshape(-1, 2).T
+    return dict(zip(sides, areas(len(sides), ends).tolist(), strict=True))
 
 
 def _meeting(

@@ -1,6 +1,5 @@
 """What one cell of a town holds, and what its pieces shut off."""
 
-import math
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
@@ -88,7 +87,7 @@ class Gauge:
         self.shut = cache(self._shut)
         self.panel = cache(self._panel)
         self.ending = cache(self._ending)
-        self._points = cache(self._placed)
+        self.points = cache(self._placed)
 
     def kind(self, put: Put) -> str:
         return self.meshes[put.mesh].kind
@@ -114,9 +113,7 @@ class Gauge:
         return frozenset(put for put in puts if not self.is_loose(put))
 
     def turning(self, put: Put) -> Floats:
-        angle = math.radians(90 * put.turns + put.angle)
-        cos, sin = round(math.cos(angle), 12), round(math.sin(angle), 12)
-        return np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)])
+        return self.cell.turn(put.turns + put.angle / 90)
 
     def doors(self, unit: Unit) -> int:
         """The bare sides through which a door leads."""
@@ -151,7 +148,7 @@ class Gauge:
 
     def is_closed(self, put: Put) -> bool:
         """As a roof on its own: from no side does one see into it or through it."""
-        own, points = scan(self.meshes[put.mesh].shape), self._points(put)
+        own, points = scan(self.meshes[put.mesh].shape), self.points(put)
         for side, axes in enumerate(AXES):
             seen = view(points @ axes.T)
             normals = own.normals(seen.points[seen.met]) @ self.turning(put)
@@ -161,25 +158,22 @@ class Gauge:
         return True
 
     def colors_from_above(self, put: Put) -> Floats:
-        seen = view(self._points(put))
+        seen = view(self.points(put))
         return scan(self.meshes[put.mesh].shape).colors(seen.points[seen.met])
 
-    def cover(self, puts: Iterable[Put], low: float = -9.0, high: float = 9.0) -> Floats:
-        """[x, y]: the height of what lies between these two, or -9."""
-        points = self._all(puts)
-        return view(points[(points[:, 2] > low) & (points[:, 2] < high)]).depths
+    def cover(self, puts: Iterable[Put]) -> Floats:
+        """[x, y]: the height of what lies there, or -9."""
+        return view(self._all(puts)).depths
 
     def _placed(self, put: Put) -> Floats:
         points = scan(self.meshes[put.mesh].shape).points
         return np.asarray(points @ (self.turning(put) / self.cell.size) + put.offset)
 
     def _all(self, puts: Iterable[Put]) -> Floats:
-        return np.concatenate([np.zeros((0, 3)), *map(self._points, puts)])
+        return np.concatenate([np.zeros((0, 3)), *map(self.points, puts)])
 
     def _box(self, put: Put) -> Floats:
-        bounds, turning = self.meshes[put.mesh].shape.bounds, self.turning(put) / self.cell.size
-        half = np.ptp(bounds, axis=0) / 2 @ np.abs(turning)
-        return np.asarray(bounds.mean(axis=0) @ turning + put.offset + np.outer((-1, 1), half))
+        return self.meshes[put.mesh].shape.box(self.turning(put) / self.cell.size, put.offset)
 
     def _shut(self, puts: frozenset[Put]) -> int:
         points = self._all(puts)
