@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.learning.entities import on_padded_grids
+from qollapse.learning.entities import carried
 from qollapse.learning.sample import Grid, Sample
-from qollapse.learning.survey import BEYOND, BLANK, Survey, drawn_grids, steps_of
+from qollapse.learning.survey import BEYOND, BLANK, Survey, drawn_grids, extents, steps_of
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Ints
 
@@ -92,16 +92,17 @@ def holds_up(sample: Sample, survey: Survey, blank: int, side: str) -> bool:
 def with_margin(sample: Sample, blank: int, sides: Sequence[str], width: int) -> Sample:
     north, south, west, east = (width * (side in sides) for side in _BOX_SIDES)
 
-    def padded(grid: Grid) -> Grid:
-        cells = np.pad(grid.cells, ((0, 0), (north, south), (west, east)), constant_values=blank)
+    margins, grids = ((0, 0), (north, south), (west, east)), list(sample.grids)
+    for grid in drawn_grids(sample):
+        number, old = sample.grids.index(grid), np.arange(grid.cells.size, dtype=np.int32)
+        source = np.pad(old.reshape(grid.cells.shape), margins, constant_values=-1)
+        sample = carried(sample, number, sample.size(grid), source)
         parity, _, lines = grid.layout.partition("-")
         shifted = lines and (north if lines == "rows" else west) % 2
         layout = f"{_OTHER_PARITY[parity]}-{lines}" if shifted else grid.layout
-        return replace(grid, cells=cells, layout=layout)
-
-    drawn = list(drawn_grids(sample))
-    grids = [padded(grid) if grid in drawn else grid for grid in sample.grids]
-    return on_padded_grids(sample, grids, west, north)
+        cells = np.pad(grid.cells, margins, constant_values=blank)
+        grids[number] = replace(grid, cells=cells, layout=layout)
+    return replace(sample, grids=grids)
 
 
 _BOX_SIDES = {
@@ -146,19 +147,11 @@ def _is_examples(sample: Sample) -> bool:
             _parts(sample, grid, chosen)[chosen], return_inverse=True, return_counts=True
         )
         sides = [
-            _extent(piece, each[chosen]) for each in np.indices(grid.cells.shape).reshape(3, -1)
+            extents(piece, each[chosen]) for each in np.indices(grid.cells.shape).reshape(3, -1)
         ]
         pieces += len(cells)
         rectangles += int(((np.prod(sides, axis=0) == cells) & (np.minimum(*sides[1:]) > 1)).sum())
     return pieces > len(grids) and 2 * rectangles > pieces
-
-
-def _extent(piece: np.ndarray, places: np.ndarray) -> Ints:
-    first = np.full(piece.max() + 1, places.max(), np.int32)
-    last = np.zeros_like(first)
-    np.minimum.at(first, piece, places)
-    np.maximum.at(last, piece, places)
-    return np.asarray(last - first + 1)
 
 
 def _holes(sample: Sample) -> int:

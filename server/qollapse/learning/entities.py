@@ -3,14 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from qollapse.learning.sample import Grid, Sample
+from qollapse.model.arrays import Ints
 from qollapse.model.entities import Area, Entity, check_entities
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 from qollapse.model.run import heed
+from qollapse.model.samples import Learned
+
+Holder = TypeVar("Holder", Sample, Learned)
 
 _HAIR = 1e-6
 
@@ -63,43 +68,50 @@ def checked(
     return whole
 
 
+def only(entities: Sequence[Entity], kept: Sequence[int]) -> list[Entity]:
+    """Those with these indices. Links to the rest are dropped."""
+    new = {old: number for number, old in enumerate(kept)}
+    return [
+        replace(each, links={name: new[to] for name, to in each.links.items() if to in new})
+        for each in map(entities.__getitem__, kept)
+    ]
+
+
 def on_grids(sample: Sample, grids: Sequence[Grid]) -> Sample:
-    """The sample with these of its grids, and what lies on them. Links to the rest are dropped."""
+    """The sample with these of its grids, and what lies on them."""
     index = {sample.grids.index(grid): number for number, grid in enumerate(grids)}
     kept = [number for number, each in enumerate(sample.entities) if each.sample in index]
-    new = {old: number for number, old in enumerate(kept)}
-    entities = [
-        replace(
-            each,
-            sample=index[each.sample],
-            links={name: new[target] for name, target in each.links.items() if target in new},
-        )
-        for each in map(sample.entities.__getitem__, kept)
-    ]
+    entities = [replace(each, sample=index[each.sample]) for each in only(sample.entities, kept)]
     areas = [replace(a, sample=index[a.sample]) for a in sample.areas if a.sample in index]
     return replace(sample, grids=grids, entities=tuple(entities), areas=tuple(areas))
 
 
-def on_padded_grids(sample: Sample, grids: Sequence[Grid], west: int, north: int) -> Sample:
-    """The sample with larger grids, whose old cells start this far in."""
+def carried(holder: Holder, number: int, size: Sequence[int], source: Ints) -> Holder:
+    """With what lay on one grid of this size moved along with its cells, or dropped with them.
 
-    def moved(cells: Sequence[int], number: int) -> list[int]:
-        z, y, x = np.unravel_index(np.array(cells, np.int64), sample.grids[number].cells.shape)
-        found = np.ravel_multi_index((z, y + north, x + west), grids[number].cells.shape)
-        return list(found.tolist())
+    `source` is the new grid, and has the index that each of its cells had, or -1.
+    """
+    place = np.full(math.prod(size) + 1, -1)
+    place[source.ravel()] = np.arange(source.size)
 
-    def grown(owner: Entity | Area) -> bool:
-        return grids[owner.sample] is not sample.grids[owner.sample]
-
-    entities = [
-        replace(
-            each,
-            at=(each.at[0] + west, each.at[1] + north, *each.at[2:]),
-            cell=moved([each.cell or 0], each.sample)[0],
+    def moved(entity: Entity) -> Entity:
+        old = cell_of(entity, size)
+        now, before = np.unravel_index(place[old], source.shape), np.unravel_index(old, size[::-1])
+        steps = zip(entity.at, now[::-1], before[::-1], strict=False)
+        return replace(
+            entity, at=tuple(at + int(a - b) for at, a, b in steps), cell=int(place[old])
         )
-        if grown(each)
-        else each
-        for each in sample.entities
+
+    kept = [
+        index
+        for index, each in enumerate(holder.entities)
+        if each.sample != number or place[cell_of(each, size)] >= 0
     ]
-    areas = [replace(a, cells=moved(a.cells, a.sample)) if grown(a) else a for a in sample.areas]
-    return replace(sample, grids=grids, entities=entities, areas=areas)
+    entities = [moved(e) if e.sample == number else e for e in only(holder.entities, kept)]
+    areas = [
+        replace(each, cells=[cell for cell in place[list(each.cells)].tolist() if cell >= 0])
+        if each.sample == number
+        else each
+        for each in holder.areas
+    ]
+    return replace(holder, entities=entities, areas=areas)

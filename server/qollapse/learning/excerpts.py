@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qollapse.learning.drawings import bands_of, cut
-from qollapse.learning.entities import cell_of
-from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.entities import Area, Entity
+from qollapse.learning.entities import carried, cell_of, only
+from qollapse.model.arrays import Bools, Ints
+from qollapse.model.entities import Entity
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
 from qollapse.model.problem import Problem
@@ -91,15 +91,11 @@ def _excerpted(model: Model, names: tuple[str, ...]) -> Model:
         SampleGrid(own.shape[::-1], np.append(grid.cells, -1)[own].ravel().tolist(), grid.layout)
         for grid, own in zip(grids, cells, strict=True)
     ]
-    flat = [own.ravel() for own in cells]
-    learned = replace(
-        learned,
-        samples=samples,
-        entities=_moved(entities, shown, grids, cells),
-        areas=[_area_on(area, flat[area.sample]) for area in learned.areas],
-    )
+    learned = replace(learned, samples=samples, entities=only(entities, shown))
+    for number, (grid, source) in enumerate(zip(grids, cells, strict=True)):
+        learned = carried(learned, number, grid.size, source)
     small = replace(model, learned=learned)
-    vars(small)["origin"] = Origin(model, flat, shown)
+    vars(small)["origin"] = Origin(model, [own.ravel() for own in cells], shown)
     return small
 
 
@@ -112,24 +108,3 @@ def _around(entity: Entity, grid: SampleGrid) -> list[slice]:
 
 def _sources(grid: SampleGrid, lines: Sequence[Bools]) -> Ints:
     return cut(np.arange(len(grid.cells), dtype=np.int32).reshape(grid.size[::-1]), lines, -1)
-
-
-def _area_on(area: Area, cells: Ints) -> Area:
-    return replace(area, cells=indices(np.isin(cells, area.cells)).tolist())
-
-
-def _moved(
-    entities: Sequence[Entity], shown: list[int], grids: Sequence[SampleGrid], cells: list[Ints]
-) -> list[Entity]:
-    """Those that are shown, in their new places. Links to the rest are dropped."""
-    number = {old: new for new, old in enumerate(shown)}
-    moved = []
-    for entity in map(entities.__getitem__, shown):
-        size, own = grids[entity.sample].size, cells[entity.sample]
-        old = cell_of(entity, size)
-        new = int((own == old).argmax())
-        shift = np.subtract(np.unravel_index(new, own.shape), np.unravel_index(old, size[::-1]))
-        at = tuple(place + int(step) for place, step in zip(entity.at, shift[::-1], strict=False))
-        links = {name: number[other] for name, other in entity.links.items() if other in number}
-        moved.append(replace(entity, at=at, cell=new, links=links))
-    return moved

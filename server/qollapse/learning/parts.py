@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qollapse.learning.entities import cell_of, on_grids
+from qollapse.learning.entities import carried
 from qollapse.learning.sample import Sample
 from qollapse.learning.survey import drawn_grids, steps_of
 from qollapse.model.areas import areas
@@ -26,30 +26,13 @@ def largest_part(sample: Sample) -> Sample:
     # From an even cell on, so that a staggered layout stays what it is.
     step, places = 1 + (grid.layout != "plain"), np.nonzero(kept.reshape(grid.cells.shape))
     box = tuple(slice(each.min() // step * step, each.max() + 1) for each in places)
-    corner, old = [int(each.start) for each in box[::-1]], np.arange(len(cells))
-    old = old.reshape(grid.cells.shape)[box]
-    new = np.full(len(cells), -1)
-    new[old.ravel()] = np.arange(old.size)
+    old = np.arange(len(cells), dtype=np.int32).reshape(grid.cells.shape)[box]
     level = replace(grid, cells=np.where(kept[old], cells[old], np.int32(-1)))
-    # What lies outside the level goes to a grid of its own, which is then dropped with its links.
-    number, outside = sample.grids.index(grid), len(sample.grids)
-    entities = [
-        replace(each, at=np.subtract(each.at, corner[: len(each.at)]).tolist(), cell=cell)
-        if (cell := int(new[cell_of(each, sample.size(grid))])) >= 0 and each.sample == number
-        else replace(each, sample=outside)
-        for each in sample.entities
-    ]
-    marked = [
-        replace(area, cells=[cell for cell in new[list(area.cells)].tolist() if cell >= 0])
-        for area in sample.areas
-        if area.sample == number
-    ]
+    sample = carried(sample, sample.grids.index(grid), sample.size(grid), old)
     message = (
         f"Left out {left_out} cells that lie apart from the sample's largest part and share no "
         "tile with it. To use them too, make them a sample of their own."
     )
     notes = (*sample.notes, Note("part", message, details={"cells": str(left_out)}))
     grids = [level if each is grid else each for each in sample.grids]
-    return on_grids(
-        replace(sample, grids=grids, entities=entities, areas=marked, notes=notes), grids
-    )
+    return replace(sample, grids=grids, notes=notes)

@@ -80,6 +80,15 @@ def steps_of(sample: Sample, grid: Grid) -> Ints:
     return Topology(sample.lattice, sample.size(grid), whole, layout=grid.layout).steps
 
 
+def extents(piece: np.ndarray, places: np.ndarray) -> Ints:
+    """How far each piece reaches along an axis, given each cell's piece and place."""
+    first = np.full(piece.max() + 1, places.max(), np.int32)
+    last = np.zeros_like(first)
+    np.minimum.at(first, piece, places)
+    np.maximum.at(last, piece, places)
+    return np.asarray(last - first + 1)
+
+
 def _counted(keys: np.ndarray, base: int) -> Pairs:
     heed()
     distinct, times = np.unique(keys, return_counts=True)

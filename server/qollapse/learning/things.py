@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qollapse.learning.survey import extents
 from qollapse.model.areas import areas
 from qollapse.model.arrays import Bools, Floats, Ints
 from qollapse.model.memory import kept
@@ -220,12 +221,8 @@ def _groups(topology: Topology, parts: Ints, goes_on: Bools) -> Ints:
 
 def _is_thing(topology: Topology, group: Ints) -> Bools:
     """By group."""
-    sides = np.zeros((2, len(group)), np.int32)
-    for side, places in zip(sides, topology.coordinates, strict=False):
-        least = places.copy()
-        np.minimum.at(least, group, places)
-        np.maximum.at(side, group, places - least[group] + 1)
-    cells = np.bincount(group, minlength=len(group))
+    sides = np.array([extents(group, places) for places in topology.coordinates[:2]])
+    cells = np.bincount(group)
     small = sides.max(axis=0) <= _LONGEST * max(topology.size)
     return np.asarray(small & (cells >= _LEAST_FILLED * sides.prod(axis=0)))
 
