@@ -19,7 +19,8 @@ Maker = Callable[[], bytes]
 _READER = """
 import json, sys, time
 from pathlib import Path
-from qollapse.formats.reading import gather, read_files
+from qollapse.formats.gathering import gather
+from qollapse.formats.reading import read_files
 from qollapse.model.errors import BadInputError
 from qollapse.v1.generator_pb2 import Reading
 start = time.process_time()

@@ -4,8 +4,8 @@ import pytest
 from google.protobuf.json_format import Parse
 
 import qollapse
+from qollapse.formats.gathering import gather
 from qollapse.formats.model_file import from_model_message, model_text
-from qollapse.formats.reading import gather
 from qollapse.model.errors import BadInputError
 from qollapse.presets import PRESETS, preset
 from qollapse.v1 import content_pb2

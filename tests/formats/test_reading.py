@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qollapse
+from qollapse.formats.gathering import gather
 from qollapse.formats.model_file import model_text
-from qollapse.formats.reading import gather, read_files
+from qollapse.formats.reading import read_files
 from qollapse.formats.saving import save
 from qollapse.model.content import Content
 from qollapse.model.errors import BadInputError, TooLargeError

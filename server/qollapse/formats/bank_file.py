@@ -7,7 +7,7 @@ import zlib
 from google.protobuf.message import DecodeError
 
 from qollapse.model.bank import FORMAT_VERSION, Bank
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, refuse_newer
 from qollapse.model.limits import limit, require_within
 from qollapse.v1 import bank_pb2
 from qollapse.wire.values import from_message, to_message
@@ -29,11 +29,7 @@ def read_bank(data: bytes) -> Bank:
         message = bank_pb2.Bank.FromString(plain)
     except (OSError, EOFError, zlib.error, DecodeError):
         raise BadInputError(_DAMAGED) from None
-    if message.version > FORMAT_VERSION:
-        raise BadInputError(
-            f"the bank has format version {message.version}, and this Qollapse reads up to "
-            f"{FORMAT_VERSION}. Upgrade Qollapse."
-        )
+    refuse_newer("bank", message.version, FORMAT_VERSION)
     whole = all(
         each.job < len(message.jobs) and 0 < len(each.bits) == -(-each.shots * each.width // 8)
         for each in message.recordings

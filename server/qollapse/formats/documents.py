@@ -9,6 +9,8 @@ from qollapse.model.errors import BadInputError, quote
 
 Node = dict[str, Any]
 
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:|:/")
+
 
 @contextmanager
 def well_formed(what: str, editor: str = "Tiled") -> Iterator[None]:
@@ -24,3 +26,8 @@ def well_formed(what: str, editor: str = "Tiled") -> Iterator[None]:
         raise BadInputError(
             f"{what} holds {value} {editor} would not write. Open it in {editor} and save it again."
         ) from None
+
+
+def is_path(value: object) -> bool:
+    """And no URL, such as res://door.tscn or Qt's :/tiles.png. C: is a drive."""
+    return isinstance(value, str) and value != "" and not _URL.match(value)

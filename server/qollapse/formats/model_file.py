@@ -13,7 +13,7 @@ from qollapse.formats.json_text import message_from, parse_json
 from qollapse.learning.sockets import expand
 from qollapse.learning.terrains import as_sockets
 from qollapse.model.controls import Controls
-from qollapse.model.errors import BadInputError, located
+from qollapse.model.errors import located, refuse_newer
 from qollapse.model.kit import Kit
 from qollapse.model.lattice import lattice_named
 from qollapse.model.limits import require_within
@@ -76,7 +76,9 @@ def from_model_message(message: content_pb2.Model) -> Model:
 
 def read(source: Source) -> Model:
     value = _parsed(source)
-    _refuse_newer(value)
+    # A later format has keys that this one lacks, and its version explains them best.
+    if isinstance(version := _entry(value, "version"), int):
+        refuse_newer("model", version, FORMAT_VERSION)
     message = message_from(value, content_pb2.Model)
     for tile in message.tiles:
         picture = source.companion(source.resolve(tile.image)) if tile.image else None
@@ -105,16 +107,6 @@ def _entry(value: Any, key: str) -> Any:
 
 def _listed(value: Any) -> Sequence[Any]:
     return value if isinstance(value, list) else [value]
-
-
-def _refuse_newer(value: Any) -> None:
-    """A later format has keys that this one lacks, and its version explains them best."""
-    version = _entry(value, "version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise BadInputError(
-            f"the model has format version {version}, and this Qollapse reads up to "
-            f"{FORMAT_VERSION}. Upgrade Qollapse."
-        )
 
 
 def model_text(model: Model, only_ascii: bool = False) -> str:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from qollapse.formats import png, tables
 from qollapse.formats.bundle import Source
 from qollapse.formats.format import Format, refuse_options
-from qollapse.formats.gathering import gather
 from qollapse.formats.kinds import format_of
 from qollapse.learning.learner import without_unseen_tiles
 from qollapse.learning.lessons import Lesson
@@ -19,8 +18,6 @@ from qollapse.model.model import Model
 from qollapse.model.tiles import Tile
 from qollapse.v1.generator_pb2 import Files, Reading, Samples
 from qollapse.wire.samples import sample_of, settings_of
-
-__all__ = ["gather", "read_files", "read_samples", "sources_of"]
 
 _FOR_IMAGES = Settings(pattern_size=3, symmetry=8, periodic=True)
 _IMAGE_REGION = (48, 48)

@@ -43,10 +43,10 @@ def save(
 
 
 def check_output(
-    model: Model, path: PathLike, sources: Sequence[PathLike] = (), outputs: Outputs | None = None
+    model: Model, path: PathLike, sources: Sequence[PathLike], outputs: Outputs
 ) -> None:
     """Refuse a path that `save` would refuse, before any time goes into solving."""
-    outputs, path = (outputs or Outputs()).reading(sources), Path(path)
+    outputs, path = outputs.reading(sources), Path(path)
     writer = _writer(model, path, outputs)
     if _extension(path) in _REFERRING and not outputs.overwrite and _has_namesakes(path):
         # Which files go with it, and what they hold, does not depend on the cells.

@@ -9,6 +9,7 @@ from qollapse.formats.files import PathLike, read_whole
 from qollapse.formats.overlays import read_sample
 from qollapse.learning.images import pixels_of
 from qollapse.learning.sample import distinct_values
+from qollapse.learning.tile_pictures import colors_of
 from qollapse.model import metadata
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
@@ -45,7 +46,7 @@ def read_sketch(path: PathLike, model: Model, size: Sequence[int] = ()) -> tuple
 def _painting(data: bytes, model: Model, size: Sequence[int]) -> Sketch:
     """A painting may have any number of colours. Pixels that are more clear than not are blank."""
     pixels = pixels_of(data, as_cells=True)
-    codes = np.ascontiguousarray(pixels).view(np.uint32)[..., 0]
+    codes = colors_of(pixels)
     distinct = distinct_values(codes)
     cells = np.searchsorted(distinct, codes).astype(np.int32)
     thin = _thin(cells, len(distinct), size if len(size) == 2 else cells.shape[::-1])

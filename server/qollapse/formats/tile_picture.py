@@ -23,6 +23,7 @@ from qollapse.model.model import Model
 from qollapse.model.note import Note
 from qollapse.model.region import Region
 from qollapse.model.tiles import Tile
+from qollapse.model.topology import size_text
 from qollapse.v1.generator_pb2 import Reading
 
 MAP, SHEET = "tile-map", "tile-sheet"
@@ -52,8 +53,8 @@ def read(sources: Sequence[Source], reading: Reading) -> Sample | Model | None:
         return sheet(sources, reading)
     except TooLargeError as error:
         error.message += (
-            f" It was read as a sheet of {_sides(grid.size)} tiles. Check --tile-size, or crop it "
-            "to the tiles that belong together."
+            f" It was read as a sheet of {size_text(grid.size)} tiles. Check --tile-size, or "
+            "crop it to the tiles that belong together."
         )
         error.details["cause"] = "large-sheet"
         raise
@@ -88,7 +89,7 @@ def _pair(numbers: Sequence[int], what: str, least: int) -> Pair | None:
 def _grid(colors: Colors, reading: Reading) -> tuple[str, TileGrid] | None:
     finder, size = GridFinder(colors), _pair(reading.tile_size, "size", 1)
     if size and (size[0] > colors.shape[1] or size[1] > colors.shape[0]):
-        raise BadInputError(f"no tile of {_sides(size)} pixels fits into it.")
+        raise BadInputError(f"no tile of {size_text(size)} pixels fits into it.")
     asked = reading.HasField("tile_sheet") and (SHEET if reading.tile_sheet else MAP)
     found = {
         MAP: finder.of_size(size) if size else finder.of_map(),
@@ -157,7 +158,7 @@ def _kind(colors: Colors, grids: dict[str, TileGrid], insisted: bool) -> str | N
     if shares[judged] >= _LEAST_VARIED_SHEET:
         return None
     raise BadInputError(
-        f"it has tiles of {_sides(grids[judged].size)} pixels, and few of them repeat. Is it a "
+        f"it has tiles of {size_text(grids[judged].size)} pixels, and few of them repeat. Is it a "
         "sheet of tiles that fit by their edges, or a map? Choose --tile-sheet or --no-tile-sheet.",
         details={"cause": "map-or-sheet"},
     )
@@ -176,7 +177,7 @@ def _variety(colors: Colors, grid: TileGrid) -> float:
 
 def _some(cut: Colors) -> Colors:
     if not cut.size:
-        raise BadInputError(f"no tile of {_sides(cut.shape[:1:-1])} pixels fits into it.")
+        raise BadInputError(f"no tile of {size_text(cut.shape[:1:-1])} pixels fits into it.")
     return cut
 
 
@@ -213,7 +214,7 @@ def _sheet(source: Source, colors: Colors, grid: TileGrid) -> Model:
     fit = fitting(np.array(store.pictures))
     if not fit.family.any():
         raise BadInputError(
-            f"as a sheet of {_sides(grid.size)} tiles, it has none whose edges agree on every "
+            f"as a sheet of {size_text(grid.size)} tiles, it has none whose edges agree on every "
             "side. Check --tile-size, or draw a sample map. If there are gaps between the tiles, "
             "give --tile-margin and --tile-spacing."
         )
@@ -259,9 +260,9 @@ def _as_tile_set(source: Source, colors: Colors, grid: TileGrid, cells: Ints) ->
 
 
 def _note(kind: str, source: Source, grid: TileGrid, cells: Ints, tiles: int, advice: str) -> Note:
-    size, margin = _sides(cells.shape[::-1]), ",".join(map(str, grid.margin))
+    size, margin = size_text(cells.shape[::-1]), ",".join(map(str, grid.margin))
     facts = [
-        f"{size} cells of {_sides(grid.size)} pixels",
+        f"{size} cells of {size_text(grid.size)} pixels",
         *[f"upscaled {grid.scale} times"] * (grid.scale > 1),
         *[f"starting at ({margin})"] * any(grid.margin),
         *[f"{grid.spacing} apart"] * (grid.spacing > 0),
@@ -273,13 +274,9 @@ def _note(kind: str, source: Source, grid: TileGrid, cells: Ints, tiles: int, ad
         details={
             "file": source.name,
             "size": size.replace("×", "x"),
-            "tileSize": _sides(grid.size).replace("×", "x"),
+            "tileSize": size_text(grid.size).replace("×", "x"),
             "margin": margin,
             "spacing": str(grid.spacing),
             "scale": str(grid.scale),
         },
     )
-
-
-def _sides(size: Sequence[int]) -> str:
-    return f"{size[0]}×{size[1]}"

@@ -145,3 +145,11 @@ def located(place: str) -> Iterator[None]:
         error.message = f"{place}{separator}{error.message}"
         vars(error)["_located"] = True
         raise
+
+
+def refuse_newer(what: str, version: int, newest: int) -> None:
+    if version > newest:
+        raise BadInputError(
+            f"the {what} has format version {version}, and this Qollapse reads up to {newest}. "
+            "Upgrade Qollapse."
+        )

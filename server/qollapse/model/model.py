@@ -10,7 +10,7 @@ import numpy as np
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.controls import Controls
 from qollapse.model.entities import check_entities, tiles_in
-from qollapse.model.errors import BadInputError, located, quote, unknown
+from qollapse.model.errors import BadInputError, located, quote, refuse_newer, unknown
 from qollapse.model.kit import Kit
 from qollapse.model.lattice import Lattice, lattice_named
 from qollapse.model.limits import require_within
@@ -47,11 +47,7 @@ class Model:
     terrains: Sequence[Terrain] = ()
 
     def __post_init__(self) -> None:
-        if self.version > FORMAT_VERSION:
-            raise BadInputError(
-                f"the model has format version {self.version}, and this Qollapse reads up to "
-                f"{FORMAT_VERSION}. Upgrade Qollapse."
-            )
+        refuse_newer("model", self.version, FORMAT_VERSION)
         object.__setattr__(self, "lattice", self.geometry.name)
         if self.terrains:
             object.__setattr__(self, "version", max(self.version, 2))

@@ -57,24 +57,18 @@ def entities_of(
         index = {each.get("iid"): len(entities) + n for n, (_, each) in enumerate(instances)}
         for layer, each in instances:
             heed()
-            kind, size = (
-                each["__identifier"],
-                np.array([each.get("width", 0), each.get("height", 0)]),
-            )
-            offset = offset_of(layer, main)
+            kind, offset = each["__identifier"], offset_of(layer, main)
+            size = np.array([each.get("width", 0), each.get("height", 0)])
             at = (offset + each["px"] - size * each.get("__pivot", 0)) / side
             points = [(point["cx"], point["cy"]) for _, point in values_in(each, "Point")]
             path = ((np.reshape(points, (-1, 2)) + 0.5) * layer["__gridSize"] + offset) / side - at
             links = {name: value["entityIid"] for name, value in values_in(each, "EntityRef")}
-            for name in links:
-                if links[name] not in index:
-                    leaving.link_out(kind, name)
             entities.append(
                 Entity(
                     kind,
                     tuple(at.tolist()),
                     tuple((size / side).tolist()),
-                    links={name: index[iid] for name, iid in links.items() if iid in index},
+                    links=leaving.within(kind, links, index),
                     sample=number,
                     reference=each.get("iid", ""),
                     words=tuple(dict.fromkeys([*_words(each), layer["__identifier"]])),

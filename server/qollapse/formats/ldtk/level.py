@@ -159,7 +159,7 @@ def _drawn_tiles(parts: Sequence[str], cells: Ints, side: int) -> list[Batch]:
 
 
 def _auto_tiles(new: NewLevel, layer: Node, seed: int) -> list[Batch]:
-    definitions = {each["uid"]: each for each in new.project["defs"]["layers"]}
+    definitions = projects.defined(new.project, "layers")
     own, tile_set = definitions[layer["layerDefUid"]], projects.tile_set_of(new.project, layer)
     source = own["uid"] if layer["__type"] == "IntGrid" else own.get("autoSourceLayerDefUid")
     if tile_set is None or source not in new.values:

@@ -23,7 +23,7 @@ def backdrop(content: Content, model: Model) -> Backdrop | None:
     """None unless the model has the art of a project with auto-layers."""
     if metadata.LDTK not in model.metadata or content.layout not in ("", "plain"):
         return None
-    with projects.well_formed("the model's copy of the LDtk project"):
+    with projects.well_formed():
         noted = projects.unpacked(model.metadata)
         if not noted.get("atlases") or len(content.size) != 2:
             return None
@@ -33,7 +33,7 @@ def backdrop(content: Content, model: Model) -> Backdrop | None:
 
 
 def _painted(new: NewLevel, atlases: dict[int, Pixels], content: Content, side: int) -> Pixels:
-    with projects.well_formed("the model's copy of the LDtk project"):
+    with projects.well_formed():
         ground = rgba_of(new.level.get("__bgColor") or "#00000000")
         shape = content.size[1] * side, content.size[0] * side
         canvas = Canvas(pixels_in(np.full(shape, np.frombuffer(ground, np.uint32)[0])))
@@ -47,13 +47,11 @@ def _paint(
     canvas: Canvas, new: NewLevel, layer: Node, atlases: dict[int, Pixels], scale: float
 ) -> None:
     uid, (left, top) = layer["layerDefUid"], offset_of(layer, new.main)
-    definitions = {each["uid"]: each for each in new.project["defs"]["layers"]}
+    definitions = projects.defined(new.project, "layers")
 
     def draw(pixels: Pixels, x: np.ndarray, y: np.ndarray, alpha: float) -> None:
         size = [max(round(each * scale), 1) for each in pixels.shape[1::-1]]
-        pixels = np.asarray(
-            Image.fromarray(pixels).resize((size[0], size[1]), Image.Resampling.BOX)
-        )
+        pixels = np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BOX))
         pixels = (pixels * (1, 1, 1, alpha * layer.get("__opacity", 1))).astype(np.uint8)
         canvas.stamp(pixels, np.round((x + left) * scale), np.round((y + top) * scale))
 

@@ -116,7 +116,7 @@ def _list(new: NewLevel, instance: Node, address: Node) -> None:
         if entry.get("instances") or "instancesData" not in entry:
             entry["instances"] = [*entry["instances"], address]
         if "instancesData" in entry:
-            (kind,) = (e for e in new.project["defs"]["entities"] if e["uid"] == instance["defUid"])
+            kind = projects.defined(new.project, "entities")[instance["defUid"]]
             listed = {each["uid"] for each in kind["fieldDefs"] if each.get("exportToToc")}
             fields = [each for each in instance["fieldInstances"] if each["defUid"] in listed]
             data = {

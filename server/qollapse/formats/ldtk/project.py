@@ -9,9 +9,8 @@ from typing import Any
 
 from qollapse.formats import documents
 from qollapse.formats.bundle import Source
-from qollapse.formats.documents import Node
+from qollapse.formats.documents import Node, is_path
 from qollapse.formats.json_text import parse_json
-from qollapse.formats.urls import is_url
 from qollapse.learning.images import Pixels
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, located, quote
@@ -21,7 +20,7 @@ from qollapse.model.run import heed
 _PATHS = ("relPath", "__tilesetRelPath", "bgRelPath", "externalRelPath")
 
 
-def well_formed(what: str = "the project") -> AbstractContextManager[None]:
+def well_formed(what: str = "the model's copy of the LDtk project") -> AbstractContextManager[None]:
     return documents.well_formed(what, "LDtk")
 
 
@@ -58,9 +57,13 @@ def levels_of(project: Node) -> list[Node]:
     return [level for world in worlds_of(project) for level in world["levels"]]
 
 
+def defined(project: Node, kind: str) -> dict[int, Node]:
+    """Its "layers", "tilesets" or "entities" by uid."""
+    return {each["uid"]: each for each in project["defs"][kind]}
+
+
 def tile_set_of(project: Node, layer: Node) -> Node | None:
-    sets = project["defs"]["tilesets"]
-    return next((each for each in sets if each["uid"] == layer.get("__tilesetDefUid")), None)
+    return defined(project, "tilesets").get(layer.get("__tilesetDefUid", -1))
 
 
 def columns_of(tile_set: Node) -> int:
@@ -94,7 +97,7 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
             return list(map(changed, item))
         if isinstance(item, dict):
             return item | {"params": changed(item["params"])}
-        return change(item) if item and isinstance(item, str) and not is_url(item) else item
+        return change(item) if is_path(item) else item
 
     own = ("__value", "realEditorValues") if "FilePath" in str(value.get("__type")) else ()
     return {

@@ -15,7 +15,7 @@ from qollapse.formats.ldtk import project as projects
 from qollapse.formats.ldtk.cells import NOTHING, parts_of
 from qollapse.formats.ldtk.entities import entities_of
 from qollapse.formats.ldtk.tiles import Painter
-from qollapse.formats.leaving import Leaving
+from qollapse.formats.leaving import Leaving, file_note
 from qollapse.formats.text import beginning
 from qollapse.learning.entities import checked
 from qollapse.learning.images import pixels_of
@@ -36,12 +36,12 @@ def read(sources: Sequence[Source], reading: Reading) -> Sample:
     if len(sources) > 1:
         with located(sources[1].name):
             raise BadInputError("an LDtk project stands alone: its levels are the samples.")
-    with located(sources[0].name), projects.well_formed():
+    with located(sources[0].name), projects.well_formed("the project"):
         return _sample(sources[0], reading.subset)
 
 
 def references(source: Source) -> list[str]:
-    with projects.well_formed():
+    with projects.well_formed("the project"):
         project = projects.parsed(source)
         names = [level.get("externalRelPath") for level in projects.levels_of(project)]
         names += [tile_set.get("relPath") for tile_set in project["defs"]["tilesets"]]
@@ -67,7 +67,7 @@ def _sample(source: Source, subset: str) -> Sample:
     painter = Painter(source, project, layers)
 
     def stacked(names: Sequence[str]) -> list[Tile]:
-        with located(source.name), projects.well_formed():
+        with located(source.name), projects.well_formed("the project"):
             return [painter.tile(name) for name in names]
 
     uids = [layer["layerDefUid"] for layer in layers]
@@ -179,12 +179,11 @@ def _left_out(
             level["uid"] in used and (layer["layerDefUid"] in uids or layer["__type"] == "Entities")
         )
     }
-    message = (
-        f"{source.name}: not learned, and so not in a new level: {listing(names)}. IntGrid and "
-        "tile layers are learned where they share one grid size and, in all levels, a tile set."
+    text = (
+        f"not learned, and so not in a new level: {listing(names)}. IntGrid and tile layers are "
+        "learned where they share one grid size and, in all levels, a tile set."
     )
-    details = {"file": source.name, "names": ", ".join(names)}
-    return [Note("left-out", message, details=details)] if names else []
+    return [file_note("left-out", source.name, text, names)] if names else []
 
 
 FORMAT = Format(

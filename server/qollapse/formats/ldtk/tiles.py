@@ -55,8 +55,7 @@ class Painter:
     def entity(self, instance: Node) -> bytes:
         """The picture of an entity's box, if it shows a tile."""
         tile = instance.get("__tile") or {}
-        sets = self.project["defs"]["tilesets"]
-        tile_set = next((each for each in sets if each["uid"] == tile.get("tilesetUid")), None)
+        tile_set = projects.defined(self.project, "tilesets").get(tile.get("tilesetUid", -1))
         atlas = self.atlas(tile_set) if tile_set and "x" in tile else None
         if atlas is None:
             return b""
@@ -64,7 +63,7 @@ class Painter:
         size = [min(max(instance.get(side, 1), 1), _LARGEST_CELL) for side in ("width", "height")]
         key = (*tile.values(), *size)
         if key not in self._entities and pixels.size:
-            self._entities[key] = png_of(Image.fromarray(pixels).resize((size[0], size[1]), 0))
+            self._entities[key] = png_of(Image.fromarray(pixels).resize(size, 0))
         return self._entities.get(key, b"")
 
     def atlas(self, tile_set: Node) -> Pixels | None:
@@ -87,8 +86,7 @@ class Painter:
         return [*own, layer["__identifier"]]
 
     def _definition(self, layer: Node) -> Node:
-        definitions: dict[int, Node] = {e["uid"]: e for e in self.project["defs"]["layers"]}
-        return definitions[layer["layerDefUid"]]
+        return projects.defined(self.project, "layers")[layer["layerDefUid"]]
 
     def _value(self, layer: Node, number: int) -> Node:
         values = self._definition(layer)["intGridValues"]

@@ -15,8 +15,6 @@ from qollapse.model import metadata
 from qollapse.model.errors import BadInputError
 from qollapse.model.model import Model
 
-_NOTE = "the model's copy of the LDtk project"
-
 
 def check(model: Model) -> None:
     if metadata.LDTK not in model.metadata or model.lattice != "square":
@@ -24,7 +22,7 @@ def check(model: Model) -> None:
             "a new LDtk level needs a model that was learned from an LDtk project. "
             "Write another format, such as .tmx or .csv."
         )
-    with projects.well_formed(_NOTE):
+    with projects.well_formed():
         levels = projects.levels_of(projects.unpacked(model.metadata)["project"])
         if any("iid" not in level for level in levels):
             raise BadInputError(
@@ -37,7 +35,7 @@ def written(output: Output) -> dict[Path, bytes]:
     model, path = output.model, output.path
     if output.content.layout not in ("", "plain"):
         raise BadInputError("an LDtk level is not staggered: leave the layout out.")
-    with projects.well_formed(_NOTE):
+    with projects.well_formed():
         noted = projects.unpacked(model.metadata)
         folder = model.metadata.get(metadata.FOLDER, ".")
         project = projects.with_paths(

@@ -7,7 +7,7 @@ shape's corner.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from PIL import Image
@@ -60,10 +60,10 @@ class Gathered:
             if stamp := stamp_of(notes, each, origin, size):
                 entry["stamp"] = stamp
             if each in places:
-                entity, corner = self._entity(notes, each, places[each], origin, size, index)
-                x, y = (tidy(each.own[axis] - at) for axis, at in zip("xy", corner, strict=True))
+                entity = self._entity(notes, each, places[each], origin, size, index)
+                x, y = map(tidy, (each.own["x"], each.own["y"]) - _box_of(each)[0])
                 entry["object"] = each.own | {"x": x, "y": y}
-                self.entities.append(Entity(**entity, sample=grid))
+                self.entities.append(replace(entity, sample=grid))
             if stamp or each in places:
                 self.objects.append(entry)
         for name, shapes in areas.items():
@@ -95,14 +95,9 @@ class Gathered:
         origin: Cell,
         size: Cell,
         index: dict[object, int],
-    ) -> tuple[Node, list[float]]:
-        """Its fields, and where its `at` lies in the map."""
+    ) -> Entity:
         (corner, sides), cell, kind = _box_of(thing), cell_size(notes), _kind_of(thing)
         within = (corner - corner_of(notes, *np.add(place, origin))) / cell
-        links = links_of(thing.own)
-        for name in links:
-            if links[name] not in index:
-                self.leaving.link_out(kind, name)
         path = (
             thing.outline[1:] - thing.outline[0] if "polyline" in thing.whole else np.zeros((0, 2))
         )
@@ -113,19 +108,18 @@ class Gathered:
             *thing.layer.look.words,
             *values_of(thing.whole),
         )
-        fields = {
-            "kind": kind,
-            "at": tuple((place + within).tolist()),
-            "size": tuple((sides / cell).tolist()),
-            "cell": place[0] + size[0] * place[1],
-            "links": {name: index[target] for name, target in links.items() if target in index},
-            "name": str(thing.whole.get("name", "")),
-            "reference": str(len(self.objects)),
-            "words": tuple(word for word in distinct(others) if word != kind),
-            "image_data": self._picture(thing),
-            "path": tuple((path / cell).ravel().tolist()),
-        }
-        return fields, corner.tolist()
+        return Entity(
+            kind,
+            tuple((place + within).tolist()),
+            tuple((sides / cell).tolist()),
+            cell=place[0] + size[0] * place[1],
+            links=self.leaving.within(kind, links_of(thing.own), index),
+            name=str(thing.whole.get("name", "")),
+            reference=str(len(self.objects)),
+            words=tuple(word for word in distinct(others) if word != kind),
+            image_data=self._picture(thing),
+            path=tuple((path / cell).ravel().tolist()),
+        )
 
     def _picture(self, thing: Thing) -> bytes:
         look = thing.layer.look

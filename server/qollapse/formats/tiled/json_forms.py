@@ -3,8 +3,8 @@
 from typing import Any
 
 from qollapse.formats.documents import Node
+from qollapse.formats.tiled.properties import listed
 
-_KINDS = {bool: "bool", int: "int", float: "float"}
 _OF_LAYERS = {"name": "", "x": 0, "y": 0, "opacity": 1, "visible": True}
 _ALWAYS: dict[str, Node] = {
     "objects": {"name": "", "type": "", "width": 0, "height": 0, "rotation": 0, "visible": True},
@@ -26,21 +26,14 @@ def modern(value: Any) -> Any:
         return value
     node = {key.lower(): item for key, item in value.items()}
     if isinstance(node.get("properties"), dict):
-        node["properties"] = _listed(node["properties"], node.pop("propertytypes", {}))
+        node["properties"] = listed(node["properties"], node.pop("propertytypes", {}))
     if isinstance(node.get("tiles"), dict) or "tileproperties" in node:
         tiles, kinds = dict(node.get("tiles", {})), node.pop("tilepropertytypes", {})
         for number, own in node.pop("tileproperties", {}).items():
-            properties = _listed(own, kinds.get(number, {}))
+            properties = listed(own, kinds.get(number, {}))
             tiles[number] = tiles.get(number, {}) | {"properties": properties}
         node["tiles"] = [{"id": int(number)} | tiles[number] for number in sorted(tiles, key=int)]
     return {key: item if key == "value" else modern(item) for key, item in node.items()}
-
-
-def _listed(values: Node, kinds: Node) -> list[Node]:
-    return [
-        {"name": name, "type": kinds.get(name) or _KINDS.get(type(item), "string"), "value": item}
-        for name, item in values.items()
-    ]
 
 
 def is_usual(node: Node, tag: str, key: str) -> bool:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from qollapse.formats.documents import Node, well_formed
+from qollapse.formats.documents import Node, is_path, well_formed
 from qollapse.formats.json_text import parse_json
-from qollapse.formats.urls import is_url
+from qollapse.learning.sample import Sample
 from qollapse.model import metadata
 from qollapse.model.errors import BadInputError, keyword
 from qollapse.model.model import Model
@@ -43,7 +43,7 @@ def notes_of(node: Node) -> MapNotes:
     return MapNotes(orientation, layout, (width, height), side, node | {"orientation": orientation})
 
 
-def noted_map(model: Model) -> MapNotes | None:
+def noted_map(model: Model | Sample) -> MapNotes | None:
     if metadata.TILED not in model.metadata:
         return None
     with well_formed(f'the model\'s metadata "{metadata.TILED}"'):
@@ -61,9 +61,7 @@ def with_paths(value: Any, change: Callable[[str], str]) -> Any:
         return value | {"value": _in_lists(value["value"], change)}
     paths = ("source", "image", "template", *["value"] * (value.get("type") == "file"))
     return {
-        key: change(item)
-        if key in paths and item and isinstance(item, str) and not is_url(item)
-        else with_paths(item, change)
+        key: change(item) if key in paths and is_path(item) else with_paths(item, change)
         for key, item in value.items()
     }
 
@@ -72,3 +70,9 @@ def _in_lists(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, dict):
         return {name: _in_lists(item, change) for name, item in value.items()}
     return with_paths(value, change)
+
+
+def paths_in(value: Any) -> list[str]:
+    paths: dict[str, str] = {}
+    with_paths(value, lambda path: paths.setdefault(path, path))
+    return list(paths)

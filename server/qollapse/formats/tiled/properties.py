@@ -25,7 +25,7 @@ def property_of(element: Element) -> Node:
     if kind == "class":
         members = [property_of(each) for each in element.findall("properties/property")]
         value = {each["name"]: each.get("value") for each in members}
-        if [{"type": "string"} | each for each in members] != _members(value):
+        if [{"type": "string"} | each for each in members] != listed(value, {}):
             return element.attrib | {"members": members}
     elif kind == "list":
         value = [{"type": "string"} | property_of(each) for each in element.findall("item")]
@@ -54,9 +54,10 @@ def for_json(value: Any) -> Any:
     return {key: for_json(item) for key, item in value.items() if key != "<xml>"}
 
 
-def _members(values: Node) -> list[Node]:
+def listed(values: Node, kinds: Node) -> list[Node]:
+    """Values by name as properties. One that has no kind gets that of its value."""
     return [
-        {"name": name, "type": _KINDS.get(type(item), "string"), "value": item}
+        {"name": name, "type": kinds.get(name) or _KINDS.get(type(item), "string"), "value": item}
         for name, item in values.items()
     ]
 
@@ -67,7 +68,7 @@ def _fill(element: Element, node: Node) -> None:
             element.set(key, as_xml(str(node[key])))
     value = node["members"] if "members" in node else node["value"]
     if "members" in node or isinstance(value, dict):
-        add_properties(element, value if "members" in node else _members(value))
+        add_properties(element, value if "members" in node else listed(value, {}))
     elif isinstance(value, list):
         for item in value:
             _fill(SubElement(element, "item"), item)

@@ -13,7 +13,7 @@ from qollapse.formats.tiled.document import parse_document
 from qollapse.formats.tiled.entities import Gathered
 from qollapse.formats.tiled.frame import first_frame, frame_of
 from qollapse.formats.tiled.layers import Gids, stacked, tile_layers
-from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
+from qollapse.formats.tiled.notes import MapNotes, notes_of, paths_in, with_paths
 from qollapse.formats.tiled.objects import ObjectLayer, Things, objects_in, template_in
 from qollapse.formats.tiled.tile_sets import TileSets, body_of
 from qollapse.formats.tiled.tiles import Stack, name_of, tiles_of
@@ -92,9 +92,7 @@ def read(sources: Sequence[Source], blank_is_tile: bool = False, turn: bool = Fa
         grids,
         lattice_named(notes.lattice),
         noted,
-        blank=replace(stacked_tiles([name_of((0,) * len(layers))])[0], blank=True)
-        if layers
-        else None,
+        blank=replace(stacked_tiles([name_of((0,) * len(layers))])[0], blank=True),
         blank_layer="0",
         stacked=stacked_tiles,
         terrains=wang_set.terrains if wang_set else (),
@@ -123,9 +121,7 @@ def references(source: Source) -> list[str]:
             names.append(name)
             if file := source.companion(name):
                 entries += filter(None, [template_in(file)["tileset"]])
-        for entry in entries:
-            with_paths([entry, body_of(entry, source)], lambda name: names.append(name) or name)  # type: ignore[func-returns-value]
-    return names
+        return names + paths_in([[entry, body_of(entry, source)] for entry in entries])
 
 
 def _templates_in(parent: Node) -> Iterator[str]:

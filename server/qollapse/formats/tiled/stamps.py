@@ -13,10 +13,9 @@ import numpy as np
 from PIL import Image
 
 from qollapse.formats.documents import Node, well_formed
-from qollapse.formats.json_text import parse_json
 from qollapse.formats.tiled.flags import ID_BITS
 from qollapse.formats.tiled.geometry import Cell, cell_at, cell_size, corner_of, tidy
-from qollapse.formats.tiled.notes import MapNotes, notes_of
+from qollapse.formats.tiled.notes import MapNotes, noted_map
 from qollapse.formats.tiled.objects import Thing
 from qollapse.formats.tiled.tiles import composed
 from qollapse.formats.tiled.words import class_of
@@ -61,10 +60,9 @@ def stamp_of(notes: MapNotes, thing: Thing, origin: Cell, size: Sequence[int]) -
 
 def stamped(sample: Sample) -> Sample:
     """Cells with objects get tiles of their own. The grids must be as they were drawn."""
-    if metadata.TILED not in sample.metadata or sample.blank is None:
+    if sample.blank is None or (notes := noted_map(sample)) is None:
         return sample
     with well_formed(f'the model\'s metadata "{metadata.TILED}"'):
-        notes = notes_of(parse_json(sample.metadata[metadata.TILED].encode()))
         labels, kinds = _labels(notes.node.get("objects", []))
         if not kinds:
             return sample

@@ -14,7 +14,7 @@ from qollapse.formats.documents import Node, well_formed
 from qollapse.formats.format import Format, refuse_options
 from qollapse.formats.tiled import flags
 from qollapse.formats.tiled.document import parse_document
-from qollapse.formats.tiled.notes import MapNotes, notes_of, with_paths
+from qollapse.formats.tiled.notes import MapNotes, notes_of, paths_in, with_paths
 from qollapse.formats.tiled.tile_sets import TileSet, TileSets
 from qollapse.formats.tiled.tiles import tiles_of
 from qollapse.formats.tiled.wang_sets import WangSet, wang_sets
@@ -110,11 +110,8 @@ def _unjoined(source: Source, chosen: WangSet, earlier: Sequence[Terrain]) -> li
 
 
 def references(source: Source) -> list[str]:
-    names: list[str] = []
     with well_formed("the tile set"):
-        body = with_paths(parse_document(source.data, "tileset"), source.resolve)
-        with_paths(body, lambda name: names.append(name) or name)  # type: ignore[func-returns-value]
-    return names
+        return list(map(source.resolve, paths_in(parse_document(source.data, "tileset"))))
 
 
 def _chosen(sets: list[WangSet], name: str, several: bool) -> tuple[WangSet, list[Note]]:

@@ -117,12 +117,7 @@ def _document(frame: Node, gids: np.ndarray, objects: dict[Layer, list[Node]]) -
     cells = [size | {"data": gids[..., place].ravel().tolist()} for place in range(depth)]
     own = {key: item for key, item in frame.items() if key not in _OURS}
     next_id = frame.get("nextobjectid", 1) + sum(map(len, objects.values()))
-    head = {
-        "type": "map",
-        **_VERSIONS,
-        "renderorder": "right-down",
-        "infinite": False,
-    }
+    head = {"type": "map", **_VERSIONS, "renderorder": "right-down", "infinite": False}
     return head | own | size | {"nextobjectid": next_id} | filled(frame, cells, objects)
 
 

@@ -85,9 +85,8 @@ def _moved_note(source: Source, move: dict[int, int]) -> list[Note]:
     moved = {str(old): str(new) for old, new in move.items() if old != new}
     listed = ", ".join(f"{old} is now {new}" for old, new in moved.items())
     message = f"{source.name} has other colours than an earlier file in some slots, so {listed}."
-    return [Note("palette", message, tuple(moved.values()), details={"file": source.name})] * bool(
-        moved
-    )
+    note = Note("palette", message, tuple(moved.values()), details={"file": source.name})
+    return [note] if moved else []
 
 
 def _file(source: Source, whole: bool) -> _File:
