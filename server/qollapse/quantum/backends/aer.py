@@ -4,7 +4,7 @@ from typing import Any
 
 from qollapse.model.memory import kept
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job, Measured, simulated
+from qollapse.quantum.backends.backend import Backend, Job, Measured, simulated
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
 from qollapse.quantum.backends.waiting import awaited
 from qollapse.quantum.synthesis.circuit import Circuit
@@ -12,7 +12,7 @@ from qollapse.quantum.synthesis.circuit import Circuit
 _SPARE_SECONDS = 0.0003, 0.02
 
 
-class Aer:
+class Aer(Backend):
     name = "aer"
     noisy = real = queues = False
     easy_qubits = 14
@@ -23,9 +23,6 @@ class Aer:
 
     def screen(self, circuit: Circuit) -> None:
         _simulation(circuit).require_fit()
-
-    def require_fit(self, circuit: Circuit, run: Run) -> None:
-        self.screen(circuit)
 
     def fitted(self, circuit: Circuit, run: Run) -> Any:
         return circuit.to_qiskit()
@@ -41,9 +38,6 @@ class Aer:
     def measure(self, job: Job, seed: int, run: Run) -> Measured:
         simulations = [(_simulation(circuit), shots) for circuit, shots in job]
         return simulated(self.name, simulate(simulations, seed, run), seed)
-
-    def receipt(self) -> str:
-        return ""
 
 
 @kept

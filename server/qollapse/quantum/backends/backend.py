@@ -49,6 +49,7 @@ class Backend(Protocol):
 
     def require_fit(self, circuit: Circuit, run: Run) -> None:
         """Raise TooLargeError with the reason, if the circuit cannot run."""
+        self.screen(circuit)
 
     def fitted(self, circuit: Circuit, run: Run) -> Any:
         """The Qiskit circuit that runs in its place: on a device's own qubits, in its own gates."""
@@ -63,3 +64,4 @@ class Backend(Protocol):
 
     def receipt(self) -> str:
         """How to fetch again what has been paid for so far, if anything has."""
+        return ""

@@ -4,7 +4,7 @@ from typing import NoReturn
 
 from qollapse.model.errors import BadInputError
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job
+from qollapse.quantum.backends.backend import Backend
 from qollapse.quantum.synthesis.circuit import Circuit
 
 ONLY_MAPS = (
@@ -13,7 +13,7 @@ ONLY_MAPS = (
 )
 
 
-class Banked:
+class Banked(Backend):
     name = "the bank"
     noisy, real, queues = True, False, False
     easy_qubits = 9
@@ -24,20 +24,7 @@ class Banked:
     def screen(self, circuit: Circuit) -> None:
         """One that the bank lacks is made up of others."""
 
-    def require_fit(self, circuit: Circuit, run: Run) -> None:
-        self.screen(circuit)
-
-    def fitted(self, circuit: Circuit, run: Run) -> NoReturn:
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise BadInputError(ONLY_MAPS)
 
-    def spare_shots(self, circuit: Circuit) -> NoReturn:
-        raise BadInputError(ONLY_MAPS)
-
-    def fault_chance(self, circuit: Circuit, run: Run) -> NoReturn:
-        raise BadInputError(ONLY_MAPS)
-
-    def measure(self, job: Job, seed: int, run: Run) -> NoReturn:
-        raise BadInputError(ONLY_MAPS)
-
-    def receipt(self) -> str:
-        return ""
+    fitted = spare_shots = fault_chance = measure = _refuse

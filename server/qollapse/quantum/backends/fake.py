@@ -13,7 +13,7 @@ from typing import Any
 
 from qollapse.model.errors import TooLargeError, unknown
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job, Measured, simulated
+from qollapse.quantum.backends.backend import Backend, Job, Measured, simulated
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.noise import Noise
 from qollapse.quantum.backends.simulation import Simulation, simulate, simulator
@@ -27,7 +27,7 @@ _SPARE_SECONDS = 0.01, 0.2
 _WIDEST_FRONTIER = 14
 
 
-class Fake:
+class Fake(Backend):
     noisy, real, queues = True, False, True
     easy_qubits = 9
 
@@ -83,9 +83,6 @@ class Fake:
             for circuit, shots in job
         ]
         return simulated(self.name, bits, seed)
-
-    def receipt(self) -> str:
-        return ""
 
     def _stabilizer(self, circuit: Circuit) -> StabilizerSimulation:
         device, _, noise = self._load()

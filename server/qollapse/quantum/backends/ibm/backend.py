@@ -12,7 +12,7 @@ import numpy as np
 from qollapse.model.errors import BadInputError, TooLargeError, keyword, quote
 from qollapse.model.note import Note
 from qollapse.model.run import Run
-from qollapse.quantum.backends.backend import Job, Measured, provenance_of
+from qollapse.quantum.backends.backend import Backend, Job, Measured, provenance_of
 from qollapse.quantum.backends.device import Device, require_room
 from qollapse.quantum.backends.ibm.account import Account
 from qollapse.quantum.backends.ibm.calls import reply
@@ -25,7 +25,7 @@ from qollapse.quantum.synthesis.circuit import Circuit
 Value = TypeVar("Value")
 
 
-class Ibm:
+class Ibm(Backend):
     """Serves one request, so that each has a fresh calibration and its own least busy device."""
 
     noisy = real = queues = True
