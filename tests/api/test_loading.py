@@ -41,3 +41,11 @@ def test_a_result_is_not_saved_over_its_sample(tmp_path):
 def test_rows_of_unequal_length_are_refused():
     with pytest.raises(qollapse.BadInputError, match="rows of equal length"):
         qollapse.learn([["a", "b"], ["a"]])
+
+
+def test_every_call_reads_blocks_as_flat_samples_for_a_flat_size(tmp_path):
+    path = tmp_path / "blocks.csv"
+    path.write_text("a,b,a\nb,a,b\n\nb,a,b\na,b,a\n")
+    assert qollapse.load(path).lattice == "cube"
+    assert len(qollapse.circuit(path, size=(2, 2)).cells) == 4
+    assert qollapse.bank(path, maps=1, size=(2, 2), method="qwfc", dry_run=True).shots > 0

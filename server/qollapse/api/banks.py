@@ -94,7 +94,7 @@ def bank(
     if is_bank(str(arguments.get("backend"))):
         raise BadInputError("a bank is measured on aer, fake:NAME or ibm, and not on a bank.")
     with noting_reads() as inputs:
-        loaded = model_of(model)
+        loaded = model_of(model, arguments.get("size"))
         method = arguments.get("method") or "guided"
         request = sample_request(loaded, maps, {**arguments, "method": method})
     outputs = Outputs(overwrite, {*inputs, *files_of(loaded)})

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from qollapse.api.arguments import options_of, require_known
-from qollapse.api.loading import ModelLike, files_of, model_of
+from qollapse.api.loading import ModelLike, files_of
 from qollapse.api.options import Location, ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.formats.files import noting_reads, shown
@@ -152,7 +152,7 @@ def circuit(model: ModelLike, **arguments: Unpack[CircuitArguments]) -> Circuit:
     """The circuit whose state holds QWFC's distribution over a region's maps."""
     require_known(arguments, CircuitArguments)
     with noting_reads() as inputs:
-        problem = problem_of(model_of(model), arguments)
+        problem = problem_of(model, arguments)
     return Circuit(problem, options_of(arguments), str(arguments.get("backend") or ""), inputs)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.api.arguments import options_of, region_and_controls, require_known
-from qollapse.api.loading import ModelLike, files_of, model_of
+from qollapse.api.loading import ModelLike, files_of
 from qollapse.api.options import Location, ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.api.result import Result
@@ -109,7 +109,7 @@ def distribution(model: ModelLike, **arguments: Unpack[DistributionArguments]) -
         )
     order = options_for(method, options_of(arguments)).order
     with noting_reads() as inputs:
-        problem = problem_of(model_of(model, arguments.get("size")), arguments)
+        problem = problem_of(model, arguments)
     selection = TileSelection(problem, Run())
     if method == "cwfc":
         exact = by_least_entropy(selection)

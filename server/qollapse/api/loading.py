@@ -14,8 +14,8 @@ from qollapse.api.arguments import require_known, understood
 from qollapse.api.options import Location, ReadingArguments
 from qollapse.engine.sources import resolve
 from qollapse.formats.files import noting_reads
+from qollapse.formats.gathering import gather
 from qollapse.formats.outputs import Outputs
-from qollapse.formats.reading import gather
 from qollapse.formats.tables import BLANK
 from qollapse.learning.sockets import expanded
 from qollapse.model.errors import BadInputError

@@ -1,6 +1,7 @@
 """The API's arguments as requests without their model, whoever is to answer them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from qollapse.api.arguments import (
@@ -10,11 +11,12 @@ from qollapse.api.arguments import (
     require_known,
     understood,
 )
-from qollapse.api.bank_files import attach_bank
 from qollapse.api.existing import existing_of
 from qollapse.api.options import GenerateArguments, ProblemArguments, WorldArguments
+from qollapse.engine.banks import is_bank, named_bank
 from qollapse.engine.jobs import seed_or_drawn
-from qollapse.model.errors import BadInputError
+from qollapse.formats.files import read_whole
+from qollapse.model.errors import BadInputError, located
 from qollapse.model.model import Model
 from qollapse.v1 import content_pb2
 from qollapse.v1 import generator_pb2 as pb
@@ -89,4 +91,10 @@ def _set_method(
         with understood("seed"):
             request.seed = seed_or_drawn(arguments["seed"])
     request.options.CopyFrom(to_message(options_of(arguments), pb.Options))
-    attach_bank(request)
+    # A bank's bytes travel in the request, which names it by their hash.
+    if is_bank(request.backend):
+        if not (path := request.backend.partition(":")[2]):
+            raise BadInputError("name the bank's file in the backend, as in bank:maps.qbank.")
+        request.options.bank = read_whole(Path(path).expanduser())
+        with located(Path(path).name):
+            request.backend, _ = named_bank(request.options.bank)

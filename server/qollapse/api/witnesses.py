@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Unpack
 
 from qollapse.api.arguments import options_of, require_known, understood
-from qollapse.api.loading import ModelLike, model_of
+from qollapse.api.loading import ModelLike
 from qollapse.api.options import ProblemArguments
 from qollapse.api.problems import problem_of
 from qollapse.engine.banks import is_bank
@@ -35,7 +35,7 @@ def witness(
     require_known(arguments, WitnessArguments)
     if not isinstance(shots, int) or not 2 <= shots <= _MOST_SHOTS:
         raise BadInputError(f"shots must be a whole number from 2 to {_MOST_SHOTS:,}, not {shots}.")
-    problem = problem_of(model_of(model), arguments)
+    problem = problem_of(model, arguments)
     backend, seed = str(arguments.get("backend") or ""), arguments.get("seed")
     if is_bank(backend):
         raise BadInputError(ONLY_MAPS)

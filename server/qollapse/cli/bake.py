@@ -3,25 +3,23 @@
 import math
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from qollapse.cli.options import ControlOptions, MethodOptions, ModelOptions
-from qollapse.cli.output import Overwrite, show, tell, tell_note
+from qollapse.cli.groups import arguments_of
+from qollapse.cli.options import ControlOptions, MethodOptions, ModelOptions, WorldOptions
+from qollapse.cli.output import Overwrite, output_option, show, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of, size_of
 from qollapse.cli.terminal import counted
-from qollapse.cli.world_options import WorldOptions
+from qollapse.model.run import Run
 
 
 def bake(
     source: ModelOptions,
     chunks: Annotated[str, typer.Option(metavar="WxH[xD]", help="How many chunks.")],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FOLDER", help="The folder to write the chunks to."),
-    ],
+    output: Annotated[Path, output_option("The folder to write the chunks to.", "FOLDER")],
     world: WorldOptions,
     method: MethodOptions,
     controls: ControlOptions,
@@ -46,13 +44,12 @@ def bake(
     from qollapse.engine import baking
     from qollapse.engine.baked_folder import BakedFolder
     from qollapse.formats.outputs import Outputs
-    from qollapse.model.run import Run
 
     counts = size_of("--chunks", chunks)
     start = () if first is None else coordinates_of("--from", first)
     with Run().reading(method.given.get("time_limit")):
         model = source.model
-    arguments: Any = world.arguments() | controls.arguments(model) | method.arguments()
+    arguments = arguments_of(model, world, controls, method)
     request = chunks_request(model, (), arguments.pop("size"), arguments)
     request.model.CopyFrom(source_of(model))
     total, done, tenths = math.prod(counts), 0, 0

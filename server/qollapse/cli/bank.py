@@ -15,7 +15,7 @@ from qollapse.cli.options import (
     PartitionOptions,
     RegionOptions,
 )
-from qollapse.cli.output import Overwrite, show, show_json, tell, tell_note
+from qollapse.cli.output import Overwrite, output_option, show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import counted
 from qollapse.model.run import Run
@@ -36,12 +36,7 @@ def bank(
             "You can draw more, which then share shots.",
         ),
     ],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="The file to write, such as maps.qbank."
-        ),
-    ] = None,
+    output: Annotated[Path | None, output_option("The file to write, such as maps.qbank.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Tell the cost, and send no job.")
     ] = False,

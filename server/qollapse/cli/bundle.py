@@ -5,13 +5,11 @@ from typing import Annotated
 
 import typer
 
-from qollapse.cli.output import Overwrite, show, tell
+from qollapse.cli.output import Overwrite, output_option, show, tell
 
 
 def bundle(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the bundle goes.")
-    ],
+    output: Annotated[Path, output_option("Where the bundle goes.", "FOLDER")],
     platform: Annotated[
         str,
         typer.Option(

@@ -1,5 +1,6 @@
 """`qollapse check`."""
 
+from qollapse.cli.groups import arguments_of
 from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions, ServerOptions
 from qollapse.cli.output import show, show_json, tell_note
 from qollapse.cli.progress import Progress
@@ -15,10 +16,9 @@ def check(
 ) -> None:
     """Find likely mistakes in a sample or a model. Give a size to see whether it can be filled."""
     model = source.model
+    arguments = arguments_of(model, region, controls)
     with server.session() as session, Progress("checking") as progress:
-        findings = session.check(
-            model, progress=progress.report, **region.arguments(), **controls.arguments(model)
-        )
+        findings = session.check(model, progress=progress.report, **arguments)
     if json:
         problems, notes = ([vars(each) for each in found] for found in (findings, model.notes))
         show_json({"tiles": model.names, "problems": problems, "notes": notes})

@@ -8,12 +8,18 @@ from typing import Annotated, Any
 import typer
 
 from qollapse.cli.groups import arguments_of
-from qollapse.cli.options import ControlOptions, Json, MethodOptions, ModelOptions, ServerOptions
-from qollapse.cli.output import Overwrite, show, show_json, tell, tell_note
+from qollapse.cli.options import (
+    ControlOptions,
+    Json,
+    MethodOptions,
+    ModelOptions,
+    ServerOptions,
+    WorldOptions,
+)
+from qollapse.cli.output import Overwrite, output_option
 from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import coordinates_of
-from qollapse.cli.terminal import as_text, summary
-from qollapse.cli.world_options import WorldOptions
+from qollapse.cli.terminal import show_result, summary
 from qollapse.model.run import Run
 
 
@@ -31,12 +37,9 @@ def chunk(
     server: ServerOptions,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The file to write, in the format of its extension. "
-            "Several chunks add their places to the name.",
+        output_option(
+            "The file to write, in the format of its extension. "
+            "Several chunks add their places to the name."
         ),
     ] = None,
     overwrite: Overwrite = False,
@@ -49,6 +52,7 @@ def chunk(
 
     places = [coordinates_of("--at", text) for text in at]
     paths = [output and _named(output, place, len(places)) for place in places]
+    told: set[str] = set()
     with ExitStack() as stack:
         with Run().reading(method.given.get("time_limit")):
             model = source.model
@@ -64,15 +68,9 @@ def chunk(
             if path:
                 result.save(path, overwrite=overwrite)
             progress.advance()
+            caption = f"chunk {result.at}: {summary(result)}, world version {result.world_version}"
             with progress.aside():
-                if json:
-                    show_json(result.as_json())
-                else:
-                    show(str(path) if path else as_text(result))
-                    version = f"world version {result.world_version}"
-                    tell(f"chunk {result.at}: {summary(result)}, {version}")
-    for note in () if json else result.notes:
-        tell_note(note)
+                show_result(result, path, json, caption, told)
 
 
 def _named(path: Path, place: Sequence[int], count: int) -> Path:

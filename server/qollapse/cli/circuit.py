@@ -1,12 +1,13 @@
 """`qollapse circuit`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from qollapse.cli.groups import arguments_of
 from qollapse.cli.options import CircuitOptions, ControlOptions, Json, ModelOptions, RegionOptions
-from qollapse.cli.output import Overwrite, show, show_json, tell
+from qollapse.cli.output import Overwrite, output_option, show, show_json, tell
 from qollapse.cli.terminal import counted
 
 
@@ -16,10 +17,7 @@ def circuit(
     options: CircuitOptions,
     controls: ControlOptions,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="OpenQASM 3 (.qasm), QPY (.qpy) or a PNG."
-        ),
+        Path | None, output_option("OpenQASM 3 (.qasm), QPY (.qpy) or a PNG.")
     ] = None,
     backend: Annotated[
         str,
@@ -38,7 +36,7 @@ def circuit(
     from qollapse.formats.outputs import Outputs
 
     model = source.model
-    arguments: Any = {**region.arguments(), **controls.arguments(model), **options.arguments()}
+    arguments = arguments_of(model, region, controls, options)
     if output:
         Outputs(overwrite).check(output)
     built = circuits.circuit(model, backend=backend, **arguments)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qollapse.cli.output import Overwrite, show
+from qollapse.cli.output import Overwrite, output_option, show
 from qollapse.cli.progress import Progress
 from qollapse.cli.terminal import summary
 
@@ -20,9 +20,9 @@ _CASES: dict[str, dict[str, Any]] = {
 
 
 def demo(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the pictures go.")
-    ] = Path("qollapse-demo"),
+    output: Annotated[Path, output_option("Where the pictures go.", "FOLDER")] = Path(
+        "qollapse-demo"
+    ),
     seed: Annotated[int, typer.Option(help="Another seed gives other pictures.")] = 1,
     overwrite: Overwrite = False,
 ) -> None:

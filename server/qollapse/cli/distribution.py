@@ -1,13 +1,13 @@
 """`qollapse distribution`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from qollapse.cli.groups import given
+from qollapse.cli.groups import arguments_of, given
 from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions
-from qollapse.cli.output import Overwrite, show, show_json, tell
+from qollapse.cli.output import Overwrite, output_option, show, show_json, tell
 from qollapse.cli.terminal import counted
 
 _LISTED = 20
@@ -22,9 +22,7 @@ def distribution(
         str | None,
         typer.Option(metavar="NAME|0,1,2", help="The order in which qwfc takes the cells."),
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A plot, as PNG.")
-    ] = None,
+    output: Annotated[Path | None, output_option("A plot, as PNG.")] = None,
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
@@ -33,7 +31,7 @@ def distribution(
     from qollapse.formats.outputs import Outputs
 
     model = source.model
-    arguments: Any = {**region.arguments(), **controls.arguments(model), **given(order=order)}
+    arguments = arguments_of(model, region, controls) | given(order=order)
     if output:
         Outputs(overwrite).check(output)
     exact = distributions.distribution(model, method=method, **arguments)

@@ -21,18 +21,15 @@ from qollapse.cli.output import (
     Overwrite,
     numbered,
     numbered_already,
-    show,
+    output_option,
     show_json,
-    tell,
-    tell_note,
 )
 from qollapse.cli.progress import Progress
-from qollapse.cli.terminal import as_text, summary
+from qollapse.cli.terminal import show_result, summary
 from qollapse.model.errors import BadInputError
 from qollapse.model.run import Run
 
 if TYPE_CHECKING:
-    from qollapse.api.result import Result
     from qollapse.model.model import Model
 
 
@@ -45,10 +42,7 @@ def generate(
     controls: ControlOptions,
     server: ServerOptions,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="A PNG, TMX, TMJ, LDtk, CSV, TXT, VOX or JSON."
-        ),
+        Path | None, output_option("A PNG, TMX, TMJ, LDtk, CSV, TXT, VOX or JSON.")
     ] = None,
     overwrite: Overwrite = False,
     count: Annotated[
@@ -123,7 +117,7 @@ def generate(
                 )
             progress.advance()
             with progress.aside():
-                _show(result, path, json, told)
+                show_result(result, path, json, summary(result), told)
 
 
 def _require_writable(
@@ -154,15 +148,3 @@ def _show_request(model: "Model", count: int, arguments: Any) -> None:
     if count == 1:
         message.ClearField("count")
     show_json(json_value(message))
-
-
-def _show(result: "Result", path: Path | None, json: bool, told: set[str]) -> None:
-    if json:
-        show_json(result.as_json())
-    else:
-        show(str(path) if path else as_text(result))
-        tell(summary(result))
-        for note in result.notes:
-            if note.message not in told:
-                told.add(note.message)
-                tell_note(note)

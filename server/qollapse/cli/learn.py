@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from qollapse.cli.options import ModelOptions
-from qollapse.cli.output import Overwrite, show, tell, tell_note
+from qollapse.cli.output import Overwrite, output_option, show, tell, tell_note
 from qollapse.cli.terminal import counted
 
 
@@ -14,12 +12,7 @@ def learn(
     source: ModelOptions,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="MODEL.json",
-            help="The model file to write. Without one, the model is printed.",
-        ),
+        output_option("The model file to write. Without one, the model is printed.", "MODEL.json"),
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:

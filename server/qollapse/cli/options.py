@@ -11,6 +11,7 @@ import typer
 
 from qollapse.api import options
 from qollapse.cli.groups import Group, parameter
+from qollapse.cli.syntax import size_of
 
 if TYPE_CHECKING:
     from qollapse.api.session import Session
@@ -43,6 +44,24 @@ class ModelOptions(Group):
         from qollapse.api.loading import load
 
         return load(*self.models, **self.arguments())
+
+
+class WorldOptions(Group):
+    panels: ClassVar = {"World": options.EndlessArguments}
+
+    def __init__(self, size: str, **values: Any) -> None:
+        super().__init__(size=size_of("--size", size), **values)
+
+    @classmethod
+    def parameters(cls) -> Iterator[inspect.Parameter]:
+        size = typer.Option(
+            metavar="WxH[xD]",
+            help="A chunk's size in cells. Along an axis that is not endless, that is the whole "
+            "world's size.",
+            rich_help_panel="World",
+        )
+        yield parameter("size", Annotated[str, size])
+        yield from super().parameters()
 
 
 class RegionOptions(Group):

@@ -5,12 +5,17 @@ import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from qollapse.model.errors import QollapseError
 from qollapse.model.note import Note
+
+
+def output_option(help: str, metavar: str = "FILE") -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=help)
+
 
 Overwrite = Annotated[
     bool,

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from qollapse.cli.output import Overwrite, show, tell
+from qollapse.cli.output import Overwrite, output_option, show, tell
 from qollapse.cli.progress import Progress
 
 
 def paper(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the figures go.")
-    ] = Path("qollapse-paper"),
+    output: Annotated[Path, output_option("Where the figures go.", "FOLDER")] = Path(
+        "qollapse-paper"
+    ),
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other draws.")] = 1,
     overwrite: Overwrite = False,
 ) -> None:

@@ -1,14 +1,31 @@
 """A result in words and characters, for a terminal."""
 
 import string
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qollapse.cli.output import show, show_json, tell, tell_note
 from qollapse.model.errors import quote
 
 if TYPE_CHECKING:
     from qollapse.api.result import Result
 
 _SIGNS = string.ascii_letters + string.digits + "#%&*+=@~^$<>/|:;!"
+
+
+def show_result(
+    result: "Result", path: Path | None, json: bool, caption: str, told: set[str]
+) -> None:
+    """`told` holds the notes of the results before it, which are not told again."""
+    if json:
+        show_json(result.as_json())
+        return
+    show(str(path) if path else as_text(result))
+    tell(caption)
+    for note in result.notes:
+        if note.message not in told:
+            told.add(note.message)
+            tell_note(note)
 
 
 def summary(result: "Result") -> str:

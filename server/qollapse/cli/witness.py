@@ -1,11 +1,11 @@
 """`qollapse witness`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from qollapse.cli.bank import described
-from qollapse.cli.groups import given
+from qollapse.cli.groups import arguments_of, given
 from qollapse.cli.options import ControlOptions, Json, ModelOptions, RegionOptions
 from qollapse.cli.output import show, show_json, tell, tell_note
 from qollapse.cli.progress import Progress
@@ -51,8 +51,8 @@ def witness(
 
     with Run().reading(time_limit):
         model = source.model
-    own: dict[str, Any] = given(backend=backend, seed=seed, order=order, time_limit=time_limit)
-    arguments: Any = {**region.arguments(), **controls.arguments(model), **own}
+    arguments = arguments_of(model, region, controls)
+    arguments |= given(backend=backend, seed=seed, order=order, time_limit=time_limit)
     with Progress("measuring", 1) as progress:
         found = witnesses.witness(model, shots, progress=progress.report, **arguments)
     if json:

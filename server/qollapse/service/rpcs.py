@@ -37,7 +37,8 @@ def _generate(request: pb.GenerateRequest, call: Call) -> pb.GenerateResponse:
     call.will_use(request.method, request.backend)
     job = _job(request, call)
     (content,) = contents(job, call)
-    return pb.GenerateResponse(content=content_fields(content), model_hash=model_hash(job.model))
+    fields: Any = content_fields(content)
+    return pb.GenerateResponse(content=fields, model_hash=model_hash(job.model))
 
 
 def _sample(request: pb.SampleRequest, call: Call) -> Iterator[pb.SampleResponse]:
