@@ -4,6 +4,7 @@ import numpy as np
 from PIL import Image
 
 import qollapse
+from qollapse.api.local import Local
 from qollapse.cli.main import run
 from qollapse.world import VERSIONS
 from tests.support.sampled_worlds import SAMPLES
@@ -53,3 +54,17 @@ def test_a_bad_place_is_refused_before_any_chunk_is_printed(capsys):
 def test_a_world_without_a_version_is_the_newest(capsys):
     assert run(["chunk", str(SAMPLES / "isles.txt"), "--size", "8x8", "--at", "0,0"]) == 0
     assert f"world version {VERSIONS[-1]}" in capsys.readouterr().err
+
+
+def test_the_notes_of_every_chunk_are_told_once(cli, monkeypatch):
+    chunks = Local.chunks
+
+    def noted(*arguments):
+        for each in chunks(*arguments):
+            each.content.notes.add(kind="own", message=f"only at {each.at[0]}")
+            each.content.notes.add(kind="common", message="everywhere")
+            yield each
+
+    monkeypatch.setattr(Local, "chunks", noted)
+    told = cli(*PIPES, "--at", "0,0", "--at", "1,0").err
+    assert [told.count(text) for text in ("only at 0", "only at 1", "everywhere")] == [1, 1, 1]
