@@ -1,15 +1,17 @@
 """Keep a level about as solid as its sample.
 
 Houses and woods are made of tiles that fit only each other, so the solver drops one more readily
-than a lawn. One trial shows how much is lost, and the weights make up for it.
+than a lawn. One trial shows how much is lost, and the weights make up for it with those
+that can multiply: trees, and houses that stand free.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from qollapse.blueprint.likeness.pyramid import pyramid_of
+from qollapse.blueprint.sketching.decoration import things_on
 from qollapse.levels.states import States
-from qollapse.model.arrays import indices
 from qollapse.model.constraints.local import WeightMap
 from qollapse.model.constraints.setting import holding
 from qollapse.model.errors import ImpossibleError
@@ -26,8 +28,10 @@ _TRIAL_SIDE = 56
 """Enough for some houses, and a fraction of a second."""
 _ENOUGH = 0.8
 """Of the sample's solid share. Seeds differ by as much."""
-_POWER, _MOST = 4.0, 6.0
-"""In a town that kept 0.55 of its share, twice the weight kept 0.68, and five times about 0.85."""
+_WEIGHT = 3.0
+"""A town that kept 0.61 of its share then keeps 0.74. Five times turns it into a wood."""
+_COMMON = 8
+"""A tile that is drawn so often repeats, as those of a wood do."""
 
 
 def balanced(problem: Problem, states: States, run: Run) -> Problem:
@@ -40,9 +44,7 @@ def balanced(problem: Problem, states: States, run: Run) -> Problem:
     trials = _trials(states)
     if size not in trials:
         trials[size] = _kept_share(states, size, run)
-    if trials[size] >= _ENOUGH:
-        return problem
-    return _weighted(problem, states, min(max(trials[size], 1 / _MOST) ** -_POWER, _MOST))
+    return problem if trials[size] >= _ENOUGH else _weighted(problem, states)
 
 
 @kept
@@ -62,7 +64,12 @@ def _kept_share(states: States, size: tuple[int, ...], run: Run) -> float:
 
 
 @kept
-def _weighted(problem: Problem, states: States, times: float) -> Problem:
-    names = np.array(problem.model.names, object)[indices(~states.footing.clear)].tolist()
-    weights = WeightMap(names, [times], [1] * len(problem.topology.size))
+def _weighted(problem: Problem, states: States) -> Problem:
+    pyramid, loose = pyramid_of(states.model), states.counts >= _COMMON
+    ground = int((states.counts * states.play).argmax())
+    loose[pyramid.tiles[things_on(pyramid, ground) >= 0]] = True
+    names = np.array(problem.model.names, object)[loose & ~states.footing.clear].tolist()
+    if not names:
+        return problem
+    weights = WeightMap(names, [_WEIGHT], [1] * len(problem.topology.size))
     return problem.with_controls(replace(problem.controls, weight_maps=[weights]))
