@@ -1,11 +1,12 @@
 """Whether a level can be played, from its cells and entities as they are written."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.levels.course import Player
+from qollapse.levels.course import Anchor, Player
 from qollapse.levels.failures import unplayable
 from qollapse.levels.places import contact, footprint
 from qollapse.model.arrays import Bools, Ints, indices
@@ -34,8 +35,11 @@ def judged(
     touched: Sequence[Entity] = (),
 ) -> Verdict:
     """The footing is by cell, with the entities that hold or block."""
-    gait, course = player.gait, player.course(cells, footing)
-    topology, faults = gait.topology, []
+    gait, topology, faults = player.gait, player.gait.topology, []
+    start, goal = roles.get(play.start), roles.get(play.goal)
+    begins, ends = Anchor(start.cell or 0) if start else player.start, None if goal else player.goal
+    course = replace(player, start=begins, goal=ends).course(cells, footing)
+    first, reached = course.start, course.reached
 
     def under(entity: Entity) -> Bools:
         return gait.under(footing, contact(entity, topology, footing.clear))
@@ -45,13 +49,9 @@ def judged(
         at = topology.position(entity.cell or 0)
         faults.append(unplayable("entity", f"{message} Try another seed.", at, [entity.kind]))
 
-    start, goal = roles.get(play.start), roles.get(play.goal)
-    first = course.start if start is None else int(gait.landing(footing)[start.cell])
     if start and first < 0:
         fail(start, "has nothing to stand on")
-    reached = course.graph.steps_from([first]) >= 0
-    ends = indices(under(goal)) if goal else [course.goal if player.goal else first]
-    good = reached & (course.graph.backwards.steps_from(ends) >= 0)
+    good = reached & course.leading_to(indices(under(goal))) if goal else course.good
     within = gait.overhead(footing, reached)
     beside = topology.widened(within, 1)
     for entity in filter(None, (goal, *touched)):

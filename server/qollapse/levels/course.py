@@ -8,7 +8,7 @@ import numpy as np
 
 from qollapse.levels.places import apart
 from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.constraints.gait import Footing, Gait, Ways
+from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.problem import Problem
 from qollapse.routing.graphs import Graph
@@ -19,28 +19,6 @@ class Anchor(NamedTuple):
 
     cell: int
     slack: int = 0
-
-
-class Course(NamedTuple):
-    footing: Footing
-    ways: Ways
-    graph: Graph
-    counted: Bools
-    """The places to stand in the play area."""
-    start: int
-    goal: int
-    """Without a goal, the player must be able to come back: it is the start. -1 is nowhere."""
-    reached: Bools
-    finishing: Bools
-    """The places from which the goal can be reached."""
-
-    @property
-    def good(self) -> Bools:
-        return np.asarray(self.reached & self.finishing)
-
-    def around(self, place: int) -> Bools:
-        """The places that can be reached from one, and it from them."""
-        return np.asarray(self.ways.stands & (self.graph.parts == self.graph.parts[place]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,37 +34,51 @@ class Player:
     doorways: Sequence[Ints] = ()
     """The player must get to one place of each."""
 
-    def course(self, cells: Ints, footing: Footing | None = None) -> Course:
+    def course(self, cells: Ints, footing: Footing | None = None) -> "Course":
         """With a footing by cell, as the content would be if it were changed to that."""
         if footing is not None:
-            return self._course(cells, footing)
-        # Several terms ask in turn. One tuple is swapped whole, so threads may share it.
-        last: tuple[Ints, Course] | None = vars(self).get("_last")
-        if last is None or not np.array_equal(last[0], cells):
-            last = vars(self)["_last"] = cells.copy(), self._course(cells, self.footing.of(cells))
-        return last[1]
+            return Course(self, cells, footing)
+        # Several terms ask in turn. One object is swapped whole, so threads may share it.
+        last: Course | None = vars(self).get("_last")
+        if last is None or not np.array_equal(last.cells, cells):
+            last = vars(self)["_last"] = Course(self, cells.copy(), self.footing.of(cells))
+        return last
 
-    def _course(self, cells: Ints, footing: Footing) -> Course:
-        ways = self.gait.ways(footing)
-        graph = Graph.of(ways)
-        counted = ways.stands & ~holding(self.footing.clear & ~self.play, cells)
-        start = self._settled(self.start, footing, graph, indices(counted))
-        goal = self._settled(self.goal, footing, graph, indices(counted)) if self.goal else start
-        reached = graph.steps_from([start]) >= 0
-        one_way = self.gait.jump or not reached[goal]
-        finishing = graph.backwards.steps_from([goal]) >= 0 if one_way else reached
-        return Course(footing, ways, graph, counted, start, goal, reached, finishing)
 
-    def _settled(self, anchor: Anchor | None, footing: Footing, graph: Graph, places: Ints) -> int:
+class Course:
+    def __init__(self, player: Player, cells: Ints, footing: Footing) -> None:
+        self.player, self.cells, self.footing = player, cells, footing
+        self.ways = player.gait.ways(footing)
+        self.graph = Graph.of(self.ways)
+        self.counted = self.ways.stands & ~holding(player.footing.clear & ~player.play, cells)
+        """The places to stand in the play area."""
+        self.start = self._settled(player.start)
+        self.goal = self._settled(player.goal) if player.goal else self.start
+        """Without a goal, the player must be able to come back: it is the start. -1 is nowhere."""
+        self.reached: Bools = self.graph.steps_from([self.start]) >= 0
+        one_way = player.gait.jump or not self.reached[self.goal]
+        self.finishing: Bools = self.leading_to([self.goal]) if one_way else self.reached
+        self.good = self.reached & self.finishing
+
+    def leading_to(self, places: Sequence[int] | Ints) -> Bools:
+        return self.graph.backwards.steps_from(places) >= 0
+
+    def around(self, place: int) -> Bools:
+        """The places that can be reached from one, and it from them."""
+        return np.asarray(self.ways.stands & (self.graph.parts == self.graph.parts[place]))
+
+    def _settled(self, anchor: Anchor | None) -> int:
         """Of the places near the anchor, the nearest in the largest part."""
+        gait, places = self.player.gait, indices(self.counted)
         if anchor is not None and not anchor.slack:
-            return int(self.gait.landing(footing)[anchor.cell])
+            return int(gait.landing(self.footing)[anchor.cell])
         if len(places) == 0:
             return -1
-        sizes = np.bincount(graph.parts[places])[graph.parts[places]]
-        if anchor is None or not self.gait.jump:
+        parts = self.graph.parts[places]
+        sizes = np.bincount(parts)[parts]
+        if anchor is None or not gait.jump:
             return int(places[sizes.argmax()])
-        far = apart(self.gait.topology, places, anchor.cell)
+        far = apart(gait.topology, places, anchor.cell)
         merit = np.where(far <= far.min() + anchor.slack, sizes * (far.max() + 1) - far, -1)
         return int(places[merit.argmax()])
 

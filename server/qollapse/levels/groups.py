@@ -5,8 +5,9 @@ Costs come in tiers, so that one sum ranks them. Endless worlds repeat them: who
 
 import itertools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,13 +55,9 @@ class Group:
 
 def misfit(group: Group, topology: Topology, cells: Ints) -> Costs:
     """For each cell, what it costs to have the group's origin there."""
-    image = cells.reshape(topology.box[::-1])
-    total = np.full(image.shape, group.costs[:, -1].sum(), np.int64)
-    for offset, costs in zip(
-        group.offsets.tolist(), group.costs - group.costs[:, -1:], strict=True
-    ):
-        here, there = _overlap(*offset, topology.box)
-        total[here] += costs.take(image[there])
+    total = np.zeros(topology.box[::-1], np.int64)
+    for costs, there in zip(group.costs, _shifted(topology, cells, group.offsets, -1), strict=True):
+        total += costs.take(there)
     if topology.layout != "plain":
         # Every other row or column of a staggered map lies differently.
         axis = int(topology.layout.endswith("rows"))
@@ -71,12 +68,8 @@ def misfit(group: Group, topology: Topology, cells: Ints) -> Costs:
 
 def hitting(offsets: Ints, topology: Topology, chosen: Bools) -> Bools:
     """The origins at which one of the offsets lies on a chosen cell."""
-    image = chosen.reshape(topology.box[::-1])
-    found = np.zeros(image.shape, bool)
-    for offset in offsets[:: len(offsets) // _MOST_CELLS + 1].tolist():
-        here, there = _overlap(*offset, topology.box)
-        found[here] |= image[there]
-    return found.ravel()
+    some = offsets[:: len(offsets) // _MOST_CELLS + 1]
+    return np.asarray(np.any([*_shifted(topology, chosen, some, False)], axis=0)).ravel()
 
 
 def needs_at(group: Group, topology: Topology, cell: int) -> list[Need]:
@@ -88,17 +81,16 @@ def needs_at(group: Group, topology: Topology, cell: int) -> list[Need]:
     ]
 
 
-@lru_cache(maxsize=4096)
-def _overlap(
-    x: int, y: int, z: int, box: tuple[int, int, int]
-) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
-    """Two parts of an image, of which the second lies at the offset from the first."""
-    sides = list(zip((z, y, x), box[::-1], strict=True))
-    here, there = (
-        tuple(slice(max(way * step, 0), max(side + min(way * step, 0), 0)) for step, side in sides)
-        for way in (-1, 1)
-    )
-    return here, there
+def _shifted(
+    topology: Topology, values: np.ndarray, offsets: Ints, beyond: int
+) -> Iterator[np.ndarray]:
+    """For each offset, [z, y, x]: the value that lies there from each cell."""
+    box, steps = topology.box[::-1], offsets.clip(np.negative(topology.box), topology.box)[:, ::-1]
+    rim = abs(steps).max(axis=0)
+    image = np.full(box + 2 * rim, beyond, values.dtype)
+    image[*map(slice, rim, rim + box)] = values.reshape(box)
+    for z, y, x in (steps + rim).tolist():
+        yield image[z : z + box[0], y : y + box[1], x : x + box[2]]
 
 
 @kept

@@ -201,14 +201,10 @@ class Level:
             check_ranges(ban.x, ban.y, ban.z)
         asked = roles(self.open.controls.play or Play())
         for limit in controls.limits:
-            if len(limit.tiles) == 1 and limit.tiles[0] in asked and limit.min > 1:
-                with located(limit.describe()):
+            with located(limit.describe()):
+                if len(limit.tiles) == 1 and limit.tiles[0] in asked and limit.min > 1:
                     raise BadInputError("a start, a goal, a key and a lock come once each.")
-            if limit.min < 0 or (limit.max is not None and limit.max < limit.min):
-                with located(limit.describe()):
-                    raise BadInputError(
-                        "the minimum must be 0 or more, and no greater than the maximum."
-                    )
+                limit.check()
 
     def _without_role_tiles(self) -> Problem:
         """A tile with a role is laid last, in the one place that it belongs."""

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from qollapse.levels.examples import Example, examples_of
-from qollapse.levels.places import points
-from qollapse.model.areas import areas
+from qollapse.levels.places import largest_piece, points
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.memory import kept
 from qollapse.model.model import Model
-from qollapse.model.topology import Topology
 
 _MOST = 0.7
 """So much of a network is one piece, which reaches so far across the sample."""
@@ -59,7 +57,7 @@ def _candidates(example: Example, paving: Bools | None, ground: Bools) -> Iterat
     cells, count = example.cells, len(ground)
     counts = np.bincount(cells[cells >= 0], minlength=count)
     if paving is not None and (paved := holding(paving, cells)).any():
-        within = np.bincount(cells[_largest(example.topology, paved)], minlength=count)
+        within = np.bincount(cells[largest_piece(example.topology, paved)], minlength=count)
         yield 2 * within > counts
     least = max(_LEAST_CELLS, _MOST * min(example.topology.box[:2]))
     common = np.argsort(-counts, kind="stable")[:_CANDIDATES]
@@ -81,7 +79,7 @@ def _spans(example: Example, tiles: Bools) -> bool:
     topology, held = example.topology, holding(tiles, example.cells)
     if not _LEAST_CELLS <= held.sum() <= _THIN * len(topology.cells):
         return False
-    main = _largest(topology, held)
+    main = largest_piece(topology, held)
     extent = (np.ptp(points(topology, indices(main)), axis=0) + 1) / topology.box
     if main.sum() < _MOST * held.sum() or extent[:2].max() < _MOST:
         return False
@@ -95,7 +93,7 @@ def _spans(example: Example, tiles: Bools) -> bool:
 def _lies_on(example: Example, tiles: Bools, land: Bools) -> bool:
     """A shore or a floor's surface is as long and thin, but has land on one side only."""
     topology = example.topology
-    main = _largest(topology, holding(tiles, example.cells))
+    main = largest_piece(topology, holding(tiles, example.cells))
     within, ashore = np.append(main, False), np.append(holding(land, example.cells), False)
     ends = np.tile(indices(main), (len(topology.steps), 1))
     far = np.zeros(ends.shape, np.int32)
@@ -105,9 +103,3 @@ def _lies_on(example: Example, tiles: Bools, land: Bools) -> bool:
     back = [topology.lattice.opposite(direction) for direction in range(len(ends))]
     across = (far + far[back]).argmin(axis=0)[None]
     return bool(np.take_along_axis(ashore[ends] & ashore[ends[back]], across, 0).mean() > _THIN)
-
-
-def _largest(topology: Topology, held: Bools) -> Bools:
-    ends = np.stack(topology.all_links())
-    area = areas(len(held), ends[:, held[ends].all(axis=0)])
-    return np.asarray(held & (area == np.bincount(area[held]).argmax()))

@@ -5,14 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qollapse.levels.places import cells_at, marked, points
-from qollapse.levels.reading import largest
+from qollapse.levels.places import cells_at, largest_piece, marked, points
 from qollapse.levels.states import States
 from qollapse.model.arrays import Bools, Ints, indices
-from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.terms import Need
 from qollapse.model.topology import Topology
-from qollapse.routing.graphs import Graph
 
 _OPEN = 0.5
 """A side with so much play area on it is no wall with doorways, but open country or sky."""
@@ -72,8 +69,7 @@ def _doorways(states: States, topology: Topology, side: str, drawn: Ints, edge: 
     gait, grid = reading.gait(reading.main), states.grids[reading.main]
     area, terrain = reading.areas[reading.main], reading.terrains[reading.main]
     # A doorway behind a gate is kept too, but nothing is promised of it.
-    flat = Gait(gait.topology).ways(Footing.flat(area))
-    within = largest(Graph.of(flat).parts, area)
+    within = largest_piece(gait.topology, area)
     stands = gait.stands(terrain) & within
     shut, needs, doorways, last = np.ones(len(edge), bool), [], [], 0
     for first, end in np.flatnonzero(np.diff(np.pad(area[drawn], 1))).reshape(-1, 2).tolist():

@@ -227,17 +227,16 @@ class Crowd:
         So a button still comes before the door that it opens.
         """
         cast, topology = self.cast, self.placer.topology
-        thing, every = cast.things[members[0]], np.arange(topology.count, dtype=np.int32)
-        example, pull = cast.reading.examples[thing.sample].topology, np.zeros(len(every), np.int64)
+        thing = cast.things[members[0]]
+        example = cast.reading.examples[thing.sample].topology
 
         def span(other: Entity) -> int:
             drawn = points(example, [thing.cell or 0, cast.things[other.source or 0].cell or 0])
             return int(abs(drawn[0] - drawn[1]).sum())
 
         nearest = min(others, key=span)
-        pull += abs(apart(topology, every, nearest.cell or 0) - span(nearest)).clip(
-            0, _FARTHEST_PULL
-        )
+        far = apart(topology, slice(None), nearest.cell or 0)
+        pull = np.minimum(abs(far - span(nearest)), _FARTHEST_PULL, dtype=np.int64)
         for other in others:
             mine, its = cast.depths[members[0]], cast.depths[other.source or 0]
             doors = [group_of(cast.states, m).closes for m in (members, (other.source or 0,))]

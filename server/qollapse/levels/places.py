@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qollapse.model.areas import areas, largest
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.entities import Entity
 from qollapse.model.topology import Topology
@@ -33,15 +34,22 @@ def cells_at(topology: Topology, at: Ints) -> Ints:
     return np.where(within & topology.inside[cells], cells, -1).astype(np.int32)
 
 
-def apart(topology: Topology, cells: Ints, other: int) -> Ints:
+def apart(topology: Topology, cells: Ints | slice, other: int) -> Ints:
     """Along the axes, whatever lies between."""
-    return np.asarray(abs(points(topology, cells) - points(topology, other)).sum(axis=-1))
+    sides = zip(topology.box, points(topology, other), strict=True)
+    x, y, z = (abs(np.arange(side) - at) for side, at in sides)
+    return np.asarray((z[:, None, None] + y[:, None] + x).ravel()[cells])
 
 
 def marked(topology: Topology, cells: Sequence[int] | Ints) -> Bools:
     chosen = np.zeros(topology.count + 1, bool)
     chosen[np.asarray(cells, np.intp)] = True
     return chosen[:-1]
+
+
+def largest_piece(topology: Topology, chosen: Bools) -> Bools:
+    ends = np.stack(topology.all_links())
+    return largest(areas(len(chosen), ends[:, chosen[ends].all(axis=0)]), chosen)
 
 
 def box_of(entity: Entity, topology: Topology) -> tuple[Ints, Ints]:

@@ -56,7 +56,7 @@ class Placer:
         width, height, _ = self.topology.box
         self._strides = np.array([1, width, width * height], np.int32)
         self._crowds: dict[str, Ints] = {}
-        self._costs: dict[Members, tuple[Ints, Costs]] = {}
+        self._costs: dict[tuple[Members, bool], tuple[Ints, Costs]] = {}
         self._spaced = [
             (self.sources(each.tiles), each.distance) for each in problem.on_entities.separations
         ]
@@ -83,13 +83,10 @@ class Placer:
     def best(self, members: Members, worst: int, pull: Costs | None = None) -> int | None:
         """The cheapest origin, unless that costs the `worst`. A pull adds to each cell's cost."""
         group = group_of(self.cast.states, members)
-        if pull is None:
-            if members not in self._costs:
-                self._costs[members] = self._shortlist(group)
-            places, costs = self._costs[members]
-        else:
-            places, costs = self.topology.cells, (self._cost(group) + pull)[self.topology.cells]
-        costs = costs + self._crowd(members[0])[places]
+        if (key := (members, pull is None)) not in self._costs:
+            self._costs[key] = self._places(group, shortlist=pull is None)
+        places, costs = self._costs[key]
+        costs = costs + self._crowd(members[0])[places] + (0 if pull is None else pull[places])
         # Each copy so far can be in the way of only a few places.
         most = _SHORTLIST // 4 + len(self.copies) * sum(map(len, group.feet))
         if len(places) > most and not self._spaced:
@@ -133,8 +130,8 @@ class Placer:
 
     def spoil(self, members: Members, origin: int) -> None:
         """Never offer this place again."""
-        if members in self._costs:
-            places, costs = self._costs[members]
+        if (members, True) in self._costs:
+            places, costs = self._costs[members, True]
             costs[places == origin] = NEVER
 
     def _note(self, times: int) -> None:
@@ -161,11 +158,11 @@ class Placer:
         held: Ints = self._held[int(len(feet) > SMALL and not self.cast.reading.natures[member])]
         return held
 
-    def _shortlist(self, group: Group) -> tuple[Ints, Costs]:
-        """So that a copy costs no more on a large map."""
+    def _places(self, group: Group, shortlist: bool) -> tuple[Ints, Costs]:
+        """With their costs. From a shortlist, a copy costs no more on a large map."""
         costs, most = self._cost(group), _SHORTLIST + int(_SHORTLIST_PER_COPY * self.scale)
         places = indices(costs < NEVER)
-        if len(places) > most:
+        if shortlist and len(places) > most:
             places = places[np.argpartition(costs[places], most)[:most]]
         return places, costs[places]
 

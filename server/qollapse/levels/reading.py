@@ -16,7 +16,8 @@ from qollapse.levels.examples import (
     tile_roles,
     with_entity,
 )
-from qollapse.levels.places import footprint, marked
+from qollapse.levels.places import footprint, largest_piece, marked
+from qollapse.model.areas import largest
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
@@ -132,10 +133,9 @@ class Reading:
 
     def depths(self, sample: int) -> Ints:
         """The steps from the start to each cell as if the player could fly, or -1."""
-        gait, clear = Gait(self.examples[sample].topology), self.terrains[sample].clear
-        ways = gait.ways(Footing.flat(clear))
+        gait, flat = Gait(self.examples[sample].topology), Footing.flat(self.terrains[sample].clear)
         start = self.role(self.play.start, sample)
-        graph = Graph.of(ways, self.teleports(sample, gait.landing(Footing.flat(clear))))
+        graph = Graph.of(gait.ways(flat), self.teleports(sample, gait.landing(flat)))
         return graph.steps_from([start.cell] if start and start.cell is not None else [])
 
     def _area(self, sample: int) -> Bools:
@@ -209,16 +209,10 @@ def _serves(entity: Entity, topology: Topology) -> bool:
     )
 
 
-def largest(part: Ints, among: Bools) -> Bools:
-    """The chosen cells in the part that has most of them."""
-    return np.asarray(among & (part == np.bincount(part[among], minlength=1).argmax()))
-
-
 def usual_width(topology: Topology, area: Bools) -> int:
     """How wide an area's passages are: a square this large gets to most of it."""
     for width in range(_WIDEST, 1, -1) if topology.lattice.name == "square" else ():
         gait = Gait(topology, (width, width))
-        ways = gait.ways(Footing.flat(area))
-        if gait.covered(largest(Graph.of(ways).parts, ways.stands)).sum() >= _MUCH * area.sum():
+        if gait.covered(largest_piece(topology, gait.fitting(area))).sum() >= _MUCH * area.sum():
             return width
     return 1

@@ -127,8 +127,7 @@ class Roles:
         return NEVER * ~hitting(feet, self.topology, touched)
 
     def _towards(self, cell: int) -> Costs:
-        every = np.arange(len(self.cells), dtype=np.int32)
-        far = apart(self.topology, every, cell).astype(np.int64) * (cell >= 0)
+        far = apart(self.topology, slice(None), cell) * (cell >= 0)
         return _pull(2 * far / sum(self.topology.box))
 
     def _drop(self, landing: Ints) -> Costs:

@@ -28,9 +28,10 @@ def with_play(model: Model) -> Model:
     return replace(model, learned=replace(model.learned, play=reading_of(model, None).play))
 
 
-def understand(stage: Stage, task: Task, mends: bool) -> Stage:
+def understand(task: Task, mends: bool) -> Stage:
     """The terms of play rank before those of networks."""
-    asked, level, alike = stage.problem.controls.play, None, task.options.likeness != 0
+    stage, level = Stage(task.problem), None
+    asked, alike = task.problem.controls.play, task.options.likeness != 0
     if is_level(stage.problem):
         with uncounted():
             from qollapse.levels.balancing import balanced

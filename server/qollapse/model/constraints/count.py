@@ -20,9 +20,12 @@ class CountLimit:
         span = f"at least {self.min}" if self.max is None else f"{self.min} to {self.max}"
         return f"the limit of {span} cells of {listing(self.tiles, 'or')}"
 
-    def members(self, setting: Setting) -> Bools:
+    def check(self) -> None:
         if self.min < 0 or (self.max is not None and self.max < self.min):
             raise BadInputError("the minimum must be 0 or more, and no greater than the maximum.")
+
+    def members(self, setting: Setting) -> Bools:
+        self.check()
         return listed_tiles(setting, self.tiles)
 
     def violations(self, setting: Setting, cells: Ints) -> Bools:

@@ -161,7 +161,7 @@ class Gait:
         """Where a body that is put at each place comes to stand, or -1."""
         stands = self.stands(footing)
         if self.jump:
-            return landings(self.topology, stands, self.fitting(footing.clear))[0][:-1]
+            return landings(self.topology, stands, self.fitting(footing.clear))[0]
         return np.where(stands, np.arange(len(stands), dtype=np.int32), np.int32(-1))
 
     def overhead(self, footing: Footing, places: Bools) -> Bools:

@@ -78,14 +78,14 @@ def jump_moves(
 
 
 def landings(topology: Topology, stands: Bools, clear: Bools) -> tuple[Ints, Ints]:
-    """Where a fall from each cell ends, or -1, and how far it goes. Each round doubles the fall."""
-    stands = np.append(stands, False)
-    below = np.append(np.where(clear, topology.steps[_SOUTH], -1), -1)
-    end = np.where(stands, np.arange(len(stands)), below)
-    fall = (~stands).astype(np.int32)
-    for _ in range(topology.box[1].bit_length()):
-        end, fall = end[end], fall + fall[end]
-    return np.where(stands[end], end, -1).astype(np.int32), fall
+    """Where a fall from each cell ends, or -1, and how far it goes."""
+    width, count = topology.box[0], topology.count
+    # A fall through a region that wraps goes on in a second copy of it.
+    stops = np.tile(stands | ~clear, 1 + topology.wrap[1]).reshape(-1, width)
+    cells = np.arange(stops.size, dtype=np.int32).reshape(stops.shape)
+    end = np.minimum.accumulate(np.where(stops, cells, stops.size)[::-1])[::-1].ravel()[:count]
+    lands = (end < stops.size) & stands.take(end, mode="wrap")
+    return np.where(lands, end % count, -1), (end - cells.ravel()[:count]) // width
 
 
 class Reach:
