@@ -25,6 +25,8 @@ _LEAST_CELLS = 100
 """At a coarser scale the edges would decide all, and each seed would give the same."""
 _PASSES = 4
 """At each scale. With three, distance 3 is 0.01 worse, and five gain nothing."""
+_CELLS_BETWEEN_CHECKS = 2**15
+"""About a tenth of a second of matching."""
 _DRAWS = 12
 """Random candidates for a window. Twenty give no better results."""
 _PRICE = 0.25
@@ -102,7 +104,6 @@ class FeatureMap:
 
     def match(self, chosen: Bools) -> None:
         """Find better matches for some windows. Those of drawn tiles pay no price."""
-        self._run.check()
         self._passes += 1
         cells = indices(chosen & self._heard)[:: 1 if self._passes % 2 else -1]
         self._search(cells[self._fixed[cells]], paying=False)
@@ -120,13 +121,11 @@ class FeatureMap:
         def search(part: Ints) -> Ints:
             matches, query = self.matches.copy(), np.empty(source.windows.shape[1], np.uint8)
             windows, tiles = (_market(of, fair, price, matches[unknown]) for of, fair in self._fair)
-            match(
-                self.canvas,
-                source,
-                Search(matches, part, windows, tiles, zone_of, pulls, query),
-                draws,
-                salt,
-            )
+            for start in range(0, len(part), _CELLS_BETWEEN_CHECKS):
+                self._run.check()
+                some = part[start : start + _CELLS_BETWEEN_CHECKS]
+                asked = Search(matches, some, windows, tiles, zone_of, pulls, query)
+                match(self.canvas, source, asked, draws, salt)
             return matches[part]
 
         if len(cells):
