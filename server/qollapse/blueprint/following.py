@@ -4,7 +4,6 @@ A blueprint breaks rules along its seams, and a solver that followed it greedily
 a wall to the edge of the map. So message passing looks ahead first, and the solver chooses by that.
 """
 
-import math
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
@@ -110,15 +109,15 @@ class Follower:
     def fill(
         self,
         blueprint: Blueprint | None,
-        effort: int,
+        effort: float,
         anchors: Anchors | None = None,
         slack: float = 0,
     ) -> Ints:
         """Short of the whole effort it may stall. With that, a wish never makes a request fail: the
-        solver starts over with a free hand. What is kept is never given up.
+        solver starts over with a free hand.
         """
         wave = self.wave_for(blueprint, anchors, slack)
-        cells = wave.fill_within(math.inf if (self.kept >= 0).any() else effort)
+        cells = wave.fill_within(effort)
         if cells is None and effort < WHOLE_EFFORT:
             raise StalledError
         return Wave(self.problem, self.seed, self.run).fill() if cells is None else cells

@@ -71,7 +71,7 @@ def drafts(problem: Problem, seed: int, run: Run, likeness: float | None) -> Ite
     alike = likeness_for(problem, likeness)
     loose = with_stops(problem, run) if leaves_constraints(problem, likeness) else problem
     notes = [_TOO_LARGE] * (likeness is None and problem.usually_alike and not alike)
-    effort = first = WHOLE_EFFORT // 4
+    effort = first = WHOLE_EFFORT // 8
     for number in itertools.count():
         make = partial(_drafted, _Try(derived_seed(seed, -number), run, alike, number, effort))
         try:
@@ -117,15 +117,16 @@ def _drafted(this: _Try, problem: Problem, optional: bool) -> Work:
 
 
 def _followed(this: _Try, problem: Problem, change: Change | None) -> Work:
-    seed, run, likeness, number, effort = this
+    seed, run, likeness, number, _ = this
     follower = Follower(problem, seed, run)
     if change is not None:
         change.applied_to(follower)
+    effort = math.inf if (follower.kept >= 0).any() else this.effort  # What is kept stays.
     free = int((problem.free & (follower.kept < 0)).sum())
     tries = min(_SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles)), len(_SLACKS))
     if likeness and free:
         cells, guide = like_sample(follower, likeness, change.before if change else None, effort)
-        return Work(cells, seed, guide=guide, tries=tries)
+        return Work(cells, seed, guide=guide)
     # Messages cross a stroke at once, so pruning would only slow its first draft down.
     slack = _SLACKS[number % len(_SLACKS)] * (change is None or number > 0)
     blueprint = table_of(mismatch(problem), 2 * MISMATCH) if free else None

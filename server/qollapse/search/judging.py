@@ -13,12 +13,6 @@ NOVEL_WINDOW = 1.4
 """A window that the sample lacks looks worse than one too many of its own, which costs 1."""
 
 
-def mismatch(judge: Judge) -> float:
-    """The share of the windows that the sample lacks, or has fewer of."""
-    counts, wanted, _ = judge.windows
-    return float((counts - np.ceil(wanted)).clip(0).sum() / counts.sum())
-
-
 def trouble(judge: Judge, tiles: Ints) -> Floats:
     """How much a move at each cell might gain."""
     counts, wanted, excess = judge.windows

@@ -1,30 +1,37 @@
 """Bring a valid content closer to the sample's mix of tiles and windows, by compiled moves."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from qollapse.blueprint.likeness.guide import Guide
+from qollapse.blueprint.likeness.guide import Guide, takes_patches
 from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.run import Run
 from qollapse.model.terms import HardTerm, merged
 from qollapse.search.copying import Copying
 from qollapse.search.holding import Holder
-from qollapse.search.judging import judge_of, mismatch, trouble
+from qollapse.search.judging import judge_of, trouble
 from qollapse.search.trials import Trials
 from qollapse.search.work import Work
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.network import network_of
 
-_SHAPES = np.array(list(itertools.product((1, 2, 3, 5, 7, 9), (0, 1, 3, 6))), np.int32)
-"""A move's ring, and the reach of what it copies. Loose rules gain most from thin rings."""
-_MOST_ROUNDS = 40
-"""At a likeness of 1. Few samples still gain after half as many."""
+_SHAPES = np.array(
+    [(ring, 2 if ring else 10, reach) for ring in (0, 2, 4, 8, 14) for reach in (0, 1, 4)], np.int32
+)
+"""A move's ring, spill and reach. With no ring it must spill over a whole house, and costs the same
+with any number of tiles. Only tight rules gain from wide rings."""
+_PLANNING = 30
+"""The steps that it takes to find a move's source."""
+_MOST_ROUNDS = 22
+"""Few samples still gain after so many."""
+_TRUST = 0.85
+"""The share of a round's moves that lay the blueprint falls by this. The rest go on from the
+content. With either kind alone, distance 3 of a town is up to 0.1 worse."""
 _WORK_PER_CELL = 120
-"""Steps of propagation in a round: about three moves for ten cells."""
+"""Steps in a round: about one move for two cells."""
 _ENOUGH = 0.01
 """Two rounds that gain less than this for each cell are the last."""
 _UNREST = 0.1
@@ -33,8 +40,6 @@ _PRIOR_GAIN = 8
 """Windows that each shape is granted, so that a few unlucky moves don't rule it out."""
 _GREED = 1.5
 """With 1 the work spreads too evenly and distance 3 is 0.01 worse. 2 gains no more."""
-_POOR = 0.45
-"""Of the windows. Drafts of real levels end below 0.35, unless the rules tore their shapes."""
 
 
 def polished(
@@ -44,7 +49,7 @@ def polished(
     guide, mended = work.guide, cells is not None
     cells = work.cells if cells is None else cells
     rough = cells != work.cells
-    if guide is None or not _has_one_rule_for_each_tile(guide) or (mended and not rough.any()):
+    if guide is None or not takes_patches(guide.site.problem) or (mended and not rough.any()):
         return replace(work, cells=cells)
     site = guide.site
     topology = site.problem.topology
@@ -52,7 +57,7 @@ def polished(
     holder = Holder(topology, terms, cells, float(focus.mean()))
     polisher, gain = _Polisher(guide, focus, run), math.inf
     polisher.show(cells, terms)
-    rounds = max(round(_MOST_ROUNDS * (guide.likeness * site.effort) ** 2), 1)
+    rounds = max(round(_MOST_ROUNDS * site.effort**2), 1)
     # With no reuse penalty there are only seams to smooth, and each of their cells gets one move.
     for number in range(rounds if guide.reuse_penalty else 1):
         last, gain = gain, polisher.round(number + 1)
@@ -63,26 +68,19 @@ def polished(
             number > 1 and not polisher.copy.any() and gain + last < 2 * _ENOUGH * focus.sum()
         ):
             break
-    if mended or not guide.torn:
-        return replace(work, cells=cells)
-    flaw = mismatch(polisher.judge)
-    return replace(work, cells=cells, flaw=flaw * (flaw > _POOR))
-
-
-def _has_one_rule_for_each_tile(guide: Guide) -> bool:
-    tiles = network_of(guide.site.problem).outline.tiles
-    return guide.site.problem.model.patterns is None and len(np.unique(tiles)) == tiles.size
+    return replace(work, cells=cells)
 
 
 class _Polisher:
     def __init__(self, guide: Guide, focus: Bools, run: Run) -> None:
         self._guide, self._focus, self._run = guide, focus, run
         self._site = guide.site
+        self._planned = guide.features.matches.copy()
         self._copying = Copying(guide.site) if guide.reuse_penalty else None
         self.copy = np.zeros_like(focus)
-        sides = 2 * _SHAPES.sum(axis=1) + 1.0
+        ring, _, reach = _SHAPES.T
         axes = np.any(self._site.pyramid.window.offsets, axis=0).sum()
-        self._price = sides**axes * (1 + _SHAPES[:, 0])
+        self._price = (ring + 2 * reach + 3.0) ** axes * (1 + ring) + _PLANNING
         """The work that a move of each shape is expected to take."""
         self._worth = 1 / self._price**0.5
 
@@ -120,13 +118,15 @@ class _Polisher:
         chosen = chosen[np.argsort(noise[chosen].astype(np.uint32), kind="stable")]
         shapes = np.searchsorted(odds.cumsum(), shape[chosen]).clip(max=len(odds) - 1)
         draws = site.noise(3 << 24 | number, site.cells[chosen]).view(np.uint8).reshape(-1, 8)
-        plans = self._plans(chosen, _SHAPES[shapes], draws.astype(np.int32))
+        plans = self._plans(
+            chosen, _SHAPES[shapes], draws.astype(np.int32), penalty * _TRUST**number
+        )
         outcomes = self._trials.outcomes(plans, self.judge, split=penalty > 0)
         if penalty and len(plans):
             self._learn(shapes, outcomes)
         return float(outcomes[:, 0].sum())
 
-    def _plans(self, cells: Ints, shapes: Ints, draws: Ints) -> Ints:
+    def _plans(self, cells: Ints, shapes: Ints, draws: Ints, trust: float) -> Ints:
         """A move's source is what the match of a window nearby shows at its middle.
 
         In a copy that would be the copy again, so there it is any cell with the same tile.
@@ -135,26 +135,29 @@ class _Polisher:
         place = draws[:, 0] % site.places.shape[1]
         beside = site.places[cells, place] >> 2
         features.show(site.pyramid.vectors[self._content.tiles])
+        old = draws[:, 7] < 256 * trust
         asked = np.zeros(len(site.cells), bool)
-        asked[beside] = True
+        asked[beside[~old]] = True
         features.match(asked)
-        sources = site.pyramid.places[features.matches[beside], site.pyramid.window.mirrored[place]]
+        sources = site.pyramid.places[
+            np.where(old, self._planned[beside], features.matches[beside]),
+            site.pyramid.window.mirrored[place],
+        ]
         source, tiles = features.level.source, self._content.tiles[cells]
         first, counts = source.first[tiles], np.diff(source.first)[tiles]
         alike = source.by_tile.take(
             first + ((draws[:, 5] << 8 | draws[:, 6]) * counts.astype(int) >> 16), mode="clip"
         )
         sources = np.where(self.copy[cells], alike, sources >> 2)
-        reaches = (shapes[:, 1:] + draws[:, 1:4] % 3 - 1).clip(0)
-        return np.column_stack([cells, sources, shapes[:, 0], reaches, draws[:, 4]]).astype(
-            np.int32
-        )
+        reaches = (shapes[:, 2:3] + draws[:, 1:4] % 3 - 1).clip(0)
+        return np.column_stack([cells, sources, draws[:, 4], shapes[:, :2], reaches])
 
     def _learn(self, shapes: Ints, outcomes: np.ndarray) -> None:
         """Spend the next round's work on the shapes that gained most for theirs."""
         tries, gain, work = (
             np.bincount(shapes, each, len(_SHAPES)) for each in (None, *outcomes.T)
         )
+        work = work + _PLANNING * tries
         self._price = (work + 2 * self._price) / (tries + 2)
         usual = max(gain.sum(), 1) / work.sum()
         found = ((gain.clip(0) + _PRIOR_GAIN) / (work + _PRIOR_GAIN / usual)) ** _GREED

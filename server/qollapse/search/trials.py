@@ -8,14 +8,25 @@ from qollapse.blueprint.threads import LEAST_SPLIT, each_of
 from qollapse.model.arrays import Ints, Words, indices
 from qollapse.model.run import Run
 from qollapse.search.judging import sample_of
-from qollapse.search.kernels.moves import Judge, Move, Patchwork, Rules, Tally, try_moves
+from qollapse.search.kernels.moves import (
+    CELL,
+    REACH,
+    RING,
+    SPILL,
+    Judge,
+    Move,
+    Patchwork,
+    Rules,
+    Tally,
+    try_moves,
+)
 from qollapse.solver.kernels.bits import packed
 from qollapse.solver.kernels.domains import new_domains
 from qollapse.solver.kernels.supports import new_scratch
 from qollapse.solver.network import network_of
 
 _MOST_CELLS = 2048
-"""Of one move. A square one has at most 33×33, and a large cube is cut short."""
+"""Of one move. A flat one has at most 43×43, and a large cube is cut short."""
 _PLANS_PER_CALL = 512
 """Some milliseconds between checks for cancellation."""
 _GAP = 3
@@ -42,13 +53,13 @@ class Trials:
             domains, choice = new_domains(words, 32 * _MOST_CELLS), np.zeros_like(words[0])
             tables = (site.cells, allowed, state_of, tile_of)
             lists, at = (
-                np.zeros((3, _MOST_CELLS), np.int32),
+                np.zeros((4, _MOST_CELLS), np.int32),
                 np.zeros((_MOST_CELLS + 1, 3), np.int32),
             )
             seen = np.zeros(len(site.cells), np.int64)
             return (
                 Rules(network.graph, network.relations, scratch, domains, *tables, choice),
-                Move(offsets, lists[0], lists[1], at, lists[2], seen),
+                Move(offsets, lists[0], lists[1], lists[2], at, lists[3], seen),
             )
 
         self._tools = [tools() for _ in range(1 + (site.free.sum() >= LEAST_SPLIT))]
@@ -87,8 +98,8 @@ class Trials:
         """0 or 1 along the longest side, or -1 for a move that comes near the other half."""
         topology = self._site.frame.topology
         axis = int(np.argmax(topology.box))
-        side, along = topology.box[axis], topology.coordinates[axis][topology.cells[plans[:, 0]]]
-        extent = plans[:, 2] + plans[:, 3:6].max(axis=1, initial=0) + _GAP
+        side, along = topology.box[axis], topology.coordinates[axis][topology.cells[plans[:, CELL]]]
+        extent = plans[:, RING] + plans[:, SPILL] + plans[:, REACH:].max(axis=1, initial=0) + _GAP
         extent *= 1 if topology.layout == "plain" else 2
         low, high = along - extent, along + extent
         apart = (low >= 0) & (high < side) if topology.wrap[axis] else True

@@ -35,8 +35,6 @@ class Site:
         self.free: Bools = self.known < 0
         self.places = self.places_in(self.frame, ~self.free)
         richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
-        self.is_rich = richness > 0
-        """Otherwise the sample has so few windows that no draft can be made of them alone."""
         self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
         """A large region gets less search if its sample has few windows to choose from."""
         self.height = problem.heights[self.cells]

@@ -1,6 +1,7 @@
 """Lay patches of the sample into a valid content, and keep those that make it more alike.
 
-A move copies a small box from the sample, frees a ring around it, and solves the ring by
+A move copies a small box from the sample. Where that does not fit its surroundings, the copy spills
+over, as to the rest of a house. Around what still does not fit, it frees a ring and solves that by
 propagation. So the content is valid after every step.
 """
 
@@ -20,6 +21,9 @@ from qollapse.solver.kernels.supports import Relations, Scratch
 
 NOVEL = 0
 """The kind of every window that the sample lacks."""
+
+CELL, SOURCE, SEED, RING, SPILL, REACH = range(6)
+"""The columns of a plan. The box has a reach along each of three axes."""
 
 _FUEL = 2**20
 """More than any move takes. What is left of it tells the work."""
@@ -82,6 +86,8 @@ class Move(NamedTuple):
     """[place, axis]"""
     cells: Ints
     sources: Ints
+    depths: Ints
+    """0 for a cell that is copied, and else how many steps into the ring it lies."""
     at: Ints
     """[cell of the move, axis]"""
     before: Ints
@@ -113,19 +119,16 @@ def try_moves(
     plans: Ints,
     outcomes: Prices,
 ) -> None:
-    """Try moves, and note what each gained and how much work it took.
-
-    A plan is (cell, its source, the ring's width, the reach along x, y and z, a seed).
-    """
+    """Try moves, and note what each gained and how much work it took."""
     domains, now = rules.domains, rules.domains.now
     for number in range(len(plans)):
         plan = plans[number]
-        count = _lay_out(content, sample, move, now, plan)
-        now.fuel, now.random = _FUEL - abs(count), plan[6]
+        now.fuel, now.random = _FUEL, plan[SEED]
+        count = _lay_out(content, sample, rules, move, plan)
         now.epoch += 1
         if (
             count > 0
-            and _plant(content, sample, rules, move, plan, count)
+            and _plant(content, sample, rules, move, count)
             and _close(content, sample, rules, judge, move, count)
         ):
             apart = True
@@ -153,55 +156,93 @@ def _take(content: Patchwork, judge: Judge, move: Move, count: int) -> None:
 
 
 @kernel
-def _lay_out(content: Patchwork, sample: Patchwork, move: Move, now: Record, plan: Ints) -> int:
-    """List the move's cells with their sources. The count is below 0 if it copies no news."""
+def _lay_out(content: Patchwork, sample: Patchwork, rules: Rules, move: Move, plan: Ints) -> int:
+    """List the cells to copy, and then those to free. 0 if the move is of no use."""
+    now, count, differs = rules.domains.now, 1, False
     now.stamp += 1
-    move.cells[0], move.sources[0], move.seen[plan[0]] = plan[0], plan[1], now.stamp
-    move.at[0, 0] = move.at[0, 1] = move.at[0, 2] = 0
-    done, count, differs = 0, 1, False
-    while done < count:
-        cell, source = move.cells[done], move.sources[done]
-        if source >= 0 and _beyond(move.at[done], plan) <= 0:
-            differs |= sample.tiles[source] != content.tiles[cell]
-        for place in range(1, len(move.offsets)):
-            found = content.places[cell, place]
-            if found & 3 == REAL and move.seen[found >> 2] != now.stamp and count < len(move.cells):
-                for axis in range(3):
-                    move.at[count, axis] = move.at[done, axis] + move.offsets[place, axis]
-                if _beyond(move.at[count], plan) <= plan[2]:
-                    theirs = sample.places[source, place] if source >= 0 else BEYOND
-                    move.seen[found >> 2], move.cells[count] = now.stamp, found >> 2
-                    move.sources[count] = theirs >> 2 if theirs & 3 == REAL else -1
+    move.cells[0], move.sources[0], move.seen[plan[CELL]] = plan[CELL], plan[SOURCE], now.stamp
+    move.depths[0] = move.at[0, 0] = move.at[0, 1] = move.at[0, 2] = 0
+    if not _may_copy(sample, rules, plan[CELL], plan[SOURCE]):
+        return 0
+    for freeing in range(1 + (plan[RING] > 0)):
+        done = 0
+        while done < count:
+            cell, source, depth = move.cells[done], move.sources[done], move.depths[done]
+            differs |= depth == 0 and sample.tiles[source] != content.tiles[cell]
+            now.fuel -= 1
+            for place in range(1, len(move.offsets) if depth < max(plan[RING], 1) else 0):
+                found = content.places[cell, place]
+                if found & 3 != REAL or move.seen[found >> 2] == now.stamp:
+                    continue
+                theirs = sample.places[source, place] if source >= 0 else BEYOND
+                beside, theirs = found >> 2, theirs >> 2 if theirs & 3 == REAL else -1
+                beyond = 0 if freeing else _beyond(move, done, place, count, plan)
+                copies = not freeing and beyond <= plan[SPILL]
+                copies = copies and _may_copy(sample, rules, beside, theirs)
+                if not (depth or (copies and beyond <= 0)):
+                    if _fits(rules, cell, sample.tiles[source], beside):
+                        continue
+                    if not copies and not plan[RING]:
+                        return 0
+                if (copies or freeing) and count < len(move.cells):
+                    move.seen[beside], move.cells[count] = now.stamp, beside
+                    move.sources[count], move.depths[count] = theirs, depth + freeing
                     count += 1
-        done += 1
-    return count if differs else -count
+            done += 1
+        if not differs:
+            return 0
+    return count
 
 
 @inline
-def _beyond(at: Ints, plan: Ints) -> int:
-    """How far a cell lies outside the box that is copied."""
-    return int(max(abs(at[0]) - plan[3], abs(at[1]) - plan[4], abs(at[2]) - plan[5]))
+def _beyond(move: Move, parent: int, place: int, index: int, plan: Ints) -> int:
+    """Note where a neighbour lies, and tell how far that is outside the box."""
+    beyond = -1
+    for axis in range(3):
+        move.at[index, axis] = move.at[parent, axis] + move.offsets[place, axis]
+        beyond = max(beyond, abs(move.at[index, axis]) - plan[REACH + axis])
+    return beyond
+
+
+@inline
+def _may_copy(sample: Patchwork, rules: Rules, cell: int, source: int) -> bool:
+    return source >= 0 and _holds(rules.base[cell], rules.state_of[sample.tiles[source]])
+
+
+@inline
+def _fits(rules: Rules, cell: int, tile: int, beside: int) -> bool:
+    """Whether a tile in a cell goes with what its neighbour holds now."""
+    graph, relations = rules.graph, rules.relations
+    node, other = rules.node_of[cell], rules.node_of[beside]
+    for arc in range(graph.first[node], graph.first[node + 1]):
+        if graph.arcs[arc, 0] == other:
+            group = relations.class_of[graph.arcs[arc, 1], rules.state_of[tile]]
+            for part in range(relations.first[group], relations.first[group + 1]):
+                if rules.domains.words[other, relations.word[part]] & relations.mask[part]:
+                    return True
+    return False
 
 
 @kernel
-def _plant(
-    content: Patchwork, sample: Patchwork, rules: Rules, move: Move, plan: Ints, count: int
-) -> bool:
+def _plant(content: Patchwork, sample: Patchwork, rules: Rules, move: Move, count: int) -> bool:
     domains = rules.domains
+    domains.now.stamp += 1
     for index in range(count):
-        cell, source = move.cells[index], move.sources[index]
-        node = rules.node_of[cell]
-        save(domains, node)
-        copied = source >= 0 and _beyond(move.at[index], plan) <= 0
-        if copied and _offer(rules, rules.base[cell], sample.tiles[source]):
+        cell = move.cells[index]
+        node, allowed = rules.node_of[cell], rules.base[cell]
+        if move.depths[index]:
+            move.seen[cell] = domains.now.stamp
+        elif sample.tiles[move.sources[index]] == content.tiles[cell]:
+            continue
+        else:
+            _offer(rules, allowed, sample.tiles[move.sources[index]])
             enqueue(domains, node)
             allowed = rules.choice
-        else:
-            allowed = rules.base[cell]
+        save(domains, node)
         for word in range(len(allowed)):
             domains.words[node, word] = allowed[word]
     for index in range(count):
-        for place in range(1, len(move.offsets)):
+        for place in range(1, len(move.offsets) if move.depths[index] else 0):
             beside = content.places[move.cells[index], place] >> 2
             if move.seen[beside] != domains.now.stamp:
                 enqueue(domains, rules.node_of[beside])
@@ -262,12 +303,17 @@ def _neediest(rules: Rules, judge: Judge, domain: Words, size: int) -> int:
 def _offer(rules: Rules, domain: Words, tile: int) -> bool:
     """Make a tile the choice, if the domain holds it."""
     state = rules.state_of[tile]
-    if state < 0 or not domain[state >> 6] >> np.uint64(state & 63) & ONE:
+    if not _holds(domain, state):
         return False
     for word in range(len(domain)):
         rules.choice[word] = NONE
     rules.choice[state >> 6] = ONE << np.uint64(state & 63)
     return True
+
+
+@inline
+def _holds(domain: Words, state: int) -> bool:
+    return bool(state >= 0 and domain[state >> 6] >> np.uint64(state & 63) & ONE)
 
 
 @inline
@@ -308,6 +354,7 @@ def _swap(content: Patchwork, judge: Judge, move: Move, now: Record, count: int)
                 cell = place >> 2
                 if move.seen[cell] != now.stamp:
                     move.seen[cell] = now.stamp
+                    now.fuel -= 1
                     kind = judge.kinds[_slot(judge, _key(content, cell))]
                     change += _recount(judge.windows, judge.kind_at[cell], kind)
                     change += _recopy(judge, cell, kind)
