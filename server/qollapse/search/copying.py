@@ -3,37 +3,36 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qollapse.blueprint.kernels.matching import REAL
 from qollapse.blueprint.likeness.site import Site
-from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.arrays import Bools
 from qollapse.search.judging import NOVEL_WINDOW, sample_of, windows_of
 from qollapse.search.kernels.moves import Judge, Tally
 
-_LARGEST = 0.24
-"""Of the sample. Players know a piece of a third again, and its straight walls add to this."""
+_LARGEST = 0.3
+"""Of the sample's windows with more than one tile. Players know a piece of a third again."""
 _PIECES = 6
 """A region of four times the sample has a large piece in each corner, and maybe two more."""
 
 
 class Copying:
-    """A window that is the same a step further on, as along a floor, tells of no copy."""
+    """A window that is the same a step further on, as along a wall, tells of no copy. It adds to
+    the size of one, but only the others are made to give way."""
 
     def __init__(self, site: Site) -> None:
-        pyramid, sample = site.pyramid, sample_of(site.pyramid)
-        self._free, self._own = site.free, site.frame.spots()
-        kinds = windows_of(pyramid)[1] + 1
-        beside = sample.places[:, 1 : 1 + pyramid.window.near]
-        slides = (kinds[beside >> 2] == kinds[:, None]) & (beside & 3 == REAL)
-        telling = indices(~slides.any(axis=1))
-        self._spots, self._kinds = pyramid.spots[telling], kinds[telling]
-        self._cut = np.zeros(0, np.int64)
+        pyramid, (tiles, places) = site.pyramid, sample_of(site.pyramid)
+        self._free, self._own, kinds = site.free, site.frame.spots(), windows_of(pyramid)[1] + 1
+        beside = places[:, 1 : 1 + pyramid.window.near]
+        telling = ~((kinds[beside >> 2] == kinds[:, None]) & (beside & 3 == REAL)).any(axis=1)
+        mixed = (tiles[places >> 2] != tiles[:, None]).any(axis=1) & ~(places & 3).any(axis=1)
+        self._spots, self._kinds = pyramid.spots, np.where(mixed, kinds, np.int32(-1))
+        self._telling, self._cut = telling, np.zeros(0, np.int64)
         self._home = np.full(kinds.max() + 1, -1)
-        self._home[self._kinds] = self._spots
+        self._home[kinds[telling & mixed]] = self._spots[telling & mixed]
         # A gap counts with its surroundings, so that one cut from the sample gets something new.
         cells = min(len(kinds) / pyramid.turns, math.inf if site.free.all() else len(site.cells))
-        self._most = max(_LARGEST * cells * len(telling) / len(kinds), len(pyramid.window.offsets))
+        self._most, self._least = _LARGEST * cells * mixed.mean(), len(pyramid.window.offsets)
 
     def watching(self, judge: Judge) -> tuple[Judge, Bools]:
         """A judge that counts the largest pieces, and the cells of those that are too large."""
@@ -41,20 +40,17 @@ class Copying:
         offsets, votes = np.unique((homes - self._own)[homes >= 0], return_counts=True)
         # One that was cut down is still watched, or the next round would grow it back.
         likeliest = np.union1d(offsets[np.argsort(votes, kind="stable")[-_PIECES:]], self._cut)
-        copied = self._shown(self._own[:, None] + likeliest)
-        pieces = copied == judge.kind_at[:, None]
-        sizes = np.append(pieces.sum(axis=0), 0).astype(np.int32)
-        most, excess = (
-            np.append([each] * len(likeliest), 0).astype(np.float32)
-            for each in (self._most, NOVEL_WINDOW)
+        spots = likeliest[:, None] + self._own
+        source = np.searchsorted(self._spots, spots).clip(max=len(self._spots) - 1)
+        shown = np.where(self._spots[source] == spots, self._kinds[source], np.int32(-1))
+        same, telling = shown == judge.kind_at, self._telling[source]
+        sizes = (same & telling).sum(axis=1)
+        most = (self._most - (same & ~telling).sum(axis=1)).clip(self._least)
+        self._cut = np.union1d(self._cut, likeliest[sizes > most])
+        copies = Tally(
+            np.append(sizes, 0).astype(np.int32),
+            *np.pad(np.float32([most, np.full_like(most, NOVEL_WINDOW)]), ((0, 0), (0, 1))),
         )
-        self._cut = np.union1d(self._cut, likeliest[sizes[:-1] > self._most])
-        too_large = pieces[:, sizes[:-1] > self._most + 1].any(axis=1) & self._free
-        return judge._replace(copied=copied, copies=Tally(sizes, most, excess)), np.asarray(
-            too_large
-        )
-
-    def _shown(self, spots: NDArray[np.int64]) -> Ints:
-        source = np.searchsorted(self._spots, spots.T).T.clip(max=len(self._spots) - 1)
-        there = self._spots[source] == spots
-        return np.ascontiguousarray(np.where(there, self._kinds[source], -1), np.int32)
+        copied = np.ascontiguousarray(np.where(telling, shown, np.int32(-1)).T)
+        too_large = (same & telling)[sizes > most + 1].any(axis=0) & self._free
+        return judge._replace(copied=copied, copies=copies), np.asarray(too_large)
