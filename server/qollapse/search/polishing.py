@@ -21,8 +21,8 @@ from qollapse.solver.network import network_of
 _SHAPES = np.array(
     [(ring, 2 if ring else 10, reach) for ring in (0, 2, 4, 8, 14) for reach in (0, 1, 4)], np.int32
 )
-"""A move's ring, spill and reach. With no ring it must spill over a whole house, and costs the same
-with any number of tiles. Only tight rules gain from wide rings."""
+"""A move's ring, spill and reach. With no ring it must spill over a whole house, and then costs
+the same with any number of tiles. Only tight rules gain from wide rings."""
 _PLANNING = 30
 """The steps that it takes to find a move's source."""
 _MOST_ROUNDS = 22
@@ -32,8 +32,9 @@ _TRUST = 0.85
 content. With either kind alone, distance 3 of a town is up to 0.1 worse."""
 _WORK_PER_CELL = 120
 """Steps in a round: about one move for two cells."""
-_ENOUGH = 0.01
-"""Two rounds that gain less than this for each cell are the last."""
+_ENOUGH = 0.003
+"""Two rounds whose gain for each cell, times the trouble that is left, is less are the last. So a
+good result ends at a gain of 1 in 100, and a poor one goes on longer."""
 _UNREST = 0.1
 """Even a cell with no fault gets some moves, or a plain area would never gain a thing."""
 _PRIOR_GAIN = 8
@@ -60,12 +61,12 @@ def polished(
     rounds = max(round(_MOST_ROUNDS * site.effort**2), 1)
     # With no reuse penalty there are only seams to smooth, and each of their cells gets one move.
     for number in range(rounds if guide.reuse_penalty else 1):
-        last, gain = gain, polisher.round(number + 1)
+        last, gain = gain, polisher.round(number, 0 if mended else _TRUST ** (number + 1))
         moved = polisher.over(cells)
         if (cells := holder.kept(cells, moved)) is not moved:
             polisher.show(cells, terms)
         if holder.is_spent or (
-            number > 1 and not polisher.copy.any() and gain + last < 2 * _ENOUGH * focus.sum()
+            number > 1 and not polisher.copy.any() and gain + last < 2 * _ENOUGH
         ):
             break
     return replace(work, cells=cells)
@@ -97,7 +98,8 @@ class _Polisher:
         found[self._site.cells] = self._content.tiles
         return found
 
-    def round(self, number: int) -> float:
+    def round(self, number: int, trust: float) -> float:
+        """Its gain, as `_ENOUGH` counts it."""
         site, penalty = self._site, self._guide.reuse_penalty
         self.judge.taken[:] = False
         if self._copying:
@@ -118,13 +120,11 @@ class _Polisher:
         chosen = chosen[np.argsort(noise[chosen].astype(np.uint32), kind="stable")]
         shapes = np.searchsorted(odds.cumsum(), shape[chosen]).clip(max=len(odds) - 1)
         draws = site.noise(3 << 24 | number, site.cells[chosen]).view(np.uint8).reshape(-1, 8)
-        plans = self._plans(
-            chosen, _SHAPES[shapes], draws.astype(np.int32), penalty * _TRUST**number
-        )
+        plans = self._plans(chosen, _SHAPES[shapes], draws.astype(np.int32), penalty * trust)
         outcomes = self._trials.outcomes(plans, self.judge, split=penalty > 0)
         if penalty and len(plans):
             self._learn(shapes, outcomes)
-        return float(outcomes[:, 0].sum())
+        return float(outcomes[:, 0].sum() * need.sum() / max(self._focus.sum(), 1) ** 2)
 
     def _plans(self, cells: Ints, shapes: Ints, draws: Ints, trust: float) -> Ints:
         """A move's source is what the match of a window nearby shows at its middle.

@@ -17,8 +17,9 @@ from qollapse.solver.network import network_of
 
 _LEAST_PENALTY = 0.25
 """Even a small gap pays some, or the background would fill it."""
-_MANY_TILES = 192
-"""The solver's cost grows with the tiles, and from here on patches do as well in half the time."""
+_MANY_TILES, _FEW_CELLS = 192, 2500
+"""The solver's cost grows with the tiles. From here on patches on a background do as well in half
+the time, unless the region is small: there the solver is quick, and lays larger shapes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ def like_sample(
     if problem.controls.sketch is None:
         wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
         features = synthesized(site, likeness, wanted, penalty, run)
-        is_hard = site.pyramid.tile_count > _MANY_TILES or effort > WHOLE_EFFORT / 4
-        if is_hard and takes_patches(problem):
+        is_rich = site.pyramid.tile_count > _MANY_TILES and site.free.sum() > _FEW_CELLS
+        if (is_rich or effort > WHOLE_EFFORT / 4) and takes_patches(problem):
             keep_background(follower)
         cells = follower.fill(features.costs, effort, where_matched(site, features))
         return cells, Guide(site, features, wanted, penalty, follower.base)
