@@ -1,5 +1,6 @@
 """The cheapest ledges, ladders and tunnels that make a way by jumps, in the sample's style."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ def needs_of(plan: Bools, tiles: Footing) -> list[Need]:
 
 
 class _Move(NamedTuple):
-    """One kind of move, from each cell at once."""
+    """One kind of move, from each cell at once, and what it asks of which places."""
 
     cost: np.ndarray
     asks: tuple[tuple[int, Ints], ...] = ()
@@ -93,6 +94,11 @@ class Jumper:
         costs[FLOOR] += _AFLOAT * (np.minimum(air, 2) * ~attached if style.floats else air)
         changes = ~meeting(footing) * luck + np.minimum(dear, _DEAREST)
         prices = np.where(able, costs * changes, _NEVER).astype(int)
+        feet = Gait(gait.topology, (gait.extent[0], 1))
+        self._covers = {CLEAR: gait, AIR: feet, NO_LADDER: feet}
+        """These are asked of all that the body, or its feet, cover at a place."""
+        for ask, cover in self._covers.items():
+            prices[ask] = cover.summed(prices[ask], _NEVER)
         self._prices = np.pad(prices, ((0, 0), (0, 1)), constant_values=_NEVER)
         self.furthest: list[int] = []
         """The places to stand that a search in vain has reached."""
@@ -109,19 +115,18 @@ class Jumper:
         if way is None:
             self.furthest = indices(graph.steps_from(indices(starts))[:count] >= 0).tolist()
             return None
-        plan = self._foothold(source[way[0]] if len(way) else int((starts & ends).argmax()))
-        for number, cell in zip(*np.divmod(taken[way], count), strict=True) if plan.any() else ():
-            for ask, cells in arcs[number][-1].asks:
-                plan[ask, cells[cell]] = True
-        return plan if plan.any() else None
-
-    def _foothold(self, cell: int) -> Bools:
-        """The plan for a place to stand. It asks nothing if there can be none."""
-        here, plan = np.array([cell], np.int32), np.zeros_like(self._able)
-        options = (self._entering(landing, here) for landing in self._landings(here))
-        best = min(options, key=lambda move: int(move.cost[0]))
-        for ask, cells in best.asks if best.cost < _NEVER else ():
-            plan[ask, cells] = True
+        start = source[way[:1]] if len(way) else indices(starts & ends)[:1]
+        stand = self._asking(
+            min(self._landings(start), key=lambda move: move.cost[0]), CLEAR, start
+        )
+        if stand.cost[0] >= _NEVER:
+            return None
+        plan, numbers = np.zeros_like(self._able), np.divmod(taken[way], count)
+        for move, cell in [(stand, 0), *((arcs[n][-1], c) for n, c in zip(*numbers, strict=True))]:
+            for ask, places in move.asks:
+                plan[ask, places[cell]] = True
+        for ask, cover in self._covers.items():
+            plan[ask] = cover.covered(plan[ask])
         return plan
 
     def ledges(self, plan: Bools, random: np.random.Generator) -> Bools:
@@ -147,58 +152,39 @@ class Jumper:
         (east, up, west, down), (width, height, _) = self._steps, self._gait.topology.box
         cells, (rise, reach) = np.arange(self._count, dtype=np.int32), self._gait.jump
         still, above, below = _Move(np.zeros(self._count, int)), up[cells], down[cells]
-        falling = self._asking(still, NO_LADDER, *self._feet(cells))
+        asking = self._asking
         arcs = [
             *((_FALL, _STAND, cells, landing) for landing in self._landings(cells)),
-            (_FALL, _FALL, below, self._asking(falling, AIR, *self._feet(below))),
-            (_STAND, _STAND, above, self._entering(self._asking(still, LADDER, cells), above)),
-            (_STAND, _STAND, below, self._entering(self._asking(still, LADDER, below), below)),
+            (_FALL, _FALL, below, asking(asking(still, NO_LADDER, cells), AIR, below)),
+            (_STAND, _STAND, above, asking(asking(still, LADDER, cells), CLEAR, above)),
+            (_STAND, _STAND, below, asking(asking(still, LADDER, below), CLEAR, below)),
         ]
         top, rising = cells, still
         for _ in range(min(rise, height) + 1):
             arcs.append((_STAND, _TOP, top, rising))
-            top, rising = up[top], self._entering(rising, up[top])
+            top, rising = up[top], asking(rising, CLEAR, up[top])
         for side in (east, west):
             end, flying = cells, still
             for far in range(min(reach, width)):
                 last, end = end, side[end]
-                flying = self._entering(flying, end)
+                flying = asking(flying, CLEAR, end)
                 if self._gait.headroom and far:
                     for under in (end, last, cells)[: 3 if far == 1 else 1]:
-                        flying = self._entering(flying, up[under])
+                        flying = asking(flying, CLEAR, up[under])
                 arcs.append((_TOP, _FALL, end, flying))
         return arcs
 
-    def _landings(self, places: Ints) -> list[_Move]:
+    def _landings(self, foot: Ints) -> Iterator[_Move]:
         """On a floor or a ladder under any foot, or on a ladder in one."""
-        return [
-            _Move(times * self._prices[ask][cells], ((ask, cells),))
-            for foot in self._feet(places)
-            for below in [self._steps[-1][foot]]
-            for ask, cells, times in (
-                (FLOOR, below, 1),
-                (LADDER, below, _LONE_RUNG),
-                (LADDER, foot, _LONE_RUNG),
-            )
-        ]
+        east, _, _, down = self._steps
+        for _ in range(self._gait.extent[0]):
+            for ask, cells in ((FLOOR, down[foot]), (LADDER, down[foot]), (LADDER, foot)):
+                times = _LONE_RUNG if ask == LADDER else 1
+                yield _Move(times * self._prices[ask][cells], ((ask, cells),))
+            foot = east[foot]
 
-    def _feet(self, places: Ints) -> list[Ints]:
-        feet = [places]
-        for _ in range(self._gait.extent[0] - 1):
-            feet.append(self._steps[0][feet[-1]])
-        return feet
-
-    def _entering(self, move: _Move, places: Ints) -> _Move:
-        """The whole body is there next."""
-        cells = row = self._feet(places)
-        for _ in range(self._gait.extent[1] - 1):
-            row = [self._steps[1][each] for each in row]
-            cells = cells + row
-        return self._asking(move, CLEAR, *cells)
-
-    def _asking(self, move: _Move, ask: int, *cells: Ints) -> _Move:
-        cost = sum((self._prices[ask].take(each) for each in cells), move.cost)
-        return _Move(cost, (*move.asks, *((ask, each) for each in cells)))
+    def _asking(self, move: _Move, ask: int, places: Ints) -> _Move:
+        return _Move(move.cost + self._prices[ask].take(places), (*move.asks, (ask, places)))
 
 
 def _run_down(topology: Topology, chosen: Bools) -> Ints:
