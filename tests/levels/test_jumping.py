@@ -101,3 +101,24 @@ def test_a_closed_room_is_a_side_view_if_its_entities_rest_on_floors():
 def test_solid_alone_means_walking():
     result = qollapse.generate(level_model(HILLS), seed=1, solid="#")
     assert note(result, "play").details["mode"] == "walk"
+
+
+SHAFT = """
+##############H#####
+##############H#####
+##############H#####
+####..........H...##
+##............H...##
+##......####..H...##
+##............H...##
+##.P..........H...##
+####################
+"""
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_way_out_through_the_ceiling_is_not_walled_up(seed):
+    asked = {"size": (40, 18), "jump": (3, 3), "body": (1, 2), "likeness": 0}
+    result = qollapse.generate(level_model(SHAFT), seed=seed, **asked)
+    (x,) = np.flatnonzero(result.names[0] == "H")
+    assert (x, 1) in jumped(result, (3, 3), 2).reached

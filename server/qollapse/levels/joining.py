@@ -218,10 +218,6 @@ class Pockets(Joined):
         message = f"The space at {self.topology.place(stray)} is sealed off. Nothing was put there."
         return Note("unreachable", message, at=self.topology.position(stray))
 
-    def _fills(self, size: int, total: int, turn: int) -> bool:
-        """A tunnel to one seldom helps: it mostly ends in a trap."""
-        return turn % 2 == 0 and 8 * size < total
-
 
 def plainest(tiles: Bools, toll: Ints) -> Bools:
     """The common ones among some tiles: a wall is built of rock, and not of barrels."""

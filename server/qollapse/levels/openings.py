@@ -93,6 +93,9 @@ def _doorways(states: States, topology: Topology, side: str, drawn: Ints, edge: 
         places = indices(stands & opening)
         if len(places) == 0 and side in ("north", "south"):
             places = indices(gait.under(terrain, gait.topology.widened(opening, 1)) & within)
+            # From a place further in, the way out may be walled up.
+            gaps = abs(points(gait.topology, places) - points(gait.topology, drawn[first]))[:, 1]
+            places = places[gaps == gaps.min(initial=len(grid))]
         shift = points(topology, edge[at]) - points(gait.topology, drawn[first])
         places = cells_at(topology, points(gait.topology, places) + shift)
         doorways += [places[places >= 0]] * bool((places >= 0).any())
