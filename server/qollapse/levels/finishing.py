@@ -234,7 +234,7 @@ def _built(footing: Footing, plan: Bools) -> Footing:
     """As it would be after a plan."""
     lacking = plan & ~meeting(footing)
     return (
-        footing.changed(indices(lacking[:FLOOR].any(axis=0)), clear=True, floor=False)
+        footing.changed(np.nonzero(lacking[:FLOOR])[1], clear=True, floor=False)
         .changed(indices(lacking[FLOOR]), clear=False, floor=True)
         .changed(indices(lacking[LADDER]), clear=True, floor=True, ladder=True)
     )

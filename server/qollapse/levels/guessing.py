@@ -9,7 +9,8 @@ import numpy as np
 from qollapse.levels import words
 from qollapse.levels.examples import area_names, roles
 from qollapse.levels.places import contact, footprint
-from qollapse.levels.reading import Reading, largest
+from qollapse.levels.reading import Reading
+from qollapse.model.areas import largest
 from qollapse.model.arrays import Bools, indices
 from qollapse.model.blanks import blank_tiles
 from qollapse.model.constraints.gait import Gait

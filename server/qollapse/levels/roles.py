@@ -45,9 +45,9 @@ class Roles:
             layout = level.gates.layout(self.cells) if level.gates else None
             for key, gate in zip(play.keys, layout.gates if layout else (), strict=False):
                 self._place(key.lock, NEVER * ~marked(self.topology, [gate]))
-            self._place_goal(course, layout, self._place_start(course, layout))
+            self._place_goal(course, layout, start := self._place_start(course, layout))
             if layout is not None:
-                self._place_keys(course, layout, good)
+                self._place_keys(course, layout, good, start)
         for role in roles(play):
             self._place(role, self._touching(role, good))
         self._lay_tiles()
@@ -81,9 +81,9 @@ class Roles:
         goals = goals & ~layout.zones[-1] if layout and layout.zones else goals
         self._place(role, self._touching(role, goals) + pull)
 
-    def _place_keys(self, course: Course, layout: Layout, good: Bools) -> None:
-        """Each behind the lock before its own, and off the way, so that it must be looked for."""
-        aside, before = course.graph.steps_from(layout.way), np.zeros(len(good), bool)
+    def _place_keys(self, course: Course, layout: Layout, good: Bools, start: int) -> None:
+        """Each behind the lock before its own, and away from the start and the way."""
+        aside, before = course.graph.steps_from([start, *layout.way]), np.zeros(len(good), bool)
         for key, zone in zip(self.level.play.keys, layout.zones, strict=False):
             pull = _PULL // 2 - _PULL // 2 * aside // max(aside[zone].max(), 1)
             self._place(key.key, self._touching(key.key, zone & ~before & good) + pull)
