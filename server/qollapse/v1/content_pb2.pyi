@@ -1477,7 +1477,9 @@ class Revision(_message.Message):
     """
     @_builtins.property
     def content(self) -> Global___Existing:
-        """What the earlier sketch gave. Cells that it leaves blank are filled too."""
+        """What the earlier sketch gave. Cells that it leaves blank are filled too. Its entities are in
+        the result, in the same places as far as those still suit them.
+        """
 
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:

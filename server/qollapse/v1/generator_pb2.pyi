@@ -718,7 +718,7 @@ class Options(_message.Message):
     on_invalid: _builtins.str
     """What noise or a conflict leads to: "retry" (the default), "repair" or "keep"."""
     time_limit: _builtins.float
-    """Seconds for each content."""
+    """Seconds for each content. Those of the first include reading and preparing the model."""
     reuse_qubits: _builtins.bool
     """Measure and reset a cell's qubits once nothing depends on them."""
     conflict_qubit: _builtins.bool
