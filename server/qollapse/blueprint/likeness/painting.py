@@ -49,7 +49,8 @@ def painted(site: Site, usage: Floats, before: Ints | None, run: Run) -> Feature
             tile = int(np.bincount(pyramid.tiles[shown]).argmax())
             sources[own] = _barest(pyramid, tile)
             if (room := own & inner & site.free).any():
-                cells, copied = _things(site, room, shown, tile)
+                loose, cells, copied = _decoration(site, room, shown, tile)
+                sources[room] = np.where(loose < 0, sources[room], loose)
                 sources[cells], features.stamped[cells] = copied, pyramid.tiles[copied]
     patched = sources >= 0
     features.matches[patched] = sources[patched]
@@ -68,12 +69,22 @@ def _barest(pyramid: Pyramid, tile: int) -> int:
     return int((bare.sum(axis=1) * bare[:, 0]).argmax())
 
 
-def _things(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, Ints]:
-    """The cells in the `room` that get whole things from those `shown`, and their sources."""
-    pyramid, thing = site.pyramid, things_on(site.pyramid, ground)
-    usable = (thing >= 0) & ~np.isin(thing, thing[~shown])
-    starts = _patches(site, indices(room), usable, ground)
-    begun = (starts >= 0) & (thing[starts] == starts) & (pyramid.tiles[starts] != ground)
+def _decoration(site: Site, room: Bools, shown: Bools, ground: int) -> tuple[Ints, Ints, Ints]:
+    """For each cell of the room a source or -1, and the cells and sources of whole things.
+
+    What can't be set down whole, such as a fence, stays in its patch for the solver to close.
+    """
+    pyramid, patches = site.pyramid, _patches(site, indices(room), shown, ground)
+    thing, others = things_on(pyramid, ground), shown & (pyramid.tiles != ground)
+    whole = others & (thing >= 0) & ~np.isin(thing, thing[~shown])
+    loose = (others & ~whole)[pyramid.places[patches] >> 2].any(axis=1) & ~whole[patches]
+    starts = np.where(whole[patches] & (thing[patches] == patches), patches, -1)
+    return np.where(loose, patches, -1), *_things(site, room, thing, starts)
+
+
+def _things(site: Site, room: Bools, thing: Ints, starts: Ints) -> tuple[Ints, Ints]:
+    """The cells and sources of whole things. Each cell of the `room` starts one, or has -1."""
+    pyramid, begun = site.pyramid, starts >= 0
     if not len(cells := indices(room)[begun]):
         return cells, cells
     spots, (copy, sources) = site.frame.spots(), _members(thing, starts[begun])

@@ -12,9 +12,9 @@ _PLAIN_SHARE = 0.02
 """A rarer fill, such as the inside of a roof, is no ground of its own."""
 _STAMINA, _STEPS = 0.92, 16
 """A walk then crosses a grove, and gives up inside a wood."""
-_SURELY, _BY_CHANCE = 2, 0.2
-"""Walks from decoration end at its ground so many times as often as at another, and this much
-more. From an edge between two grounds they end at both alike."""
+_MOSTLY, _BY_CHANCE = 0.55, 0.2
+"""So many walks from decoration end at its ground, and from an edge between two grounds fewer. Amid
+dense decoration many get lost, so twice as many as end at another ground, and some, will do."""
 _LEANING = 9
 """Cells. A house may need the stones around it. What is smaller and needs others is a scrap."""
 _LARGEST = 100
@@ -48,8 +48,8 @@ def belonging(pyramid: Pyramid, painted: Bools) -> Floats:
         chances: Floats = np.bincount(tiles, chance, count) / seen.clip(1)
         return np.where(seen > 0, chances, chances[alike])
 
-    chances = meeting(goal)
-    return np.where(painted | (chances >= _SURELY * meeting(other) + _BY_CHANCE), 1.0, chances)
+    chances, enough = meeting(goal), np.minimum(2 * meeting(other) + _BY_CHANCE, _MOSTLY)
+    return np.where(painted | (chances >= enough), 1.0, chances)
 
 
 @kept
