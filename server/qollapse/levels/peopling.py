@@ -70,6 +70,9 @@ class Crowd:
                         self._place([(member,)], POOR)
         units = [unit for unit in units if not any(cast.once[m] for m in _members(unit))]
         singles = [[(m,)] for unit in units for m in _members(unit) if m not in self._tied]
+        # Only a place that was held before a stroke costs less than nothing.
+        for choices in (units, singles) if self.placer.earlier else ():
+            self._rounds(choices, 0, self._is_allowed)
         for worst, choices in ((FAIR, units), (POOR, units), (POOR, singles)):
             self._rounds(choices, worst, self._is_wanted)
 

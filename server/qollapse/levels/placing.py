@@ -20,6 +20,8 @@ _LUCK = 6
 """About what one unlike cell around an entity costs, so the best place doesn't always win."""
 _CROWD = 12
 """For each of its kind nearby: about what a missing floor costs, so they spread but stay put."""
+_STAYING = BAD // 8
+"""Off the cost of the place that a copy had before a stroke: more than any pull."""
 CALM = 4
 """What keeps this far from the sample's start keeps as far from the level's."""
 _SHORTLIST, _SHORTLIST_PER_COPY = 256, 48
@@ -57,6 +59,9 @@ class Placer:
         self._strides = np.array([1, width, width * height], np.int32)
         self._crowds: dict[str, Ints] = {}
         self._costs: dict[tuple[Members, bool], tuple[Ints, Costs]] = {}
+        revises = problem.controls.sketch.revises if problem.controls.sketch else None
+        self.earlier = revises.content.entities if revises else ()
+        """Those of the map before a stroke."""
         self._spaced = [
             (self.sources(each.tiles), each.distance) for each in problem.on_entities.separations
         ]
@@ -94,7 +99,8 @@ class Placer:
             places, costs = places[best], costs[best]
         for member, feet in zip(members, group.feet, strict=True):
             own = places[:, None] + feet[:: len(feet) // (4 * SMALL) + 1] @ self._strides
-            costs += BAD * self._layer(member, feet).take(own, mode="clip").any(axis=1)
+            held = self._layer(member, feet).take(own, mode="clip").any(axis=1)
+            costs = np.where(held, costs.clip(0) + BAD, costs)
             for sources, distance in self._spaced:
                 others = [c.cell or 0 for c in self.copies if c.source in sources]
                 if member in sources and others:
@@ -171,10 +177,13 @@ class Placer:
         costs = misfit(group, topology, self.cells) + self.random.integers(
             0, _LUCK, len(self.cells)
         )
-        barred = np.zeros(len(costs), bool)
+        barred, stays = np.zeros(len(costs), bool), np.full(len(costs), bool(self.earlier))
         for member, feet in zip(group.members, group.feet, strict=True):
             thing, own = cast.things[member], self._offset(group, member)[None]
             barred |= ~hitting(own, topology, self.allowed(member))
+            if stays.any():
+                had = [each.cell for each in self.earlier if each.source == member]
+                stays &= hitting(own, topology, np.isin(np.arange(len(costs)), had))
             if member >= len(cast.entities) or self._reach is None:
                 continue
             nature = cast.reading.natures[member]
@@ -194,6 +203,7 @@ class Placer:
                 costs += POOR * ~hitting(feet, topology, self._reach.pits)
             if not 0 <= cast.depths[member] <= CALM:
                 costs[hitting(own, topology, self.calm)] += 4 * _CROWD
+        costs[stays & (costs < POOR)] -= _STAYING
         costs[barred] = NEVER
         return costs
 
