@@ -2,6 +2,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import qollapse
@@ -183,3 +184,17 @@ def test_a_goal_in_a_wall_stays_in_a_wall_beside_the_floor():
     result = made(sunk, play="walk")
     x, y = place(*of_kind(result, "Exit"))
     assert result.names[y : y + 2, x].tolist() == ["#", "."]
+
+
+def test_a_stroke_leaves_the_entities_away_from_it_where_they_are():
+    first, before = made(), np.full(SIZE[::-1], -1)
+    y, x = np.argwhere(first.names[3:-6, 3:-6] == "#")[0] + 3
+    after = before.copy()
+    after[y : y + 3, x : x + 3] = 0
+    earlier = Existing(first.tiles, first.cells.ravel(), entities=first.entities)
+    revision = qollapse.Revision(earlier, before.ravel())
+    second = made(sketch=qollapse.Sketch(["."], SIZE, after.ravel(), revision), seed=2)
+    assert (second.names != first.names).any()
+    far = {(e.kind, e.cell) for e in first.entities if max(abs(e.at[0] - x), abs(e.at[1] - y)) > 8}
+    assert {"Player", "Exit", "Coin"} & {kind for kind, _ in far} > {"Coin"}
+    assert far <= {(e.kind, e.cell) for e in second.entities}
