@@ -48,7 +48,9 @@ def slow_fixpoint(domains, east, south):
         (100, True, {4: 2**24}, (4, False)),
         (300, False, {4: 2**24}, (4, False)),
         (300, False, {}, (0, False)),
-        (300, True, None, (0, True)),
+        (150, True, None, (8, False)),
+        (460, True, None, (8, True)),
+        (460, True, {}, (0, True)),
     ],
 )
 def test_every_way_to_find_supports_gives_the_plain_fixpoint(

@@ -54,7 +54,7 @@ def joined(relations: Sequence[Relation]) -> Relations:
     sets = np.concatenate([*(each.partners for each in relations), *members])
     group, word = np.nonzero(sets)
     blocks = -(-len(relations) * width // BLOCK)
-    bits, rows = (0, 0) if by_losses else _table_shape(count, blocks)
+    bits, rows = _table_shape(count, blocks)
     tables = Relations(
         np.array([each.class_of + offsets[i] for i, each in enumerate(relations)], np.int32),
         np.searchsorted(group, np.arange(len(sets) + 1)).astype(np.int32),

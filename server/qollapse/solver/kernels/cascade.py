@@ -18,13 +18,14 @@ from qollapse.solver.kernels.compiling import inline, kernel
 from qollapse.solver.kernels.domains import QUEUED, WHOLE, Domains, narrow, save
 from qollapse.solver.kernels.graph import Graph
 from qollapse.solver.kernels.propagation import CONFLICT, PAUSED, SETTLED
-from qollapse.solver.kernels.supports import Relations
+from qollapse.solver.kernels.supports import Relations, Scratch, find_supports
 
 Places = NDArray[np.uint32]
 
 _LANES = 32
+_LOSS = 64
+"""What a lost state costs, in blocks of the table. From 60 to 150 the time hardly differs."""
 _WORD, _RELATION, _NEXT, _MORE = range(4)
-_PARTNERS, _MEMBERS = range(2)
 _BACK, _FORTH, _LANE = range(3)
 
 
@@ -32,7 +33,7 @@ class Chains(NamedTuple):
     """Each class's partners and members, as chains of parts. A part is some bits of one word."""
 
     heads: Places
-    """[_PARTNERS or _MEMBERS, state, relation]: the first part."""
+    """[state, relation]: the first part of its class's members."""
     parts: Places
     """[part, field]. A last part has no _MORE, and a last member's _NEXT is the first partner."""
     masks: Words
@@ -49,14 +50,11 @@ class Cascade(NamedTuple):
     removed: Words
     targets: Words
     """[relation, (the node at the far end, ALL if there is one)]"""
-    supports: Words
     supported: Words
-    """The domain that `supports` belongs to. Far from any choice, the next is often the same."""
+    """The domain that the scratch's supports are for. Far from any choice, it often comes again."""
 
 
-NO_CHAINS = Chains(
-    np.zeros((2, 0, 0), np.uint32), np.zeros((0, 4), np.uint32), np.zeros(0, np.uint64)
-)
+NO_CHAINS = Chains(np.zeros((0, 0), np.uint32), np.zeros((0, 4), np.uint32), np.zeros(0, np.uint64))
 
 
 def chains_of(relations: Relations, graph: Graph) -> Chains:
@@ -76,16 +74,14 @@ def chains_of(relations: Relations, graph: Graph) -> Chains:
     own = group % classes
     columns = relations.word, relation[own], np.where(more, following, head[own]), more
     return Chains(
-        np.array(
-            [head[relations.class_of.T], head[classes + relations.class_of.T]], np.uint32, order="C"
-        ),
+        np.array(head[classes + relations.class_of.T], np.uint32, order="C"),
         np.vstack([np.column_stack(columns), [0, 0, 0, 0]]).astype(np.uint32),
         np.append(relations.mask, NONE),
     )
 
 
 def new_cascade(chains: Chains, count: int, width: int) -> Cascade:
-    parts, relations = len(chains.parts), chains.heads.shape[2]
+    parts, relations = len(chains.parts), chains.heads.shape[1]
     lanes = np.full((count + _LANES if parts else 0, 3), _LANES, np.int32)
     lanes[count:, :_LANE] = np.arange(count, len(lanes))[:, None]
     return Cascade(
@@ -93,16 +89,17 @@ def new_cascade(chains: Chains, count: int, width: int) -> Cascade:
         lanes,
         np.zeros(2, np.uint64),
         np.zeros(parts, np.uint64),
-        np.empty((2, parts + chains.heads[0].size), np.uint32),
+        np.empty((2, parts + chains.heads.size), np.uint32),
         np.empty(parts, np.uint64),
         np.empty((relations, 2), np.uint64),
-        np.zeros(relations * width, np.uint64),
         np.zeros(width, np.uint64),
     )
 
 
 @kernel
-def run_cascade(graph: Graph, cascade: Cascade, domains: Domains) -> int:
+def run_cascade(
+    graph: Graph, relations: Relations, scratch: Scratch, cascade: Cascade, domains: Domains
+) -> int:
     """As `propagate`, and with the same result."""
     now, words = domains.now, domains.words
     while now.fuel >= 0:
@@ -115,9 +112,8 @@ def run_cascade(graph: Graph, cascade: Cascade, domains: Domains) -> int:
         now.fuel -= words.shape[1]
         whole = domains.flags[node] & WHOLE
         domains.flags[node] &= 255 - QUEUED - WHOLE
-        kept = _size(words[node])
-        if whole or _size(domains.before[node]) > kept + kept + kept:
-            relation = _keep_supported(graph, cascade, domains, node)
+        if whole or _lost_many(relations, words[node], domains.before[node]):
+            relation = _keep_supported(graph, relations, scratch, cascade, domains, node)
         else:
             relation = _drop_unsupported(graph, cascade, domains, node)
         if relation >= 0:
@@ -127,6 +123,17 @@ def run_cascade(graph: Graph, cascade: Cascade, domains: Domains) -> int:
                 node = _next_waiting(cascade)
             return CONFLICT
     return PAUSED
+
+
+@inline
+def _lost_many(relations: Relations, domain: Words, before: Words) -> bool:
+    """Whether finding all that the domain supports is quicker than following what it lost."""
+    kept = int(np.int64(_size(domain)))
+    lost = int(np.int64(_size(before))) - kept
+    if relations.chunk_bits == 0:
+        return bool(lost > 2 * kept)
+    # A row of the table costs its blocks, and two more for finding it.
+    return bool(lost * _LOSS > min(kept, 16 * len(domain)) * (len(relations.table) + 2))
 
 
 @inline
@@ -170,13 +177,13 @@ def _next_waiting(cascade: Cascade) -> int:
 
 
 @inline
-def _list_heads(cascade: Cascade, kind: int, states: Words, but: Words, masked: Word) -> Word:
-    """Put the first part of each class of some states in the first list, and count them."""
-    heads, seen, found = cascade.chains.heads[kind], cascade.seen, cascade.lists[0]
+def _list_heads(cascade: Cascade, domain: Words, before: Words) -> Word:
+    """Put the first member of each class that lost a state in the first list, and count them."""
+    heads, seen, found = cascade.chains.heads, cascade.seen, cascade.lists[0]
     cascade.busy[1] += ONE
     clock, count = cascade.busy[1], NONE
-    for word in range(len(states)):
-        bits = states[word] & ~(but[word] & masked)
+    for word in range(len(domain)):
+        bits = before[word] & ~domain[word]
         while bits:
             state = np.uint64(64 * word + lowest(bits))
             bits &= bits - ONE
@@ -188,24 +195,22 @@ def _list_heads(cascade: Cascade, kind: int, states: Words, but: Words, masked: 
 
 
 @inline
-def _keep_supported(graph: Graph, cascade: Cascade, domains: Domains, node: int) -> int:
+def _keep_supported(
+    graph: Graph,
+    relations: Relations,
+    scratch: Scratch,
+    cascade: Cascade,
+    domains: Domains,
+    node: int,
+) -> int:
     """Narrow the neighbours to what the whole domain supports. The relation in conflict, or -1."""
-    domain, supports, differs = domains.words[node], cascade.supports, NONE
+    domain, supports, differs = domains.words[node], scratch.supports, NONE
     width = len(domain)
     for word in range(width):
         differs |= cascade.supported[word] ^ domain[word]
         cascade.supported[word] = domain[word]
     if differs:
-        parts, found = cascade.chains.parts, cascade.lists[0]
-        count, index = _list_heads(cascade, _PARTNERS, domain, domain, NONE), NONE
-        for word in range(len(supports)):
-            supports[word] = NONE
-        while index < count:
-            part = found[index]
-            at = parts[part, _RELATION] * np.uint64(width) + parts[part, _WORD]
-            supports[at] |= cascade.chains.masks[part]
-            found[count] = parts[part, _NEXT]
-            count, index = count + parts[part, _MORE], index + ONE
+        find_supports(relations, scratch, domain)
     for arc in range(graph.first[node], graph.first[node + 1]):
         target, relation = graph.arcs[arc, 0], graph.arcs[arc, 1]
         if not narrow(domains, target, supports[relation * width :], NONE):
@@ -219,7 +224,7 @@ def _keep_supported(graph: Graph, cascade: Cascade, domains: Domains, node: int)
 def _list_orphans(cascade: Cascade, domain: Words, before: Words) -> Word:
     """Put the first partner of each class that lost its last state in the second list."""
     parts, found, orphans = cascade.chains.parts, cascade.lists[0], cascade.lists[1]
-    count, index, dead = _list_heads(cascade, _MEMBERS, before, domain, ALL), NONE, NONE
+    count, index, dead = _list_heads(cascade, domain, before), NONE, NONE
     while index < count:
         part = found[index]
         missing = np.uint64(domain[parts[part, _WORD]] & cascade.chains.masks[part] == NONE)

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qollapse.model.arrays import Ints, Words
-from qollapse.solver.kernels.bits import NONE, Record, Word
-from qollapse.solver.kernels.compiling import inline
+from qollapse.solver.kernels.bits import NONE, Record, Word, lowest
+from qollapse.solver.kernels.compiling import entry, inline
 
 QUEUED, WHOLE, CHANGED, DECIDED = 1, 2, 4, 8
 """A node's flags. WHOLE: its neighbours may not fit even what it was before it was queued.
 CHANGED: the constraints have not seen it since it changed."""
 
-LEAST_WIDTH_FOR_LOSSES = 3
+LEAST_WIDTH_FOR_LOSSES = 8
+"""Up to 448 states, looking up whole domains is 1.4 to 3 times as quick on images."""
 
 _NUMBERS = (
     "head tail trail epoch changed watching fuel stamp "  # Propagation.
@@ -57,6 +58,21 @@ def new_domains(words: Words, trail_length: int) -> Domains:
         np.empty((trail_length, width), np.uint64),
         np.zeros(1, NOW)[0],
     )
+
+
+def first_states(words: Words) -> Ints:
+    """Each domain's lowest state, or -1 if it has none."""
+    states = np.full(len(words), -1, np.int32)
+    _find_first(np.require(words, requirements=["C", "W"]), states)
+    return states
+
+
+@entry
+def _find_first(words: Words, states: Ints) -> None:
+    for node in range(len(words)):
+        for word in range(words.shape[1] - 1, -1, -1):
+            if words[node, word]:
+                states[node] = 64 * word + lowest(words[node, word])
 
 
 @inline

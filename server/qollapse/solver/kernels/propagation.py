@@ -24,6 +24,8 @@ def propagate(graph: Graph, relations: Relations, scratch: Scratch, domains: Dom
         return _propagate(graph, relations, scratch, domains, 1, True)
     if relations.chunk_bits == 8 and width == 2:
         return _propagate(graph, relations, scratch, domains, 2, True)
+    if relations.chunk_bits == 8 and width == 3:
+        return _propagate(graph, relations, scratch, domains, 3, True)
     return _propagate(graph, relations, scratch, domains, width, False)
 
 

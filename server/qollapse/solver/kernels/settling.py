@@ -31,7 +31,9 @@ def settle(board: Board) -> int:
     now = board.domains.now
     while now.fuel >= 0:
         if len(board.cascade.lanes):
-            outcome = run_cascade(board.graph, board.cascade, board.domains)
+            outcome = run_cascade(
+                board.graph, board.relations, board.scratch, board.cascade, board.domains
+            )
         else:
             outcome = propagate(board.graph, board.relations, board.scratch, board.domains)
         if outcome != SETTLED or now.changed == 0:

@@ -1,9 +1,8 @@
 """What a domain supports: the states that each relation allows beside at least one of its own.
 
-Narrow domains are looked up in a table, a few states at a time, so the cost hardly grows with the
-domain: that is what makes bit sets beat counters on the overlapping model. With many patterns the
-table outgrows the processor's cache. Then only the states that a domain lost are looked at, or
-those that it kept if they are fewer, so a node costs about one look per state in all.
+Domains are looked up in a table, a few states at a time, so the cost hardly grows with the domain:
+that is what makes bit sets beat counters on the overlapping model. With many patterns the table
+outgrows the processor's cache. Then a domain that lost few states has only those looked at.
 """
 
 from typing import NamedTuple
@@ -55,7 +54,7 @@ def new_scratch(relations: Relations, width: int) -> Scratch:
     )
 
 
-@inline
+@kernel
 def find_supports(relations: Relations, scratch: Scratch, domain: Words) -> None:
     if relations.chunk_bits == 0:
         _state_by_state(relations, scratch, domain)
