@@ -63,11 +63,11 @@ class Controls:
 
     def _constraining(self) -> list[str]:
         """The fields that hold constraints."""
-        lists = {name: each for name, each in vars(self).items() if isinstance(each, Sequence)}
+        given = {name: each for name, each in vars(self).items() if each}
         return [
             name
-            for name, each in lists.items()
-            if each and (name == "mirror" or isinstance(each[0], Constraint))
+            for name, each in given.items()
+            if name == "mirror" or (isinstance(each, Sequence) and isinstance(each[0], Constraint))
         ]
 
     def plus(self, other: "Controls") -> "Controls":

@@ -13,7 +13,9 @@ def violations(problem: Problem, cells: Ints) -> Ints:
     if not problem.constraints and surely_obeys_rules(problem, cells):
         return np.zeros(0, np.int32)
     scales = problem.tile_scales
-    broken = (cells < 0) | (scales.rows[scales.of, cells.clip(0)] == 0)
+    broken = cells < 0
+    if not scales.rows.all():
+        broken |= scales.rows[scales.of, cells.clip(0)] == 0
     if problem.model.pattern_table is None:
         broken |= ~_matched_by_a_rule(problem, cells)
     else:
@@ -47,8 +49,9 @@ def _in_unknown_windows(problem: Problem, table: PatternTable, cells: Ints) -> B
     """Mark the first cell to fill of each window that no pattern matches."""
     windows = problem.windows
     broken = np.zeros(len(cells), bool)
-    levels = windows.level if table.ground.any() or table.seam.any() else np.int32(1)
-    for level in np.unique(levels).tolist():
+    levelled = table.ground.any() or table.seam.any()
+    levels = windows.level if levelled else np.int32(1)
+    for level in (-1, 0, 1) if levelled else (1,):
         places = windows.cells.compress(windows.topology.inside & (levels == level), axis=0)
         if len(places):
             seen = np.append(cells, np.int32(-1)).take(places)

@@ -13,7 +13,7 @@ from qollapse.model.terms import Need
 from qollapse.solver.kernels.bits import packed, unpacked
 from qollapse.solver.kernels.cascade import Chains, chains_of, new_cascade
 from qollapse.solver.kernels.constraints.watch import Watch
-from qollapse.solver.kernels.domains import CHANGED, QUEUED, WHOLE, new_domains
+from qollapse.solver.kernels.domains import CHANGED, QUEUED, WHOLE, first_states, new_domains
 from qollapse.solver.kernels.graph import Graph, graph_of
 from qollapse.solver.kernels.options import Weights, weights_of
 from qollapse.solver.kernels.settling import Board
@@ -86,11 +86,9 @@ class Network:
 
     def cells(self, words: Words) -> Ints:
         """The content that decided domains stand for."""
-        word = (words != 0).argmax(axis=1) if words.shape[1] > 1 else 0
-        bits = words[np.arange(len(words)), word] if words.shape[1] > 1 else words[:, 0]
-        state = np.bitwise_count(~bits & (bits - np.uint64(1))) + np.int32(64) * word
         outline = self.outline
-        tiles = outline.tiles[outline.view_of, state[outline.node_of]]
+        states = first_states(words).take(outline.node_of)
+        tiles = outline.tiles.take(outline.view_of * outline.tiles.shape[1] + states)
         return np.where(outline.node_of >= 0, tiles, OUTSIDE).astype(np.int32, copy=False)
 
 

@@ -26,7 +26,7 @@ def pattern_outline(problem: Problem, table: PatternTable) -> Outline:
     node_of = np.full(problem.topology.count + 1, -1, np.int32)
     view_of = np.zeros(problem.topology.count + 1, np.int32)
     nodes = windows.topology.cells
-    places = _places_from_the_rim(table.box)
+    places = _places_from_the_rim(table)
     wraps = len(nodes) == problem.topology.count and windows.cells.min() >= 0
     # Where the windows wrap all round, each cell is the middle of one.
     for place in places[-1:] if wraps else places:
@@ -72,16 +72,22 @@ def pattern_relations(table: PatternTable, lattice: Lattice) -> RelationList:
     )
 
 
-def _places_from_the_rim(box: tuple[int, int, int]) -> list[int]:
+@kept
+def _places_from_the_rim(table: PatternTable) -> list[int]:
     """A window's places with its middle last, so that a cell is shown from there if it can be."""
-    middle = (np.array(box[::-1]) - 1) // 2
-    distance = abs(np.indices(box[::-1]).reshape(3, -1) - middle[:, None]).sum(axis=0)
+    middle = (np.array(table.box[::-1]) - 1) // 2
+    distance = abs(np.indices(table.box[::-1]).reshape(3, -1) - middle[:, None]).sum(axis=0)
     return [int(place) for place in np.argsort(-distance, kind="stable")]
+
+
+@kept
+def _allowed_by_level(table: PatternTable) -> Words:
+    return packed(np.array([table.allowed_at(level) for level in (0, 1, -1)]))
 
 
 def _start(problem: Problem, table: PatternTable) -> Words:
     windows, scales = problem.windows, problem.tile_scales
-    start = packed(np.array([table.allowed_at(level) for level in (0, 1, -1)]))[windows.level]
+    start = _allowed_by_level(table).take(windows.level, axis=0)
     if not scales.rows.all():
         kinds, kind_of = np.unique(scales.rows > 0, axis=0, return_inverse=True)
         kinds = np.vstack([kinds, np.ones(kinds.shape[1], bool)])

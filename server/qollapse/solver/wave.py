@@ -16,7 +16,7 @@ from qollapse.solver.kernels import filling
 from qollapse.solver.kernels.bias import NO_BIAS, Bias
 from qollapse.solver.kernels.bits import Record, packed
 from qollapse.solver.kernels.constraints.count import PHASES
-from qollapse.solver.kernels.domains import DECIDED
+from qollapse.solver.kernels.domains import DECIDED, first_states
 from qollapse.solver.kernels.erasing import REPAIR, Eraser
 from qollapse.solver.kernels.filling import IMPOSSIBLE, Solver, advance
 from qollapse.solver.kernels.frontier import new_frontier
@@ -63,7 +63,7 @@ class Wave:
         self.network = network = network_of(problem)
         base = next(iter(_bases(network)), None) if within is None else None
         words = next(each for each in (within, base, network.outline.start) if each is not None)
-        if base is None and not words.any(axis=1).all():
+        if base is None and first_states(words).min() < 0:
             raise _NO_ROOM() if within is not None else explaining.no_candidates(problem, network)
         self._seed = seed
         self._start(words, words, seed, settled=base is not None)
@@ -180,7 +180,7 @@ class Wave:
         """
         words = self.domains.copy()
         words[nodes] &= domains
-        if not words.any(axis=1).all():
+        if first_states(words).min() < 0:
             return False
         self._start(words, self._solver.eraser.base, self._seed, settled=False)
         self._may_restart = False

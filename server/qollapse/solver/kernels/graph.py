@@ -25,13 +25,13 @@ class Ball(NamedTuple):
 
 def graph_of(count: int, groups: Sequence[tuple[Ints, Ints, int]]) -> Graph:
     """From groups of arcs, each as (sources, targets, label)."""
-    first = np.zeros(count + 2, np.int32)
-    for sources, _, _ in groups:
-        first[2:] += np.bincount(sources, minlength=count).astype(np.int32)
-    np.cumsum(first, out=first)
-    arcs = np.empty((first[-1], 2), np.int32)
-    for sources, targets, label in groups:
-        _add_arcs(first[1:], arcs, _plain(sources), _plain(targets), label)
+    sources, targets = (
+        np.concatenate([np.zeros(0, np.int32), *(group[end] for group in groups)], dtype=np.int32)
+        for end in (0, 1)
+    )
+    sizes = np.array([(len(each), label) for each, _, label in groups], np.int32).reshape(-1, 2)
+    first, arcs = np.zeros(count + 2, np.int32), np.empty((len(sources), 2), np.int32)
+    _sort_arcs(sources, targets, sizes, first, arcs)
     return Graph(first[:-1], arcs)
 
 
@@ -39,16 +39,20 @@ def new_ball(count: int) -> Ball:
     return Ball(np.empty(count, np.int32), np.full(count, -1, np.int32))
 
 
-def _plain(values: Ints) -> Ints:
-    return np.require(values, np.int32, ["C", "W"])
-
-
 @entry
-def _add_arcs(free: Ints, arcs: Ints, sources: Ints, targets: Ints, label: int) -> None:
-    for index in range(len(sources)):
-        arc = free[sources[index]]
-        arcs[arc, 0], arcs[arc, 1] = targets[index], label
-        free[sources[index]] = arc + 1
+def _sort_arcs(sources: Ints, targets: Ints, sizes: Ints, first: Ints, arcs: Ints) -> None:
+    """A counting sort by source. `sizes` has each group's length and label."""
+    for source in sources:
+        first[source + 2] += 1
+    for vertex in range(2, len(first)):
+        first[vertex] += first[vertex - 1]
+    index = 0
+    for group in range(len(sizes)):
+        for _ in range(sizes[group, 0]):
+            arc = first[sources[index] + 1]
+            arcs[arc, 0], arcs[arc, 1] = targets[index], sizes[group, 1]
+            first[sources[index] + 1] = arc + 1
+            index += 1
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from qollapse.model.arrays import Floats, Ints, Words
 from qollapse.solver.kernels.bits import NONE, ONE, highest, lowest
 from qollapse.solver.kernels.blocks import byte_of
-from qollapse.solver.kernels.compiling import inline
+from qollapse.solver.kernels.compiling import entry, inline
 
 _ENTROPY_STEPS = 2**20
 _LEAST_WEIGHT = 1e-140
@@ -34,11 +34,18 @@ def weights_of(option_of: Ints, zone_of: Ints, rows: Floats, parts: Floats) -> W
     shares[: len(option_of)] = rows.mean(axis=0)[option_of] * (
         parts.mean(axis=0) if len(parts) else 1 / np.bincount(option_of)[option_of]
     )
-    singles = np.stack([shares, shares * shares], axis=1).reshape(-1, 8, 1, 2)
-    sums = np.zeros((len(singles), 256, 2))
-    for bit in range(8):
-        sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + singles[:, bit]
-    return Weights(option_of, zone_of, rows, sums.ravel(), np.ascontiguousarray(parts))
+    sums = np.zeros(len(shares) // 8 * 256 * 2)
+    _add_up(shares, sums)
+    return Weights(option_of, zone_of, rows, sums, np.ascontiguousarray(parts))
+
+
+@entry
+def _add_up(shares: Floats, sums: Floats) -> None:
+    """Fill `Weights.sums`: each pair is an earlier one with one more state."""
+    for state in range(len(shares)):
+        start, step, share = 512 * (state >> 3), 2 << (state & 7), shares[state]
+        for at in range(start, start + step, 2):
+            sums[at + step], sums[at + step + 1] = sums[at] + share, sums[at + 1] + share * share
 
 
 @inline
