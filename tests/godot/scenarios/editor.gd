@@ -96,6 +96,17 @@ func test_a_failure_is_shown_even_if_its_node_was_deselected_meanwhile() -> void
 	same(_plugin._session.outcome.cells.size(), 1)
 
 
+func test_a_complaint_about_a_setting_goes_when_one_is_edited() -> void:
+	await _open(meadow())
+	_fill.region = Rect2i(0, 0, 0, 5)
+	await _press("Fill")
+	expect("0×5" in _texts(), _texts())
+	_fill.region = Rect2i(0, 0, 5, 5)
+	EditorInterface.get_inspector().property_edited.emit("region")
+	await frames(2)
+	expect("0×5" not in _texts(), _texts())
+
+
 func test_an_absent_sidecar_is_shown_and_the_scene_left_untouched() -> void:
 	var url := OS.get_environment("QOLLAPSE_URL")
 	ProjectSettings.set_setting("qollapse/sidecar/auto_start", false)
@@ -320,12 +331,12 @@ func test_kinds_are_set_in_the_panel_and_levels_are_saved_and_shown() -> void:
 		kinds[kind][2].item_selected.emit({"stairs": 2, "key": 3, "door": 4}[kind])
 	same(_fill.kind_counts, {"slime": 0, "coin": 2})
 	same([_fill.goal, Array(_fill.keys), Array(_fill.locks)], ["stairs", ["key"], ["door"]])
-	_button("Kinds").button_pressed = false
 	await _press("Make Levels…")
 	var dialog: Window = _plugin._panel._levels_dialog
 	dialog._count.value = 2
 	dialog.get_ok_button().pressed.emit()
 	await until(func() -> bool: return _plugin._panel._levels.item_count == 2)
+	expect(not _button("Kinds").button_pressed and not _plugin._panel._kinds.visible)
 	var level: Node = load(_plugin._session.outcome.scenes[1]).instantiate()
 	same(
 		[level.get_node("Coins").get_child_count(), level.get_node("Slimes").get_child_count()],
