@@ -7,6 +7,7 @@ the region, solving and verifying. The peer's cover its solver alone, restarts i
 """
 
 import argparse
+import json
 import math
 import multiprocessing
 import os
@@ -14,8 +15,11 @@ import resource
 import shlex
 import statistics
 import subprocess
+import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -95,10 +99,7 @@ def in_turns(command: str | None, model: Model, region: Region, maps: int) -> tu
     return statistics.mean(ours), theirs, f"{valid / max(attempts, 1):.1%}"
 
 
-def beside_peer(command: str | None) -> None:
-    cases = [(f"{name}.xml", tile_set(name), Region((48, 48)), 40) for name in TILE_SETS]
-    cases += [(f"{name}.png", image(name), Region((48, 48), periodic=True), 40) for name in IMAGES]
-    cases.append(("Knots.xml", tile_set("Knots"), Region((256, 256)), 3))
+def ratios_of(command: str | None, cases: list[tuple[str, Model, Region, int]]) -> list[float]:
     print("| Model | Size | Qollapse, ms | fast-wfc, ms | Its valid attempts | Ratio |")
     print("|---|---|--:|--:|--:|--:|")
     ratios = []
@@ -108,9 +109,42 @@ def beside_peer(command: str | None) -> None:
         size = "×".join(map(str, region.size))
         cells = f"{1000 * ours:.1f} | {1000 * theirs:.1f} | {valid} | {ratios[-1]:.1f}"
         print(f"| {name} | {size} | {cells} |", flush=True)
+    return ratios
+
+
+def beside_peer(command: str | None) -> None:
+    cases = [(f"{name}.xml", tile_set(name), Region((48, 48)), 40) for name in TILE_SETS]
+    cases += [(f"{name}.png", image(name), Region((48, 48), periodic=True), 40) for name in IMAGES]
+    ratios = ratios_of(command, [*cases, ("Knots.xml", tile_set("Knots"), Region((256, 256)), 3)])
     if command:
         print(f"\nGeometric mean at 48×48: {statistics.geometric_mean(ratios[:-1]):.1f}.")
-        print("Targets: 5 as a mean, 1.5 on each, 100 at 256×256.")
+        print("Targets: 5 as a mean, 3 on each, 100 at 256×256.")
+
+
+def more_images(command: str | None) -> None:
+    """All of the others that have patterns of 3×3 and wrap, with the fewest patterns first."""
+    cases = []
+    listed = json.loads((DATA / "images/cases.json").read_text())
+    for case in sorted(listed, key=lambda case: case["patterns"]):
+        path = DATA / "images" / case["file"]
+        if case["patternSize"] == 3 and case["periodic"] and path.stem not in IMAGES:
+            reading = {name: case[name] for name in ("symmetry", "ground")}
+            model = qollapse.load(path, periodic_sample=case["periodicSample"], **reading)
+            region = Region((48, 48), periodic=True)
+            seconds(model, region, 1)  # The peer is handed the model's tables too.
+            cases.append((f"{path.name}, {case['patterns']} patterns", model, region, 2))
+    ratios_of(command, cases)
+
+
+def first_map(_: str | None) -> None:
+    sample = Path(__file__).parents[1] / "examples/island.tmx"
+    with tempfile.TemporaryDirectory() as empty:
+        command = [sys.executable, "-m", "qollapse", "generate", sample, "-o", f"{empty}/map.png"]
+        before = sum(os.times()[2:4])
+        variables = os.environ | {"NUMBA_CACHE_DIR": empty}
+        subprocess.run(command, env=variables, capture_output=True, check=True)
+    print(f"The first map, with nothing compiled: {sum(os.times()[2:4]) - before:.1f} s.")
+    print("Target: half of what 94f678c takes.")
 
 
 def large_maps(_: str | None) -> None:
@@ -155,7 +189,14 @@ def hard_sets(_: str | None) -> None:
     print("\nTargets: 3 and 10.")
 
 
-PARTS = {"peer": beside_peer, "large": large_maps, "others": others, "hard": hard_sets}
+PARTS = {
+    "peer": beside_peer,
+    "images": more_images,
+    "large": large_maps,
+    "others": others,
+    "hard": hard_sets,
+    "first": first_map,
+}
 
 
 def main() -> None:
