@@ -99,14 +99,14 @@ def _other_readings(model: Model, lesson: Lesson) -> Iterator[tuple[str, int, No
 
 def _distance(model: Model) -> float:
     """Of one small content."""
-    with uncounted():
+    with uncounted() as run:
         from qollapse.engine.generation import warm_up
         from qollapse.engine.jobs import Job
         from qollapse.engine.relaxing import Request
         from qollapse.search.drafting import drafts
         from qollapse.search.polishing import polished
 
-        warm_up()
+        warm_up(run)
     assert model.learned is not None
     grid = model.learned.samples[0]
     size = [min(side, _TRIAL[1]) for side in grid.size]
