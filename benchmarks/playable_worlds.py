@@ -1,9 +1,10 @@
 """Whether worlds of version 3 can be played, and what that costs beside version 2.
 
-python -m benchmarks.playable_worlds [--side 256] [--steps 12] [--columns 2000]
+python -m benchmarks.playable_worlds [--side 256] [--steps 24] [--columns 2000]
 
 Godot reads the two scenes, and runs the knight east under its physics. The floor is what has no
 collision. A walker sees five chunks of 32×32 abreast, and its cost is the processor's time.
+A copy is a place where a third of the sample's cells with rare tiles, as of houses, lie as drawn.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from google.protobuf.json_format import Parse
@@ -25,7 +27,7 @@ from qollapse.model.run import Run
 from qollapse.v1.generator_pb2 import BakedWorld, GenerateChunksRequest, GenerateChunksResponse
 from tests.support.data import DATA
 from tests.support.godot import GODOT, make_project
-from tests.support.living_worlds import network
+from tests.support.living_worlds import network, rows_as_drawn
 from tests.support.processes import running_sidecar
 from tests.support.sampled_worlds import first_sample, window_distance
 
@@ -61,33 +63,49 @@ def made(
     return list(chunks(request, Run()))
 
 
-def measured(world: GenerateChunksRequest, side: int, steps: int) -> tuple[list[float], ...]:
-    """The distances, the largest pieces' shares, whether the start is on one, and a chunk's ms."""
-    model = settings_of(world)[0].model
+class Windows(NamedTuple):
+    distances: list[float]
+    shares: list[float]
+    """Of the floor, in its largest piece."""
+    holds: list[bool]
+    """Whether the start is on that piece, where it lies in the window."""
+    copies: list[int]
+
+
+def windows(world: GenerateChunksRequest, side: int) -> Windows:
+    model, found = settings_of(world)[0].model, Windows([], [], [], [])
     solid = np.array([bool({"collides", "Collisions"} & {*tile.words}) for tile in model.tiles])
-    distances, shares, holds = [], [], []
+    sample = first_sample(model)
+    counts = np.bincount(sample[sample >= 0])
     for piece in made(world, side, PLACES):
         cells = np.reshape(piece.content.cells, (side, side))
-        distances.append(window_distance(cells, first_sample(model)))
+        found.distances.append(window_distance(cells, sample))
+        found.copies.append(rows_as_drawn(cells, sample, max(counts[counts <= 4].sum() // 3, 20)))
         floor = ~solid[cells]
         for area in piece.content.areas:
             floor.flat[area.cells] = False
         joined, share = network(floor)
-        shares.append(share)
+        found.shares.append(share)
         start = tuple(c - side * at for c, at in zip(piece.start, piece.at, strict=False))
-        holds += [start in joined] if start and 0 <= min(start) <= max(start) < side else []
-    rows = [[(step, abreast) for abreast in range(5)] for step in range(steps + 4)]
-    made(world, 32, [at for row in rows[:4] for at in row], 2)
-    started = time.process_time()
-    for row in rows[4:]:
-        made(world, 32, row, 2)
-    return distances, shares, holds, [1000 * (time.process_time() - started) / (5 * steps)]
+        if start and 0 <= min(start) <= max(start) < side:
+            found.holds.append(start in joined)
+    return found
+
+
+def chunk_ms(worlds: list[GenerateChunksRequest], steps: int) -> list[float]:
+    """The worlds take turns at each step, so the machine's drift meets all alike."""
+    seconds = np.zeros((steps + 4, len(worlds)))
+    for step, number in np.ndindex(seconds.shape):
+        started = time.process_time()
+        made(worlds[number], 32, [(step, abreast) for abreast in range(5)], 2)
+        seconds[step, number] = time.process_time() - started
+    return list(1000 * seconds[4:].mean(axis=0) / 5)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=256, help="of each of the three windows")
-    parser.add_argument("--steps", type=int, default=12, help="that the walker takes")
+    parser.add_argument("--steps", type=int, default=24, help="that the walker takes")
     parser.add_argument("--columns", type=int, default=2000, help="that the knight runs")
     options = parser.parse_args()
     if not GODOT:
@@ -101,16 +119,17 @@ def main() -> None:
             for version in (2, 3)
         }
     print("| Sample | Largest piece, worst window | Holds the start | Distance 3 ", end="")
-    print(
-        "| Most over version 2 | New chunk, ms | In those of version 2 |\n|---" + "|--:" * 6 + "|"
-    )
+    print("| Most over version 2 | Copies, in version 2 and 3 | New chunk, ms ", end="")
+    print("| In those of version 2 |\n|---" + "|--:" * 7 + "|")
     for name, both in worlds.items():
-        (before, _, _, old), (now, shares, holds, new) = (
-            measured(both[version], options.side, options.steps) for version in (2, 3)
-        )
+        before, now = (windows(both[version], options.side) for version in (2, 3))
+        old, new = chunk_ms([both[2], both[3]], options.steps)
         print(
-            f"| {name} | {min(shares):.1%} | {sum(holds)} of {len(holds)} | {np.mean(now):.2f} "
-            f"| {np.subtract(now, before).max():+.3f} | {new[0]:.0f} | {new[0] / old[0]:.1f} |",
+            f"| {name} | {min(now.shares):.1%} | {sum(now.holds)} of {len(now.holds)} "
+            f"| {np.mean(now.distances):.2f} "
+            f"| {np.subtract(now.distances, before.distances).max():+.3f} "
+            f"| {np.mean(before.copies):.0f}, {np.mean(now.copies):.0f} "
+            f"| {new:.0f} | {new / old:.2f} |",
             flush=True,
         )
 

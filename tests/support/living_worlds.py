@@ -99,3 +99,15 @@ def traps(solid, start, rise, reach):
     for here in free:
         free += sources.pop(here, [])
     return sorted(sources)
+
+
+def rows_as_drawn(cells, sample, least):
+    """In how many places `least` cells or more hold rare tiles, all placed as in the sample.
+
+    A rare tile is one that the sample has up to four times, such as a part of a house.
+    """
+    votes = Counter()
+    for tile in np.flatnonzero(np.bincount(sample[sample >= 0]) <= 4):
+        shifts = np.argwhere(cells == tile)[:, None] - np.argwhere(sample == tile)
+        votes.update(map(tuple, shifts.reshape(-1, 2).tolist()))
+    return sum(1 for count in votes.values() if count >= least)

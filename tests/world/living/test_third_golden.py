@@ -19,15 +19,17 @@ WORLDS = {
     "a wide body": "mines.json --size 48x20 --at 0,0 --endless x --body 2x2",
     "named solid tiles": "isles.json --size 40x40 --at 0,0 --solid ~,T --layout odd-rows",
     "doors": "vaults.json --size 96x96 --at 0,0",
+    "houses": "streets.json --size 128x128 --at 0,0 --solid T,A,a,B,C,b,D,c,d,g",
     "ledges": "ledges.json --size 300x12 --at 0,0 --at -1000000,0",
     "a hill": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
 }
 DIGESTS = {
-    "mines": "934c0db8eb64f760",
-    "a place": "2101674eaf305ea9",
-    "a wide body": "9b5d104790f5a6e9",
-    "named solid tiles": "803232478e3a8f0b",
-    "doors": "c746e9146694cdbc",
+    "mines": "c928bdb22e8e9626",
+    "a place": "73482dfb5764d2aa",
+    "a wide body": "356dce5e47dd6a22",
+    "named solid tiles": "6fc29a9b3af770aa",
+    "doors": "6d0ec301127b940b",
+    "houses": "ba79fa289eb7a703",
     "ledges": "b1e7043e9c9acde2",
     "a hill": "65bd85526711a632",
 }

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import shutil
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,7 +13,7 @@ import qollapse
 from qollapse import BadInputError
 from qollapse.cli.main import run
 from tests.support.data import DATA, needs_data
-from tests.support.living_worlds import MINES, STORED, mines, network, pieces
+from tests.support.living_worlds import MINES, STORED, mines, network, pieces, rows_as_drawn
 from tests.support.sampled_worlds import drawn, first_sample, named, sampled, window_distance
 from tests.support.worlds import forget_worlds, is_valid, stitched
 
@@ -126,6 +127,41 @@ def test_a_landmark_is_rare():
         named(model, chunk(model, size=(256, 256), world_version=v).cells) for v in (3, 2)
     )
     assert 0 < (now == "a").sum() <= 8 < 40 < (before == "a").sum()
+
+
+def test_a_row_of_houses_is_broken_up_and_the_houses_stay_whole_and_as_many():
+    model = qollapse.load(STORED / "streets.json")
+    now, before = (chunk(model, size=(192, 192), world_version=v).cells for v in (3, 2))
+    sample = first_sample(model)
+    assert rows_as_drawn(now, sample, 30) <= 2 and rows_as_drawn(before, sample, 30) >= 10
+    assert is_valid(model, now)
+    houses = [np.isin(named(model, cells), list("AEI")).sum() for cells in (now, before)]
+    assert houses[0] > 0.8 * houses[1]
+    assert window_distance(now, sample) < window_distance(before, sample) + 0.07
+
+
+def test_a_world_whose_tiles_allow_no_passage_says_so():
+    rooms = ["##########", "#abbbbbbc#", *["#d......e#"] * 5, "#fggggggh#", "##########"]
+    land = chunk(qollapse.learn(list(map(list, rooms))), size=(8, 8), solid=list("#abcdefgh"))
+    assert "unplayable" in [note.kind for note in land.notes]
+    assert "unplayable" not in [note.kind for note in chunk(mines(), size=(8, 8)).notes]
+
+
+def test_a_folder_that_the_third_release_baked_opens_whole_and_can_grow(tmp_path, capsys):
+    folder = shutil.copytree(STORED / "baked", tmp_path / "baked")
+    world = json.loads((folder / "world.json").read_text())["world"]
+    (tmp_path / "model.json").write_text(json.dumps(world["model"]["inline"]))
+    (folder / "1_0.json").unlink()
+    options = ["--size", "24x24", "--chunks", "3x1", "--place", f"4,4={STORED / 'home.txt'}"]
+    assert run(["bake", str(tmp_path / "model.json"), *options, "-o", str(folder)]) == 0
+    assert "baked 2 chunks, kept 1" in capsys.readouterr().err
+    old, new = (json.loads((each / "1_0.json").read_text()) for each in (STORED / "baked", folder))
+    assert old["content"]["entities"] and new["start"] == old["start"]
+    for field in ("tiles", "cells", "entities", "areas"):
+        assert new["content"][field] == old["content"][field]
+    row = [json.loads((folder / f"{x}_0.json").read_text())["content"]["cells"] for x in range(3)]
+    model = qollapse.load(tmp_path / "model.json")
+    assert is_valid(model, np.hstack([np.reshape(cells, (24, 24)) for cells in row]))
 
 
 def test_kinds_can_be_left_out_or_counted():

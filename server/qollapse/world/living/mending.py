@@ -1,22 +1,21 @@
 """Solve a few nodes anew so that they meet some needs, and then make them look drawn."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
-from qollapse.model.arrays import Bools, Ints
+from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.run import Run
-from qollapse.model.terms import Need
 from qollapse.solver.kernels.bits import packed
 from qollapse.world.box import Box
+from qollapse.world.kernels.flooding import widen
 from qollapse.world.kernels.refilling import OPEN
 from qollapse.world.kernels.sewing import FIXED, sew
 from qollapse.world.quilting.quilt import Wishes
 from qollapse.world.quilting.workshop import Workshop
 from qollapse.world.section import Section, Triple
 
-_STEP = 6
+_STEP = 4
 """Windows come in multiples of this, so that few boxes serve. It is even, for staggered maps."""
 _EFFORT_PER_NODE = 3
 """As in darning: a solve that takes more seldom succeeds, and a wider one is cheaper."""
@@ -30,8 +29,8 @@ class Mender:
     def __init__(self, section: Section, workshop: Workshop | None, play: Bools) -> None:
         """`play` tells for each tile whether it is in the play area."""
         self._section, self._workshop = section, workshop
-        self._tile_of = section.states.tiles[:, 0, 0, 0]
-        self._play = play[self._tile_of]
+        self._play = play[section.states.tiles[:, 0, 0, 0]]
+        self._classes = packed(~self._play), packed(self._play)
         self._idle: defaultdict[Triple, list[Box]] = defaultdict(list)
         if workshop:
             allowed, kinds = workshop.tailor.cloth.allowed, np.append(self._play, False)
@@ -43,32 +42,39 @@ class Mender:
     def solved(
         self,
         states: Ints,
-        hole: Bools,
-        needs: Sequence[Need],
+        free: Bools,
+        nodes: Ints,
+        radius: int,
+        floor: bool | None,
         seed: int,
         run: Run,
-        torn: bool = False,
+        torn: bool,
     ) -> Ints | None:
-        """The box with its hole filled. It is `torn` if other nodes may not fit each other."""
-        part = self.window(hole, 1)
-        before = states[part]
-        idle = [self._box(before.shape, ~hole[part])] if torn else self._idle[before.shape]
+        """The box with the free nodes near these solved anew. If `torn`, others may not fit.
+
+        With `floor`, the nodes become floor, or else wall. The rest of the hole keeps its floor
+        beside a passage and its walls beside a filling, or every second solve would leave a stray.
+        """
+        needy = np.zeros(states.shape, bool)
+        needy.put(nodes, True)
+        part = self._window(states.shape, nodes, radius + 1)
+        before, hole = states[part], around(needy[part], radius) & free[part]
+        idle = [self._box(before.shape, ~hole)] if torn else self._idle[before.shape]
         try:
             box = idle.pop()
         except IndexError:
             box = self._box(before.shape, None)
         whole = box.start.copy()
         try:
-            for need in needs:
-                needy = np.zeros(states.size, bool)
-                needy[need.cells] = True
-                box.start[needy.reshape(states.shape)[part]] &= packed(need.tiles[self._tile_of])
-            if not box.start.any(axis=-1).all():
-                return None
+            if floor is not None:
+                bound = hole & (needy[part] | (self._play.take(before) == floor))
+                box.start[bound] = left = whole[bound] & self._classes[floor]
+                if not left.any(axis=-1).all():
+                    return None
             if self._workshop:
                 box.zones[:] = before
-            given = np.where(hole[part], np.int32(OPEN), before)
-            filled = box.filled(given, seed, run, _EFFORT_PER_NODE * int(hole.sum()))
+            given = np.where(hole, np.int32(OPEN), before)
+            filled = box.filled(given, seed, run, _EFFORT_PER_NODE * int(np.count_nonzero(hole)))
         finally:
             box.start[:] = whole
             idle.append(box)
@@ -78,18 +84,20 @@ class Mender:
         after[part] = filled
         return after
 
-    def polished(self, states: Ints, free: Bools, seed: int) -> Ints:
-        """Scraps of the samples replace what those never show. The play area keeps its shape.
+    def polished(self, states: Ints, free: Bools, seed: int, keeping: bool = True) -> Ints:
+        """Scraps of the samples replace what those never show, `keeping` the play area.
 
         The free nodes must fit in a block of the world.
         """
         if self._workshop is None or not free.any():
             return states
-        tailor, part = self._workshop.tailor, self.window(free, 1)
+        tailor, part = self._workshop.tailor, self._window(free.shape, indices(free.ravel()), 1)
         before, places = states[part], tailor.places(states[part].shape)
         canvas = tailor.canvas(places, before, Wishes(before))
-        zones = canvas.zones[places]
-        zones = (zones + self._zones * (1 + self._play[before])) * (zones != FIXED) * free[part]
+        # No scrap shows a landmark, so each would wear it away.
+        zones = canvas.zones[places] * (free[part] & (self._workshop.atlas.counts[before] > 0))
+        if keeping:
+            zones += self._zones * (1 + self._play[before]) * (zones != FIXED)
         canvas.zones[places], canvas.states[places] = zones, before
         canvas.wishes[:] = self._workshop.atlas.outside
         canvas = canvas._replace(inner=places[zones != FIXED])
@@ -100,14 +108,14 @@ class Mender:
         after[part] = canvas.states[places]
         return after
 
-    def window(self, chosen: Bools, margin: int) -> tuple[slice, ...]:
-        """A part of the box around some nodes. It spans the axes that end."""
-        spans = [slice(None)] * 3
+    def _window(self, shape: Triple, nodes: Ints, margin: int) -> tuple[slice, ...]:
+        """A part of a box around some nodes. It spans the axes that end."""
+        spans, places = [slice(None)] * 3, np.unravel_index(nodes, shape)
         for axis in self._section.axes:
-            used = np.flatnonzero(chosen.any(axis=tuple({0, 1, 2} - {axis})))
-            low = max(int(used[0]) - margin, 0) // 2 * 2
-            side = -(-(int(used[-1]) + margin + 1 - low) // _STEP) * _STEP
-            low = max(min(low, (chosen.shape[axis] - side + 1) // 2 * 2), 0)
+            used = places[axis].tolist()
+            low = max(min(used) - margin, 0) // 2 * 2
+            side = -(-(max(used) + margin + 1 - low) // _STEP) * _STEP
+            low = max(min(low, (shape[axis] - side + 1) // 2 * 2), 0)
             spans[axis] = slice(low, low + side)
         return tuple(spans)
 
@@ -118,10 +126,6 @@ class Mender:
 
 def around(chosen: Bools, radius: int) -> Bools:
     """The chosen nodes, and all in a square or cube around each."""
-    grown = chosen.copy()
-    for axis in range(3):
-        lines = grown.swapaxes(0, axis)
-        for _ in range(min(radius, len(lines) - 1)):
-            lines[1:] |= lines[:-1]
-            lines[:-1] |= lines[1:]
+    grown = np.zeros(chosen.shape, bool)
+    widen(np.array(chosen, order="C"), radius, grown)
     return grown

@@ -1,11 +1,14 @@
 """A pass changes parts of the ground below it. Each part looks at a bounded piece of that."""
 
 import itertools
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from qollapse.model.arrays import Ints
-from qollapse.model.memory import recall, remember
+from qollapse.model.memory import recall, remember_sized
 from qollapse.model.run import Run
 from qollapse.world.layers import Ground, Solved
 from qollapse.world.section import Section, Triple
@@ -67,12 +70,21 @@ class Pass(NamedTuple):
     """The new states of a part."""
 
     def read(self, corner: Triple, shape: Triple, run: Run) -> tuple[Ints, list[Solved]]:
-        states, blocks = self.below.read(corner, shape, run)
         wanted = Extent(corner, shape)
-        for part in self.parts(wanted):
-            if common := part.common(wanted):
-                key = self.name, part.corner
-                if (new := recall(key)) is None:
-                    new = remember(key, self.work(part, run))
-                states[common.within(wanted)] = new[common.within(part)]
-        return states, blocks
+        met = [(part, common) for part in self.parts(wanted) if (common := part.common(wanted))]
+        is_covered = sum(math.prod(common.shape) for _, common in met) == math.prod(shape)
+        states = np.empty(shape, np.int32) if is_covered else self.below.read(corner, shape, run)[0]
+        for part, common in met:
+            new = part_of(self.name, part, lambda part: self.work(part, run))
+            states[common.within(wanted)] = new[common.within(part)]
+        # Only quantum worlds tell of their blocks, and those have no passes.
+        return states, []
+
+
+def part_of(name: Hashable, part: Extent, work: Callable[[Extent], Ints]) -> Ints:
+    """Worked out once, for as long as the cache has room."""
+    found: Ints | None = recall((name, part.corner))
+    if found is None:
+        found = work(part)
+        remember_sized((name, part.corner), found, found.nbytes)
+    return found

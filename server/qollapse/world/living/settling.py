@@ -46,9 +46,9 @@ def _settle(ground: Ground, terrain: LivingTerrain, seed: int, site: Extent, run
             if waiting.flat[node]:
                 here = np.zeros(site.shape, bool)
                 here.flat[node] = True
-                hole, key = around(here, radius) & free, seed_of(seed_here, radius, node)
-                after = terrain.mender.solved(states, hole, (), key, run, torn=True)
-                waiting &= ~(around(here, radius // 2) if after is None else hole)
+                nodes, key = np.array([node], np.int32), seed_of(seed_here, radius, node)
+                after = terrain.mender.solved(states, free, nodes, radius, None, key, run, True)
+                waiting &= ~around(here, radius // 2 if after is None else radius)
                 states = states if after is None else after
     changed = around(states != before, 2) & free & ~around(_torn(terrain, states), 1)
     for corner in itertools.product(*(range(0, side, _POLISHED) for side in site.shape)):

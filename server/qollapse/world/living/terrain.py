@@ -23,16 +23,22 @@ from qollapse.model.run import Run
 from qollapse.model.topology import Topology
 from qollapse.solver.kernels.bits import unpacked
 from qollapse.world.axes import endless_axes
+from qollapse.world.layers import Solver
+from qollapse.world.living.following import drawing_once, fit_costs
 from qollapse.world.living.jumping import Strides
-from qollapse.world.living.landmarks import make_rare
 from qollapse.world.living.mending import Mender
 from qollapse.world.living.passes import Extent
 from qollapse.world.living.places import Place, Places
+from qollapse.world.living.things import Thing, things_of
 from qollapse.world.quilting.promise import MOST_ROWS, Promise
+from qollapse.world.quilting.swatches import weight_scales
 from qollapse.world.quilting.terrain import QuiltedTerrain
+from qollapse.world.quilting.workshop import Following, Workshop
 from qollapse.world.section import Triple
 
 _MOVES = ("solid", "jump", "body", "ladder", "platform", "hazard", "headroom")
+_EDITED = 0.1
+"""A weight that is off by a smaller share changes no price of a patch."""
 _NO_WAY = Note(
     "unplayable",
     "The player may not get through this world: no piece of the sample that can repeat has a way "
@@ -44,6 +50,10 @@ _OUTSIDE = Note("place", "A hand-made place is blank or beyond the world's ends,
 
 class LivingTerrain(QuiltedTerrain):
     """A quantum world is not `classical`: it is only populated."""
+
+    things: Sequence[Thing] = ()
+    is_weighed = False
+    """Whether the user has changed weights, and so wants another mix than the samples'."""
 
     def __init__(
         self,
@@ -80,7 +90,7 @@ class LivingTerrain(QuiltedTerrain):
             plain = (layout or model.region.layout or "plain") == "plain" and size[1] <= MOST_ROWS
             if self._is_binding or (sideways and plain):
                 routes = [Route(solid=self.play.solid, jump=self.play.jump)]
-        self._has_places = bool(places)
+        self._has_places, self.has_biomes = bool(places), biome_size is not None
         inner = replace(model, controls=replace(model.controls, play=None))
         own = replace(controls, routes=routes, play=None)
         super().__init__(inner, size, endless, layout, own, likeness, biome_size)
@@ -119,6 +129,8 @@ class LivingTerrain(QuiltedTerrain):
 
     def walked(self, nodes: Ints, placed: Ints) -> Ints:
         """A box's cells, flat. A place's tile that the model lacks counts as solid."""
+        if not self._has_places:
+            return self.tiles(nodes).ravel()
         solid = np.int32(self.states.play.argmin())
         return np.where(placed == self.places.foreign, solid, self.tiles(nodes)).ravel()
 
@@ -154,9 +166,27 @@ class LivingTerrain(QuiltedTerrain):
                 raise
             self.promise, self.notes = None, [*self.notes, _NO_WAY]
             background = super()._prepare(run)
-        if self.workshop:
-            make_rare(self.workshop)
+        is_flat = len(self.section.axes) == len(self.size) == 2
+        if self.workshop and is_flat and not (self.is_weighed or self.has_biomes):
+            fit_costs(self.workshop, background, self.things, run)
         return background
+
+    def variant(self, seed: int, number: int) -> Solver:
+        solver = super().variant(seed, number)
+        if isinstance(solver, Following) and len(self.section.axes) > 1:
+            return drawing_once(solver, self.section, (self.token, "blueprint", seed, number))
+        return solver
+
+    def _workshop(self, upright: int | None) -> Workshop:
+        """Things stand on the floor. In a side view only those move that neither hold nor bar."""
+        workshop, tiles = super()._workshop(upright), self.section.states.tiles[:, 0, 0, 0]
+        self.upright, scales = upright, weight_scales(self.section)
+        self.is_weighed = bool((abs(scales[workshop.atlas.counts[:-1] > 0] - 1) > _EDITED).any())
+        airy = self.footing.clear & ~self.footing.floor & ~self.footing.paved
+        self.movable = airy[tiles] | (self.promise is None)
+        grounds = self.states.play[tiles] if self.walks else self.movable
+        self.things = things_of(workshop.atlas, grounds, self.movable)
+        return workshop
 
 
 def _reading(model: Model, asked: Play | None) -> Reading:

@@ -14,13 +14,14 @@ from qollapse.model.note import Note
 from qollapse.model.run import Run
 from qollapse.routing.graphs import Graph
 from qollapse.world.layers import Solver
+from qollapse.world.living.furnishing import furnished
 from qollapse.world.living.jumping import without_traps
 from qollapse.world.living.mending import around
 from qollapse.world.living.passes import Extent
 from qollapse.world.living.peopling import People
 from qollapse.world.living.settling import settled, sites_of
 from qollapse.world.living.terrain import LivingTerrain
-from qollapse.world.living.walking import joined
+from qollapse.world.living.walking import across_seams, is_parted, within_boxes
 from qollapse.world.quilting.promise import marks_of
 from qollapse.world.section import Triple
 from qollapse.world.world import World
@@ -31,6 +32,13 @@ _SEAM = Note(
     "seam",
     "A hand-made place has tiles side by side that the sample never has, or that the world around "
     "it can't continue. Add the place to the samples, or leave a blank cell there.",
+)
+_PARTED = Note(
+    "unplayable",
+    "Parts of this world are closed off, since the sample's tiles allow few passages. Draw a way "
+    "through its woods or walls. Or try --infer-pairs.",
+    warning=True,
+    details={"try": "infer-pairs"},
 )
 
 
@@ -50,10 +58,12 @@ class LivingWorld(World):
         self._name = name
         if terrain.places and terrain.section.model.patterns is None:
             self._ground = settled(self._ground, terrain, seed, name)
-        if terrain.walks:
-            self._ground = joined(self._ground, terrain, seed, name)
-        elif terrain.promise:
+        if terrain.promise:
             self._ground = without_traps(self._ground, terrain, seed, name)
+        self._ground = furnished(self._ground, terrain, seed, name)
+        if terrain.walks:
+            self._boxes = within_boxes(self._ground, terrain, seed, name)
+            self._ground = across_seams(self._boxes, terrain, seed, name)
         self._people = People(terrain, self._ground, seed, name) if entities else None
 
     def chunk(self, at: Sequence[int], run: Run) -> tuple[Draft, Ints]:
@@ -66,12 +76,21 @@ class LivingWorld(World):
             cells[lost], faults = given[lost], np.union1d(faults, lost).astype(np.int32)
         entities = self._people.within(box, self.start(run), run) if self._people else []
         notes = [*draft.notes, *[_SEAM] * bool(len(faults))]
+        notes += self._warnings(run)
         return replace(draft, areas=states.areas(cells), entities=entities, notes=notes), faults
 
     def start(self, run: Run) -> tuple[int, ...]:
         key = self._name, "start"
         found: Triple = recall(key) or remember(key, self._find_start(run))
         return found[::-1][: len(self._terrain.size)]
+
+    def _warnings(self, run: Run) -> list[Note]:
+        key, terrain = (self._name, "warnings"), self._terrain
+        if (found := recall(key)) is None:
+            found = remember(
+                key, [_PARTED] * (terrain.walks and is_parted(self._boxes, terrain, run))
+            )
+        return list(found)
 
     def _require_none(self, faults: Ints, at: Sequence[int]) -> None:
         if len(faults) and self._terrain.places:

@@ -101,17 +101,12 @@ class Quilt:
             distances = (z[part] - cz) ** 2 + (y[part] - cy) ** 2 + (x[part] - cx) ** 2
             nearer = distances < nearest[part]
             if nearer.any() and (source := self._source(design, square)) >= 0:
-                cut = places[part] + (source + origin - atlas.place(*centre))
-                states = self._shown(design, square, cut)
+                states = atlas.states[places[part] + (source + origin - atlas.place(*centre))]
                 nearer &= states != atlas.outside
                 np.copyto(wishes[part], states, where=nearer)
                 np.copyto(nearest[part], distances, where=nearer)
                 np.copyto(homes[part], atlas.sample_at[source], where=nearer)
         return Wishes(wishes, homes if self._biomes else -1)
-
-    def _shown(self, design: Design, square: Triple, places: Ints) -> Ints:
-        """What a square's patch shows of these places of the atlas."""
-        return self._atlas.states.take(places)
 
     def _squares(self, low: Sequence[int], high: Sequence[int]) -> Iterator[Triple]:
         """Between two squares along the endless axes, and all along the others."""

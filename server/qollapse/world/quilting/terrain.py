@@ -128,9 +128,7 @@ class QuiltedTerrain(Terrain):
             if possible is None:
                 raise no_tiling(section)
             section.start = possible
-            workshop = Workshop(
-                section, self._plain, self._upright(upright), self._likeness, self._biomes
-            )
+            workshop = self._workshop(self._upright(upright))
             if len(workshop.atlas.places):
                 found = workshop.open(lambda b: not promise or promise.through(b) is not None, run)
                 if found is not None:
@@ -150,6 +148,9 @@ class QuiltedTerrain(Terrain):
             "the player gets through none. Name all the tiles to stand on as solid, or allow a "
             "longer jump."
         )
+
+    def _workshop(self, upright: int | None) -> Workshop:
+        return Workshop(self.section, self._plain, upright, self._likeness, self._biomes)
 
     def _upright(self, held: int | None) -> int | None:
         """The axis along which the samples' levels are kept, if one that ends has any."""

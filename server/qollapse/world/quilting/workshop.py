@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,6 @@ from qollapse.world.quilting.swatches import Swatch, swatches, weight_scales
 from qollapse.world.quilting.tailor import Tailor
 from qollapse.world.section import Section, Triple
 from qollapse.world.solving import BlockSolver
-
-Q = TypeVar("Q", bound=Quilt)
 
 _PITCH, _SIDE_VIEW_PITCH, _SOLID_PITCH = 18, 12, 8
 """How far apart patches lie. A side view has fewer to choose from, so it joins smaller ones."""
@@ -119,15 +117,8 @@ class Workshop:
         self._background = min(tried).background
         self.falls_short = min(tried).mix_is_off > _POOR
         """Whether its worlds are far from the samples."""
-        self._stock = stock
-        self.requilt(Quilt)
+        self._quilt = Quilt(stock, self._background, self._biomes)
         return self._background
-
-    def requilt(self, kind: Callable[[Stock, Ints, Biomes | None], Q]) -> Q:
-        """Let its worlds follow another kind of blueprint."""
-        quilt = kind(self._stock, self._background, self._biomes)
-        self._quilt: Quilt = quilt
-        return quilt
 
     def solver(self, design: Design) -> Following:
         return Following(self.spacing, self.tailor, partial(self._quilt.wishes, design))
