@@ -14,7 +14,17 @@ from qollapse.model.constraints.gait import Footing
 from qollapse.model.note import Note
 from qollapse.model.terms import HardTerm, Need, Repair
 from qollapse.routing.graphs import Graph
-from qollapse.routing.jumping import CLEAR, FLOOR, LADDER, Jumper, Style, meeting, needs_of
+from qollapse.routing.jumping import (
+    AIR,
+    CLEAR,
+    FLOOR,
+    LADDER,
+    NO_LADDER,
+    Jumper,
+    Style,
+    meeting,
+    needs_of,
+)
 
 _PLANS = 40
 """A plan is first tried on paper, where about half of them work."""
@@ -233,8 +243,9 @@ class Roomy(Finishable):
 def _built(footing: Footing, plan: Bools) -> Footing:
     """As it would be after a plan."""
     lacking = plan & ~meeting(footing)
+    dug = indices(lacking[CLEAR] | lacking[AIR] | lacking[NO_LADDER])
     return (
-        footing.changed(np.nonzero(lacking[:FLOOR])[1], clear=True, floor=False)
+        footing.changed(dug, clear=True, floor=False)
         .changed(indices(lacking[FLOOR]), clear=False, floor=True)
         .changed(indices(lacking[LADDER]), clear=True, floor=True, ladder=True)
     )

@@ -182,7 +182,7 @@ class Placer:
             thing, own = cast.things[member], self._offset(group, member)[None]
             barred |= ~hitting(own, topology, self.allowed(member))
             if stays.any():
-                had = [each.cell for each in self.earlier if each.source == member]
+                had = [each.cell or 0 for each in self.earlier if each.source == member]
                 stays &= hitting(own, topology, np.isin(np.arange(len(costs)), had))
             if member >= len(cast.entities) or self._reach is None:
                 continue
