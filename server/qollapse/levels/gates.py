@@ -168,5 +168,4 @@ class Gates(HardTerm):
 
     def _way(self, graph: Graph, start: int, goal: int) -> Ints:
         ends = (marked(self.topology, [cell]) for cell in (start, goal))
-        arcs = graph.cheapest(np.ones(len(graph.source), np.int32), *ends)
-        return graph.target[arcs if arcs is not None else slice(0)]
+        return graph.nodes(graph.cheapest(np.ones(len(graph.source), np.int32), *ends))[1:]

@@ -12,7 +12,6 @@ from qollapse.model.arrays import Bools, Ints, indices
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.note import Note
-from qollapse.model.task import derived_seed
 from qollapse.model.terms import HardTerm, Need, Repair
 from qollapse.model.topology import Topology
 from qollapse.routing.graphs import Graph
@@ -21,16 +20,15 @@ SMALL_PIECE = 12
 """A piece of fewer cells is not worth a passage."""
 _CUT = 3
 """What any cell costs that must change, where a step over one that stays costs 1."""
-_NEVER = 2**12
-_ROUNDS = 24
-"""As many as mending tries for a lone stray."""
+_NEVER = 2**20
+_LINES = 2**11
+"""Rows and columns share so many prices."""
 
 
 class Joined(HardTerm):
-    """Wherever the body fits on the `members`, it can get to all other such places.
+    """Wherever the body fits on the `members`, it can get to all other such places."""
 
-    Endless worlds repeat its plans, so those use whole numbers only.
-    """
+    _largest_first = False
 
     def __init__(
         self,
@@ -51,7 +49,6 @@ class Joined(HardTerm):
         self.fixed = np.zeros(topology.count, bool) if fixed is None else fixed
         self._gait, self._footing = Gait(topology, body), footing or Footing.flat(members)
         self._toll = np.zeros(len(members), np.int32) if toll is None else toll
-        self._graphs: dict[bytes, tuple[Graph, Ints]] = {}
         self._climbs = footing is not None and self._gait.falls
         wide = [max(side, width) for side in body or (1, 1)]
         self._wide = Gait(topology, wide) if topology.lattice.name == "square" else self._gait
@@ -100,33 +97,27 @@ class Joined(HardTerm):
         return unplayable("stray", message, self.topology.position(stray))
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
-        return self.plans(cells, int(random.integers(2**32)), spree=2)
-
-    def plans(self, cells: Ints, seed: int, spree: int = 1) -> Iterator[Repair]:
-        """The strays take turns, a `spree` of plans each, so a stubborn one holds up no other."""
-        piece = self.pieces(cells)
-        sizes = self.sizes(piece)
-        main = sizes.argmax()
-        strays = [each for each in indices(sizes > 0).tolist() if each != main]
-        strays.sort(key=lambda each: self._rank(each, int(sizes[each]), seed))
-        failed = np.zeros(len(cells), np.int32)
+        """The strays take turns, two plans each, so that a stubborn one holds up no other."""
+        piece, failed = self.pieces(cells), np.zeros(len(cells), np.int32)
         if piece.max() < 0:
-            yield from self._beginnings(seed)
-        for first, stray, more in itertools.product(range(0, _ROUNDS, spree), strays, range(spree)):
+            places = indices(self._wide.fitting(self.topology.inside & ~self.fixed))
+            for place in random.permutation(places)[:, None]:
+                yield Repair(needs=self._needs(self._wide, place))
+        sizes = self.sizes(piece)
+        strays = np.setdiff1d(indices(sizes > 0), sizes.argmax())
+        urgency = random.uniform(2, 5, len(strays)) * sizes[strays] ** self._largest_first
+        turns = range(0, self.tries or 0, 2)
+        for first, stray, more in itertools.product(turns, strays[np.argsort(-urgency)], (0, 1)):
             own, turn = piece == stray, first + more
             if self._fills(int(sizes[stray]), int(sizes.sum()), turn) and not self.fixed[own].any():
                 filler = Need(indices(own), plainest(~self.members, self._toll))
                 yield Repair(needs=[Need(indices(own), ~self.members)], wishes=[filler])
                 continue
-            ends, salt = (piece >= 0) & ~own, derived_seed(seed, turn + 1)
             for gait in (self._gait,) if turn % 3 == 2 else (self._wide, self._gait):
-                if (way := self._way(gait, cells, own, ends, failed, salt)) is not None:
+                if len(way := self._way(gait, cells, own, (piece >= 0) & ~own, failed, random)):
                     failed[way] += 2 * _CUT
                     yield Repair(needs=self._needs(gait, way))
                     break
-
-    def _rank(self, stray: int, size: int, seed: int) -> int:
-        return derived_seed(seed, stray + 1)
 
     def _fills(self, size: int, total: int, turn: int) -> bool:
         """A small piece at once, a minor one when three passages have failed, and any at last."""
@@ -134,37 +125,23 @@ class Joined(HardTerm):
             return turn % 2 == 0
         return turn % 4 == 3 and (8 * size < total or turn > 3)
 
-    def _beginnings(self, seed: int) -> Iterator[Repair]:
-        places = indices(self._wide.fitting(self.topology.inside & ~self.fixed))
-        for turn in range(min(_ROUNDS, len(places))):
-            place = places[[derived_seed(seed, turn + 1) % len(places)]]
-            yield Repair(needs=self._needs(self._wide, place))
-
     def _way(
-        self, gait: Gait, cells: Ints, starts: Bools, ends: Bools, failed: Ints, salt: int
-    ) -> Ints | None:
-        """Its places. Each row and column has a price of its own, so it runs mostly straight."""
+        self,
+        gait: Gait,
+        cells: Ints,
+        starts: Bools,
+        ends: Bools,
+        failed: Ints,
+        random: np.random.Generator,
+    ) -> Ints:
+        """Its places, or none. Each row and column has a price, so it runs mostly straight."""
         held = holding(self.members, cells)
         cut = _CUT + self._toll[cells.clip(0)] + self._cramped
         cut = np.where(held, 0, np.where(self.fixed | (cells < 0), _NEVER, cut)).astype(np.int32)
-        price = gait.summed(cut, _NEVER)
-        graph, line = self._passable((price < _NEVER).tobytes())
-        source, target = graph.source, graph.target
-        # The factor depends on the lowest 11 bits alone, so 32 are enough.
-        costs = (1 + price + failed).take(target) * (6 + ((line ^ salt % 2**11) * 40503 >> 9 & 3))
-        arcs = graph.cheapest(costs, starts, ends)
-        return None if arcs is None or not len(arcs) else np.append(source[arcs[0]], target[arcs])
-
-    def _passable(self, places: bytes) -> tuple[Graph, Ints]:
-        """The steps between these places, and their lines. Most ways ask for the same."""
-        if places not in self._graphs:
-            (source, target, line), chosen = self._steps, np.frombuffer(places, bool)
-            taken = chosen[source] & chosen[target]
-            if len(self._graphs) > 1:
-                self._graphs.clear()
-            graph = Graph(len(chosen), source[taken], target[taken])
-            self._graphs[places] = graph, (line[taken] % 2**11).astype(np.int32)
-        return self._graphs[places]
+        price, (graph, line) = gait.summed(cut, _NEVER), self._steps
+        costs = (1 + price + failed).take(graph.target) * random.integers(6, 10, _LINES).take(line)
+        way = graph.nodes(graph.cheapest(costs, starts & (price < _NEVER), ends))
+        return way[: len(way) * (price[way] < _NEVER).all()]
 
     def _needs(self, gait: Gait, way: Ints) -> list[Need]:
         places = marked(self.topology, way)
@@ -180,8 +157,8 @@ class Joined(HardTerm):
         return [*needs, Need(below[below >= 0], self._footing.floor)]
 
     @cached_property
-    def _steps(self) -> tuple[Ints, Ints, Ints]:
-        """The two ends of every step that a way might take, and the line that it lies on."""
+    def _steps(self) -> tuple[Graph, Ints]:
+        """Every step that a way might take, and the line that it lies on."""
         topology, (source, target) = self.topology, self._gait.neighbors
         if self._climbs:
             level = points(topology, source)[:, 2] == points(topology, target)[:, 2]
@@ -190,7 +167,8 @@ class Joined(HardTerm):
             source, target = np.tile(source, 3), np.concatenate(ends)
             source, target = source[target >= 0], target[target >= 0]
         here, there = (points(topology, each).astype(np.int64) for each in (source, target))
-        return source, target, np.where(here == there, here + 1, 0) @ [7919, 104_729, 15_485_863]
+        line = np.where(here == there, here + 1, 0) @ [7919, 104_729, 15_485_863] % _LINES
+        return Graph(topology.count, source, target), line
 
     @cached_property
     def _lattice(self) -> Graph:

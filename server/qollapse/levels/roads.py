@@ -10,7 +10,6 @@ from qollapse.model.arrays import Bools, Ints
 from qollapse.model.constraints.setting import holding
 from qollapse.model.note import Note
 from qollapse.model.problem import Problem
-from qollapse.model.task import derived_seed
 
 _ENOUGH = 0.85
 """The rest may be yards and ponds, if the sample has such too."""
@@ -21,6 +20,8 @@ _ALL = 0.95
 class Network(Joined):
     binding = False
     tries = 12
+    _largest_first = True
+    """A few such joins are enough."""
 
     def __init__(self, problem: Problem, members: Bools, toll: Ints | None) -> None:
         fixed, example = fixed_cells(problem, members), examples_of(problem.model)[0]
@@ -50,10 +51,6 @@ class Network(Joined):
             f"{self.topology.place(stray)} is not joined. Draw bends and junctions in the sample."
         )
         return Note("network", message, at=self.topology.position(stray))
-
-    def _rank(self, stray: int, size: int, seed: int) -> int:
-        """The larger, the sooner: a few such joins are enough."""
-        return -size * (2 + derived_seed(seed, stray + 1) % 4)
 
     def _fills(self, size: int, total: int, turn: int) -> bool:
         return 8 * size < total and turn % 2 == (size >= SMALL_PIECE)

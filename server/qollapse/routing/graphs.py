@@ -73,6 +73,12 @@ class Graph:
             node = self.source[came[node]]
         return np.array(arcs[::-1], np.int32)
 
+    def nodes(self, arcs: Ints | None) -> Ints:
+        """Those of a way from its start, or none."""
+        return (
+            self.source[:0] if arcs is None else np.append(self.source[arcs[:1]], self.target[arcs])
+        )
+
 
 def warm() -> None:
     """Load the searches, and compile them if that was never done. No time limit counts that."""
