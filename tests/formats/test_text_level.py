@@ -171,3 +171,10 @@ def test_what_is_written_reads_back(tmp_path_factory, names, size, seed):
     cells = np.random.default_rng(seed).integers(0, len(names), size[::-1], np.int32)
     save(Content(list(names), size, cells.ravel(), True), model, path)
     assert rows_of(read("b.txt", path.read_bytes())) == np.array(list(names))[cells].tolist()
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.json"])
+def test_an_array_past_the_limit_is_refused_as_such(name, monkeypatch):
+    monkeypatch.setenv("QOLLAPSE_MAX_CELLS", "100")
+    with pytest.raises(TooLargeError, match="cells"):
+        read(name, str([[1, 2] * 10] * 20).encode())

@@ -53,6 +53,8 @@ def array_in(text: str) -> Array | None:
 
 def _nested(text: str, start: int) -> list[Any] | None:
     """Without commas, as NumPy prints them, only rows inside an outer bracket are an array."""
+    # Each bracket may end with a comma that no cell follows.
+    require_within("cells", text.count(",") - sum(map(text.count, "[{(")), "it has at least")
     stack: list[list[Any]] = [[]]
     line, entries, is_code = text.count("\n", 0, start) + 1, 0, False
     for token in _TOKEN.finditer(text, start):
@@ -64,9 +66,8 @@ def _nested(text: str, start: int) -> list[Any] | None:
         elif kind == "open":
             stack[-1].append([])
             stack.append(stack[-1][-1])
-        elif kind == "close":
-            stack.pop()
-        if kind == "other" or not 0 < len(stack) <= _DEEPEST:
+        is_empty = kind == "close" and not stack.pop()
+        if kind == "other" or is_empty or not 0 < len(stack) <= _DEEPEST:
             return None
         line += kind == "line"
         is_code = is_code or kind == "comma" or len(stack) > 2

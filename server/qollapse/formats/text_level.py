@@ -26,7 +26,7 @@ from qollapse.formats.tables import (
 from qollapse.formats.text import beginning, decoded
 from qollapse.learning.sample import Sample
 from qollapse.model import metadata
-from qollapse.model.errors import BadInputError
+from qollapse.model.errors import BadInputError, TooLargeError
 from qollapse.model.limits import require_within
 
 KINDS = _CHARACTERS, _WORDS = "characters", "words"
@@ -232,9 +232,11 @@ def _claims(source: Source) -> bool:
     start = beginning(source.data)
     is_csv = source.extension in csv_file.FORMAT.extensions
     if (is_csv or source.extension == ".json") and _ARRAY_START.match(start):
-        with suppress(BadInputError):
+        try:
             if array_in(decoded(source.data)):
                 return True
+        except BadInputError as error:
+            return isinstance(error, TooLargeError)
     if not is_csv:
         return False
     lines = _judged(start)

@@ -104,7 +104,7 @@ def _art(source: Source, project: Node, level: Node) -> Node:
     with suppress(BadInputError):
         art["background"] = pixels_of(picture(level.get("bgRelPath"))).shape[1::-1]
     ruled = {each["uid"] for each in project["defs"]["layers"] if each.get("autoRuleGroups")}
-    layers = [e for e in level["layerInstances"] if e["layerDefUid"] in ruled or e["gridTiles"]]
+    layers = [e for e in level["layerInstances"] if e["layerDefUid"] in ruled or e.get("gridTiles")]
     sets = filter(None, (projects.tile_set_of(project, layer) for layer in level["layerInstances"]))
     atlases = {each["uid"]: picture(each.get("relPath")) for each in sets}
     if ruled and all(atlases.get(layer.get("__tilesetDefUid"), True) for layer in layers):
