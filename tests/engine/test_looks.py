@@ -53,6 +53,11 @@ def test_one_block_over_and_over_repeats_too():
     assert looks(model, np.random.default_rng(2).integers(0, 3, (20, 21))) == ["unlike"]
 
 
+def test_noise_is_unlike_a_large_sample_that_says_the_same_over_and_over():
+    model = qollapse.learn(np.tile(NOISE[:8, :8], (10, 10)))
+    assert looks(model, NOISE[::-1]) == ["unlike"]
+
+
 def test_rules_that_make_a_checkerboard_are_meant_to():
     assert kinds(qollapse.generate("checkerboard", size=(16, 16), seed=1)) == []
 

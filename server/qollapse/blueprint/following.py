@@ -41,6 +41,8 @@ Blueprint = Callable[[Ints], NDArray[np.float32]]
 
 MISMATCH = 4.0
 """A tile that is clearly not the one wanted: about the logarithm of odds of 1 in 50."""
+FIRST_EFFORT = 2
+"""A blueprint that the rules can follow loses less, and another is quickly drawn."""
 WHOLE_EFFORT = 16
 """For a whole region. A solver that has lost so many times the usual work seldom recovers."""
 

@@ -9,11 +9,10 @@ from qollapse.model.content import Draft
 from qollapse.model.errors import NotFoundError
 from qollapse.model.run import Run
 from qollapse.model.terms import Stage
-from qollapse.search.work import Work
 
 
 class Choice:
-    """Terms are ranked before flaws. A draft that misses a binding term is never kept."""
+    """A draft that misses a binding term is never kept."""
 
     def __init__(self, stage: Stage, run: Run) -> None:
         self._stage, self._run = stage, run
@@ -41,10 +40,8 @@ class Choice:
             self._failure = error
             return False
         misses = [far * term.redraws for term, far in zip(terms, distances, strict=True)]
-        flaw, tries = (draft.flaw, draft.tries) if isinstance(draft, Work) else (0, 1)
-        self._ranked.append(([*misses, flaw], populated))
-        *misses, flaw = min(rank for rank, _ in self._ranked)
-        return not any(misses) and (not flaw or len(self._ranked) >= tries)
+        self._ranked.append((misses, populated))
+        return not any(misses)
 
     def populated(self) -> Draft:
         """The best, with its entities, in the user's own tiles."""

@@ -71,7 +71,7 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
                             from qollapse.search.mending import mended
                             from qollapse.search.polishing import polished
 
-                            work = polished(draft, run)
+                            work = polished(draft, run, None, stage.terms)
                             cells = mended(stage.problem, work.cells, stage.aids, work.seed, run)
                             cells = mended(stage.problem, cells, stage.terms, work.seed, run)
                             draft = polished(work, run, cells, stage.terms)

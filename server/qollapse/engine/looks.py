@@ -85,7 +85,9 @@ def _poor(problem: Problem, cells: Ints, scores: Scores | None, job: Job) -> Not
     if scores.distance <= POOR or not alike or controls.sketch or controls.shares:
         return None
     yardstick = yardstick_for(problem.model, image)
-    if 4 * image.size < yardstick.windows or yardstick.distance_within(image) <= POOR:
+    # A small content has no room for everything, unless its sample says the same over and over.
+    cramped = image.size < min(yardstick.windows / 4, 2 * yardstick.kinds)
+    if cramped or yardstick.distance_within(image) <= POOR:
         return None
     cures = ["controls", "blank-is-tile", "no-ground"]
     found = "The result looks little like its sample."

@@ -56,7 +56,7 @@ class Yardstick:
         self._own = own = _Windows(*(each[order] for each in joined))
         self._kinds, self._first, self._counts = np.unique(own.keys, True, return_counts=True)
         self._by_spot = _Windows(*joined)
-        self.windows = len(order) // self._turns
+        self.windows, self.kinds = len(order) // self._turns, len(self._kinds) // self._turns
 
     def scores(self, image: Ints) -> Scores:
         """Of a content as [z, y, x]."""

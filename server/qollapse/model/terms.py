@@ -43,6 +43,8 @@ class HardTerm(ABC):
     """Whether a content that misses it is refused. If not, that content gets the note."""
     redraws: bool = False
     """Whether a miss is worth another draft even so."""
+    is_local: bool = False
+    """Whether its guards alone keep it, so that they hold from the first polishing on."""
     tries: int | None = 24
     """How many repairs may fail in a row. By then a new draft is the better bet."""
     problem: Problem | None = None
@@ -63,6 +65,10 @@ class HardTerm(ABC):
     def distance(self, cells: Ints) -> float:
         """How far a content is from holding: 0 if it does. A move that lowers it is kept."""
         return float(self.faults(cells).sum())
+
+    def sweeps(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        """Repairs of all faults at once. Once these fail, the rest is mended one by one."""
+        return iter(())
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """What to try, the likeliest first. The next is taken only if the last one failed."""

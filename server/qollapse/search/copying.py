@@ -47,10 +47,10 @@ class Copying:
         sizes = (same & telling).sum(axis=1)
         most = (self._most - (same & ~telling).sum(axis=1)).clip(self._least)
         self._cut = np.union1d(self._cut, likeliest[sizes > most])
-        copies = Tally(
-            np.append(sizes, 0).astype(np.int32),
-            *np.pad(np.float32([most, np.full_like(most, NOVEL_WINDOW)]), ((0, 0), (0, 1))),
+        wanted, excess = (
+            np.append(each, 0).astype(np.float32) for each in (most, [NOVEL_WINDOW] * len(most))
         )
+        copies = Tally(np.append(sizes, 0).astype(np.int32), wanted, excess)
         copied = np.ascontiguousarray(np.where(telling, shown, np.int32(-1)).T)
         too_large = (same & telling)[sizes > most + 1].any(axis=0) & self._free
         return judge._replace(copied=copied, copies=copies), np.asarray(too_large)

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from qollapse.blueprint.following import (
+    FIRST_EFFORT,
     MISMATCH,
     WHOLE_EFFORT,
     Follower,
@@ -36,6 +36,8 @@ _SLACKS = (8.0, 3.0, 16.0)
 """For pruning by beliefs, one draft after another: what suits depends on the rules."""
 _SECOND_DRAFT = 2**22
 """Cells times tiles: a second or so of work. In a larger region good and bad luck even out."""
+_TORN = 0.55
+"""Of the cells. Polishing makes up for fewer."""
 _ROOMY = 11
 """Steps around a stroke, enough for a lake's shore and the beach behind it."""
 _ENOUGH_OF_A_STROKE = 0.25
@@ -67,70 +69,62 @@ def leaves_constraints(problem: Problem, likeness: float | None) -> bool:
 
 
 def drafts(problem: Problem, seed: int, run: Run, likeness: float | None) -> Iterator[Work]:
-    """Without end. One that stalls is passed over, and the next gets twice the effort."""
+    """Without end. One that stalls is passed over, and the next gets twice the effort. One that
+    follows poorly gets rivals, and the best of them counts."""
     alike = likeness_for(problem, likeness)
     loose = with_stops(problem, run) if leaves_constraints(problem, likeness) else problem
     notes = [_TOO_LARGE] * (likeness is None and problem.usually_alike and not alike)
-    effort = first = WHOLE_EFFORT // 8
+    tries = min(_SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles)), len(_SLACKS))
+    effort, rivals = FIRST_EFFORT, []
     for number in itertools.count():
-        make = partial(_drafted, _Try(derived_seed(seed, -number), run, alike, number, effort))
+        make = partial(_drafted, derived_seed(seed, -number), run, alike, number, effort)
         try:
-            work, effort = with_shares(problem, loose, alike > 0, make), first
+            work, effort = with_shares(problem, loose, alike > 0, make), FIRST_EFFORT
         except StalledError:
             effort *= 2
-        else:
-            yield replace(work, seed=seed, notes=notes)
+            continue
+        rivals.append((flaw := _flaw(loose, work, alike), number, work))
+        if not flaw or len(rivals) >= (2 if problem.controls.revises else tries):
+            yield replace(min(rivals)[2], seed=seed, notes=notes)
+            rivals.clear()
 
 
-class _Try(NamedTuple):
-    seed: int
-    run: Run
-    likeness: float
-    number: int
-    effort: int
-
-
-def _drafted(this: _Try, problem: Problem, optional: bool) -> Work:
-    seed, run, likeness, number, _ = this
-    if not likeness:
-        this = this._replace(effort=WHOLE_EFFORT // (1 + optional))
-    if problem.controls.sketch is None and not likeness:
-        cells = Wave(problem, seed, run).fill_within(this.effort if optional else math.inf)
+def _drafted(
+    seed: int, run: Run, likeness: float, number: int, effort: float, problem: Problem, spare: bool
+) -> Work:
+    """By weights alone, only a `spare` draft may stall."""
+    sketched, effort = problem.controls.sketch, effort if likeness else WHOLE_EFFORT / (1 + spare)
+    if not sketched and not likeness:
+        cells = Wave(problem, seed, run).fill_within(effort if spare else math.inf)
         if cells is None:
             raise StalledError
         return Work(cells, seed)
-    follow = partial(_followed, this)
-    if problem.controls.sketch is None:
-        return follow(problem, None)
-    laid = laid_sketch(problem)
-    if (change := change_of(problem)) is None:
-        work = follow(problem, _blanks_filled(problem, seed, run, likeness))
-        missed = not likeness and (laid.missed(work.cells) & laid.inner & problem.free).any()
-        return replace(work, flaw=missed * laid.costs[laid.zone, work.cells.clip(0)].sum())
-    work = follow(problem, change._replace(margin=_ROOMY) if number else change)
-    painted = change.cells & problem.free & (laid.cells >= 0)
-    painted[laid.seams.source[laid.cells[laid.seams.target] >= 0]] = False
-    missed = (painted & laid.missed(work.cells)).sum()
-    return replace(
-        work, flaw=missed * (missed > (1 - _ENOUGH_OF_A_STROKE) * painted.sum()), tries=2
-    )
-
-
-def _followed(this: _Try, problem: Problem, change: Change | None) -> Work:
-    seed, run, likeness, number, _ = this
     follower = Follower(problem, seed, run)
-    if change is not None:
-        change.applied_to(follower)
-    effort = math.inf if (follower.kept >= 0).any() else this.effort  # What is kept stays.
-    free = int((problem.free & (follower.kept < 0)).sum())
-    tries = min(_SECOND_DRAFT // (problem.topology.count * len(problem.model.tiles)), len(_SLACKS))
+    if change := change_of(problem) or (sketched and _blanks_filled(problem, seed, run, likeness)):
+        (change._replace(margin=_ROOMY) if number else change).applied_to(follower)
+    effort = math.inf if (follower.kept >= 0).any() else effort  # What is kept stays.
+    free = (problem.free & (follower.kept < 0)).any()
     if likeness and free:
         cells, guide = like_sample(follower, likeness, change.before if change else None, effort)
         return Work(cells, seed, guide=guide)
     # Messages cross a stroke at once, so pruning would only slow its first draft down.
-    slack = _SLACKS[number % len(_SLACKS)] * (change is None or number > 0)
+    slack = _SLACKS[number % len(_SLACKS)] * (not change or number > 0)
     blueprint = table_of(mismatch(problem), 2 * MISMATCH) if free else None
-    return Work(follower.fill(blueprint, effort, slack=slack), seed, tries=tries)
+    return Work(follower.fill(blueprint, effort, slack=slack), seed)
+
+
+def _flaw(problem: Problem, work: Work, likeness: float) -> float:
+    """0 if the draft follows its sample or sketch well enough."""
+    if problem.controls.sketch is None:
+        return work.guide.torn * (work.guide.torn > _TORN) if work.guide else 0
+    laid, cells = laid_sketch(problem), work.cells
+    if (change := change_of(problem)) is None:
+        misses = not likeness and (laid.missed(cells) & laid.inner & problem.free).any()
+        return float(misses and laid.costs[laid.zone, cells.clip(0)].sum())
+    painted = change.cells & problem.free & (laid.cells >= 0)
+    painted[laid.seams.source[laid.cells[laid.seams.target] >= 0]] = False
+    missed = int((painted & laid.missed(cells)).sum())
+    return missed if missed > (1 - _ENOUGH_OF_A_STROKE) * painted.sum() else 0
 
 
 def _blanks_filled(problem: Problem, seed: int, run: Run, likeness: float) -> Change | None:

@@ -30,12 +30,14 @@ class Footprints(HardTerm):
             broken[giving] |= not broken[staying]
         return broken & free
 
-    def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+    def sweeps(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """No large tile is to come in the place of one that goes."""
         broken = self.faults(cells)
         near = self._asked.topology.widened(broken, 2) & self._small[cells]
         yield Repair(wishes=[Need(indices(broken | near), self._small)])
-        for cell in random.permutation(indices(broken)):
+
+    def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        for cell in random.permutation(indices(self.faults(cells))):
             yield Repair(needs=[Need([cell], self._small)])
 
     def note(self, cells: Ints) -> Note:

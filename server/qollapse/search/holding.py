@@ -17,8 +17,8 @@ class Holder:
     def __init__(
         self, topology: Topology, terms: Sequence[HardTerm], cells: Ints, share: float
     ) -> None:
-        """A maze whose mended `share` is nearly all gains from three times as many checks."""
-        self._topology, self._checks = topology, _CHECKS * max(1, 3 * share)
+        """A maze whose mended `share` is nearly all gains from nine times as many checks."""
+        self._topology, self._checks = topology, _CHECKS * max(1, 3 * share) ** 2
         self._limits = [(term, term.distance(cells)) for term in terms]
 
     @property

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qollapse.blueprint.kernels.matching import BEYOND
 from qollapse.blueprint.likeness.guide import Guide
 from qollapse.blueprint.likeness.pyramid import Pyramid
 from qollapse.model.arrays import Bools, Floats, Ints, Words
@@ -23,25 +22,22 @@ def trouble(judge: Judge, tiles: Ints) -> Floats:
 
 def judge_of(guide: Guide, content: Patchwork, apart: bool) -> Judge:
     """`apart` is for moves that may have to be taken back."""
-    site, usage, reuse_penalty = guide.site, guide.usage, guide.reuse_penalty
-    sample = sample_of(site.pyramid)
+    site, reuse_penalty = guide.site, guide.reuse_penalty
+    uses = guide.usage * site.free.sum()
     known, kinds = windows_of(site.pyramid)
     keys = _keys(content)
     found = np.searchsorted(known, keys).clip(max=len(known) - 1)
     kind_at = np.where(known[found] == keys, found + 1, NOVEL).astype(np.int32)
-    own, theirs = _rims(sample.places), _rims(content.places[site.free])
-    rims = 1 << sample.places.shape[1]
-    growth = np.bincount(theirs, minlength=rims) / np.bincount(own, usage, rims).clip(1e-12)
     excess = np.full(len(known) + 1, reuse_penalty)
     excess[NOVEL] = NOVEL_WINDOW
     tile_count = site.pyramid.tile_count
-    wanted = np.bincount(sample.tiles, usage * site.free.sum(), tile_count)
+    wanted = np.bincount(site.pyramid.tiles, uses, tile_count)
     slots = 1 << (4 * len(known)).bit_length()
     judge = Judge(
         np.zeros(slots, np.uint64),
         np.zeros(slots, np.int32),
         kind_at,
-        _tally(kind_at, ~site.free, np.bincount(kinds + 1, usage * growth[own]), excess),
+        _tally(kind_at, ~site.free, np.bincount(kinds + 1, uses), excess),
         _tally(content.tiles, ~site.free, wanted, np.full(tile_count, reuse_penalty)),
         np.zeros((len(keys), 0), np.int32),
         Tally(np.zeros(1, np.int32), np.zeros(1, np.float32), np.zeros(1, np.float32)),
@@ -75,8 +71,3 @@ def _keys(patchwork: Patchwork) -> Words:
     keys = np.empty(len(patchwork.tiles), np.uint64)
     window_keys(patchwork, keys)
     return keys
-
-
-def _rims(places: Ints) -> Ints:
-    codes: Ints = (places & 3 == BEYOND) @ (1 << np.arange(places.shape[1], dtype=np.int32))
-    return codes

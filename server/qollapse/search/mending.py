@@ -27,15 +27,14 @@ def mended(problem: Problem, cells: Ints, terms: Sequence[HardTerm], seed: int, 
     for term in terms:
         problem = term.problem or problem
         distances.append(term.distance(cells))
-        while distances[-1]:
-            repairs = itertools.islice(term.repairs(cells, random), term.tries)
-            tried = (moves(problem, cells, repair, random, run) for repair in repairs)
-            for moved in itertools.chain.from_iterable(tried):
-                if nearer := _nearer(terms, distances, moved):
-                    cells, distances = moved, nearer
+        for offered in (term.sweeps, term.repairs):
+            while distances[-1]:
+                repairs = itertools.islice(offered(cells, random), term.tries)
+                tried = (m for each in repairs for m in moves(problem, cells, each, random, run))
+                better = ((m, nearer) for m in tried if (nearer := _nearer(terms, distances, m)))
+                if (found := next(better, None)) is None:
                     break
-            else:
-                break
+                cells, distances = found
     return cells
 
 

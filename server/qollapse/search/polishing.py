@@ -19,14 +19,15 @@ from qollapse.solver.kernels.bits import packed
 from qollapse.solver.network import network_of
 
 _SHAPES = np.array(
-    [(ring, 2 if ring else 10, reach) for ring in (0, 2, 4, 8, 14) for reach in (0, 1, 4)], np.int32
+    [(ring, 2 if ring else 10, reach) for ring in (0, 2, 4, 8, 14) for reach in (0, 2, 5)], np.int32
 )
 """A move's ring, spill and reach. With no ring it must spill over a whole house, and then costs
 the same with any number of tiles. Only tight rules gain from wide rings."""
 _PLANNING = 30
 """The steps that it takes to find a move's source."""
-_MOST_ROUNDS = 22
-"""Few samples still gain after so many."""
+_MOST_ROUNDS, _SMALL = 18, 5000
+"""Only the tightest rules still gain after so many. A region of fewer cells, where a round takes
+some 20 ms, may have half as many again."""
 _TRUST = 0.85
 """The share of a round's moves that lay the blueprint falls by this. The rest go on from the
 content. With either kind alone, distance 3 of a town is up to 0.1 worse."""
@@ -55,10 +56,13 @@ def polished(
     site = guide.site
     topology = site.problem.topology
     focus = site.free & (topology.widened(rough, 2)[site.cells] if mended else True)
-    holder = Holder(topology, terms, cells, float(focus.mean()))
-    polisher, gain = _Polisher(guide, focus, run), math.inf
+    terms = [term for term in terms if mended or term.is_local]
+    held = [term for term in terms if not term.is_local]
+    holder = Holder(topology, held, cells, float(focus.mean()))
+    # Without a reuse penalty a cut house costs no more than a lawn, so there too a move must gain.
+    polisher, gain = _Polisher(guide, focus, run, bool(held) or not guide.reuse_penalty), math.inf
     polisher.show(cells, terms)
-    rounds = max(round(_MOST_ROUNDS * site.effort**2), 1)
+    rounds = max(round(_MOST_ROUNDS * (1.5 if focus.sum() < _SMALL else 1) * site.effort**2), 1)
     # With no reuse penalty there are only seams to smooth, and each of their cells gets one move.
     for number in range(rounds if guide.reuse_penalty else 1):
         last, gain = gain, polisher.round(number, 0 if mended else _TRUST ** (number + 1))
@@ -73,8 +77,8 @@ def polished(
 
 
 class _Polisher:
-    def __init__(self, guide: Guide, focus: Bools, run: Run) -> None:
-        self._guide, self._focus, self._run = guide, focus, run
+    def __init__(self, guide: Guide, focus: Bools, run: Run, apart: bool) -> None:
+        self._guide, self._focus, self._run, self._apart = guide, focus, run, apart
         self._site = guide.site
         self._planned = guide.features.matches.copy()
         self._copying = Copying(guide.site) if guide.reuse_penalty else None
@@ -91,7 +95,7 @@ class _Polisher:
             domains[need.cells] &= packed(need.tiles[tiles[0]])
         self._trials = Trials(self._site, cells.copy(), domains, self._run)
         self._content = self._trials.content
-        self.judge = judge_of(self._guide, self._content, apart=len(terms) > 0)
+        self.judge = judge_of(self._guide, self._content, self._apart)
 
     def over(self, cells: Ints) -> Ints:
         found = cells.copy()

@@ -42,12 +42,12 @@ class Standing(HardTerm):
             warning=True,
         )
 
+    def sweeps(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        yield Repair(needs=[Need(indices(self.faults(cells)), ~self._solid)])
+
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         shape = self._floating(cells)
-        shapes = np.unique(shape[shape >= 0])
-        if len(shapes) > 1:
-            yield Repair(needs=[Need(indices(shape >= 0), ~self._solid)])
-        for each in random.permutation(shapes):
+        for each in random.permutation(np.unique(shape[shape >= 0])):
             yield Repair(needs=[Need(indices(shape == each), ~self._solid)])
 
     def _floating(self, cells: Ints) -> Ints:

@@ -26,7 +26,7 @@ from qollapse.solver.kernels.supports import new_scratch
 from qollapse.solver.network import network_of
 
 _MOST_CELLS = 2048
-"""Of one move. A flat one has at most 43×43, and a large cube is cut short."""
+"""Of one move. A flat one has at most 45×45, and a large cube is cut short."""
 _PLANS_PER_CALL = 512
 """Some milliseconds between checks for cancellation."""
 _GAP = 3

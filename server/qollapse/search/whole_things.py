@@ -17,7 +17,7 @@ from qollapse.model.terms import HardTerm, Need, Repair, unmet
 class Uncut(HardTerm):
     """Ruling cut things out from the start would stall the solver in woods, so they are mended."""
 
-    binding = False
+    binding, is_local = False, True
 
     def __init__(self, problem: Problem, things: Things, tile_of: Ints) -> None:
         """A side with a border of the user's is the user's."""
@@ -48,6 +48,9 @@ class Uncut(HardTerm):
         cell = int(unmet(self._plain, cells).argmax())
         message = f"The edge cuts something at {self._topology.place(cell)}. Try another seed."
         return Note("broken-thing", message, at=self._topology.position(cell))
+
+    def sweeps(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        yield Repair(needs=self._needs)
 
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """Each run of cut cells by itself, while the rest of the edge stays as whole as it is.
@@ -103,32 +106,29 @@ class OnceEach(HardTerm):
             self._topology.position(cell),
         )
 
+    def sweeps(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
+        yield Repair(needs=[need for _, need in self._amiss(cells, random)])
+
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
-        """Change each thing as little as can be, all at once or else one by one, or clear it."""
-        group, wrong, times = self._judged(cells)
-        parts = self._parts(cells)
-        chosen = random.permutation(np.unique(wrong[0], return_index=True)[1])
-        owns = [indices(group == thing) for thing in wrong[0, chosen]]
-        needs = [
-            self._need(own, parts, marker, count, random)
-            for own, marker, count in zip(owns, wrong[1, chosen], times[chosen], strict=True)
-        ]
-        if len(needs) > 1:
-            yield Repair(needs=needs)
-        for own, need in zip(owns, needs, strict=True):
+        """Change a thing as little as can be, or else clear it."""
+        for own, need in self._amiss(cells, random):
             yield Repair(needs=[need])
             yield Repair(needs=[Need(own, ~self._anchors[self._part])])
 
-    def _need(
-        self, own: Ints, parts: Ints, marker: int, count: int, random: np.random.Generator
-    ) -> Need:
-        if count:
-            return Need(random.permutation(own[parts[own] == marker])[1:], self._part != marker)
-        # It goes where the most of its neighbours are ones that it has in the sample.
-        steps = self._topology.steps[:, own]
-        beside = np.where(steps >= 0, parts[steps], 0)
-        fits = np.take_along_axis(self._things.beside[marker], beside, axis=1).sum(axis=0)
-        return Need([own[np.argmax(fits + random.random(len(own)))]], self._part == marker)
+    def _amiss(self, cells: Ints, random: np.random.Generator) -> Iterator[tuple[Ints, Need]]:
+        """The cells of each thing that is amiss, and the least change that it needs."""
+        (group, wrong, times), parts = self._judged(cells), self._parts(cells)
+        for each in random.permutation(np.unique(wrong[0], return_index=True)[1]):
+            own, marker = indices(group == wrong[0, each]), wrong[1, each]
+            if times[each]:
+                spare = random.permutation(own[parts[own] == marker])[1:]
+                yield own, Need(spare, self._part != marker)
+                continue
+            # It goes where the most of its neighbours are ones that it has in the sample.
+            steps = self._topology.steps[:, own]
+            beside = np.where(steps >= 0, parts[steps], 0)
+            fits = np.take_along_axis(self._things.beside[marker], beside, axis=1).sum(axis=0)
+            yield own, Need([own[np.argmax(fits + random.random(len(own)))]], self._part == marker)
 
     def _parts(self, cells: Ints) -> Ints:
         return np.where(cells >= 0, self._part[cells], 0)

@@ -12,7 +12,3 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class Work(Draft):
     guide: "Guide | None" = None
-    flaw: float = 0.0
-    """0 if it follows its sample or sketch well enough. Of several drafts the least wins."""
-    tries: int = 1
-    """How many drafts a flaw is worth."""

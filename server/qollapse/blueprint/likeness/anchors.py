@@ -20,8 +20,7 @@ _SPACING = 3
 def where_matched(site: Site, features: FeatureMap) -> Anchors:
     """Some of the cells whose window is what its match shows."""
     tiles = site.pyramid.tiles[features.matches]
-    deep, inner, outer = _layers(site, features.agrees(tiles))
-    cells = _in_order(site, [layer & _spaced(site) for layer in (deep, inner, outer)])
+    cells = indices(features.agrees(tiles) & _spaced(site) & site.free)
     return _anchors(site, cells, np.eye(site.pyramid.tile_count, dtype=bool), tiles)
 
 
@@ -42,13 +41,15 @@ def where_painted(site: Site, stamped: Ints) -> Anchors:
     company = same[beside].sum(axis=1)
     ridge = company == (company[site.places[beside] >> 2] * same[beside]).max(axis=1)
     middle = (names >= 0) & ~near_sure & ridge
-    deep, inner, outer = _layers(site, sure & same.all(axis=1))
-    layers = [middle, deep & _spaced(site), inner & _spaced(site), outer, sure & ~same.all(axis=1)]
-    paints = _anchors(site, _in_order(site, layers), laid.follows, zones)
+    whole = sure & same.all(axis=1)
+    inner = whole[site.places[beside] >> 2].all(axis=1)
+    layers = middle, inner & _spaced(site), whole & ~inner, sure & ~whole
+    cells = np.concatenate([indices(layer & site.free) for layer in layers])
+    paints = _anchors(site, cells, laid.follows, zones)
     things = _anchors(
         site, indices(stamped >= 0), np.eye(site.pyramid.tile_count, dtype=bool), stamped
     )
-    return Anchors(*map(np.concatenate, zip(paints, things, strict=True)))
+    return Anchors(np.append(paints.nodes, things.nodes), np.vstack([paints.states, things.states]))
 
 
 def holding(site: Site, base: Words, anchors: Anchors, cells: Ints) -> Words:
@@ -67,17 +68,6 @@ def _anchors(site: Site, cells: Ints, wanted: Bools, row_of: Ints) -> Anchors:
     return Anchors(site.cells[cells], states[row])
 
 
-def _layers(site: Site, sure: Bools) -> tuple[Bools, Bools, Bools]:
-    """The deepest go first: they are the likeliest to be right."""
-    inner = sure[site.places[:, : 1 + site.pyramid.window.near] >> 2].all(axis=1)
-    deep = inner[site.places >> 2].all(axis=1)
-    return deep, inner & ~deep, sure & ~inner
-
-
 def _spaced(site: Site) -> Bools:
     z, y, x = np.unravel_index(site.cells, site.problem.topology.box[::-1])
     return np.asarray((x % _SPACING == 0) & (y % _SPACING == 0) & (z % _SPACING == 0))
-
-
-def _in_order(site: Site, layers: list[Bools]) -> Ints:
-    return np.concatenate([indices(layer & site.free) for layer in layers])

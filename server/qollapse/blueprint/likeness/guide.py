@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qollapse.blueprint.following import WHOLE_EFFORT, Follower
+from qollapse.blueprint.following import FIRST_EFFORT, Follower
 from qollapse.blueprint.likeness.anchors import holding, where_matched, where_painted
 from qollapse.blueprint.likeness.background import keep_background
 from qollapse.blueprint.likeness.mix import usage
@@ -17,9 +17,10 @@ from qollapse.solver.network import network_of
 
 _LEAST_PENALTY = 0.25
 """Even a small gap pays some, or the background would fill it."""
-_MANY_TILES, _FEW_CELLS = 192, 2500
-"""The solver's cost grows with the tiles. From here on patches on a background do as well in half
-the time, unless the region is small: there the solver is quick, and lays larger shapes."""
+_MANY_TILES = 192
+"""The solver's cost grows with the tiles. From here on, patches on a background take half of it."""
+_QUICK = 1.5e6
+"""Cells times tiles that the solver drafts in half a second. It is better at woods along edges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,8 @@ class Guide:
     """From 0 to 1. With 0 only windows that the sample lacks cost anything, so all stays local."""
     domains: Words
     """What each cell may be changed to."""
+    torn: float = 0
+    """The share of the cells where the rules kept the solver from following the blueprint."""
 
 
 def like_sample(
@@ -42,11 +45,14 @@ def like_sample(
     if problem.controls.sketch is None:
         wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
         features = synthesized(site, likeness, wanted, penalty, run)
-        is_rich = site.pyramid.tile_count > _MANY_TILES and site.free.sum() > _FEW_CELLS
-        if (is_rich or effort > WHOLE_EFFORT / 4) and takes_patches(problem):
+        is_dear = site.pyramid.tile_count > max(_MANY_TILES, _QUICK / site.free.sum())
+        if (is_dear or effort > FIRST_EFFORT) and takes_patches(problem):
             keep_background(follower)
         cells = follower.fill(features.costs, effort, where_matched(site, features))
-        return cells, Guide(site, features, wanted, penalty, follower.base)
+        alike, wished = site.pyramid.alike, site.pyramid.tiles[features.matches]
+        missed = (alike[cells[site.cells]] != alike[wished]) & (follower.kept[site.cells] < 0)
+        torn = site.is_rich * missed[site.free].mean()
+        return cells, Guide(site, features, wanted, penalty, follower.base, torn)
     wanted = np.ones(len(site.pyramid.tiles))  # With no reuse penalty, any mix will do.
     features = painted(site, wanted, before, run)
     anchors = where_painted(site, features.stamped)

@@ -35,6 +35,8 @@ class Site:
         self.free: Bools = self.known < 0
         self.places = self.places_in(self.frame, ~self.free)
         richness = math.log2(len(self.pyramid.tiles) / _POOR_SAMPLE) / 3
+        self.is_rich = richness > 0
+        """Otherwise the sample has so few windows that no draft can be made of them alone."""
         self.effort = min(max(richness, _QUICK_CELLS / int(self.free.sum()), _LEAST_EFFORT), 1.0)
         """A large region gets less search if its sample has few windows to choose from."""
         self.height = problem.heights[self.cells]
@@ -59,7 +61,10 @@ class Site:
         return float((~self._near(self._near(~self.free))).sum() / self.free.sum())
 
     def places_in(self, frame: Frame, known: Bools) -> Ints:
-        """The map may go on past tiles that are there already, so they are no edge."""
+        """The map may go on past tiles that are there already, so they are no edge. Nor has it
+        any if the user turned the sample's edges off."""
+        learned = self.problem.model.learned
+        known = known | bool(learned and not learned.options.get("find_edges", True))
         places = frame.places(self.pyramid.window)
         if known.any():
             places[(places & 3 == BEYOND) & known[places >> 2]] += UNKNOWN - BEYOND

@@ -11,6 +11,7 @@ from qollapse.blueprint.sketching.cornered import corners_of
 from qollapse.blueprint.sketching.laid import stretched
 from qollapse.model.arrays import Bools, Ints
 from qollapse.model.errors import located
+from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.verify import violations
 
@@ -28,8 +29,8 @@ class Change(NamedTuple):
         freed = self._unsettled(problem)
         for times in itertools.count():
             before, freed = freed, problem.topology.widened(freed, self.margin << times)
-            kept = np.where(freed | ~problem.free, np.int32(-1), self.before)
-            if follower.keep(kept) or (freed == before).all():
+            staying = np.where(freed | ~problem.free, np.int32(-1), self.before)
+            if follower.keep(staying) or (freed == before).all():
                 break
         return follower
 
@@ -40,6 +41,7 @@ class Change(NamedTuple):
         return unsettled
 
 
+@kept
 def change_of(problem: Problem) -> Change | None:
     """Tiles that no longer keep the rules, as after an edit by hand, count as changed too."""
     sketch = problem.controls.sketch

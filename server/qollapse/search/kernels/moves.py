@@ -169,7 +169,7 @@ def _lay_out(content: Patchwork, sample: Patchwork, rules: Rules, move: Move, pl
         while done < count:
             cell, source, depth = move.cells[done], move.sources[done], move.depths[done]
             differs |= depth == 0 and sample.tiles[source] != content.tiles[cell]
-            now.fuel -= 1
+            now.fuel -= 3  # As measured against a step of propagation.
             for place in range(1, len(move.offsets) if depth < max(plan[RING], 1) else 0):
                 found = content.places[cell, place]
                 if found & 3 != REAL or move.seen[found >> 2] == now.stamp:
@@ -263,7 +263,7 @@ def _close(
             cell, source = move.cells[index], move.sources[index]
             node = rules.node_of[cell]
             domain = domains.words[node]
-            while _size(domain) > 1:
+            while move.depths[index] and _size(domain) > 1:
                 if turn == 2:
                     tile = _neediest(rules, judge, domain, _size(domain))
                 else:
