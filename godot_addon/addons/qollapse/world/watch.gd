@@ -70,6 +70,10 @@ func suspects(layer: int) -> Array[Vector3i]:
 	for run in _runs:
 		var expected := run.records[layer]
 		var first := at
+		var end_if_same := at + expected.size()
+		if run != _runs[-1] and actual.slice(mini(at, actual.size()), end_if_same) == expected:
+			at = end_if_same
+			continue
 		var next := 0
 		while next < expected.size():
 			var same := _in_common(actual, at, expected, next)
