@@ -128,20 +128,27 @@ def stroke(_: int) -> None:
 
 
 def stacks(seeds: int) -> None:
-    """Maps of several layers against one of a single layer, without play and entities."""
-    print("| Map | Distance 3 | Seconds | Per cell, against blowharder |")
+    """Maps of several layers against one of a single layer, without play and entities.
+
+    The six towns are one, with other tiles in each for all but its ground.
+    """
+    print("| Map | Stacks | Distance 3 | Seconds | Per cell, against blowharder |")
     usual = 0.0
-    for path, size in (
-        (level_path("blowharder"), (64, 64)),
-        (DATA / "games/cotton/spyder_cotton_town.tmx", (120, 120)),
-        (DATA / "games/taba/taba_town.tmx", (96, 90)),
+    games, plain = DATA / "games", {"play": "off", "entities": False}
+    town = qollapse.load(games / "town/tuxemon-town.tmx").learned.samples[0]
+    tiles = np.reshape(town.cells, town.size[::-1])
+    rare = np.bincount(town.cells)[tiles] < 10
+    for name, model, size in (
+        ("blowharder", qollapse.load(level_path("blowharder")), (64, 64)),
+        ("cotton", qollapse.load(games / "cotton/spyder_cotton_town.tmx"), (120, 120)),
+        ("taba", qollapse.load(games / "taba/taba_town.tmx"), (96, 90)),
+        ("six towns", qollapse.learn(*(tiles + 1000 * n * rare for n in range(6))), (96, 90)),
     ):
-        model, plain = qollapse.load(path), {"play": "off", "entities": False}
         runs = [timed(model, size=size, seed=seed, **plain) for seed in range(1, seeds + 1)]
         seconds = statistics.median(each for each, _ in runs)
         usual = usual or seconds / math.prod(size)
         far = statistics.mean(result.scores.distance or 0 for _, result in runs)
-        row(path.stem, [far, seconds, seconds / math.prod(size) / usual])
+        row(f"{name} | {len(model.tiles)}", [far, seconds, seconds / math.prod(size) / usual])
 
 
 def _huge_costs(kind: str) -> list[float]:
