@@ -28,8 +28,8 @@ _TRIAL_SIDE = 56
 """Enough for some houses, and a fraction of a second."""
 _ENOUGH = 0.8
 """Of the sample's solid share. Seeds differ by as much."""
-_WEIGHT = 3.0
-"""A town that kept 0.61 of its share then keeps 0.74. Five times turns it into a wood."""
+_WEIGHT = 4.0
+"""With 3 a town gains little, and with 5 some seeds turn it into a wood."""
 _COMMON = 8
 """A tile that is drawn so often repeats, as those of a wood do."""
 
