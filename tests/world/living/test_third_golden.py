@@ -20,6 +20,7 @@ WORLDS = {
     "named solid tiles": "isles.json --size 40x40 --at 0,0 --solid ~,T --layout odd-rows",
     "doors": "vaults.json --size 96x96 --at 0,0",
     "houses": "streets.json --size 128x128 --at 0,0 --solid T,A,a,B,C,b,D,c,d,g",
+    "cut houses": "streets.json --size 40x32 --at 0,0 --place 12,12=cut.txt",
     "ledges": "ledges.json --size 300x12 --at 0,0 --at -1000000,0",
     "a hill": "ledges.json --size 120x12 --at 0,0 --place 40,0=hill.txt --jump 3,4",
 }
@@ -30,6 +31,7 @@ DIGESTS = {
     "named solid tiles": "6fc29a9b3af770aa",
     "doors": "6d0ec301127b940b",
     "houses": "ba79fa289eb7a703",
+    "cut houses": "63b4656e44a7eea3",
     "ledges": "b1e7043e9c9acde2",
     "a hill": "65bd85526711a632",
 }

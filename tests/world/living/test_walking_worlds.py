@@ -184,6 +184,15 @@ def test_a_hand_made_place_is_kept_joined_and_started_in():
     assert not [each for each in land.entities if 60 <= each.at[0] < 69 and 60 <= each.at[1] < 66]
 
 
+@needs_data
+def test_a_place_whose_road_is_cut_lengthwise_is_continued():
+    model = qollapse.load(DATA / "games" / "town" / "tuxemon-town.tmx")
+    place = named(model, first_sample(model))[9:30, 2:24]
+    land = chunk(model, size=(48, 48), seed=4, places={(10, 14): place})
+    assert (named(model, land.cells)[14:35, 10:32] == place).all()
+    assert is_valid(model, land.cells)
+
+
 def test_a_place_that_breaks_the_rules_is_kept_and_says_so():
     model, odd = mines(), np.array([list("a#a"), list("bbb")])
     land = chunk(model, size=(32, 32), places={(8, 8): odd})

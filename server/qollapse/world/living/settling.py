@@ -16,8 +16,10 @@ from qollapse.world.living.terrain import LivingTerrain
 from qollapse.world.quilting.jumps import Stand, stands_to
 from qollapse.world.quilting.promise import Keeping, marks_of, unmarked, with_marks
 
-_RADII = (3, 6, 12)
-"""Of the hole around a node that does not fit. The widest takes in a house that was cut."""
+_WIDEST = 12
+_HOLES = ((0, 3), (0, 6), (32, 3), (0, _WIDEST), (32, 6), (8, _WIDEST), (32, _WIDEST))
+"""Within what reach of a node that does not fit others join it, and the radius of their hole. The
+widest takes in a house that was cut. A road that was cut lengthwise can only be mended whole."""
 _RAMP = 24
 """The columns on each side of a place in which a side view's way is led up to it."""
 _POLISHED = 48
@@ -29,7 +31,7 @@ def settled(below: Ground, terrain: LivingTerrain, seed: int, name: Hashable) ->
 
 
 def sites_of(terrain: LivingTerrain) -> list[Extent]:
-    return terrain.places.sites(_RAMP + 2 if terrain.promise else _RADII[-1] + 2)
+    return terrain.places.sites(_RAMP + 2 if terrain.promise else _WIDEST + 2)
 
 
 def _settle(ground: Ground, terrain: LivingTerrain, seed: int, site: Extent, run: Run) -> Ints:
@@ -40,15 +42,16 @@ def _settle(ground: Ground, terrain: LivingTerrain, seed: int, site: Extent, run
     states, free = np.where(given >= 0, given, before), np.zeros(site.shape, bool)
     free[site.grown([-each for each in section.endless]).within(site)] = True
     free &= given < 0
-    for radius in _RADII:
+    for reach, radius in _HOLES:
         waiting = _torn(terrain, states) & free
         for node in indices(waiting.ravel()).tolist():
             if waiting.flat[node]:
                 here = np.zeros(site.shape, bool)
                 here.flat[node] = True
-                nodes, key = np.array([node], np.int32), seed_of(seed_here, radius, node)
+                tears, key = around(here, reach) & waiting, seed_of(seed_here, reach, radius, node)
+                nodes = indices(tears.ravel())
                 after = terrain.mender.solved(states, free, nodes, radius, None, key, run, True)
-                waiting &= ~around(here, radius // 2 if after is None else radius)
+                waiting &= ~around(tears, radius // 2 if after is None else radius)
                 states = states if after is None else after
     changed = around(states != before, 2) & free & ~around(_torn(terrain, states), 1)
     for corner in itertools.product(*(range(0, side, _POLISHED) for side in site.shape)):
