@@ -27,6 +27,8 @@ from qollapse.search.work import Work
 
 _MOST_DRAFTS = 8
 """A hard term that half of all drafts can be mended for then fails once in 256 requests."""
+_TINY = 256
+"""Cells. By weights alone they are filled in less time than threads take to hand them over."""
 
 
 def contents(job: Job, run: Run, workers: int = 1) -> Generator[Content, None, None]:
@@ -44,10 +46,14 @@ def _solved(job: Job, run: Run, workers: int) -> Generator[Content, None, None]:
         for seed in itertools.islice(task.seeds(), task.count):
             yield _stroke(job, replace(task, seed=seed, count=1, start=0))
     # Only the fast solver frees the interpreter for other threads while it works.
-    elif job.method == "wfc" and workers > 1 and job.count != 1:
+    elif job.method == "wfc" and workers > 1 and job.count != 1 and not _is_tiny(job):
         yield from _side_by_side(job, task, workers)
     else:
         yield from _way(job, task)
+
+
+def _is_tiny(job: Job) -> bool:
+    return job.problem.topology.count <= _TINY and not (job.steered or job.problem.constraints)
 
 
 def _stroke(job: Job, task: Task) -> Content:

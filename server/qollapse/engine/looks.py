@@ -61,7 +61,7 @@ def _one_tile(problem: Problem, filled: Ints) -> Note | None:
     if 3 * rest >= 1 - _usual_shares(model)[tile]:
         return None
     kind, found = "one-tile", f"{int(100 * (1 - rest))}% of the result is {quote(name)}."
-    if name in blank_tiles(model) or is_empty(model.tiles[tile]):
+    if _shows_nothing(model, tile):
         kind, found = "empty", f"The result is {'nearly ' if rest else ''}empty."
     cures = ["share", "controls", "weights", "pattern-size", "blank-is-tile", "no-ground"]
     return _warning(problem, kind, found, cures, name, share=f"{1 - rest:.3f}")
@@ -130,6 +130,12 @@ def _usual_shares(model: Model) -> Floats:
     return np.asarray(counts / (counts.sum() or 1))
 
 
+@kept
+def _shows_nothing(model: Model, tile: int) -> bool:
+    return model.names[tile] in blank_tiles(model) or is_empty(model.tiles[tile])
+
+
+@kept
 def _has_blanks(model: Model) -> bool:
     return model.learned is not None and any(min(grid.cells) < 0 for grid in model.learned.samples)
 
