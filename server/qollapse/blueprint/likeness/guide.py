@@ -46,7 +46,7 @@ def like_sample(
         wanted, penalty = usage(site), max(site.openness, _LEAST_PENALTY)
         features = synthesized(site, likeness, wanted, penalty, run)
         is_dear = site.pyramid.tile_count > max(_MANY_TILES, _QUICK / site.free.sum())
-        if (is_dear or effort > FIRST_EFFORT) and takes_patches(problem):
+        if (is_dear or effort > 2 * FIRST_EFFORT) and takes_patches(problem):
             keep_background(follower)
         cells = follower.fill(features.costs, effort, where_matched(site, features))
         alike, wished = site.pyramid.alike, site.pyramid.tiles[features.matches]
