@@ -124,7 +124,6 @@ class Level:
         ]
         if jumps:
             finishable, spare = self._jumping()
-            # Jumps dig their own tunnels, so only pockets are left to be filled or joined.
             terms = [finishable, Roomy(finishable, spare), *terms]
         terms += [self.gates] if self.gates else []
         for term in terms:
@@ -135,8 +134,10 @@ class Level:
 
     @cached_property
     def aids(self) -> Sequence[HardTerm]:
+        """Once jumps are mended, a tunnel to a pocket is mostly refused as a new trap."""
+        pockets = [term for term in self.terms if isinstance(term, Pockets)]
         drawn = self.mends and self.entities and self.problem.free.all() and self.promises
-        return housing_terms(self.problem, self.cast) if drawn else ()
+        return [*pockets, *(housing_terms(self.problem, self.cast) if drawn else ())]
 
     def source(self, role: str) -> int:
         """The thing that is copied for a role: the main sample's, if that has one."""
