@@ -9,8 +9,7 @@ from tests.support.data import needs_data
 from tests.support.maps import rasterized
 from tests.support.playing import CELLAR, GAMES, Played, faults, shares
 
-# cotton is left to the benchmark: it is played as cave is, and takes as long as all the others.
-REAL = [pytest.param(g, id=name, marks=needs_data) for name, g in GAMES.items() if name != "cotton"]
+REAL = [pytest.param(g, id=name, marks=needs_data) for name, g in GAMES.items()]
 
 
 @pytest.mark.parametrize("game", [pytest.param(CELLAR, id="cellar"), *REAL])
@@ -22,6 +21,15 @@ def test_a_written_level_can_be_played(game, tmp_path):
     assert all(1 / 2 < share < 3 / 2 for share in shares(game, level))
     if path.suffix == ".tmx":
         assert rasterized(path, "--tilesize", "4")[..., 3].any()
+
+
+@needs_data
+def test_a_town_that_loses_houses_stays_about_as_solid_as_its_sample(tmp_path):
+    game, path = GAMES["cotton"], tmp_path / "level.tmx"
+    result = qollapse.generate(game.sample, seed=5, **game.options)
+    result.save(path)
+    assert all(abs(share - 1) <= 1 / 3 for share in shares(game, game.level(path)))
+    assert "share" not in {note.kind for note in result.notes}
 
 
 @needs_data

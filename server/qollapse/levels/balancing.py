@@ -2,7 +2,7 @@
 
 Houses and woods are made of tiles that fit only each other, so the solver drops one more readily
 than a lawn. One trial shows how much is lost, and the weights make up for it with those
-that can multiply: trees, and houses that stand free.
+that can multiply: trees, and houses that stand free. Mending adds what is still lacking.
 """
 
 from dataclasses import replace
@@ -19,6 +19,7 @@ from qollapse.model.memory import kept
 from qollapse.model.problem import Problem
 from qollapse.model.region import Region
 from qollapse.model.run import Run
+from qollapse.model.wishes import LeastShare
 from qollapse.search.drafting import drafts
 from qollapse.search.polishing import polished
 
@@ -53,14 +54,17 @@ def _trials(states: States) -> dict[tuple[int, ...], float]:
 
 
 def _kept_share(states: States, size: tuple[int, ...], run: Run) -> float:
-    solid = ~states.footing.clear
     try:
         problem = Problem(states.model, Region(size)).without_constraints()
         cells = polished(next(drafts(problem, 0, run, None)), run).cells
     except ImpossibleError:
         return 1.0
-    drawn = states.counts[solid].sum() / states.counts.sum()
-    return float(holding(solid, cells).mean() / drawn) if drawn else 1.0
+    drawn = _drawn_share(states)
+    return float(holding(~states.footing.clear, cells).mean() / drawn) if drawn else 1.0
+
+
+def _drawn_share(states: States) -> float:
+    return float(states.counts[~states.footing.clear].sum() / states.counts.sum())
 
 
 @kept
@@ -68,8 +72,9 @@ def _weighted(problem: Problem, states: States) -> Problem:
     pyramid, loose = pyramid_of(states.model), states.counts >= _COMMON
     ground = int((states.counts * states.play).argmax())
     loose[pyramid.tiles[things_on(pyramid, ground) >= 0]] = True
-    names = np.array(problem.model.names, object)[loose & ~states.footing.clear].tolist()
-    if not names:
+    names, solid = np.array(problem.model.names, object), ~states.footing.clear
+    if not (loose & solid).any():
         return problem
-    weights = WeightMap(names, [_WEIGHT], [1] * len(problem.topology.size))
-    return problem.with_controls(replace(problem.controls, weight_maps=[weights]))
+    weights = WeightMap(names[loose & solid].tolist(), [_WEIGHT], [1] * len(problem.topology.size))
+    least = LeastShare(names[solid].tolist(), _ENOUGH * _drawn_share(states))
+    return problem.with_controls(replace(problem.controls, weight_maps=[weights], shares=[least]))

@@ -58,3 +58,8 @@ class Share:
 @dataclass(frozen=True)
 class UsualShare(Share):
     """A model's own. It holds only for the cells that a request leaves open."""
+
+
+@dataclass(frozen=True)
+class LeastShare(Share):
+    """One that a sample asks for. More is as good, and a miss gets no note."""

@@ -17,7 +17,7 @@ from qollapse.model.note import Note
 from qollapse.model.paints import SOLID
 from qollapse.model.problem import Problem
 from qollapse.model.terms import HardTerm, Need, Repair
-from qollapse.model.wishes import Share, UsualShare
+from qollapse.model.wishes import LeastShare, Share, UsualShare
 from qollapse.search.work import Work
 
 Drafter = Callable[[Problem, bool], Work]
@@ -78,7 +78,8 @@ def _quotas(problem: Problem, alike: bool) -> list[_Quota]:
     ]
     for share in problem.controls.shares:
         cells = _open(problem) if isinstance(share, UsualShare) else inside
-        quotas += [_Quota(share.tiles, share.fraction, share.fraction, cells)] * bool(cells.any())
+        most = 1 if isinstance(share, LeastShare) else share.fraction
+        quotas += [_Quota(share.tiles, share.fraction, most, cells)] * bool(cells.any())
     return quotas
 
 
@@ -94,12 +95,16 @@ class _Share(HardTerm):
 
     def __init__(self, problem: Problem, share: Share) -> None:
         self._share, self._topology = share, problem.topology
+        self._is_least = isinstance(share, LeastShare)
         self._members = problem.model.tile_set(share.tiles)
         self._open = _open(problem) & (not problem.controls.revises)
         self._close = max(_CLOSE, 1 / len(problem.topology.cells))
 
     def distance(self, cells: Ints) -> float:
         return max(abs(self._miss(cells)) - self._close, 0)
+
+    def is_plain(self, cells: Ints) -> bool:
+        return not self._is_least
 
     def faults(self, cells: Ints) -> Bools:
         surplus = self._members[cells] == (self._miss(cells) > 0)
@@ -126,7 +131,8 @@ class _Share(HardTerm):
         return Note("share", message, tuple(share.tiles), details=details)
 
     def _miss(self, cells: Ints) -> float:
-        return float(self._members[cells[self._topology.cells]].mean() - self._share.fraction)
+        miss = float(self._members[cells[self._topology.cells]].mean() - self._share.fraction)
+        return min(miss, 0) if self._is_least else miss
 
 
 def _biased(problem: Problem, quotas: list[_Quota], biases: Floats) -> Problem:
