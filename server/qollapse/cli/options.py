@@ -11,7 +11,9 @@ import typer
 
 from qollapse.api import options
 from qollapse.cli.groups import Group, parameter
+from qollapse.cli.progress import Progress
 from qollapse.cli.syntax import size_of
+from qollapse.model.run import reporting_to
 
 if TYPE_CHECKING:
     from qollapse.api.session import Session
@@ -43,7 +45,9 @@ class ModelOptions(Group):
     def model(self) -> "Model":
         from qollapse.api.loading import load
 
-        return load(*self.models, **self.arguments())
+        # Reading a sample may be what compiles the solver.
+        with Progress("reading") as progress, reporting_to(progress.report):
+            return load(*self.models, **self.arguments())
 
 
 class WorldOptions(Group):

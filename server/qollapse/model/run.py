@@ -165,12 +165,27 @@ def heed() -> None:
 
 
 @contextmanager
-def uncounted() -> Iterator[None]:
-    """Around loading and compiling kernels: `heed` doesn't stop it, and its run's clock stands."""
+def reporting_to(listener: ProgressListener) -> Iterator[None]:
+    """Within it, the run that this thread works for reports here. Without one, a new run does."""
+    run = _heeded.get() or Run()
+    before, run.on_progress = run.on_progress, listener
+    try:
+        with run.heeded():
+            yield
+    finally:
+        run.on_progress = before
+
+
+@contextmanager
+def uncounted() -> Iterator[Run | None]:
+    """Around loading and compiling kernels: `heed` doesn't stop it, and its run's clock stands.
+
+    It gives that run, to be told of the progress.
+    """
     run, token = _heeded.get(), _heeded.set(None)
     left = run.seconds_left if run else math.inf
     try:
-        yield
+        yield run
     finally:
         _heeded.reset(token)
         if run:
