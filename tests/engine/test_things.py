@@ -86,6 +86,16 @@ def test_chains_hang_from_the_top():
         assert (chains[:-1] >= chains[1:]).all()
 
 
+def test_a_wall_along_the_edge_does_not_hang_from_it():
+    rows = np.full((14, 14), "", object)
+    rows[4:11, :9], rows[5:10, 1:8] = "wall", "floor"
+    rows[:5, 5:12], rows[1:5, 6:11], rows[4, 8:11] = "brick", "floor", "brick"
+    model = qollapse.learn(rows, blank_is_tile=True)
+    assert [note.details["sides"] for note in model.notes if note.kind == "margin"] == [
+        "north,west"
+    ]
+
+
 @needs_data
 def test_nothing_floats_in_a_real_side_view():
     path = DATA / "games/industrial/platformer.tmx"

@@ -231,3 +231,23 @@ def test_most_of_the_towns_road_is_one_piece():
     result = qollapse.generate(model, size=(60, 60), seed=1)
     road = [len(piece) for piece in pieces(cells_with(result.names, sand))]
     assert max(road) >= 0.8 * sum(road) > 200
+
+
+def test_the_blank_beyond_the_walls_is_no_play_area_where_walls_touch_the_samples_edge():
+    rows = rows_of("""
+        ________________
+        ######__________
+        #....#__________
+        #....#__________
+        #....#########__
+        #............#__
+        #............#__
+        #............#__
+        ##############__
+    """)
+    model = qollapse.learn(np.where(rows == "_", "", rows), blank_is_tile=True)
+    model = replace(
+        model, tiles=[replace(t, words=["collides"] * (t.name == "#")) for t in model.tiles]
+    )
+    for result in qollapse.sample(model, 4, size=(40, 24), seed=1):
+        assert len(pieces(cells_with(result.names, ["."]))) == 1

@@ -13,7 +13,7 @@ from qollapse.model.arrays import Bools, Ints
 
 _OTHER_PARITY = {"odd": "even", "even": "odd"}
 _FEWEST_HANGING = 3
-"""Cells on a side. Fewer may be the tip of a shape that the drawing was cropped to."""
+"""Cells on a side with a blank beside them. Two may be the ends of a wall that lies along it."""
 
 
 def why_blanks_count(sample: Sample, survey: Survey, allowed: Bools) -> str:
@@ -65,8 +65,8 @@ def open_sides(sample: Sample, survey: Survey, blank: int, side_view: bool) -> l
     if not survey.buried[blank] and not any(_has_dead_end(survey, d) for d in survey.in_plane):
         return []  # Blanks that never form open space are part of a texture.
     fill, sides = survey.buried > 0, []
-    for side, part in _BOX_SIDES.items():
-        rows = np.concatenate([grid.cells[part].ravel() for grid in drawn_grids(sample)])
+    for side in _BOX_SIDES:
+        rows = _along(sample, side)
         ending = rows[(rows >= 0) & (rows != blank)]
         if 0 < len(ending) < 0.8 * len(rows) and fill[ending].mean() < 0.5:
             sides.append(side)
@@ -86,7 +86,10 @@ def holds_up(sample: Sample, survey: Survey, blank: int, side: str) -> bool:
     tiles, at_end = np.arange(len(survey.counts)), survey.at_end(direction)
     at_end[blank] = 0
     goes_on = np.isin(tiles, here[there >= 0]) & ~np.isin(tiles, here[there == blank])
-    return bool(at_end[goes_on].sum() >= max(_FEWEST_HANGING, at_end.sum() / 3))
+    row = _along(sample, side)
+    by_blank = np.pad(row == blank, 1)
+    thin = (row >= 0) & (row != blank) & goes_on[row] & (by_blank[:-2] | by_blank[2:])
+    return bool(thin.sum() >= _FEWEST_HANGING and at_end[goes_on].sum() >= at_end.sum() / 3)
 
 
 def with_margin(sample: Sample, blank: int, sides: Sequence[str], width: int) -> Sample:
@@ -111,6 +114,10 @@ _BOX_SIDES = {
     "west": np.s_[:, :, 0],
     "east": np.s_[:, :, -1],
 }
+
+
+def _along(sample: Sample, side: str) -> Ints:
+    return np.concatenate([grid.cells[_BOX_SIDES[side]].ravel() for grid in drawn_grids(sample)])
 
 
 def _has_dead_end(survey: Survey, direction: int) -> bool:

@@ -19,6 +19,7 @@ from qollapse.levels.examples import (
 from qollapse.levels.places import footprint, largest_piece, marked
 from qollapse.model.areas import largest
 from qollapse.model.arrays import Bools, Ints, indices
+from qollapse.model.blanks import blank_tiles
 from qollapse.model.constraints.gait import Footing, Gait
 from qollapse.model.constraints.setting import holding
 from qollapse.model.entities import Entity
@@ -171,15 +172,19 @@ class Reading:
         return annexes & (flat and (self.is_named or annexes.sum() < _ANNEXES * area.sum()))
 
     def _likeliest(self, sample: int, part: Ints, stands: Bools, held: Bools) -> Bools:
-        """A piece that runs all round the others is the void outside the walls."""
+        """A piece that runs all round the others is the void outside the walls. So is one that
+        reaches the edge with nothing drawn on it, where another has a floor."""
         topology = self.examples[sample].topology
         if held.sum() > 1:
             return np.asarray(part == np.bincount(part[held]).argmax())
         first = largest(part, stands)
         second = largest(part, stands & ~first)
         rim = topology.inside & (topology.steps[:4] < 0).any(axis=0)
-        around = first[rim].mean() >= _MOSTLY and 4 * second.sum() >= first.sum()
-        return second if around and topology.lattice.name != "cube" else first
+        bare = holding(self.model.tile_set(blank_tiles(self.model)), self.examples[sample].cells)
+        floorless = bare[first].all() and not (bare[second].any() or self.play.jump)
+        is_void = first[rim].mean() >= _MOSTLY or (floorless and first[rim].any())
+        is_flat = topology.lattice.name != "cube"
+        return second if is_void and is_flat and 4 * second.sum() >= first.sum() else first
 
     def _tile_thing(self, name: str) -> Entity:
         tiles = self.model.tile_set([name])
