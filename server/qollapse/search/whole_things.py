@@ -13,6 +13,9 @@ from qollapse.model.note import Note
 from qollapse.model.problem import Problem
 from qollapse.model.terms import HardTerm, Need, Repair, unmet
 
+_ROOM = 16
+"""Steps beyond those of any repair. Walls longer than both together are rare."""
+
 
 class Uncut(HardTerm):
     """Ruling cut things out from the start would stall the solver in woods, so they are mended."""
@@ -55,7 +58,8 @@ class Uncut(HardTerm):
     def repairs(self, cells: Ints, random: np.random.Generator) -> Iterator[Repair]:
         """Each run of cut cells by itself, while the rest of the edge stays as whole as it is.
 
-        Where the least change spoils a road or a way, the ground there is cleared.
+        Where the least change spoils a road or a way, the ground there is cleared. A long wall that
+        has no end piece needs room, to go back to its last bend.
         """
         wrong = self.faults(cells)
         ends = np.stack(self._topology.all_links())
@@ -63,12 +67,13 @@ class Uncut(HardTerm):
         counts = np.bincount(cells[cells >= 0], minlength=len(self._bare))
         ground = np.arange(len(counts)) == (counts * self._bare).argmax()
         runs = random.permutation(np.unique(run[wrong]))
-        for clears, each in itertools.product((False, True), runs):
+        for (clears, room), each in itertools.product(((0, 0), (1, 0), (0, _ROOM)), runs):
             others = wrong & (run != each)
             around = indices(self._topology.widened(run == each, 2))
             yield Repair(
                 needs=[Need(np.compress(~others[n.cells], n.cells), n.tiles) for n in self._needs],
                 wishes=[Need(around, ground)] * clears,
+                room=indices(self._topology.widened(run == each, room)),
             )
 
 
