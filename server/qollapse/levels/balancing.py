@@ -31,6 +31,8 @@ _ENOUGH = 0.8
 """Of the sample's solid share. Seeds differ by as much."""
 _WEIGHT = 4.0
 """With 3 a town gains little, and with 5 some seeds turn it into a wood."""
+_FAR_LARGER = 4
+"""Times the samples' cells: twice their sides, and so half as much edge for each cell."""
 _COMMON = 8
 """A tile that is drawn so often repeats, as those of a wood do."""
 
@@ -76,5 +78,7 @@ def _weighted(problem: Problem, states: States) -> Problem:
     if not (loose & solid).any():
         return problem
     weights = WeightMap(names[loose & solid].tolist(), [_WEIGHT], [1] * len(problem.topology.size))
-    least = LeastShare(names[solid].tolist(), _ENOUGH * _drawn_share(states))
-    return problem.with_controls(replace(problem.controls, weight_maps=[weights], shares=[least]))
+    # Woods and walls line a sample's edge, so a far larger level has fewer, and is left so.
+    is_near = problem.topology.count <= _FAR_LARGER * states.counts.sum()
+    least = [LeastShare(names[solid].tolist(), _ENOUGH * _drawn_share(states))] if is_near else []
+    return problem.with_controls(replace(problem.controls, weight_maps=[weights], shares=least))
