@@ -10,7 +10,6 @@ import argparse
 import itertools
 import math
 import multiprocessing
-import resource
 import statistics
 import subprocess
 import time
@@ -20,6 +19,7 @@ from typing import Any
 import numpy as np
 
 import qollapse
+from benchmarks.memory import peak_megabytes
 from qollapse.engine.generation import warm_up
 from tests.support.data import DATA
 from tests.support.likeness import (
@@ -84,7 +84,7 @@ def _costs(name: str) -> list[float]:
     large, result = timed(model, size=(256, 256), seed=0)
     wide = qollapse.learn(result.names)
     rich = statistics.median(timed(wide, size=(64, 64), seed=seed)[0] for seed in range(3))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = peak_megabytes()
     return [small, large, large / 16 / small, rich, rich / small, peak]
 
 
@@ -161,7 +161,7 @@ def _huge_costs(kind: str) -> list[float]:
     started = time.perf_counter()
     model = qollapse.learn(sample)
     learning, filling = time.perf_counter() - started, timed(model, size=(64, 64), seed=1)[0]
-    return [learning, filling, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]
+    return [learning, filling, peak_megabytes()]
 
 
 def huge(_: int) -> None:

@@ -11,7 +11,6 @@ import json
 import math
 import multiprocessing
 import os
-import resource
 import shlex
 import statistics
 import subprocess
@@ -25,6 +24,7 @@ from typing import Any
 import numpy as np
 
 import qollapse
+from benchmarks.memory import peak_megabytes
 from qollapse.engine.generation import contents, warm_up
 from qollapse.engine.jobs import Job
 from qollapse.model.constraints.connected import Connected
@@ -158,7 +158,7 @@ def _knots_per_cell() -> tuple[float, float, float]:
     warm_up()
     small = statistics.mean(seconds(tile_set("Knots"), Region((128, 128)), 40)) / 128**2
     large = statistics.mean(seconds(tile_set("Knots"), Region((1024, 1024)), 3)) / 1024**2
-    return small, large, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return small, large, peak_megabytes()
 
 
 def others(_: str | None) -> None:
