@@ -68,7 +68,7 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
     while True:
         try:
             task = _on(task, request.problem)
-            stage = _prepared(job, task)
+            stage, notes = _prepared(job, task), request.notes
             for drafts in _drafts(job, task, stage):
                 choice, started = Choice(stage, run), time.perf_counter()
                 with run.heeded():
@@ -85,7 +85,7 @@ def _way(job: Job, task: Task, window: Request | None = None) -> Iterator[Conten
                             break
                     draft = choice.populated()
                 draft.stats.milliseconds += 1000 * (time.perf_counter() - started)
-                yield verified(job, task, draft, request.notes)
+                yield verified(job, task, draft, notes)
             return
         except (ImpossibleError, NotFoundError) as error:
             request.relax(error, run)
