@@ -4,7 +4,9 @@ import weakref
 import numpy as np
 import pytest
 
+import qollapse
 from qollapse.model import memory
+from qollapse.model.problem import Problem
 
 MEGABYTE = 2**20
 
@@ -62,3 +64,18 @@ def test_a_value_past_the_limit_is_given_back_and_displaces_nothing():
 def test_a_remembered_function_runs_once_for_its_arguments():
     make = memory.remembered(lambda *_: Owner())
     assert make(1) is make(1) is not make(2)
+
+
+def test_a_large_maps_tables_go_with_its_request():
+    def problems():
+        return sum(type(each) is Problem for each in gc.get_objects())
+
+    qollapse.generate("pipes", size=(130, 130), seed=1)
+    gc.collect()
+    gc.disable()
+    try:
+        before = problems()
+        qollapse.generate("pipes", size=(130, 130), seed=2)
+        assert problems() <= before
+    finally:
+        gc.enable()

@@ -28,6 +28,8 @@ _SWEPT_BYTES = 32 * 2**20
 """A sweep stalls all calls for a moment, so small things are left to add up."""
 _STILL_GROWING = 8
 """A request uses a model, a problem or two and a world's terrain, and a few requests overlap."""
+_ITSELF = object()
+"""Kept on itself, a large problem would lie in a cycle, and stay long after its request."""
 
 
 def kept(function: F) -> F:
@@ -36,7 +38,10 @@ def kept(function: F) -> F:
     @functools.wraps(function)
     def keeping(owner: object, *others: Hashable) -> Any:
         known, key = vars(owner).setdefault("_kept", {}), (keeping, *others)
-        return known[key] if key in known else known.setdefault(key, function(owner, *others))
+        if key not in known:
+            value = function(owner, *others)
+            known.setdefault(key, _ITSELF if value is owner else value)
+        return owner if known[key] is _ITSELF else known[key]
 
     return cast(F, keeping)
 
