@@ -18,7 +18,7 @@ Maker = Callable[[], bytes]
 
 _READER = """
 import json, sys, time
-from pathlib import Path
+from benchmarks.memory import peak_megabytes
 from qollapse.formats.gathering import gather
 from qollapse.formats.reading import read_files
 from qollapse.model.errors import BadInputError
@@ -28,8 +28,7 @@ try:
     outcome = read_files(gather([sys.argv[1]]), Reading()) and "read"
 except BadInputError:
     outcome = "refused"
-peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-print(json.dumps([outcome, time.process_time() - start, int(peak) / 1024]))
+print(json.dumps([outcome, time.process_time() - start, peak_megabytes()]))
 """
 
 
