@@ -28,7 +28,7 @@ def understand(stage: Stage, task: Task, mends: bool) -> Stage:
     if not mends or not model.learned or task.options.likeness == 0 or problem.topology.graph:
         return stage
     # A stroke changes only the cells near it, and costs only those.
-    if problem.controls.sketch is not None and problem.controls.sketch.revises is not None:
+    if problem.controls.revises:
         return stage
     if stage.tile_of is None and not stage.terms and slicing.can_slice(problem):
         stage = replace(stage, drafts=slicing.sliced)

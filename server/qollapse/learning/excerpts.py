@@ -1,6 +1,5 @@
 """A huge sample is prepared from an excerpt, with the entities and areas that lie on that."""
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -51,9 +50,7 @@ def with_excerpts(problem: Problem) -> Problem:
     names = (names & model.kinds.keys()) | {entity.kind for entity in learned.entities}
     if (small := _excerpted(model, tuple(sorted(names)))) is model:
         return problem
-    other = copy.copy(problem)
-    other.model = small
-    return other.with_controls(problem.controls)
+    return problem.with_controls(problem.controls, model=small)
 
 
 @kept

@@ -1,6 +1,5 @@
 """A request as a level: the states to solve in, the terms of play, and what is given beforehand."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -60,10 +59,9 @@ class Level:
         self.staying = controls.existing.entities if controls.existing else ()
         self.plays = self.play.mode != "off"
         self.gait = Gait(self.topology, self.play.body, self.play.jump, self.play.headroom)
-        stroke = controls.sketch is not None and controls.sketch.revises is not None
         own_way = (
             any(route.solid for route in controls.routes)
-            or stroke
+            or controls.revises
             or not mends
             or not problem.free.any()
         )
@@ -279,9 +277,7 @@ def _in_states(problem: Problem, states: States) -> Problem:
     if sketch is not None and sketch.revises is not None:
         revises = replace(sketch.revises, content=translated(sketch.revises.content))
         controls = replace(controls, sketch=replace(sketch, revises=revises))
-    other = copy.copy(problem)
-    other.model = states.model
-    return other.with_controls(controls)
+    return problem.with_controls(controls, model=states.model)
 
 
 def is_possible(problem: Problem) -> bool:

@@ -44,10 +44,12 @@ class Problem:
         on_tiles, self.on_entities = by_subject(model, both)
         self._apply(on_tiles)
 
-    def with_controls(self, controls: Controls, topology: Topology | None = None) -> "Problem":
-        """The same model under these controls alone, without the model's own."""
+    def with_controls(
+        self, controls: Controls, topology: Topology | None = None, model: Model | None = None
+    ) -> "Problem":
+        """Under these controls alone, without the model's own. The rest stays, unless given."""
         other = Problem.__new__(Problem)
-        other.model, other.on_entities = self.model, self.on_entities
+        other.model, other.on_entities = model or self.model, self.on_entities
         other.topology = topology or self.topology
         other._apply(controls)
         return other
